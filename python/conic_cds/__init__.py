@@ -1,0 +1,98 @@
+"""Default probabilities and implied liquidity from CDS bid and ask quotes.
+
+Rates, spreads and upfronts are fractions: 0.01 is 100 bp. Start with `calibrate`.
+"""
+
+from typing import TYPE_CHECKING
+
+from conic_cds._book import CloseOut, close_out
+from conic_cds._calibrator import Batch, Calibrator
+from conic_cds._core import (
+    CDS,
+    BidAsk,
+    CreditCurve,
+    DiscountCurve,
+    Price,
+    Quotes,
+    Risk,
+    __version__,
+    acceptability,
+    bid_ask,
+    bootstrap,
+    choquet,
+    distort,
+    implied_gamma,
+    price,
+    risk,
+    spread_to_upfront,
+    upfront_to_spread,
+)
+from conic_cds._diagnostics import Diagnostics
+from conic_cds._fit import Fit, calibrate
+from conic_cds._schedule import Period, Schedule
+from conic_cds.errors import CalibrationError, ConicCdsError, InputError
+
+__all__ = [
+    "CDS",
+    "Batch",
+    "BidAsk",
+    "CalibrationError",
+    "Calibrator",
+    "CloseOut",
+    "ConicCdsError",
+    "CreditCurve",
+    "Diagnostics",
+    "DiscountCurve",
+    "Fit",
+    "InputError",
+    "Period",
+    "Price",
+    "Quotes",
+    "Risk",
+    "Schedule",
+    "__version__",
+    "acceptability",
+    "bid_ask",
+    "bootstrap",
+    "calibrate",
+    "calibrate_table",
+    "choquet",
+    "close_out",
+    "distort",
+    "implied_gamma",
+    "load",
+    "price",
+    "read_quotes",
+    "read_rates",
+    "risk",
+    "spread_to_upfront",
+    "upfront_to_spread",
+]
+
+# Pickles then name the public path, which stays when files move.
+for _class in (Batch, Calibrator, CloseOut, Diagnostics, Fit, Period, Schedule):
+    _class.__module__ = __name__
+
+if TYPE_CHECKING:
+    from conic_cds._files.quotes import read_quotes
+    from conic_cds._files.rates import read_rates
+    from conic_cds._saved import load
+    from conic_cds._table import calibrate_table
+else:
+    # The readers and their libraries load on first use, so that importing needs NumPy alone.
+    _ON_DEMAND = {
+        "calibrate_table": "_table",
+        "load": "_saved",
+        "read_quotes": "_files.quotes",
+        "read_rates": "_files.rates",
+    }
+
+    def __getattr__(name: str) -> object:
+        if name not in _ON_DEMAND:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        import importlib
+
+        return getattr(importlib.import_module(f"{__name__}.{_ON_DEMAND[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return __all__

@@ -1,0 +1,156 @@
+"""Calibration that is prepared once, for every tick and every name."""
+
+from __future__ import annotations
+
+import functools
+import operator
+from collections import Counter
+from typing import TYPE_CHECKING, Any
+
+from conic_cds import _core
+from conic_cds._fit import Fit, distortion_name
+from conic_cds._value import Value
+
+if TYPE_CHECKING:
+    import datetime
+
+    from numpy.typing import ArrayLike
+
+    from conic_cds import _types as t
+
+
+class Calibrator(Value):
+    """Schedules and quadrature weights for `tenors` on one discount curve.
+
+    The keywords are those of `Quotes` and `calibrate`. Quotes go in as fractions, in the order of the
+    tenors given here; results come out in time order.
+    """
+
+    __slots__ = ("_core",)
+    _core: _core.Calibrator
+
+    def __init__(
+        self,
+        tenors: t.Dates,
+        discount: _core.DiscountCurve,
+        *,
+        kind: t.Kind = "upfront",
+        coupon: ArrayLike = 0.01,
+        recovery: float = 0.4,
+        roll: t.Roll | None = None,
+        calendar: t.Calendar | None = None,
+        distortion: t.Distortion = "minmaxvar",
+        shape: t.Shape = "constant",
+        payoff: t.Payoff = "net",
+        integration: t.Integration = "quadrature",
+        on_failure: t.OnFailure = "raise",
+    ) -> None:
+        options = (distortion, shape, payoff, integration, on_failure)
+        core = _core.Calibrator(tenors, discount, kind, coupon, recovery, roll, calendar, options)
+        super().__init__(core)
+
+    @property
+    def tenors(self) -> list[str]:
+        """The tenors in time order, which is that of every result."""
+        return self._core.tenors
+
+    @property
+    def maturities(self) -> list[datetime.date]:
+        """The maturity date of each of `tenors`."""
+        return self._core.maturities
+
+    def calibrate(self, bid: ArrayLike, ask: ArrayLike) -> Fit:
+        """Fit one bid and one ask for each tenor. The result is that of `conic_cds.calibrate`."""
+        return Fit(self._core.calibrate(bid, ask))
+
+    def calibrate_many(
+        self,
+        bid: ArrayLike,
+        ask: ArrayLike,
+        *,
+        coupon: ArrayLike | None = None,
+        recovery: ArrayLike | None = None,
+        threads: int | None = None,
+    ) -> Batch:
+        """Fit arrays of names by tenors, where NaN on both sides is a tenor that is not quoted.
+
+        `coupon` and `recovery` are one number or one for each name; `coupon` may also be names by tenors.
+        A bad name never stops the others. All cores are used unless `threads` says otherwise, and the
+        results are the same bits for any number.
+        """
+        quotes = self._core.batch(bid, ask, coupon, recovery)
+        return Batch(self, quotes, *quotes.run(threads))
+
+    def _arguments(self) -> tuple[Any, ...]:
+        return self._core.arguments()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        tenors, discount, keywords = self._arguments()
+        return functools.partial(type(self), **keywords), (tenors, discount)
+
+    def __repr__(self) -> str:
+        tenors, discount, keywords = self._arguments()
+        distortion = distortion_name(keywords["distortion"])
+        return f"<Calibrator on {discount.date}: {keywords['kind']} quotes at {' '.join(tenors)}, {distortion}>"
+
+
+class Batch(Value):
+    """The fits of many names. `batch[i]` is name `i`'s whole `Fit`, or raises its error.
+
+    `hazard_rates` (per year), `gammas` and `survival` (the probability, at each maturity) are arrays of
+    names by tenors in time order. They are NaN at a tenor that is not quoted, and from a failing tenor on.
+    Each name has a `status` (`ok`, `undetermined`, `floored`, `failed` or `invalid`) and one of
+    `messages`, which is empty when all is well.
+    """
+
+    __slots__ = (  # noqa: RUF023 - the order of the constructor's arguments
+        "_calibrator",
+        "_quotes",
+        "hazard_rates",
+        "gammas",
+        "survival",
+        "status",
+        "messages",
+    )
+    _calibrator: Calibrator
+    _quotes: _core.Batch
+    hazard_rates: t.Floats
+    gammas: t.Floats
+    survival: t.Floats
+    status: tuple[str, ...]
+    messages: tuple[str, ...]
+
+    @property
+    def tenors(self) -> list[str]:
+        """The tenor of each column."""
+        return self._calibrator.tenors
+
+    @property
+    def maturities(self) -> list[datetime.date]:
+        """The maturity date of each column."""
+        return self._calibrator.maturities
+
+    def __len__(self) -> int:
+        return len(self.status)
+
+    def __getitem__(self, name: int) -> Fit:
+        index = operator.index(name)
+        if not -len(self) <= index < len(self):
+            raise IndexError(f"there is no name {index} in a batch of {len(self)}")
+        return Fit(self._quotes.fit(index % len(self)))
+
+    def _arguments(self) -> tuple[Any, ...]:
+        calibrator, quotes, *results = super()._arguments()
+        return calibrator, *quotes.arguments(), *results
+
+    @classmethod
+    def _restore(cls, calibrator: Calibrator, *rest: Any) -> Batch:
+        """Pickles call this with `_arguments`, so it must keep taking what it takes."""
+        return cls(calibrator, calibrator._core.batch(*rest[:4]), *rest[4:])
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self)._restore, self._arguments()
+
+    def __repr__(self) -> str:
+        counts = ", ".join(f"{count} {status}" for status, count in Counter(self.status).items())
+        return f"<Batch of {len(self)} names at {' '.join(self.tenors)}: {counts or 'empty'}>"

@@ -1,0 +1,129 @@
+"""`calibrate`, and the fit that it returns."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from conic_cds import _core
+from conic_cds._diagnostics import Diagnostics
+from conic_cds._text import Tabular
+
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+    from matplotlib.figure import Figure
+
+    from conic_cds import _types as t
+
+
+class Fit(Tabular, _core.Fit):
+    """A credit curve and a gamma for each tenor, with the inputs that they came from.
+
+    `calibrate`, `Calibrator` and `load` make one. Its lists are in time order.
+    """
+
+    __slots__ = ()
+
+    def diagnostics(self) -> Diagnostics:
+        """The paper's conditions and the solver's iterations, for each tenor."""
+        columns = map(np.array, zip(*self._diagnostics(), strict=True))
+        iterations = np.array([result[3] for result in self._results()])
+        return Diagnostics(tuple(self.tenors), *columns, iterations)
+
+    def to_frame(self, backend: t.Backend = "pandas") -> Any:
+        """One row for each tenor, as a pandas, Polars or Arrow table. Numbers are fractions."""
+        from conic_cds._frames import to_frame
+
+        return to_frame(self._columns(), backend)
+
+    def plot(self, *, distortions: Sequence[t.Distortion] = ()) -> Figure:
+        """A figure of the quotes, hazard rates, default probabilities and gammas, beside the mid bootstrap.
+
+        The quotes are also fitted with each of `distortions`, to show model risk. Needs the `plot` extra.
+        """
+        from conic_cds._plot import plot
+
+        return plot(self, distortions)
+
+    def save(self, path: t.PathLike) -> None:
+        """Write the inputs and the result as JSON, for `load`. The file is replaced whole or not at all."""
+        from conic_cds._saved import save
+
+        save(path, [("", self)])
+
+    def _columns(self) -> dict[str, Any]:
+        quotes, curve, maturities = self.quotes, self.curve, self.maturities
+        return {
+            "tenor": self.tenors,
+            "maturity": np.array(maturities, dtype="datetime64[D]"),
+            "bid": quotes.bid,
+            "fair": self.fair,
+            "ask": quotes.ask,
+            "hazard_rate": self.hazard_rates,
+            "gamma": self.gammas,
+            "survival": curve.survival(maturities),
+            "default_probability": curve.default_probability(maturities),
+            "residual": self.residuals,
+            "status": self.status,
+        }
+
+    def _table(self) -> tuple[dict[str, list[str]], str]:
+        columns = self._columns()
+        del columns["survival"]
+        styles = {"tenor": "", "maturity": "", "status": "", "residual": ".0e"}
+        cells = {
+            name: [format(cell, styles.get(name, ".6f")) for cell in column]
+            for name, column in columns.items()
+        }
+        options, quotes = self.options, self.quotes
+        return cells, (
+            f"Fit on {self.discount.date}: {quotes.kind} quotes, recovery {quotes.recovery:g}, "
+            f"{distortion_name(options['distortion'])}, {options['shape']} hazard, {options['payoff']} payoff"
+        )
+
+    def _state(self) -> tuple[Any, ...]:
+        return self.quotes, self.discount, tuple(self.options.values()), tuple(self._results())
+
+    @classmethod
+    def _restore(cls, *state: Any) -> Fit:
+        """Pickles call this with `_state`, so it must keep taking what it takes."""
+        return cls(cls._from_results(*state))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self)._restore, self._state()
+
+    def __eq__(self, other: object) -> bool:
+        return self._state() == other._state() if isinstance(other, Fit) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash((self.quotes, self.discount))
+
+
+def distortion_name(distortion: t.Distortion) -> str:
+    return distortion if isinstance(distortion, str) else getattr(distortion, "__name__", "custom")
+
+
+def calibrate(
+    quotes: _core.Quotes,
+    discount: _core.DiscountCurve,
+    *,
+    distortion: t.Distortion = "minmaxvar",
+    shape: t.Shape = "constant",
+    payoff: t.Payoff = "net",
+    integration: t.Integration = "quadrature",
+    on_failure: t.OnFailure = "raise",
+) -> Fit:
+    """Find the hazard rate and gamma of each tenor that reprice its bid and ask, to 1e-12 of notional.
+
+    `distortion` is a name, or a vectorised function `psi(u, gamma)`. `shape` is that of the hazard
+    rate between maturities. `payoff="legs"` distorts each leg apart, and `integration="daily"` uses the
+    paper's first-order grid.
+
+    Quotes that no curve fits raise `CalibrationError`. With `on_failure="floor"`, a tenor that needs a
+    negative hazard rate gets zero instead, and is flagged in `status` and `residuals`. A hazard rate
+    that the quotes do not determine is flagged too, with a warning.
+    """
+    options = (distortion, shape, payoff, integration, on_failure)
+    return Fit(_core.calibrate(quotes, discount, options))

@@ -1,0 +1,53 @@
+"""Type aliases. Only type checkers and the modules that are loaded on demand import this one."""
+
+import datetime
+import os
+from collections.abc import Callable, Sequence
+from typing import Any, Literal, Protocol, TypeAlias, TypedDict
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+
+class ArrayOfAnything(Protocol):
+    """An array or a data frame's column."""
+
+    def __array__(self) -> NDArray[Any]: ...
+    def __len__(self) -> int: ...
+
+
+Floats: TypeAlias = NDArray[np.float64]
+Integers: TypeAlias = NDArray[np.int64]
+DateLike: TypeAlias = datetime.date | np.datetime64 | str
+Dates: TypeAlias = Sequence[DateLike] | ArrayOfAnything
+Times: TypeAlias = Sequence[DateLike | float] | ArrayOfAnything
+Numbers: TypeAlias = Sequence[float] | ArrayOfAnything
+PathLike: TypeAlias = str | os.PathLike[str]
+Calendar: TypeAlias = PathLike | Dates
+
+DistortionName: TypeAlias = Literal[
+    "minmaxvar", "maxminvar", "minvar", "maxvar", "wang", "proportional_hazard", "tvar"
+]
+Distortion: TypeAlias = DistortionName | Callable[[Floats, float], ArrayLike]
+Shape: TypeAlias = Literal["constant", "linear"]
+Payoff: TypeAlias = Literal["net", "legs"]
+Integration: TypeAlias = Literal["quadrature", "daily"]
+OnFailure: TypeAlias = Literal["raise", "floor"]
+Kind: TypeAlias = Literal["upfront", "price", "spread", "par_spread"]
+Roll: TypeAlias = Literal["semiannual", "quarterly"]
+Side: TypeAlias = Literal["buy", "sell"]
+Unit: TypeAlias = Literal["fraction", "percent", "bp"]
+DayCount: TypeAlias = Literal["ACT/360", "ACT/365F", "ACT/365", "ACT/ACT", "30/360", "30E/360"]
+BadDay: TypeAlias = Literal["following", "modified_following", "none", "F", "M", "N"]
+Status: TypeAlias = Literal["ok", "undetermined", "floored"]
+Backend: TypeAlias = Literal["pandas", "polars", "pyarrow"]
+
+
+class Options(TypedDict):
+    """The keyword arguments of `calibrate`, in the order that the core takes them."""
+
+    distortion: Distortion
+    shape: Shape
+    payoff: Payoff
+    integration: Integration
+    on_failure: OnFailure

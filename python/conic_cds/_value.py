@@ -1,0 +1,46 @@
+"""The base of the immutable classes that are written in Python."""
+
+from typing import Any, NoReturn
+
+import numpy as np
+
+
+def _same(first: object, second: object) -> bool:
+    if isinstance(first, np.ndarray) and isinstance(second, np.ndarray):
+        return np.array_equal(first, second, equal_nan=first.dtype.kind == "f")
+    if isinstance(first, np.ndarray) or isinstance(second, np.ndarray):
+        return False
+    return first == second
+
+
+class Value:
+    """Immutable; compared and pickled by the arguments that build it, which by default are its slots."""
+
+    __slots__: tuple[str, ...] = ()
+
+    def __init__(self, *fields: object) -> None:
+        for name, field in zip(self.__slots__, fields, strict=True):
+            if isinstance(field, np.ndarray):
+                field.flags.writeable = False
+            object.__setattr__(self, name, field)
+
+    def _arguments(self) -> tuple[Any, ...]:
+        return tuple(getattr(self, name) for name in self.__slots__)
+
+    def __setattr__(self, name: str, value: object) -> NoReturn:
+        raise AttributeError(f"{type(self).__name__} is immutable")
+
+    def __delattr__(self, name: str) -> NoReturn:
+        raise AttributeError(f"{type(self).__name__} is immutable")
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, type(self)):
+            return NotImplemented
+        return all(map(_same, self._arguments(), other._arguments()))
+
+    def __hash__(self) -> int:
+        fields = self._arguments()
+        return hash(tuple(it for it in fields if not isinstance(it, np.ndarray | list | dict)))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), self._arguments()

@@ -1,0 +1,114 @@
+//! The sure solver: two nested bracketing searches.
+//!
+//! For each γ, the inner search finds the hazard rate that matches the mid, or the nearest there is.
+//! Along that path the width rises with γ, so the outer search matches the width.
+
+use super::solve::{Attempt, Target, Trial};
+use super::{newton, one_price};
+use crate::cds::UPFRONT_TOLERANCE;
+use crate::conic::{Totals, Valuer};
+use crate::curves::MAX_HAZARD_RATE;
+use crate::error::{Reason, Result};
+use crate::numerics::roots::{Crossing, Ending, Sample, Search};
+
+const TOLERANCE: f64 = 2e-15;
+
+struct Prober<'a, 'b> {
+    trial: &'b mut Trial<'a>,
+    target: &'b Target,
+    valuer: Valuer<'a>,
+    /// Beyond this many cells, the grid has been refined for too many other points and starts anew.
+    most_cells: usize,
+    iterations: u32,
+}
+
+impl Prober<'_, '_> {
+    /// The model's bid and ask less the target's.
+    fn errors(&mut self, rate: f64, gamma: f64) -> Result<Totals> {
+        let Valuer { model, timeline, terms, .. } = self.valuer;
+        if self.valuer.cells() > self.most_cells {
+            self.valuer = Valuer::new(model, timeline, &self.trial.spans, terms);
+        }
+        self.iterations += 1;
+        let mut totals = self.valuer.accurate(self.trial.set(rate), gamma)?;
+        totals.bid.value -= self.target.bid;
+        totals.ask.value -= self.target.ask;
+        Ok(totals)
+    }
+
+    fn match_mid(&mut self, guess: f64, gamma: f64) -> Result<(Crossing, Totals)> {
+        let search = Search { limit: MAX_HAZARD_RATE, tolerance: TOLERANCE, trusted_step: 1e-11 };
+        let found = search.run(guess, |rate| {
+            let Totals { bid, ask } = self.errors(rate, gamma)?;
+            Ok(Sample {
+                value: 0.5 * (bid.value + ask.value),
+                slope: 0.5 * (bid.by_hazard + ask.by_hazard),
+            })
+        })?;
+        Ok((found, self.errors(found.at, gamma)?))
+    }
+}
+
+pub fn solve(
+    trial: &mut Trial,
+    target: &Target,
+    (first_rate, first_gamma): (f64, f64),
+) -> Result<Attempt> {
+    let (model, timeline) = (&trial.plan.settings.model, &trial.plan.timelines[trial.tenor()]);
+    let valuer = Valuer::new(model, timeline, &trial.spans, target.terms);
+    let mut prober =
+        Prober { most_cells: 2 * valuer.cells() + 100, trial, target, valuer, iterations: 0 };
+
+    let mut rate = first_rate;
+    let mut width = Crossing { at: 0.0, ending: Ending::Root, miss: 0.0 };
+    // With no default risk at all there is no width either, whatever γ is.
+    let riskless = prober.errors(0.0, 0.0)?;
+    let stays_riskless =
+        prober.trial.spans.iter().all(|span| span.rate == 0.0 && span.slope == 0.0)
+            && riskless.bid.value + riskless.ask.value >= 0.0;
+    if !target.is_one_price() && !stays_riskless {
+        let search = Search {
+            limit: model.distortion.max_gamma(),
+            tolerance: TOLERANCE,
+            trusted_step: 1e-11,
+        };
+        width = search.run(first_gamma, |gamma| {
+            let (found, Totals { bid, ask }) = prober.match_mid(rate, gamma)?;
+            let mut slope = ask.by_gamma - bid.by_gamma;
+            if found.ending == Ending::Root {
+                rate = found.at;
+                slope -= (ask.by_hazard - bid.by_hazard) * (ask.by_gamma + bid.by_gamma)
+                    / (ask.by_hazard + bid.by_hazard);
+            }
+            Ok(Sample { value: ask.value - bid.value, slope: slope.max(f64::MIN_POSITIVE) })
+        })?;
+    }
+
+    let (mid, errors) = prober.match_mid(rate, width.at)?;
+    let worst = errors.bid.value.abs().max(errors.ask.value.abs());
+    let miss = (worst > UPFRONT_TOLERANCE).then(|| {
+        let is_too_wide = width.ending == Ending::NeverReached && !stays_riskless;
+        let reason =
+            one_price::miss(mid).filter(|_| !is_too_wide).map_or(Reason::TooWide, |miss| miss.0);
+        (reason, worst)
+    });
+    let miss = match miss {
+        // No γ can help an ask that is above the highest payoff.
+        Some((Reason::TooWide, _))
+            if prober.errors(1.0, model.distortion.max_gamma())?.ask.value < 0.0 =>
+        {
+            Some((Reason::AboveDefaultPayout, worst))
+        }
+        other => other,
+    };
+    // At a hazard rate of zero the derivatives of ψ are singular.
+    let looseness =
+        newton::looseness(&if mid.at > 0.0 { errors } else { prober.errors(1e-9, width.at)? });
+    Ok(Attempt {
+        hazard_rate: mid.at,
+        gamma: width.at,
+        iterations: prober.iterations,
+        looseness,
+        miss,
+    })
+}

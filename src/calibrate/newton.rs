@@ -1,0 +1,81 @@
+//! The fast solver: Newton's method in the hazard rate and γ together.
+
+use super::solve::{Attempt, Target, Trial};
+use crate::conic::{Totals, Valuer};
+use crate::curves::MAX_HAZARD_RATE;
+use crate::error::Result;
+
+const MOST_STEPS: u32 = 24;
+/// The error that the last step may leave, well inside the promised 1e-12.
+const GOAL: f64 = 5e-14;
+
+/// How far the hazard rate moves when the quotes move by 1.
+pub fn looseness(totals: &Totals) -> f64 {
+    let looseness = (totals.ask.by_gamma - totals.bid.by_gamma) / totals.determinant().abs();
+    // With no width to be had, as before any default risk, the hazard rate acts alone.
+    if looseness.is_nan() {
+        2.0 / (totals.bid.by_hazard + totals.ask.by_hazard).abs()
+    } else {
+        looseness
+    }
+}
+
+/// The solution, or the number of evaluations spent before giving up.
+pub fn solve(
+    trial: &mut Trial,
+    valuer: &mut Valuer,
+    target: &Target,
+    (mut rate, mut gamma): (f64, f64),
+) -> Result<std::result::Result<Attempt, u32>> {
+    if target.is_one_price() {
+        return Ok(Err(0));
+    }
+    let distortion = &valuer.model.distortion;
+    let (is_smooth, max_gamma) = (distortion.is_smooth(), distortion.max_gamma());
+    let width = trial.plan.times[trial.tenor()] - trial.plan.start(trial.tenor());
+    let before = trial.cumulative_before();
+    let mut cut_short = 0;
+    for iterations in 1..=MOST_STEPS {
+        let hazard = trial.set(rate);
+        let totals = valuer.evaluate(hazard, gamma)?;
+        let (bid_miss, ask_miss) = (target.bid - totals.bid.value, target.ask - totals.ask.value);
+        let (rate_step, gamma_step) = totals.step_for(bid_miss, ask_miss);
+        if !(totals.determinant() > 0.0 && (rate_step + gamma_step).is_finite()) {
+            return Ok(Err(iterations));
+        }
+        let next_rate =
+            (rate + rate_step).clamp(0.1 * rate, (8.0 * rate).clamp(0.05, MAX_HAZARD_RATE));
+        let next_gamma = (gamma + gamma_step)
+            .clamp(0.1 * gamma, (4.0 * gamma + 0.1).min(0.5 * (gamma + max_gamma)));
+        let is_whole = next_rate == rate + rate_step && next_gamma == gamma + gamma_step;
+        cut_short += u32::from(!is_whole);
+        if cut_short > 8 {
+            return Ok(Err(iterations));
+        }
+
+        // What a step leaves is about its effect times its size against the scale of the curvature:
+        // the cumulative hazard for the rate, and a logarithm of a probability for γ.
+        let effect = totals.ask.by_hazard.max(totals.bid.by_hazard) * rate_step.abs()
+            + totals.ask.by_gamma.max(-totals.bid.by_gamma) * gamma_step.abs();
+        let size = rate_step.abs() * width * (1.0 + 1.0 / (before + rate * width))
+            + 10.0 * gamma_step.abs();
+        let is_done = bid_miss.abs().max(ask_miss.abs()) <= 0.1 * GOAL;
+        let is_last_step = is_whole && effect * if is_smooth { size } else { 1.0 } <= GOAL;
+
+        let check_grid = is_done || is_last_step || iterations == 1;
+        let refined = check_grid && valuer.refine(hazard, gamma)?;
+        if !is_done || is_last_step {
+            (rate, gamma) = (next_rate, next_gamma);
+        }
+        if (is_done || is_last_step) && !refined {
+            return Ok(Ok(Attempt {
+                hazard_rate: rate,
+                gamma,
+                iterations,
+                looseness: looseness(&totals),
+                miss: None,
+            }));
+        }
+    }
+    Ok(Err(MOST_STEPS))
+}

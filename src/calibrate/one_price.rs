@@ -1,0 +1,45 @@
+//! One tenor's hazard rate from one upfront, on the closed-form legs.
+
+use super::solve::{Attempt, Trial};
+use crate::cds::{HAZARD_SEARCH, Legs};
+use crate::error::{Reason, Result};
+use crate::numerics::roots::{Crossing, Ending, Sample};
+
+/// Why a search for a hazard rate failed, if it did, and by how much.
+pub fn miss(found: Crossing) -> Option<(Reason, f64)> {
+    match found.ending {
+        Ending::Root => None,
+        Ending::PositiveAtZero => Some((Reason::NegativeHazardRate, found.miss)),
+        Ending::NeverReached => Some((Reason::AboveDefaultPayout, found.miss)),
+    }
+}
+
+pub fn solve(
+    trial: &mut Trial,
+    loss: f64,
+    coupon: f64,
+    upfront: f64,
+    guess: f64,
+) -> Result<Attempt> {
+    let (plan, tenor) = (trial.plan, trial.tenor());
+    let timeline = &plan.timelines[tenor];
+    let before = match tenor {
+        0 => Legs::default(),
+        _ => timeline.legs_until(&trial.spans[..tenor], plan.start(tenor)),
+    };
+    let (mut iterations, mut slope) = (0, 0.0);
+    let found = HAZARD_SEARCH.run(guess, |rate| {
+        let hazard = trial.set(rate);
+        let (legs, change) =
+            timeline.legs_and_slope(&hazard.spans[tenor..], &hazard.direction[tenor..]);
+        (iterations, slope) = (iterations + 1, change.upfront(loss, coupon));
+        Ok(Sample { value: (before + legs).upfront(loss, coupon) - upfront, slope })
+    })?;
+    Ok(Attempt {
+        hazard_rate: found.at,
+        gamma: 0.0,
+        iterations,
+        looseness: 1.0 / slope.abs(),
+        miss: miss(found),
+    })
+}

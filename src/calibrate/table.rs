@@ -1,0 +1,136 @@
+//! Many curves that each have their own tenors, kind of quote and discount curve: a quote file.
+
+use super::batch::{Outcome, Plans};
+use super::{Pillar, Plan, Quote, Settings};
+use crate::cds::QuoteKind;
+use crate::conic::Contract;
+use crate::curves::{DiscountCurve, check_recovery};
+use crate::error::{Error, Result};
+use crate::numerics::parallel;
+use crate::time::{Calendar, Date, Maturity, Roll};
+
+/// A run of rows that make one curve.
+pub struct Curve<'a> {
+    pub rows: usize,
+    pub discount: &'a DiscountCurve,
+    pub kind: QuoteKind,
+    pub recovery: f64,
+}
+
+/// A quote, and the results at its tenor. NaN is a result that was not reached.
+#[derive(Clone)]
+pub struct Row {
+    /// Where the row came from; each curve's rows end up in time order.
+    pub source: usize,
+    pub tenor: Maturity,
+    pub quote: Quote,
+    pub maturity: Option<Date>,
+    pub hazard_rate: f64,
+    pub gamma: f64,
+    pub survival: f64,
+    pub default_probability: f64,
+    pub fair: f64,
+    pub mid_default_probability: f64,
+    pub outcome: Outcome,
+}
+
+impl Row {
+    pub fn new(source: usize, tenor: Maturity, quote: Quote) -> Self {
+        let [hazard_rate, gamma, survival, default_probability, fair, mid_default_probability] =
+            [f64::NAN; 6];
+        Self {
+            source,
+            tenor,
+            quote,
+            maturity: None,
+            hazard_rate,
+            gamma,
+            survival,
+            default_probability,
+            fair,
+            mid_default_probability,
+            outcome: Outcome::OK,
+        }
+    }
+}
+
+#[derive(Default)]
+struct Scratch {
+    /// By the address of the discount curve, and the tenors.
+    plans: Plans<(usize, Vec<Maturity>)>,
+    pillars: Vec<Pillar>,
+}
+
+/// Fills in `rows`, which the curves divide among them in order.
+pub fn calibrate_table(
+    curves: &[Curve],
+    mut rows: &mut [Row],
+    (roll, calendar): (Option<Roll>, &Calendar),
+    settings: &Settings,
+    threads: Option<usize>,
+    poll: impl FnMut() -> Result<()>,
+) -> Result<()> {
+    let jobs = curves.chunks(settings.model.curves_per_job()).map(|curves| {
+        let count = curves.iter().map(|curve| curve.rows).sum();
+        (curves, rows.split_off_mut(..count).unwrap_or_default())
+    });
+    let work = |scratch: &mut Scratch, (curves, mut rows): (&[Curve], &mut [Row])| {
+        for curve in curves {
+            let rows = rows.split_off_mut(..curve.rows).unwrap_or_default();
+            let discount = curve.discount;
+            for row in &mut *rows {
+                row.maturity = row.tenor.of_cds(discount.date(), roll).ok();
+            }
+            rows.sort_by_key(|row| row.maturity);
+            let key =
+                (std::ptr::from_ref(discount).addr(), rows.iter().map(|row| row.tenor).collect());
+            let plan =
+                scratch.plans.get(key, |key| Plan::new(&key.1, roll, calendar, discount, settings));
+            if let Err(error) =
+                plan.and_then(|plan| fit_rows(&plan, curve, rows, &mut scratch.pillars))
+            {
+                let outcome = Outcome::of_error(error)?;
+                for row in rows.iter_mut().filter(|row| row.fair.is_nan()) {
+                    row.outcome = outcome.clone();
+                }
+            }
+        }
+        Ok(())
+    };
+    parallel::for_each(jobs, threads, work, poll)
+}
+
+fn fit_rows(plan: &Plan, curve: &Curve, rows: &mut [Row], pillars: &mut Vec<Pillar>) -> Result<()> {
+    check_recovery(curve.recovery)?;
+    let spans = |pillars: &[Pillar]| {
+        plan.settings.shape.spans(&plan.times, pillars.iter().map(|it| it.hazard_rate))
+    };
+
+    // The mids may have no curve although the bids and asks have one.
+    let mids =
+        plan.solve(rows.iter().map(|row| row.quote.mid()), curve.kind, curve.recovery, pillars);
+    if let Err(error @ Error::Interrupted(_)) = mids {
+        return Err(error);
+    }
+    for ((row, span), &time) in rows.iter_mut().zip(spans(pillars)).zip(&plan.times) {
+        row.mid_default_probability = span.default_probability(time);
+    }
+
+    let solved = plan.solve(rows.iter().map(|row| row.quote), curve.kind, curve.recovery, pillars);
+    let spans = spans(pillars);
+    for (tenor, (row, pillar)) in rows.iter_mut().zip(&*pillars).enumerate() {
+        let contract = Contract {
+            model: &plan.settings.model,
+            timeline: &plan.timelines[tenor],
+            spans: &spans[..=tenor],
+            loss: 1.0 - curve.recovery,
+            coupon: row.quote.coupon,
+        };
+        row.fair = contract.fair_quote(curve.kind).map_err(|error| error.at(row.tenor))?;
+        (row.hazard_rate, row.gamma) = (pillar.hazard_rate, pillar.gamma);
+        row.survival = spans[tenor].survival(plan.times[tenor]);
+        row.default_probability = spans[tenor].default_probability(plan.times[tenor]);
+        row.outcome = Outcome::of_tenor(plan, tenor, pillars);
+    }
+    solved
+}

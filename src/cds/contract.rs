@@ -1,0 +1,103 @@
+//! The terms of a standard CDS.
+
+use std::sync::Arc;
+
+use super::Schedule;
+use crate::choice::choice;
+use crate::error::{Result, Short, ensure, unit_hint};
+use crate::time::{Calendar, Date, Maturity, Roll};
+
+choice! {
+    /// Which way the holder has traded protection.
+    pub enum Side as "side" {
+        /// Pays the coupon, and is paid on default.
+        Buy = "buy",
+        /// Receives the coupon, and pays on default.
+        Sell = "sell",
+    }
+}
+
+/// A standard single-name credit default swap.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Cds {
+    pub(crate) trade_date: Date,
+    pub(crate) coupon: f64,
+    pub(crate) notional: f64,
+    pub(crate) side: Side,
+    pub(crate) schedule: Arc<Schedule>,
+}
+
+pub fn check_coupon(coupon: f64) -> Result<()> {
+    ensure!(
+        (0.0..1.0).contains(&coupon),
+        "coupon {} must be at least 0 and below 1; {}",
+        Short(coupon),
+        if coupon < 0.0 { "give it without a sign".into() } else { unit_hint(coupon) }
+    );
+    Ok(())
+}
+
+impl Cds {
+    /// Bought protection on a notional of 1, with weekends as the only holidays.
+    /// The coupon is a fraction a year: 0.01 is 100 bp.
+    pub fn new(trade_date: Date, maturity: Maturity, coupon: f64) -> Result<Self> {
+        Self::with_conventions(trade_date, maturity, coupon, None, &Calendar::default())
+    }
+
+    /// Like [`Cds::new`], with holidays, and with a roll rule if not the trade date's own.
+    pub fn with_conventions(
+        trade_date: Date,
+        maturity: Maturity,
+        coupon: f64,
+        roll: Option<Roll>,
+        calendar: &Calendar,
+    ) -> Result<Self> {
+        check_coupon(coupon)?;
+        let schedule = Schedule::new(trade_date, maturity.of_cds(trade_date, roll)?, calendar);
+        Ok(Self {
+            trade_date,
+            coupon,
+            notional: 1.0,
+            side: Side::Buy,
+            schedule: Arc::new(schedule),
+        })
+    }
+
+    /// The same contract, held on this side and in this size.
+    pub fn held(self, side: Side, notional: f64) -> Result<Self> {
+        ensure!(
+            notional > 0.0 && notional <= 1e18,
+            "notional {} must be above 0 and at most 1e18; for a short position, set side to sell",
+            Short(notional)
+        );
+        Ok(Self { side, notional, ..self })
+    }
+
+    /// The last day of protection.
+    pub fn maturity(&self) -> Date {
+        self.schedule.maturity
+    }
+
+    /// The notional, negative for a seller.
+    pub(crate) fn position(&self) -> f64 {
+        match self.side {
+            Side::Buy => self.notional,
+            Side::Sell => -self.notional,
+        }
+    }
+
+    /// Checks that the contract has been traded, and has not matured, on `date`.
+    pub(crate) fn check_alive(&self, date: Date) -> Result<()> {
+        ensure!(
+            self.trade_date <= date,
+            "the contract is traded on {}, after the curves' date, {date}; use curves of the trade date or later",
+            self.trade_date
+        );
+        ensure!(
+            self.maturity() > date,
+            "the contract matured on {}, so nothing is left to value on {date}; use earlier curves",
+            self.maturity()
+        );
+        Ok(())
+    }
+}

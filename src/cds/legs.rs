@@ -1,0 +1,230 @@
+//! The two legs of the ISDA Standard Model, eight pieces at a time.
+//!
+//! On a piece of width `w` with hazard rate `λ` and forward rate `f`, the discounted density of
+//! default is `λ · E · exp(−(λ + f)s)`, where `E` is survival times discount at its start. Both legs
+//! integrate that against a line, in closed form.
+
+use std::ops::Add;
+
+use super::{ACCRUAL_RATE, Piece, Timeline};
+use crate::curves::Span;
+use crate::numerics::coefficients::{GAUSS_NODES, GAUSS_WEIGHTS};
+use crate::numerics::dispatch::vectorize;
+use crate::numerics::elementary::{decay_moments, exp};
+use crate::numerics::lanes::{Block, LANES, Pair, Vector};
+
+/// Values per unit notional, at cash settlement.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Legs<T = f64> {
+    /// Per unit of loss given default.
+    pub protection: T,
+    /// Per unit of coupon; clean, so less the accrued that the buyer gets back.
+    pub annuity: T,
+}
+
+impl Legs {
+    #[inline]
+    pub fn upfront(self, loss: f64, coupon: f64) -> f64 {
+        loss * self.protection - coupon * self.annuity
+    }
+
+    #[inline]
+    pub fn par_spread(self, loss: f64) -> f64 {
+        loss * self.protection / self.annuity
+    }
+}
+
+impl<T: Add<Output = T>> Add for Legs<T> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        Self {
+            protection: self.protection + other.protection,
+            annuity: self.annuity + other.annuity,
+        }
+    }
+}
+
+impl Timeline {
+    /// The legs under a hazard curve whose knots this timeline was cut at.
+    pub fn legs(&self, hazard: &[Span]) -> Legs {
+        self.legs_until(hazard, f64::INFINITY)
+    }
+
+    /// The part of the legs up to the knot `end`.
+    pub fn legs_until(&self, hazard: &[Span], end: f64) -> Legs {
+        vectorize!(|zero| integrate::<_, false>(zero, self, hazard, hazard, end)).0
+    }
+
+    /// The part of the legs from the first span's start on, and its derivative along `direction`.
+    pub fn legs_and_slope(&self, hazard: &[Span], direction: &[Span]) -> (Legs, Legs) {
+        vectorize!(|zero| integrate::<_, true>(zero, self, hazard, direction, f64::INFINITY))
+    }
+
+    /// The annuity if there is no default.
+    pub fn riskless_annuity(&self) -> f64 {
+        let coupons = vectorize!(|zero| {
+            let mut total = zero;
+            for block in &self.blocks {
+                total = total + zero.load(&block.coupon) * exp(zero.load(&block.coupon_log_factor));
+            }
+            total.sum()
+        });
+        coupons - self.accrued
+    }
+}
+
+/// The hazard curve at the start of eight pieces.
+#[derive(Clone, Copy)]
+struct Local<V> {
+    cumulative: V,
+    rate: V,
+    slope: V,
+}
+
+impl<V: Vector> Local<V> {
+    #[inline(always)]
+    fn of(span: &Span, time: V) -> Self {
+        let origin = Self {
+            cumulative: time.splat(span.cumulative),
+            rate: time.splat(span.rate),
+            slope: time.splat(span.slope),
+        };
+        origin.after((time - span.start).at_least(0.0))
+    }
+
+    #[inline(always)]
+    fn after(self, elapsed: V) -> Self {
+        let rate = self.slope.mul_add(elapsed, self.rate);
+        Self {
+            cumulative: ((self.rate + rate) * 0.5).mul_add(elapsed, self.cumulative),
+            rate,
+            ..self
+        }
+    }
+
+    /// Reads each lane from the span that holds it.
+    #[inline(always)]
+    fn gather(spans: &[Span], time: V) -> Self {
+        let mut local = Self::of(&spans[0], time);
+        for span in &spans[1..] {
+            let (next, knot) = (Self::of(span, time), time.splat(span.start));
+            local = Self {
+                cumulative: time.if_less(knot, local.cumulative, next.cumulative),
+                rate: time.if_less(knot, local.rate, next.rate),
+                slope: time.if_less(knot, local.slope, next.slope),
+            };
+        }
+        local
+    }
+}
+
+#[inline(always)]
+fn integrate<V: Vector, const SLOPE: bool>(
+    zero: V,
+    timeline: &Timeline,
+    hazard: &[Span],
+    direction: &[Span],
+    end: f64,
+) -> (Legs, Legs) {
+    let nothing = Legs { protection: zero, annuity: zero };
+    let (mut value, mut change) = (nothing, nothing);
+    let from = hazard[0].start;
+    let mut first = 0;
+    for block in &timeline.blocks {
+        let last_start = block.start[LANES - 1];
+        // An unused last lane marks the final block, which runs to maturity.
+        let last_start = if last_start > 0.0 { last_start } else { timeline.last().start };
+        if last_start < from || block.start[0] >= end {
+            continue;
+        }
+        first += hazard[first + 1..].iter().take_while(|it| it.start <= block.start[0]).count();
+        let last =
+            first + hazard[first + 1..].iter().take_while(|it| it.start <= last_start).count();
+        let (spans, directions) = (&hazard[first..=last], &direction[first..=last]);
+
+        let start = zero.load(&block.start);
+        let active =
+            start.if_less(zero.splat(from), zero, start.if_less(zero.splat(end), zero + 1.0, zero));
+        let width = (zero.load(&block.end) - start) * active;
+        let (local, moved) = (Local::gather(spans, start), Local::gather(directions, start));
+        let log_start = zero.load(&block.log_factor) - local.cumulative;
+        let log_coupon = zero.load(&block.coupon_log_factor) - local.after(width).cumulative;
+        let Pair(at_start, coupon) = exp(Pair(log_start, log_coupon));
+
+        let curved = |spans: &[Span]| spans.iter().any(|span| span.slope != 0.0);
+        let (on_default, default_change) = if curved(spans) || (SLOPE && curved(directions)) {
+            by_quadrature(block, width, at_start, local, moved)
+        } else {
+            in_closed_form(block, width, at_start, local, moved)
+        };
+        let coupon = coupon * zero.load(&block.coupon) * active;
+        value = value + on_default + Legs { protection: zero, annuity: coupon };
+        if SLOPE {
+            let annuity = zero - coupon * moved.after(width).cumulative;
+            change = change + default_change + Legs { protection: zero, annuity };
+        }
+    }
+    let rebate = if from == 0.0 && end > 0.0 { timeline.accrued } else { 0.0 };
+    (
+        Legs { protection: value.protection.sum(), annuity: value.annuity.sum() - rebate },
+        Legs { protection: change.protection.sum(), annuity: change.annuity.sum() },
+    )
+}
+
+/// What a default pays, and its derivative, where the hazard rate is constant on each piece.
+#[inline(always)]
+fn in_closed_form<V: Vector>(
+    block: &Piece<Block>,
+    width: V,
+    at_start: V,
+    hazard: Local<V>,
+    moved: Local<V>,
+) -> (Legs<V>, Legs<V>) {
+    let [m0, m1, m2] = decay_moments((hazard.rate + width.load(&block.forward)) * width);
+    let (accrual, growth) = (width.load(&block.accrual), width * ACCRUAL_RATE);
+    let (owed, owed_late) = (accrual.mul_add(m0, growth * m1), accrual.mul_add(m1, growth * m2));
+    let mass = hazard.rate * width * at_start;
+    let mass_change = moved.rate * width * at_start - mass * moved.cumulative;
+    let earlier = mass * moved.rate * width;
+    (
+        Legs { protection: mass * m0, annuity: mass * owed },
+        Legs {
+            protection: mass_change * m0 - earlier * m1,
+            annuity: mass_change * owed - earlier * owed_late,
+        },
+    )
+}
+
+/// The same where the hazard rate is a line: Gauss rules on steps of at most one unit of hazard.
+#[inline(always)]
+fn by_quadrature<V: Vector>(
+    block: &Piece<Block>,
+    width: V,
+    at_start: V,
+    hazard: Local<V>,
+    moved: Local<V>,
+) -> (Legs<V>, Legs<V>) {
+    let zero = width.splat(0.0);
+    let (forward, accrual) = (zero.load(&block.forward), zero.load(&block.accrual));
+    let steepest = (hazard.rate.max(hazard.after(width).rate) + forward.abs()) * width;
+    let steps = steepest.store().into_iter().fold(1.0, f64::max).ceil();
+    let hazard = Local { cumulative: zero, ..hazard };
+    let nothing = Legs { protection: zero, annuity: zero };
+    let (mut value, mut change) = (nothing, nothing);
+    for step in 0..steps as u32 {
+        for node in 1..LANES {
+            let elapsed = width * ((f64::from(step) + GAUSS_NODES[node]) / steps);
+            let (now, moved) = (hazard.after(elapsed), moved.after(elapsed));
+            let decay = exp(zero - forward.mul_add(elapsed, now.cumulative));
+            let weight = at_start * width * decay * (GAUSS_WEIGHTS[node] / steps);
+            let owed = accrual + elapsed * ACCRUAL_RATE;
+            let (mass, mass_change) =
+                (weight * now.rate, weight * (moved.rate - now.rate * moved.cumulative));
+            value = value + Legs { protection: mass, annuity: mass * owed };
+            change = change + Legs { protection: mass_change, annuity: mass_change * owed };
+        }
+    }
+    (value, change)
+}

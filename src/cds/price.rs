@@ -1,0 +1,60 @@
+//! The one-price value of a contract.
+
+use super::{Cds, Timeline};
+use crate::curves::{CreditCurve, DiscountCurve};
+use crate::error::{Result, ensure};
+
+/// A contract's value in the ISDA Standard Model.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Price {
+    /// The clean upfront per unit notional, positive when the buyer of protection pays.
+    pub upfront: f64,
+    /// The coupon at which the upfront is zero.
+    pub par_spread: f64,
+    /// The clean value of a unit coupon: `upfront = (par_spread − coupon) · risky_annuity`.
+    pub risky_annuity: f64,
+    /// The dirty value to the holder on the valuation date, in money: the sum of the two legs.
+    pub pv: f64,
+    /// The value of the payment on default, in money; positive for a buyer.
+    pub protection_leg: f64,
+    /// The value of the coupons, in money; negative for a buyer.
+    pub premium_leg: f64,
+    /// The coupon accrued before the step-in date, in money; positive for a buyer, who is paid it.
+    pub accrued: f64,
+    /// What the holder pays on the cash settlement date to enter the contract, in money.
+    pub cash_settlement: f64,
+}
+
+/// The contract's timeline, after checking that it can be valued on these curves.
+pub fn timeline_on(cds: &Cds, curve: &CreditCurve, discount: &DiscountCurve) -> Result<Timeline> {
+    ensure!(
+        curve.date() == discount.date(),
+        "the credit curve's date is {} but the discount curve's is {}; use curves of one date",
+        curve.date(),
+        discount.date()
+    );
+    cds.check_alive(discount.date())?;
+    Ok(Timeline::new(&cds.schedule, discount, curve.knots()))
+}
+
+/// Values a contract on the curves' date, which may be after its trade date.
+pub fn price(cds: &Cds, curve: &CreditCurve, discount: &DiscountCurve) -> Result<Price> {
+    let timeline = timeline_on(cds, curve, discount)?;
+    let legs = timeline.legs(curve.spans());
+    let upfront = legs.upfront(curve.loss(), cds.coupon);
+    let accrued = cds.position() * cds.coupon * timeline.accrued;
+    let today = cds.position() * timeline.settlement_log_factor.exp();
+    let protection_leg = today * curve.loss() * legs.protection;
+    let premium_leg = -today * cds.coupon * (legs.annuity + timeline.accrued);
+    Ok(Price {
+        upfront,
+        par_spread: legs.par_spread(curve.loss()),
+        risky_annuity: legs.annuity,
+        pv: protection_leg + premium_leg,
+        protection_leg,
+        premium_leg,
+        accrued,
+        cash_settlement: cds.position() * upfront - accrued,
+    })
+}

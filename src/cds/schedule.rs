@@ -1,0 +1,64 @@
+//! Coupon periods.
+
+use crate::time::{Calendar, Date, Quarter};
+
+/// One coupon period.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Period {
+    /// The first day that accrues.
+    pub start: Date,
+    /// The last day that accrues, and is at risk.
+    pub last_day: Date,
+    pub payment: Date,
+}
+
+impl Period {
+    pub fn days(&self) -> i32 {
+        self.last_day - self.start + 1
+    }
+
+    /// The coupon per unit of rate and notional: Act/360.
+    pub fn fraction(&self) -> f64 {
+        f64::from(self.days()) * (1.0 / 360.0)
+    }
+}
+
+/// The periods from the one that holds the step-in date to maturity.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Schedule {
+    pub periods: Vec<Period>,
+    pub maturity: Date,
+    pub calendar: Calendar,
+}
+
+impl Schedule {
+    /// The standard schedule. `maturity` must be after `trade`.
+    pub fn new(trade: Date, maturity: Date, calendar: &Calendar) -> Self {
+        let coupon_date = |quarter| calendar.following(Quarter(quarter).date());
+        let step_in = trade + 1;
+        let mut quarter = Quarter::on_or_before(step_in).0;
+        let mut start = coupon_date(quarter);
+        while start > step_in || start >= maturity {
+            quarter -= 1;
+            start = coupon_date(quarter);
+        }
+        let mut periods = Vec::with_capacity((maturity - start) as usize / 90 + 2);
+        for end in (quarter + 1..).map(coupon_date).take_while(|&end| end < maturity) {
+            periods.push(Period { start, last_day: end + -1, payment: end });
+            start = end;
+        }
+        periods.push(Period { start, last_day: maturity, payment: calendar.following(maturity) });
+        Self { periods, maturity, calendar: calendar.clone() }
+    }
+
+    /// The periods with a day after `date`.
+    pub fn remaining(&self, date: Date) -> &[Period] {
+        let over = self.periods.iter().take_while(|period| period.last_day <= date).count();
+        &self.periods[over..]
+    }
+
+    /// When the upfront of a trade on `date` is paid.
+    pub fn settlement(&self, date: Date) -> Date {
+        self.calendar.add_business_days(date, 3)
+    }
+}

@@ -1,0 +1,145 @@
+//! A contract and a discount curve, resolved from dates into floats.
+//!
+//! The contract's life is cut at coupon dates, rate nodes and hazard knots, so that all is smooth
+//! inside a piece. Values are in money of the cash settlement date, like upfronts.
+
+use super::Schedule;
+use crate::curves::DiscountCurve;
+use crate::numerics::lanes::{Block, LANES};
+use crate::time::Date;
+
+/// Act/360 accrual per year of curve time.
+pub const ACCRUAL_RATE: f64 = 365.0 / 360.0;
+
+/// One piece of a timeline, or with `T = Block` eight of them.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Piece<T = f64> {
+    pub start: T,
+    pub end: T,
+    /// The log discount factor at `start`.
+    pub log_factor: T,
+    pub forward: T,
+    /// The year fraction owed on a default at `start`.
+    pub accrual: T,
+    /// The year fraction owed on survival to `end`; zero unless a period ends there.
+    pub coupon: T,
+    /// The log discount factor of that coupon's payment date.
+    pub coupon_log_factor: T,
+}
+
+impl Piece {
+    #[inline]
+    pub fn factor_at(&self, time: f64) -> f64 {
+        (self.log_factor - self.forward * (time - self.start)).exp()
+    }
+
+    #[inline]
+    pub fn accrual_at(&self, time: f64) -> f64 {
+        self.accrual + ACCRUAL_RATE * (time - self.start)
+    }
+
+    /// The discounted coupon, per unit of rate.
+    #[inline]
+    pub fn coupon_value(&self) -> f64 {
+        if self.coupon == 0.0 { 0.0 } else { self.coupon * self.coupon_log_factor.exp() }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Timeline {
+    /// Unused lanes are zero: empty pieces that pay nothing.
+    pub(super) blocks: Vec<Piece<Block>>,
+    len: usize,
+    /// The year fraction accrued up to the step-in date.
+    pub accrued: f64,
+    /// The log discount factor of the cash settlement date.
+    pub settlement_log_factor: f64,
+    /// The lowest forward rate up to maturity.
+    pub lowest_forward: f64,
+}
+
+impl Timeline {
+    /// The part of `schedule` after the curve's date, which must be before maturity.
+    pub fn new(schedule: &Schedule, discount: &DiscountCurve, knots: &[Date]) -> Self {
+        let today = discount.date();
+        let periods = schedule.remaining(today);
+        let forwards = discount.forwards();
+        let nodes = &discount.dates()[..forwards.len() - 1];
+        let before_maturity = |dates: &[Date]| dates.partition_point(|&it| it < schedule.maturity);
+        let most_pieces = periods.len() + before_maturity(nodes) + before_maturity(knots);
+
+        let settlement = discount.log_factor(schedule.settlement(today).years_since(today));
+        let mut blocks = vec![Piece::<Block>::default(); most_pieces.div_ceil(LANES)];
+        let (mut len, mut node, mut knot) = (0, 0, 0);
+        let mut date = today;
+        for period in periods {
+            while date < period.last_day {
+                let next = |dates: &[Date], index: usize| {
+                    dates.get(index).map_or(period.last_day, |&it| it.min(period.last_day))
+                };
+                let end = next(nodes, node).min(next(knots, knot));
+                let (block, lane) = (&mut blocks[len / LANES], len % LANES);
+                let start = date.years_since(today);
+                block.start[lane] = start;
+                block.end[lane] = end.years_since(today);
+                block.log_factor[lane] = -forwards[node].cumulative_at(start) - settlement;
+                block.forward[lane] = forwards[node].rate;
+                // A default accrues its whole day so far, and half a day more.
+                block.accrual[lane] = (f64::from(date - period.start) + 1.5) * (1.0 / 360.0);
+                if end == period.last_day {
+                    let paid =
+                        node + nodes[node..].iter().take_while(|&&it| it < period.payment).count();
+                    let payment = period.payment.years_since(today);
+                    block.coupon[lane] = period.fraction();
+                    block.coupon_log_factor[lane] =
+                        -forwards[paid].cumulative_at(payment) - settlement;
+                }
+                node += usize::from(nodes.get(node) == Some(&end));
+                knot += usize::from(knots.get(knot) == Some(&end));
+                (date, len) = (end, len + 1);
+            }
+        }
+        blocks.truncate(len.div_ceil(LANES));
+
+        let lowest_forward =
+            forwards[..=before_maturity(nodes)].iter().fold(f64::MAX, |low, it| low.min(it.rate));
+        let accrued = f64::from(today + 1 - periods[0].start) / 360.0;
+        Self { blocks, len, accrued, settlement_log_factor: settlement, lowest_forward }
+    }
+
+    #[inline]
+    pub fn piece(&self, index: usize) -> Piece {
+        let (block, lane) = (&self.blocks[index / LANES], index % LANES);
+        Piece {
+            start: block.start[lane],
+            end: block.end[lane],
+            log_factor: block.log_factor[lane],
+            forward: block.forward[lane],
+            accrual: block.accrual[lane],
+            coupon: block.coupon[lane],
+            coupon_log_factor: block.coupon_log_factor[lane],
+        }
+    }
+
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    #[inline]
+    pub fn last(&self) -> Piece {
+        self.piece(self.len - 1)
+    }
+
+    pub fn pieces(&self) -> impl Iterator<Item = Piece> {
+        (0..self.len).map(|index| self.piece(index))
+    }
+
+    /// The index of the piece with `start <= time < end`.
+    #[inline]
+    pub fn piece_from(&self, time: f64) -> usize {
+        let block = self.blocks[1..].partition_point(|block| block.start[0] <= time);
+        let over = self.blocks[block].end.iter().take_while(|&&end| end <= time).count();
+        block * LANES + over
+    }
+}

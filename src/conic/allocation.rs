@@ -1,0 +1,176 @@
+//! The probabilities under which a payoff's mean is its bid, as a change from the risk-neutral ones.
+//!
+//! With `Q = P(X ≤ y)`, the change has the distribution function `G = ψ(Q) − Q` over levels `y`. Outcomes
+//! that share a level share its change in proportion to their probabilities.
+
+use super::Model;
+use super::cells::{Cell, Hazard, Scale};
+use super::days::Days;
+use super::integral::{Grid, Integral};
+use super::levels::{Levels, Ramp};
+use super::payoff::Cashflows;
+use crate::curves::Span;
+use crate::error::Result;
+use crate::numerics::coefficients::{
+    GAUSS_NODES, GAUSS_WEIGHTS, LOBATTO_DERIVATIVE, LOBATTO_WEIGHTS,
+};
+use crate::numerics::lanes::LANES;
+
+/// A change in the probability of one outcome: default at `time` in slice `source`, or survival.
+struct Mass {
+    source: usize,
+    time: f64,
+    change: f64,
+}
+
+/// The change in probabilities, reduced to what the mean of any payoff on the same slices needs.
+pub struct Tilt {
+    /// Per slice, the change's integrals of 1, `exp(−f s)` and `s exp(−f s)`.
+    moments: Vec<[f64; 3]>,
+    /// The payoff's mean less its bid.
+    pub cost: f64,
+}
+
+impl Tilt {
+    pub fn to_bid(payoff: &Cashflows, spans: &[Span], model: &Model, gamma: f64) -> Result<Self> {
+        let (distortion, hazard) = (&model.distortion, Hazard::fixed(spans));
+        let mut integral = Integral::sorted(payoff, spans, model.integration, Scale::UNIT);
+        integral.evaluate(distortion, hazard, gamma)?;
+        integral.refine(distortion, hazard, gamma)?;
+        let unit = Scale::UNIT.bid;
+        let cost =
+            integral.weigh(unit, |cell| &cell.above) - integral.weigh(unit, |cell| &cell.bid);
+
+        // Survival needs no entry: the changes sum to zero, and means are taken relative to it.
+        let mut moments = vec![[0.0; 3]; payoff.slices.len()];
+        let mut add = |Mass { source, time, change }| {
+            if let Some(slice) = payoff.slices.get(source) {
+                let elapsed = time - slice.start;
+                let decayed = change * (-slice.forward * elapsed).exp();
+                let [plain, level, late] = moments[source];
+                moments[source] = [plain + change, level + decayed, late + decayed * elapsed];
+            }
+        };
+        match &integral.grid {
+            Grid::Levels(levels) => {
+                within_bands(levels, &integral.cells, spans, &mut add);
+                between_bands(levels, &integral.cells, spans, &mut add);
+            }
+            Grid::Days(days) => by_day(days, &integral.cells, hazard, &mut add),
+            Grid::Panels(_) => unreachable!("a sorted integral has no panels"),
+        }
+        Ok(Self { moments, cost: cost.max(0.0) })
+    }
+
+    /// How far the change lowers the mean of a payoff that is cut at the same dates.
+    pub fn cost_of(&self, payoff: &Cashflows) -> f64 {
+        let terms = payoff.slices.iter().zip(&self.moments).map(|(slice, [plain, level, late])| {
+            (payoff.on_survival - slice.offset) * plain - slice.amount * level + slice.drift * late
+        });
+        terms.sum()
+    }
+}
+
+/// `G` at one node.
+fn shift(cell: &Cell, lane: usize) -> f64 {
+    cell.above[lane] - cell.bid[lane]
+}
+
+fn density(ramp: &Ramp, spans: &[Span], time: f64) -> f64 {
+    spans[ramp.span].rate_at(time).max(0.0) * spans[ramp.span].survival(time)
+}
+
+/// Shares `change` among outcomes in proportion to the `change` that each holds on entry.
+fn share(change: f64, outcomes: &mut Vec<Mass>, add: &mut impl FnMut(Mass)) {
+    let total: f64 = outcomes.iter().map(|outcome| outcome.change).sum();
+    let count = outcomes.len() as f64;
+    for outcome in outcomes.drain(..) {
+        let fraction = if total > 0.0 { outcome.change / total } else { 1.0 / count };
+        add(Mass { change: change * fraction, ..outcome });
+    }
+}
+
+/// Where the payoff slopes. Lobatto's rule sums by parts exactly, so the shares add up to the cost.
+fn within_bands(levels: &Levels, cells: &[Cell], spans: &[Span], add: &mut impl FnMut(Mass)) {
+    let mut outcomes = Vec::new();
+    for (band, cell) in levels.bands.iter().zip(cells) {
+        for lane in 0..LANES {
+            for crossing in
+                levels.crossings[band.crossings.clone()].iter().filter(|it| it.edge % 2 == 0)
+            {
+                let (ramp, time) = (&levels.ramps[crossing.edge / 2], crossing.times[lane]);
+                let change =
+                    density(ramp, spans, time) / ramp.slice.slope_at(time).abs().max(1e-30);
+                outcomes.push(Mass { source: ramp.source, time, change });
+            }
+            let slope: f64 =
+                (0..LANES).map(|node| LOBATTO_DERIVATIVE[lane][node] * shift(cell, node)).sum();
+            share(LOBATTO_WEIGHTS[lane] * slope, &mut outcomes, add);
+        }
+    }
+}
+
+/// Where the payoff is flat, and on survival: `G` jumps from one band to the next.
+fn between_bands(levels: &Levels, cells: &[Cell], spans: &[Span], add: &mut impl FnMut(Mass)) {
+    let survival = levels.corners.len() - 1;
+    let is_flat = |ramp: &usize| levels.corners[2 * ramp] == levels.corners[2 * ramp + 1];
+    let mut atoms: Vec<usize> =
+        (0..levels.ramps.len()).filter(is_flat).map(|ramp| 2 * ramp).chain([survival]).collect();
+    atoms.sort_by(|&a, &b| levels.corners[a].total_cmp(&levels.corners[b]));
+    let mut outcomes = Vec::new();
+    for tied in atoms.chunk_by(|&a, &b| levels.corners[a] == levels.corners[b]) {
+        for &corner in tied {
+            if let Some(ramp) = levels.ramps.get(corner / 2) {
+                spread_over(ramp, spans, &mut outcomes);
+            } else {
+                let last = &levels.ramps[corner / 2 - 1];
+                let change = spans[last.span].survival(last.slice.end);
+                outcomes.push(Mass { source: usize::MAX, time: 0.0, change });
+            }
+        }
+        let level = levels.corners[tied[0]];
+        let upper = levels.bands.iter().position(|band| band.low == level);
+        let lower = levels.bands.iter().position(|band| band.high == level);
+        let jump = upper.map_or(0.0, |it| shift(&cells[it], 0))
+            - lower.map_or(0.0, |it| shift(&cells[it], LANES - 1));
+        share(jump, &mut outcomes, add);
+    }
+}
+
+/// A ramp's default probability, on Gauss nodes in steps of at most one unit of hazard.
+fn spread_over(ramp: &Ramp, spans: &[Span], outcomes: &mut Vec<Mass>) {
+    let (span, start, end) = (&spans[ramp.span], ramp.slice.start, ramp.slice.end);
+    let steps = (span.cumulative_at(end) - span.cumulative_at(start)).ceil().max(1.0);
+    let width = (end - start) / steps;
+    for step in 0..steps as u32 {
+        for (node, weight) in GAUSS_NODES.iter().zip(GAUSS_WEIGHTS).skip(1) {
+            let time = start + width * (f64::from(step) + node);
+            outcomes.push(Mass {
+                source: ramp.source,
+                time,
+                change: width * weight * density(ramp, spans, time),
+            });
+        }
+    }
+}
+
+fn by_day(days: &Days, cells: &[Cell], hazard: Hazard, add: &mut impl FnMut(Mass)) {
+    let probabilities = days.probabilities(hazard);
+    let (mut outcomes, mut passed, mut higher) = (Vec::new(), 0, 0.0);
+    for tied in days.outcomes.chunk_by(|a, b| a.value == b.value) {
+        outcomes.extend(tied.iter().map(|it| Mass {
+            source: it.source,
+            time: Days::end_of(it.day),
+            change: probabilities[it.day].0,
+        }));
+        passed += tied.len();
+        let step = passed - 1;
+        let lower = if passed < days.outcomes.len() {
+            shift(&cells[step / LANES], step % LANES)
+        } else {
+            0.0
+        };
+        share(higher - lower, &mut outcomes, add);
+        higher = lower;
+    }
+}

@@ -1,0 +1,162 @@
+//! The two prices of a contract, and the γ that gives a price.
+
+use super::cells::Hazard;
+use super::{Integration, Model, Terms, Valuer};
+use crate::cds::{Cds, QuoteKind, Timeline, UPFRONT_TOLERANCE, timeline_on};
+use crate::curves::{CreditCurve, DiscountCurve, Span};
+use crate::error::{Result, Short, ensure};
+use crate::numerics::roots::{Ending, Sample, Search};
+
+/// What the market pays, the risk-neutral value, and what the market charges.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct BidAsk {
+    /// The price at which the market buys.
+    pub bid: f64,
+    /// The undistorted expectation.
+    pub fair: f64,
+    /// The price at which the market sells.
+    pub ask: f64,
+}
+
+/// A contract on a hazard curve, resolved into floats.
+#[derive(Clone, Copy)]
+pub struct Contract<'a> {
+    pub model: &'a Model,
+    pub timeline: &'a Timeline,
+    pub spans: &'a [Span],
+    pub loss: f64,
+    pub coupon: f64,
+}
+
+impl<'a> Contract<'a> {
+    pub fn new(
+        cds: &Cds,
+        curve: &'a CreditCurve,
+        timeline: &'a Timeline,
+        model: &'a Model,
+    ) -> Self {
+        Self { model, timeline, spans: curve.spans(), loss: curve.loss(), coupon: cds.coupon }
+    }
+
+    pub fn valuer(&self) -> Valuer<'a> {
+        Valuer::new(self.model, self.timeline, self.spans, Terms::new(self.loss, self.coupon))
+    }
+
+    /// Clean upfronts. Only their distance from the fair value comes from the quadrature.
+    pub fn upfronts(&self, gamma: f64) -> Result<BidAsk> {
+        let exact = (self.model.integration == Integration::Quadrature)
+            .then(|| self.timeline.legs(self.spans).upfront(self.loss, self.coupon));
+        if let (Some(fair), 0.0) = (exact, gamma) {
+            return Ok(BidAsk { bid: fair, fair, ask: fair });
+        }
+        let mut valuer = self.valuer();
+        let totals = valuer.accurate(Hazard::fixed(self.spans), gamma)?;
+        let mean = valuer.undistorted()[0];
+        let fair = exact.unwrap_or(mean);
+        let distance = |gap: f64| if gamma > 0.0 { gap.max(0.0) } else { 0.0 };
+        Ok(BidAsk {
+            bid: fair - distance(mean - totals.bid.value),
+            fair,
+            ask: fair + distance(totals.ask.value - mean),
+        })
+    }
+
+    /// Bid, fair and ask as quotes of this kind.
+    pub fn quotes(&self, gamma: f64, kind: QuoteKind) -> Result<BidAsk> {
+        if kind == QuoteKind::ParSpread {
+            let fair = self.par_spread(0.0, |prices| prices.fair)?;
+            let bid = self.par_spread(gamma, |prices| prices.bid)?;
+            return Ok(BidAsk { bid, fair, ask: self.par_spread(gamma, |prices| prices.ask)? });
+        }
+        let upfronts = self.upfronts(gamma)?;
+        let convert = |upfront| self.quote_of(upfront, kind);
+        let (bid, fair, ask) =
+            (convert(upfronts.bid)?, convert(upfronts.fair)?, convert(upfronts.ask)?);
+        Ok(if kind == QuoteKind::Price {
+            BidAsk { bid: ask, fair, ask: bid }
+        } else {
+            BidAsk { bid, fair, ask }
+        })
+    }
+
+    /// The risk-neutral value as a quote of this kind.
+    pub fn fair_quote(&self, kind: QuoteKind) -> Result<f64> {
+        match kind {
+            QuoteKind::ParSpread => self.par_spread(0.0, |prices| prices.fair),
+            _ => self.quote_of(self.upfronts(0.0)?.fair, kind),
+        }
+    }
+
+    fn quote_of(&self, upfront: f64, kind: QuoteKind) -> Result<f64> {
+        match kind {
+            QuoteKind::Price => Ok(1.0 - upfront),
+            QuoteKind::Spread => self.timeline.spread_of(upfront, self.loss, self.coupon),
+            _ => Ok(upfront),
+        }
+    }
+
+    /// The coupon at which one side's upfront is zero, by secants from the one-price annuity.
+    fn par_spread(&self, gamma: f64, side: fn(BidAsk) -> f64) -> Result<f64> {
+        let legs = self.timeline.legs(self.spans);
+        if gamma == 0.0 && self.model.integration == Integration::Quadrature {
+            return Ok(legs.par_spread(self.loss));
+        }
+        let mut last: Option<(f64, f64)> = None;
+        let search = Search { limit: 1e4, tolerance: 1e-15, trusted_step: 1e-12 };
+        let found = search.run(legs.par_spread(self.loss), |coupon| {
+            let value = -side(Self { coupon, ..*self }.upfronts(gamma)?);
+            let secant = last.replace((coupon, value)).map(|(x, y)| (value - y) / (coupon - x));
+            Ok(Sample { value, slope: secant.filter(|&slope| slope > 0.0).unwrap_or(legs.annuity) })
+        })?;
+        ensure!(
+            found.ending != Ending::NeverReached,
+            "no coupon makes this upfront zero; ask for upfronts"
+        );
+        Ok(found.at)
+    }
+}
+
+/// The clean upfronts of protection, per unit notional, whichever side the contract is held on.
+pub fn bid_ask(
+    cds: &Cds,
+    curve: &CreditCurve,
+    discount: &DiscountCurve,
+    gamma: f64,
+    model: &Model,
+) -> Result<BidAsk> {
+    model.distortion.check_gamma(gamma)?;
+    Contract::new(cds, curve, &timeline_on(cds, curve, discount)?, model).upfronts(gamma)
+}
+
+/// The γ at which the ask, or else the bid, is this clean upfront.
+pub fn implied_gamma(contract: Contract, upfront: f64, is_ask: bool) -> Result<f64> {
+    let (side, sign, wrong) = if is_ask { ("ask", 1.0, "below") } else { ("bid", -1.0, "above") };
+    QuoteKind::Upfront.check(upfront).map_err(|error| error.at(side))?;
+    let fair = contract.upfronts(0.0)?.fair;
+    let distance = sign * (upfront - fair);
+    ensure!(
+        distance >= -UPFRONT_TOLERANCE,
+        "{side} {} is {wrong} the fair upfront, {}, so no gamma gives it; check the side and the curve",
+        Short(upfront),
+        Short(fair)
+    );
+    if distance <= 0.0 {
+        return Ok(0.0);
+    }
+    let limit = contract.model.distortion.max_gamma();
+    let found = Search { limit, tolerance: 1e-16, trusted_step: 1e-10 }.run(0.05, |gamma| {
+        let mut valuer = contract.valuer();
+        let totals = valuer.accurate(Hazard::fixed(contract.spans), gamma)?;
+        let price = if is_ask { totals.ask } else { totals.bid };
+        let value = sign * (price.value - valuer.undistorted()[0]) - distance;
+        Ok(Sample { value, slope: (sign * price.by_gamma).max(f64::MIN_POSITIVE) })
+    })?;
+    ensure!(
+        found.ending != Ending::NeverReached || found.miss.abs() <= UPFRONT_TOLERANCE,
+        "{side} {} is further from fair than any gamma gives; give one between {} and {}",
+        Short(upfront),
+        Short(fair),
+        Short(upfront + sign * found.miss)
+    );
+    Ok(found.at)
+}

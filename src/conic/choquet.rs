@@ -1,0 +1,152 @@
+//! The Choquet integral of any discrete payoff.
+
+use super::cells::{self, Cell, Scale, Totals};
+use super::{BidAsk, Distortion};
+use crate::curves::check_lengths;
+use crate::error::{Result, Short, ensure};
+use crate::numerics::roots::{Ending, Sample, Search};
+
+/// Loose enough for probabilities that were kept in single precision.
+const SUM_TOLERANCE: f64 = 1e-6;
+const LARGEST_VALUE: f64 = 1e100;
+
+/// Kahan's compensated sum.
+#[derive(Default)]
+struct Sum {
+    total: f64,
+    excess: f64,
+}
+
+impl Sum {
+    fn add(&mut self, term: f64) -> f64 {
+        let corrected = term - self.excess;
+        let total = self.total + corrected;
+        (self.total, self.excess) = (total, (total - self.total) - corrected);
+        total
+    }
+
+    fn of(terms: impl Iterator<Item = f64>) -> f64 {
+        let mut sum = Self::default();
+        terms.fold(0.0, |_, term| sum.add(term))
+    }
+}
+
+/// `X = median + gains − losses`. Each part is summed from its own tail, so that a huge value with a
+/// tiny probability costs no digits. A step is a distance and the probability of going beyond it.
+struct Ladder {
+    median: f64,
+    lowest: f64,
+    gains: Vec<(f64, f64)>,
+    losses: Vec<(f64, f64)>,
+}
+
+impl Ladder {
+    fn new(values: &[f64], probabilities: &[f64]) -> Result<Self> {
+        check_lengths((values.len(), "values"), (probabilities.len(), "probabilities"))?;
+        for (index, (&value, &probability)) in values.iter().zip(probabilities).enumerate() {
+            ensure!(
+                value.abs() <= LARGEST_VALUE,
+                "values[{index}] is {}; give a finite number, at most {LARGEST_VALUE:e} in size",
+                Short(value)
+            );
+            ensure!(
+                (0.0..=1.0 + SUM_TOLERANCE).contains(&probability),
+                "probabilities[{index}] is {}; give a number from 0 to 1",
+                Short(probability)
+            );
+        }
+        let total = Sum::of(probabilities.iter().copied());
+        ensure!(
+            (total - 1.0).abs() <= SUM_TOLERANCE,
+            "the probabilities sum to {}, not 1; divide them by their sum",
+            Short(total)
+        );
+        let possible =
+            values.iter().zip(probabilities).filter(|(_, probability)| **probability > 0.0);
+        let mut outcomes: Vec<_> =
+            possible.map(|(&value, probability)| (value, probability / total)).collect();
+        outcomes.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+
+        let mut below = Sum::default();
+        let middle = outcomes.iter().position(|it| below.add(it.1) >= 0.5).unwrap_or(0);
+        let (mut below, mut above) = (Sum::default(), Sum::default());
+        let losses =
+            outcomes[..=middle].windows(2).map(|it| (it[1].0 - it[0].0, below.add(it[0].1)));
+        let gains =
+            outcomes[middle..].windows(2).rev().map(|it| (it[1].0 - it[0].0, above.add(it[1].1)));
+        Ok(Self {
+            median: outcomes[middle].0,
+            lowest: outcomes[0].0,
+            gains: gains.collect(),
+            losses: losses.collect(),
+        })
+    }
+
+    fn mean(&self) -> f64 {
+        let mean = |steps: &[(f64, f64)]| Sum::of(steps.iter().map(|(step, beyond)| step * beyond));
+        self.median + (mean(&self.gains) - mean(&self.losses))
+    }
+
+    fn distorted(&self, distortion: &Distortion, gamma: f64) -> Result<Totals> {
+        let mut totals = Totals::default();
+        for (steps, is_gain) in [(&self.gains, true), (&self.losses, false)] {
+            for chunk in steps.chunks(cells::CHUNK) {
+                let mut cells = Cell::from_steps(
+                    chunk.iter().map(|&(step, beyond)| (step, beyond, 1.0 - beyond)),
+                );
+                cells::locate(distortion, &mut cells, 0);
+                let part = cells::add_up(distortion, &mut cells, Scale::UNIT, gamma)?;
+                let (bid, ask) =
+                    if is_gain { (part.bid, part.ask) } else { (-part.ask, -part.bid) };
+                totals = Totals { bid: totals.bid + bid, ask: totals.ask + ask };
+            }
+        }
+        totals.bid.value += self.median;
+        totals.ask.value += self.median;
+        Ok(totals)
+    }
+}
+
+/// The bid, mean and ask of a payoff that takes each value with its probability.
+pub fn choquet(
+    values: &[f64],
+    probabilities: &[f64],
+    gamma: f64,
+    distortion: &Distortion,
+) -> Result<BidAsk> {
+    distortion.check_gamma(gamma)?;
+    let ladder = Ladder::new(values, probabilities)?;
+    let fair = ladder.mean();
+    if gamma == 0.0 {
+        return Ok(BidAsk { bid: fair, fair, ask: fair });
+    }
+    let totals = ladder.distorted(distortion, gamma)?;
+    Ok(BidAsk { bid: totals.bid.value.min(fair), fair, ask: totals.ask.value.max(fair) })
+}
+
+/// The largest γ at which the payoff's bid is not negative: 0 if its mean is not positive, and
+/// infinite if it cannot lose.
+pub fn acceptability(
+    values: &[f64],
+    probabilities: &[f64],
+    distortion: &Distortion,
+) -> Result<f64> {
+    let ladder = Ladder::new(values, probabilities)?;
+    if ladder.lowest >= 0.0 {
+        return Ok(f64::INFINITY);
+    }
+    if ladder.mean() <= 0.0 {
+        return Ok(0.0);
+    }
+    let limit = distortion.max_gamma();
+    let found = Search { limit, tolerance: 0.0, trusted_step: 1e-10 }.run(0.1, |gamma| {
+        let bid = ladder.distorted(distortion, gamma)?.bid;
+        Ok(Sample { value: -bid.value, slope: (-bid.by_gamma).max(f64::MIN_POSITIVE) })
+    })?;
+    ensure!(
+        found.ending != Ending::NeverReached,
+        "the payoff is still acceptable at gamma {}, the most that {distortion} takes; try another distortion",
+        Short(limit)
+    );
+    Ok(found.at)
+}

@@ -1,0 +1,144 @@
+//! The seven distortions and their derivatives, as vector kernels.
+//!
+//! A probability always travels with its complement, so that neither tail loses digits.
+
+use crate::choice::choice;
+use crate::numerics::elementary::{TINY, exp_and_complement, ln};
+use crate::numerics::lanes::{Lanes, Pair};
+use crate::numerics::normal;
+
+/// Stands for the logarithm and the normal quantile of zero: finite, so that `0 · x` stays 0.
+const MINUS_INFINITY: f64 = -1e30;
+
+choice! {
+    pub enum Family as "distortion" {
+        MinMaxVar = "minmaxvar",
+        MaxMinVar = "maxminvar",
+        MinVar = "minvar",
+        MaxVar = "maxvar",
+        Wang = "wang",
+        ProportionalHazard = "proportional_hazard",
+        Tvar = "tvar",
+    }
+}
+
+/// A probability `u` and its complement in a family's own coordinate (the logarithm, the normal
+/// quantile or the probability itself), with their derivatives by a hazard rate. None depends on γ.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Point<V> {
+    pub own: V,
+    pub other: V,
+    pub own_slope: V,
+    pub other_slope: V,
+}
+
+/// `ψ(u)`, `1 − ψ(u)`, and the derivatives of the first.
+pub struct Distorted<V> {
+    pub value: V,
+    pub complement: V,
+    pub by_hazard: V,
+    pub by_gamma: V,
+}
+
+#[inline(always)]
+fn log_probability<V: Lanes>(u: V, complement: V) -> V {
+    u.splat(0.0).if_less(u, ln(u, complement), u.splat(MINUS_INFINITY))
+}
+
+impl Family {
+    /// The coordinates of the probability `u`, whose derivative by a hazard rate is `slope`.
+    #[inline(always)]
+    pub fn point<V: Lanes>(self, u: V, complement: V, slope: V) -> Point<V> {
+        let zero = u.splat(0.0);
+        match self {
+            Self::Tvar => {
+                Point { own: u, other: complement, own_slope: slope, other_slope: zero - slope }
+            }
+            Self::Wang => {
+                let tail = u.min(complement);
+                let (z, by_log) = normal::lower_quantile(tail);
+                let z = zero.if_less(tail, z, u.splat(MINUS_INFINITY));
+                let own = u.if_less(complement, z, zero - z);
+                let own_slope = zero.if_less(tail, by_log * (slope / tail.at_least(TINY)), zero);
+                Point { own, other: zero - own, own_slope, other_slope: zero - own_slope }
+            }
+            _ => {
+                let both = Pair(u, complement);
+                let Pair(own, other) = log_probability(both, both.swapped());
+                let Pair(own_slope, other_slope) = Pair(slope, zero - slope) / both.at_least(TINY);
+                Point { own, other, own_slope, other_slope }
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub fn distort<V: Lanes>(self, point: Point<V>, gamma: f64) -> Distorted<V> {
+        let Point { own, other, own_slope, other_slope } = point;
+        let (zero, up, down) = (own.splat(0.0), 1.0 + gamma, 1.0 / (1.0 + gamma));
+        match self {
+            Self::MaxVar => power(own, own_slope, down, -down * down),
+            Self::ProportionalHazard => power(own, own_slope, 1.0 - gamma, -1.0),
+            Self::MinVar => power(other, other_slope, up, 1.0).complemented(),
+            Self::MinMaxVar => power(own, own_slope, down, -down * down)
+                .complemented()
+                .raised(up, 1.0)
+                .complemented(),
+            Self::MaxMinVar => {
+                power(other, other_slope, up, 1.0).complemented().raised(down, -down * down)
+            }
+            Self::Wang => {
+                let (value, complement, density) = normal::distribution(own + gamma);
+                Distorted { value, complement, by_hazard: density * own_slope, by_gamma: density }
+            }
+            Self::Tvar => {
+                let complement = other - own * gamma;
+                Distorted {
+                    value: zero.if_less(complement, (own * up).min(zero + 1.0), zero + 1.0),
+                    complement: complement.at_least(0.0),
+                    by_hazard: zero.if_less(complement, own_slope * up, zero),
+                    by_gamma: zero.if_less(complement, own, zero),
+                }
+            }
+        }
+    }
+}
+
+/// `u^exponent` from `ln u`, where the exponent depends on γ.
+#[inline(always)]
+fn power<V: Lanes>(log: V, log_slope: V, exponent: f64, exponent_by_gamma: f64) -> Distorted<V> {
+    let (value, complement) = exp_and_complement(log * exponent);
+    Distorted {
+        value,
+        complement,
+        by_hazard: value * log_slope * exponent,
+        by_gamma: value * log * exponent_by_gamma,
+    }
+}
+
+impl<V: Lanes> Distorted<V> {
+    /// `1 − self`.
+    #[inline(always)]
+    fn complemented(self) -> Self {
+        Self {
+            value: self.complement,
+            complement: self.value,
+            by_hazard: self.by_hazard.taken_from(0.0),
+            by_gamma: self.by_gamma.taken_from(0.0),
+        }
+    }
+
+    /// `self^exponent`, where the exponent depends on γ.
+    #[inline(always)]
+    fn raised(self, exponent: f64, exponent_by_gamma: f64) -> Self {
+        let log = log_probability(self.value, self.complement);
+        let log_by_self = log.splat(exponent) / self.value.at_least(TINY);
+        let (value, complement) = exp_and_complement(log * exponent);
+        let by_self = value * log_by_self;
+        Self {
+            value,
+            complement,
+            by_hazard: by_self * self.by_hazard,
+            by_gamma: by_self.mul_add(self.by_gamma, value * log * exponent_by_gamma),
+        }
+    }
+}

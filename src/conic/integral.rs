@@ -1,0 +1,142 @@
+//! The bid and ask of one payoff, on a grid that refines itself where it has to.
+
+use std::ops::Range;
+
+use super::cells::{self, Cell, Hazard, Scale, Totals};
+use super::days::Days;
+use super::levels::Levels;
+use super::panels::Panels;
+use super::payoff::Cashflows;
+use super::{Distortion, Integration};
+use crate::curves::Span;
+use crate::error::{Result, ensure};
+use crate::numerics::lanes::LANES;
+
+/// Far more than any distortion with a few kinks needs in one go.
+const MOST_SPLITS: usize = 20_000;
+
+#[derive(Clone, Debug)]
+pub enum Grid<'a> {
+    Panels(Panels<'a>),
+    Levels(Levels),
+    Days(Days),
+}
+
+#[derive(Clone, Debug)]
+pub struct Integral<'a> {
+    pub grid: Grid<'a>,
+    pub cells: Vec<Cell>,
+    /// The lowest payoff, per unit of loss and of coupon.
+    pub base: [f64; 2],
+    pub scale: Scale,
+}
+
+impl Integral<'_> {
+    /// For a payoff of any shape.
+    pub fn sorted(
+        payoff: &Cashflows,
+        spans: &[Span],
+        integration: Integration,
+        scale: Scale,
+    ) -> Self {
+        let (lowest, grid, cells) = match integration {
+            Integration::Quadrature => {
+                let (levels, cells) = Levels::new(payoff, spans);
+                (levels.lowest, Grid::Levels(levels), cells)
+            }
+            Integration::Daily => {
+                let (days, cells) = Days::new(payoff);
+                (days.lowest(), Grid::Days(days), cells)
+            }
+        };
+        Self { grid, cells, base: [lowest, 0.0], scale }
+    }
+
+    fn scaled_base(&self, [loss, coupon]: [f64; 2]) -> f64 {
+        self.base[0] * loss + self.base[1] * coupon
+    }
+
+    fn update(
+        &mut self,
+        range: Range<usize>,
+        distortion: &Distortion,
+        hazard: Hazard,
+        gamma: f64,
+    ) -> Result<Totals> {
+        let cells = &mut self.cells[range.clone()];
+        match &self.grid {
+            Grid::Panels(panels) => panels.fill(hazard, range.start, cells),
+            Grid::Levels(levels) => levels.fill(hazard, range.start, cells),
+            Grid::Days(days) => days.fill(hazard, cells),
+        }
+        cells::locate(distortion, cells, hazard.first_changed);
+        cells::add_up(distortion, cells, self.scale, gamma)
+    }
+
+    /// Bid and ask on the grid as it is.
+    pub fn evaluate(
+        &mut self,
+        distortion: &Distortion,
+        hazard: Hazard,
+        gamma: f64,
+    ) -> Result<Totals> {
+        let mut totals = self.update(0..self.cells.len(), distortion, hazard, gamma)?;
+        totals.bid.value += self.scaled_base(self.scale.bid);
+        totals.ask.value += self.scaled_base(self.scale.ask);
+        Ok(totals)
+    }
+
+    /// Splits the cells that were too coarse for the last evaluation, whose arguments these must be.
+    /// Says whether there were any.
+    pub fn refine(&mut self, distortion: &Distortion, hazard: Hazard, gamma: f64) -> Result<bool> {
+        if matches!(self.grid, Grid::Days(_)) {
+            return Ok(false);
+        }
+        let hazard = Hazard { first_changed: 0, ..hazard };
+        let (before, mut index) = (self.cells.len(), 0);
+        while let Some(offset) = cells::first_coarse(distortion, &self.cells[index..], self.scale) {
+            index += offset;
+            let cell = &self.cells[index];
+            let halves = match &mut self.grid {
+                Grid::Panels(panels) => panels.split(index, cell.weights.span),
+                Grid::Levels(levels) => levels.split(index, split_fraction(cell)),
+                Grid::Days(_) => None,
+            };
+            let Some([first, second]) = halves else {
+                index += 1;
+                continue;
+            };
+            let last = self.cells.len();
+            ensure!(
+                last - before < MOST_SPLITS,
+                "{distortion} is too rough to integrate at gamma {gamma}; remove its noise, or set integration to daily"
+            );
+            self.cells[index].weights = first;
+            self.cells.push(Cell::new(second));
+            self.update(index..index + 1, distortion, hazard, gamma)?;
+            self.update(last..last + 1, distortion, hazard, gamma)?;
+        }
+        Ok(self.cells.len() > before)
+    }
+
+    /// The value when each node takes one of its cell's probabilities from the last evaluation.
+    pub fn weigh(&self, scale: [f64; 2], probabilities: impl Fn(&Cell) -> &[f64; LANES]) -> f64 {
+        let mut lanes = [0.0; LANES];
+        for cell in &self.cells {
+            for (lane, probability) in probabilities(cell).iter().enumerate() {
+                lanes[lane] += cell.weights.nodes.scaled_lane(lane, scale) * probability;
+            }
+        }
+        self.scaled_base(scale) + lanes.iter().sum::<f64>()
+    }
+}
+
+/// ψ is singular where a probability reaches 0 or 1, so a band that gets near is cut close to that end.
+fn split_fraction(cell: &Cell) -> f64 {
+    let (at_low, at_high) = (cell.above[0], cell.above[LANES - 1]);
+    match (at_high < 0.05 * at_low, 1.0 - at_low < 0.05 * (1.0 - at_high)) {
+        (true, false) => 0.8,
+        (false, true) => 0.2,
+        _ => 0.5,
+    }
+}

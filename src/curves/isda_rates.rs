@@ -1,0 +1,137 @@
+//! The ISDA Standard Model's discount curve, bootstrapped from par rates.
+
+use super::conventions::Conventions;
+use super::discount::check_rate;
+use super::{DiscountCurve, Overrides, in_time_order};
+use crate::error::{Result, Short, ensure};
+use crate::numerics::roots::{Ending, Sample, Search};
+use crate::time::{Date, Maturity, Tenor};
+
+/// A deposit or a swap's fixed leg with its principal: worth 1 on the spot date.
+struct Instrument {
+    tenor: Tenor,
+    rate: f64,
+    /// Payment dates, each with the year fraction that it pays for.
+    payments: Vec<(Date, f64)>,
+    end: Date,
+}
+
+impl Conventions {
+    fn instrument(&self, (tenor, rate): (Tenor, f64), is_swap: bool) -> Result<Instrument> {
+        check_rate(rate).map_err(|error| error.at(tenor))?;
+        let maturity = tenor.after(self.spot_date);
+        let adjust = |date| self.calendar.adjust(date, self.bad_day);
+        let end = adjust(maturity);
+        ensure!(end > self.spot_date, "{tenor} ends on the spot date; use a longer tenor");
+        // Coupon dates count back from maturity, so that an odd period comes first.
+        let coupons = match tenor.months() {
+            Some(months) if is_swap => (months - 1) / self.months_per_coupon + 1,
+            _ => 1,
+        };
+        let day_count = if is_swap { self.swap_day_count } else { self.deposit_day_count };
+        let mut start = self.spot_date;
+        let payments = (0..coupons).rev().map(|later| {
+            let date = adjust(maturity.add_months(-later * self.months_per_coupon));
+            (date, day_count.fraction(std::mem::replace(&mut start, date), date))
+        });
+        Ok(Instrument { tenor, rate, payments: payments.collect(), end })
+    }
+}
+
+/// Log discount factors to the spot date, at nodes in time order. The first node is the spot date.
+struct SpotCurve(Vec<(Date, f64)>);
+
+impl SpotCurve {
+    /// The log factor at `date`, and its derivative by the last node's.
+    fn log_factor(&self, date: Date) -> (f64, f64) {
+        let last = self.0.len() - 1;
+        let next = self.0.partition_point(|node| node.0 < date).clamp(1, last);
+        let ((start, from), (end, to)) = (self.0[next - 1], self.0[next]);
+        let weight = f64::from(date - start) / f64::from(end - start);
+        (from + weight * (to - from), if next == last { weight } else { 0.0 })
+    }
+
+    /// Adds the node that prices `instrument` at par.
+    fn extend(&mut self, instrument: &Instrument) -> Result<()> {
+        let last = self.0.len();
+        let guess = self.0[last - 1].1.exp();
+        self.0.push((instrument.end, 0.0));
+        let search = Search { limit: 1e9, tolerance: 0.0, trusted_step: 1e-9 };
+        let found = search.run(guess, |factor| {
+            let factor = factor.max(1e-200);
+            self.0[last].1 = factor.ln();
+            let mut sample = Sample { value: factor - 1.0, slope: 1.0 };
+            for &(date, fraction) in &instrument.payments {
+                let (log_factor, weight) = self.log_factor(date);
+                let value = instrument.rate * fraction * log_factor.exp();
+                sample.value += value;
+                sample.slope += value * weight / factor;
+            }
+            Ok(sample)
+        })?;
+        ensure!(
+            found.ending == Ending::Root,
+            "{}: no discount factor gives the par rate {}; check it against the shorter rates",
+            instrument.tenor,
+            Short(instrument.rate)
+        );
+        self.0[last].1 = found.at.ln();
+        Ok(())
+    }
+}
+
+impl DiscountCurve {
+    /// The ISDA standard curve from deposit and swap rates, with the currency's conventions.
+    pub fn from_deposits_and_swaps(
+        date: Date,
+        currency: &str,
+        deposits: &[(Tenor, f64)],
+        swaps: &[(Tenor, f64)],
+    ) -> Result<Self> {
+        Self::from_par_rates(date, currency, Some(deposits), swaps, Overrides::default())
+    }
+
+    /// The ISDA standard curve from overnight-index swap rates, with the currency's conventions.
+    pub fn from_overnight_swaps(
+        date: Date,
+        currency: &str,
+        swaps: &[(Tenor, f64)],
+    ) -> Result<Self> {
+        Self::from_par_rates(date, currency, None, swaps, Overrides::default())
+    }
+
+    /// With `deposits` of `None`, the swaps are overnight-index swaps.
+    pub(crate) fn from_par_rates(
+        date: Date,
+        currency: &str,
+        deposits: Option<&[(Tenor, f64)]>,
+        swaps: &[(Tenor, f64)],
+        overrides: Overrides,
+    ) -> Result<Self> {
+        let conventions = overrides.resolve(date.in_range()?, currency, deposits.is_none())?;
+        let deposits = deposits.unwrap_or_default().iter().map(|&quote| (quote, false));
+        let mut instruments = deposits
+            .chain(swaps.iter().map(|&quote| (quote, true)))
+            .map(|(quote, is_swap)| conventions.instrument(quote, is_swap))
+            .collect::<Result<Vec<_>>>()?;
+        ensure!(!instruments.is_empty(), "there are no rates; give at least one");
+        instruments.sort_by_key(|instrument| instrument.end);
+        let labels: Vec<_> = instruments.iter().map(|it| Maturity::Tenor(it.tenor)).collect();
+        in_time_order(&labels, |label| {
+            Ok(conventions.calendar.adjust(label.after(conventions.spot_date), conventions.bad_day))
+        })?;
+
+        let mut spot = SpotCurve(vec![(conventions.spot_date, 0.0)]);
+        instruments.iter().try_for_each(|instrument| spot.extend(instrument))?;
+
+        // The first rate holds back from the spot date to the curve's own.
+        let today = spot.log_factor(date).0;
+        let nodes = spot.0[1..].iter().filter(|node| node.0 > date);
+        let (dates, rates): (Vec<_>, Vec<_>) = nodes
+            .map(|&(end, log_factor)| {
+                (Maturity::Date(end), (today - log_factor) / end.years_since(date))
+            })
+            .unzip();
+        Self::from_zero_rates(date, &dates, &rates)?.in_currency(Some(currency))
+    }
+}

@@ -1,0 +1,44 @@
+//! Risk-neutral default probabilities and implied liquidity from CDS **bid and ask** quotes.
+//!
+//! Contracts follow the ISDA Standard Model. Bid and ask are distorted expectations of a contract's
+//! payoff, as in Michielon, Khedher and Spreij (2021), so each tenor's two quotes give a hazard rate
+//! and a liquidity parameter γ. Rates, spreads and upfronts are fractions: 0.01 is 100 bp.
+//!
+//! ```
+//! use conic_cds::{Cds, DiscountCurve, QuoteKind, Quotes, Settings, calibrate};
+//!
+//! let today = "2020-02-13".parse()?;
+//! let discount = DiscountCurve::flat(today, -0.0045)?;
+//! let tenors = ["1Y".parse()?, "5Y".parse()?];
+//! let (bid, ask) = ([-0.0074, -0.0219], [-0.0068, -0.0198]);
+//! let quotes = Quotes::new(&tenors, &bid, &ask, QuoteKind::Upfront, &[0.01], 0.4)?;
+//!
+//! let fit = calibrate(&quotes, &discount, &Settings::default())?;
+//! let five_years = fit.bid_ask(&Cds::new(today, tenors[1], 0.01)?)?;
+//! assert!((five_years.bid - bid[1]).abs() < 1e-12);
+//! assert!(fit.curve().default_probability(5.0)? < 0.05);
+//! # Ok::<(), conic_cds::Error>(())
+//! ```
+
+// Some of the core is reached from Python alone, so only a build with that feature can tell what is dead.
+#![cfg_attr(not(feature = "python"), allow(dead_code, unused_imports))]
+
+mod calibrate;
+mod cds;
+mod choice;
+mod conic;
+mod curves;
+mod error;
+mod numerics;
+#[cfg(feature = "python")]
+mod python;
+mod risk;
+mod time;
+
+pub use calibrate::{Calibrator, Fit, OnFailure, Quotes, Settings, Status, bootstrap, calibrate};
+pub use cds::{Cds, Price, QuoteKind, Side, price, spread_to_upfront, upfront_to_spread};
+pub use conic::{BidAsk, Distortion, Integration, Model, Payoff, acceptability, bid_ask, choquet};
+pub use curves::{CreditCurve, DiscountCurve, Shape};
+pub use error::{Error, Reason, Result};
+pub use risk::{CloseOut, close_out};
+pub use time::{Calendar, Date, Maturity, Roll, Tenor};

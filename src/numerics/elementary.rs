@@ -1,0 +1,73 @@
+//! Vector `exp` and `ln`, each together with its accurate form near 1.
+
+use std::f64::consts::{LN_2, LOG2_E};
+
+use super::coefficients::{EXP, LN};
+use super::lanes::Lanes;
+
+/// A positive number to divide by in place of zero.
+pub const TINY: f64 = 1e-300;
+
+/// Evaluates a polynomial, lowest power first, as four interleaved Horner chains.
+#[inline(always)]
+pub fn polynomial<V: Lanes, const N: usize>(x: V, coefficients: &[f64; N]) -> V {
+    let square = x * x;
+    let fourth = square * square;
+    let mut chains = [x; 4];
+    for power in (0..N).rev() {
+        let term = x.splat(coefficients[power]);
+        let chain = &mut chains[power % 4];
+        *chain = if power + 4 >= N { term } else { chain.mul_add(fourth, term) };
+    }
+    chains[3].mul_add(x, chains[2]).mul_add(square, chains[1].mul_add(x, chains[0]))
+}
+
+/// `(e^x, 1 − e^x)` for `x` below 709, both within 1e-15 relative. Subnormal results become zero.
+#[inline(always)]
+pub fn exp_and_complement<V: Lanes>(x: V) -> (V, V) {
+    // Adding 1.5 · 2^52 rounds to an integer k and leaves k + 1023 in the low bits.
+    const ROUNDER: f64 = (3u64 << 51) as f64 + 1023.0;
+    // ln 2 in two parts, so that k times the first is exact.
+    const LN_2_HIGH: f64 = f64::from_bits(LN_2.to_bits() & !0xffff_ffff);
+    const LN_2_LOW: f64 = 4.749_325_039_031_672_6e-7;
+    // Here k = −1023, whose exponent field is zero.
+    const UNDERFLOW: f64 = -709.0;
+
+    let x = x.at_least(UNDERFLOW);
+    let rounded = x.mul_add(x.splat(LOG2_E), x.splat(ROUNDER));
+    let k = rounded - ROUNDER;
+    let r = k.mul_add(x.splat(-LN_2_LOW), k.mul_add(x.splat(-LN_2_HIGH), x));
+    let excess = (r * r).mul_add(polynomial(r, &EXP), r);
+    let scale = rounded.low_bits_as_exponent();
+    (scale.mul_add(excess, scale), scale.taken_from(1.0) - scale * excess)
+}
+
+#[inline(always)]
+pub fn exp<V: Lanes>(x: V) -> V {
+    exp_and_complement(x).0
+}
+
+/// `ln x` for positive `x`, within 1e-15 relative. Near 1 it is taken from `complement = 1 − x`.
+#[inline(always)]
+pub fn ln<V: Lanes>(x: V, complement: V) -> V {
+    let (mantissa, exponent) = x.split_exponent();
+    let excess = exponent.abs().if_less(x.splat(0.5), complement.taken_from(0.0), mantissa - 1.0);
+    // ln(1 + f) = 2 atanh(s) with s = f / (2 + f).
+    let s = excess / (excess + 2.0);
+    let square = s * s;
+    (s * square).mul_add(polynomial(square, &LN), exponent.mul_add(x.splat(LN_2), s + s))
+}
+
+/// `∫ uⁿ e^(−xu) du` over `[0, 1]` for n = 0, 1 and 2, smooth through `x = 0`.
+/// The last serves derivatives only, and is good to 1e-7.
+#[inline(always)]
+pub fn decay_moments<V: Lanes>(x: V) -> [V; 3] {
+    let (decay, complement) = exp_and_complement(x.taken_from(0.0));
+    let (size, inverse) = (x.abs(), x.splat(1.0) / x);
+    // Where the recurrence cancels, use q = (e^(−x) − 1 + x) / x², the polynomial of `exp` itself.
+    let (q, small) = (polynomial(x.taken_from(0.0), &EXP), x.splat(0.34));
+    let zeroth = size.if_less(small, (x * q).taken_from(1.0), complement * inverse);
+    let first = size.if_less(small, zeroth - q, (zeroth - decay) * inverse);
+    let series = (x * 0.25).taken_from(1.0 / 3.0);
+    [zeroth, first, size.if_less(x.splat(1e-4), series, (first + first - decay) * inverse)]
+}

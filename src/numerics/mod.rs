@@ -1,0 +1,11 @@
+//! Root finding, vector kernels and threads. Nothing here knows finance.
+
+pub mod coefficients;
+pub mod dispatch;
+pub mod elementary;
+pub mod lanes;
+pub mod normal;
+pub mod parallel;
+pub mod roots;
+#[cfg(target_arch = "x86_64")]
+pub mod x86;

@@ -1,0 +1,54 @@
+//! Shares a list of jobs between threads that live for one call.
+//!
+//! With no pool there is nothing to go stale in a forked child.
+
+use std::sync::{Mutex, OnceLock};
+use std::time::{Duration, Instant};
+
+/// How often the calling thread asks whether to go on.
+const POLL_INTERVAL: Duration = Duration::from_millis(20);
+const MOST_THREADS: usize = 1024;
+
+/// The cores that this process may use.
+fn all_cores() -> usize {
+    std::thread::available_parallelism().map_or(1, usize::from)
+}
+
+/// Runs `work` on every job, each thread with its own `State`. The calling thread works too, and
+/// between jobs calls `poll`. An error from either stops all threads.
+pub fn for_each<Job: Send, State: Default, E: Send + Sync>(
+    jobs: impl ExactSizeIterator<Item = Job> + Send,
+    threads: Option<usize>,
+    work: impl Fn(&mut State, Job) -> Result<(), E> + Sync,
+    mut poll: impl FnMut() -> Result<(), E>,
+) -> Result<(), E> {
+    let threads =
+        if jobs.len() < 2 { 1 } else { threads.unwrap_or_else(all_cores).min(jobs.len()) };
+    let (queue, failure) = (Mutex::new(jobs), OnceLock::new());
+    let next = || if failure.get().is_some() { None } else { queue.lock().ok()?.next() };
+    let drain = |after_job: &mut dyn FnMut() -> Result<(), E>| {
+        let mut state = State::default();
+        while let Some(job) = next() {
+            if let Err(error) = work(&mut state, job).and_then(|()| after_job()) {
+                failure.get_or_init(|| error);
+            }
+        }
+    };
+    std::thread::scope(|scope| {
+        for _ in 1..threads.min(MOST_THREADS) {
+            // If the system has no thread to give, the others do the work.
+            if std::thread::Builder::new().spawn_scoped(scope, || drain(&mut || Ok(()))).is_err() {
+                break;
+            }
+        }
+        let mut polled = Instant::now();
+        drain(&mut || {
+            if polled.elapsed() > POLL_INTERVAL {
+                poll()?;
+                polled = Instant::now();
+            }
+            Ok(())
+        });
+    });
+    failure.into_inner().map_or(Ok(()), Err)
+}

@@ -1,0 +1,142 @@
+//! One safeguarded Newton search, for every equation in one unknown.
+
+use crate::error::Result;
+
+/// A function's value and derivative at a point.
+#[derive(Clone, Copy, Debug)]
+pub struct Sample {
+    pub value: f64,
+    pub slope: f64,
+}
+
+/// Where a search ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Ending {
+    Root,
+    /// The function is already positive at zero.
+    PositiveAtZero,
+    /// The function stays negative; the search ended at its highest point.
+    NeverReached,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Crossing {
+    pub at: f64,
+    pub ending: Ending,
+    /// The function's value there.
+    pub miss: f64,
+}
+
+/// A search for the first root in `[0, limit]` of a function that rises, and then perhaps falls.
+#[derive(Clone, Copy, Debug)]
+pub struct Search {
+    pub limit: f64,
+    /// A value this small counts as zero.
+    pub tolerance: f64,
+    /// A Newton step this small, relative to the point, is taken on trust and ends the search.
+    pub trusted_step: f64,
+}
+
+/// Enough to halve any bracket to rounding error on every second step.
+const MOST_STEPS: usize = 300;
+/// From here on Newton has shown itself slow, and every second step bisects.
+const PATIENCE: usize = 12;
+
+impl Search {
+    pub fn run(
+        self,
+        guess: f64,
+        mut function: impl FnMut(f64) -> Result<Sample>,
+    ) -> Result<Crossing> {
+        let (mut low, mut high) = (None::<f64>, None::<f64>);
+        let mut crossed = false;
+        let mut x = guess.clamp(0.0, self.limit);
+        for count in 0.. {
+            let Sample { value, slope } = function(x)?;
+            let end = |at, ending, miss| Ok(Crossing { at, ending, miss });
+            if value.abs() <= self.tolerance {
+                return end(x, Ending::Root, value);
+            }
+            if value > 0.0 && x == 0.0 {
+                return end(x, Ending::PositiveAtZero, value);
+            }
+            crossed |= value > 0.0;
+            let past_the_peak = !crossed && slope <= 0.0 && x > 0.0;
+            if value > 0.0 || past_the_peak {
+                high = Some(x);
+            } else {
+                low = Some(x);
+            }
+
+            let (floor, ceiling) = (low.unwrap_or(0.0), high.unwrap_or(self.limit));
+            let newton = x - value / slope;
+            let inside = slope > 0.0 && (floor..=ceiling).contains(&newton);
+            if inside && (newton - x).abs() <= self.trusted_step * x && slope.is_finite() {
+                return end(newton, Ending::Root, 0.0);
+            }
+            // A peak is flat, so its place matters far less than a root's.
+            let resolution = if crossed { 4.0 * f64::EPSILON } else { 1e-7 };
+            if ceiling - floor <= resolution * ceiling + 1e-300 || count == MOST_STEPS {
+                return end(x, if crossed { Ending::Root } else { Ending::NeverReached }, value);
+            }
+
+            let bisect = !inside || newton == x || (count >= PATIENCE && count % 2 == 0);
+            x = match (low, high) {
+                (_, None) if bisect => (4.0 * x).max(1e-3).min(self.limit),
+                (_, None) => newton.min((16.0 * x).max(1.0)),
+                (None, _) if bisect => 0.0,
+                _ if bisect => middle(floor, ceiling),
+                _ => newton,
+            };
+        }
+        unreachable!("the loop returns at MOST_STEPS")
+    }
+}
+
+/// The middle of a bracket: geometric while its ends are orders of magnitude apart.
+fn middle(low: f64, high: f64) -> f64 {
+    if low == 0.0 {
+        (high / 16.0).min(high * high).max(1e-300)
+    } else if high > 16.0 * low {
+        low.sqrt() * high.sqrt()
+    } else {
+        0.5 * (low + high)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn solve(guess: f64, function: impl Fn(f64) -> (f64, f64)) -> Crossing {
+        let search = Search { limit: 100.0, tolerance: 0.0, trusted_step: 1e-9 };
+        let sample = |x| {
+            let (value, slope) = function(x);
+            Ok(Sample { value, slope })
+        };
+        search.run(guess, sample).unwrap()
+    }
+
+    #[test]
+    fn finds_the_first_of_two_roots_from_anywhere() {
+        for guess in [0.0, 0.5, 2.0, 2.9, 50.0] {
+            let found = solve(guess, |x| ((x - 1.0) * (3.0 - x), 4.0 - 2.0 * x));
+            assert_eq!(found.ending, Ending::Root);
+            assert!((found.at - 1.0).abs() < 1e-14, "from {guess}: {found:?}");
+        }
+    }
+
+    #[test]
+    fn finds_a_root_many_orders_of_magnitude_away() {
+        let found = solve(1.0, |x| (x.powf(0.1) - 1e-5, 0.1 * x.powf(-0.9)));
+        assert!((found.at / 1e-50 - 1.0).abs() < 1e-12, "{found:?}");
+    }
+
+    #[test]
+    fn says_on_which_side_there_is_no_root() {
+        assert_eq!(solve(5.0, |x| (x + 1.0, 1.0)).ending, Ending::PositiveAtZero);
+        let found = solve(0.1, |x| (-1.0 - (x - 2.0).powi(2), 4.0 - 2.0 * x));
+        assert_eq!(found.ending, Ending::NeverReached);
+        assert!((found.at - 2.0).abs() < 1e-5);
+    }
+}

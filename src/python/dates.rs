@@ -1,0 +1,157 @@
+//! Dates, maturities, times and calendars from Python's many forms of them.
+
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use numpy::prelude::*;
+use pyo3::intern;
+use pyo3::prelude::*;
+use pyo3::types::{PyDate, PyFloat, PyList, PyString, PyTuple};
+
+use super::arrays::{Numbers, as_array, number, numpy};
+use super::support::{Object, wrong_type};
+use crate::error::{Result, ensure, invalid};
+use crate::time::{Calendar, Date, Maturity};
+
+/// `date(1970, 1, 1).toordinal()`.
+const EPOCH_ORDINAL: i64 = 719_163;
+/// A century of holidays takes about 20 kB.
+const LARGEST_HOLIDAY_FILE: u64 = 1 << 20;
+
+impl<'py> IntoPyObject<'py> for Date {
+    type Target = PyDate;
+    type Output = Bound<'py, PyDate>;
+    type Error = PyErr;
+
+    fn into_pyobject(self, py: Python<'py>) -> PyResult<Self::Output> {
+        let civil = self.civil();
+        PyDate::new(py, civil.year().into(), civil.month() as u8, civil.day() as u8)
+    }
+}
+
+/// The day numbers of a `datetime64` or an array of them.
+fn unix_days(object: &Object, name: &str) -> Result<Numbers> {
+    let module = numpy(object.py())?;
+    let (unit, _): (String, i64) =
+        module.call_method1("datetime_data", (object.getattr("dtype")?,))?.extract()?;
+    let has_gaps = module.call_method1("isnat", (object,))?.call_method0("any")?.is_truthy()?;
+    ensure!(
+        !has_gaps && unit != "Y" && unit != "M",
+        "{}",
+        wrong_type(name, object, "dates that name a day")
+    );
+    Numbers::new(
+        &object.call_method1("astype", ("datetime64[D]",))?.call_method1("astype", ("int64",))?,
+        name,
+    )
+}
+
+/// `None` if the object is of no date type. A time of day is dropped.
+fn try_date(object: &Object, name: &str) -> Result<Option<Date>> {
+    let py = object.py();
+    if let Ok(text) = object.cast::<PyString>() {
+        return text.to_string_lossy().parse().map(Some);
+    }
+    let days = if object.is_instance_of::<PyDate>() {
+        let ordinal =
+            object.call_method0(intern!(py, "toordinal")).and_then(|it| it.extract::<i64>());
+        ordinal.map_err(|_| wrong_type(name, object, "a date"))? - EPOCH_ORDINAL
+    } else if !object.is_instance_of::<PyFloat>()
+        && object.is_instance(&numpy(py)?.getattr("datetime64")?)?
+    {
+        unix_days(object, name)?.values[0] as i64
+    } else {
+        return Ok(None);
+    };
+    Date::from_unix_days(days).map(Some).map_err(|error| error.at(name))
+}
+
+pub fn date(object: &Object, name: &str) -> Result<Date> {
+    try_date(object, name)?.ok_or_else(|| {
+        wrong_type(name, object, "a date, a datetime, a datetime64 or text like 2020-02-13")
+    })
+}
+
+pub fn maturity(object: &Object, name: &str) -> Result<Maturity> {
+    if let Ok(text) = object.cast::<PyString>() {
+        return text.to_str().map_err(|_| wrong_type(name, object, "a tenor like 5Y"))?.parse();
+    }
+    let date = try_date(object, name)?;
+    date.map(Maturity::Date).ok_or_else(|| wrong_type(name, object, "a tenor like 5Y, or a date"))
+}
+
+/// A list of maturities; a single one is a list of one.
+pub fn maturities(object: &Object, name: &str) -> Result<Vec<Maturity>> {
+    // A set has no order to pair its items with their values by.
+    let is_ordered =
+        object.is_instance_of::<PyList>() || !object.hasattr(intern!(object.py(), "issubset"))?;
+    ensure!(is_ordered, "{}", wrong_type(name, object, "a list, in the order of its values"));
+    match (object.is_instance_of::<PyString>(), object.len(), object.try_iter()) {
+        (false, Ok(_), Ok(items)) => items.map(|item| maturity(&item?, name)).collect(),
+        _ => Ok(vec![maturity(object, name)?]),
+    }
+}
+
+/// Curve time since `origin`, from dates or from years.
+pub fn years(object: &Object, origin: Date) -> Result<Numbers> {
+    let since = |date: Date| {
+        ensure!(date >= origin, "{date} is before the curve's date, {origin}; ask for a later one");
+        Ok(date.years_since(origin))
+    };
+    let one = |item: &Object| try_date(item, "when")?.map_or_else(|| number(item, "when"), since);
+    if object.is_instance_of::<PyFloat>()
+        || object.is_instance_of::<PyString>()
+        || object.is_instance_of::<PyDate>()
+    {
+        return one(object).map(Numbers::one);
+    }
+    let mut array = as_array(object, "when")?;
+    // NumPy would turn the numbers of a mixed list into text.
+    if array.dtype().kind() == b'U'
+        && (object.is_instance_of::<PyList>() || object.is_instance_of::<PyTuple>())
+    {
+        array = as_array(&numpy(object.py())?.call_method1("array", (object, "O"))?, "when")?;
+    }
+    match array.dtype().kind() {
+        b'M' => unix_days(&array, "when")?.map(|days| since(Date::from_unix_days(days as i64)?)),
+        b'O' | b'U' | b'T' => Numbers::from_items(&array, one),
+        _ => Numbers::new(object, "when"),
+    }
+}
+
+/// A list of holidays, `"TYO"`, or the path of an ISDA holiday file.
+pub fn calendar(object: Option<&Object>) -> Result<Calendar> {
+    let Some(object) = object else { return Ok(Calendar::default()) };
+    if let Ok(path) = object.extract::<PathBuf>() {
+        return match object.is_instance_of::<PyString>() && path.as_os_str() == "TYO" {
+            true => Ok(Calendar::tokyo()),
+            false => read_holidays(&path)
+                .map_err(|error| error.at(format_args!("calendar {}", path.display()))),
+        };
+    }
+    let items = object.len().and_then(|_| object.try_iter());
+    let items = items.map_err(|_| {
+        wrong_type("calendar", object, "a list of holidays, TYO, or a holiday file's path")
+    })?;
+    Calendar::new(items.map(|item| date(&item?, "a holiday")).collect::<Result<Vec<_>>>()?)
+}
+
+fn read_holidays(path: &Path) -> Result<Calendar> {
+    let mut bytes = Vec::new();
+    std::fs::File::open(path)
+        .and_then(|file| file.take(LARGEST_HOLIDAY_FILE + 1).read_to_end(&mut bytes))
+        .map_err(|cause| {
+            invalid!("{cause}; give a list of holidays, TYO, or a holiday file's path")
+        })?;
+    ensure!(bytes.len() as u64 <= LARGEST_HOLIDAY_FILE, "it is larger than the limit of 1 MiB");
+    // Dates are ASCII, so without its byte-order mark and zero bytes the file reads alike in any encoding.
+    bytes.retain(|&byte| byte != 0);
+    let marks = [b"\xef\xbb\xbf".as_slice(), b"\xff\xfe", b"\xfe\xff"];
+    let text = marks.iter().find_map(|mark| bytes.strip_prefix(*mark)).unwrap_or(&bytes);
+    Calendar::from_isda_text(&String::from_utf8_lossy(text))
+}
+
+/// The holidays as Python takes them back.
+pub fn holidays(calendar: &Calendar) -> Option<Vec<Date>> {
+    (!calendar.holidays().is_empty()).then(|| calendar.holidays().into())
+}

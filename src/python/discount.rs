@@ -1,0 +1,192 @@
+//! `DiscountCurve`.
+
+use std::hash::{Hash, Hasher};
+
+use numpy::PyArray1;
+use pyo3::prelude::*;
+use pyo3::types::{IntoPyDict, PyTuple, PyType};
+
+use super::support::{Object, reduce, wrong_type};
+use super::{arrays, dates};
+use crate::curves::{DiscountCurve, Overrides};
+use crate::error::{Result, ensure};
+use crate::time::{Date, Tenor};
+
+/// A risk-free curve, whose date is the valuation date. Build one with a class method.
+///
+/// Discount factors are log-linear between nodes. The first rate holds back to the curve's date, and
+/// the last forward rate continues. Rates are fractions: 0.01 is 1%.
+#[pyclass(frozen, eq, hash, name = "DiscountCurve", module = "conic_cds")]
+#[derive(PartialEq)]
+pub struct PyDiscountCurve(pub DiscountCurve);
+
+impl Hash for PyDiscountCurve {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        (self.0.date(), self.0.dates()).hash(state);
+    }
+}
+
+fn par_rates(object: Option<&Object>, name: &str) -> Result<Vec<(Tenor, f64)>> {
+    let Some(object) = object else { return Ok(Vec::new()) };
+    let wrong = |_| wrong_type(name, object, "a mapping from tenor to rate, like {'1Y': 0.01}");
+    let pairs = object.call_method0("items").and_then(|items| items.try_iter()).map_err(wrong)?;
+    let pairs = pairs.map(|pair| {
+        let (tenor, rate): (String, Object) = pair?.extract().map_err(wrong)?;
+        Ok((tenor.parse()?, arrays::number(&rate, &format!("the {tenor} rate"))?))
+    });
+    pairs.collect()
+}
+
+#[pymethods]
+impl PyDiscountCurve {
+    /// One continuously compounded Act/365F `rate` for all dates. `currency` is a label that files are checked against.
+    #[classmethod]
+    #[pyo3(signature = (date, rate, *, currency=None))]
+    fn flat(
+        _class: &Bound<'_, PyType>,
+        date: &Object,
+        #[pyo3(from_py_with = arrays::rate)] rate: f64,
+        currency: Option<&str>,
+    ) -> Result<Self> {
+        DiscountCurve::flat(dates::date(date, "date")?, rate)?.in_currency(currency).map(Self)
+    }
+
+    /// Continuously compounded Act/365F zero `rates` at `dates` or tenors, in any order.
+    #[classmethod]
+    #[pyo3(signature = (date, dates, rates, *, currency=None))]
+    fn from_zero_rates(
+        _class: &Bound<'_, PyType>,
+        date: &Object,
+        dates: &Object,
+        rates: &Object,
+        currency: Option<&str>,
+    ) -> Result<Self> {
+        let (date, dates) = (dates::date(date, "date")?, dates::maturities(dates, "dates")?);
+        DiscountCurve::from_zero_rates(date, &dates, &arrays::list(rates, "rates")?)?
+            .in_currency(currency)
+            .map(Self)
+    }
+
+    /// Discount `factors`, the value on `date` of 1 paid later, at `dates` or tenors, in any order.
+    #[classmethod]
+    #[pyo3(signature = (date, dates, factors, *, currency=None))]
+    fn from_discount_factors(
+        _class: &Bound<'_, PyType>,
+        date: &Object,
+        dates: &Object,
+        factors: &Object,
+        currency: Option<&str>,
+    ) -> Result<Self> {
+        let (date, dates) = (dates::date(date, "date")?, dates::maturities(dates, "dates")?);
+        DiscountCurve::from_discount_factors(date, &dates, &arrays::list(factors, "factors")?)?
+            .in_currency(currency)
+            .map(Self)
+    }
+
+    /// The ISDA standard curve from `deposits` and `swaps`, or from overnight-index swaps, `ois`.
+    ///
+    /// Each maps a tenor to a par rate, as a fraction. The other arguments override the conventions of
+    /// `currency`. Day counts are `ACT/360`, `ACT/365F`, `ACT/365` (which ISDA uses for Act/Act),
+    /// `30/360` or `30E/360`; `swap_frequency` is the tenor between fixed coupons.
+    #[classmethod]
+    #[pyo3(signature = (
+        date, currency, *, deposits=None, swaps=None, ois=None, spot_date=None, deposit_day_count=None,
+        swap_day_count=None, swap_frequency=None, bad_day=None, calendar=None,
+    ))]
+    #[expect(clippy::too_many_arguments, reason = "Python keywords")]
+    fn from_isda_rates(
+        _class: &Bound<'_, PyType>,
+        date: &Object,
+        currency: &str,
+        deposits: Option<&Object>,
+        swaps: Option<&Object>,
+        ois: Option<&Object>,
+        spot_date: Option<&Object>,
+        deposit_day_count: Option<&str>,
+        swap_day_count: Option<&str>,
+        swap_frequency: Option<&str>,
+        bad_day: Option<&str>,
+        calendar: Option<&Object>,
+    ) -> Result<Self> {
+        ensure!(
+            ois.is_none() || (deposits.is_none() && swaps.is_none()),
+            "ois is given beside deposits or swaps; a curve is built from one or the other"
+        );
+        let overrides = Overrides {
+            spot_date: spot_date.map(|it| dates::date(it, "spot_date")).transpose()?,
+            deposit_day_count: deposit_day_count.map(str::parse).transpose()?,
+            swap_day_count: swap_day_count.map(str::parse).transpose()?,
+            swap_frequency: swap_frequency.map(str::parse).transpose()?,
+            bad_day: bad_day.map(str::parse).transpose()?,
+            calendar: calendar.map(|it| dates::calendar(Some(it))).transpose()?,
+        };
+        let (deposits, swaps) = match ois {
+            Some(_) => (None, par_rates(ois, "ois")?),
+            None => (Some(par_rates(deposits, "deposits")?), par_rates(swaps, "swaps")?),
+        };
+        DiscountCurve::from_par_rates(
+            dates::date(date, "date")?,
+            currency,
+            deposits.as_deref(),
+            &swaps,
+            overrides,
+        )
+        .map(Self)
+    }
+
+    /// The valuation date.
+    #[getter]
+    fn date(&self) -> Date {
+        self.0.date()
+    }
+
+    /// The currency code, or `None` if the curve has none.
+    #[getter]
+    fn currency(&self) -> Option<&str> {
+        self.0.currency()
+    }
+
+    /// The dates of the nodes, in time order.
+    #[getter]
+    fn dates(&self) -> Vec<Date> {
+        self.0.dates().into()
+    }
+
+    /// The continuously compounded Act/365F zero rate at each node, as a fraction.
+    #[getter]
+    fn zero_rates<'py>(&self, py: Python<'py>) -> Bound<'py, PyArray1<f64>> {
+        arrays::frozen(py, self.0.zero_rates().into())
+    }
+
+    /// The value on the curve's date of 1 paid at `when`: dates or Act/365F years, one or many.
+    fn discount_factor<'py>(&self, when: &Object<'py>) -> PyResult<Object<'py>> {
+        dates::years(when, self.0.date())?
+            .map(|years| self.0.discount_factor(years))?
+            .into_python(when.py())
+    }
+
+    fn __repr__(&self) -> String {
+        let currency = self.currency().map_or_else(String::new, |code| format!(" {code}"));
+        match (self.0.dates(), self.0.zero_rates()) {
+            (_, [rate]) => format!("<DiscountCurve{currency} on {}: flat at {rate}>", self.date()),
+            (dates, rates) => format!(
+                "<DiscountCurve{currency} on {}: {} nodes, from {:.6} at {} to {:.6} at {}>",
+                self.date(),
+                dates.len(),
+                rates[0],
+                dates[0],
+                rates[rates.len() - 1],
+                dates[dates.len() - 1]
+            ),
+        }
+    }
+
+    fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<(Object<'py>, Bound<'py, PyTuple>)> {
+        let arguments = (self.date(), self.dates(), self.0.zero_rates()).into_pyobject(py)?;
+        reduce(
+            py.get_type::<Self>().getattr("from_zero_rates")?,
+            arguments,
+            [("currency", self.currency())].into_py_dict(py)?,
+        )
+    }
+}

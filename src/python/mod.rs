@@ -1,0 +1,43 @@
+//! The extension module `conic_cds._core`: conversions to and from Python, and no mathematics.
+
+mod arrays;
+mod batch;
+mod cds;
+mod credit;
+mod dates;
+mod discount;
+mod distortion;
+mod fit;
+mod pricing;
+mod quotes;
+mod results;
+mod risk;
+mod support;
+mod table;
+
+use pyo3::prelude::*;
+
+#[pymodule]
+mod _core {
+    #[pymodule_export]
+    use super::{
+        batch::{PyBatch, PyCalibrator},
+        cds::PyCds,
+        credit::PyCreditCurve,
+        discount::PyDiscountCurve,
+        distortion::{acceptability, choquet, distort},
+        fit::{PyFit, bootstrap, calibrate},
+        pricing::{bid_ask, implied_gamma, price, spread_to_upfront, upfront_to_spread},
+        quotes::PyQuotes,
+        results::{PyBidAsk, PyPrice},
+        risk::{PyRisk, close_out, risk},
+        table::{calibrate_table, format_rows},
+    };
+    use pyo3::prelude::*;
+
+    #[pymodule_init]
+    fn init(module: &Bound<'_, PyModule>) -> PyResult<()> {
+        module.add("__version__", env!("CARGO_PKG_VERSION"))?;
+        module.add("SIMD_LEVEL", crate::numerics::dispatch::Level::current().name())
+    }
+}

@@ -1,0 +1,180 @@
+//! Prices and quote conversions, for one contract or many.
+
+use pyo3::IntoPyObjectExt;
+use pyo3::prelude::*;
+use pyo3::types::PyFloat;
+
+use super::arrays::{self, Numbers};
+use super::cds::{PyCds, contracts};
+use super::credit::PyCreditCurve;
+use super::discount::PyDiscountCurve;
+use super::distortion::model;
+use super::results::{PyBidAsk, PyPrice};
+use super::support::{self, Object, map_many};
+use crate::cds::{self, Cds, QuoteKind, timeline_on};
+use crate::conic::{self, BidAsk, Contract, Distortion, Model};
+use crate::error::{Result, invalid};
+
+/// Closed-form jobs take well under a microsecond each.
+const PRICES_PER_JOB: usize = 512;
+
+/// The ISDA Standard Model's value of a contract, or of each in a list, on the curves' date.
+///
+/// A list is priced on all cores, unless `threads` says otherwise, and gives arrays.
+#[pyfunction]
+#[pyo3(signature = (cds, curve, discount, *, threads=None))]
+pub fn price(
+    cds: &Object,
+    curve: &Bound<'_, PyCreditCurve>,
+    discount: &Bound<'_, PyDiscountCurve>,
+    threads: Option<&Object>,
+) -> Result<PyPrice> {
+    let (curve, discount, threads) =
+        (&curve.get().0, &discount.get().0, support::threads(threads)?);
+    let price = |cds: &Cds| cds::price(cds, curve, discount);
+    match cds.cast::<PyCds>() {
+        Ok(one) => price(&one.get().0).map(PyPrice::one),
+        Err(_) => {
+            let prices = map_many(
+                cds.py(),
+                ("cds", &contracts(cds, "cds")?),
+                PRICES_PER_JOB,
+                threads,
+                price,
+            )?;
+            Ok(PyPrice::many(cds.py(), &prices))
+        }
+    }
+}
+
+/// The two prices of one contract, or of each in a list.
+pub fn two_prices(
+    cds: &Object,
+    model: &Model,
+    threads: Option<&Object>,
+    prices: impl Fn(&Cds) -> Result<BidAsk> + Sync,
+) -> Result<PyBidAsk> {
+    let threads = support::threads(threads)?;
+    match cds.cast::<PyCds>() {
+        Ok(one) => prices(&one.get().0).map(PyBidAsk::one),
+        Err(_) => {
+            let prices = map_many(
+                cds.py(),
+                ("cds", &contracts(cds, "cds")?),
+                4 * model.curves_per_job(),
+                threads,
+                prices,
+            )?;
+            Ok(PyBidAsk::many(cds.py(), &prices))
+        }
+    }
+}
+
+/// The bid, fair and ask clean upfronts of protection, per unit notional, at liquidity `gamma`.
+///
+/// They do not depend on the contract's side or notional. A list of contracts gives arrays.
+/// `payoff="legs"` distorts each leg apart; `integration="daily"` is the paper's first-order grid.
+#[pyfunction]
+#[pyo3(
+    signature = (cds, curve, discount, *, gamma, distortion=Distortion::default(), payoff="net", integration="quadrature", threads=None),
+    text_signature = "(cds, curve, discount, *, gamma, distortion='minmaxvar', payoff='net', integration='quadrature', threads=None)"
+)]
+#[expect(clippy::too_many_arguments, reason = "Python keywords")]
+pub fn bid_ask(
+    cds: &Object,
+    curve: &Bound<'_, PyCreditCurve>,
+    discount: &Bound<'_, PyDiscountCurve>,
+    #[pyo3(from_py_with = arrays::gamma)] gamma: f64,
+    #[pyo3(from_py_with = super::distortion::distortion)] distortion: Distortion,
+    payoff: &str,
+    integration: &str,
+    threads: Option<&Object>,
+) -> Result<PyBidAsk> {
+    let (curve, discount, model) =
+        (&curve.get().0, &discount.get().0, model(distortion, payoff, integration)?);
+    two_prices(cds, &model, threads, |cds| conic::bid_ask(cds, curve, discount, gamma, &model))
+}
+
+/// The gamma at which a contract's `bid`, or else its `ask`, is this clean upfront per unit notional.
+#[pyfunction]
+#[pyo3(
+    signature = (cds, curve, discount, *, bid=None, ask=None, distortion=Distortion::default(), payoff="net", integration="quadrature"),
+    text_signature = "(cds, curve, discount, *, bid=None, ask=None, distortion='minmaxvar', payoff='net', integration='quadrature')"
+)]
+#[expect(clippy::too_many_arguments, reason = "Python keywords")]
+pub fn implied_gamma(
+    cds: &Bound<'_, PyCds>,
+    curve: &Bound<'_, PyCreditCurve>,
+    discount: &Bound<'_, PyDiscountCurve>,
+    bid: Option<&Object>,
+    ask: Option<&Object>,
+    #[pyo3(from_py_with = super::distortion::distortion)] distortion: Distortion,
+    payoff: &str,
+    integration: &str,
+) -> Result<f64> {
+    let upfront = match (bid, ask) {
+        (Some(bid), None) => arrays::number(bid, "bid")?,
+        (None, Some(ask)) => arrays::number(ask, "ask")?,
+        _ => return Err(invalid!("give either bid or ask; to fit both, use calibrate")),
+    };
+    let (cds, curve, model) =
+        (&cds.get().0, &curve.get().0, model(distortion, payoff, integration)?);
+    let timeline = timeline_on(cds, curve, &discount.get().0)?;
+    conic::implied_gamma(Contract::new(cds, curve, &timeline, &model), upfront, ask.is_some())
+}
+
+fn convert<'py>(
+    quotes: &Object<'py>,
+    kind: QuoteKind,
+    function: impl Fn(f64) -> Result<f64> + Sync,
+) -> PyResult<Object<'py>> {
+    let (py, checked) =
+        (quotes.py(), |&quote: &f64| kind.check(quote).and_then(|()| function(quote)));
+    if let Ok(one) = quotes.cast::<PyFloat>() {
+        return checked(&one.value())?.into_bound_py_any(py);
+    }
+    let name = kind.to_string();
+    let numbers = Numbers::new(quotes, &name)?;
+    match numbers.shape[..] {
+        [] => numbers.map(|quote| checked(&quote))?,
+        _ => Numbers {
+            values: map_many(py, (&name, &numbers.values), PRICES_PER_JOB, None, checked)?,
+            ..numbers
+        },
+    }
+    .into_python(py)
+}
+
+/// The clean upfront per unit notional, positive when the buyer pays, of a quoted `spread`: one or many.
+///
+/// Spreads are fractions: 0.0058 is 58 bp. This is the market's conversion through a flat hazard rate.
+#[pyfunction]
+#[pyo3(signature = (cds, spread, discount, *, recovery=0.4))]
+pub fn spread_to_upfront<'py>(
+    cds: &Bound<'py, PyCds>,
+    spread: &Object<'py>,
+    discount: &Bound<'py, PyDiscountCurve>,
+    #[pyo3(from_py_with = arrays::recovery)] recovery: f64,
+) -> PyResult<Object<'py>> {
+    let cds = &cds.get().0;
+    let timeline = cds.flat_timeline(&discount.get().0, recovery)?;
+    convert(spread, QuoteKind::Spread, |spread| {
+        Ok(timeline.upfront_of(spread, 1.0 - recovery, cds.coupon)?.value)
+    })
+}
+
+/// The quoted spread, as a fraction, of a clean `upfront` per unit notional: one or many.
+#[pyfunction]
+#[pyo3(signature = (cds, upfront, discount, *, recovery=0.4))]
+pub fn upfront_to_spread<'py>(
+    cds: &Bound<'py, PyCds>,
+    upfront: &Object<'py>,
+    discount: &Bound<'py, PyDiscountCurve>,
+    #[pyo3(from_py_with = arrays::recovery)] recovery: f64,
+) -> PyResult<Object<'py>> {
+    let cds = &cds.get().0;
+    let timeline = cds.flat_timeline(&discount.get().0, recovery)?;
+    convert(upfront, QuoteKind::Upfront, |upfront| {
+        timeline.spread_of(upfront, 1.0 - recovery, cds.coupon)
+    })
+}

@@ -1,0 +1,110 @@
+//! Errors, warnings, pickling and threads: what every binding needs.
+
+use std::ffi::CString;
+use std::sync::Arc;
+
+use pyo3::exceptions::{PyRuntimeError, PyUserWarning};
+use pyo3::prelude::*;
+use pyo3::types::{PyDict, PyTuple};
+
+use crate::error::{Error, Result, ensure, invalid};
+use crate::numerics::parallel;
+
+pyo3::import_exception!(conic_cds.errors, InputError);
+pyo3::import_exception!(conic_cds.errors, CalibrationError);
+
+pub type Object<'py> = Bound<'py, PyAny>;
+
+impl From<Error> for PyErr {
+    fn from(error: Error) -> Self {
+        match error {
+            Error::Input(message) => InputError::new_err(message),
+            Error::Calibration { tenor, reason, message } => {
+                CalibrationError::new_err((message, tenor, reason.to_string()))
+            }
+            Error::Interrupted(cause) => match cause.downcast_ref::<PyErr>() {
+                Some(error) => Python::attach(|py| error.clone_ref(py)),
+                None => PyRuntimeError::new_err(cause.to_string()),
+            },
+        }
+    }
+}
+
+/// Carries a Python exception through the core unchanged.
+impl From<PyErr> for Error {
+    fn from(error: PyErr) -> Self {
+        Python::attach(|py| match error.is_instance_of::<InputError>(py) {
+            true => Self::Input(error.value(py).to_string()),
+            false => Self::Interrupted(Arc::new(error)),
+        })
+    }
+}
+
+/// The error for an argument of the wrong type.
+pub fn wrong_type(name: &str, object: &Object, wanted: &str) -> Error {
+    let text = object.repr().map_or_else(|_| "?".into(), |text| text.to_string());
+    invalid!("{name} is {text:.60}; give {wanted}")
+}
+
+/// `frames` counts the Python frames between the user's call and this one.
+pub fn warn(py: Python<'_>, message: Option<String>, frames: i32) -> PyResult<()> {
+    match message {
+        Some(message) => {
+            PyErr::warn(py, &py.get_type::<PyUserWarning>(), &CString::new(message)?, frames + 1)
+        }
+        None => Ok(()),
+    }
+}
+
+/// The value of `__reduce__` that calls a public constructor, so that old pickles keep loading.
+pub fn reduce<'py>(
+    constructor: Object<'py>,
+    arguments: Bound<'py, PyTuple>,
+    keywords: Bound<'py, PyDict>,
+) -> PyResult<(Object<'py>, Bound<'py, PyTuple>)> {
+    let partial = constructor.py().import("functools")?.getattr("partial")?;
+    Ok((partial.call((constructor,), Some(&keywords))?, arguments))
+}
+
+/// Answers Ctrl-C from a thread that has released the interpreter.
+pub fn poll() -> Result<()> {
+    Ok(Python::attach(|py| py.check_signals())?)
+}
+
+pub fn threads(object: Option<&Object>) -> Result<Option<usize>> {
+    let Some(object) = object else { return Ok(None) };
+    let count: i64 = object
+        .extract()
+        .map_err(|_| wrong_type("threads", object, "a whole number, or None for all cores"))?;
+    ensure!(count >= 1, "threads is {count}; give at least 1, or None for all cores");
+    Ok(Some(count as usize))
+}
+
+/// Maps on all cores with the interpreter released. The error is that of the first item to fail.
+pub fn map_many<Item: Sync, T: Send>(
+    py: Python<'_>,
+    (name, items): (&str, &[Item]),
+    per_job: usize,
+    threads: Option<usize>,
+    function: impl Fn(&Item) -> Result<T> + Sync,
+) -> Result<Vec<T>> {
+    let mut parts: Vec<Result<Vec<T>>> = items.chunks(per_job).map(|_| Ok(Vec::new())).collect();
+    let jobs = parts.iter_mut().zip(items.chunks(per_job)).enumerate();
+    let work = |(): &mut (), (job, (part, items)): (usize, (&mut Result<Vec<T>>, &[Item]))| {
+        let at = |index, error: Error| error.at(format_args!("{name}[{index}]"));
+        *part = (job * per_job..)
+            .zip(items)
+            .map(|(index, item)| function(item).map_err(|error| at(index, error)))
+            .collect();
+        match part {
+            Err(error @ Error::Interrupted(_)) => Err(error.clone()),
+            _ => Ok(()),
+        }
+    };
+    py.detach(|| parallel::for_each(jobs, threads, work, poll))?;
+    let mut results = Vec::with_capacity(items.len());
+    for part in parts {
+        results.extend(part?);
+    }
+    Ok(results)
+}

@@ -1,0 +1,110 @@
+//! Whole quote files at a time: their calibration, and the text of their numbers.
+
+use std::fmt::Write;
+
+use numpy::PyArray1;
+use pyo3::prelude::*;
+use pyo3::types::{PyList, PyString};
+
+use super::arrays::{self, Numbers};
+use super::dates;
+use super::discount::PyDiscountCurve;
+use super::fit::settings;
+use super::support::{self, Object, poll};
+use crate::calibrate::{self, Curve, Quote, Row, Settings};
+use crate::error::{Result, ensure, invalid};
+
+/// Each row's source and maturity (as a day number), its six results, and its status and message.
+type Results<'py> = (
+    Bound<'py, PyArray1<i64>>,
+    Bound<'py, PyArray1<i64>>,
+    Object<'py>,
+    Bound<'py, PyList>,
+    Bound<'py, PyList>,
+);
+
+/// `curves` holds each curve's number of rows, discount curve, kind and recovery. `rows` is an array
+/// with each row's index into `tenors`, bid, ask and coupon.
+#[pyfunction]
+pub fn calibrate_table<'py>(
+    curves: Vec<(usize, Bound<'py, PyDiscountCurve>, String, f64)>,
+    rows: &Object<'py>,
+    tenors: &Object,
+    roll: Option<&str>,
+    calendar: Option<&Object>,
+    #[pyo3(from_py_with = settings)] options: Settings,
+    threads: Option<&Object>,
+) -> PyResult<Results<'py>> {
+    let (py, tenors) = (rows.py(), dates::maturities(tenors, "tenors")?);
+    let curves = curves.iter().map(|(rows, discount, kind, recovery)| {
+        Ok(Curve {
+            rows: *rows,
+            discount: &discount.get().0,
+            kind: kind.parse()?,
+            recovery: *recovery,
+        })
+    });
+    let curves = curves.collect::<Result<Vec<_>>>()?;
+    let numbers = Numbers::new(rows, "rows")?;
+    let rows = numbers.values.as_chunks().0.iter().enumerate().map(
+        |(source, &[tenor, bid, ask, coupon])| {
+            let tenor =
+                tenors.get(tenor as usize).ok_or_else(|| invalid!("row {source} has no tenor"))?;
+            Ok(Row::new(source, *tenor, Quote { bid, ask, coupon }))
+        },
+    );
+    let mut rows = rows.collect::<Result<Vec<_>>>()?;
+    let (roll, calendar, threads) =
+        (roll.map(str::parse).transpose()?, dates::calendar(calendar)?, support::threads(threads)?);
+    py.detach(|| {
+        calibrate::calibrate_table(&curves, &mut rows, (roll, &calendar), &options, threads, poll)
+    })?;
+
+    let values = rows.iter().flat_map(|it| {
+        [
+            it.hazard_rate,
+            it.gamma,
+            it.survival,
+            it.default_probability,
+            it.fair,
+            it.mid_default_probability,
+        ]
+    });
+    let not_a_time = i64::MIN;
+    Ok((
+        PyArray1::from_iter(py, rows.iter().map(|row| row.source as i64)),
+        PyArray1::from_iter(
+            py,
+            rows.iter().map(|row| row.maturity.map_or(not_a_time, |date| date.unix_days().into())),
+        ),
+        Numbers { values: values.collect(), shape: vec![rows.len(), 6] }.into_python(py)?,
+        PyList::new(py, rows.iter().map(|row| row.outcome.python_status(py)))?,
+        PyList::new(py, rows.iter().map(|row| row.outcome.message.as_deref().unwrap_or_default()))?,
+    ))
+}
+
+/// Each row of a table of floats as text: every number at full precision, after its column's prefix.
+#[pyfunction]
+pub fn format_rows<'py>(
+    table: &Object<'py>,
+    prefixes: Vec<String>,
+    missing: &str,
+) -> Result<Bound<'py, PyList>> {
+    let numbers = arrays::Numbers::new(table, "table")?;
+    ensure!(
+        !prefixes.is_empty() && numbers.shape.last() == Some(&prefixes.len()),
+        "give one prefix for each column"
+    );
+    let mut text = String::new();
+    let rows = numbers.values.chunks(prefixes.len()).map(|row| {
+        text.clear();
+        for (prefix, value) in prefixes.iter().zip(row) {
+            text.push_str(prefix);
+            // Writing to a string cannot fail.
+            let _ =
+                if value.is_finite() { write!(text, "{value:?}") } else { text.write_str(missing) };
+        }
+        PyString::new(table.py(), &text)
+    });
+    Ok(PyList::new(table.py(), rows)?)
+}

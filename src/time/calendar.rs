@@ -1,0 +1,108 @@
+//! Business days.
+
+use std::sync::Arc;
+
+use super::{Date, tokyo};
+use crate::choice::choice;
+use crate::error::{Result, ensure, invalid};
+
+/// A longer run of holidays would push a coupon date into the next period.
+const MOST_HOLIDAYS_IN_A_MONTH: usize = 20;
+
+choice! {
+    /// Where a rate instrument's date goes when it is not a business day.
+    pub enum BadDay as "bad_day" {
+        Following = "following" | "F",
+        ModifiedFollowing = "modified_following" | "M",
+        Unadjusted = "none" | "N",
+    }
+}
+
+/// Weekends and a list of holidays. The default has weekends only.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Calendar {
+    /// Sorted weekdays; `None` spares the usual case an allocation.
+    holidays: Option<Arc<[Date]>>,
+}
+
+impl Calendar {
+    /// Weekends and these holidays, in any order.
+    pub fn new(holidays: impl IntoIterator<Item = Date>) -> Result<Self> {
+        let mut holidays: Vec<_> = holidays.into_iter().filter(|day| day.weekday() < 5).collect();
+        holidays.sort_unstable();
+        holidays.dedup();
+        for run in holidays.windows(MOST_HOLIDAYS_IN_A_MONTH) {
+            ensure!(
+                run[MOST_HOLIDAYS_IN_A_MONTH - 1] - run[0] > 31,
+                "the calendar has {MOST_HOLIDAYS_IN_A_MONTH} holidays in the month from {}; \
+                 list holidays, not business days",
+                run[0]
+            );
+        }
+        Ok(Self { holidays: (!holidays.is_empty()).then(|| holidays.into()) })
+    }
+
+    /// ISDA's `TYO` calendar: the Japanese holidays that move a coupon date, from 2009 to 2099.
+    pub fn tokyo() -> Self {
+        Self { holidays: Some(tokyo::holidays().into()) }
+    }
+
+    /// Reads an ISDA holiday file: one `YYYYMMDD` a line, and comments after `#`.
+    pub(crate) fn from_isda_text(text: &str) -> Result<Self> {
+        let mut holidays = Vec::new();
+        for (number, line) in (1..).zip(text.replace("\r\n", "\n").split(['\n', '\r'])) {
+            ensure!(
+                !line.to_ascii_uppercase().contains("ALWAYS_HOLIDAY"),
+                "line {number}: {:?} changes the weekend, which is always Saturday and Sunday",
+                line.trim()
+            );
+            let entry = line.split('#').next().unwrap_or_default().trim();
+            let entry = entry.trim_matches(['"', ',', ';', '\u{1a}']);
+            if !entry.is_empty() {
+                holidays.push(entry.parse().map_err(|_| {
+                    invalid!("line {number}: {entry:.40?} is not a date; write it like 20200320")
+                })?);
+            }
+        }
+        ensure!(!holidays.is_empty(), "it lists no holiday; leave the calendar out for none");
+        Self::new(holidays)
+    }
+
+    pub(crate) fn holidays(&self) -> &[Date] {
+        self.holidays.as_deref().unwrap_or_default()
+    }
+
+    #[inline]
+    fn is_business_day(&self, date: Date) -> bool {
+        date.weekday() < 5 && self.holidays().binary_search(&date).is_err()
+    }
+
+    #[inline]
+    fn nearest_business_day(&self, mut date: Date, direction: i32) -> Date {
+        while !self.is_business_day(date) {
+            date = date + direction;
+        }
+        date
+    }
+
+    #[inline]
+    pub(crate) fn following(&self, date: Date) -> Date {
+        self.nearest_business_day(date, 1)
+    }
+
+    pub(crate) fn adjust(&self, date: Date, rule: BadDay) -> Date {
+        let following = self.following(date);
+        match rule {
+            BadDay::Unadjusted => date,
+            BadDay::ModifiedFollowing if following.civil().month() != date.civil().month() => {
+                self.nearest_business_day(date, -1)
+            }
+            _ => following,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn add_business_days(&self, date: Date, days: u32) -> Date {
+        (0..days).fold(date, |date, _| self.following(date + 1))
+    }
+}

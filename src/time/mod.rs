@@ -1,0 +1,15 @@
+//! Dates, tenors, calendars and day counts.
+
+mod calendar;
+mod date;
+mod day_count;
+mod tenor;
+mod tokyo;
+
+pub(crate) use calendar::BadDay;
+pub use calendar::Calendar;
+pub use date::Date;
+pub(crate) use date::{DAY, Quarter};
+pub(crate) use day_count::DayCount;
+pub(crate) use tenor::MOST_YEARS;
+pub use tenor::{Maturity, Roll, Tenor};
