@@ -62,36 +62,43 @@ macro_rules! vectorize {
             |$zero| $body
         )
     };
-    ($level:expr, |$zero:ident| $body:expr) => {
+    ($level:expr, |$zero:ident| $body:expr) => {{
+        use $crate::numerics::dispatch::{Level, once, out_of_line};
         match $level {
             #[cfg(target_arch = "x86_64")]
-            $crate::numerics::dispatch::Level::Avx512(token) => token.vectorize(
+            Level::Avx512(token) => token.vectorize(once(
                 #[inline(always)]
                 || {
                     let $zero = $crate::numerics::x86::Avx512::zero(token);
                     $body
                 },
-            ),
+            )),
             #[cfg(target_arch = "x86_64")]
-            $crate::numerics::dispatch::Level::Avx2(token) => token.vectorize(
+            Level::Avx2(token) => token.vectorize(once(
                 #[inline(always)]
                 || {
                     let $zero = $crate::numerics::x86::Avx2::zero(token);
                     $body
                 },
-            ),
-            $crate::numerics::dispatch::Level::Scalar => $crate::numerics::dispatch::out_of_line(
+            )),
+            Level::Scalar => out_of_line(once(
                 #[inline(always)]
                 || {
                     let $zero = $crate::numerics::lanes::Portable::default();
                     $body
                 },
-            ),
+            )),
         }
-    };
+    }};
 }
 
 pub(crate) use vectorize;
+
+/// Makes a closure `FnOnce` only. Any other kind is called through a shim that is not inlined.
+#[inline(always)]
+pub fn once<T, Kernel: FnOnce() -> T>(kernel: Kernel) -> Kernel {
+    kernel
+}
 
 /// Keeps the scalar kernel's large stack frame out of callers that will not run it.
 #[inline(never)]
