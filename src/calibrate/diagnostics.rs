@@ -1,8 +1,7 @@
 //! The paper's sufficient conditions, checked tenor by tenor on the fitted curve.
 
-use super::solve::Trial;
+use super::trial::Trial;
 use super::{Fit, one_price};
-use crate::conic::Valuer;
 use crate::curves::MAX_HAZARD_RATE;
 use crate::error::{Reason, Result};
 
@@ -49,7 +48,7 @@ impl Fit {
         let mut assumption_2 = true;
         if !target.is_one_price() {
             for rate in [interval[0], fitted, interval[1].min(MAX_HAZARD_RATE)] {
-                let mut valuer = Valuer::new(model, timeline, &trial.spans, terms);
+                let mut valuer = trial.valuer(terms);
                 let widest = valuer.accurate(trial.set(rate), model.distortion.max_gamma())?;
                 assumption_2 &= widest.ask.value - widest.bid.value >= target.ask - target.bid;
             }

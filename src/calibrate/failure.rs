@@ -1,7 +1,7 @@
 //! Tells why a tenor cannot be fitted, and which quotes could.
 
 use super::Quote;
-use super::solve::{Target, Trial};
+use super::trial::{Target, Trial};
 use crate::cds::QuoteKind;
 use crate::conic::{BidAsk, Contract};
 use crate::error::{Error, Reason, Short, unit_hint};
@@ -9,11 +9,11 @@ use crate::error::{Error, Reason, Short, unit_hint};
 /// `trial` and `gamma` are the closest that the solver came, so their quotes are the edge of what fits.
 pub fn explain(
     trial: &Trial,
-    quote: Quote,
-    kind: QuoteKind,
+    (quote, kind): (Quote, QuoteKind),
     target: &Target,
     gamma: f64,
     reason: Reason,
+    undetermined: Option<usize>,
 ) -> Error {
     let (plan, index) = (trial.plan, trial.tenor());
     let (model, timeline, loss) = (&plan.settings.model, &plan.timelines[index], target.terms.loss);
@@ -47,6 +47,12 @@ pub fn explain(
         message += &format!("; the {extreme} quote that fits is {edge}");
     }
     message += &format!(". {cure}.");
+    if let Some(earlier) = undetermined {
+        message += &format!(
+            " The hazard rate of {} was not determined by its quotes, which may be the cause.",
+            plan.tenors[earlier]
+        );
+    }
     if kind == QuoteKind::Upfront && quote.ask.abs() > 1.0 {
         message += &format!(" If it is in points, {}.", unit_hint(quote.ask));
     }

@@ -190,7 +190,7 @@ impl Plan {
                     .spans(&self.times, pillars[..=tenor].iter().map(|it| it.hazard_rate));
                 let survival = spans[tenor].survival(self.times[tenor]);
                 Some(format!(
-                    "{label}: the quotes do not determine the hazard rate, as they barely depend on it (survival is {survival:.1e}); do not rely on it from here on"
+                    "{label}: the quotes do not determine the hazard rate, as survival ({survival:.1e}) is too small or another rate fits as well; do not rely on it from here on"
                 ))
             }
         }

@@ -1,6 +1,6 @@
 //! First guesses for a tenor, usually within a few percent.
 
-use super::solve::{Target, Trial};
+use super::trial::{Target, Trial};
 use crate::cds::ACCRUAL_RATE;
 
 /// Rough values of the legs up to the last tenor solved.

@@ -13,6 +13,7 @@ mod plan;
 mod quotes;
 mod solve;
 mod table;
+mod trial;
 
 pub(crate) use batch::{BatchQuotes, Outcome};
 pub use calibrator::{Calibrator, bootstrap, calibrate};
@@ -21,6 +22,7 @@ pub(crate) use plan::Plan;
 pub use plan::{OnFailure, Settings};
 pub use quotes::Quotes;
 pub(crate) use quotes::{Market, Quote};
+pub(crate) use solve::Pillar;
 pub use solve::Status;
-pub(crate) use solve::{Pillar, Target};
 pub(crate) use table::{Curve, Row, calibrate_table};
+use trial::Target;

@@ -1,6 +1,6 @@
 //! The fast solver: Newton's method in the hazard rate and γ together.
 
-use super::solve::{Attempt, Target, Trial};
+use super::trial::{Attempt, Target, Trial};
 use crate::conic::{Totals, Valuer};
 use crate::curves::MAX_HAZARD_RATE;
 use crate::error::Result;
@@ -27,9 +27,6 @@ pub fn solve(
     target: &Target,
     (mut rate, mut gamma): (f64, f64),
 ) -> Result<std::result::Result<Attempt, u32>> {
-    if target.is_one_price() {
-        return Ok(Err(0));
-    }
     let distortion = &valuer.model.distortion;
     let (is_smooth, max_gamma) = (distortion.is_smooth(), distortion.max_gamma());
     let width = trial.plan.times[trial.tenor()] - trial.plan.start(trial.tenor());
@@ -55,15 +52,17 @@ pub fn solve(
 
         // What a step leaves is about its effect times its size against the scale of the curvature:
         // the cumulative hazard for the rate, and a logarithm of a probability for γ.
-        let effect = totals.ask.by_hazard.max(totals.bid.by_hazard) * rate_step.abs()
+        let effect = totals.ask.by_hazard.abs().max(totals.bid.by_hazard.abs()) * rate_step.abs()
             + totals.ask.by_gamma.max(-totals.bid.by_gamma) * gamma_step.abs();
         let size = rate_step.abs() * width * (1.0 + 1.0 / (before + rate * width))
             + 10.0 * gamma_step.abs();
         let is_done = bid_miss.abs().max(ask_miss.abs()) <= 0.1 * GOAL;
         let is_last_step = is_whole && effect * if is_smooth { size } else { 1.0 } <= GOAL;
 
+        // The new segment is checked at once, and all segments at the end.
         let check_grid = is_done || is_last_step || iterations == 1;
-        let refined = check_grid && valuer.refine(hazard, gamma)?;
+        let first_span = if is_done || is_last_step { 0 } else { hazard.first_changed };
+        let refined = check_grid && valuer.refine(hazard, gamma, first_span)?;
         if !is_done || is_last_step {
             (rate, gamma) = (next_rate, next_gamma);
         }

@@ -1,6 +1,6 @@
 //! One tenor's hazard rate from one upfront, on the closed-form legs.
 
-use super::solve::{Attempt, Trial};
+use super::trial::{Attempt, Trial};
 use crate::cds::{HAZARD_SEARCH, Legs};
 use crate::error::{Reason, Result};
 use crate::numerics::roots::{Crossing, Ending, Sample};

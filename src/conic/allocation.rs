@@ -36,7 +36,7 @@ impl Tilt {
         let (distortion, hazard) = (&model.distortion, Hazard::fixed(spans));
         let mut integral = Integral::sorted(payoff, spans, model.integration, Scale::UNIT);
         integral.evaluate(distortion, hazard, gamma)?;
-        integral.refine(distortion, hazard, gamma)?;
+        integral.refine(distortion, hazard, gamma, 0)?;
         let unit = Scale::UNIT.bid;
         let cost =
             integral.weigh(unit, |cell| &cell.above) - integral.weigh(unit, |cell| &cell.bid);

@@ -9,10 +9,14 @@ use crate::curves::Span;
 use crate::error::Result;
 use crate::numerics::coefficients::VALUES_TO_LEGENDRE;
 use crate::numerics::dispatch::vectorize;
+use crate::numerics::elementary::TINY;
 use crate::numerics::lanes::{Block, LANES, Lanes, Pair, Vector};
 
 /// Long lists of probabilities go through in chunks of this many, to stay in the cache.
 pub const CHUNK: usize = 2048;
+
+/// Survival must not underflow to zero: a large γ would turn that into a jump in the price.
+pub const LEAST_SURVIVAL: f64 = TINY;
 
 /// A hazard curve, and the direction in which derivatives are taken.
 #[derive(Clone, Copy)]
@@ -265,12 +269,17 @@ fn add_up_custom(custom: &Custom, cells: &mut [Cell], scale: Scale, gamma: f64) 
     Ok(totals)
 }
 
-/// The first cell whose estimated error, at the last evaluation, is too large.
+/// The first cell, from `first_span` on, whose estimated error, at the last evaluation, is too large.
 ///
 /// The rule is exact for the interpolant of degree 7. A Legendre term of degree `7 + j` is seen by
 /// Lobatto nodes as one of degree `7 − j`, so it errs by about its coefficient times that moment.
 /// The coefficients are extrapolated from the decay of the last four.
-pub fn first_coarse(distortion: &Distortion, cells: &[Cell], scale: Scale) -> Option<usize> {
+pub fn first_coarse(
+    distortion: &Distortion,
+    cells: &[Cell],
+    scale: Scale,
+    first_span: usize,
+) -> Option<usize> {
     // A kink has no decay to extrapolate.
     let (tolerance, least_decay) = match distortion.0 {
         Kind::Custom(_) => (1e-12, 1.0),
@@ -280,12 +289,20 @@ pub fn first_coarse(distortion: &Distortion, cells: &[Cell], scale: Scale) -> Op
     let widest = [scale.bid[0].max(scale.ask[0]), scale.bid[1].max(scale.ask[1])];
     vectorize!(|zero| {
         for (index, cell) in cells.iter().enumerate() {
-            let bid = zero.combine(&cell.bid, &VALUES_TO_LEGENDRE).abs();
-            let c = bid.max(zero.combine(&cell.ask, &VALUES_TO_LEGENDRE).abs()).store();
+            if cell.weights.span < first_span {
+                continue;
+            }
+            let bid = zero.combine(&cell.bid, &VALUES_TO_LEGENDRE);
+            let ask = zero.combine(&cell.ask, &VALUES_TO_LEGENDRE);
             let moments = cell.weights.moments.scaled(zero, widest).abs().store();
-            let decay = ((c[6] + c[7]) / (c[4] + c[5] + 1e-300)).sqrt().clamp(least_decay, 1.0);
-            let aliased = moments[..7].iter().fold(0.0, |sum, moment| (sum + moment) * decay);
-            let error = c[7].max(c[6] * decay) * (aliased + moments[7] * decay);
+            // At a small γ the singular part is in the width alone, where the mid would hide it.
+            let mut error = 0.0;
+            for c in [(ask + bid).abs().store(), (ask - bid).abs().store()] {
+                let ratio = (c[6] + c[7]) / (c[4] + c[5] + TINY);
+                let decay = ratio.sqrt().clamp(least_decay, 1.0);
+                let aliased = moments[..7].iter().fold(0.0, |sum, moment| (sum + moment) * decay);
+                error += 0.5 * c[7].max(c[6] * decay) * (aliased + moments[7] * decay);
+            }
             if error > tolerance * moments[0].max(1.0) {
                 return Some(index);
             }

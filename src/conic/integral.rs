@@ -86,15 +86,23 @@ impl Integral<'_> {
         Ok(totals)
     }
 
-    /// Splits the cells that were too coarse for the last evaluation, whose arguments these must be.
-    /// Says whether there were any.
-    pub fn refine(&mut self, distortion: &Distortion, hazard: Hazard, gamma: f64) -> Result<bool> {
+    /// Splits the cells from `first_span` on that were too coarse for the last evaluation, whose
+    /// arguments these must be. Says whether there were any.
+    pub fn refine(
+        &mut self,
+        distortion: &Distortion,
+        hazard: Hazard,
+        gamma: f64,
+        first_span: usize,
+    ) -> Result<bool> {
         if matches!(self.grid, Grid::Days(_)) {
             return Ok(false);
         }
         let hazard = Hazard { first_changed: 0, ..hazard };
         let (before, mut index) = (self.cells.len(), 0);
-        while let Some(offset) = cells::first_coarse(distortion, &self.cells[index..], self.scale) {
+        while let Some(offset) =
+            cells::first_coarse(distortion, &self.cells[index..], self.scale, first_span)
+        {
             index += offset;
             let cell = &self.cells[index];
             let halves = match &mut self.grid {

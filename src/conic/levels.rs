@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use super::cells::{Cell, Hazard, PerUnit, Weights, cumulative};
+use super::cells::{Cell, Hazard, LEAST_SURVIVAL, PerUnit, Weights, cumulative};
 use super::payoff::{Cashflows, Slice};
 use crate::curves::Span;
 use crate::numerics::coefficients::{LOBATTO_NODES, LOBATTO_WEIGHTS};
@@ -172,10 +172,11 @@ impl Levels {
                     slope =
                         zero - survival.mul_add(cumulative(&hazard.direction[span], times), slope);
                 }
+                let here = here + survival.at_least(LEAST_SURVIVAL);
                 if self.corners[self.corners.len() - 1] >= band.high {
-                    cell.set(here + survival, there, slope);
+                    cell.set(here, there, slope);
                 } else {
-                    cell.set(there, here + survival, zero - slope);
+                    cell.set(there, here, zero - slope);
                 }
             }
         });

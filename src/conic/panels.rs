@@ -4,14 +4,14 @@
 //! nodes in `t^¼`, which tames its singularity at `t = 0`, and each Lagrange polynomial is integrated
 //! against `μ`. The weights depend on dates and discounting alone.
 
-use super::cells::{Cell, Hazard, PerUnit, Weights, cumulative};
+use super::cells::{Cell, Hazard, LEAST_SURVIVAL, PerUnit, Weights, cumulative};
 use crate::cds::{ACCRUAL_RATE, Timeline};
 use crate::numerics::coefficients::{
     GAUSS_NODES, GAUSS_WEIGHTS, LOBATTO_NODES, MOMENTS_TO_WEIGHTS,
 };
 use crate::numerics::dispatch::vectorize;
 use crate::numerics::elementary::{exp, exp_and_complement};
-use crate::numerics::lanes::{Block, LANES, Vector};
+use crate::numerics::lanes::{Block, LANES, Lanes, Vector};
 use crate::time::DAY;
 
 /// Whether the net payoff falls with the default time, but for its tiny steps at coupon dates.
@@ -213,7 +213,7 @@ impl<'a> Panels<'a> {
                         exp_and_complement(zero - cumulative(&hazard.spans[span], times));
                     cell.set(
                         default,
-                        survival,
+                        survival.at_least(LEAST_SURVIVAL),
                         survival * cumulative(&hazard.direction[span], times),
                     );
                 }

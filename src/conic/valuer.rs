@@ -178,11 +178,12 @@ impl<'a> Valuer<'a> {
         Ok(totals)
     }
 
-    /// Refines the grids for the last evaluation, whose arguments these must be. Says whether any changed.
-    pub fn refine(&mut self, hazard: Hazard, gamma: f64) -> Result<bool> {
+    /// Refines the grids from `first_span` on for the last evaluation, whose arguments these must be.
+    /// Says whether any changed.
+    pub fn refine(&mut self, hazard: Hazard, gamma: f64, first_span: usize) -> Result<bool> {
         let mut changed = false;
         for part in &mut self.parts {
-            changed |= part.refine(&self.model.distortion, hazard, gamma)?;
+            changed |= part.refine(&self.model.distortion, hazard, gamma, first_span)?;
         }
         Ok(changed)
     }
@@ -190,7 +191,7 @@ impl<'a> Valuer<'a> {
     /// Bid and ask to full accuracy.
     pub fn accurate(&mut self, hazard: Hazard, gamma: f64) -> Result<Totals> {
         let totals = self.evaluate(hazard, gamma)?;
-        if self.refine(hazard, gamma)? {
+        if self.refine(hazard, gamma, 0)? {
             return self.evaluate(Hazard { first_changed: usize::MAX, ..hazard }, gamma);
         }
         Ok(totals)
