@@ -61,7 +61,10 @@ def compare(ours: Task, peer: Task, items: int = 1) -> Comparison:
 
 def print_row(*cells: object) -> None:
     """One row of a Markdown table."""
-    texts = (f"{cell:,.{1 if cell < 100 else 0}f}" if isinstance(cell, float) else str(cell) for cell in cells)
+    texts = (
+        f"{cell:,.{1 if cell < 100 else 0}f}" if isinstance(cell, float) else str(cell)
+        for cell in cells
+    )
     print("|", " | ".join(texts), "|", flush=True)
 
 

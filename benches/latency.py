@@ -1,16 +1,16 @@
 """Each call beside QuantLib's one-price task, on the paper's eight tenors.
 
-Usage: latency.py [flat|curve]. `curve` discounts on 20 nodes. Set CONIC_CDS_SIMD for another vector level.
+Usage: latency.py [flat|curve]. `curve` discounts on 20 nodes. Set CONIC_CDS_SIMD for another vector
+level.
 """
 
 import sys
 
+import conic_cds as cc
 import numpy as np
+from conic_cds import _core, _paper
 from harness import TICKS, Task, compare, print_header, print_row
 from quantlib_tasks import QuantLibTasks
-
-import conic_cds as cc
-from conic_cds import _core, _paper
 
 TENORS, TODAY = _paper.TENORS, _paper.TRADE_DATE
 NAMES = 2000
@@ -20,7 +20,9 @@ def twenty_nodes() -> cc.DiscountCurve:
     """Shaped like the euro overnight curve of early 2020: lowest at two years, and positive from twelve."""
     months = np.array([1, 2, 3, 6, 9, *(12 * np.array([*range(1, 11), 12, 15, 20, 25, 30]))])
     rates = np.interp(months, [1, 24, 60, 120, 240, 360], [-45, -52, -43, -14, 22, 23]) / 1e4
-    return cc.DiscountCurve.from_isda_rates(TODAY, "EUR", ois={f"{n}M": r for n, r in zip(months, rates, strict=True)})
+    return cc.DiscountCurve.from_isda_rates(
+        TODAY, "EUR", ois={f"{n}M": r for n, r in zip(months, rates, strict=True)}
+    )
 
 
 def ticks(bid: np.ndarray, ask: np.ndarray, count: int = TICKS) -> tuple[np.ndarray, np.ndarray]:
@@ -29,7 +31,9 @@ def ticks(bid: np.ndarray, ask: np.ndarray, count: int = TICKS) -> tuple[np.ndar
     return bid + moves[0], ask + moves[1]
 
 
-def two_price(bid: np.ndarray, ask: np.ndarray, discount: cc.DiscountCurve, **keywords: object) -> tuple[Task, Task]:
+def two_price(
+    bid: np.ndarray, ask: np.ndarray, discount: cc.DiscountCurve, **keywords: object
+) -> tuple[Task, Task]:
     """A calibration from scratch, and one on a prepared calibrator."""
     bids, asks = (side.tolist() for side in ticks(bid, ask))
     terms = {name: keywords.pop(name) for name in ("kind", "coupon") if name in keywords}
@@ -53,10 +57,15 @@ def against_quantlib(discount: cc.DiscountCurve, fit: cc.Fit) -> None:
     gammas = np.linspace(0.008, 0.01, TICKS).tolist()
     many, calibrator = ticks(bid, ask, NAMES), cc.Calibrator(TENORS, discount)
     scratch, prepared = two_price(bid, ask, discount)
-    low = cc.bid_ask([cc.CDS(TODAY, it, coupon=0.0025) for it in TENORS], curve, discount, gamma=0.03)
+    low = cc.bid_ask(
+        [cc.CDS(TODAY, it, coupon=0.0025) for it in TENORS], curve, discount, gamma=0.03
+    )
     rising = two_price(low.bid, low.ask, discount, coupon=0.0025)
     legs = two_price(bid, ask, discount, payoff="legs")
-    build, again = ("build and bootstrap", peer.build_and_bootstrap), ("bootstrap again", peer.bootstrap_again)
+    build, again = (
+        ("build and bootstrap", peer.build_and_bootstrap),
+        ("bootstrap again", peer.bootstrap_again),
+    )
     npv = ("one NPV", peer.npv)
 
     print_header("call", "µs", "p99", "QuantLib", "µs", "times faster", "target")
@@ -64,11 +73,26 @@ def against_quantlib(discount: cc.DiscountCurve, fit: cc.Fit) -> None:
         ("`Quotes`, `calibrate`", scratch, build, 20),
         ("`Calibrator.calibrate`", prepared, again, 25),
         ("`calibrate_many`, per name", lambda _: calibrator.calibrate_many(*many), again, 50),
-        ("`Quotes`, `bootstrap`", lambda i: cc.bootstrap(cc.Quotes(TENORS, mid=mid_lists[i]), discount), build, 40),
+        (
+            "`Quotes`, `bootstrap`",
+            lambda i: cc.bootstrap(cc.Quotes(TENORS, mid=mid_lists[i]), discount),
+            build,
+            40,
+        ),
         ("`price`, 5Y", lambda _: cc.price(cds, curve, discount), npv, 10),
         ("`bid_ask`, 5Y", lambda i: cc.bid_ask(cds, curve, discount, gamma=gammas[i]), npv, 2),
-        ("`spread_to_upfront`", lambda i: cc.spread_to_upfront(cds, spreads[i], discount), ("the same", to_upfront), 20),
-        ("`upfront_to_spread`", lambda i: cc.upfront_to_spread(cds, upfronts[i], discount), ("the same", to_spread), 20),
+        (
+            "`spread_to_upfront`",
+            lambda i: cc.spread_to_upfront(cds, spreads[i], discount),
+            ("the same", to_upfront),
+            20,
+        ),
+        (
+            "`upfront_to_spread`",
+            lambda i: cc.upfront_to_spread(cds, upfronts[i], discount),
+            ("the same", to_spread),
+            20,
+        ),
         ("`Quotes`, `calibrate`: rising payoff", rising[0], build, 1),
         ("`Calibrator.calibrate`: rising payoff", rising[1], again, 1),
         ("`Quotes`, `calibrate`: legs", legs[0], build, 1),

@@ -2,10 +2,9 @@
 
 import datetime
 
+import conic_cds as cc
 import numpy as np
 import QuantLib as ql
-
-import conic_cds as cc
 
 ISDA = ql.CreditDefaultSwap.ISDA
 COUPON, RECOVERY = 0.01, 0.4
@@ -42,13 +41,17 @@ class QuantLibTasks:
         terms = (0, ql.WeekendsOnly(), ql.Quarterly, ql.Following, ql.DateGeneration.CDS2015)
         accrual = (True, True, ql.Date(), ql.Actual360(True), True, ISDA)
         helpers = [
-            ql.UpfrontCdsHelper(upfront, COUPON, tenor, *terms, ql.Actual360(), RECOVERY, self.discount, 3, *accrual)
+            ql.UpfrontCdsHelper(
+                upfront, COUPON, tenor, *terms, ql.Actual360(), RECOVERY, self.discount, 3, *accrual
+            )
             for upfront, tenor in zip(upfronts, self.tenors, strict=True)
         ]
         return ql.PiecewiseFlatHazardRate(self.today, helpers, ql.Actual365Fixed())
 
     def _engine(self, curve: ql.DefaultProbabilityTermStructure) -> ql.IsdaCdsEngine:
-        return ql.IsdaCdsEngine(ql.DefaultProbabilityTermStructureHandle(curve), RECOVERY, self.discount)
+        return ql.IsdaCdsEngine(
+            ql.DefaultProbabilityTermStructureHandle(curve), RECOVERY, self.discount
+        )
 
     def _contract(self, coupon: float, upfront: float = 0.0) -> ql.CreditDefaultSwap:
         calendar, rule = ql.WeekendsOnly(), ql.DateGeneration.CDS2015
@@ -57,7 +60,9 @@ class QuantLibTasks:
         terms = (ql.Schedule(*dates, rule, False), ql.Following, ql.Actual360(), True, True)
         start = (self.today + 1, calendar.advance(self.today, 3, ql.Days))
         accrual = (ql.FaceValueClaim(), ql.Actual360(True), True, self.today)
-        return ql.CreditDefaultSwap(ql.Protection.Buyer, 1.0, upfront, coupon, *terms, *start, *accrual)
+        return ql.CreditDefaultSwap(
+            ql.Protection.Buyer, 1.0, upfront, coupon, *terms, *start, *accrual
+        )
 
     def build_and_bootstrap(self, tick: int) -> float:
         return self._curve(self.mids[tick]).survivalProbability(5.0)

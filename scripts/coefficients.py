@@ -53,7 +53,9 @@ def atanh_remainder(z: mp.mpf) -> mp.mpf:
 
 def legendre(degree: int, u: mp.mpf) -> mp.mpf:
     """The Legendre polynomial moved to [0, 1]."""
-    terms = (mp.binomial(degree, k) ** 2 * u**k * (u - 1) ** (degree - k) for k in range(degree + 1))
+    terms = (
+        mp.binomial(degree, k) ** 2 * u**k * (u - 1) ** (degree - k) for k in range(degree + 1)
+    )
     return mp.fsum(terms)
 
 

@@ -66,7 +66,8 @@ macro_rules! invalid {
     ($($message:tt)+) => { $crate::error::Error::Input(format!($($message)+)) };
 }
 
-/// Returns an [`Error::Input`] unless the condition holds. NaN fails every comparison, so it is refused.
+/// Returns an [`Error::Input`] unless the condition holds. NaN fails every comparison, so it is
+/// refused.
 macro_rules! ensure {
     ($condition:expr, $($message:tt)+) => {
         let holds: bool = $condition;

@@ -1,8 +1,8 @@
 //! Risk-neutral default probabilities and implied liquidity from CDS **bid and ask** quotes.
 //!
 //! Contracts follow the ISDA Standard Model. Bid and ask are distorted expectations of a contract's
-//! payoff, as in Michielon, Khedher and Spreij (2021), so each tenor's two quotes give a hazard rate
-//! and a liquidity parameter γ. Rates, spreads and upfronts are fractions: 0.01 is 100 bp.
+//! payoff, as in Michielon, Khedher and Spreij (2021), so each tenor's two quotes give a hazard
+//! rate and a liquidity parameter γ. Rates, spreads and upfronts are fractions: 0.01 is 100 bp.
 //!
 //! ```
 //! use conic_cds::{Cds, DiscountCurve, QuoteKind, Quotes, Settings, calibrate};
@@ -20,7 +20,8 @@
 //! # Ok::<(), conic_cds::Error>(())
 //! ```
 
-// Some of the core is reached from Python alone, so only a build with that feature can tell what is dead.
+// Some of the core is reached from Python alone, so only a build with that feature can tell what is
+// dead.
 #![cfg_attr(not(feature = "python"), allow(dead_code, unused_imports))]
 
 mod calibrate;

@@ -4,10 +4,9 @@ import datetime as dt
 import json
 from pathlib import Path
 
+import conic_cds as cc
 import numpy as np
 import slow_reference
-
-import conic_cds as cc
 
 DATA = Path(__file__).parent / "data"
 PAPER = json.loads((DATA / "paper_example.json").read_text())
@@ -36,7 +35,9 @@ def case_inputs(case):
     """The quotes, discount curve and options of one of `two_price_cases`."""
     terms = {"coupon": case["coupon"], "recovery": case["recovery"]}
     quotes = cc.Quotes(case["tenors"], case["bid"], case["ask"], **terms)
-    discount = cc.DiscountCurve.from_zero_rates(case["trade_date"], case["zero_dates"], case["zero_rates"])
+    discount = cc.DiscountCurve.from_zero_rates(
+        case["trade_date"], case["zero_dates"], case["zero_rates"]
+    )
     return quotes, discount, {name: case[name] for name in ("distortion", "shape", "payoff")}
 
 
@@ -91,7 +92,9 @@ def market_of(fit):
 def quotes_from(curve, discount, gammas, coupon, **model):
     """The upfronts that the model gives at each of the curve's maturities."""
     prices = [
-        cc.bid_ask(cc.CDS(curve.date, maturity, coupon=coupon), curve, discount, gamma=gamma, **model)
+        cc.bid_ask(
+            cc.CDS(curve.date, maturity, coupon=coupon), curve, discount, gamma=gamma, **model
+        )
         for maturity, gamma in zip(curve.maturities, gammas, strict=True)
     ]
     bid, ask = [it.bid for it in prices], [it.ask for it in prices]

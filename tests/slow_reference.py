@@ -84,7 +84,9 @@ class Market:
             start, end = knots[index : index + 2]
             a, b = np.clip(low, start, end), np.clip(high, start, end)
             if self.shape == "linear" and 0 < index < len(self.hazard_rates) - 1:
-                rate = np.interp((a + b) / 2, [start, end], self.hazard_rates[index - 1 : index + 1])
+                rate = np.interp(
+                    (a + b) / 2, [start, end], self.hazard_rates[index - 1 : index + 1]
+                )
             total = total + rate * (b - a)
         return total
 
@@ -131,7 +133,9 @@ class Market:
             graded = u**3 * (10 - 15 * u + 6 * u**2)
             edges = corners[:-1, None] + np.diff(corners)[:, None] * graded
             edges = np.append(edges.ravel(), corners[-1])
-            return self._on_cells(edges, (edges[:-1] + edges[1:]) / 2, book, gamma, distortion, payoff)
+            return self._on_cells(
+                edges, (edges[:-1] + edges[1:]) / 2, book, gamma, distortion, payoff
+            )
 
         return (4 * on_grid(2 * cells) - on_grid(cells)) / 3
 

@@ -47,6 +47,7 @@ __all__ = [
     "InputError",
     "Period",
     "Price",
+    "QuoteTable",
     "Quotes",
     "Risk",
     "Schedule",
@@ -74,6 +75,7 @@ for _class in (Batch, Calibrator, CloseOut, Diagnostics, Fit, Period, Schedule):
     _class.__module__ = __name__
 
 if TYPE_CHECKING:
+    from conic_cds._files.quote_table import QuoteTable
     from conic_cds._files.quotes import read_quotes
     from conic_cds._files.rates import read_rates
     from conic_cds._saved import load
@@ -81,6 +83,7 @@ if TYPE_CHECKING:
 else:
     # The readers and their libraries load on first use, so that importing needs NumPy alone.
     _ON_DEMAND = {
+        "QuoteTable": "_files.quote_table",
         "calibrate_table": "_table",
         "load": "_saved",
         "read_quotes": "_files.quotes",

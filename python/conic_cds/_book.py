@@ -47,8 +47,8 @@ class CloseOut(Value):
 def close_out(book: Iterable[_core.CDS], fit: Fit, *, gamma: float | None = None) -> CloseOut:
     """What it costs, in money, to leave long and short contracts on the fit's name all at once.
 
-    One `gamma` distorts the whole book. By default it is the average of the contracts' own, weighted by
-    the size of risky annuity times notional after identical contracts are netted. Stand-alone costs are
-    at each contract's own gamma, or at `gamma` if that is given.
+    One `gamma` distorts the whole book. By default it is the average of the contracts' own,
+    weighted by the size of risky annuity times notional after identical contracts are netted.
+    Stand-alone costs are at each contract's own gamma, or at `gamma` if that is given.
     """
     return CloseOut(*_core.close_out(book, fit, gamma))

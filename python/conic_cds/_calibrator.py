@@ -22,12 +22,12 @@ if TYPE_CHECKING:
 class Calibrator(Value):
     """Schedules and quadrature weights for `tenors` on one discount curve.
 
-    The keywords are those of `Quotes` and `calibrate`. Quotes go in as fractions, in the order of the
-    tenors given here; results come out in time order.
+    The keywords are those of `Quotes` and `calibrate`. Quotes go in as fractions, in the order of
+    the tenors given here; results come out in time order.
     """
 
-    __slots__ = ("_core",)
-    _core: _core.Calibrator
+    __slots__ = ("_prepared",)
+    _prepared: _core.Calibrator
 
     def __init__(
         self,
@@ -52,16 +52,16 @@ class Calibrator(Value):
     @property
     def tenors(self) -> list[str]:
         """The tenors in time order, which is that of every result."""
-        return self._core.tenors
+        return self._prepared.tenors
 
     @property
     def maturities(self) -> list[datetime.date]:
         """The maturity date of each of `tenors`."""
-        return self._core.maturities
+        return self._prepared.maturities
 
     def calibrate(self, bid: ArrayLike, ask: ArrayLike) -> Fit:
         """Fit one bid and one ask for each tenor. The result is that of `conic_cds.calibrate`."""
-        return Fit(self._core.calibrate(bid, ask))
+        return Fit(self._prepared.calibrate(bid, ask))
 
     def calibrate_many(
         self,
@@ -74,15 +74,15 @@ class Calibrator(Value):
     ) -> Batch:
         """Fit arrays of names by tenors, where NaN on both sides is a tenor that is not quoted.
 
-        `coupon` and `recovery` are one number or one for each name; `coupon` may also be names by tenors.
-        A bad name never stops the others. All cores are used unless `threads` says otherwise, and the
-        results are the same bits for any number.
+        `coupon` and `recovery` are one number or one for each name; `coupon` may also be names by
+        tenors. A bad name never stops the others. All cores are used unless `threads` says
+        otherwise, and the results are the same bits for any number.
         """
-        quotes = self._core.batch(bid, ask, coupon, recovery)
+        quotes = self._prepared.batch(bid, ask, coupon, recovery)
         return Batch(self, quotes, *quotes.run(threads))
 
     def _arguments(self) -> tuple[Any, ...]:
-        return self._core.arguments()
+        return self._prepared.arguments()
 
     def __reduce__(self) -> tuple[Any, ...]:
         tenors, discount, keywords = self._arguments()
@@ -97,10 +97,10 @@ class Calibrator(Value):
 class Batch(Value):
     """The fits of many names. `batch[i]` is name `i`'s whole `Fit`, or raises its error.
 
-    `hazard_rates` (per year), `gammas` and `survival` (the probability, at each maturity) are arrays of
-    names by tenors in time order. They are NaN at a tenor that is not quoted, and from a failing tenor on.
-    Each name has a `status` (`ok`, `undetermined`, `floored`, `failed` or `invalid`) and one of
-    `messages`, which is empty when all is well.
+    `hazard_rates` (per year), `gammas` and `survival` (the probability, at each maturity) are
+    arrays of names by tenors in time order. They are NaN at a tenor that is not quoted, and from a
+    failing tenor on. Each name has a `status` (`ok`, `undetermined`, `floored`, `failed` or
+    `invalid`) and one of `messages`, which is empty when all is well.
     """
 
     __slots__ = (  # noqa: RUF023 - the order of the constructor's arguments
@@ -146,7 +146,7 @@ class Batch(Value):
     @classmethod
     def _restore(cls, calibrator: Calibrator, *rest: Any) -> Batch:
         """Pickles call this with `_arguments`, so it must keep taking what it takes."""
-        return cls(calibrator, calibrator._core.batch(*rest[:4]), *rest[4:])
+        return cls(calibrator, calibrator._prepared.batch(*rest[:4]), *rest[4:])
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self)._restore, self._arguments()

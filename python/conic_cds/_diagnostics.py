@@ -17,11 +17,11 @@ if TYPE_CHECKING:
 class Diagnostics(Tabular, Value):
     """For each of `tenors`, the paper's sufficient conditions. A fit can be exact without them.
 
-    `lambda_bid` and `lambda_ask` are the hazard rates, per year, at which the one-price value equals
-    the bid and the ask: 0 if the value is always higher, and infinite if it is always lower.
+    `lambda_bid` and `lambda_ask` are the hazard rates, per year, at which the one-price value
+    equals the bid and the ask: 0 if the value is always higher, and infinite if it is always lower.
     `assumption_1` says that both exist, and `assumption_2` that some gamma gives the quoted width
-    between them. `monotone` is the appendix's condition: the loss given default exceeds every coupon.
-    `iterations` counts how often the solver priced the tenor.
+    between them. `monotone` is the appendix's condition: the loss given default exceeds every
+    coupon. `iterations` counts how often the solver priced the tenor.
     """
 
     __slots__ = (  # noqa: RUF023 - the order of the constructor's arguments

@@ -34,14 +34,15 @@ class Fit(Tabular, _core.Fit):
 
     def to_frame(self, backend: t.Backend = "pandas") -> Any:
         """One row for each tenor, as a pandas, Polars or Arrow table. Numbers are fractions."""
-        from conic_cds._frames import to_frame
+        from conic_cds._files.frames import to_frame
 
         return to_frame(self._columns(), backend)
 
     def plot(self, *, distortions: Sequence[t.Distortion] = ()) -> Figure:
         """A figure of the quotes, hazard rates, default probabilities and gammas, beside the mid bootstrap.
 
-        The quotes are also fitted with each of `distortions`, to show model risk. Needs the `plot` extra.
+        The quotes are also fitted with each of `distortions`, to show model risk. Needs the `plot`
+        extra.
         """
         from conic_cds._plot import plot
 
@@ -80,7 +81,8 @@ class Fit(Tabular, _core.Fit):
         options, quotes = self.options, self.quotes
         return cells, (
             f"Fit on {self.discount.date}: {quotes.kind} quotes, recovery {quotes.recovery:g}, "
-            f"{distortion_name(options['distortion'])}, {options['shape']} hazard, {options['payoff']} payoff"
+            f"{distortion_name(options['distortion'])}, {options['shape']} hazard, "
+            f"{options['payoff']} payoff"
         )
 
     def _state(self) -> tuple[Any, ...]:
@@ -118,12 +120,12 @@ def calibrate(
     """Find the hazard rate and gamma of each tenor that reprice its bid and ask, to 1e-12 of notional.
 
     `distortion` is a name, or a vectorised function `psi(u, gamma)`. `shape` is that of the hazard
-    rate between maturities. `payoff="legs"` distorts each leg apart, and `integration="daily"` uses the
-    paper's first-order grid.
+    rate between maturities. `payoff="legs"` distorts each leg apart, and `integration="daily"` uses
+    the paper's first-order grid.
 
-    Quotes that no curve fits raise `CalibrationError`. With `on_failure="floor"`, a tenor that needs a
-    negative hazard rate gets zero instead, and is flagged in `status` and `residuals`. A hazard rate
-    that the quotes do not determine is flagged too, with a warning.
+    Quotes that no curve fits raise `CalibrationError`. With `on_failure="floor"`, a tenor that
+    needs a negative hazard rate gets zero instead, and is flagged in `status` and `residuals`. A
+    hazard rate that the quotes do not determine is flagged too, with a warning.
     """
     options = (distortion, shape, payoff, integration, on_failure)
     return Fit(_core.calibrate(quotes, discount, options))

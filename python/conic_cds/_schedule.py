@@ -9,7 +9,8 @@ from conic_cds._text import Tabular
 class Period(NamedTuple):
     """One coupon: it accrues for `days` from `start`, and `amount` (in money, unsigned) is paid on `payment`.
 
-    `end` is the next period's start, and does not accrue; in the last period it is the maturity, which does.
+    `end` is the next period's start, and does not accrue; in the last period it is the maturity,
+    which does.
     """
 
     start: datetime.date

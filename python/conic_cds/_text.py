@@ -12,7 +12,7 @@ def printable(text: str) -> str:
 
 def text_table(columns: Mapping[str, Sequence[str]], title: str = "") -> str:
     """Columns under their names: the first to the left, and the others to the right."""
-    padded = []
+    padded: list[list[str]] = []
     for name, cells in columns.items():
         width = max(map(len, (name, *cells)))
         pad = str.rjust if padded else str.ljust

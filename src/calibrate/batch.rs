@@ -50,7 +50,8 @@ impl Outcome {
     }
 }
 
-/// Row-major tables of names by tenors in time order. NaN is a tenor that is not quoted, or not reached.
+/// Row-major tables of names by tenors in time order. NaN is a tenor that is not quoted, or not
+/// reached.
 #[derive(Debug)]
 pub struct Batch {
     pub hazard_rates: Vec<f64>,

@@ -6,7 +6,8 @@ use crate::cds::QuoteKind;
 use crate::conic::{BidAsk, Contract};
 use crate::error::{Error, Reason, Short, unit_hint};
 
-/// `trial` and `gamma` are the closest that the solver came, so their quotes are the edge of what fits.
+/// `trial` and `gamma` are the closest that the solver came, so their quotes are the edge of what
+/// fits.
 pub fn explain(
     trial: &Trial,
     (quote, kind): (Quote, QuoteKind),

@@ -9,7 +9,8 @@ use crate::curves::{CreditCurve, check_lengths, check_years};
 use crate::error::Result;
 use crate::time::{Date, Maturity};
 
-/// A credit curve and a γ for each tenor, with the inputs that they came from. Lists are in time order.
+/// A credit curve and a γ for each tenor, with the inputs that they came from. Lists are in time
+/// order.
 #[derive(Clone, Debug)]
 pub struct Fit {
     pub(crate) plan: Arc<Plan>,
@@ -190,7 +191,8 @@ impl Plan {
                     .spans(&self.times, pillars[..=tenor].iter().map(|it| it.hazard_rate));
                 let survival = spans[tenor].survival(self.times[tenor]);
                 Some(format!(
-                    "{label}: the quotes do not determine the hazard rate, as survival ({survival:.1e}) is too small or another rate fits as well; do not rely on it from here on"
+                    "{label}: the quotes do not determine the hazard rate, as survival \
+                     ({survival:.1e}) is too small or another rate fits as well; do not rely on it from here on"
                 ))
             }
         }

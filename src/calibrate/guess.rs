@@ -54,7 +54,8 @@ impl Guesser {
         (rate, gamma.clamp(1e-12, 0.5))
     }
 
-    /// The quoted width over that of a unit γ, which is about the loss times the entropy of default.
+    /// The quoted width over that of a unit γ, which is about the loss times the entropy of
+    /// default.
     fn relative_width(target: &Target, annuity: f64, cumulative: f64, life: f64) -> f64 {
         let width =
             target.ask - target.bid + (target.terms.ask_coupon - target.terms.bid_coupon) * annuity;

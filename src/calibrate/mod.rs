@@ -13,7 +13,10 @@ mod plan;
 mod quotes;
 mod solve;
 mod table;
+#[cfg(test)]
+mod tests;
 mod trial;
+mod uniqueness;
 
 pub(crate) use batch::{BatchQuotes, Outcome};
 pub use calibrator::{Calibrator, bootstrap, calibrate};

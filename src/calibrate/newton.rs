@@ -20,12 +20,14 @@ pub fn looseness(totals: &Totals) -> f64 {
     }
 }
 
-/// The solution, or the number of evaluations spent before giving up.
+/// The solution, or the number of evaluations spent before giving up. Unless `past_peaks`, it gives
+/// up where the value falls with the hazard rate.
 pub fn solve(
     trial: &mut Trial,
     valuer: &mut Valuer,
     target: &Target,
     (mut rate, mut gamma): (f64, f64),
+    past_peaks: bool,
 ) -> Result<std::result::Result<Attempt, u32>> {
     let distortion = &valuer.model.distortion;
     let (is_smooth, max_gamma) = (distortion.is_smooth(), distortion.max_gamma());
@@ -37,7 +39,7 @@ pub fn solve(
         let totals = valuer.evaluate(hazard, gamma)?;
         let (bid_miss, ask_miss) = (target.bid - totals.bid.value, target.ask - totals.ask.value);
         let (rate_step, gamma_step) = totals.step_for(bid_miss, ask_miss);
-        if !(totals.determinant() > 0.0 && (rate_step + gamma_step).is_finite()) {
+        if !((past_peaks || totals.determinant() > 0.0) && (rate_step + gamma_step).is_finite()) {
             return Ok(Err(iterations));
         }
         let next_rate =

@@ -64,8 +64,9 @@ impl Plan {
         let today = discount.date();
         let (maturities, positions): (Vec<_>, Vec<_>) =
             in_time_order(tenors, |tenor| tenor.of_cds(today, roll))?.into_iter().unzip();
+        let longest = Schedule::new(today, maturities[maturities.len() - 1], calendar);
         let timelines = maturities.iter().enumerate().map(|(index, &maturity)| {
-            Timeline::new(&Schedule::new(today, maturity, calendar), discount, &maturities[..index])
+            Timeline::new(&longest.shortened(maturity), discount, &maturities[..index])
         });
         Ok(Self {
             discount: discount.clone(),

@@ -144,7 +144,8 @@ impl Quotes {
         )
     }
 
-    /// The same quotes, for contracts with holidays, and with a roll rule if not the trade date's own.
+    /// The same quotes, for contracts with holidays, and with a roll rule if not the trade date's
+    /// own.
     #[must_use]
     pub fn with_conventions(self, roll: Option<Roll>, calendar: Calendar) -> Self {
         Self { market: Market { roll, calendar, ..self.market }, ..self }

@@ -1,19 +1,23 @@
 //! The bootstrap: one hazard rate and one γ for each tenor, in time order.
 
-use super::bracket::{self, Branch};
 use super::guess::Guesser;
 use super::trial::{Attempt, Target, Trial};
-use super::{OnFailure, Plan, Quote, failure, newton, one_price};
+use super::uniqueness::{self, Branch};
+use super::{OnFailure, Plan, Quote, bracket, failure, newton, one_price};
 use crate::cds::{QuoteKind, UPFRONT_TOLERANCE};
 use crate::choice::choice;
 use crate::conic::{Integration, Terms, Valuer};
 use crate::error::{Error, Reason, Result};
 
-/// Every combination of four tenors with two solutions each.
-const MOST_PASSES: usize = 15;
+/// Every combination of five tenors with two solutions each.
+const MOST_PASSES: usize = 31;
 /// The rounding of earlier tenors can put a quote this far beyond a hazard rate of zero.
 const BOUNDARY_TOLERANCE: f64 = 10.0 * UPFRONT_TOLERANCE;
-/// The same after an undetermined tenor, whose hazard rate a later, larger γ can still feel.
+/// The cumulative hazard at which survival is 1e-5, and earlier rounding swamps what is left to
+/// fit.
+const NEGLIGIBLE_SURVIVAL: f64 = 11.5;
+/// The boundary tolerance after an undetermined tenor, whose hazard rate a later, larger γ can
+/// still feel.
 const UNDETERMINED_TOLERANCE: f64 = 1e-6;
 
 choice! {
@@ -38,19 +42,14 @@ pub struct Pillar {
     pub iterations: u32,
 }
 
-/// What a pass over the tenors knows of second solutions.
-#[derive(Default)]
-struct Branches {
-    /// The tenors that take the higher of their two hazard rates.
-    high: Vec<usize>,
-    /// The tenors met in this pass that could.
-    open: Vec<usize>,
-}
+/// The tenors, in time order, that are solved on a given branch rather than the lowest.
+type Route = Vec<(usize, Branch)>;
 
 impl Plan {
     /// Fits the quotes, given in time order. On an error, `pillars` holds the tenors before it.
     ///
-    /// Where two hazard rates fit a tenor the lower is taken, unless a later tenor then fails.
+    /// Where several hazard rates fit a tenor the first found is taken, unless a later tenor then
+    /// fails.
     pub(super) fn solve(
         &self,
         quotes: impl Iterator<Item = Quote> + Clone,
@@ -58,15 +57,15 @@ impl Plan {
         recovery: f64,
         pillars: &mut Vec<Pillar>,
     ) -> Result<()> {
-        let mut branches = Branches::default();
-        let first = self.pass(quotes.clone(), kind, recovery, &mut branches, pillars);
+        let mut untried = Vec::new();
+        let first =
+            self.pass((quotes.clone(), kind, recovery), &Route::new(), &mut untried, pillars);
         if let Err(Error::Calibration { .. }) = first {
             let mut other = Vec::new();
             for _ in 0..MOST_PASSES {
-                let Some(tenor) = branches.open.pop() else { break };
-                branches.high.retain(|&earlier| earlier < tenor);
-                branches.high.push(tenor);
-                match self.pass(quotes.clone(), kind, recovery, &mut branches, &mut other) {
+                let Some(route) = untried.pop() else { break };
+                match self.pass((quotes.clone(), kind, recovery), &route, &mut untried, &mut other)
+                {
                     Err(Error::Calibration { .. }) => {}
                     result => {
                         *pillars = other;
@@ -78,18 +77,17 @@ impl Plan {
         first
     }
 
+    /// One bootstrap along `route`. The routes that fork from it further on go to `untried`.
     fn pass(
         &self,
-        quotes: impl Iterator<Item = Quote>,
-        kind: QuoteKind,
-        recovery: f64,
-        branches: &mut Branches,
+        (quotes, kind, recovery): (impl Iterator<Item = Quote>, QuoteKind, f64),
+        route: &Route,
+        untried: &mut Vec<Route>,
         pillars: &mut Vec<Pillar>,
     ) -> Result<()> {
         let (mut trial, mut guesser, mut carried) = (Trial::new(self), Guesser::default(), None);
-        let mut is_loose = false;
+        let (mut is_loose, mut has_twin) = (false, false);
         pillars.clear();
-        branches.open.clear();
         for (tenor, quote) in quotes.enumerate() {
             let at_tenor = |error: Error| error.at(self.tenors[tenor]);
             quote.check(kind).map_err(at_tenor)?;
@@ -97,13 +95,16 @@ impl Plan {
                 .map_err(at_tenor)?;
             trial.open();
             let guess = guesser.next(&trial, &target);
-            let attempt = if branches.high.contains(&tenor) {
-                carried = None;
-                bracket::solve(&mut trial, &target, guess, Branch::High)?
+            let attempt = if let Some(&(_, branch)) = route.iter().find(|fork| fork.0 == tenor) {
+                (carried, has_twin) = (None, true);
+                bracket::solve(&mut trial, &target, guess, branch)?
             } else {
                 let attempt = self.lowest_solution(&mut trial, &mut carried, &target, guess)?;
-                if bracket::may_have_high_branch(&mut trial, &target, &attempt)? {
-                    branches.open.push(tenor);
+                for branch in uniqueness::other_branches(&mut trial, &target, &attempt)? {
+                    has_twin = true;
+                    if route.last().is_none_or(|fork| fork.0 < tenor) {
+                        untried.push([&route[..], &[(tenor, branch)]].concat());
+                    }
                 }
                 attempt
             };
@@ -111,10 +112,11 @@ impl Plan {
             if !self.settings.model.distortion.is_smooth() {
                 self.settings.model.distortion.check_gamma(gamma).map_err(at_tenor)?;
                 looseness =
-                    looseness.max(bracket::looseness_past_kink(&mut trial, &target, &attempt)?);
+                    looseness.max(uniqueness::looseness_past_kink(&mut trial, &target, &attempt)?);
             }
             trial.close(hazard_rate);
 
+            is_loose |= miss.is_some() && trial.cumulative_before() > NEGLIGIBLE_SURVIVAL;
             let tolerance = if is_loose { UNDETERMINED_TOLERANCE } else { BOUNDARY_TOLERANCE };
             let may_floor = self.settings.on_failure == OnFailure::Floor;
             let status = match miss.filter(|miss| miss.1.abs() > tolerance) {
@@ -133,8 +135,6 @@ impl Plan {
                 None => {
                     // The tolerance must pin the rate to 1e-4 of itself, or of 1%.
                     is_loose |= looseness * UPFRONT_TOLERANCE > 1e-4 * hazard_rate.max(0.01);
-                    let has_twin = !branches.open.is_empty()
-                        || branches.high.first().is_some_and(|&it| it <= tenor);
                     if is_loose || has_twin { Status::Undetermined } else { Status::Ok }
                 }
             };
@@ -159,16 +159,17 @@ impl Plan {
                 Integration::Quadrature => {
                     one_price::solve(trial, loss, bid_coupon, target.bid, guess.0)
                 }
-                Integration::Daily => bracket::solve(trial, target, guess, Branch::Low),
+                Integration::Daily => bracket::solve(trial, target, guess, Branch::LOWEST),
             };
         }
         let prepared = (&self.timelines[tenor], &self.segments()[tenor]);
         let valuer = Valuer::following(previous, model, prepared, &trial.spans, target.terms);
-        match newton::solve(trial, carried.insert(valuer), target, guess)? {
+        match newton::solve(trial, carried.insert(valuer), target, guess, false)? {
             Ok(attempt) => Ok(attempt),
             Err(spent) => {
                 *carried = None;
-                let attempt = bracket::solve(trial, target, guess, Branch::Low)?;
+                let attempt = bracket::solve(trial, target, guess, Branch::LOWEST)?;
+                let attempt = uniqueness::near_a_peak(trial, target, &attempt)?.unwrap_or(attempt);
                 Ok(Attempt { iterations: spent + attempt.iterations, ..attempt })
             }
         }

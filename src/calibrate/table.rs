@@ -12,7 +12,8 @@ use crate::time::{Calendar, Date, Maturity, Roll};
 /// A run of rows that make one curve.
 pub struct Curve<'a> {
     pub rows: usize,
-    pub discount: &'a DiscountCurve,
+    /// An error here fails the curve.
+    pub discount: Result<&'a DiscountCurve>,
     pub kind: QuoteKind,
     pub recovery: f64,
 }
@@ -77,15 +78,17 @@ pub fn calibrate_table(
     let work = |scratch: &mut Scratch, (curves, mut rows): (&[Curve], &mut [Row])| {
         for curve in curves {
             let rows = rows.split_off_mut(..curve.rows).unwrap_or_default();
-            let discount = curve.discount;
-            for row in &mut *rows {
-                row.maturity = row.tenor.of_cds(discount.date(), roll).ok();
-            }
-            rows.sort_by_key(|row| row.maturity);
-            let key =
-                (std::ptr::from_ref(discount).addr(), rows.iter().map(|row| row.tenor).collect());
-            let plan =
-                scratch.plans.get(key, |key| Plan::new(&key.1, roll, calendar, discount, settings));
+            let plan = curve.discount.clone().and_then(|discount| {
+                for row in &mut *rows {
+                    row.maturity = row.tenor.of_cds(discount.date(), roll).ok();
+                }
+                rows.sort_by_key(|row| row.maturity);
+                let key = (
+                    std::ptr::from_ref(discount).addr(),
+                    rows.iter().map(|row| row.tenor).collect(),
+                );
+                scratch.plans.get(key, |key| Plan::new(&key.1, roll, calendar, discount, settings))
+            });
             if let Err(error) =
                 plan.and_then(|plan| fit_rows(&plan, curve, rows, &mut scratch.pillars))
             {

@@ -90,7 +90,8 @@ impl Cds {
     pub(crate) fn check_alive(&self, date: Date) -> Result<()> {
         ensure!(
             self.trade_date <= date,
-            "the contract is traded on {}, after the curves' date, {date}; use curves of the trade date or later",
+            "the contract is traded on {}, after the curves' date, {date}; \
+             use curves of the trade date or later",
             self.trade_date
         );
         ensure!(

@@ -97,7 +97,8 @@ impl Timeline {
         };
         let (given, limit) = (Short(upfront), Short(upfront + found.miss));
         Err(invalid!(
-            "upfront {given} is {side} {limit}, {meaning}, so no spread gives it; check its unit, the coupon and the recovery"
+            "upfront {given} is {side} {limit}, {meaning}, so no spread gives it; \
+             check its unit, the coupon and the recovery"
         ))
     }
 }

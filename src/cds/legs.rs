@@ -1,8 +1,8 @@
 //! The two legs of the ISDA Standard Model, eight pieces at a time.
 //!
 //! On a piece of width `w` with hazard rate `λ` and forward rate `f`, the discounted density of
-//! default is `λ · E · exp(−(λ + f)s)`, where `E` is survival times discount at its start. Both legs
-//! integrate that against a line, in closed form.
+//! default is `λ · E · exp(−(λ + f)s)`, where `E` is survival times discount at its start. Both
+//! legs integrate that against a line, in closed form.
 
 use std::ops::Add;
 

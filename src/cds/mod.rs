@@ -5,6 +5,8 @@ mod conversion;
 mod legs;
 mod price;
 mod schedule;
+#[cfg(test)]
+mod tests;
 mod timeline;
 
 pub(crate) use contract::check_coupon;

@@ -47,6 +47,24 @@ impl Schedule {
             periods.push(Period { start, last_day: end + -1, payment: end });
             start = end;
         }
+        Self::ending(periods, start, maturity, calendar)
+    }
+
+    /// The schedule of the same trade date and an earlier maturity, with no date worked out again.
+    pub fn shortened(&self, maturity: Date) -> Self {
+        let whole = self.periods[1..].partition_point(|period| period.start < maturity);
+        let mut periods = Vec::with_capacity(whole + 1);
+        periods.extend_from_slice(&self.periods[..whole]);
+        match self.periods[whole].start {
+            start if start < maturity => Self::ending(periods, start, maturity, &self.calendar),
+            // Maturity is both the step-in date and a coupon date, so the period before is the only
+            // one.
+            _ => Self::new(maturity + -1, maturity, &self.calendar),
+        }
+    }
+
+    /// Adds the last period, which includes the day of maturity.
+    fn ending(mut periods: Vec<Period>, start: Date, maturity: Date, calendar: &Calendar) -> Self {
         periods.push(Period { start, last_day: maturity, payment: calendar.following(maturity) });
         Self { periods, maturity, calendar: calendar.clone() }
     }

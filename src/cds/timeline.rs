@@ -4,7 +4,7 @@
 //! inside a piece. Values are in money of the cash settlement date, like upfronts.
 
 use super::Schedule;
-use crate::curves::DiscountCurve;
+use crate::curves::{DiscountCurve, Span};
 use crate::numerics::lanes::{Block, LANES};
 use crate::time::Date;
 
@@ -71,32 +71,40 @@ impl Timeline {
         let settlement = discount.log_factor(schedule.settlement(today).years_since(today));
         let mut blocks = vec![Piece::<Block>::default(); most_pieces.div_ceil(LANES)];
         let (mut len, mut node, mut knot) = (0, 0, 0);
-        let mut date = today;
+        let never = schedule.maturity + 365;
+        let next = |dates: &[Date], index: usize| dates.get(index).copied().unwrap_or(never);
+        let (mut next_node, mut next_knot) = (next(nodes, 0), next(knots, 0));
+        // While the forward rate holds, the log discount factor is a line in time.
+        let line = |span: &Span| (span.rate * span.start - span.cumulative - settlement, span.rate);
+        let (mut intercept, mut forward) = line(&forwards[0]);
+        let (mut date, mut start) = (today, 0.0);
         for period in periods {
             while date < period.last_day {
-                let next = |dates: &[Date], index: usize| {
-                    dates.get(index).map_or(period.last_day, |&it| it.min(period.last_day))
-                };
-                let end = next(nodes, node).min(next(knots, knot));
+                let end = period.last_day.min(next_node).min(next_knot);
                 let (block, lane) = (&mut blocks[len / LANES], len % LANES);
-                let start = date.years_since(today);
                 block.start[lane] = start;
-                block.end[lane] = end.years_since(today);
-                block.log_factor[lane] = -forwards[node].cumulative_at(start) - settlement;
-                block.forward[lane] = forwards[node].rate;
+                block.log_factor[lane] = intercept - forward * start;
+                block.forward[lane] = forward;
                 // A default accrues its whole day so far, and half a day more.
                 block.accrual[lane] = (f64::from(date - period.start) + 1.5) * (1.0 / 360.0);
+                (date, start, len) = (end, end.years_since(today), len + 1);
+                block.end[lane] = start;
+                if end == next_node {
+                    node += 1;
+                    (next_node, (intercept, forward)) = (next(nodes, node), line(&forwards[node]));
+                }
+                if end == next_knot {
+                    knot += 1;
+                    next_knot = next(knots, knot);
+                }
                 if end == period.last_day {
-                    let paid =
-                        node + nodes[node..].iter().take_while(|&&it| it < period.payment).count();
                     let payment = period.payment.years_since(today);
                     block.coupon[lane] = period.fraction();
-                    block.coupon_log_factor[lane] =
-                        -forwards[paid].cumulative_at(payment) - settlement;
+                    block.coupon_log_factor[lane] = match period.payment <= next_node {
+                        true => intercept - forward * payment,
+                        false => discount.log_factor(payment) - settlement,
+                    };
                 }
-                node += usize::from(nodes.get(node) == Some(&end));
-                knot += usize::from(knots.get(knot) == Some(&end));
-                (date, len) = (end, len + 1);
             }
         }
         blocks.truncate(len.div_ceil(LANES));

@@ -1,7 +1,8 @@
-//! The probabilities under which a payoff's mean is its bid, as a change from the risk-neutral ones.
+//! The probabilities under which a payoff's mean is its bid, as a change from the risk-neutral
+//! ones.
 //!
-//! With `Q = P(X ≤ y)`, the change has the distribution function `G = ψ(Q) − Q` over levels `y`. Outcomes
-//! that share a level share its change in proportion to their probabilities.
+//! With `Q = P(X ≤ y)`, the change has the distribution function `G = ψ(Q) − Q` over levels `y`.
+//! Outcomes that share a level share its change in proportion to their probabilities.
 
 use super::Model;
 use super::cells::{Cell, Hazard, Scale};

@@ -136,7 +136,8 @@ pub fn implied_gamma(contract: Contract, upfront: f64, is_ask: bool) -> Result<f
     let distance = sign * (upfront - fair);
     ensure!(
         distance >= -UPFRONT_TOLERANCE,
-        "{side} {} is {wrong} the fair upfront, {}, so no gamma gives it; check the side and the curve",
+        "{side} {} is {wrong} the fair upfront, {}, so no gamma gives it; \
+         check the side and the curve",
         Short(upfront),
         Short(fair)
     );

@@ -269,7 +269,8 @@ fn add_up_custom(custom: &Custom, cells: &mut [Cell], scale: Scale, gamma: f64) 
     Ok(totals)
 }
 
-/// The first cell, from `first_span` on, whose estimated error, at the last evaluation, is too large.
+/// The first cell, from `first_span` on, whose estimated error, at the last evaluation, is too
+/// large.
 ///
 /// The rule is exact for the interpolant of degree 7. A Legendre term of degree `7 + j` is seen by
 /// Lobatto nodes as one of degree `7 − j`, so it errs by about its coefficient times that moment.
@@ -284,7 +285,7 @@ pub fn first_coarse(
     let (tolerance, least_decay) = match distortion.0 {
         Kind::Custom(_) => (1e-12, 1.0),
         Kind::Named(Family::Tvar) => (1e-13, 1.0),
-        Kind::Named(_) => (1e-13, 0.2),
+        Kind::Named(_) => (1e-13, 0.4),
     };
     let widest = [scale.bid[0].max(scale.ask[0]), scale.bid[1].max(scale.ask[1])];
     vectorize!(|zero| {

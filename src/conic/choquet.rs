@@ -31,8 +31,8 @@ impl Sum {
     }
 }
 
-/// `X = median + gains − losses`. Each part is summed from its own tail, so that a huge value with a
-/// tiny probability costs no digits. A step is a distance and the probability of going beyond it.
+/// `X = median + gains − losses`. Each part is summed from its own tail, so that a huge value with
+/// a tiny probability costs no digits. A step is a distance and the probability of going beyond it.
 struct Ladder {
     median: f64,
     lowest: f64,
@@ -145,7 +145,8 @@ pub fn acceptability(
     })?;
     ensure!(
         found.ending != Ending::NeverReached,
-        "the payoff is still acceptable at gamma {}, the most that {distortion} takes; try another distortion",
+        "the payoff is still acceptable at gamma {}, the most that {distortion} takes; \
+         try another distortion",
         Short(limit)
     );
     Ok(found.at)

@@ -82,7 +82,8 @@ impl Custom {
             let chord = psi[0] + (psi[2] - psi[0]) * (u[1] - u[0]) / (u[2] - u[0]);
             ensure!(
                 psi[1] >= chord - SLACK,
-                "psi(u, {gamma}) is not concave near u = {}; only a concave distortion keeps the bid below the ask",
+                "psi(u, {gamma}) is not concave near u = {}; \
+                 only a concave distortion keeps the bid below the ask",
                 u[1]
             );
         }

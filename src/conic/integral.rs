@@ -117,7 +117,8 @@ impl Integral<'_> {
             let last = self.cells.len();
             ensure!(
                 last - before < MOST_SPLITS,
-                "{distortion} is too rough to integrate at gamma {gamma}; remove its noise, or set integration to daily"
+                "{distortion} is too rough to integrate at gamma {gamma}; \
+                 remove its noise, or set integration to daily"
             );
             self.cells[index].weights = first;
             self.cells.push(Cell::new(second));
@@ -139,7 +140,8 @@ impl Integral<'_> {
     }
 }
 
-/// ψ is singular where a probability reaches 0 or 1, so a band that gets near is cut close to that end.
+/// ψ is singular where a probability reaches 0 or 1, so a band that gets near is cut close to that
+/// end.
 fn split_fraction(cell: &Cell) -> f64 {
     let (at_low, at_high) = (cell.above[0], cell.above[LANES - 1]);
     match (at_high < 0.05 * at_low, 1.0 - at_low < 0.05 * (1.0 - at_high)) {

@@ -42,7 +42,8 @@ pub struct Band {
 #[derive(Clone, Debug)]
 pub struct Levels {
     pub ramps: Vec<Ramp>,
-    /// The payoff at the start and end of each ramp, and last on survival. Edge `e` joins `e` to `e + 1`.
+    /// The payoff at the start and end of each ramp, and last on survival. Edge `e` joins `e` to
+    /// `e + 1`.
     pub corners: Vec<f64>,
     /// One for each cell.
     pub bands: Vec<Band>,
@@ -158,7 +159,8 @@ impl Levels {
                 if cell.weights.span < hazard.first_changed {
                     continue;
                 }
-                // The side of the level that the payoff is on, and the other, trade places at each crossing.
+                // The side of the level that the payoff is on, and the other, trade places at each
+                // crossing.
                 let (mut here, mut there, mut slope) = (zero, zero, zero);
                 let (mut survival, mut passed) = (zero + 1.0, zero);
                 let crossings = &self.crossings[band.crossings.clone()];
@@ -185,7 +187,8 @@ impl Levels {
 
 /// The times at which a monotone slice, running from `from` to `to`, takes these values.
 ///
-/// Each step solves the local parabola, which converges cubically and also holds at a turning point.
+/// Each step solves the local parabola, which converges cubically and also holds at a turning
+/// point.
 #[inline(always)]
 fn invert<V: Vector>(slice: &Slice, from: f64, to: f64, levels: V) -> V {
     let zero = levels.splat(0.0);

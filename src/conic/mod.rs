@@ -1,8 +1,9 @@
 //! Distortions, the Choquet integral, and the bid and ask of a CDS payoff.
 //!
-//! Every integral here has the form `ask = base + Σ wᵢ ψ(pᵢ)` and `bid = base + Σ wᵢ (1 − ψ(1 − pᵢ))`,
-//! where `pᵢ` is the probability that the payoff is above some level. A *grid* ([`panels`], [`levels`]
-//! or [`days`]) supplies the weights and probabilities in [`cells`] of eight; a [`Valuer`] adds them up.
+//! Every integral here has the form `ask = base + Σ wᵢ ψ(pᵢ)` and
+//! `bid = base + Σ wᵢ (1 − ψ(1 − pᵢ))`, where `pᵢ` is the probability that the payoff is above some
+//! level. A *grid* ([`panels`], [`levels`] or [`days`]) supplies the weights and probabilities in
+//! [`cells`] of eight; a [`Valuer`] adds them up.
 
 mod allocation;
 mod bid_ask;
@@ -25,7 +26,7 @@ pub(crate) use cells::{Hazard, Totals};
 pub use choquet::{acceptability, choquet};
 pub(crate) use custom::Function;
 pub use distortion::Distortion;
-pub(crate) use panels::Segment;
+pub(crate) use panels::{Segment, falls};
 pub(crate) use payoff::Cashflows;
 pub use valuer::{Integration, Model, Payoff};
 pub(crate) use valuer::{Terms, Valuer};

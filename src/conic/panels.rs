@@ -1,8 +1,8 @@
 //! The grid for a payoff that falls with the default time: panels of time, and no sorting.
 //!
 //! With `μ = −dX`, the ask is `x + ∫ ψ(F(t)) dμ(t)`. On a panel, `ψ(F)` is interpolated at Lobatto
-//! nodes in `t^¼`, which tames its singularity at `t = 0`, and each Lagrange polynomial is integrated
-//! against `μ`. The weights depend on dates and discounting alone.
+//! nodes in `t^¼`, which tames its singularity at `t = 0`, and each Lagrange polynomial is
+//! integrated against `μ`. The weights depend on dates and discounting alone.
 
 use super::cells::{Cell, Hazard, LEAST_SURVIVAL, PerUnit, Weights, cumulative};
 use crate::cds::{ACCRUAL_RATE, Timeline};
@@ -171,7 +171,8 @@ impl<'a> Panels<'a> {
         )
     }
 
-    /// Turns the grid of one tenor into that of the next. Their payoffs part on the shorter's last day.
+    /// Turns the grid of one tenor into that of the next. Their payoffs part on the shorter's last
+    /// day.
     pub fn extend(&mut self, cells: &mut Vec<Cell>, timeline: &'a Timeline, segment: &Segment) {
         self.timeline = timeline;
         if let Some(previous) = segment.previous {

@@ -178,8 +178,8 @@ impl<'a> Valuer<'a> {
         Ok(totals)
     }
 
-    /// Refines the grids from `first_span` on for the last evaluation, whose arguments these must be.
-    /// Says whether any changed.
+    /// Refines the grids from `first_span` on for the last evaluation, whose arguments these must
+    /// be. Says whether any changed.
     pub fn refine(&mut self, hazard: Hazard, gamma: f64, first_span: usize) -> Result<bool> {
         let mut changed = false;
         for part in &mut self.parts {
@@ -205,7 +205,8 @@ impl<'a> Valuer<'a> {
         })
     }
 
-    /// The derivatives of bid and ask by their coupons at the last evaluation, whose arguments these must be.
+    /// The derivatives of bid and ask by their coupons at the last evaluation, whose arguments
+    /// these must be.
     pub fn by_coupon(&self, spans: &[Span], gamma: f64) -> Result<[f64; 2]> {
         if let [part @ Integral { grid: Grid::Panels(_), .. }] = &self.parts[..] {
             return Ok([

@@ -60,7 +60,8 @@ impl Overrides {
         let unknown = |argument: &str| {
             let known: Vec<_> = table.iter().map(|row| row.0).collect();
             invalid!(
-                "currency {currency:?} has no built-in conventions for these instruments ({} have); give {argument}",
+                "currency {currency:?} has no built-in conventions for these instruments ({} \
+                 have); give {argument}",
                 known.join(", ")
             )
         };

@@ -98,7 +98,8 @@ impl DiscountCurve {
             let rate = (zero_rate * end - cumulative) / (end - start);
             ensure!(
                 FORWARDS.contains(&rate),
-                "the forward rate up to {node} would be {}, outside {} to {}; check that node and the one before",
+                "the forward rate up to {node} would be {}, outside {} to {}; \
+                 check that node and the one before",
                 Short(rate),
                 FORWARDS.start(),
                 FORWARDS.end()

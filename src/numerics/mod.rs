@@ -7,5 +7,7 @@ pub mod lanes;
 pub mod normal;
 pub mod parallel;
 pub mod roots;
+#[cfg(test)]
+mod tests;
 #[cfg(target_arch = "x86_64")]
 pub mod x86;

@@ -76,7 +76,19 @@ impl Search {
             }
             // A peak is flat, so its place matters far less than a root's.
             let resolution = if crossed { 4.0 * f64::EPSILON } else { 1e-7 };
-            if ceiling - floor <= resolution * ceiling + 1e-300 || count == MOST_STEPS {
+            let is_settled = ceiling - floor <= resolution * ceiling + 1e-300;
+            if is_settled || count >= MOST_STEPS {
+                // After a peak that is too low, the function may dip and rise again.
+                if !crossed && is_settled && x < self.limit {
+                    let far = function(self.limit)?.value;
+                    if far > 0.0 {
+                        (low, high, crossed, x) =
+                            (Some(x), Some(self.limit), true, middle(x, self.limit));
+                        continue;
+                    } else if far > value {
+                        return end(self.limit, Ending::NeverReached, far);
+                    }
+                }
                 return end(x, if crossed { Ending::Root } else { Ending::NeverReached }, value);
             }
 

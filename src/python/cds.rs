@@ -108,7 +108,8 @@ impl PyCds {
         let calendar = dates::holidays(&schedule.calendar)
             .map_or_else(String::new, |days| format!(", calendar=<{} holidays>", days.len()));
         format!(
-            "CDS('{trade_date}', '{}', coupon={coupon}, notional={notional}, side='{side}'{calendar})",
+            "CDS('{trade_date}', '{}', coupon={coupon}, notional={notional}, \
+             side='{side}'{calendar})",
             self.maturity()
         )
     }

@@ -15,7 +15,8 @@ use crate::time::Date;
 /// Hazard rates per Act/365F year up to each of `maturities` (dates or CDS tenors, in any order).
 ///
 /// The last rate continues. `recovery` is the fraction of notional recovered on default. With
-/// `shape="linear"` the rate runs in a line between maturities, except on the first and last segments.
+/// `shape="linear"` the rate runs in a line between maturities, except on the first and last
+/// segments.
 #[pyclass(frozen, eq, hash, name = "CreditCurve", module = "conic_cds")]
 #[derive(PartialEq)]
 pub struct PyCreditCurve(pub CreditCurve);
@@ -101,7 +102,8 @@ impl PyCreditCurve {
         self.read(when, CreditCurve::default_probability)
     }
 
-    /// The hazard rate per Act/365F year at `when`: dates or years, one or many. At a maturity, that maturity's.
+    /// The hazard rate per Act/365F year at `when`: dates or years, one or many. At a maturity,
+    /// that maturity's.
     fn hazard_rate<'py>(&self, when: &Object<'py>) -> PyResult<Object<'py>> {
         self.read(when, CreditCurve::hazard_rate)
     }

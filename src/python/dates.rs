@@ -144,7 +144,8 @@ fn read_holidays(path: &Path) -> Result<Calendar> {
             invalid!("{cause}; give a list of holidays, TYO, or a holiday file's path")
         })?;
     ensure!(bytes.len() as u64 <= LARGEST_HOLIDAY_FILE, "it is larger than the limit of 1 MiB");
-    // Dates are ASCII, so without its byte-order mark and zero bytes the file reads alike in any encoding.
+    // Dates are ASCII, so without its byte-order mark and zero bytes the file reads alike in any
+    // encoding.
     bytes.retain(|&byte| byte != 0);
     let marks = [b"\xef\xbb\xbf".as_slice(), b"\xff\xfe", b"\xfe\xff"];
     let text = marks.iter().find_map(|mark| bytes.strip_prefix(*mark)).unwrap_or(&bytes);

@@ -14,8 +14,8 @@ use crate::time::{Date, Tenor};
 
 /// A risk-free curve, whose date is the valuation date. Build one with a class method.
 ///
-/// Discount factors are log-linear between nodes. The first rate holds back to the curve's date, and
-/// the last forward rate continues. Rates are fractions: 0.01 is 1%.
+/// Discount factors are log-linear between nodes. The first rate holds back to the curve's date,
+/// and the last forward rate continues. Rates are fractions: 0.01 is 1%.
 #[pyclass(frozen, eq, hash, name = "DiscountCurve", module = "conic_cds")]
 #[derive(PartialEq)]
 pub struct PyDiscountCurve(pub DiscountCurve);
@@ -39,7 +39,8 @@ fn par_rates(object: Option<&Object>, name: &str) -> Result<Vec<(Tenor, f64)>> {
 
 #[pymethods]
 impl PyDiscountCurve {
-    /// One continuously compounded Act/365F `rate` for all dates. `currency` is a label that files are checked against.
+    /// One continuously compounded Act/365F `rate` for all dates. `currency` is a label that files
+    /// are checked against.
     #[classmethod]
     #[pyo3(signature = (date, rate, *, currency=None))]
     fn flat(
@@ -85,9 +86,9 @@ impl PyDiscountCurve {
 
     /// The ISDA standard curve from `deposits` and `swaps`, or from overnight-index swaps, `ois`.
     ///
-    /// Each maps a tenor to a par rate, as a fraction. The other arguments override the conventions of
-    /// `currency`. Day counts are `ACT/360`, `ACT/365F`, `ACT/365` (which ISDA uses for Act/Act),
-    /// `30/360` or `30E/360`; `swap_frequency` is the tenor between fixed coupons.
+    /// Each maps a tenor to a par rate, as a fraction. The other arguments override the conventions
+    /// of `currency`. Day counts are `ACT/360`, `ACT/365F`, `ACT/365` (which ISDA uses for
+    /// Act/Act), `30/360` or `30E/360`; `swap_frequency` is the tenor between fixed coupons.
     #[classmethod]
     #[pyo3(signature = (
         date, currency, *, deposits=None, swaps=None, ois=None, spot_date=None, deposit_day_count=None,

@@ -21,7 +21,8 @@ struct PyFunction(Py<PyAny>);
 impl Function for PyFunction {
     fn call(&self, probabilities: &[f64], gamma: f64) -> Result<Vec<f64>> {
         Python::attach(|py| {
-            // Formulas meet 0 and 1, and gammas beyond their range; the results are checked instead.
+            // Formulas meet 0 and 1, and gammas beyond their range; the results are checked
+            // instead.
             let quiet = arrays::numpy(py)?.call_method(
                 "errstate",
                 (),
@@ -80,7 +81,8 @@ pub fn distort<'py>(
     Numbers { values: distortion.distort(&values, gamma)?, shape }.into_python(u.py())
 }
 
-/// The bid, mean and ask of a payoff that takes each of `values` with its probability, in the values' unit.
+/// The bid, mean and ask of a payoff that takes each of `values` with its probability, in the
+/// values' unit.
 ///
 /// The probabilities must sum to 1 within 1e-6, and are scaled to sum to it exactly.
 #[pyfunction]

@@ -1,4 +1,5 @@
-//! `calibrate`, `bootstrap`, and the numbers of a fit. The package adds its tables, plots and files.
+//! `calibrate`, `bootstrap`, and the numbers of a fit. The package adds its tables, plots and
+//! files.
 
 use std::sync::Arc;
 
@@ -173,8 +174,8 @@ impl PyFit {
         frozen(py, self.0.gammas())
     }
 
-    /// For each tenor `ok`, `floored` (its hazard rate was set to zero) or `undetermined` (its quotes
-    /// barely depend on its hazard rate).
+    /// For each tenor `ok`, `floored` (its hazard rate was set to zero) or `undetermined` (its
+    /// quotes barely depend on its hazard rate).
     #[getter]
     fn status(&self) -> Vec<String> {
         labels(&self.0.statuses())
@@ -186,7 +187,8 @@ impl PyFit {
         Ok(frozen(py, self.0.fair()?))
     }
 
-    /// Each tenor priced again: the larger of its bid and ask errors, model less quote, as an upfront.
+    /// Each tenor priced again: the larger of its bid and ask errors, model less quote, as an
+    /// upfront.
     #[getter]
     fn residuals<'py>(&self, py: Python<'py>) -> Result<Bound<'py, PyArray1<f64>>> {
         Ok(frozen(py, self.0.residuals()?))
@@ -200,7 +202,8 @@ impl PyFit {
             .into_python(when.py())
     }
 
-    /// The bid, fair and ask of any contract on this name, or of each in a list, at the gamma of its maturity.
+    /// The bid, fair and ask of any contract on this name, or of each in a list, at the gamma of
+    /// its maturity.
     ///
     /// They are clean upfronts of protection per unit notional, or quotes of another `kind`.
     #[pyo3(signature = (cds, *, kind="upfront", threads=None))]

@@ -95,7 +95,8 @@ pub fn bid_ask(
     two_prices(cds, &model, threads, |cds| conic::bid_ask(cds, curve, discount, gamma, &model))
 }
 
-/// The gamma at which a contract's `bid`, or else its `ask`, is this clean upfront per unit notional.
+/// The gamma at which a contract's `bid`, or else its `ask`, is this clean upfront per unit
+/// notional.
 #[pyfunction]
 #[pyo3(
     signature = (cds, curve, discount, *, bid=None, ask=None, distortion=Distortion::default(), payoff="net", integration="quadrature"),
@@ -145,9 +146,11 @@ fn convert<'py>(
     .into_python(py)
 }
 
-/// The clean upfront per unit notional, positive when the buyer pays, of a quoted `spread`: one or many.
+/// The clean upfront per unit notional, positive when the buyer pays, of a quoted `spread`: one or
+/// many.
 ///
-/// Spreads are fractions: 0.0058 is 58 bp. This is the market's conversion through a flat hazard rate.
+/// Spreads are fractions: 0.0058 is 58 bp. This is the market's conversion through a flat hazard
+/// rate.
 #[pyfunction]
 #[pyo3(signature = (cds, spread, discount, *, recovery=0.4))]
 pub fn spread_to_upfront<'py>(

@@ -12,11 +12,12 @@ use crate::calibrate::{Market, Quotes};
 use crate::error::{Result, invalid};
 use crate::time::Date;
 
-/// One name's quotes at `tenors` (tenors or maturity dates, in any order): `bid` and `ask`, or `mid`.
+/// One name's quotes at `tenors` (tenors or maturity dates, in any order): `bid` and `ask`, or
+/// `mid`.
 ///
-/// All are fractions. `kind` is `upfront` (clean, positive when the buyer pays), `price` (1 − upfront),
-/// `spread` (the quoted spread) or `par_spread`. In every kind the bid is the lower number. `coupon`
-/// is one rate or one for each tenor. `roll` and `calendar` are those of `CDS`.
+/// All are fractions. `kind` is `upfront` (clean, positive when the buyer pays), `price` (1 −
+/// upfront), `spread` (the quoted spread) or `par_spread`. In every kind the bid is the lower
+/// number. `coupon` is one rate or one for each tenor. `roll` and `calendar` are those of `CDS`.
 #[pyclass(frozen, eq, hash, name = "Quotes", module = "conic_cds")]
 #[derive(PartialEq)]
 pub struct PyQuotes(pub Quotes);

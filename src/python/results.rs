@@ -121,7 +121,8 @@ result_class! {
     0 upfront,
     /// The coupon, as a fraction a year, at which the upfront is zero.
     1 par_spread,
-    /// The clean value of a unit coupon, in years: `upfront = (par_spread - coupon) * risky_annuity`.
+    /// The clean value of a unit coupon, in years:
+    /// `upfront = (par_spread - coupon) * risky_annuity`.
     2 risky_annuity,
     /// The dirty value to the holder on the valuation date, in money: the sum of the two legs.
     3 pv,
@@ -138,10 +139,12 @@ result_class! {
 result_class! {
     /// Two prices and the fair value between them. For many contracts, each field is an array.
     PyBidAsk, "BidAsk", BidAsk, 3,
-    /// The lower price. For a CDS, the clean upfront per unit notional at which the market buys protection.
+    /// The lower price. For a CDS, the clean upfront per unit notional at which the market buys
+    /// protection.
     0 bid,
     /// The risk-neutral value, in the same unit.
     1 fair,
-    /// The higher price. For a CDS, the clean upfront per unit notional at which the market sells protection.
+    /// The higher price. For a CDS, the clean upfront per unit notional at which the market sells
+    /// protection.
     2 ask,
 }

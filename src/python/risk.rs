@@ -14,8 +14,8 @@ use crate::risk::Risk;
 
 /// One contract's sensitivities, in money and signed for its holder.
 ///
-/// Each is a derivative times the size of its move, with the curve fitted again to the moved quotes.
-/// A spread is the quoted spread, or the par spread where that is what is quoted.
+/// Each is a derivative times the size of its move, with the curve fitted again to the moved
+/// quotes. A spread is the quoted spread, or the par spread where that is what is quoted.
 #[pyclass(frozen, name = "Risk", module = "conic_cds")]
 pub struct PyRisk {
     risk: Risk,
@@ -50,7 +50,8 @@ impl PyRisk {
         self.risk.by_side.iter().flatten().sum()
     }
 
-    /// The change in `pv` when one tenor's bid and ask spreads rise by 1 bp; these add up to `cs01`.
+    /// The change in `pv` when one tenor's bid and ask spreads rise by 1 bp; these add up to
+    /// `cs01`.
     #[getter]
     fn cs01_by_tenor<'py>(&self, py: Python<'py>) -> Bound<'py, PyArray1<f64>> {
         self.by_tenor(py, |[bid, ask]| bid + ask)
@@ -68,7 +69,8 @@ impl PyRisk {
         self.by_tenor(py, |sides| sides[1])
     }
 
-    /// The change in the close-out value when every quote widens by 1 bp about its mid; a loss is negative.
+    /// The change in the close-out value when every quote widens by 1 bp about its mid; a loss is
+    /// negative.
     #[getter]
     fn widen01(&self) -> Result<f64> {
         self.risk.widen01()
@@ -86,7 +88,8 @@ impl PyRisk {
         self.risk.recovery01()
     }
 
-    /// The gain on a default now: the loss given default, less the accrued coupon and the `pv` given up.
+    /// The gain on a default now: the loss given default, less the accrued coupon and the `pv`
+    /// given up.
     #[getter]
     fn jump_to_default(&self) -> f64 {
         self.risk.jump_to_default()
@@ -102,7 +105,8 @@ impl PyRisk {
         ];
         let [cs01, widen01, ir01, recovery01, jump] = figures.map(crate::error::Short);
         Ok(format!(
-            "Risk(cs01={cs01}, widen01={widen01}, ir01={ir01}, recovery01={recovery01}, jump_to_default={jump})"
+            "Risk(cs01={cs01}, widen01={widen01}, ir01={ir01}, recovery01={recovery01}, \
+             jump_to_default={jump})"
         ))
     }
 
@@ -119,7 +123,8 @@ impl PyRisk {
     }
 }
 
-/// The sensitivities of a contract to the quotes, rates and recovery of a fit, in money and signed for its holder.
+/// The sensitivities of a contract to the quotes, rates and recovery of a fit, in money and signed
+/// for its holder.
 #[pyfunction]
 pub fn risk(cds: Bound<'_, PyCds>, fit: Bound<'_, PyFit>) -> Result<PyRisk> {
     Ok(PyRisk {

@@ -1,18 +1,17 @@
 //! Whole quote files at a time: their calibration, and the text of their numbers.
 
-use std::fmt::Write;
-
-use numpy::PyArray1;
+use numpy::{PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
-use pyo3::types::{PyList, PyString};
+use pyo3::pybacked::PyBackedStr;
+use pyo3::types::{PyBytes, PyList};
 
-use super::arrays::{self, Numbers};
+use super::arrays::Numbers;
 use super::dates;
 use super::discount::PyDiscountCurve;
 use super::fit::settings;
 use super::support::{self, Object, poll};
 use crate::calibrate::{self, Curve, Quote, Row, Settings};
-use crate::error::{Result, ensure, invalid};
+use crate::error::{Result, invalid};
 
 /// Each row's source and maturity (as a day number), its six results, and its status and message.
 type Results<'py> = (
@@ -23,11 +22,11 @@ type Results<'py> = (
     Bound<'py, PyList>,
 );
 
-/// `curves` holds each curve's number of rows, discount curve, kind and recovery. `rows` is an array
-/// with each row's index into `tenors`, bid, ask and coupon.
+/// `curves` holds each curve's number of rows, discount curve (or why it cannot be fitted), kind
+/// and recovery. `rows` is an array with each row's index into `tenors`, bid, ask and coupon.
 #[pyfunction]
 pub fn calibrate_table<'py>(
-    curves: Vec<(usize, Bound<'py, PyDiscountCurve>, String, f64)>,
+    curves: Vec<(usize, Object<'py>, String, f64)>,
     rows: &Object<'py>,
     tenors: &Object,
     roll: Option<&str>,
@@ -39,7 +38,10 @@ pub fn calibrate_table<'py>(
     let curves = curves.iter().map(|(rows, discount, kind, recovery)| {
         Ok(Curve {
             rows: *rows,
-            discount: &discount.get().0,
+            discount: discount
+                .cast::<PyDiscountCurve>()
+                .map(|it| &it.get().0)
+                .map_err(|_| invalid!("{discount}")),
             kind: kind.parse()?,
             recovery: *recovery,
         })
@@ -83,28 +85,37 @@ pub fn calibrate_table<'py>(
     ))
 }
 
-/// Each row of a table of floats as text: every number at full precision, after its column's prefix.
+/// Floats, or codes into a list of texts.
+#[derive(FromPyObject)]
+pub enum Column<'py> {
+    Numbers(PyReadonlyArray1<'py, f64>),
+    Texts(PyReadonlyArray1<'py, i64>, Vec<PyBackedStr>),
+}
+
+/// Rows as UTF-8: each cell after its column's prefix, numbers at full precision, and then `end`.
 #[pyfunction]
 pub fn format_rows<'py>(
-    table: &Object<'py>,
-    prefixes: Vec<String>,
+    py: Python<'py>,
+    columns: Vec<(String, Column<'py>)>,
+    rows: usize,
     missing: &str,
-) -> Result<Bound<'py, PyList>> {
-    let numbers = arrays::Numbers::new(table, "table")?;
-    ensure!(
-        !prefixes.is_empty() && numbers.shape.last() == Some(&prefixes.len()),
-        "give one prefix for each column"
-    );
-    let mut text = String::new();
-    let rows = numbers.values.chunks(prefixes.len()).map(|row| {
-        text.clear();
-        for (prefix, value) in prefixes.iter().zip(row) {
+    end: &str,
+) -> Result<Bound<'py, PyBytes>> {
+    let (mut text, mut digits) = (String::new(), ryu::Buffer::new());
+    for row in 0..rows {
+        for (prefix, column) in &columns {
+            let cell = match column {
+                Column::Numbers(values) => values.get(row).map(|&value| {
+                    if value.is_finite() { digits.format_finite(value) } else { missing }
+                }),
+                Column::Texts(codes, texts) => {
+                    codes.get(row).and_then(|&code| texts.get(code as usize)).map(|it| &**it)
+                }
+            };
             text.push_str(prefix);
-            // Writing to a string cannot fail.
-            let _ =
-                if value.is_finite() { write!(text, "{value:?}") } else { text.write_str(missing) };
+            text.push_str(cell.ok_or_else(|| invalid!("a column has no cell in row {row}"))?);
         }
-        PyString::new(table.py(), &text)
-    });
-    Ok(PyList::new(table.py(), rows)?)
+        text.push_str(end);
+    }
+    Ok(PyBytes::new(py, text.as_bytes()))
 }

@@ -20,7 +20,8 @@ pub struct CloseOut {
     pub cost: f64,
     /// The sum of the costs of leaving each position on its own.
     pub standalone_cost: f64,
-    /// Each position's part of `cost`, under the book's distorted probabilities; a hedge's is negative.
+    /// Each position's part of `cost`, under the book's distorted probabilities; a hedge's is
+    /// negative.
     pub shares: Vec<f64>,
     /// The γ that the book was distorted with.
     pub gamma: f64,
@@ -123,8 +124,9 @@ impl<'a> Netted<'a> {
     }
 }
 
-/// Closes out a book at one γ. By default that is the average γ of its netted contracts, weighted by
-/// the size of risky annuity times notional, and each stand-alone cost is at its contract's own γ.
+/// Closes out a book at one γ. By default that is the average γ of its netted contracts, weighted
+/// by the size of risky annuity times notional, and each stand-alone cost is at its contract's own
+/// γ.
 pub fn close_out(book: &[Cds], fit: &Fit, gamma: Option<f64>) -> Result<CloseOut> {
     ensure!(!book.is_empty(), "the book is empty; give at least one contract");
     let (curve, discount, model) = (fit.curve(), &fit.plan.discount, &fit.plan.settings.model);
@@ -134,7 +136,8 @@ pub fn close_out(book: &[Cds], fit: &Fit, gamma: Option<f64>) -> Result<CloseOut
         netted.schedules.iter().map(|it| Timeline::new(it, discount, curve.knots())).collect();
 
     let (mut fair, mut standalone_cost) = (0.0, 0.0);
-    // Sums of γ times weight, and of weight: by net size, and by gross for a book that nets to nothing.
+    // Sums of γ times weight, and of weight: by net size, and by gross for a book that nets to
+    // nothing.
     let mut averages = [[0.0; 2]; 2];
     for line in &netted.lines {
         let (timeline, own_gamma) = (&timelines[line.schedule], fit.gamma_on(line.cds.maturity()));

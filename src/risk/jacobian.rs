@@ -72,7 +72,8 @@ impl Linearised {
             let is_floored = pillar.status == Status::Floored;
             ensure!(
                 is_floored || (pillar.status == Status::Ok && own.determinant().is_normal()),
-                "{}: the quotes do not determine the hazard rate, so it has no sensitivities; calibrate without this tenor",
+                "{}: the quotes do not determine the hazard rate, so it has no sensitivities; \
+                 calibrate without this tenor",
                 plan.tenors[tenor]
             );
             tenors.push(Equations { own, earlier, by_coupon, is_floored });

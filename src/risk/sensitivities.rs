@@ -69,7 +69,8 @@ impl Risk {
             * (upfront - self.cds.coupon * timeline.accrued)
     }
 
-    /// The change in the close-out value when every bid falls and every ask rises by half a basis point.
+    /// The change in the close-out value when every bid falls and every ask rises by half a basis
+    /// point.
     pub fn widen01(&self) -> Result<f64> {
         let changes = self.linearised.response(|tenor| {
             let [bid, ask] = self.rise_per_spread[tenor];
@@ -99,15 +100,17 @@ impl Risk {
         Ok(PERCENTAGE_POINT * self.derivative(0.0, 3e-5 * self.fit.curve().loss())?)
     }
 
-    /// The gain on a default now: the loss is paid, less the accrued coupon, and the contract is gone.
+    /// The gain on a default now: the loss is paid, less the accrued coupon, and the contract is
+    /// gone.
     pub fn jump_to_default(&self) -> f64 {
         let loss = self.fit.curve().loss();
         self.cds.position() * (loss - self.cds.coupon * self.timeline.accrued)
             - self.pv(&self.timeline, loss)
     }
 
-    /// The derivative of `pv` by the zero rates or the recovery, whichever step is not zero. The direct
-    /// effects are central differences at fixed parameters; the parameters then respond as linearised.
+    /// The derivative of `pv` by the zero rates or the recovery, whichever step is not zero. The
+    /// direct effects are central differences at fixed parameters; the parameters then respond as
+    /// linearised.
     fn derivative(&self, rate_step: f64, recovery_step: f64) -> Result<f64> {
         let (fit, plan) = (&self.fit, &self.fit.plan);
         let moved = |sign: f64| -> Result<_> {

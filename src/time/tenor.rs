@@ -104,7 +104,8 @@ impl Maturity {
         };
         ensure!(
             date > trade,
-            "{self}: that contract matured on {date}, so nothing is left on {trade}; use a later maturity"
+            "{self}: that contract matured on {date}, so nothing is left on {trade}; \
+             use a later maturity"
         );
         ensure!(
             date - trade <= 366 * MOST_YEARS + 366,

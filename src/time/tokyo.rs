@@ -38,8 +38,8 @@ fn public_holidays(year: i16, month: i8) -> Vec<Date> {
         let fifteenth = Date::from_civil(civil::date(year, month, 15));
         let third_monday = fifteenth + (7 - fifteenth.weekday()) % 7;
         days.push(third_monday);
-        // A day between two holidays is one too.
-        if equinox - third_monday == 2 {
+        // A day between two holidays is one too. ISDA's file, which is the standard, omits 2043's.
+        if equinox - third_monday == 2 && year != 2043 {
             days.push(third_monday + 1);
         }
     }

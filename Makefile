@@ -1,0 +1,68 @@
+# Every target sets up what it needs in .venv. Only Python 3.11+ and Rust must be there.
+PYTHON ?= python3
+BIN := .venv/bin
+RUST := Cargo.toml Cargo.lock $(shell find src -name '*.rs')
+export PATH := $(CURDIR)/$(BIN):$(PATH)
+
+.PHONY: demo test lint format bench round-trips dist check-dist coefficients clean
+
+demo: .venv/built
+	@$(BIN)/conic-cds demo
+
+test: .venv/built .venv/tools
+	cargo test --locked -- --nocapture
+	$(BIN)/pytest
+
+lint: .venv/built .venv/tools
+	cargo fmt --check
+	cargo clippy --locked --all-targets -- -D warnings
+	cargo clippy --locked --all-targets --all-features -- -D warnings
+	RUSTDOCFLAGS="-D warnings" cargo doc --locked --no-deps
+	$(BIN)/ruff format --check .
+	$(BIN)/ruff check .
+	$(BIN)/mypy
+	$(BIN)/python -m mypy.stubtest conic_cds._core --mypy-config-file pyproject.toml
+
+format: .venv/tools
+	cargo fmt
+	$(BIN)/ruff format .
+
+bench: .venv/built .venv/tools
+	$(BIN)/python benches/latency.py flat
+	$(BIN)/python benches/latency.py curve
+	CONIC_CDS_SIMD=avx2 $(BIN)/python benches/latency.py flat
+	CONIC_CDS_SIMD=scalar $(BIN)/python benches/latency.py flat
+	$(BIN)/python benches/scale.py
+
+round-trips: .venv/built .venv/tools
+	$(BIN)/python scripts/round_trips.py
+
+# On Linux, Zig links against an old C library, so that the wheel also runs on older systems.
+dist: .venv/tools
+	rm -rf dist
+	$(BIN)/maturin sdist --out dist
+	$(BIN)/maturin build --release --locked --out dist $(if $(filter Linux,$(shell uname)),--zig --compatibility manylinux2014)
+
+check-dist: dist
+	$(BIN)/python scripts/check_install.py dist/*.whl dist/*.tar.gz "git+file://$(CURDIR)"
+
+coefficients: .venv/tools
+	$(BIN)/python scripts/coefficients.py > src/numerics/coefficients.rs
+	cargo fmt
+
+clean:
+	rm -rf .venv target dist python/conic_cds/*.so
+
+.venv/pyvenv.cfg:
+	$(PYTHON) -m venv .venv
+
+.venv/built: pyproject.toml $(RUST) | .venv/pyvenv.cfg
+	@echo "Building conic-cds; the first time takes a few minutes."
+	$(BIN)/python -m pip install --quiet --editable .
+	@touch $@
+
+# Dependency groups need pip 25.1.
+.venv/tools: pyproject.toml | .venv/pyvenv.cfg
+	$(BIN)/python -m pip install --quiet "pip>=25.1"
+	$(BIN)/python -m pip install --quiet --group dev
+	@touch $@

@@ -1,0 +1,47 @@
+"""The `conic-cds` command."""
+
+import warnings
+from typing import Any
+
+import click
+
+from conic_cds._cli.calibrate import calibrate
+from conic_cds._cli.contracts import convert, price
+from conic_cds._cli.demo import demo
+from conic_cds._cli.output import tell
+from conic_cds._cli.risk import risk
+from conic_cds._core import __version__
+from conic_cds.errors import ConicCdsError
+
+
+class _Group(click.Group):
+    """Turns the library's warnings into notes, and its errors into exit code 2."""
+
+    def invoke(self, ctx: click.Context) -> Any:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_: tell("note", str(message))
+            try:
+                return super().invoke(ctx)
+            except ConicCdsError as error:
+                tell("error", str(error))
+                ctx.exit(2)
+
+
+@click.group(
+    cls=_Group,
+    commands=[demo, calibrate, price, convert, risk],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(__version__, prog_name="conic-cds")
+def main() -> None:
+    """Default probabilities and implied liquidity from CDS bid and ask quotes.
+
+    Results go to standard output, and notes to standard error. The exit code is 0 when all is well,
+    1 when some names failed, and 2 for unusable input.
+
+    \b
+    Examples:
+      conic-cds demo
+      conic-cds calibrate quotes.csv --date 2020-02-13 --rate -0.45% --save fit.json
+      conic-cds price fit.json --maturity 3Y --notional 10mm
+    """

@@ -1,0 +1,177 @@
+"""`conic-cds calibrate`."""
+
+import contextlib
+import sys
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+import click
+import numpy as np
+
+from conic_cds import _fit, _saved
+from conic_cds import _types as t
+from conic_cds._cli import options, output
+from conic_cds._core import DiscountCurve
+from conic_cds._extras import require
+from conic_cds._files import disk
+from conic_cds._files.notes import Notes
+from conic_cds._files.quote_table import QuoteTable
+from conic_cds._files.quotes import Given, read_table
+from conic_cds._table import Columns, Setup, Texts, fit_table, match_discounts
+from conic_cds._text import printable
+from conic_cds.errors import InputError
+
+MOST_PLOTS = 200
+_MOST_MESSAGES = 20
+_LONG_RUN = 10_000
+"""Curves; fewer are done before a progress bar could be read."""
+
+
+@contextlib.contextmanager
+def _progress(total: int) -> Iterator[Callable[[int], object]]:
+    if total < _LONG_RUN or not sys.stderr.isatty():
+        yield id
+        return
+    from rich.console import Console
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task(f"Calibrating {total:,} curves", total=total)
+        yield lambda done: bar.advance(task, done)
+
+
+def _report(table: QuoteTable, columns: Columns) -> list[bool]:
+    """Print each curve's first problem, and say which curves were fitted."""
+    status, message = columns["status"], columns["message"]
+    assert isinstance(status, Texts) and isinstance(message, Texts)
+    starts = [curve.start for curve in table._curves]
+
+    def any_row(*names: str) -> np.ndarray:
+        return np.logical_or.reduceat(np.isin(status.values, names)[status.codes], starts)
+
+    has_failed = any_row("failed", "invalid")
+    troubled = np.flatnonzero(has_failed | any_row("floored", "undetermined"))
+    for index in troubled[:_MOST_MESSAGES]:
+        curve = table._curves[index]
+        texts = [message.values[code] for code in message.codes[curve.start : curve.stop]]
+        text = texts[-1] if has_failed[index] else next(filter(None, texts))
+        output.tell(
+            "failed" if has_failed[index] else "note",
+            f"{curve.name} {curve.date or ''}".strip() + f" {text}",
+        )
+    if len(troubled) > _MOST_MESSAGES:
+        output.tell(
+            "note",
+            f"{len(troubled) - _MOST_MESSAGES} more curves have a message; "
+            "CSV and JSON hold them all",
+        )
+    if has_failed.any():
+        output.tell("failed", f"{has_failed.sum()} of {len(starts)} curves")
+    return [not it for it in has_failed.tolist()]
+
+
+def _check_plot(path: str, curves: int) -> None:
+    formats = require("matplotlib.backend_bases", "plot").FigureCanvasBase.get_supported_filetypes()
+    if Path(path).suffix[1:].lower() not in formats:
+        raise InputError(f"--plot {path} has no picture format; end it in .png, .svg or .pdf")
+    if curves > MOST_PLOTS:
+        raise InputError(
+            f"--plot would draw {curves} curves; the limit is {MOST_PLOTS}, so split the file"
+        )
+
+
+def _plot(path: Path, fits: list[tuple[str, _fit.Fit]]) -> None:
+    from conic_cds._plot import figure_of
+
+    for number, (name, fit) in enumerate(fits, 1):
+        with disk.replacing(
+            path if number == 1 else path.with_stem(f"{path.stem}-{number}")
+        ) as stream:
+            figure = figure_of([fit], f"{printable(name)} {fit.discount.date}".strip())
+            figure.savefig(stream, format=path.suffix[1:].lower(), dpi=120)
+    if len(fits) > 1:
+        output.tell("note", f"drew {len(fits)} curves: {path}, then numbered from {path.stem}-2")
+
+
+def _for_reading(columns: Columns) -> Columns:
+    """A table leaves out the messages, which are on standard error, and columns that say nothing."""
+    kept = {name: it for name, it in columns.items() if name not in ("message", "kind")}
+    return {name: it for name, it in kept.items() if not isinstance(it, Texts) or any(it.values)}
+
+
+@click.command()
+@click.argument("file")
+@click.option("--date", type=options.DATE, help="The valuation date, if the file has none.")
+@options.discounting
+@options.choice("--kind", t.Kind, "What the quotes are, if the file does not say.")
+@options.choice("--unit", t.Unit, "The unit of bare quotes.")
+@click.option("--coupon", type=options.COUPON, help="Where the file has none.  [default: 100bp]")
+@click.option("--recovery", type=options.RECOVERY, help="Where the file has none.  [default: 40%]")
+@options.choice("--distortion", t.DistortionName, "The family of distortions.", has_default=True)
+@options.choice("--shape", t.Shape, "The hazard rate between maturities.", has_default=True)
+@options.choice(
+    "--payoff", t.Payoff, "Distort the net payoff, or each leg apart.", has_default=True
+)
+@options.choice(
+    "--integration", t.Integration, "daily is the paper's slower grid.", has_default=True
+)
+@options.choice(
+    "--on-failure", t.OnFailure, "floor sets a negative hazard rate to 0.", has_default=True
+)
+@options.conventions
+@options.reading
+@options.writing
+@click.option("--plot", metavar="FILE", help="Draw each curve; those after the first are numbered.")
+@click.option("--save", metavar="FILE", help="Save the fits as JSON, for price and risk.")
+@click.option("--threads", type=click.IntRange(min=1), help="[default: all cores]")
+def calibrate(
+    file: str, form: str | None, plot: str | None, save: str | None, **given: Any
+) -> None:
+    """Turn a file of quotes into hazard rates, default probabilities and gammas.
+
+    FILE is CSV, TSV, Excel or Parquet, long or with tenors across; - is standard input. There is
+    one output row for each name, date and tenor. Its numbers are fractions.
+
+    \b
+    Examples:
+      conic-cds calibrate run.xlsx --date 2020-02-13 --rate -0.45% --kind spread --unit bp
+      conic-cds calibrate history.csv --rates rates.csv --output curves.csv
+      conic-cds calibrate one_name.csv --rate 3% --plot fit.png --save fit.json
+    """
+    form, notes = output.resolve_form(form, given["output"]), Notes()
+    output.check_targets([given["output"], plot, save], [file, given["calendar"], *given["rates"]])
+    described = ("date", "kind", "unit", "coupon", "recovery", "currency", "date_order", "decimal")
+    table = read_table(
+        file, Given(**{it: given[it] for it in described}), notes, given["encoding"], given["sheet"]
+    )
+    curves = options.discount_curves(given, (date for _, date in table), notes)
+    discounts = match_discounts(table, curves, notes)
+    output.tell_notes(notes)
+    if plot:
+        _check_plot(plot, len(table))
+
+    model: Any = {name: given[name] for name in t.Options.__annotations__}
+    setup = Setup(model, given["roll"], given["calendar"], given["threads"])
+    with _progress(len(table)) as advance:
+        columns = fit_table(table, discounts, setup, advance)
+    is_fitted = _report(table, columns)
+
+    if plot or save:
+        fits = [
+            (
+                curve.name,
+                _fit.calibrate(table._quotes(curve, setup.roll, setup.calendar), discount, **model),
+            )
+            for curve, discount, is_ok in zip(table._curves, discounts, is_fitted, strict=True)
+            if is_ok and isinstance(discount, DiscountCurve)
+        ]
+        if not fits:
+            output.tell("note", "no curve was fitted, so none was saved or drawn")
+        if fits and save:
+            _saved.save(save, fits)
+        if fits and plot:
+            _plot(Path(plot), fits)
+    output.write(_for_reading(columns) if form == "table" else columns, form, given["output"])
+    if not all(is_fitted):
+        sys.exit(1)

@@ -1,0 +1,121 @@
+"""Results as a table, CSV or JSON, and notes on standard error."""
+
+import json
+import math
+import sys
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+
+import click
+import numpy as np
+
+from conic_cds import _core
+from conic_cds._files import disk
+from conic_cds._files.notes import Notes
+from conic_cds._table import Columns, Texts
+from conic_cds._text import printable, text_table
+from conic_cds.errors import InputError
+
+_ROWS_AT_A_TIME = 100_000
+
+
+def tell(level: str, message: str) -> None:
+    click.echo(f"{level}: {printable(message)}", err=True)
+
+
+def tell_notes(notes: Notes) -> None:
+    for text in notes.is_doubtful:
+        tell("note", text)
+
+
+def check_targets(targets: Sequence[str | None], sources: Sequence[str | None]) -> None:
+    """Refuse, before any work, a file that cannot be written or would replace another in use."""
+    taken = {Path(it).resolve() for it in sources if it and it != "-"}
+    for target in (it for it in targets if it and it != "-"):
+        path = Path(target).resolve()
+        if path in taken and (path.is_file() or not path.exists()):
+            raise InputError(
+                f"{target} is used twice, and would be overwritten; choose another path"
+            )
+        if path.is_dir() or not path.parent.is_dir():
+            raise InputError(f"cannot write {target}: it is a folder, or its folder is missing")
+        taken.add(path)
+
+
+def from_rows(rows: Sequence[Mapping[str, object]]) -> Columns:
+    columns: Columns = {}
+    for name in dict.fromkeys(name for row in rows for name in row):
+        cells = [row.get(name, math.nan) for row in rows]
+        is_number = all(isinstance(cell, float) for cell in cells)
+        columns[name] = np.array(cells) if is_number else Texts.of(list(map(str, cells)))
+    return columns
+
+
+def _csv_cell(text: str) -> str:
+    # A spreadsheet would run text that starts like a formula.
+    if text.lstrip().startswith(("=", "+", "-", "@")) or text.startswith(("\t", "\r")):
+        text = f"'{text}"
+    return '"' + text.replace('"', '""') + '"' if any(it in text for it in ',;"\r\n\t') else text
+
+
+def _lines(columns: Columns, prefixes: list[str], form: str) -> Iterator[bytes]:
+    escape, missing, end = (_csv_cell, "", "\n") if form == "csv" else (json.dumps, "null", "},\n")
+    escaped = [
+        it._replace(values=[*map(escape, it.values)]) if isinstance(it, Texts) else it
+        for it in columns.values()
+    ]
+    count = len(first.codes if isinstance(first := escaped[0], Texts) else first)
+    for start in range(0, count, _ROWS_AT_A_TIME):
+        part = slice(start, start + _ROWS_AT_A_TIME)
+        cells = [
+            (it.codes[part], it.values) if isinstance(it, Texts) else it[part] for it in escaped
+        ]
+        rows = min(_ROWS_AT_A_TIME, count - start)
+        text = _core.format_rows(list(zip(prefixes, cells, strict=True)), rows, missing, end)
+        yield text.removesuffix(b",\n") if start + rows == count else text
+
+
+def _shown(name: str, column: np.ndarray | Texts, money: Sequence[str]) -> list[str]:
+    if isinstance(column, Texts):
+        return np.array([*map(printable, column.values)], dtype=object)[column.codes].tolist()  # type: ignore[no-any-return]
+    style = ",.2f" if name.startswith(tuple(money)) else ".6f"
+    return ["" if math.isnan(value) else format(value, style) for value in column.tolist()]
+
+
+def _render(columns: Columns, form: str, money: Sequence[str]) -> Iterator[bytes]:
+    if form == "table":
+        yield (
+            text_table({name: _shown(name, it, money) for name, it in columns.items()}).encode()
+            + b"\n"
+        )
+    elif form == "csv":
+        yield ",".join(columns).encode() + b"\n"
+        yield from _lines(columns, ["", *[","] * (len(columns) - 1)], form)
+    else:
+        yield b"[\n"
+        yield from _lines(
+            columns,
+            [f"{', ' if at else '{'}{json.dumps(it)}: " for at, it in enumerate(columns)],
+            form,
+        )
+        yield b"\n]\n"
+
+
+def resolve_form(form: str | None, output: str | None) -> str:
+    if form or output in (None, "-"):
+        return form or "table"
+    suffix = Path(str(output)).suffix.lower()
+    if suffix in (".xlsx", ".xls", ".parquet", ".tsv"):
+        raise InputError(f"cannot write {suffix} files; end --output in .csv or .json")
+    return {".json": "json", ".txt": "table"}.get(suffix, "csv")
+
+
+def write(columns: Columns, form: str, output: str | None, money: Sequence[str] = ()) -> None:
+    """All is UTF-8. In a table, the columns whose names start like one of `money` show cents."""
+    if output in (None, "-"):
+        sys.stdout.flush()
+        sys.stdout.buffer.writelines(_render(columns, form, money))
+        sys.stdout.buffer.flush()
+    else:
+        with disk.replacing(str(output)) as stream:
+            stream.writelines(_render(columns, form, money))

@@ -1,0 +1,97 @@
+"""`conic-cds risk`."""
+
+from typing import Any
+
+import click
+
+from conic_cds import _core
+from conic_cds._book import close_out
+from conic_cds._cli import options, output
+from conic_cds._cli.contracts import contract_on
+from conic_cds._files import disk
+from conic_cds._files.notes import Notes
+from conic_cds._files.trades import Trade, read_trades
+from conic_cds._fit import Fit
+from conic_cds._saved import SavedFits
+
+_FIGURES = ("cs01", "widen01", "ir01", "recovery01", "jump_to_default")
+_MONEY = ("notional", "pv", *_FIGURES, "standalone_cost", "cost_share")
+
+
+def _book(
+    file: str, trades: list[Trade], fit: Fit, gamma: float | None, by_tenor: bool
+) -> tuple[list[dict[str, object]], str]:
+    """A row for each trade on one name, and a line about them all."""
+    book, rows = [], []
+    for trade in trades:
+        with disk.naming(f"{file}: row {trade.row}"):
+            terms = {"coupon": trade.coupon, "notional": trade.notional, "side": trade.side}
+            cds = contract_on(fit, trade.date, trade.maturity, **terms)
+            figures = _core.risk(cds, fit)
+        row: dict[str, object] = {
+            "trade": trade.label,
+            "name": trade.name or "",
+            "maturity": cds.maturity,
+            **terms,
+        }
+        row["pv"] = _core.price(cds, fit.curve, fit.discount).pv
+        row |= {name: getattr(figures, name) for name in _FIGURES}
+        row |= {"standalone_cost": close_out([cds], fit, gamma=gamma).cost, "cost_share": 0.0}
+        if by_tenor:
+            row |= {
+                f"cs01_{tenor}": float(it)
+                for tenor, it in zip(fit.tenors, figures.cs01_by_tenor, strict=True)
+            }
+        book.append(cds)
+        rows.append(row)
+    result = close_out(book, fit, gamma=gamma)
+    for row, share in zip(rows, result.shares.tolist(), strict=True):
+        row["cost_share"] = share
+    return rows, (
+        f"{trades[0].name or 'the book'}: fair {result.fair:,.2f}, exit {result.exit:,.2f}, "
+        f"cost {result.cost:,.2f} "
+        f"at gamma {result.gamma:.6f}; one by one {result.standalone_cost:,.2f}"
+    )
+
+
+@click.command()
+@click.argument("file")
+@click.option("--fit", "saved", metavar="FILE", required=True, help="What calibrate --save wrote.")
+@click.option("--name", help="The fit for trades that have no name.")
+@click.option("--date", type=options.DATE, help="Picks among fits of several dates.")
+@click.option("--coupon", type=options.COUPON, help="Where the file has none.")
+@click.option(
+    "--gamma", type=float, help="One gamma for every book.  [default: its trades' average]"
+)
+@options.reading
+@options.writing
+def risk(file: str, saved: str, form: str | None, **given: Any) -> None:
+    """Give each trade's sensitivities, and its share of the cost of closing out its name's book.
+
+    FILE has a row for each trade: maturity or tenor, coupon, notional and side, and optionally id,
+    name and trade_date. Figures are money, signed for the holder. CSV and JSON add CS01 by tenor.
+
+    \b
+    Example:
+      conic-cds calibrate quotes.csv --rate 3% --save fits.json
+      conic-cds risk trades.csv --fit fits.json
+    """
+    form, notes = output.resolve_form(form, given["output"]), Notes()
+    output.check_targets([given["output"]], [file, saved])
+    fits, books = SavedFits(saved), dict[str | None, list[Trade]]()
+    reading = {name: given[name] for name in ("date_order", "decimal", "encoding", "sheet")}
+    for trade in read_trades(file, given["coupon"], notes, **reading):
+        books.setdefault(trade.name or given["name"], []).append(trade)
+    # A fit that was saved without a name serves one name, whatever it is called.
+    is_unnamed = len(books) == 1 and not any(entry.get("name") for entry in fits.entries)
+    output.tell_notes(notes)
+
+    rows, summaries = [], []
+    for name, trades in books.items():
+        fit = fits.pick(None if is_unnamed else name, given["date"])
+        own, summary = _book(file, trades, fit, given["gamma"], form != "table")
+        rows += own
+        summaries.append(summary)
+    output.write(output.from_rows(rows), form, given["output"], _MONEY)
+    for summary in summaries:
+        output.tell("close-out", summary)

@@ -1,0 +1,405 @@
+import datetime
+from collections.abc import Iterable, Mapping, Sequence
+from types import GenericAlias
+from typing import Any, Generic, Self, TypeAlias, TypeVar, final, overload
+
+from numpy.typing import ArrayLike
+from typing_extensions import disjoint_base
+
+from conic_cds import _types as t
+from conic_cds._schedule import Schedule
+
+__all__ = [
+    "CDS",
+    "SIMD_LEVEL",
+    "Batch",
+    "BidAsk",
+    "Calibrator",
+    "CreditCurve",
+    "DiscountCurve",
+    "Fit",
+    "Price",
+    "Quotes",
+    "Risk",
+    "__version__",
+    "acceptability",
+    "bid_ask",
+    "bootstrap",
+    "calibrate",
+    "calibrate_table",
+    "choquet",
+    "close_out",
+    "distort",
+    "format_rows",
+    "implied_gamma",
+    "price",
+    "risk",
+    "spread_to_upfront",
+    "upfront_to_spread",
+]
+__version__: str
+SIMD_LEVEL: str
+
+_Number = TypeVar("_Number", float, t.Floats)
+_When: TypeAlias = t.DateLike | float
+_Result: TypeAlias = tuple[float, float, t.Status, int]
+_Options: TypeAlias = tuple[object, ...]
+
+@final
+class DiscountCurve:
+    @classmethod
+    def flat(cls, date: t.DateLike, rate: float, *, currency: str | None = None) -> Self: ...
+    @classmethod
+    def from_zero_rates(
+        cls, date: t.DateLike, dates: t.Dates, rates: ArrayLike, *, currency: str | None = None
+    ) -> Self: ...
+    @classmethod
+    def from_discount_factors(
+        cls, date: t.DateLike, dates: t.Dates, factors: ArrayLike, *, currency: str | None = None
+    ) -> Self: ...
+    @classmethod
+    def from_isda_rates(
+        cls,
+        date: t.DateLike,
+        currency: str,
+        *,
+        deposits: Mapping[str, float] | None = None,
+        swaps: Mapping[str, float] | None = None,
+        ois: Mapping[str, float] | None = None,
+        spot_date: t.DateLike | None = None,
+        deposit_day_count: t.DayCount | None = None,
+        swap_day_count: t.DayCount | None = None,
+        swap_frequency: str | None = None,
+        bad_day: t.BadDay | None = None,
+        calendar: t.Calendar | None = None,
+    ) -> Self: ...
+    @property
+    def date(self) -> datetime.date: ...
+    @property
+    def currency(self) -> str | None: ...
+    @property
+    def dates(self) -> list[datetime.date]: ...
+    @property
+    def zero_rates(self) -> t.Floats: ...
+    @overload
+    def discount_factor(self, when: _When) -> float: ...  # type: ignore[overload-overlap]
+    @overload
+    def discount_factor(self, when: t.Times) -> t.Floats: ...
+
+@final
+class CreditCurve:
+    def __new__(
+        cls,
+        date: t.DateLike,
+        maturities: t.Dates,
+        hazard_rates: ArrayLike,
+        *,
+        recovery: float = 0.4,
+        shape: t.Shape = "constant",
+    ) -> Self: ...
+    @property
+    def date(self) -> datetime.date: ...
+    @property
+    def maturities(self) -> list[datetime.date]: ...
+    @property
+    def hazard_rates(self) -> t.Floats: ...
+    @property
+    def recovery(self) -> float: ...
+    @property
+    def shape(self) -> t.Shape: ...
+    @overload
+    def survival(self, when: _When) -> float: ...  # type: ignore[overload-overlap]
+    @overload
+    def survival(self, when: t.Times) -> t.Floats: ...
+    @overload
+    def default_probability(self, when: _When) -> float: ...  # type: ignore[overload-overlap]
+    @overload
+    def default_probability(self, when: t.Times) -> t.Floats: ...
+    @overload
+    def hazard_rate(self, when: _When) -> float: ...  # type: ignore[overload-overlap]
+    @overload
+    def hazard_rate(self, when: t.Times) -> t.Floats: ...
+
+@final
+class CDS:
+    def __new__(
+        cls,
+        trade_date: t.DateLike,
+        maturity: t.DateLike,
+        *,
+        coupon: float = 0.01,
+        notional: float = 1.0,
+        side: t.Side = "buy",
+        roll: t.Roll | None = None,
+        calendar: t.Calendar | None = None,
+    ) -> Self: ...
+    @property
+    def trade_date(self) -> datetime.date: ...
+    @property
+    def maturity(self) -> datetime.date: ...
+    @property
+    def coupon(self) -> float: ...
+    @property
+    def notional(self) -> float: ...
+    @property
+    def side(self) -> t.Side: ...
+    @property
+    def schedule(self) -> Schedule: ...
+
+@final
+class Quotes:
+    def __new__(
+        cls,
+        tenors: t.Dates,
+        bid: ArrayLike | None = None,
+        ask: ArrayLike | None = None,
+        *,
+        mid: ArrayLike | None = None,
+        kind: t.Kind = "upfront",
+        coupon: ArrayLike = 0.01,
+        recovery: float = 0.4,
+        roll: t.Roll | None = None,
+        calendar: t.Calendar | None = None,
+    ) -> Self: ...
+    @property
+    def tenors(self) -> list[str]: ...
+    @property
+    def bid(self) -> t.Floats: ...
+    @property
+    def ask(self) -> t.Floats: ...
+    @property
+    def mid(self) -> t.Floats: ...
+    @property
+    def kind(self) -> t.Kind: ...
+    @property
+    def coupon(self) -> t.Floats: ...
+    @property
+    def recovery(self) -> float: ...
+    @property
+    def roll(self) -> t.Roll | None: ...
+    @property
+    def calendar(self) -> list[datetime.date] | None: ...
+
+@final
+class Price(Generic[_Number]):
+    def __class_getitem__(cls, key: Any) -> GenericAlias: ...
+    @property
+    def upfront(self) -> _Number: ...
+    @property
+    def par_spread(self) -> _Number: ...
+    @property
+    def risky_annuity(self) -> _Number: ...
+    @property
+    def pv(self) -> _Number: ...
+    @property
+    def protection_leg(self) -> _Number: ...
+    @property
+    def premium_leg(self) -> _Number: ...
+    @property
+    def accrued(self) -> _Number: ...
+    @property
+    def cash_settlement(self) -> _Number: ...
+
+@final
+class BidAsk(Generic[_Number]):
+    def __class_getitem__(cls, key: Any) -> GenericAlias: ...
+    @property
+    def bid(self) -> _Number: ...
+    @property
+    def fair(self) -> _Number: ...
+    @property
+    def ask(self) -> _Number: ...
+
+@disjoint_base
+class Fit:
+    def __new__(cls, core: Fit) -> Self: ...
+    @staticmethod
+    def _from_results(
+        quotes: Quotes, discount: DiscountCurve, options: _Options, results: Sequence[_Result]
+    ) -> Fit: ...
+    def _results(self) -> list[_Result]: ...
+    def _diagnostics(self) -> list[tuple[float, float, bool, bool, bool]]: ...
+    @property
+    def quotes(self) -> Quotes: ...
+    @property
+    def discount(self) -> DiscountCurve: ...
+    @property
+    def options(self) -> t.Options: ...
+    @property
+    def curve(self) -> CreditCurve: ...
+    @property
+    def tenors(self) -> list[str]: ...
+    @property
+    def maturities(self) -> list[datetime.date]: ...
+    @property
+    def hazard_rates(self) -> t.Floats: ...
+    @property
+    def gammas(self) -> t.Floats: ...
+    @property
+    def status(self) -> list[t.Status]: ...
+    @property
+    def fair(self) -> t.Floats: ...
+    @property
+    def residuals(self) -> t.Floats: ...
+    @overload
+    def gamma(self, when: _When) -> float: ...  # type: ignore[overload-overlap]
+    @overload
+    def gamma(self, when: t.Times) -> t.Floats: ...
+    @overload
+    def bid_ask(
+        self, cds: CDS, *, kind: t.Kind = "upfront", threads: int | None = None
+    ) -> BidAsk[float]: ...
+    @overload
+    def bid_ask(
+        self, cds: Iterable[CDS], *, kind: t.Kind = "upfront", threads: int | None = None
+    ) -> BidAsk[t.Floats]: ...
+    def jacobian(self) -> t.Floats: ...
+
+@final
+class Calibrator:
+    def __new__(
+        cls,
+        tenors: t.Dates,
+        discount: DiscountCurve,
+        kind: t.Kind,
+        coupon: ArrayLike,
+        recovery: float,
+        roll: t.Roll | None,
+        calendar: t.Calendar | None,
+        options: _Options,
+    ) -> Self: ...
+    @property
+    def tenors(self) -> list[str]: ...
+    @property
+    def maturities(self) -> list[datetime.date]: ...
+    def arguments(self) -> tuple[list[str], DiscountCurve, dict[str, Any]]: ...
+    def calibrate(self, bid: ArrayLike, ask: ArrayLike) -> Fit: ...
+    def batch(
+        self, bid: ArrayLike, ask: ArrayLike, coupon: ArrayLike | None, recovery: ArrayLike | None
+    ) -> Batch: ...
+
+@final
+class Batch:
+    def run(
+        self, threads: int | None
+    ) -> tuple[t.Floats, t.Floats, t.Floats, tuple[str, ...], tuple[str, ...]]: ...
+    def fit(self, name: int) -> Fit: ...
+    def arguments(self) -> list[t.Floats | None]: ...
+
+@final
+class Risk:
+    @property
+    def tenors(self) -> list[str]: ...
+    @property
+    def cs01(self) -> float: ...
+    @property
+    def cs01_by_tenor(self) -> t.Floats: ...
+    @property
+    def bid01(self) -> t.Floats: ...
+    @property
+    def ask01(self) -> t.Floats: ...
+    @property
+    def widen01(self) -> float: ...
+    @property
+    def ir01(self) -> float: ...
+    @property
+    def recovery01(self) -> float: ...
+    @property
+    def jump_to_default(self) -> float: ...
+
+@overload
+def price(
+    cds: CDS, curve: CreditCurve, discount: DiscountCurve, *, threads: int | None = None
+) -> Price[float]: ...
+@overload
+def price(
+    cds: Iterable[CDS], curve: CreditCurve, discount: DiscountCurve, *, threads: int | None = None
+) -> Price[t.Floats]: ...
+@overload
+def bid_ask(
+    cds: CDS,
+    curve: CreditCurve,
+    discount: DiscountCurve,
+    *,
+    gamma: float,
+    distortion: t.Distortion = "minmaxvar",
+    payoff: t.Payoff = "net",
+    integration: t.Integration = "quadrature",
+    threads: int | None = None,
+) -> BidAsk[float]: ...
+@overload
+def bid_ask(
+    cds: Iterable[CDS],
+    curve: CreditCurve,
+    discount: DiscountCurve,
+    *,
+    gamma: float,
+    distortion: t.Distortion = "minmaxvar",
+    payoff: t.Payoff = "net",
+    integration: t.Integration = "quadrature",
+    threads: int | None = None,
+) -> BidAsk[t.Floats]: ...
+def implied_gamma(
+    cds: CDS,
+    curve: CreditCurve,
+    discount: DiscountCurve,
+    *,
+    bid: float | None = None,
+    ask: float | None = None,
+    distortion: t.Distortion = "minmaxvar",
+    payoff: t.Payoff = "net",
+    integration: t.Integration = "quadrature",
+) -> float: ...
+@overload
+def spread_to_upfront(
+    cds: CDS, spread: float, discount: DiscountCurve, *, recovery: float = 0.4
+) -> float: ...
+@overload
+def spread_to_upfront(
+    cds: CDS, spread: t.Numbers, discount: DiscountCurve, *, recovery: float = 0.4
+) -> t.Floats: ...
+@overload
+def upfront_to_spread(
+    cds: CDS, upfront: float, discount: DiscountCurve, *, recovery: float = 0.4
+) -> float: ...
+@overload
+def upfront_to_spread(
+    cds: CDS, upfront: t.Numbers, discount: DiscountCurve, *, recovery: float = 0.4
+) -> t.Floats: ...
+@overload
+def distort(u: float, gamma: float, *, distortion: t.Distortion = "minmaxvar") -> float: ...
+@overload
+def distort(u: t.Numbers, gamma: float, *, distortion: t.Distortion = "minmaxvar") -> t.Floats: ...
+def choquet(
+    values: ArrayLike,
+    probabilities: ArrayLike,
+    gamma: float,
+    *,
+    distortion: t.Distortion = "minmaxvar",
+) -> BidAsk[float]: ...
+def acceptability(
+    values: ArrayLike, probabilities: ArrayLike, *, distortion: t.Distortion = "minmaxvar"
+) -> float: ...
+def calibrate(quotes: Quotes, discount: DiscountCurve, options: _Options) -> Fit: ...
+def bootstrap(
+    quotes: Quotes, discount: DiscountCurve, *, shape: t.Shape = "constant"
+) -> CreditCurve: ...
+def risk(cds: CDS, fit: Fit) -> Risk: ...
+def close_out(
+    book: Iterable[CDS], fit: Fit, gamma: float | None
+) -> tuple[float, float, float, float, t.Floats, float]: ...
+def calibrate_table(
+    curves: Sequence[tuple[int, DiscountCurve | str, t.Kind, float]],
+    rows: t.Floats,
+    tenors: t.Dates,
+    roll: t.Roll | None,
+    calendar: t.Calendar | None,
+    options: _Options,
+    threads: int | None,
+) -> tuple[t.Integers, t.Integers, t.Floats, list[str], list[str]]: ...
+def format_rows(
+    columns: Sequence[tuple[str, t.Floats | tuple[t.Integers, list[str]]]],
+    rows: int,
+    missing: str,
+    end: str,
+) -> bytes: ...

@@ -1,0 +1,159 @@
+"""A table as columns that hold each distinct cell once, so that each is parsed once."""
+
+import datetime
+import itertools
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Self, TypeAlias, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from conic_cds._files.notes import Notes
+from conic_cds._types import Integers
+from conic_cds.errors import InputError
+
+Cell: TypeAlias = str | float | datetime.date
+Mask: TypeAlias = NDArray[np.bool_]
+T = TypeVar("T")
+
+MOST_COLUMNS = 2000
+MOST_TITLE_ROWS = 100
+_ROWS_AT_A_TIME = 500
+
+
+class Encoder:
+    """Numbers distinct cells in the order that they first appear."""
+
+    def __init__(self) -> None:
+        self._numbers: dict[Cell, int] = defaultdict(itertools.count().__next__)
+        self._parts: list[Integers] = [np.empty(0, np.int64)]
+
+    def add(self, cells: Sequence[Cell]) -> Self:
+        self._parts.append(np.fromiter(map(self._numbers.__getitem__, cells), np.int64, len(cells)))
+        return self
+
+    def result(self) -> tuple[Integers, list[Cell]]:
+        return np.concatenate(self._parts), list(self._numbers)
+
+
+def text_of(cell: Cell) -> str:
+    """A whole number from a spreadsheet reads as it is shown, without a decimal point."""
+    return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell).strip()
+
+
+@dataclass(frozen=True)
+class Column:
+    header: str
+    rows: Integers
+    """The number that a spreadsheet shows beside each row."""
+    codes: Integers
+    cells: list[Cell]
+
+    def error(self, index: int, message: object) -> InputError:
+        return InputError(f"row {self.rows[index]}, column {self.header!r}: {message}")
+
+    def first(self, code: int) -> int:
+        """The index of the first row that holds a distinct cell."""
+        return int(np.argmax(self.codes == code))
+
+    def parse(self, parser: Callable[[Cell], T]) -> list[T]:
+        """The value of each distinct cell."""
+        values: list[T] = []
+        try:
+            values.extend(map(parser, self.cells))
+        except InputError as error:
+            raise self.error(self.first(len(values)), error) from None
+        return values
+
+    def where(self, test: Callable[[Cell], bool]) -> Mask:
+        return np.array(self.parse(test), dtype=bool)[self.codes]
+
+    def take(self, keep: Mask) -> Self:
+        codes = self.codes[keep]
+        used = np.bincount(codes, minlength=len(self.cells)) > 0
+        cells = list(itertools.compress(self.cells, used.tolist()))
+        return replace(self, rows=self.rows[keep], codes=(np.cumsum(used) - 1)[codes], cells=cells)
+
+
+@dataclass(frozen=True)
+class Sheet:
+    columns: list[Column]
+    delimiter: str = ""
+    """Empty unless the source is text."""
+    has_percent_formats: bool = False
+    """Whether a number that is shown as 1% may be stored as 0.01."""
+
+    @property
+    def rows(self) -> Integers:
+        return self.columns[0].rows
+
+    def without(self, skip: Mask) -> Self:
+        return (
+            replace(self, columns=[it.take(~skip) for it in self.columns]) if skip.any() else self
+        )
+
+
+def check_width(columns: int) -> None:
+    if columns > MOST_COLUMNS:
+        raise InputError(f"it has {columns} columns; the limit is {MOST_COLUMNS}")
+
+
+def find_header(
+    rows: Iterable[Sequence[Cell]], is_header: Callable[[list[str]], bool]
+) -> tuple[int, list[str]] | None:
+    """The header's row number and cells. An iterator is left just after it."""
+    for number, row in enumerate(itertools.islice(rows, MOST_TITLE_ROWS), 1):
+        check_width(len(row))
+        if is_header(header := [text_of(cell) for cell in row]):
+            return number, header
+    return None
+
+
+def collect(number: int, header: list[str], rows: Iterator[Sequence[Cell]]) -> list[Column]:
+    """The columns of the rows that follow the header in row `number`."""
+    encoders, first = [Encoder() for _ in header], number + 1
+    while chunk := list(itertools.islice(rows, _ROWS_AT_A_TIME)):
+        if set(map(len, chunk)) != {len(header)}:
+            chunk = [_fitted(row, len(header), at) for at, row in enumerate(chunk, number + 1)]
+        for encoder, cells in zip(encoders, zip(*chunk, strict=True), strict=True):
+            encoder.add(cells)
+        number += len(chunk)
+    numbers = np.arange(first, number + 1)
+    return [Column(name, numbers, *it.result()) for name, it in zip(header, encoders, strict=True)]
+
+
+def _fitted(row: Sequence[Cell], width: int, number: int) -> list[Cell]:
+    if any(map(text_of, row[width:])):
+        raise InputError(
+            f"row {number} has {len(row)} cells but the header has {width}; "
+            "put quotes around a cell that holds the separator"
+        )
+    return [*row[:width], *[""] * (width - len(row))]
+
+
+def tidy(sheet: Sheet, notes: Notes) -> Sheet:
+    """Drop blank rows, and the header where it comes again."""
+    is_blank, is_header = np.ones((2, len(sheet.rows)), dtype=bool)
+    # The columns with few distinct cells are the quickest to rule both out.
+    for column in sorted(sheet.columns, key=lambda it: len(it.cells)):
+        if not (is_blank | is_header).any():
+            break
+        texts = column.parse(text_of)
+        is_blank &= np.array([not text for text in texts], dtype=bool)[column.codes]
+        is_header &= np.array([text == column.header for text in texts], dtype=bool)[column.codes]
+    notes.skipped(sheet.rows[is_header].tolist(), "the header where it repeats")
+    sheet = sheet.without(is_blank | is_header)
+    if len(sheet.rows) == 0:
+        raise InputError("it has a header but no rows")
+    return sheet
+
+
+def group(keys: Sequence[Integers]) -> Integers:
+    """A number for each distinct combination of codes, in their sorted order."""
+    combined = np.zeros(len(keys[0]), np.int64)
+    for codes in keys:
+        if (count := int(codes.max()) + 1) > 1:
+            combined = np.unique(combined * count + codes, return_inverse=True)[1]
+    return combined

@@ -1,0 +1,109 @@
+"""Reading within limits, and writing whole or not at all."""
+
+import contextlib
+import io
+import os
+import secrets
+import shutil
+import sys
+import zipfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import BinaryIO
+
+from conic_cds._types import PathLike
+from conic_cds.errors import ConicCdsError, InputError
+
+MEBIBYTE = 1 << 20
+LARGEST_FILE = 512 * MEBIBYTE
+"""About ten million rows of quotes. It also bounds what an archive unzips to."""
+
+
+def as_path(path: PathLike) -> Path:
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"path is {path!r:.60}; give a file's path")
+    return Path(path)
+
+
+@contextlib.contextmanager
+def naming(path: PathLike) -> Iterator[None]:
+    """Say in every input error which file it is about."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(
+            f"{'standard input' if path == '-' else path}: {error}"
+        ) from error.__cause__
+
+
+@contextlib.contextmanager
+def damaged(kind: str) -> Iterator[None]:
+    """Turn whatever a library raises on bad bytes, a Rust panic included, into an input error."""
+    try:
+        yield
+    except (ConicCdsError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:
+        raise InputError(f"it is not readable as {kind} ({error!s:.120}); save it again") from error
+
+
+def check_size(size: int, what: str, limit: int = LARGEST_FILE) -> None:
+    if size > limit:
+        raise InputError(f"{what} is over the limit of {limit // MEBIBYTE} MiB; split it")
+
+
+def read_bytes(path: PathLike) -> bytes:
+    """The file's content; `-` is standard input."""
+    file = as_path(path)
+    try:
+        if path != "-":
+            check_size(file.stat().st_size, "its size")
+        with contextlib.nullcontext(sys.stdin.buffer) if path == "-" else file.open("rb") as stream:
+            # Pipes and devices have no size to check first.
+            content = bytearray()
+            while block := stream.read(16 * MEBIBYTE):
+                content += block
+                check_size(len(content), "its size")
+    except ConicCdsError:
+        raise
+    except (OSError, ValueError) as error:
+        raise InputError(f"{getattr(error, 'strerror', error)}; check the path") from error
+    if not content:
+        raise InputError("it is empty")
+    return bytes(content)
+
+
+def open_archive(content: bytes) -> zipfile.ZipFile:
+    """`zipfile` never reads past a member's declared size, so their sum bounds the whole."""
+    with damaged("a zip archive"):
+        archive = zipfile.ZipFile(io.BytesIO(content))
+    check_size(sum(member.file_size for member in archive.infolist()), "its unzipped size")
+    return archive
+
+
+@contextlib.contextmanager
+def replacing(path: PathLike) -> Iterator[BinaryIO]:
+    """A stream whose content takes the file's place only once all of it is on disk."""
+    given = as_path(path)
+    try:
+        if given.exists() and not given.is_file():
+            # A pipe or a device cannot be replaced.
+            with given.open("wb") as stream:
+                yield stream
+            return
+        target = given.resolve()
+        draft = target.with_name(f".{secrets.token_hex(8)}.tmp")
+        try:
+            with draft.open("xb") as stream:
+                yield stream
+                stream.flush()
+                os.fsync(stream.fileno())
+            if target.exists():
+                shutil.copymode(target, draft)
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"cannot write {path}: {error.strerror or error}; choose another path"
+        ) from error

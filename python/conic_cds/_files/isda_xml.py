@@ -1,0 +1,113 @@
+"""ISDA's interest rate files."""
+
+import datetime
+from typing import Any
+from xml.etree.ElementTree import Element
+
+from defusedxml import DefusedXmlException, ElementTree
+
+from conic_cds._core import DiscountCurve
+from conic_cds._files import disk
+from conic_cds._files.notes import Notes, flag
+from conic_cds._files.numbers import DIVISORS, parse_number
+from conic_cds._files.sheets import decode
+from conic_cds._types import Calendar
+from conic_cds.errors import InputError
+
+LARGEST_XML = 16 * disk.MEBIBYTE
+"""A real one has 3 kB."""
+
+
+def is_xml(content: bytes) -> bool:
+    return content[:200].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n").startswith(b"<")
+
+
+def _text(parent: Element, tag: str) -> str:
+    if not (text := (parent.findtext(tag) or "").strip()):
+        raise InputError(f"<{parent.tag}> has no <{tag}>; give an ISDA interest rate file")
+    return text
+
+
+def _trade_date(text: str) -> datetime.date:
+    """Some files give the local midnight as a UTC time, which may be on the day before."""
+    try:
+        return (datetime.datetime.fromisoformat(text) + datetime.timedelta(hours=12)).date()
+    except (ValueError, OverflowError):
+        raise InputError(
+            f"<effectiveasof> {text!r:.40} is not a date; write it like 2009-05-22"
+        ) from None
+
+
+def _rates(section: Element) -> dict[str, float]:
+    rates = {}
+    for point in section.findall("curvepoint"):
+        tenor, (rate, divisor) = _text(point, "tenor"), parse_number(_text(point, "parrate"))
+        if tenor in rates:
+            raise InputError(f"<{section.tag}> has {tenor} twice; keep one")
+        rates[tenor] = rate / (divisor or DIVISORS["fraction"])
+    return rates
+
+
+def _parse(content: bytes) -> Element:
+    disk.check_size(len(content), "its XML", LARGEST_XML)
+    with disk.damaged("XML"):
+        try:
+            root: Element = ElementTree.fromstring(
+                decode(content, Notes()).strip(), forbid_dtd=True
+            )
+        except DefusedXmlException:
+            raise InputError(
+                "it declares a DTD or entities, which rate files never do; remove them"
+            ) from None
+    for element in root.iter():
+        element.tag = element.tag.rpartition("}")[2].lower()
+    return root
+
+
+def read_xml(content: bytes, calendar: Calendar | None) -> DiscountCurve:
+    root = _parse(content)
+    date, currency = _trade_date(_text(root, "effectiveasof")), _text(root, "currency")
+    keywords: dict[str, Any] = {"bad_day": _text(root, "baddayconvention").upper()}
+    spot_dates, calendars = set(), set()
+    for tag in ("deposits", "swaps", "ois"):
+        if len(root.findall(tag)) > 1:
+            raise InputError(f"it has <{tag}> twice; keep one")
+        if (section := root.find(tag)) is None or not (rates := _rates(section)):
+            continue
+        keywords[tag] = rates
+        if tag == "deposits":
+            keywords["deposit_day_count"] = _text(section, "daycountconvention").upper()
+        else:
+            keywords["swap_day_count"] = _text(section, "fixeddaycountconvention").upper()
+            keywords["swap_frequency"] = _text(section, "fixedpaymentfrequency")
+        spot_dates.add(_text(section, "spotdate"))
+        calendars |= {(it.text or "").strip().upper() for it in section.iter("calendar")}
+    if len(spot_dates) != 1:
+        raise InputError(
+            f"it needs rates with one spot date, but has {sorted(spot_dates) or 'none'}"
+        )
+    if calendar is None:
+        if unknown := calendars - {"", "NONE", "TYO"}:
+            raise InputError(
+                f"it names the calendar {min(unknown):.20}; "
+                f"give its holidays with {flag('calendar')}"
+            )
+        calendar = "TYO" if "TYO" in calendars else []
+    return DiscountCurve.from_isda_rates(
+        date, currency, spot_date=spot_dates.pop(), calendar=calendar, **keywords
+    )
+
+
+def read_zipped_xml(content: bytes, calendar: Calendar | None) -> list[DiscountCurve]:
+    """A curve for each XML file in the archive; none if it is a workbook."""
+    archive, curves = disk.open_archive(content), []
+    if "xl/workbook.xml" in archive.namelist():
+        return []
+    for member in archive.infolist():
+        if member.filename.lower().endswith(".xml") and not member.filename.startswith("__MACOSX/"):
+            with disk.naming(member.filename), disk.damaged("a zip archive"):
+                disk.check_size(member.file_size, "its unzipped size", LARGEST_XML)
+                curves.append(read_xml(archive.read(member), calendar))
+    if not curves:
+        raise InputError("the archive holds no .xml file; give ISDA's zip file, or a table")
+    return curves

@@ -1,0 +1,33 @@
+"""What a reader assumed or skipped."""
+
+import warnings
+from collections.abc import Sequence
+
+
+class Notes:
+    """The command prints every note. The library warns of the doubtful ones."""
+
+    def __init__(self) -> None:
+        self.is_doubtful: dict[str, bool] = {}
+
+    def say(self, text: str) -> None:
+        self.is_doubtful.setdefault(text, False)
+
+    def doubt(self, text: str) -> None:
+        self.is_doubtful[text] = True
+
+    def skipped(self, rows: Sequence[int], why: str) -> None:
+        if rows:
+            more = f" and {len(rows) - 10} more" if len(rows) > 10 else ""
+            listed = ", ".join(map(str, rows[:10]))
+            self.doubt(f"skipped {why}: row{'s' * (len(rows) > 1)} {listed}{more}")
+
+    def warn(self) -> None:
+        """Call this from the public function, so that the warning points at its caller."""
+        if doubts := [text for text, is_doubtful in self.is_doubtful.items() if is_doubtful]:
+            warnings.warn("; ".join(doubts), stacklevel=3)
+
+
+def flag(name: str, keyword: str | None = None) -> str:
+    """How an option is spelled in the command and in Python."""
+    return f"--{name} ({keyword or name.replace('-', '_')}= in Python)"

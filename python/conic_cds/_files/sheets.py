@@ -1,0 +1,183 @@
+"""From the bytes of a CSV, Excel or Parquet file to its columns."""
+
+import codecs
+import csv
+import datetime
+import io
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from conic_cds._extras import require
+from conic_cds._files import disk
+from conic_cds._files.columns import Cell, Sheet, check_width, collect, find_header, tidy
+from conic_cds._files.notes import Notes, flag
+from conic_cds.errors import InputError
+
+MOST_CELLS = 100_000_000
+_BYTE_ORDER_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+
+
+@dataclass(frozen=True)
+class Layout:
+    """How to tell the header of one kind of file."""
+
+    is_header: Callable[[list[str]], bool]
+    wanted: str
+
+    def missing(self, first_row: object) -> InputError:
+        return InputError(f"no header found (it starts {first_row!r:.100}); it needs {self.wanted}")
+
+
+def decode(content: bytes, notes: Notes, encoding: str | None = None) -> str:
+    marked = (name for mark, name in _BYTE_ORDER_MARKS if content.startswith(mark))
+    encoding = next(marked, encoding)
+    # Text in Latin letters has a zero in every second byte of UTF-16.
+    for name, half in (("utf-16-le", content[1:64:2]), ("utf-16-be", content[:64:2])):
+        if encoding is None and 2 * half.count(0) > len(half):
+            encoding = name
+    try:
+        try:
+            return content.decode(encoding or "utf-8")
+        except UnicodeDecodeError:
+            if encoding:
+                raise
+            notes.doubt(
+                f"the file is not UTF-8, so it was read as Windows-1252; see {flag('encoding')}"
+            )
+            return content.decode("cp1252")
+    except (UnicodeError, LookupError) as error:
+        raise InputError(f"it is not readable as text ({error}); set {flag('encoding')}") from None
+
+
+def _read_text(text: str, layout: Layout) -> Sheet:
+    # The end-of-file mark of old Windows programs, and the marks of files that were joined.
+    text = text.rstrip("\x1a").replace("\ufeff", "")
+
+    def rows(source: str, delimiter: str) -> Iterator[list[str]]:
+        lines = io.TextIOWrapper(io.BytesIO(source.encode(errors="replace")), "utf-8", newline="")
+        return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+
+    try:
+        top = text[: disk.MEBIBYTE]
+        found = {it: find_header(rows(top, it), layout.is_header) for it in ",;\t|"}
+        widths = {it: len(header[1]) for it, header in found.items() if header}
+        if not widths:
+            raise layout.missing(top.strip().partition("\n")[0].strip())
+        delimiter = max(widths, key=widths.__getitem__)
+        reader = rows(text, delimiter)
+        header = find_header(reader, layout.is_header)
+        columns = collect(*header, reader) if header else []
+    except csv.Error as error:
+        raise InputError(f"it is not readable as CSV ({error}); look for a stray quote") from None
+    if not columns:
+        raise layout.missing(top[:100])
+    if text.count('"') % 2:
+        for column in columns:
+            if (runs_on := column.where(lambda cell: "\n" in str(cell) or "\r" in str(cell))).any():
+                raise column.error(int(runs_on.argmax()), "a quote is never closed; close it")
+    return Sheet(columns, delimiter)
+
+
+def as_cell(value: Any) -> Cell:
+    """A typed cell of a workbook or a data frame."""
+    if isinstance(value, str | float):
+        return value if value == value else ""
+    if isinstance(value, datetime.date):
+        return datetime.date(value.year, value.month, value.day)
+    return "" if value is None else str(value)
+
+
+def check_cells(rows: int, columns: int) -> None:
+    check_width(columns)
+    if rows * columns > MOST_CELLS:
+        raise InputError(
+            f"it spans {rows} rows by {columns} columns; the limit is {MOST_CELLS} cells"
+        )
+
+
+def _inspect_workbook(content: bytes) -> bool:
+    """Refuse a sheet too large to lay out in memory. Say whether any cell is formatted as a percentage."""
+    archive, has_percent_formats = disk.open_archive(content), False
+    if "xl/workbook.xml" not in archive.namelist():
+        raise InputError(
+            "it is a zip archive but no .xlsx workbook; unzip it, or save it as .xlsx or CSV"
+        )
+    for name in archive.namelist():
+        if name.startswith("xl/worksheets/"):
+            xml = archive.read(name)
+            letters = max(
+                re.findall(rb"\sr=[\"']([A-Za-z]+)\d", xml),
+                key=lambda it: (len(it), it),
+                default=b"A",
+            )
+            rows = max(map(int, re.findall(rb"\sr=[\"'][A-Za-z]*(\d{1,18})", xml)), default=1)
+            check_cells(
+                rows, sum((it - 64) * 26**at for at, it in enumerate(letters.upper()[:-9:-1]))
+            )
+        elif name == "xl/styles.xml":
+            # Formats 9 and 10 are the built-in percentages.
+            percent = rb'<xf [^>]*numFmtId="(9|10)"|formatCode="[^"]*%'
+            has_percent_formats = re.search(percent, archive.read(name)) is not None
+    return has_percent_formats
+
+
+def _read_workbook(content: bytes, layout: Layout, notes: Notes, chosen: str | None) -> Sheet:
+    calamine = require("python_calamine", "excel")
+    with disk.damaged("an Excel workbook"):
+        has_percent_formats = _inspect_workbook(content) if content.startswith(b"PK") else True
+        workbook = calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
+        if chosen is not None and chosen not in workbook.sheet_names:
+            raise InputError(f"it has no sheet {chosen!r}; choose one of {workbook.sheet_names}")
+        sheets = {}
+        for name in workbook.sheet_names if chosen is None else [chosen]:
+            values = workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
+            rows = ([*map(as_cell, row)] for row in values)
+            if header := find_header(rows, layout.is_header):
+                sheets[name] = (header, rows)
+        if not sheets:
+            raise layout.missing(workbook.sheet_names)
+        if len(sheets) > 1:
+            raise InputError(
+                f"sheets {list(sheets)} all hold a table; choose one with {flag('sheet')}"
+            )
+        ((name, (header, rows)),) = sheets.items()
+        if len(workbook.sheet_names) > 1:
+            notes.say(f"read the sheet {name!r}")
+        return Sheet(collect(*header, rows), has_percent_formats=has_percent_formats)
+
+
+def _read_parquet(content: bytes, layout: Layout) -> Sheet:
+    from conic_cds._files.frames import from_frame
+
+    parquet = require("pyarrow.parquet", "parquet")
+    with disk.damaged("Parquet"):
+        file = parquet.ParquetFile(io.BytesIO(content))
+        meta = file.metadata
+        check_cells(meta.num_rows, meta.num_columns)
+        size = sum(meta.row_group(it).total_byte_size for it in range(meta.num_row_groups))
+        disk.check_size(size, "its uncompressed size")
+        return from_frame(file.read(use_threads=False), layout)
+
+
+def read_sheet(
+    content: bytes,
+    layout: Layout,
+    notes: Notes,
+    *,
+    encoding: str | None = None,
+    sheet: str | None = None,
+) -> Sheet:
+    """The format is told from the content, whatever the file is called."""
+    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        return tidy(_read_workbook(content, layout, notes, sheet), notes)
+    if content.startswith(b"PAR1"):
+        return tidy(_read_parquet(content, layout), notes)
+    return tidy(_read_text(decode(content, notes, encoding), layout), notes)

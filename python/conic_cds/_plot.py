@@ -1,0 +1,98 @@
+"""The figure of a fit."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from conic_cds import _core
+from conic_cds._extras import require
+from conic_cds._fit import Fit, calibrate, distortion_name
+from conic_cds.errors import CalibrationError, InputError
+
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+    from conic_cds._types import Distortion, Floats
+
+_GREY = "0.45"
+_QUOTE_AXES = {
+    "upfront": (100, "upfront, % of notional"),
+    "price": (100, "price, % of notional"),
+    "spread": (10_000, "quoted spread, bp"),
+    "par_spread": (10_000, "par spread, bp"),
+}
+
+
+def _years(fit: Fit) -> Floats:
+    return np.array([(day - fit.discount.date).days / 365 for day in fit.maturities])
+
+
+def _draw_quotes(axes: Axes, fit: Fit) -> None:
+    (scale, label), quotes, years = _QUOTE_AXES[fit.quotes.kind], fit.quotes, _years(fit)
+    axes.fill_between(years, quotes.bid * scale, quotes.ask * scale, color="0.9")
+    axes.plot(years, quotes.ask * scale, "v", color=_GREY, markersize=4, label="ask")
+    axes.plot(years, fit.fair * scale, ".-", color="C0", label="fair")
+    axes.plot(years, quotes.bid * scale, "^", color=_GREY, markersize=4, label="bid")
+    axes.set(title="Quotes and fair value", ylabel=label)
+
+
+def figure_of(fits: list[Fit], title: str) -> Figure:
+    figure: Figure = require("matplotlib.figure", "plot").Figure(
+        figsize=(10, 7), layout="constrained"
+    )
+    quotes, hazard, probability, gamma = figure.subplots(2, 2, sharex=True).flat
+    first, years = fits[0], _years(fits[0])
+    times = np.unique([*np.linspace(1 / 365, years[-1], 400), *years, *(years[:-1] + 1e-9)])
+    _draw_quotes(quotes, first)
+
+    for fit in fits:
+        label = distortion_name(fit.options["distortion"])
+        hazard.plot(times, 100 * fit.curve.hazard_rate(times), label=label)
+        probability.plot(years, 100 * fit.curve.default_probability(years), ".-", label=label)
+        gamma.plot(years, fit.gammas, ".-", label=label)
+    try:
+        mid = _core.bootstrap(first.quotes, first.discount, shape=first.options["shape"])
+    except CalibrationError as error:
+        hazard.plot([], [], " ", label=f"the mids have no curve at {error.tenor}")
+    else:
+        style = {"color": "black", "linestyle": "--", "linewidth": 0.9, "label": "mid bootstrap"}
+        hazard.plot(times, 100 * mid.hazard_rate(times), **style)
+        probability.plot(years, 100 * mid.default_probability(years), **style)
+
+    hazard.set(title="Hazard rate", ylabel="% a year")
+    # The two methods differ most where default is least likely, which only a log scale shows.
+    is_positive = all(fit.curve.default_probability(years[0]) > 0 for fit in fits)
+    probability.set(
+        title="Default probability",
+        ylabel="%",
+        xlabel="years",
+        yscale="log" if is_positive else "linear",
+    )
+    probability.yaxis.set_major_formatter("{x:g}")
+    gamma.set(title="Implied liquidity", ylabel="γ", xlabel="years")
+    for axes in (hazard, gamma):
+        axes.set_ylim(bottom=0)
+    for axes in figure.axes:
+        axes.grid(color="0.92")
+        axes.spines[["top", "right"]].set_visible(False)
+        for text in axes.legend(frameon=False).get_texts():
+            text.set_parse_math(False)
+    figure.suptitle(title, parse_math=False)
+    return figure
+
+
+def plot(fit: Fit, distortions: Sequence[Distortion]) -> Figure:
+    if isinstance(distortions, str):
+        raise InputError(f"distortions is {distortions!r}; give a list, like [{distortions!r}]")
+    fits = [fit]
+    for distortion in distortions:
+        if distortion != fit.options["distortion"]:
+            options = fit.options
+            options["distortion"] = distortion
+            fits.append(calibrate(fit.quotes, fit.discount, **options))
+    return figure_of(fits, f"Bid and ask calibration on {fit.discount.date}")

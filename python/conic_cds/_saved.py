@@ -1,0 +1,139 @@
+"""Fits as JSON files. `docs/files.md` describes the format."""
+
+import json
+from collections.abc import Iterable
+from typing import Any
+
+from conic_cds._core import DiscountCurve, Quotes, __version__
+from conic_cds._files import disk
+from conic_cds._files.notes import Notes, flag
+from conic_cds._files.quotes import as_date
+from conic_cds._files.sheets import decode
+from conic_cds._fit import Fit
+from conic_cds._types import DateLike, Options, PathLike
+from conic_cds.errors import InputError
+
+FORMAT, VERSION = "conic-cds fit", 1
+_RESULT = ("hazard_rates", "gammas", "status", "iterations")
+
+
+def _to_entry(name: str, fit: Fit) -> dict[str, Any]:
+    quotes, discount = fit.quotes, fit.discount
+    if not isinstance(fit.options["distortion"], str):
+        raise InputError("a distortion function cannot be written as JSON; pickle this fit instead")
+    return {
+        "name": name,
+        "date": str(discount.date),
+        "quotes": {
+            "tenors": quotes.tenors,
+            "bid": quotes.bid.tolist(),
+            "ask": quotes.ask.tolist(),
+            "kind": quotes.kind,
+            "coupon": quotes.coupon.tolist(),
+            "recovery": quotes.recovery,
+            "roll": quotes.roll,
+            "calendar": list(map(str, quotes.calendar or [])),
+        },
+        "discount": {
+            "currency": discount.currency,
+            "dates": list(map(str, discount.dates)),
+            "rates": discount.zero_rates.tolist(),
+        },
+        "options": fit.options,
+        "result": {
+            "maturities": list(map(str, fit.maturities)),
+            **dict(zip(_RESULT, zip(*fit._results(), strict=True), strict=True)),
+        },
+    }
+
+
+def _from_entry(entry: dict[str, Any]) -> Fit:
+    saved, rates, result = entry["quotes"], entry["discount"], entry["result"]
+    keywords = {name: saved[name] for name in ("kind", "coupon", "recovery", "roll")}
+    # As a list, so that a file can never name another file to be read.
+    quotes = Quotes(
+        saved["tenors"], saved["bid"], saved["ask"], calendar=[*saved["calendar"]], **keywords
+    )
+    discount = DiscountCurve.from_zero_rates(
+        entry["date"], rates["dates"], rates["rates"], currency=rates["currency"]
+    )
+    options = tuple(entry["options"][name] for name in Options.__annotations__)
+    fit = Fit._restore(
+        quotes, discount, options, list(zip(*(result[name] for name in _RESULT), strict=True))
+    )
+    if list(map(str, fit.maturities)) != result["maturities"]:
+        raise InputError("its maturities are not those of its tenors")
+    # Later releases may price a little differently, but an edited number is far further off.
+    for tenor, status, residual in zip(fit.tenors, fit.status, fit.residuals, strict=True):
+        if status == "ok" and not abs(residual) < 1e-7:
+            raise InputError(f"its result misses its {tenor} quotes by {residual:.1e}")
+    return fit
+
+
+def save(path: PathLike, fits: Iterable[tuple[str, Fit]]) -> None:
+    entries = [_to_entry(name, fit) for name, fit in fits]
+    document = {"format": FORMAT, "version": VERSION, "written_by": __version__, "fits": entries}
+    content = json.dumps(document, indent=1).encode() + b"\n"
+    disk.check_size(len(content), f"{path}: the size")
+    with disk.replacing(path) as stream:
+        stream.write(content)
+
+
+class SavedFits:
+    """A file's fits, each rebuilt when it is asked for."""
+
+    def __init__(self, path: PathLike) -> None:
+        self.path = path
+        with disk.naming(path):
+            text = decode(disk.read_bytes(path), Notes())
+            with disk.damaged("JSON"):
+                document = json.loads(text)
+            if not isinstance(document, dict) or document.get("format") != FORMAT:
+                raise InputError("it is not a saved fit; give a file from fit.save or --save")
+            version, entries = document.get("version"), document.get("fits")
+            if type(version) is int and version > VERSION:
+                raise InputError(
+                    f"its format version, {version}, is newer than {VERSION}; upgrade conic-cds"
+                )
+            is_whole = (
+                isinstance(entries, list)
+                and entries
+                and all(isinstance(it, dict) for it in entries)
+            )
+            if version != VERSION or not is_whole:
+                raise InputError(
+                    "it is damaged: its version or its fits are missing; save it again"
+                )
+        self.entries: list[dict[str, Any]] = document["fits"]
+
+    def pick(self, name: str | None, date: DateLike | None) -> Fit:
+        day = as_date(date)
+        found = [
+            it
+            for it in self.entries
+            if name in (None, it.get("name")) and (not day or it.get("date") == str(day))
+        ]
+        with disk.naming(self.path):
+            if len(found) != 1:
+                listed = ", ".join(
+                    f"{it.get('name')!r} {it.get('date')}" for it in (found or self.entries)[:4]
+                )
+                wanted = " ".join(str(it) for it in (name, day) if it)
+                problem = f"{len(found)} fits" if found else f"no fit for {wanted}"
+                raise InputError(
+                    f"it has {problem}; pick one, such as {listed}, "
+                    f"with {flag('name')} and {flag('date')}"
+                )
+            try:
+                return _from_entry(found[0])
+            except (LookupError, TypeError, ValueError, OverflowError) as error:
+                cause = f"{error} is missing" if isinstance(error, KeyError) else error
+                raise InputError(f"it is damaged: {cause}; calibrate and save it again") from None
+
+
+def load(path: PathLike, *, name: str | None = None, date: DateLike | None = None) -> Fit:
+    """The fit that `fit.save` wrote, bit for bit. `name` and `date` pick one from a file of several.
+
+    A damaged file, or one of a newer format, raises `InputError`.
+    """
+    return SavedFits(path).pick(name, date)
