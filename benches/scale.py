@@ -1,5 +1,6 @@
 """Time and peak memory at two sizes, each in a process of its own, and the cost of importing."""
 
+import compileall
 import csv
 import os
 import statistics
@@ -64,6 +65,8 @@ def write_quotes(path: Path, rows: int) -> None:
 
 
 def main() -> None:
+    # An installed wheel has its bytecode too.
+    compileall.compile_dir(Path(_paper.__file__).parent, quiet=1)
     print_header("`calibrate_many`, names", "seconds", "peak MB")
     for names in (100_000, 1_000_000):
         output, _, megabytes = run("-c", BATCH, names)

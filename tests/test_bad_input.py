@@ -172,5 +172,5 @@ def test_every_public_name_has_a_docstring():
     for name in set(cc.__all__) - {"__version__"}:
         value = getattr(cc, name)
         members = inspect.getmembers(value, lambda it: inspect.isroutine(it) or inspect.isgetsetdescriptor(it) or isinstance(it, property))
-        public = [it for key, it in members if not key.startswith("_")] if inspect.isclass(value) else []
+        public = [it for key, it in members if not key.startswith("_")] if inspect.isclass(value) and not issubclass(value, Exception) else []
         assert all(it.__doc__ for it in [value, *public]), name

@@ -47,7 +47,9 @@ def ql_priced(cds, curve, discount, calendar=None):
     hazard = ql.HazardRateCurve(dates, [curve.hazard_rates[0], *curve.hazard_rates], DAYS)
     contract = ql_contract(cds, calendar=calendar)
     handle = ql.DefaultProbabilityTermStructureHandle(hazard)
-    contract.setPricingEngine(ql.IsdaCdsEngine(handle, curve.recovery, rates))
+    # Its default takes a short series wherever hazard plus rate is negative, which costs 1e-8.
+    engine = ql.IsdaCdsEngine(handle, curve.recovery, rates, False, ql.IsdaCdsEngine.NoFix)
+    contract.setPricingEngine(engine)
     return contract
 
 
@@ -75,7 +77,7 @@ def test_price_on_random_contracts_and_curves(within):
         assert abs(ours.accrued) == pytest.approx(theirs.accrualRebate().amount(), abs=1e-6)
     within("QuantLib, weekday maturities", weekday, 1e-9)
     # QuantLib observes the last coupon's survival after a weekend maturity.
-    within("QuantLib, weekend maturities", weekend, 1e-5)
+    within("QuantLib, weekend maturities", weekend, 1e-6)
 
 
 def test_seasoned_contract_and_holidays():

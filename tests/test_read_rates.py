@@ -78,7 +78,7 @@ def test_tables_of_each_kind(read):
 
 def test_a_table_of_several_curves(read):
     text = "date,currency,tenor,zero\n2020-02-13,USD,1Y,0.01\n2020-02-13,EUR,1Y,0.02\n2020-02-14,USD,1Y,0.03\n"
-    assert [curve.zero_rates[0] for curve in read(text).values()] == [0.02, 0.01, 0.03]
+    assert {(day.day, code): it.zero_rates[0] for (day, code), it in read(text).items()} == {(13, "USD"): 0.01, (13, "EUR"): 0.02, (14, "USD"): 0.03}
     assert read(text, date="2020-02-14").zero_rates == [0.03]
     with pytest.raises(cc.InputError, match="no curve for GBP"):
         read(text, currency="GBP")

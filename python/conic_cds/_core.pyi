@@ -34,6 +34,7 @@ __all__ = [
     "implied_gamma",
     "price",
     "risk",
+    "split_columns",
     "spread_to_upfront",
     "upfront_to_spread",
 ]
@@ -43,6 +44,7 @@ SIMD_LEVEL: str
 _Number = TypeVar("_Number", float, t.Floats)
 _When: TypeAlias = t.DateLike | float
 _Result: TypeAlias = tuple[float, float, t.Status, int]
+_Texts: TypeAlias = tuple[t.Integers, list[str]]
 _Options: TypeAlias = tuple[object, ...]
 
 @final
@@ -396,10 +398,11 @@ def calibrate_table(
     calendar: t.Calendar | None,
     options: _Options,
     threads: int | None,
-) -> tuple[t.Integers, t.Integers, t.Floats, list[str], list[str]]: ...
+) -> tuple[t.Integers, t.Integers, t.Floats, _Texts, _Texts]: ...
 def format_rows(
-    columns: Sequence[tuple[str, t.Floats | tuple[t.Integers, list[str]]]],
+    columns: Sequence[tuple[str, t.Floats | _Texts]],
     rows: int,
     missing: str,
     end: str,
-) -> bytes: ...
+) -> list[bytes]: ...
+def split_columns(text: str, delimiter: str, lines_before: int, width: int, most_rows: int) -> tuple[t.Integers, list[_Texts]]: ...

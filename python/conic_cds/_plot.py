@@ -39,6 +39,7 @@ def _draw_quotes(axes: Axes, fit: Fit) -> None:
     axes.plot(years, fit.fair * scale, ".-", color="C0", label="fair")
     axes.plot(years, quotes.bid * scale, "^", color=_GREY, markersize=4, label="bid")
     axes.set(title="Quotes and fair value", ylabel=label)
+    axes.margins(y=0.12)
 
 
 def figure_of(fits: list[Fit], title: str) -> Figure:
@@ -80,7 +81,7 @@ def figure_of(fits: list[Fit], title: str) -> Figure:
     for axes in figure.axes:
         axes.grid(color="0.92")
         axes.spines[["top", "right"]].set_visible(False)
-        for text in axes.legend(frameon=False).get_texts():
+        for text in axes.legend(frameon=False, ncols=3 if axes is quotes else 1).get_texts():
             text.set_parse_math(False)
     figure.suptitle(title, parse_math=False)
     return figure

@@ -1,7 +1,7 @@
 """Calibration of a whole table of quotes."""
 
 import datetime
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeAlias
 
@@ -10,7 +10,7 @@ import numpy as np
 from conic_cds import _core
 from conic_cds import _types as t
 from conic_cds._core import DiscountCurve
-from conic_cds._files.columns import Encoder, tidy
+from conic_cds._files.columns import encode, tidy
 from conic_cds._files.dates import DateOrder
 from conic_cds._files.notes import Notes, flag
 from conic_cds._files.quote_columns import LAYOUT
@@ -31,15 +31,23 @@ _RESULTS = (
 
 
 class Texts(NamedTuple):
-    """A column of text, as an index into its distinct values for each row."""
+    """A column of text, as an index into its values for each row."""
 
     codes: t.Integers
     values: list[str]
 
     @classmethod
-    def of(cls, cells: list[str]) -> "Texts":
-        codes, values = Encoder().add(cells).result()
-        return cls(codes, list(map(str, values)))
+    def of(cls, cells: Sequence[object]) -> "Texts":
+        codes, values = encode(cells)
+        return cls(codes, ["" if it is None else str(it) for it in values])
+
+    @classmethod
+    def joined(cls, parts: Iterable[tuple[t.Integers, list[str]]]) -> "Texts":
+        codes, values = [], list[str]()
+        for own_codes, own_values in parts:
+            codes.append(own_codes + len(values))
+            values += own_values
+        return cls(np.concatenate(codes), values)
 
 
 Columns: TypeAlias = dict[str, t.Floats | Texts]
@@ -96,13 +104,12 @@ def match_discounts(table: QuoteTable, curves: Curves, notes: Notes) -> list[Dis
 
 
 def _identities(curves: list[Curve], discounts: list[DiscountCurve | str]) -> dict[str, Texts]:
-    sizes = [curve.stop - curve.start for curve in curves]
-    days = [
-        str(curve.date or ("" if isinstance(it, str) else it.date)) for curve, it in zip(curves, discounts, strict=True)
-    ]
-    columns = {"date": Texts.of(days)}
-    for name in ("name", "seniority", "currency", "clause", "kind"):
-        columns[name] = Texts.of([getattr(curve, name) for curve in curves])
+    fields = dict(zip(Curve._fields, zip(*curves, strict=True), strict=True))
+    if None in fields["date"]:
+        pairs = zip(fields["date"], discounts, strict=True)
+        fields["date"] = tuple(day if isinstance(it, str) else it.date for day, it in pairs)
+    sizes = np.subtract(fields["stop"], fields["start"])
+    columns = {it: Texts.of(fields[it]) for it in ("name", "date", "seniority", "currency", "clause", "kind")}
     return {name: it._replace(codes=np.repeat(it.codes, sizes)) for name, it in columns.items()}
 
 
@@ -113,7 +120,7 @@ def fit_table(
     progress: Callable[[int], object] = id,
 ) -> Columns:
     """A row for each curve and tenor. `progress` hears of every batch of curves that is done."""
-    curves, parts, statuses, messages = table._curves, [], Encoder(), Encoder()
+    curves, parts, statuses, messages = table._curves, [], [], []
     for first in range(0, len(curves), _CURVES_AT_A_TIME):
         batch = slice(first, first + _CURVES_AT_A_TIME)
         pairs = zip(curves[batch], discounts[batch], strict=True)
@@ -129,8 +136,8 @@ def fit_table(
             setup.threads,
         )
         parts.append((source + start, days, results))
-        statuses.add(own_statuses)
-        messages.add(own_messages)
+        statuses.append(own_statuses)
+        messages.append(own_messages)
         progress(len(specs))
 
     source, days, results = map(np.concatenate, zip(*parts, strict=True))
@@ -138,9 +145,6 @@ def fit_table(
     distinct_days, day_codes = np.unique(days, return_inverse=True)
     maturities = [str(it or "") for it in distinct_days.view("datetime64[D]").tolist()]
     identity = _identities(curves, discounts)
-    status, message = (
-        Texts(codes, list(map(str, it))) for codes, it in (statuses.result(), messages.result())
-    )
     return {
         "name": identity["name"],
         **{
@@ -155,8 +159,8 @@ def fit_table(
         "bid": bid,
         "ask": ask,
         **dict(zip(_RESULTS, results.T, strict=True)),
-        "status": status,
-        "message": message,
+        "status": Texts.joined(statuses),
+        "message": Texts.joined(messages),
     }
 
 

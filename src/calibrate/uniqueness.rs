@@ -71,12 +71,20 @@ pub fn other_branches(trial: &mut Trial, target: &Target, found: &Attempt) -> Re
 
 /// Near a peak the bid can fall while the ask rises, and a bracketing search can miss a solution.
 /// If it has `failed`, Newton's method tries from scattered starts.
-pub fn near_a_peak(trial: &mut Trial, target: &Target, failed: &Attempt) -> Result<Option<Attempt>> {
+pub fn near_a_peak(
+    trial: &mut Trial,
+    target: &Target,
+    failed: &Attempt,
+) -> Result<Option<Attempt>> {
     if failed.miss.is_some() && may_peak(trial, target, failed) {
-        for start in [0.3, 1.0, 3.0, 10.0].into_iter().flat_map(|rate| [(rate, 0.03), (rate, 0.6)]) {
+        for start in [0.3, 1.0, 3.0, 10.0].into_iter().flat_map(|rate| [(rate, 0.03), (rate, 0.6)])
+        {
             let mut valuer = trial.valuer(target.terms);
             if let Ok(found) = newton::solve(trial, &mut valuer, target, start, true)? {
-                return Ok(Some(Attempt { iterations: failed.iterations + found.iterations, ..found }));
+                return Ok(Some(Attempt {
+                    iterations: failed.iterations + found.iterations,
+                    ..found
+                }));
             }
         }
     }

@@ -2,9 +2,9 @@
 
 use super::{ACCRUAL_RATE, Cds, Legs, Timeline};
 use crate::choice::choice;
-use crate::curves::{DiscountCurve, MAX_HAZARD_RATE, Span, check_recovery};
+use crate::curves::{DiscountCurve, MAX_HAZARD_RATE, check_recovery};
 use crate::error::{Result, Short, ensure, invalid, unit_hint};
-use crate::numerics::roots::{Ending, Sample, Search};
+use crate::numerics::roots::{Crossing, Ending, Sample, Search};
 
 /// A quote counts as repriced within this fraction of notional.
 pub const UPFRONT_TOLERANCE: f64 = 1e-12;
@@ -50,22 +50,41 @@ impl QuoteKind {
 }
 
 impl Timeline {
-    fn flat_legs(&self, hazard_rate: f64) -> (Legs, Legs) {
-        self.legs_and_slope(&[Span::flat(hazard_rate)], &[Span::flat(1.0)])
+    /// Searches for the flat hazard rate at which `equation`, given the legs and their derivative, is
+    /// zero. Returns the legs there too, and their derivative.
+    fn flat_hazard(
+        &self,
+        search: Search,
+        guess: f64,
+        equation: impl Fn(Legs, Legs) -> Sample,
+    ) -> Result<(Crossing, Legs, Legs)> {
+        let mut last = (0.0, Legs::default(), Legs::default());
+        let found = search.run(guess, |rate| {
+            let (legs, change) = self.flat_legs_and_slope(rate);
+            last = (rate, legs, change);
+            Ok(equation(legs, change))
+        })?;
+        // The last step is too short to be worth another evaluation.
+        let (rate, legs, change) = last;
+        let step = if found.ending == Ending::Root { found.at - rate } else { 0.0 };
+        Ok((
+            found,
+            legs + Legs { protection: step * change.protection, annuity: step * change.annuity },
+            change,
+        ))
     }
 
     /// The upfront of a quoted spread, with its derivative by that spread.
     pub fn upfront_of(&self, spread: f64, loss: f64, coupon: f64) -> Result<Sample> {
-        let mut last = (0.0, Legs::default(), Legs::default());
         // The par spread is almost proportional to the hazard rate, so two steps are enough.
+        // Coupons come an eighth of a year after the protection that they pay for, on average.
+        let guess = spread * ACCRUAL_RATE / loss * (1.0 - 0.125 * self.last().forward);
         let search = Search { tolerance: 0.0, ..HAZARD_SEARCH };
-        let found = search.run(spread * ACCRUAL_RATE / loss, |rate| {
-            let (legs, change) = self.flat_legs(rate);
-            last = (rate, legs, change);
-            let par = legs.par_spread(loss);
-            Ok(Sample { value: par - spread, slope: change.upfront(loss, par) / legs.annuity })
-        })?;
-        let (rate, legs, change) = last;
+        let (found, legs, change) =
+            self.flat_hazard(search, guess, |legs, change| {
+                let par = legs.par_spread(loss);
+                Sample { value: par - spread, slope: change.upfront(loss, par) / legs.annuity }
+            })?;
         ensure!(
             found.ending == Ending::Root,
             "spread {} is above {}, the most that a recovery of {} allows; lower either",
@@ -73,7 +92,7 @@ impl Timeline {
             Short(legs.par_spread(loss)),
             Short(1.0 - loss)
         );
-        let annuity = legs.annuity + change.annuity * (found.at - rate);
+        let annuity = legs.annuity;
         let rate_by_spread = annuity / change.upfront(loss, spread);
         let slope = annuity + (spread - coupon) * change.annuity * rate_by_spread;
         Ok(Sample { value: (spread - coupon) * annuity, slope })
@@ -81,15 +100,18 @@ impl Timeline {
 
     /// The lowest quoted spread that gives this upfront.
     pub fn spread_of(&self, upfront: f64, loss: f64, coupon: f64) -> Result<f64> {
-        let life = self.last().end;
-        let lost = ((upfront + coupon * life) / (loss + coupon * life)).clamp(1e-9, 0.99);
-        let found = HAZARD_SEARCH.run(-(-lost).ln_1p() / life, |rate| {
-            let (legs, change) = self.flat_legs(rate);
-            let value = legs.upfront(loss, coupon) - upfront;
-            Ok(Sample { value, slope: change.upfront(loss, coupon) })
-        })?;
+        // Without discounting, the upfront is (loss − coupon / λ)(1 − exp(−λ · life)).
+        let last = self.last();
+        let (life, mean_factor) = (last.end, (0.5 * last.log_factor).exp());
+        let premium = coupon * life * ACCRUAL_RATE;
+        let lost = ((upfront / mean_factor + premium) / (loss + 0.5 * premium)).clamp(1e-9, 0.99);
+        let (found, legs, _) =
+            self.flat_hazard(HAZARD_SEARCH, -(-lost).ln_1p() / life, |legs, change| Sample {
+                value: legs.upfront(loss, coupon) - upfront,
+                slope: change.upfront(loss, coupon),
+            })?;
         if found.ending == Ending::Root || found.miss.abs() <= UPFRONT_TOLERANCE {
-            return Ok(self.legs(&[Span::flat(found.at)]).par_spread(loss));
+            return Ok(legs.par_spread(loss).max(0.0));
         }
         let (side, meaning) = match found.ending {
             Ending::PositiveAtZero => ("below", "its value with no default"),

@@ -62,6 +62,24 @@ impl Timeline {
         vectorize!(|zero| integrate::<_, true>(zero, self, hazard, direction, f64::INFINITY))
     }
 
+    /// The legs at one constant hazard rate, and their derivative by it. Quote conversion lives on
+    /// this, so it skips the search for spans.
+    pub fn flat_legs_and_slope(&self, rate: f64) -> (Legs, Legs) {
+        vectorize!(|zero| {
+            let mut sums = Sums::new(zero);
+            for block in &self.blocks {
+                let (start, end) = (zero.load(&block.start), zero.load(&block.end));
+                let logs = Pair(zero.load(&block.log_factor), zero.load(&block.coupon_log_factor));
+                let Pair(at_start, at_end) = exp(logs - Pair(start, end) * rate);
+                let hazard = Local { cumulative: start * rate, rate: zero + rate, slope: zero };
+                let moved = Local { cumulative: start, rate: zero + 1.0, slope: zero };
+                let on_default = in_closed_form(block, end - start, at_start, hazard, moved);
+                sums.add(on_default, at_end * zero.load(&block.coupon), end);
+            }
+            sums.finish(self.accrued)
+        })
+    }
+
     /// The annuity if there is no default.
     pub fn riskless_annuity(&self) -> f64 {
         let coupons = vectorize!(|zero| {
@@ -72,6 +90,32 @@ impl Timeline {
             total.sum()
         });
         coupons - self.accrued
+    }
+}
+
+/// The legs and their derivative, lane by lane.
+struct Sums<V>(Legs<V>, Legs<V>);
+
+impl<V: Vector> Sums<V> {
+    #[inline(always)]
+    fn new(zero: V) -> Self {
+        let nothing = Legs { protection: zero, annuity: zero };
+        Self(nothing, nothing)
+    }
+
+    /// `coupon` is the value of what survival earns, and `moved` the derivative of its cumulative hazard.
+    #[inline(always)]
+    fn add(&mut self, on_default: Self, coupon: V, moved: V) {
+        (self.0, self.1) = (self.0 + on_default.0, self.1 + on_default.1);
+        (self.0.annuity, self.1.annuity) = (self.0.annuity + coupon, self.1.annuity - coupon * moved);
+    }
+
+    #[inline(always)]
+    fn finish(self, rebate: f64) -> (Legs, Legs) {
+        (
+            Legs { protection: self.0.protection.sum(), annuity: self.0.annuity.sum() - rebate },
+            Legs { protection: self.1.protection.sum(), annuity: self.1.annuity.sum() },
+        )
     }
 }
 
@@ -128,8 +172,7 @@ fn integrate<V: Vector, const SLOPE: bool>(
     direction: &[Span],
     end: f64,
 ) -> (Legs, Legs) {
-    let nothing = Legs { protection: zero, annuity: zero };
-    let (mut value, mut change) = (nothing, nothing);
+    let mut sums = Sums::new(zero);
     let from = hazard[0].start;
     let mut first = 0;
     for block in &timeline.blocks {
@@ -154,23 +197,14 @@ fn integrate<V: Vector, const SLOPE: bool>(
         let Pair(at_start, coupon) = exp(Pair(log_start, log_coupon));
 
         let curved = |spans: &[Span]| spans.iter().any(|span| span.slope != 0.0);
-        let (on_default, default_change) = if curved(spans) || (SLOPE && curved(directions)) {
+        let on_default = if curved(spans) || (SLOPE && curved(directions)) {
             by_quadrature(block, width, at_start, local, moved)
         } else {
             in_closed_form(block, width, at_start, local, moved)
         };
-        let coupon = coupon * zero.load(&block.coupon) * active;
-        value = value + on_default + Legs { protection: zero, annuity: coupon };
-        if SLOPE {
-            let annuity = zero - coupon * moved.after(width).cumulative;
-            change = change + default_change + Legs { protection: zero, annuity };
-        }
+        sums.add(on_default, coupon * zero.load(&block.coupon) * active, moved.after(width).cumulative);
     }
-    let rebate = if from == 0.0 && end > 0.0 { timeline.accrued } else { 0.0 };
-    (
-        Legs { protection: value.protection.sum(), annuity: value.annuity.sum() - rebate },
-        Legs { protection: change.protection.sum(), annuity: change.annuity.sum() },
-    )
+    sums.finish(if from == 0.0 { timeline.accrued } else { 0.0 })
 }
 
 /// What a default pays, and its derivative, where the hazard rate is constant on each piece.
@@ -181,14 +215,14 @@ fn in_closed_form<V: Vector>(
     at_start: V,
     hazard: Local<V>,
     moved: Local<V>,
-) -> (Legs<V>, Legs<V>) {
+) -> Sums<V> {
     let [m0, m1, m2] = decay_moments((hazard.rate + width.load(&block.forward)) * width);
     let (accrual, growth) = (width.load(&block.accrual), width * ACCRUAL_RATE);
     let (owed, owed_late) = (accrual.mul_add(m0, growth * m1), accrual.mul_add(m1, growth * m2));
     let mass = hazard.rate * width * at_start;
     let mass_change = moved.rate * width * at_start - mass * moved.cumulative;
     let earlier = mass * moved.rate * width;
-    (
+    Sums(
         Legs { protection: mass * m0, annuity: mass * owed },
         Legs {
             protection: mass_change * m0 - earlier * m1,
@@ -205,14 +239,13 @@ fn by_quadrature<V: Vector>(
     at_start: V,
     hazard: Local<V>,
     moved: Local<V>,
-) -> (Legs<V>, Legs<V>) {
+) -> Sums<V> {
     let zero = width.splat(0.0);
     let (forward, accrual) = (zero.load(&block.forward), zero.load(&block.accrual));
     let steepest = (hazard.rate.max(hazard.after(width).rate) + forward.abs()) * width;
     let steps = steepest.store().into_iter().fold(1.0, f64::max).ceil();
     let hazard = Local { cumulative: zero, ..hazard };
-    let nothing = Legs { protection: zero, annuity: zero };
-    let (mut value, mut change) = (nothing, nothing);
+    let Sums(mut value, mut change) = Sums::new(zero);
     for step in 0..steps as u32 {
         for node in 1..LANES {
             let elapsed = width * ((f64::from(step) + GAUSS_NODES[node]) / steps);
@@ -226,5 +259,5 @@ fn by_quadrature<V: Vector>(
             change = change + Legs { protection: mass_change, annuity: mass_change * owed };
         }
     }
-    (value, change)
+    Sums(value, change)
 }

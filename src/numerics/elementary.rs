@@ -3,7 +3,7 @@
 use std::f64::consts::{LN_2, LOG2_E};
 
 use super::coefficients::{EXP, LN};
-use super::lanes::Lanes;
+use super::lanes::{Lanes, Vector};
 
 /// A positive number to divide by in place of zero.
 pub const TINY: f64 = 1e-300;
@@ -61,13 +61,17 @@ pub fn ln<V: Lanes>(x: V, complement: V) -> V {
 /// `∫ uⁿ e^(−xu) du` over `[0, 1]` for n = 0, 1 and 2, smooth through `x = 0`.
 /// The last serves derivatives only, and is good to 1e-7.
 #[inline(always)]
-pub fn decay_moments<V: Lanes>(x: V) -> [V; 3] {
-    let (decay, complement) = exp_and_complement(x.taken_from(0.0));
-    let (size, inverse) = (x.abs(), x.splat(1.0) / x);
+pub fn decay_moments<V: Vector>(x: V) -> [V; 3] {
     // Where the recurrence cancels, use q = (e^(−x) − 1 + x) / x², the polynomial of `exp` itself.
-    let (q, small) = (polynomial(x.taken_from(0.0), &EXP), x.splat(0.34));
-    let zeroth = size.if_less(small, (x * q).taken_from(1.0), complement * inverse);
+    let (size, small) = (x.abs(), x.splat(0.34));
+    let q = polynomial(x.taken_from(0.0), &EXP);
+    let zeroth = (x * q).taken_from(1.0);
+    let second = polynomial(x, &[1.0 / 3.0, -1.0 / 4.0, 1.0 / 10.0, -1.0 / 36.0, 1.0 / 168.0, -1.0 / 960.0, 1.0 / 6480.0]);
+    if size.sum() < 0.34 {
+        return [zeroth, zeroth - q, second];
+    }
+    let ((decay, complement), inverse) = (exp_and_complement(x.taken_from(0.0)), x.splat(1.0) / x);
+    let zeroth = size.if_less(small, zeroth, complement * inverse);
     let first = size.if_less(small, zeroth - q, (zeroth - decay) * inverse);
-    let series = (x * 0.25).taken_from(1.0 / 3.0);
-    [zeroth, first, size.if_less(x.splat(1e-4), series, (first + first - decay) * inverse)]
+    [zeroth, first, size.if_less(small, second, (first + first - decay) * inverse)]
 }

@@ -120,7 +120,7 @@ impl PyCalibrator {
 
 impl Outcome {
     /// One shared string for each status, however many names have it.
-    pub(super) fn python_status<'py>(&self, py: Python<'py>) -> Bound<'py, PyString> {
+    fn python_status<'py>(&self, py: Python<'py>) -> Bound<'py, PyString> {
         if self.message.is_none() {
             pyo3::intern!(py, "ok").clone()
         } else {

@@ -14,6 +14,7 @@ mod results;
 mod risk;
 mod support;
 mod table;
+mod text;
 
 use pyo3::prelude::*;
 
@@ -31,7 +32,8 @@ mod _core {
         quotes::PyQuotes,
         results::{PyBidAsk, PyPrice},
         risk::{PyRisk, close_out, risk},
-        table::{calibrate_table, format_rows},
+        table::calibrate_table,
+        text::{format_rows, split_columns},
     };
     use pyo3::prelude::*;
 

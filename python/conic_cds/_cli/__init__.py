@@ -1,5 +1,6 @@
 """The `conic-cds` command."""
 
+import gc
 import warnings
 from typing import Any
 
@@ -18,6 +19,9 @@ class _Group(click.Group):
     """Turns the library's warnings into notes, and its errors into exit code 2."""
 
     def invoke(self, ctx: click.Context) -> Any:
+        # A large file makes many objects and no cycles, so collecting would only cost time.
+        gc.disable()
+        ctx.call_on_close(gc.enable)
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_: tell("note", str(message))
             try:

@@ -71,8 +71,9 @@ def _lines(columns: Columns, prefixes: list[str], form: str) -> Iterator[bytes]:
             (it.codes[part], it.values) if isinstance(it, Texts) else it[part] for it in escaped
         ]
         rows = min(_ROWS_AT_A_TIME, count - start)
-        text = _core.format_rows(list(zip(prefixes, cells, strict=True)), rows, missing, end)
-        yield text.removesuffix(b",\n") if start + rows == count else text
+        *parts, last = _core.format_rows(list(zip(prefixes, cells, strict=True)), rows, missing, end)
+        yield from parts
+        yield last.removesuffix(b",\n") if form == "json" and start + rows == count else last
 
 
 def _shown(name: str, column: np.ndarray | Texts, money: Sequence[str]) -> list[str]:

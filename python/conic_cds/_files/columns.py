@@ -3,7 +3,7 @@
 import datetime
 import itertools
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Self, TypeAlias, TypeVar
 
@@ -20,22 +20,12 @@ T = TypeVar("T")
 
 MOST_COLUMNS = 2000
 MOST_TITLE_ROWS = 100
-_ROWS_AT_A_TIME = 500
 
 
-class Encoder:
-    """Numbers distinct cells in the order that they first appear."""
-
-    def __init__(self) -> None:
-        self._numbers: dict[Cell, int] = defaultdict(itertools.count().__next__)
-        self._parts: list[Integers] = [np.empty(0, np.int64)]
-
-    def add(self, cells: Sequence[Cell]) -> Self:
-        self._parts.append(np.fromiter(map(self._numbers.__getitem__, cells), np.int64, len(cells)))
-        return self
-
-    def result(self) -> tuple[Integers, list[Cell]]:
-        return np.concatenate(self._parts), list(self._numbers)
+def encode(cells: Sequence[T]) -> tuple[Integers, list[T]]:
+    """Number distinct cells in the order that they first appear."""
+    numbers: dict[T, int] = defaultdict(itertools.count().__next__)
+    return np.fromiter(map(numbers.__getitem__, cells), np.int64, len(cells)), list(numbers)
 
 
 def text_of(cell: Cell) -> str:
@@ -111,26 +101,11 @@ def find_header(
     return None
 
 
-def collect(number: int, header: list[str], rows: Iterator[Sequence[Cell]]) -> list[Column]:
-    """The columns of the rows that follow the header in row `number`."""
-    encoders, first = [Encoder() for _ in header], number + 1
-    while chunk := list(itertools.islice(rows, _ROWS_AT_A_TIME)):
-        if set(map(len, chunk)) != {len(header)}:
-            chunk = [_fitted(row, len(header), at) for at, row in enumerate(chunk, number + 1)]
-        for encoder, cells in zip(encoders, zip(*chunk, strict=True), strict=True):
-            encoder.add(cells)
-        number += len(chunk)
-    numbers = np.arange(first, number + 1)
-    return [Column(name, numbers, *it.result()) for name, it in zip(header, encoders, strict=True)]
-
-
-def _fitted(row: Sequence[Cell], width: int, number: int) -> list[Cell]:
-    if any(map(text_of, row[width:])):
-        raise InputError(
-            f"row {number} has {len(row)} cells but the header has {width}; "
-            "put quotes around a cell that holds the separator"
-        )
-    return [*row[:width], *[""] * (width - len(row))]
+def collect(number: int, header: list[str], rows: Iterable[Sequence[Cell]]) -> list[Column]:
+    """The columns of a workbook's rows, which follow the header in row `number`."""
+    columns = list(zip(*rows, strict=True)) or [()] * len(header)
+    numbers = np.arange(len(columns[0])) + number + 1
+    return [Column(name, numbers, *encode(it)) for name, it in zip(header, columns, strict=True)]
 
 
 def tidy(sheet: Sheet, notes: Notes) -> Sheet:

@@ -7,7 +7,7 @@ import narwhals as nw
 import numpy as np
 
 from conic_cds._extras import require
-from conic_cds._files.columns import Column, Encoder, Sheet
+from conic_cds._files.columns import Column, Sheet, encode
 from conic_cds._files.sheets import Layout, as_cell
 from conic_cds._types import Backend
 from conic_cds.errors import InputError
@@ -41,7 +41,7 @@ def from_frame(table: Any, layout: Layout) -> Sheet:
     for series in frame.iter_columns():
         values = zip(series.to_list(), series.is_null().to_list(), strict=True)
         cells = ["" if is_null else as_cell(value) for value, is_null in values]
-        columns.append(Column(str(series.name).strip(), rows, *Encoder().add(cells).result()))
+        columns.append(Column(str(series.name).strip(), rows, *encode(cells)))
     return Sheet(columns)
 
 

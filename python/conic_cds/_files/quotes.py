@@ -162,10 +162,10 @@ def _usable(values: Floats, curve_of_row: Integers, sheet: Sheet, notes: Notes) 
     return usable
 
 
-def _qualified(identities: list[tuple[str, ...]]) -> list[str]:
-    """Each curve's name, with its seniority, currency and clause if the name has several."""
-    variants = Counter(identity[0] for identity in set(identities))
-    return [it[0] if variants[it[0]] == 1 else " ".join(filter(None, it)) for it in identities]
+def _qualified(names: list[str], qualifiers: list[list[str]]) -> list[str]:
+    """Each name, with its seniority, currency and clause if it has several."""
+    variants, rows = Counter(names), zip(names, *qualifiers, strict=True)
+    return [it[0] if variants[it[0]] == 1 else " ".join(filter(None, it)) for it in rows]
 
 
 def to_table(sheet: Sheet, given: Given, notes: Notes) -> QuoteTable:
@@ -206,14 +206,15 @@ def to_table(sheet: Sheet, given: Given, notes: Notes) -> QuoteTable:
         for at in row[column[row] != column[first][curve_of_row[row]]]:
             rows_text = f"rows {sheet.rows[first[curve_of_row[at]]]} and {sheet.rows[at]}"
             problems[curve_of_row[at]] = f"{rows_text} differ in {role}; one curve takes one {role}"
-    identities = list(
-        zip(*([names[it] for it in codes[first].tolist()] for codes, names in labels), strict=True)
-    )
+    identity = group([codes[first] for codes, _ in labels])
+    example = first[np.unique(identity, return_index=True)[1]]
+    names, *qualifiers = ([texts[it] for it in codes[example].tolist()] for codes, texts in labels)
+    per_curve = np.array([_qualified(names, qualifiers), *qualifiers], dtype=object)[:, identity].tolist()
     curves = map(
         Curve,
-        _qualified(identities),
+        per_curve[0],
         [days[it] for it in day_codes[first].tolist()],
-        *list(zip(*identities, strict=True))[1:],
+        *per_curve[1:],
         [KINDS[it] for it in kinds[first].tolist()],
         recoveries[first].tolist(),
         starts.tolist(),

@@ -5,13 +5,14 @@ import csv
 import datetime
 import io
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+from conic_cds import _core
 from conic_cds._extras import require
 from conic_cds._files import disk
-from conic_cds._files.columns import Cell, Sheet, check_width, collect, find_header, tidy
+from conic_cds._files.columns import Cell, Column, Sheet, check_width, collect, find_header, tidy
 from conic_cds._files.notes import Notes, flag
 from conic_cds.errors import InputError
 
@@ -45,7 +46,9 @@ def decode(content: bytes, notes: Notes, encoding: str | None = None) -> str:
             encoding = name
     try:
         try:
-            return content.decode(encoding or "utf-8")
+            text = content.decode(encoding or "utf-8")
+            # Some codecs let through half of a surrogate pair, which no output could hold.
+            return text.encode().decode() if encoding else text
         except UnicodeDecodeError:
             if encoding:
                 raise
@@ -57,31 +60,35 @@ def decode(content: bytes, notes: Notes, encoding: str | None = None) -> str:
         raise InputError(f"it is not readable as text ({error}); set {flag('encoding')}") from None
 
 
-def _read_text(text: str, layout: Layout) -> Sheet:
-    # The end-of-file mark of old Windows programs, and the marks of files that were joined.
-    text = text.rstrip("\x1a").replace("\ufeff", "")
-
-    def rows(source: str, delimiter: str) -> Iterator[list[str]]:
-        lines = io.TextIOWrapper(io.BytesIO(source.encode(errors="replace")), "utf-8", newline="")
-        return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-
+def _find_text_header(top: str, delimiter: str, layout: Layout) -> tuple[list[str], int] | None:
+    """The header's cells, and the number of its last line."""
+    reader = csv.reader(io.StringIO(top, newline="\n"), delimiter=delimiter, skipinitialspace=True)
     try:
-        top = text[: disk.MEBIBYTE]
-        found = {it: find_header(rows(top, it), layout.is_header) for it in ",;\t|"}
-        widths = {it: len(header[1]) for it, header in found.items() if header}
-        if not widths:
-            raise layout.missing(top.strip().partition("\n")[0].strip())
-        delimiter = max(widths, key=widths.__getitem__)
-        reader = rows(text, delimiter)
-        header = find_header(reader, layout.is_header)
-        columns = collect(*header, reader) if header else []
+        found = find_header(reader, layout.is_header)
     except csv.Error as error:
         raise InputError(f"it is not readable as CSV ({error}); look for a stray quote") from None
-    if not columns:
-        raise layout.missing(top[:100])
+    return (found[1], reader.line_num) if found else None
+
+
+def _read_text(text: str, layout: Layout) -> Sheet:
+    # Old Windows programs end a file with a mark, and files that were joined keep their first.
+    text = text.rstrip("\x1a").replace("\ufeff", "") + "\n"
+    if "\r" in text:
+        text = text.replace("\r\n", "\n").replace("\r", "\n")
+    top = text[: disk.MEBIBYTE]
+    found = {it: hit for it in ",;\t|" if (hit := _find_text_header(top, it, layout))}
+    if not found:
+        raise layout.missing(top.strip().partition("\n")[0].strip())
+    delimiter = max(found, key=lambda it: len(found[it][0]))
+    header, line = found[delimiter]
+    body = text.split("\n", line)[-1]
+    if f'{delimiter} ' in body:
+        body = re.sub(rf'\{delimiter} +"(?!")', f'{delimiter}"', body)
+    rows, cells = _core.split_columns(body, delimiter, line, len(header), MOST_CELLS // len(header))
+    columns = [Column(name, rows, codes, [*texts]) for name, (codes, texts) in zip(header, cells, strict=True)]
     if text.count('"') % 2:
         for column in columns:
-            if (runs_on := column.where(lambda cell: "\n" in str(cell) or "\r" in str(cell))).any():
+            if (runs_on := column.where(lambda cell: "\n" in str(cell))).any():
                 raise column.error(int(runs_on.argmax()), "a quote is never closed; close it")
     return Sheet(columns, delimiter)
 
