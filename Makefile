@@ -21,7 +21,7 @@ lint: .venv/built .venv/tools
 	$(BIN)/ruff format --check .
 	$(BIN)/ruff check .
 	$(BIN)/mypy
-	$(BIN)/python -m mypy.stubtest conic_cds._core --mypy-config-file pyproject.toml
+	$(BIN)/python -m mypy.stubtest conic_cds --allowlist tests/stubtest_allowlist.txt --mypy-config-file pyproject.toml
 
 format: .venv/tools
 	cargo fmt

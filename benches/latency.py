@@ -17,7 +17,7 @@ NAMES = 2000
 
 
 def twenty_nodes() -> cc.DiscountCurve:
-    """Shaped like the euro overnight curve of early 2020: lowest at two years, and positive from twelve."""
+    """Invented euro overnight rates: negative at first, lowest at two years, then rising."""
     months = np.array([1, 2, 3, 6, 9, *(12 * np.array([*range(1, 11), 12, 15, 20, 25, 30]))])
     rates = np.interp(months, [1, 24, 60, 120, 240, 360], [-45, -52, -43, -14, 22, 23]) / 1e4
     return cc.DiscountCurve.from_isda_rates(

@@ -15,7 +15,7 @@ def to_date(day: datetime.date) -> ql.Date:
 
 
 class QuantLibTasks:
-    """`mids` has a row of upfronts for each tick. What a user would keep between calls is built once."""
+    """`mids` has a row of upfronts for each tick. What can be kept between calls is."""
 
     def __init__(self, discount: cc.DiscountCurve, tenors: list[str], mids: np.ndarray) -> None:
         self.today = ql.Settings.instance().evaluationDate = to_date(discount.date)

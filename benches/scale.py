@@ -11,9 +11,8 @@ import time
 from pathlib import Path
 
 import numpy as np
-from harness import print_header, print_row
-
 from conic_cds import _paper
+from harness import print_header, print_row
 
 BATCH = """
 import sys, time, numpy as np, conic_cds as cc
@@ -43,12 +42,18 @@ csv.writer(open(os.devnull, "w")).writerows(csv.reader(open(sys.argv[1])))
 def run(*arguments: object) -> tuple[str, float, float]:
     """A Python process's output, its seconds, and its peak megabytes."""
     start = time.perf_counter()
-    with subprocess.Popen([sys.executable, *map(str, arguments)], stdout=subprocess.PIPE, text=True) as process:
+    with subprocess.Popen(
+        [sys.executable, *map(str, arguments)], stdout=subprocess.PIPE, text=True
+    ) as process:
         output = process.stdout.read()
         _, status, usage = os.wait4(process.pid, 0)
     if status:
         raise SystemExit(f"{arguments} failed")
-    return output, time.perf_counter() - start, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+    return (
+        output,
+        time.perf_counter() - start,
+        usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3),
+    )
 
 
 def write_quotes(path: Path, rows: int) -> None:
@@ -56,12 +61,16 @@ def write_quotes(path: Path, rows: int) -> None:
     random = np.random.default_rng(0)
     with path.open("w", newline="") as file:
         writer = csv.writer(file)
-        writer.writerow(["date", "name", "tenor", "bid_bp", "ask_bp", "coupon_bp", "recovery", "kind"])
+        writer.writerow(
+            ["date", "name", "tenor", "bid_bp", "ask_bp", "coupon_bp", "recovery", "kind"]
+        )
         for curve in range(rows // 8):
             day, name = np.datetime64("2024-01-02") + curve // 1000, f"NAME{curve % 1000}"
             mids = random.uniform(20, 300) * np.linspace(1, 2, 8)
             for tenor, mid in zip(_paper.TENORS, mids.tolist(), strict=True):
-                writer.writerow([day, name, tenor, f"{0.96 * mid:.2f}", f"{1.04 * mid:.2f}", 100, 0.4, "spread"])
+                writer.writerow(
+                    [day, name, tenor, f"{0.96 * mid:.2f}", f"{1.04 * mid:.2f}", 100, 0.4, "spread"]
+                )
 
 
 def main() -> None:
@@ -72,17 +81,23 @@ def main() -> None:
         output, _, megabytes = run("-c", BATCH, names)
         print_row(f"{names:,}", f"{float(output):.2f}", megabytes)
 
-    print_header("`conic-cds calibrate`, CSV rows", "seconds", "peak MB", "times a copy with Python's `csv`")
+    print_header(
+        "`conic-cds calibrate`, CSV rows", "seconds", "peak MB", "times a copy with Python's `csv`"
+    )
     with tempfile.TemporaryDirectory() as folder:
         source, target = Path(folder, "quotes.csv"), Path(folder, "curves.csv")
         for rows in (100_000, 500_000, 1_000_000):
             write_quotes(source, rows)
-            _, seconds, megabytes = run("-m", "conic_cds", "calibrate", source, "--rate", "4%", "--output", target)
+            _, seconds, megabytes = run(
+                "-m", "conic_cds", "calibrate", source, "--rate", "4%", "--output", target
+            )
             print_row(f"{rows:,}", seconds, megabytes, seconds / run("-c", COPY, source)[1])
 
     times = [[1e3 * float(it) for it in run("-c", IMPORT)[0].split()] for _ in range(15)]
     print_header("import", "ms")
-    for name, column in zip(["`numpy`", "`conic_cds` after it"], zip(*times, strict=True), strict=True):
+    for name, column in zip(
+        ["`numpy`", "`conic_cds` after it"], zip(*times, strict=True), strict=True
+    ):
         print_row(name, statistics.median(column))
 
 

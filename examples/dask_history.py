@@ -5,10 +5,9 @@ Needs `pip install "dask[distributed]"`. The quotes are simulated.
 
 import datetime
 
+import conic_cds as cc
 import numpy as np
 from dask.distributed import Client, LocalCluster
-
-import conic_cds as cc
 
 TENORS = ["1Y", "3Y", "5Y", "7Y", "10Y"]
 NAMES, DAYS = 200, 20
@@ -29,12 +28,17 @@ def history() -> tuple[list[cc.DiscountCurve], list[np.ndarray], list[np.ndarray
 
 def main() -> None:
     discounts, bids, asks = history()
-    workers = LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None)
+    workers = LocalCluster(
+        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
+    )
     with workers, Client(workers) as client:
         batches = client.gather(client.map(calibrate_day, discounts, bids, asks))
     for discount, batch in zip(discounts, batches, strict=True):
         median = np.median(1 - batch.survival[:, TENORS.index("5Y")])
-        print(f"{discount.date}  {batch.status.count('ok')} names  median 5Y default probability {median:.6f}")
+        print(
+            f"{discount.date}  {batch.status.count('ok')} names  median 5Y default probability "
+            f"{median:.6f}"
+        )
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Install each wheel, source archive or URL in a new environment, and run the demo and the README's example."""
+"""Install each wheel, source archive or URL anew, and run the demo and the README's example."""
 
 import re
 import subprocess
@@ -33,7 +33,14 @@ def check(source: str) -> None:
         def run(program: str, *arguments: str) -> str:
             return subprocess.check_output([scripts / program, *arguments], cwd=folder, text=True)
 
-        run("python", "-m", "pip", "install", "--quiet", source if "://" in source else str(Path(source).resolve()))
+        run(
+            "python",
+            "-m",
+            "pip",
+            "install",
+            "--quiet",
+            source if "://" in source else str(Path(source).resolve()),
+        )
         run("python", "-c", CONTENTS)
         if "0.083695" not in run("conic-cds", "demo") or run("python", "-c", EXAMPLE) != OUTPUT:
             raise SystemExit(f"{source}: the demo or the README's example prints something else")

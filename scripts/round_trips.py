@@ -8,9 +8,8 @@ import warnings
 from collections import Counter
 from pathlib import Path
 
-import numpy as np
-
 import conic_cds as cc
+import numpy as np
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 import cases
@@ -19,7 +18,13 @@ UNIQUE = "one solution"
 GOOD = ("parameters returned", "flagged as undetermined")
 
 
-def region(curve: cc.CreditCurve, discount: cc.DiscountCurve, gammas: np.ndarray, coupon: float, model: dict) -> str:
+def region(
+    curve: cc.CreditCurve,
+    discount: cc.DiscountCurve,
+    gammas: np.ndarray,
+    coupon: float,
+    model: dict,
+) -> str:
     """Whether the model itself can have several solutions; see `docs/method.md`."""
     survival = curve.survival(curve.maturities)
     if model["distortion"] == "tvar" and ((1 + gammas) * np.minimum(survival, 1) >= 0.999).any():
@@ -34,7 +39,9 @@ def round_trip(seed: int) -> tuple[str, str, float]:
     random = np.random.default_rng(seed)
     today = cases.random_day(random)
     discount = cc.DiscountCurve.from_zero_rates(today, *cases.random_rates(random, today))
-    tenors = [cases.TENORS[it] for it in sorted(random.choice(11, random.integers(1, 9), replace=False))]
+    tenors = [
+        cases.TENORS[it] for it in sorted(random.choice(11, random.integers(1, 9), replace=False))
+    ]
     if random.random() < 0.3:
         rates = cases.log_uniform(random, 1e-4, 10, len(tenors))
     else:
@@ -42,16 +49,30 @@ def round_trip(seed: int) -> tuple[str, str, float]:
     gammas = cases.log_uniform(random, 1e-3, 0.99, len(tenors))
     coupon, shape = random.choice([0.0025, 0.01, 0.05, 0.1]), "constant" if seed % 4 else "linear"
     model = {"distortion": cases.DISTORTIONS[seed % 7], "payoff": "net" if seed % 5 else "legs"}
-    curve = cc.CreditCurve(today, tenors, rates, recovery=random.choice([0, 0.2, 0.4, 0.8]), shape=shape)
+    curve = cc.CreditCurve(
+        today, tenors, rates, recovery=random.choice([0, 0.2, 0.4, 0.8]), shape=shape
+    )
 
     where = region(curve, discount, gammas, coupon, model)
     try:
-        fit = cc.calibrate(cases.quotes_from(curve, discount, gammas, coupon, **model), discount, shape=shape, **model)
+        fit = cc.calibrate(
+            cases.quotes_from(curve, discount, gammas, coupon, **model),
+            discount,
+            shape=shape,
+            **model,
+        )
     except cc.CalibrationError:
         return where, "no curve found", 0.0
     is_ok = np.array(fit.status) == "ok"
-    errors = np.maximum(abs(fit.hazard_rates - rates) / rates.clip(0.01), abs(fit.gammas - gammas) / gammas.clip(0.01))
-    ending = "another solution, not flagged" if errors[is_ok].max(initial=0) > 1e-4 else GOOD[not is_ok.all()]
+    errors = np.maximum(
+        abs(fit.hazard_rates - rates) / rates.clip(0.01),
+        abs(fit.gammas - gammas) / gammas.clip(0.01),
+    )
+    ending = (
+        "another solution, not flagged"
+        if errors[is_ok].max(initial=0) > 1e-4
+        else GOOD[not is_ok.all()]
+    )
     return where, ending, abs(fit.residuals[is_ok]).max(initial=0)
 
 
@@ -68,7 +89,10 @@ def main() -> None:
         seed, unique = seed + 1, unique + (where == UNIQUE)
     for (where, ending), count in sorted(endings.items()):
         print(f"{where:<34}{ending:<32}{count:>8,}")
-    print(f"worst residual of a tenor not flagged: {max(residuals):.1e}; above 1e-12: {sum(it > 1e-12 for it in residuals)}")
+    print(
+        f"worst residual of a tenor not flagged: {max(residuals):.1e}; above 1e-12: "
+        f"{sum(it > 1e-12 for it in residuals)}"
+    )
     sys.exit(any(where == UNIQUE and ending not in GOOD for where, ending in endings))
 
 

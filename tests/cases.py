@@ -59,7 +59,7 @@ def random_day(random):
 
 
 def random_market(random):
-    """Hazard rates from 0 to 10 that jump by up to 1000 times, on knots from one day to 30 years."""
+    """Hazard rates from 0 to 10 with jumps of 1000 times, on knots from one day to 30 years."""
     today = random_day(random)
     days = np.unique(log_uniform(random, 1, 10_957, random.integers(1, 7)).astype(int))
     rates = log_uniform(random, 1e-5, 10) * np.cumprod(log_uniform(random, 1e-3, 1e3, len(days)))

@@ -3,9 +3,8 @@ from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
-from hypothesis import HealthCheck, settings
-
 from conic_cds._cli import main
+from hypothesis import HealthCheck, settings
 
 settings.register_profile(
     "seeded",
@@ -50,7 +49,9 @@ def run(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
     def invoke(line, *more, code=0, stdin=None):
-        result = CliRunner().invoke(main, [*line.split(), *map(str, more)], stdin, catch_exceptions=False)
+        result = CliRunner().invoke(
+            main, [*line.split(), *map(str, more)], stdin, catch_exceptions=False
+        )
         assert result.exit_code == code, result.output
         return result
 

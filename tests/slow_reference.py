@@ -121,7 +121,7 @@ class Market:
         return sum(bid_fair_ask(part, probabilities, gamma, distortion) for part in parts)
 
     def prices(self, book, gamma, distortion="minmaxvar", payoff="net", cells=1200):
-        """Clean bid, fair and ask of (maturity, coupon, position) rows, extrapolated from two grids."""
+        """Clean bid, fair and ask of (maturity, coupon, position) rows, from two grids."""
         end = max(row[0] for row in book)
         corners = {self.today, *self.zero_dates, *self.maturities}
         corners |= {period[1] for row in book for period in periods(self.today, row[0])}

@@ -3,6 +3,7 @@
 import datetime as dt
 import inspect
 
+import conic_cds as cc
 import numpy as np
 import pandas as pd
 import pytest
@@ -11,8 +12,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from test_read_quotes import FORMS
 from test_read_rates import XML, zipped
-
-import conic_cds as cc
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
@@ -30,7 +29,10 @@ OF_A_NUMBER = [
     (lambda x: cc.calibrate(cc.Quotes(TENORS, BID, ASK, recovery=x), DISCOUNT).gammas, 0.4),
     (lambda x: cc.spread_to_upfront(CDS, 0.01, DISCOUNT, recovery=x), 0.4),
     (lambda x: cc.bid_ask(CDS, CURVE, DISCOUNT, gamma=x).ask, 0.1),
-    (lambda x: cc.bid_ask(CDS, CURVE, DISCOUNT, gamma=x, distortion="wang", payoff="legs").bid, 0.1),
+    (
+        lambda x: cc.bid_ask(CDS, CURVE, DISCOUNT, gamma=x, distortion="wang", payoff="legs").bid,
+        0.1,
+    ),
     (lambda x: cc.implied_gamma(CDS, CURVE, DISCOUNT, ask=x), 0.0),
     (lambda x: cc.distort(0.5, x), 0.1),
     (lambda x: cc.choquet([0, 1], [0.5, 0.5], x).bid, 0.1),
@@ -38,12 +40,21 @@ OF_A_NUMBER = [
     (lambda x: cc.price([CDS], CURVE, DISCOUNT, threads=x).pv, 2),
 ]
 OF_A_LIST = [
-    (lambda x: cc.DiscountCurve.from_zero_rates(TODAY, TENORS, x).discount_factor(30.0), [0.01, 0.02]),
+    (
+        lambda x: cc.DiscountCurve.from_zero_rates(TODAY, TENORS, x).discount_factor(30.0),
+        [0.01, 0.02],
+    ),
     (lambda x: cc.DiscountCurve.from_discount_factors(TODAY, TENORS, x).zero_rates, [0.99, 0.9]),
-    (lambda x: cc.bid_ask(CDS, cc.CreditCurve(TODAY, TENORS, x), DISCOUNT, gamma=0.1).bid, [0.01, 0.02]),
+    (
+        lambda x: cc.bid_ask(CDS, cc.CreditCurve(TODAY, TENORS, x), DISCOUNT, gamma=0.1).bid,
+        [0.01, 0.02],
+    ),
     (lambda x: cc.calibrate(cc.Quotes(TENORS, x, ASK), DISCOUNT).gammas, BID),
     (lambda x: cc.calibrate(cc.Quotes(TENORS, BID, ASK, coupon=x), DISCOUNT).gammas, [0.01, 0.01]),
-    (lambda x: cc.bootstrap(cc.Quotes(TENORS, mid=x, kind="spread"), DISCOUNT).hazard_rates, [0.01, 0.02]),
+    (
+        lambda x: cc.bootstrap(cc.Quotes(TENORS, mid=x, kind="spread"), DISCOUNT).hazard_rates,
+        [0.01, 0.02],
+    ),
     (lambda x: CALIBRATOR.calibrate(BID, x).gammas, ASK),
     (lambda x: CALIBRATOR.calibrate_many([BID] * 2, [ASK] * 2, recovery=x)[1].gammas, [0.4, 0.3]),
     (lambda x: cc.spread_to_upfront(CDS, x, DISCOUNT), [0.01, 0.02]),
@@ -57,7 +68,21 @@ OF_A_LIST = [
     (FIT.gamma, [1.0, 2.0]),
 ]
 NEVER = [np.nan, np.inf, -np.inf, 1e308, -1e308, 10**400, "a", 1j]
-MAYBE = [0, -0.0, 5e-324, 1e-300, 1e-17, 1 - 1e-16, 1, -1, 9.99, 1000, 1e6, np.float32(0.25), np.int8(1)]
+MAYBE = [
+    0,
+    -0.0,
+    5e-324,
+    1e-300,
+    1e-17,
+    1 - 1e-16,
+    1,
+    -1,
+    9.99,
+    1000,
+    1e6,
+    np.float32(0.25),
+    np.int8(1),
+]
 
 
 def result_or_refusal(function, argument):
@@ -80,19 +105,39 @@ def test_one_number(function, good):
 @pytest.mark.parametrize(("function", "good"), OF_A_LIST)
 def test_a_list(function, good):
     expected = function(good)
-    forms = [tuple(good), np.repeat(good, 3)[::3], np.array(good[::-1])[::-1], np.array(good, ">f8"), np.array(good, object), pd.Series(good)]
+    forms = [
+        tuple(good),
+        np.repeat(good, 3)[::3],
+        np.array(good[::-1])[::-1],
+        np.array(good, ">f8"),
+        np.array(good, object),
+        pd.Series(good),
+    ]
     assert all(np.array_equal(function(form), expected) for form in forms)
     assert np.array_equal(function(np.float32(good)), function(np.float32(good).tolist()))
-    for bad in [*([good[0], it] for it in [*NEVER, None]), np.ma.array(good, mask=[0, 1]), [good, [0.1]]]:
+    for bad in [
+        *([good[0], it] for it in [*NEVER, None]),
+        np.ma.array(good, mask=[0, 1]),
+        [good, [0.1]],
+    ]:
         with pytest.raises(cc.InputError):
             function(bad)
-    for odd in [*([it, it] for it in MAYBE), *([good[0], it] for it in MAYBE), [], good * 2, [good] * 3, 0.5]:
+    for odd in [
+        *([it, it] for it in MAYBE),
+        *([good[0], it] for it in MAYBE),
+        [],
+        good * 2,
+        [good] * 3,
+        0.5,
+    ]:
         result_or_refusal(function, odd)
 
 
 def test_a_batch_takes_any_layout_and_refuses_wrong_shapes():
     bid, ask = np.array([BID, np.add(BID, 1e-4), BID]), np.array([ASK] * 3)
-    assert CALIBRATOR.calibrate_many(np.asfortranarray(bid), pd.DataFrame(ask)) == CALIBRATOR.calibrate_many(bid, ask)
+    assert CALIBRATOR.calibrate_many(
+        np.asfortranarray(bid), pd.DataFrame(ask)
+    ) == CALIBRATOR.calibrate_many(bid, ask)
     assert CALIBRATOR.calibrate_many(bid[:0], ask[:0]).gammas.shape == (0, 2)
     for wrong in ((bid.T, ask.T), (BID, ASK), (bid, ask[:2])):
         with pytest.raises(cc.InputError, match="names by tenors"):
@@ -100,13 +145,32 @@ def test_a_batch_takes_any_layout_and_refuses_wrong_shapes():
 
 
 def test_every_form_of_date():
-    forms = [dt.date(2023, 6, 20), dt.datetime(2023, 6, 20, 23), "2023-06-20", np.datetime64("2023-06-20T12:00"), pd.Timestamp("2023-06-20")]
+    forms = [
+        dt.date(2023, 6, 20),
+        dt.datetime(2023, 6, 20, 23),
+        "2023-06-20",
+        np.datetime64("2023-06-20T12:00"),
+        pd.Timestamp("2023-06-20"),
+    ]
     expected = CURVE.survival(1223 / 365)
     assert [CURVE.survival(it) for it in forms] == pytest.approx([expected] * 5, rel=1e-15)
     assert CURVE.survival([*forms, 1223 / 365]) == pytest.approx([expected] * 6, rel=1e-15)
-    assert CURVE.survival(np.full((2, 2), forms[3], "datetime64[ns]")) == pytest.approx(np.full((2, 2), expected))
+    assert CURVE.survival(np.full((2, 2), forms[3], "datetime64[ns]")) == pytest.approx(
+        np.full((2, 2), expected)
+    )
     assert {cc.CDS(TODAY, it).maturity for it in forms} == {forms[0]}
-    for bad in ("2023-02-30", "20/06/2023", "", None, pd.NaT, np.datetime64("NaT"), np.datetime64("2023-06"), dt.date.max, "1999-01-01", True):
+    for bad in (
+        "2023-02-30",
+        "20/06/2023",
+        "",
+        None,
+        pd.NaT,
+        np.datetime64("NaT"),
+        np.datetime64("2023-06"),
+        dt.date.max,
+        "1999-01-01",
+        True,
+    ):
         for function in (CURVE.survival, lambda it: cc.CDS(TODAY, it)):
             with pytest.raises(cc.InputError):
                 function(bad)
@@ -123,11 +187,20 @@ def test_every_form_of_date():
         (lambda: cc.Quotes(TENORS, BID, ASK, kind="points"), "choose one of upfront"),
         (lambda: cc.CDS(TODAY, "1M"), "multiple of 3M"),
         (lambda: cc.CDS(TODAY, "5Y", calendar="nowhere.dat"), "nowhere.dat"),
-        (lambda: cc.price(CDS, CURVE, cc.DiscountCurve.flat("2020-02-14", 0)), "curves of one date"),
+        (
+            lambda: cc.price(CDS, CURVE, cc.DiscountCurve.flat("2020-02-14", 0)),
+            "curves of one date",
+        ),
         (lambda: cc.price(cc.CDS("2015-01-05", "1Y"), CURVE, DISCOUNT), "matured on 2016-03-20"),
         (lambda: cc.price(cc.CDS("2020-03-02", "1Y"), CURVE, DISCOUNT), "traded on 2020-03-02"),
-        (lambda: cc.bid_ask(CDS, CURVE, DISCOUNT, gamma=1, distortion="proportional_hazard"), "less than 1"),
-        (lambda: cc.DiscountCurve.from_isda_rates(TODAY, "XYZ", ois={"1Y": 0.01}), "no built-in conventions"),
+        (
+            lambda: cc.bid_ask(CDS, CURVE, DISCOUNT, gamma=1, distortion="proportional_hazard"),
+            "less than 1",
+        ),
+        (
+            lambda: cc.DiscountCurve.from_isda_rates(TODAY, "XYZ", ois={"1Y": 0.01}),
+            "no built-in conventions",
+        ),
         (lambda: cc.close_out([], FIT), "empty"),
         (lambda: cc.calibrate_table(PAPER, DISCOUNT), "give a pandas"),
     ],
@@ -141,12 +214,15 @@ SAMPLES = [
     *(FORMS[name] for name in ("utf-16", "workbook", "parquet")),
     FORMS["title and footer"].encode(),
     b"name;date;1Y;5Y\nA;13/02/2020;58/62bp;1,2/1,255%\n",
-    b"date,currency,tenor,rate,type,day_count\n2020-02-13,USD,1M,0.01,M,ACT/360\n2020-02-13,USD,2Y,2%,S,30/360\n",
+    b"date,currency,tenor,rate,type,day_count\n"
+    b"2020-02-13,USD,1M,0.01,M,ACT/360\n2020-02-13,USD,2Y,2%,S,30/360\n",
     XML.encode(),
     zipped(rates_xml=XML),
     (DATA / "fit_v1.json").read_bytes(),
 ]
-FRAGMENTS = st.binary(max_size=3) | st.sampled_from([b",", b"\n", b'"', b"N/A", b"9999", b"-", b"e999", b"null", b"[]", "²".encode()])
+FRAGMENTS = st.binary(max_size=3) | st.sampled_from(
+    [b",", b"\n", b'"', b"N/A", b"9999", b"-", b"e999", b"null", b"[]", "²".encode()]
+)
 
 
 @st.composite
@@ -163,7 +239,9 @@ def damaged_files(draw):
 def test_any_bytes_give_a_result_or_our_error(tmp_path, content):
     path = tmp_path / "file"
     path.write_bytes(content)
-    result_or_refusal(lambda it: len(cc.calibrate_table(cc.read_quotes(it, kind="spread"), DISCOUNT)), path)
+    result_or_refusal(
+        lambda it: len(cc.calibrate_table(cc.read_quotes(it, kind="spread"), DISCOUNT)), path
+    )
     result_or_refusal(lambda it: bool(cc.read_rates(it)), path)
     result_or_refusal(lambda it: cc.load(it).hazard_rates, path)
 
@@ -171,6 +249,15 @@ def test_any_bytes_give_a_result_or_our_error(tmp_path, content):
 def test_every_public_name_has_a_docstring():
     for name in set(cc.__all__) - {"__version__"}:
         value = getattr(cc, name)
-        members = inspect.getmembers(value, lambda it: inspect.isroutine(it) or inspect.isgetsetdescriptor(it) or isinstance(it, property))
-        public = [it for key, it in members if not key.startswith("_")] if inspect.isclass(value) and not issubclass(value, Exception) else []
+        members = inspect.getmembers(
+            value,
+            lambda it: (
+                inspect.isroutine(it) or inspect.isgetsetdescriptor(it) or isinstance(it, property)
+            ),
+        )
+        public = (
+            [it for key, it in members if not key.startswith("_")]
+            if inspect.isclass(value) and not issubclass(value, Exception)
+            else []
+        )
         assert all(it.__doc__ for it in [value, *public]), name

@@ -6,12 +6,11 @@ import sys
 import threading
 from pathlib import Path
 
+import conic_cds as cc
 import numpy as np
 import pytest
 import slow_reference
 from cases import PAPER, paper_discount, paper_fit
-
-import conic_cds as cc
 
 TENORS = PAPER["tenors"]
 CALIBRATOR = cc.Calibrator(TENORS, paper_discount())
@@ -25,7 +24,9 @@ def spreads(names, seed=0):
 
 def test_a_calibrator_gives_the_fit_of_calibrate_in_any_order():
     backwards = cc.Calibrator(TENORS[::-1], paper_discount(), distortion="wang")
-    assert backwards.calibrate(PAPER["bid"][::-1], PAPER["ask"][::-1]) == paper_fit(distortion="wang")
+    assert backwards.calibrate(PAPER["bid"][::-1], PAPER["ask"][::-1]) == paper_fit(
+        distortion="wang"
+    )
     assert backwards.tenors == TENORS
 
 
@@ -75,13 +76,20 @@ def test_any_number_of_threads_gives_the_same_bits():
 def test_a_users_function_works_on_several_threads():
     calibrator = cc.Calibrator(TENORS, paper_discount(), distortion=slow_reference.PSI["wang"])
     batch = calibrator.calibrate_many([PAPER["bid"]] * 4, [PAPER["ask"]] * 4, threads=2)
-    assert batch.gammas == pytest.approx(np.tile(PAPER["expected"]["wang"]["gammas"], (4, 1)), rel=1e-6)
+    assert batch.gammas == pytest.approx(
+        np.tile(PAPER["expected"]["wang"]["gammas"], (4, 1)), rel=1e-6
+    )
 
 
 def test_many_contracts_are_priced_like_each():
     fit = paper_fit()
-    book = [cc.CDS("2020-02-13", f"{3 * (1 + n % 40)}M", notional=n + 1, side="sell") for n in range(1200)]
-    assert cc.price(book, fit.curve, fit.discount).pv.tolist() == [cc.price(it, fit.curve, fit.discount).pv for it in book]
+    book = [
+        cc.CDS("2020-02-13", f"{3 * (1 + n % 40)}M", notional=n + 1, side="sell")
+        for n in range(1200)
+    ]
+    assert cc.price(book, fit.curve, fit.discount).pv.tolist() == [
+        cc.price(it, fit.curve, fit.discount).pv for it in book
+    ]
     assert fit.bid_ask(book, threads=3).ask.tolist() == [fit.bid_ask(it).ask for it in book]
     with pytest.raises(cc.InputError, match=r"cds\[1200\].*matured"):
         cc.price([*book, cc.CDS("2018-01-05", "1Y")], fit.curve, fit.discount)
@@ -89,7 +97,7 @@ def test_many_contracts_are_priced_like_each():
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")
 def test_other_threads_run_during_a_batch_and_ctrl_c_stops_it():
-    """The batch would take minutes, and the signal comes from a Python thread, which needs the GIL."""
+    """The batch would take minutes, and the thread that sends the signal needs the GIL."""
     import signal
 
     calibrator = cc.Calibrator(TENORS, paper_discount(), integration="daily", payoff="legs")
@@ -110,7 +118,8 @@ values = []
 for case in two_price_cases():
     quotes, discount, options = case_inputs(case)
     fit = cc.calibrate(quotes, discount, **options)
-    values += [*fit.hazard_rates, *fit.gammas, *fit.fair, *triple(fit.bid_ask(cc.CDS(discount.date, "9Y")))]
+    values += [*fit.hazard_rates, *fit.gammas, *fit.fair]
+    values += [*triple(fit.bid_ask(cc.CDS(discount.date, "9Y")))]
 np.savez(sys.argv[1], values=values, level=cc._core.SIMD_LEVEL)
 """
 
@@ -119,7 +128,9 @@ np.savez(sys.argv[1], values=values, level=cc._core.SIMD_LEVEL)
 def test_each_vector_level_agrees_with_the_scalar_one(level, tmp_path):
     def results(cap):
         command = [sys.executable, "-c", LEVEL_SCRIPT, tmp_path / cap]
-        subprocess.run(command, env=os.environ | {"CONIC_CDS_SIMD": cap}, cwd=Path(__file__).parent, check=True)
+        subprocess.run(
+            command, env=os.environ | {"CONIC_CDS_SIMD": cap}, cwd=Path(__file__).parent, check=True
+        )
         return dict(np.load(tmp_path / f"{cap}.npz"))
 
     vector, scalar = results(level), results("scalar")
@@ -131,12 +142,25 @@ def test_each_vector_level_agrees_with_the_scalar_one(level, tmp_path):
 
 @pytest.mark.parametrize("level", ["scalar", "avx2"])
 def test_the_narrower_levels_against_mpmath(level):
-    command = [sys.executable, "-m", "pytest", Path(__file__).with_name("test_distortions.py"), "-k", "mpmath"]
-    done = subprocess.run(command, env=os.environ | {"CONIC_CDS_SIMD": level}, capture_output=True, text=True)
+    command = [
+        sys.executable,
+        "-m",
+        "pytest",
+        Path(__file__).with_name("test_distortions.py"),
+        "-k",
+        "mpmath",
+    ]
+    done = subprocess.run(
+        command, env=os.environ | {"CONIC_CDS_SIMD": level}, capture_output=True, text=True
+    )
     assert done.returncode == 0, done.stdout
 
 
 def test_importing_loads_numpy_alone():
-    script = "import sys, numpy; before = set(sys.modules); import conic_cds; print(*set(sys.modules) - before)"
-    loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
-    assert {name.split(".")[0] for name in loaded.stdout.split()} - sys.stdlib_module_names == {"conic_cds"}
+    script = "import sys, numpy; old = {*sys.modules}; import conic_cds; print(*{*sys.modules}-old)"
+    loaded = subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, text=True, check=True
+    )
+    assert {name.split(".")[0] for name in loaded.stdout.split()} - sys.stdlib_module_names == {
+        "conic_cds"
+    }

@@ -2,14 +2,21 @@
 
 import datetime as dt
 
+import conic_cds as cc
 import numpy as np
 import pytest
 import slow_reference
-from cases import DISTORTIONS, case_inputs, curves_of, log_uniform, random_market, triple, two_price_cases
+from cases import (
+    DISTORTIONS,
+    case_inputs,
+    curves_of,
+    log_uniform,
+    random_market,
+    triple,
+    two_price_cases,
+)
 from hypothesis import given
 from hypothesis import strategies as st
-
-import conic_cds as cc
 
 TODAY = "2024-05-14"
 
@@ -19,10 +26,15 @@ def test_the_80_reference_curves(within):
     for case in two_price_cases():
         quotes, discount, options = case_inputs(case)
         fit = cc.calibrate(quotes, discount, **options)
-        parameters += [*(fit.hazard_rates / case["hazard_rates"] - 1), *(fit.gammas / case["gammas"] - 1)]
+        parameters += [
+            *(fit.hazard_rates / case["hazard_rates"] - 1),
+            *(fit.gammas / case["gammas"] - 1),
+        ]
         assert abs(fit.residuals).max() < 1e-12
         terms = {"recovery": case["recovery"], "shape": options.pop("shape")}
-        curve = cc.CreditCurve(case["trade_date"], case["maturities"], case["hazard_rates"], **terms)
+        curve = cc.CreditCurve(
+            case["trade_date"], case["maturities"], case["hazard_rates"], **terms
+        )
         for index, tenor in enumerate(case["tenors"]):
             cds = cc.CDS(case["trade_date"], tenor, coupon=case["coupon"])
             ours = cc.bid_ask(cds, curve, discount, gamma=case["gammas"][index], **options)
@@ -36,9 +48,15 @@ def random_contract(seed):
     market = random_market(random)
     days = log_uniform(random, 1, 10_957) if seed % 2 else random.integers(1, 10_958)
     coupon, name = random.choice([0, 0.0025, 0.01, 0.05, 0.1]), DISTORTIONS[seed % 7]
-    gamma = random.choice([log_uniform(random, 1e-3, 1), random.random(), 0.99 if "hazard" in name else 1])
+    gamma = random.choice(
+        [log_uniform(random, 1e-3, 1), random.random(), 0.99 if "hazard" in name else 1]
+    )
     cds = cc.CDS(market.today, market.today + dt.timedelta(int(days)), coupon=coupon)
-    return market, cds, {"gamma": gamma, "distortion": name, "payoff": "net" if seed % 3 else "legs"}
+    return (
+        market,
+        cds,
+        {"gamma": gamma, "distortion": name, "payoff": "net" if seed % 3 else "legs"},
+    )
 
 
 def test_the_whole_promised_range_against_the_slow_reference(within):
@@ -65,7 +83,10 @@ def test_daily_integration_is_the_papers_grid(within):
 
 
 contracts = st.builds(
-    cc.CDS, st.just(TODAY), st.sampled_from(["3M", "1Y", "5Y", "30Y"]), coupon=st.sampled_from([0.0025, 0.01, 0.05])
+    cc.CDS,
+    st.just(TODAY),
+    st.sampled_from(["3M", "1Y", "5Y", "30Y"]),
+    coupon=st.sampled_from([0.0025, 0.01, 0.05]),
 )
 hazard_rates, gammas, names = st.floats(0, 2), st.floats(0, 0.95), st.sampled_from(DISTORTIONS)
 
@@ -76,14 +97,20 @@ def prices(cds, hazard_rate, rate, **model):
 
 
 @given(contracts, hazard_rates, st.floats(-0.02, 0.2), gammas, gammas, names)
-def test_the_spread_surrounds_fair_and_rises_with_gamma(cds, hazard_rate, rate, first, second, name):
-    narrow, wide = (prices(cds, hazard_rate, rate, gamma=it, distortion=name) for it in sorted([first, second]))
+def test_the_spread_surrounds_fair_and_rises_with_gamma(
+    cds, hazard_rate, rate, first, second, name
+):
+    narrow, wide = (
+        prices(cds, hazard_rate, rate, gamma=it, distortion=name) for it in sorted([first, second])
+    )
     assert wide.bid - 1e-12 <= narrow.bid <= narrow.fair <= narrow.ask <= wide.ask + 1e-12
 
 
 @given(contracts, hazard_rates, hazard_rates, st.floats(-0.004, 0.2), gammas, names)
 def test_both_sides_rise_with_the_hazard_rate(cds, first, second, rate, gamma, name):
-    low, high = (prices(cds, it, rate, gamma=gamma, distortion=name) for it in sorted([first, second]))
+    low, high = (
+        prices(cds, it, rate, gamma=gamma, distortion=name) for it in sorted([first, second])
+    )
     assert (triple(high) - triple(low)).min() >= -1e-12
 
 
@@ -91,12 +118,17 @@ def test_both_sides_rise_with_the_hazard_rate(cds, first, second, rate, gamma, n
 def test_gamma_zero_is_the_isda_value(cds, hazard_rate, rate, name, gamma):
     curve = cc.CreditCurve(TODAY, ["1Y", "5Y"], [hazard_rate, 2 * hazard_rate])
     isda = cc.price(cds, curve, cc.DiscountCurve.flat(TODAY, rate)).upfront
-    assert triple(prices(cds, hazard_rate, rate, gamma=gamma, distortion=name)) == pytest.approx([isda] * 3, abs=1e-12)
+    assert triple(prices(cds, hazard_rate, rate, gamma=gamma, distortion=name)) == pytest.approx(
+        [isda] * 3, abs=1e-12
+    )
 
 
 @given(contracts, hazard_rates, st.floats(-0.02, 0.2), gammas, names)
 def test_net_is_never_wider_than_legs(cds, hazard_rate, rate, gamma, name):
-    net, legs = (prices(cds, hazard_rate, rate, gamma=gamma, distortion=name, payoff=it) for it in ("net", "legs"))
+    net, legs = (
+        prices(cds, hazard_rate, rate, gamma=gamma, distortion=name, payoff=it)
+        for it in ("net", "legs")
+    )
     assert legs.bid - 1e-12 <= net.bid <= net.ask <= legs.ask + 1e-12
 
 
@@ -106,8 +138,14 @@ def test_implied_gamma_inverts_either_side(name):
     curve = cc.CreditCurve(TODAY, ["5Y"], [0.2])
     quoted = cc.bid_ask(cds, curve, discount, gamma=0.3, distortion=name)
     for side in ({"bid": quoted.bid}, {"ask": quoted.ask}):
-        assert cc.implied_gamma(cds, curve, discount, distortion=name, **side) == pytest.approx(0.3, abs=1e-10)
+        assert cc.implied_gamma(cds, curve, discount, distortion=name, **side) == pytest.approx(
+            0.3, abs=1e-10
+        )
     assert cc.implied_gamma(cds, curve, discount, bid=quoted.fair) == 0
-    for side, message in [({"bid": quoted.ask}, "above the fair"), ({"ask": 0.7}, "further from fair"), ({}, "either")]:
+    for side, message in [
+        ({"bid": quoted.ask}, "above the fair"),
+        ({"ask": 0.7}, "further from fair"),
+        ({}, "either"),
+    ]:
         with pytest.raises(cc.InputError, match=message):
             cc.implied_gamma(cds, curve, discount, distortion=name, **side)

@@ -2,13 +2,21 @@
 
 import re
 
+import conic_cds as cc
 import numpy as np
 import pytest
-from cases import PAPER, SMOOTH, case_inputs, paper_discount, paper_fit, paper_quotes, quotes_from, two_price_cases
+from cases import (
+    PAPER,
+    SMOOTH,
+    case_inputs,
+    paper_discount,
+    paper_fit,
+    paper_quotes,
+    quotes_from,
+    two_price_cases,
+)
 from hypothesis import given
 from hypothesis import strategies as st
-
-import conic_cds as cc
 
 TODAY, TENORS = PAPER["trade_date"], PAPER["tenors"]
 CONTRACTS = [cc.CDS(TODAY, tenor) for tenor in TENORS]
@@ -17,7 +25,10 @@ CONTRACTS = [cc.CDS(TODAY, tenor) for tenor in TENORS]
 @pytest.mark.parametrize("name", PAPER["expected"])
 def test_the_papers_quotes(name, within):
     fit, expected = paper_fit(distortion=name), PAPER["expected"][name]
-    errors = [*(fit.hazard_rates / expected["hazard_rates"] - 1), *(fit.gammas / expected["gammas"] - 1)]
+    errors = [
+        *(fit.hazard_rates / expected["hazard_rates"] - 1),
+        *(fit.gammas / expected["gammas"] - 1),
+    ]
     within(f"The paper's quotes, {name} parameters, relative", errors, 1e-5)
     prices = fit.bid_ask(CONTRACTS)
     assert [*prices.bid, *prices.ask] == pytest.approx(PAPER["bid"] + PAPER["ask"], abs=1e-12)
@@ -33,7 +44,10 @@ def published_misses(column, distortion):
 
 
 def test_the_papers_published_parameters():
-    for misses in (published_misses("wang", "wang"), published_misses("minmaxvar", "proportional_hazard")):
+    for misses in (
+        published_misses("wang", "wang"),
+        published_misses("minmaxvar", "proportional_hazard"),
+    ):
         assert misses[:-1].max() < 0.3
         assert misses[-1] < 2
     assert published_misses("minmaxvar", "minmaxvar")[-1] == pytest.approx(72, abs=0.5)
@@ -51,18 +65,29 @@ def test_the_mid_overstates_short_default_probabilities():
     st.floats(-0.01, 0.2),
     st.sampled_from([0.0025, 0.01, 0.05]),
     st.sampled_from(["constant", "linear"]),
-    st.fixed_dictionaries({"distortion": st.sampled_from(SMOOTH), "payoff": st.sampled_from(["net", "legs"])}),
+    st.fixed_dictionaries(
+        {"distortion": st.sampled_from(SMOOTH), "payoff": st.sampled_from(["net", "legs"])}
+    ),
 )
 def test_pricing_then_calibrating_returns_the_parameters(parameters, rate, coupon, shape, model):
     rates, gammas = np.transpose(parameters)
     curve = cc.CreditCurve(TODAY, ["6M", "2Y", "3Y", "5Y"], rates, shape=shape)
     discount = cc.DiscountCurve.flat(TODAY, rate)
-    fit = cc.calibrate(quotes_from(curve, discount, gammas, coupon, **model), discount, shape=shape, **model)
+    fit = cc.calibrate(
+        quotes_from(curve, discount, gammas, coupon, **model), discount, shape=shape, **model
+    )
     assert fit.hazard_rates == pytest.approx(rates, rel=1e-5)
     assert fit.gammas == pytest.approx(gammas, rel=1e-5)
 
 
-@pytest.mark.parametrize("options", [{"distortion": "tvar"}, {"integration": "daily"}, {"integration": "daily", "payoff": "legs", "shape": "linear"}])
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"distortion": "tvar"},
+        {"integration": "daily"},
+        {"integration": "daily", "payoff": "legs", "shape": "linear"},
+    ],
+)
 def test_other_models_reprice_the_quotes(options):
     prices = paper_fit(**options).bid_ask(CONTRACTS)
     assert [*prices.bid, *prices.ask] == pytest.approx(PAPER["bid"] + PAPER["ask"], abs=1e-12)
@@ -74,7 +99,11 @@ def test_every_kind_of_quote_gives_the_same_fit(kind, payoff):
     fit, coupons = paper_fit(payoff=payoff), [0.0025, 0.01, 0.05, 0.01] * 2
     contracts = [cc.CDS(TODAY, tenor, coupon=it) for tenor, it in zip(TENORS, coupons, strict=True)]
     quoted = fit.bid_ask(contracts, kind=kind)
-    again = cc.calibrate(cc.Quotes(TENORS, quoted.bid, quoted.ask, kind=kind, coupon=coupons), fit.discount, payoff=payoff)
+    again = cc.calibrate(
+        cc.Quotes(TENORS, quoted.bid, quoted.ask, kind=kind, coupon=coupons),
+        fit.discount,
+        payoff=payoff,
+    )
     assert again.hazard_rates == pytest.approx(fit.hazard_rates, rel=1e-8)
     assert again.gammas == pytest.approx(fit.gammas, rel=1e-8)
     assert again.fair == pytest.approx(quoted.fair, abs=1e-12)
@@ -86,7 +115,9 @@ def test_one_price_quotes_give_the_bootstrap(shape):
     fit = cc.calibrate(mids, paper_discount(), shape=shape)
     assert fit.curve == cc.bootstrap(paper_quotes(), paper_discount(), shape=shape)
     assert not fit.gammas.any()
-    assert cc.price(CONTRACTS, fit.curve, fit.discount).upfront == pytest.approx(mids.mid, abs=1e-13)
+    assert cc.price(CONTRACTS, fit.curve, fit.discount).upfront == pytest.approx(
+        mids.mid, abs=1e-13
+    )
 
 
 def test_gamma_is_linear_between_maturities_and_flat_outside():
@@ -94,7 +125,9 @@ def test_gamma_is_linear_between_maturities_and_flat_outside():
     knots = [(day - fit.discount.date).days / 365 for day in fit.maturities]
     assert fit.gamma(years) == pytest.approx(np.interp(years, knots, fit.gammas))
     cds = cc.CDS(TODAY, "2025-08-05", coupon=0.05)
-    assert fit.bid_ask(cds) == cc.bid_ask(cds, fit.curve, fit.discount, gamma=fit.gamma(cds.maturity))
+    assert fit.bid_ask(cds) == cc.bid_ask(
+        cds, fit.curve, fit.discount, gamma=fit.gamma(cds.maturity)
+    )
 
 
 def two_tenors(bid, ask, **options):
@@ -132,12 +165,17 @@ def test_floor_matches_the_width_and_goes_on():
 
 
 def test_floor_on_the_first_tenor_has_no_width_to_match():
-    fit = cc.calibrate(cc.Quotes(["1Y", "5Y"], [-0.02, 0], [-0.019, 0.002]), paper_discount(), on_failure="floor")
+    fit = cc.calibrate(
+        cc.Quotes(["1Y", "5Y"], [-0.02, 0], [-0.019, 0.002]), paper_discount(), on_failure="floor"
+    )
     assert (fit.status, fit.hazard_rates[0], fit.gammas[0]) == (["floored", "ok"], 0, 0)
 
 
 def test_negligible_survival_is_flagged():
-    curve, discount = cc.CreditCurve(TODAY, ["5Y", "10Y"], [8.0, 0.5]), cc.DiscountCurve.flat(TODAY, 0.02)
+    curve, discount = (
+        cc.CreditCurve(TODAY, ["5Y", "10Y"], [8.0, 0.5]),
+        cc.DiscountCurve.flat(TODAY, 0.02),
+    )
     quotes = quotes_from(curve, discount, [0.1, 0.1], 0.05)
     with pytest.warns(UserWarning, match="2029-12-20: the quotes do not determine the hazard rate"):
         assert cc.calibrate(quotes, discount).status == ["ok", "undetermined"]
@@ -147,10 +185,17 @@ def test_negligible_survival_is_flagged():
 
 def test_a_second_solution_is_flagged_and_found_when_needed():
     """At −2% a later default pays more, so hazard rates near 3 and of 8 give the same 2Y quotes."""
-    curve, discount = cc.CreditCurve(TODAY, ["2Y", "3Y"], [8.0, 2.0]), cc.DiscountCurve.flat(TODAY, -0.02)
+    curve, discount = (
+        cc.CreditCurve(TODAY, ["2Y", "3Y"], [8.0, 2.0]),
+        cc.DiscountCurve.flat(TODAY, -0.02),
+    )
     quotes = quotes_from(curve, discount, [0.7, 0.001], 0.0025, distortion="wang")
     with pytest.warns(UserWarning, match="another rate fits"):
-        lower = cc.calibrate(cc.Quotes(["2Y"], quotes.bid[:1], quotes.ask[:1], coupon=0.0025), discount, distortion="wang")
+        lower = cc.calibrate(
+            cc.Quotes(["2Y"], quotes.bid[:1], quotes.ask[:1], coupon=0.0025),
+            discount,
+            distortion="wang",
+        )
     with pytest.warns(UserWarning, match="another rate fits"):
         both = cc.calibrate(quotes, discount, distortion="wang")
     assert lower.hazard_rates[0] < 5
@@ -165,13 +210,20 @@ def test_diagnostics_of_the_paper():
     assert (report.iterations > 0).all()
     for index, cds in enumerate(CONTRACTS):
         for rate, quote in ((report.lambda_bid, PAPER["bid"]), (report.lambda_ask, PAPER["ask"])):
-            curve = cc.CreditCurve(TODAY, TENORS[: index + 1], [*fit.hazard_rates[:index], rate[index]])
-            assert cc.price(cds, curve, fit.discount).upfront == pytest.approx(quote[index], abs=1e-13)
+            curve = cc.CreditCurve(
+                TODAY, TENORS[: index + 1], [*fit.hazard_rates[:index], rate[index]]
+            )
+            assert cc.price(cds, curve, fit.discount).upfront == pytest.approx(
+                quote[index], abs=1e-13
+            )
 
 
 def test_diagnostics_where_the_conditions_fail():
     inputs = map(case_inputs, two_price_cases())
-    reports = [cc.calibrate(quotes, discount, **options).diagnostics() for quotes, discount, options in inputs]
+    reports = [
+        cc.calibrate(quotes, discount, **options).diagnostics()
+        for quotes, discount, options in inputs
+    ]
     assert 20 <= sum(not report.assumption_1.all() for report in reports) <= 40
     discount = cc.DiscountCurve.flat(TODAY, 0.02)
     quotes = cc.Quotes(["1Y"], mid=[-0.3], coupon=0.5, recovery=0.9)

@@ -5,10 +5,9 @@ import io
 import json
 from pathlib import Path
 
+import conic_cds as cc
 import pytest
 from cases import DATA, PAPER, paper_fit
-
-import conic_cds as cc
 
 EXAMPLES = Path(__file__).parents[1] / "examples"
 QUOTES = EXAMPLES / "quotes.csv"
@@ -27,18 +26,37 @@ def test_demo(run):
 
 @pytest.mark.parametrize("rate", ["-0.0045", "-0.45%", "-45bp"])
 def test_csv_and_json_keep_every_digit(run, rate):
-    text = "tenor,bid,ask\n" + "".join(f"{t},{b},{a}\n" for t, b, a in zip(PAPER["tenors"], PAPER["bid"], PAPER["ask"], strict=True))
+    text = "tenor,bid,ask\n" + "".join(
+        f"{t},{b},{a}\n"
+        for t, b, a in zip(PAPER["tenors"], PAPER["bid"], PAPER["ask"], strict=True)
+    )
     line = f"calibrate - --date 13-Feb-20 --rate {rate} --coupon 100bp --recovery 40 --format"
-    as_csv, as_json = rows_of(run(line, "csv", stdin=text).stdout), json.loads(run(line, "json", stdin=text).stdout)
+    as_csv, as_json = (
+        rows_of(run(line, "csv", stdin=text).stdout),
+        json.loads(run(line, "json", stdin=text).stdout),
+    )
     assert [float(row["gamma"]) for row in as_csv] == [row["gamma"] for row in as_json]
     assert [row["gamma"] for row in as_json] == pytest.approx(paper_fit().gammas, rel=1e-14)
 
 
 def test_failed_names_exit_with_1_and_the_rest_are_written(run):
     text = "name,1Y,5Y\nA,58/62,90/80\nB,58/62,80/90\nC,900/910,50/55\nD,N/A,N/A\n"
-    result = run("calibrate - --date 2020-02-13 --rate 1% --kind spread -o out.json --save fits.json", code=1, stdin=text)
+    result = run(
+        "calibrate - --date 2020-02-13 --rate 1% --kind spread -o out.json --save fits.json",
+        code=1,
+        stdin=text,
+    )
     rows = json.loads(Path("out.json").read_text())
-    assert [row["status"] for row in rows] == ["ok", "invalid", "ok", "ok", "ok", "failed", "invalid", "invalid"]
+    assert [row["status"] for row in rows] == [
+        "ok",
+        "invalid",
+        "ok",
+        "ok",
+        "ok",
+        "failed",
+        "invalid",
+        "invalid",
+    ]
     assert (result.stdout, rows[1]["hazard_rate"]) == ("", None)
     assert "read as basis points" in result.stderr and "3 of 4 curves" in result.stderr
     assert cc.load("fits.json", name="B").gammas[1] == rows[3]["gamma"]
@@ -73,7 +91,10 @@ def test_names_stay_text(run):
     stream = io.StringIO()
     csv.writer(stream).writerows([["name", "5Y"], *([name, "1%"] for name in names)])
     line, text = "calibrate - --date 2020-02-13 --rate 1% --kind spread --format", stream.getvalue()
-    assert [row["name"] for row in rows_of(run(line, "csv", stdin=text).stdout)] == ["'=A1", *names[1:]]
+    assert [row["name"] for row in rows_of(run(line, "csv", stdin=text).stdout)] == [
+        "'=A1",
+        *names[1:],
+    ]
     assert [row["name"] for row in json.loads(run(line, "json", stdin=text).stdout)] == names
     shown = run(line, "table", "--plot", "fit.png", stdin=text).stdout.splitlines()[1:]
     assert [row.split()[0] for row in shown] == [name.replace("\x1b", "\\x1b") for name in names]
@@ -83,27 +104,46 @@ def test_names_stay_text(run):
 def test_price_and_risk_from_a_saved_fit(run):
     run("calibrate --rate -0.45% --save fit.json", QUOTES)
     fit, cds = cc.load("fit.json"), cc.CDS("2020-02-13", "5Y", notional=5e6, side="sell")
-    (row,) = json.loads(run("price fit.json --maturity 5y --notional 5mm --side sell --format json").stdout)
+    (row,) = json.loads(
+        run("price fit.json --maturity 5y --notional 5mm --side sell --format json").stdout
+    )
     assert (row["bid"], row["ask"]) == pytest.approx((PAPER["bid"][5], PAPER["ask"][5]), abs=1e-12)
     assert row["pv"] == cc.price(cds, fit.curve, fit.discount).pv
 
-    result = run("risk - --fit fit.json --coupon 100 --format json", stdin="tenor;notional\n5Y;-5.000.000\n2Y;1mm\n")
-    rows, book = json.loads(result.stdout), cc.close_out([cds, cc.CDS("2020-02-13", "2Y", notional=1e6)], fit)
-    assert (rows[0]["cs01"], rows[0]["cs01_5Y"]) == (cc.risk(cds, fit).cs01, cc.risk(cds, fit).cs01_by_tenor[5])
+    result = run(
+        "risk - --fit fit.json --coupon 100 --format json",
+        stdin="tenor;notional\n5Y;-5.000.000\n2Y;1mm\n",
+    )
+    rows, book = (
+        json.loads(result.stdout),
+        cc.close_out([cds, cc.CDS("2020-02-13", "2Y", notional=1e6)], fit),
+    )
+    assert (rows[0]["cs01"], rows[0]["cs01_5Y"]) == (
+        cc.risk(cds, fit).cs01,
+        cc.risk(cds, fit).cs01_by_tenor[5],
+    )
     assert [row["cost_share"] for row in rows] == book.shares.tolist()
     assert f"cost {book.cost:,.2f}" in result.stderr
 
 
 def test_convert_both_ways(run):
     line = "convert --date 2020-02-13 --rate -0.45% --format json"
-    assert json.loads(run(line, "--spread", "58bp").stdout)[0]["upfront"] == pytest.approx(-0.020420162094, abs=1e-12)
-    assert json.loads(run(line, "--upfront", "-2.0420162094%").stdout)[0]["spread"] == pytest.approx(0.0058, abs=1e-12)
+    assert json.loads(run(line, "--spread", "58bp").stdout)[0]["upfront"] == pytest.approx(
+        -0.020420162094, abs=1e-12
+    )
+    assert json.loads(run(line, "--upfront", "-2.0420162094%").stdout)[0][
+        "spread"
+    ] == pytest.approx(0.0058, abs=1e-12)
     assert "2020-02-13" in run("convert --spread 58bp --rates", DATA / "rates.xml").stdout
 
 
-@pytest.mark.parametrize(("file", "curves"), [("investment_grade_125.csv", 125), ("markit_composite.csv", 5)])
+@pytest.mark.parametrize(
+    ("file", "curves"), [("investment_grade_125.csv", 125), ("markit_composite.csv", 5)]
+)
 def test_the_reference_quote_files_run_as_they_are(run, reference, file, curves):
     rows = rows_of(run("calibrate --rate 1% --format csv", reference / "quotes" / file).stdout)
     assert len({row["name"] for row in rows}) == curves
     assert {(row["status"], row["kind"]) for row in rows} == {("ok", "par_spread")}
-    assert all(float(row["bid"]) - 1e-12 <= float(row["fair"]) <= float(row["ask"]) + 1e-12 for row in rows)
+    assert all(
+        float(row["bid"]) - 1e-12 <= float(row["fair"]) <= float(row["ask"]) + 1e-12 for row in rows
+    )

@@ -2,6 +2,7 @@
 
 import functools
 
+import conic_cds as cc
 import mpmath as mp
 import numpy as np
 import pytest
@@ -9,8 +10,6 @@ import slow_reference
 from cases import DISTORTIONS, paper_fit, triple
 from hypothesis import given
 from hypothesis import strategies as st
-
-import conic_cds as cc
 
 gammas, names = st.floats(0, 0.99), st.sampled_from(DISTORTIONS)
 
@@ -43,7 +42,9 @@ def test_both_tails_against_mpmath(name):
     with mp.workdps(60):
         for gamma in (0.0, 1e-6, 0.05, 0.9):
             expected = [float(exact(name, u, gamma)) for u in lower]
-            assert cc.distort(lower, gamma, distortion=name) == pytest.approx(expected, rel=1e-12, abs=0)
+            assert cc.distort(lower, gamma, distortion=name) == pytest.approx(
+                expected, rel=1e-12, abs=0
+            )
             # The bid of a rare gain is 1 − ψ(1 − p), and so shows the upper tail at full precision.
             for p in (2.0**-50, 2.0**-30, 2.0**-10):
                 bid = cc.choquet([1, 0], [p, 1 - p], gamma, distortion=name).bid
@@ -80,8 +81,12 @@ def test_choquet_axioms(lottery, name, gamma, shift, factor):
     assert ask(factor * x) == pytest.approx(factor * ask(x), abs=1e-12)
     assert ask(x + abs(y)) >= ask(x) - 1e-12
     assert ask(x + y) <= ask(x) + ask(y) + 1e-12
-    assert ask(np.sort(x) + np.sort(y)) == pytest.approx(ask(np.sort(x)) + ask(np.sort(y)), abs=1e-12)
-    assert cc.choquet(x, probabilities, gamma, distortion=name).bid == pytest.approx(-ask(-x), abs=1e-12)
+    assert ask(np.sort(x) + np.sort(y)) == pytest.approx(
+        ask(np.sort(x)) + ask(np.sort(y)), abs=1e-12
+    )
+    assert cc.choquet(x, probabilities, gamma, distortion=name).bid == pytest.approx(
+        -ask(-x), abs=1e-12
+    )
 
 
 @pytest.mark.parametrize("name", DISTORTIONS)
@@ -90,12 +95,18 @@ def test_a_million_outcomes_with_ties(name):
     values, weights = random.normal(size=10**6).round(3), random.integers(1, 5, 10**6)
     probabilities = weights / weights.sum()
     expected = slow_reference.bid_fair_ask(values, probabilities, 0.3, name)
-    assert triple(cc.choquet(values, probabilities, 0.3, distortion=name)) == pytest.approx(expected, abs=1e-11)
+    assert triple(cc.choquet(values, probabilities, 0.3, distortion=name)) == pytest.approx(
+        expected, abs=1e-11
+    )
 
 
 def test_impossible_and_rare_outcomes_cost_no_digits():
-    assert triple(cc.choquet([1e99, 1, 3], [0, 0.5, 0.5], 1, distortion="minvar")) == pytest.approx([1.5, 2, 2.5])
-    assert cc.choquet([-1e18, 1], [1e-20, 1], 1, distortion="minvar").bid == pytest.approx(0.98, abs=1e-14)
+    assert triple(cc.choquet([1e99, 1, 3], [0, 0.5, 0.5], 1, distortion="minvar")) == pytest.approx(
+        [1.5, 2, 2.5]
+    )
+    assert cc.choquet([-1e18, 1], [1e-20, 1], 1, distortion="minvar").bid == pytest.approx(
+        0.98, abs=1e-14
+    )
 
 
 def test_acceptability():
@@ -105,7 +116,9 @@ def test_acceptability():
     assert cc.acceptability([-2, 1], [0.5, 0.5]) == 0
     for name in DISTORTIONS:
         gamma = cc.acceptability([5, 1, -2], [0.3, 0.6, 0.1], distortion=name)
-        assert cc.choquet([5, 1, -2], [0.3, 0.6, 0.1], gamma, distortion=name).bid == pytest.approx(0, abs=1e-12)
+        assert cc.choquet([5, 1, -2], [0.3, 0.6, 0.1], gamma, distortion=name).bid == pytest.approx(
+            0, abs=1e-12
+        )
 
 
 @pytest.mark.parametrize("name", ["minmaxvar", "maxminvar", "wang", "proportional_hazard"])

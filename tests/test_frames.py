@@ -3,6 +3,7 @@
 import datetime as dt
 import sys
 
+import conic_cds as cc
 import narwhals as nw
 import numpy as np
 import pandas as pd
@@ -10,8 +11,6 @@ import polars as pl
 import pyarrow as pa
 import pytest
 from cases import PAPER, paper_discount, paper_fit, paper_quotes
-
-import conic_cds as cc
 
 COLUMNS = {
     "name": ["good"] * 8 + ["bad"] * 2,
@@ -25,7 +24,11 @@ COLUMNS = {
 def test_a_table_comes_back_as_the_same_kind(make):
     result = cc.calibrate_table(make(COLUMNS), paper_discount())
     assert type(result) is type(make(COLUMNS))
-    frame, fit, mid = nw.from_native(result), paper_fit(), cc.bootstrap(paper_quotes(), paper_discount())
+    frame, fit, mid = (
+        nw.from_native(result),
+        paper_fit(),
+        cc.bootstrap(paper_quotes(), paper_discount()),
+    )
     assert frame["tenor"].to_list() == [*PAPER["tenors"], "1Y", "5Y"]
     assert frame["status"].to_list() == ["ok"] * 9 + ["failed"]
     assert frame["maturity"].cast(nw.Datetime).to_list()[0] == dt.datetime(2020, 6, 20)
@@ -43,11 +46,16 @@ def test_a_table_comes_back_as_the_same_kind(make):
 
 def test_each_name_gets_the_curve_of_its_date_and_currency():
     days = pd.to_datetime(["2020-02-14", "2020-02-13", "2020-02-13", "2020-02-17"])
-    frame = pd.DataFrame({"date": days, "ccy": ["USD", "USD", "EUR", "USD"], "5Y": 0.01}, pd.Index(list("AABC"), name="name"))
+    frame = pd.DataFrame(
+        {"date": days, "ccy": ["USD", "USD", "EUR", "USD"], "5Y": 0.01},
+        pd.Index(list("AABC"), name="name"),
+    )
     keys = [("2020-02-13", 0.01, "USD"), ("2020-02-14", 0.05, "USD"), ("2020-02-13", -0.01, "EUR")]
     curves = [cc.DiscountCurve.flat(day, rate, currency=code) for day, rate, code in keys]
     result = cc.calibrate_table(frame, curves, kind="upfront")
-    assert result["hazard_rate"][:3].tolist() == [cc.bootstrap(cc.Quotes(["5Y"], mid=[0.01]), it).hazard_rates[0] for it in curves]
+    assert result["hazard_rate"][:3].tolist() == [
+        cc.bootstrap(cc.Quotes(["5Y"], mid=[0.01]), it).hazard_rates[0] for it in curves
+    ]
     assert "no discount curve for USD 2020-02-17" in result["message"][3]
     with pytest.raises(cc.InputError, match="no discount curve"):
         cc.calibrate_table(frame, cc.DiscountCurve.flat("2021-01-04", 0.0), kind="upfront")
@@ -55,7 +63,11 @@ def test_each_name_gets_the_curve_of_its_date_and_currency():
 
 def test_a_fit_as_a_frame_a_table_and_html():
     fit = paper_fit()
-    for backend, kind in (("pandas", pd.DataFrame), ("polars", pl.DataFrame), ("pyarrow", pa.Table)):
+    for backend, kind in (
+        ("pandas", pd.DataFrame),
+        ("polars", pl.DataFrame),
+        ("pyarrow", pa.Table),
+    ):
         assert isinstance(frame := fit.to_frame(backend), kind)
         assert np.array_equal(frame["gamma"], fit.gammas)
     assert "0.083695" in str(fit).splitlines()[2]

@@ -5,24 +5,27 @@ import multiprocessing
 import pickle
 from concurrent.futures import ThreadPoolExecutor
 
+import conic_cds as cc
 import mpmath
 import numpy as np
 import pytest
 from cases import PAPER, paper_discount, paper_fit
 
-import conic_cds as cc
-
 flat = cc.DiscountCurve.flat
 
 
 def test_hazard_rates_above_one():
-    quotes = cc.Quotes(["6M", "1Y", "2Y", "3Y"], mid=[0.13, 0.18, 0.25, 0.28], kind="par_spread", recovery=0.6)
+    quotes = cc.Quotes(
+        ["6M", "1Y", "2Y", "3Y"], mid=[0.13, 0.18, 0.25, 0.28], kind="par_spread", recovery=0.6
+    )
     curve = cc.bootstrap(quotes, flat("2023-03-15", 0.03))
     assert curve.hazard_rates == pytest.approx([0.328472, 0.535561, 0.888523, 1.250513], abs=5e-7)
 
 
 def test_two_price_par_spreads():
-    quotes = cc.Quotes(["1Y", "3Y", "5Y"], [0.003, 0.006, 0.0095], [0.004, 0.007, 0.0101], kind="par_spread")
+    quotes = cc.Quotes(
+        ["1Y", "3Y", "5Y"], [0.003, 0.006, 0.0095], [0.004, 0.007, 0.0101], kind="par_spread"
+    )
     fit = cc.calibrate(quotes, flat("2024-05-14", 0.04))
     assert fit.hazard_rates == pytest.approx([0.00583215, 0.01392144, 0.02647642], abs=5e-9)
     assert fit.gammas == pytest.approx([0.0238924, 0.0173467, 0.0084894], abs=5e-8)
@@ -30,7 +33,9 @@ def test_two_price_par_spreads():
 
 def test_a_curve_too_inverted():
     def bootstrap(last):
-        quotes = cc.Quotes(["1Y", "2Y", "3Y", "5Y"], mid=[0.09, 0.06, 0.045, last], kind="par_spread")
+        quotes = cc.Quotes(
+            ["1Y", "2Y", "3Y", "5Y"], mid=[0.09, 0.06, 0.045, last], kind="par_spread"
+        )
         return cc.bootstrap(quotes, flat("2022-07-14", 0.02))
 
     with pytest.raises(cc.CalibrationError, match="lowest quote that fits") as caught:
@@ -51,8 +56,12 @@ def test_one_coupon_period():
 def test_hazard_rate_and_rate_sum_to_about_zero(hazard_rate):
     cds, curve = cc.CDS("2020-02-13", "5Y"), cc.CreditCurve("2020-02-13", ["5Y"], [hazard_rate])
     years = (cds.maturity - cds.trade_date).days / 365
-    expected = 0.6 * mpmath.quad(lambda t: hazard_rate * mpmath.exp((0.0045 - hazard_rate) * t), [0, years])
-    assert cc.price(cds, curve, paper_discount()).protection_leg == pytest.approx(float(expected), rel=1e-13)
+    expected = 0.6 * mpmath.quad(
+        lambda t: hazard_rate * mpmath.exp((0.0045 - hazard_rate) * t), [0, years]
+    )
+    assert cc.price(cds, curve, paper_discount()).protection_leg == pytest.approx(
+        float(expected), rel=1e-13
+    )
 
 
 def test_quoted_spread():
@@ -62,7 +71,9 @@ def test_quoted_spread():
     assert cc.upfront_to_spread(cds, upfront, paper_discount()) == pytest.approx(0.0058, abs=1e-15)
 
 
-@pytest.mark.parametrize(("today", "start"), [("2025-09-19", "2025-06-20"), ("2026-06-19", "2026-03-20")])
+@pytest.mark.parametrize(
+    ("today", "start"), [("2025-09-19", "2025-06-20"), ("2026-06-19", "2026-03-20")]
+)
 def test_friday_before_a_weekend_roll(today, start):
     quotes = cc.Quotes(["6M", "5Y"], [0.003, 0.009], [0.004, 0.01], kind="spread")
     assert abs(cc.calibrate(quotes, flat(today, 0.03)).residuals).max() < 1e-12
@@ -103,7 +114,9 @@ def test_the_same_maturity_twice(tenors):
 def test_crossed_quotes_and_an_upfront_above_the_loss():
     with pytest.raises(cc.InputError, match=r"5Y.*bid 0.02 is above ask 0.01"):
         cc.Quotes(["5Y"], [0.02], [0.01])
-    with pytest.raises(cc.CalibrationError, match=r"5Y: upfront 0.7 is above.*fits is upfront 0.600"):
+    with pytest.raises(
+        cc.CalibrationError, match=r"5Y: upfront 0.7 is above.*fits is upfront 0.600"
+    ):
         cc.bootstrap(cc.Quotes(["5Y"], mid=[0.7]), flat("2020-02-13", 0.02))
 
 
@@ -123,7 +136,9 @@ def test_a_late_first_rate_node():
 
 def batch_rates():
     calibrator = cc.Calibrator(PAPER["tenors"], paper_discount())
-    return calibrator.calibrate_many([PAPER["bid"]] * 100, [PAPER["ask"]] * 100, threads=2).hazard_rates
+    return calibrator.calibrate_many(
+        [PAPER["bid"]] * 100, [PAPER["ask"]] * 100, threads=2
+    ).hazard_rates
 
 
 @pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")

@@ -5,10 +5,9 @@ import datetime as dt
 import functools
 import json
 
+import conic_cds as cc
 import numpy as np
 import pytest
-
-import conic_cds as cc
 
 
 def rows_of(path):
@@ -21,14 +20,26 @@ def traded(row, discount, calendar=None):
     terms = {"coupon": float(row["coupon_bp"]) / 1e4, "notional": float(row.get("notional", 1e7))}
     cds = cc.CDS(row["trade_date"], row["maturity_date"], calendar=calendar, **terms)
     spread, recovery = float(row["quoted_spread_bp"]) / 1e4, float(row["recovery"])
-    quotes = cc.Quotes([cds.maturity], mid=[spread], kind="spread", coupon=cds.coupon, recovery=recovery, calendar=calendar)
+    quotes = cc.Quotes(
+        [cds.maturity],
+        mid=[spread],
+        kind="spread",
+        coupon=cds.coupon,
+        recovery=recovery,
+        calendar=calendar,
+    )
     value = cc.price(cds, cc.bootstrap(quotes, discount), discount)
-    assert value.upfront == pytest.approx(cc.spread_to_upfront(cds, spread, discount, recovery=recovery), abs=1e-13)
+    assert value.upfront == pytest.approx(
+        cc.spread_to_upfront(cds, spread, discount, recovery=recovery), abs=1e-13
+    )
     return value
 
 
 def vendor_curve(date, curve, currency="EUR"):
-    rates = {kind: {it["tenor"]: it["rate"] for it in curve["quotes"] if it["type"] == kind} for kind in "MS"}
+    rates = {
+        kind: {it["tenor"]: it["rate"] for it in curve["quotes"] if it["type"] == kind}
+        for kind in "MS"
+    }
     return cc.DiscountCurve.from_isda_rates(
         date,
         currency,
@@ -62,7 +73,10 @@ def test_built_in_conventions_are_those_of_the_files(reference):
     for file in sorted((reference / "isda_libor" / "xml").iterdir()):
         root, read = ElementTree.parse(file).getroot(), cc.read_rates(file)
         rates = {
-            tag: {it.findtext("tenor"): float(it.findtext("parrate")) for it in root.find(tag).iter("curvepoint")}
+            tag: {
+                it.findtext("tenor"): float(it.findtext("parrate"))
+                for it in root.find(tag).iter("curvepoint")
+            }
             for tag in ("deposits", "swaps")
         }
         if cc.DiscountCurve.from_isda_rates(read.date, read.currency, **rates) != read:
@@ -83,11 +97,15 @@ def test_overnight_grid(reference, within):
     curves, errors = cc.read_rates(reference / "isda_rfr" / "curves.csv", kind="ois"), []
     for row in rows_of(reference / "isda_rfr" / "grid.csv"):
         date = dt.date.fromisoformat(row["trade_date"])
-        calendar = "TYO" if row["currency"] == "JPY" else ["2022-06-20"] if date.year == 2022 else None
+        calendar = (
+            "TYO" if row["currency"] == "JPY" else ["2022-06-20"] if date.year == 2022 else None
+        )
         value = traded(row, curves[date, row["currency"]], calendar)
         errors.append(value.upfront - float(row["clean_upfront"]))
         if row["cash_settlement_10mm"]:
-            assert value.cash_settlement == pytest.approx(float(row["cash_settlement_10mm"]), abs=0.01)
+            assert value.cash_settlement == pytest.approx(
+                float(row["cash_settlement_10mm"]), abs=0.01
+            )
     within("ISDA overnight-rate grid", errors, 1e-9)
 
 
@@ -97,15 +115,22 @@ def test_markit_values(reference, within):
     discount = vendor_curve(grid["trade_date"], grid["curve"])
     for case in grid["cases"]:
         cds = cc.CDS(grid["trade_date"], case["maturity"], coupon=grid["coupon"])
-        upfront = cc.spread_to_upfront(cds, case["quoted_spread"], discount, recovery=case["recovery"])
+        upfront = cc.spread_to_upfront(
+            cds, case["quoted_spread"], discount, recovery=case["recovery"]
+        )
         errors.append(upfront * grid["notional"] / case["expected"] - 1)
     within("Markit upfronts, relative", errors, grid["source_rel_tol"])
 
     new, old = cases["eur_reconcile"], cases["eur_reconcile_seasoned"]
     discount = vendor_curve(new["trade_date"], new["curve"])
-    curve = cc.bootstrap(cc.Quotes([new["maturity"]], mid=[new["quoted_spread"]], kind="spread"), discount)
+    curve = cc.bootstrap(
+        cc.Quotes([new["maturity"]], mid=[new["quoted_spread"]], kind="spread"), discount
+    )
     fresh, seasoned = (
-        cc.price(cc.CDS(it["trade_date"], new["maturity"], notional=new["notional"]), curve, discount) for it in (new, old)
+        cc.price(
+            cc.CDS(it["trade_date"], new["maturity"], notional=new["notional"]), curve, discount
+        )
+        for it in (new, old)
     )
     clean = fresh.pv + fresh.accrued * discount.discount_factor(new["cash_settle"])
     errors = [clean / new["expected_npv"] - 1, seasoned.pv / old["expected_npv"] - 1]
@@ -116,7 +141,9 @@ def test_markit_values(reference, within):
     for case in accrued["cases"]:
         date = case["trade_date"]
         cds = cc.CDS(date, accrued["maturity"], notional=accrued["notional"])
-        value = cc.price(cds, cc.CreditCurve(date, ["5Y"], [0.01]), cc.DiscountCurve.flat(date, 0.01))
+        value = cc.price(
+            cds, cc.CreditCurve(date, ["5Y"], [0.01]), cc.DiscountCurve.flat(date, 0.01)
+        )
         errors.append(value.accrued - case["expected"])
     within("Markit accrued amounts, in money", errors, accrued["source_abs_tol"])
 
@@ -146,7 +173,12 @@ def test_isda_library_survival_curves_of_standard_contracts(reference, within):
     """The other three are not standard contracts; `src/cds/tests.rs` gives them their periods."""
     cases, errors = json.loads((reference / "vendor" / "credit_curves.json").read_text()), []
     for case in (cases[0], cases[4]):
-        quotes = cc.Quotes(case["maturities"], mid=case["par_spreads"], kind="par_spread", recovery=case["recovery"])
+        quotes = cc.Quotes(
+            case["maturities"],
+            mid=case["par_spreads"],
+            kind="par_spread",
+            recovery=case["recovery"],
+        )
         curve = cc.bootstrap(quotes, vendor_curve(case["trade_date"], case["curve"]))
         errors += list(curve.survival(case["times_act365f"]) - case["survival_original_isda"])
     within("ISDA library survival, standard contracts", errors, 1e-9)
@@ -168,17 +200,37 @@ def test_bloomberg_risk(reference, within):
     for row in rows_of(reference / "vendor" / "bloomberg_cdsw_2014.csv"):
 
         def discount(shift, row=row):
-            own = [it for it in rates if (it["trade_date"], it["currency"]) == (row["trade_date"], row["currency"])]
-            deposits, swaps = ({it["tenor"]: float(it["rate"]) + shift for it in own if it["type"] == kind} for kind in "MS")
-            return cc.DiscountCurve.from_isda_rates(row["trade_date"], row["currency"], deposits=deposits, swaps=swaps)
+            own = [
+                it
+                for it in rates
+                if (it["trade_date"], it["currency"]) == (row["trade_date"], row["currency"])
+            ]
+            deposits, swaps = (
+                {it["tenor"]: float(it["rate"]) + shift for it in own if it["type"] == kind}
+                for kind in "MS"
+            )
+            return cc.DiscountCurve.from_isda_rates(
+                row["trade_date"], row["currency"], deposits=deposits, swaps=swaps
+            )
 
         coupon, spread = float(row["coupon_bp"]) / 1e4, float(row["quoted_spread_bp"]) / 1e4
         cds = cc.CDS(row["trade_date"], row["maturity_date"], coupon=coupon, notional=1e7)
-        quotes = cc.Quotes([cds.maturity], mid=[spread], kind="spread", coupon=coupon, recovery=float(row["recovery"]))
-        risk, cash = cc.risk(cds, cc.calibrate(quotes, discount(0))), traded(row, discount(0)).cash_settlement
+        quotes = cc.Quotes(
+            [cds.maturity],
+            mid=[spread],
+            kind="spread",
+            coupon=coupon,
+            recovery=float(row["recovery"]),
+        )
+        risk, cash = (
+            cc.risk(cds, cc.calibrate(quotes, discount(0))),
+            traded(row, discount(0)).cash_settlement,
+        )
         for name, value in {"spread_dv01": risk.cs01, "recovery_01": risk.recovery01}.items():
             errors[name].append(value / float(row[name]) - 1)
-        errors["ir_dv01"].append((traded(row, discount(1e-4)).cash_settlement - cash) / float(row["ir_dv01"]) - 1)
+        errors["ir_dv01"].append(
+            (traded(row, discount(1e-4)).cash_settlement - cash) / float(row["ir_dv01"]) - 1
+        )
         if row["name"] == "Electrolux":
             assert risk.ir01 == pytest.approx(float(row["ir_dv01"]), abs=0.025)
         else:
@@ -191,7 +243,18 @@ def test_bloomberg_risk(reference, within):
 
 def test_published_markit_upfronts():
     """Two of Markit's values for 2009-05-21 and their USD rates, as in QuantLib's test suite."""
-    deposits = {"1M": 0.003081, "2M": 0.005525, "3M": 0.007163, "6M": 0.012413, "9M": 0.014, "12M": 0.015488}
-    discount = cc.DiscountCurve.from_isda_rates("2009-05-21", "USD", deposits=deposits, swaps={"2Y": 0.011907})
-    upfronts = cc.spread_to_upfront(cc.CDS("2009-05-21", "2010-06-20"), [0.001, 0.1], discount, recovery=0.2)
+    deposits = {
+        "1M": 0.003081,
+        "2M": 0.005525,
+        "3M": 0.007163,
+        "6M": 0.012413,
+        "9M": 0.014,
+        "12M": 0.015488,
+    }
+    discount = cc.DiscountCurve.from_isda_rates(
+        "2009-05-21", "USD", deposits=deposits, swaps={"2Y": 0.011907}
+    )
+    upfronts = cc.spread_to_upfront(
+        cc.CDS("2009-05-21", "2010-06-20"), [0.001, 0.1], discount, recovery=0.2
+    )
     assert upfronts * 1e7 == pytest.approx([-97798.29358, 914971.5977], abs=0.005)

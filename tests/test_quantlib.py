@@ -2,12 +2,11 @@
 
 import datetime as dt
 
+import conic_cds as cc
 import numpy as np
 import pytest
 import QuantLib as ql
 from cases import log_uniform, random_day, random_rates
-
-import conic_cds as cc
 
 DAYS = ql.Actual365Fixed()
 RULES = {"semiannual": ql.DateGeneration.CDS2015, "quarterly": ql.DateGeneration.CDS}
@@ -59,7 +58,10 @@ def random_trade(seed):
     discount = cc.DiscountCurve.from_zero_rates(today, *random_rates(random, today))
     rates = log_uniform(random, 1e-4, 1) * log_uniform(random, 0.3, 3, 4)
     curve = cc.CreditCurve(today, ["1Y", "3Y", "5Y", "10Y"], rates, recovery=random.uniform(0, 0.8))
-    terms = {"coupon": random.choice([0.0025, 0.01, 0.05]), "side": str(random.choice(["buy", "sell"]))}
+    terms = {
+        "coupon": random.choice([0.0025, 0.01, 0.05]),
+        "side": str(random.choice(["buy", "sell"])),
+    }
     return cc.CDS(today, f"{3 * random.integers(3, 121)}M", notional=1e7, **terms), curve, discount
 
 
@@ -99,7 +101,9 @@ def test_quoted_spread_conversion(within):
     for seed in range(100):
         cds, curve, discount = random_trade(seed)
         if cds.maturity.weekday() < 5:
-            flat = cc.CreditCurve(curve.date, [cds.maturity], [curve.hazard_rates[0] / 10], recovery=0.25)
+            flat = cc.CreditCurve(
+                curve.date, [cds.maturity], [curve.hazard_rates[0] / 10], recovery=0.25
+            )
             theirs = ql_priced(cds, flat, discount)
             spread, upfront = theirs.fairSpread(), theirs.fairUpfront()
             errors.append(cc.spread_to_upfront(cds, spread, discount, recovery=0.25) - upfront)
@@ -117,17 +121,41 @@ def test_curve_from_par_rates_prices_them_at_par(overnight):
     for tenor, rate in (deposits | swaps).items():
         rolls = (ql.ModifiedFollowing, ql.ModifiedFollowing, ql.DateGeneration.Backward, False)
         schedule = ql.Schedule(spot, spot + ql.Period(tenor), ql.Period("1Y"), calendar, *rolls)
-        days = ql.Actual360() if overnight or tenor in deposits else ql.Thirty360(ql.Thirty360.BondBasis)
+        days = (
+            ql.Actual360()
+            if overnight or tenor in deposits
+            else ql.Thirty360(ql.Thirty360.BondBasis)
+        )
         coupons = ql.CashFlows.npv(ql.FixedRateLeg(schedule, days, [1.0], [rate]), discount, False)
-        assert coupons + discount.discount(schedule[-1]) == pytest.approx(discount.discount(spot), abs=1e-14)
+        assert coupons + discount.discount(schedule[-1]) == pytest.approx(
+            discount.discount(spot), abs=1e-14
+        )
 
 
 def test_every_trade_date_has_quantlibs_maturities_and_a_valid_schedule():
-    tenors = ["0M", "3M", "6M", "9M", "1Y", "2Y", "3Y", "4Y", "5Y", "7Y", "10Y", "15Y", "20Y", "30Y"]
+    tenors = [
+        "0M",
+        "3M",
+        "6M",
+        "9M",
+        "1Y",
+        "2Y",
+        "3Y",
+        "4Y",
+        "5Y",
+        "7Y",
+        "10Y",
+        "15Y",
+        "20Y",
+        "30Y",
+    ]
     periods = [ql.Period(tenor) for tenor in tenors]
     for ordinal in range(dt.date(2009, 1, 1).toordinal(), dt.date(2036, 1, 1).toordinal()):
         today = dt.date.fromordinal(ordinal)
-        trade, rule = to_ql(today), RULES["semiannual" if today >= dt.date(2015, 12, 20) else "quarterly"]
+        trade, rule = (
+            to_ql(today),
+            RULES["semiannual" if today >= dt.date(2015, 12, 20) else "quarterly"],
+        )
         for index, (tenor, period) in enumerate(zip(tenors, periods, strict=True)):
             expected = ql.cdsMaturity(trade, period, rule)
             if expected == ql.Date():

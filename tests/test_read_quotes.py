@@ -4,12 +4,11 @@ import datetime as dt
 import io
 import zipfile
 
+import conic_cds as cc
 import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
-
-import conic_cds as cc
 from conic_cds._files import disk
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -61,20 +60,45 @@ WORKBOOK_ROWS = [
     [43874, "Société", "5Y", -2.19, "0.47", "Upfront", 40],
 ]
 FORMS = {
-    **{name: CLEAN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")},
+    **{
+        name: CLEAN.encode(name)
+        for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")
+    },
     "semicolons": "sep=;\n" + CLEAN.replace(",", ";").replace(".", ","),
     "tabs": CLEAN.replace(",", "\t"),
     "old Mac": CLEAN.replace("\n", "\r"),
     "Windows": CLEAN.replace("\n", "\r\n") + "\x1a",
-    "title and footer": "Run of 13 Feb 2020, 5Y\n\n" + CLEAN.replace("4\n", "4\n,,,\n\n") + "Source: desk\n",
+    "title and footer": "Run of 13 Feb 2020, 5Y\n\n"
+    + CLEAN.replace("4\n", "4\n,,,\n\n")
+    + "Source: desk\n",
     "header twice": CLEAN + CLEAN.partition("\n")[0],
-    "case and spacing": CLEAN.replace(",", " , ").replace("name", "TICKER").replace("ask", "Offer").replace("date", "Trade_Date"),
+    "case and spacing": CLEAN.replace(",", " , ")
+    .replace("name", "TICKER")
+    .replace("ask", "Offer")
+    .replace("date", "Trade_Date"),
     **{tenor: CLEAN.replace("5Y", tenor) for tenor in ("5y", "5 Yr", "60M", "5 years", "5.0Y")},
-    **{date: CLEAN.replace("2020-02-13", date) for date in ("13-Feb-20", "20200213", "43874", "13/02/2020", "2/13/20", "13.02.2020", '"Feb 13, 2020"', "2020-02-13 17:30:00")},
-    **{bid: CLEAN.replace("-0.0033", bid) for bid in ("(0.33)%", "(33bp)", "−0.0033", "-0.33 %", "-3.3E-03", "0.0033-")},
+    **{
+        date: CLEAN.replace("2020-02-13", date)
+        for date in (
+            "13-Feb-20",
+            "20200213",
+            "43874",
+            "13/02/2020",
+            "2/13/20",
+            "13.02.2020",
+            '"Feb 13, 2020"',
+            "2020-02-13 17:30:00",
+        )
+    },
+    **{
+        bid: CLEAN.replace("-0.0033", bid)
+        for bid in ("(0.33)%", "(33bp)", "−0.0033", "-0.33 %", "-3.3E-03", "0.0033-")
+    },
     "usual coupon and recovery": CLEAN.replace("0.01,0.4", "100,40"),
     "marked coupon and recovery": CLEAN.replace("0.01,0.4", "1%,40%"),
-    "not available": CLEAN + "2020-02-13,Société,7Y,N/A,#N/A,upfront,0.01,0.4\n2020-02-13,Société,9Y,0.01,,upfront,0.01,0.4\n",
+    "not available": CLEAN
+    + "2020-02-13,Société,7Y,N/A,#N/A,upfront,0.01,0.4\n"
+    + "2020-02-13,Société,9Y,0.01,,upfront,0.01,0.4\n",
     "workbook": workbook(WORKBOOK_ROWS),
     "parquet": pd.read_csv(io.StringIO(CLEAN), parse_dates=["date"]).to_parquet(),
 }
@@ -94,7 +118,8 @@ def test_every_form_reads_like_the_clean_file(read, form):
         "name;1Y;5Y\nA;58/62bp;1,2/1,255%\n",
         "name,1Y Bid,1Y Ask,bid_5y,ask_5y,Rating5y\nA,58,62,120,125.5,BB\n",
         "name,tenor,Bid/Ask (bps),Width\nA,1Y,58/62,4\nA,5Y,120/125.5,5.5\n",
-        "name,tenor,Bid Spread,Ask Spread,Bid Upfront,Ask Upfront\nA,1Y,58,62,1,2\nA,5Y,120,125.5,3,4\n",
+        "name,tenor,Bid Spread,Ask Spread,Bid Upfront,Ask Upfront\n"
+        "A,1Y,58,62,1,2\nA,5Y,120,125.5,3,4\n",
         "name,Tenor (years),bid,mid,ask,spread\nA,1,58,60,62,4\nA,5,120,123,125.5,5.5\n",
     ],
 )
@@ -105,13 +130,38 @@ def test_other_layouts(read, text):
 @pytest.mark.parametrize(
     ("text", "keywords", "message", "cure"),
     [
-        ("date,tenor,mid\n03/04/2020,5Y,-0.01\n", {}, "row 2, column 'date'.*--date-order", {"date_order": "dmy"}),
+        (
+            "date,tenor,mid\n03/04/2020,5Y,-0.01\n",
+            {},
+            "row 2, column 'date'.*--date-order",
+            {"date_order": "dmy"},
+        ),
         ("tenor,bid,ask\n\n5Y,58,62\n", {}, "row 3, column 'bid'.*--kind", {"kind": "spread"}),
-        ("tenor,bid,ask\n5Y,0.58,0.62\n", {"kind": "spread"}, "row 2, column 'bid'.*--unit", {"unit": "percent"}),
-        ("tenor,bid,ask\n5Y,(0.33),(0.26)\n", {}, "row 2, column 'bid'.*--unit", {"unit": "percent"}),
-        ("tenor;spread bp\n5Y;1.250\n", {}, "row 2, column 'spread bp'.*--decimal", {"decimal": ","}),
+        (
+            "tenor,bid,ask\n5Y,0.58,0.62\n",
+            {"kind": "spread"},
+            "row 2, column 'bid'.*--unit",
+            {"unit": "percent"},
+        ),
+        (
+            "tenor,bid,ask\n5Y,(0.33),(0.26)\n",
+            {},
+            "row 2, column 'bid'.*--unit",
+            {"unit": "percent"},
+        ),
+        (
+            "tenor;spread bp\n5Y;1.250\n",
+            {},
+            "row 2, column 'spread bp'.*--decimal",
+            {"decimal": ","},
+        ),
         (workbook(WORKBOOK_ROWS, sheets=2), {}, "all hold a table.*--sheet", {"sheet": "Sheet1"}),
-        (workbook(WORKBOOK_ROWS, ["D4"]), {}, r"row 4, column 'Bid \(%\)'.*--unit", {"unit": "percent"}),
+        (
+            workbook(WORKBOOK_ROWS, ["D4"]),
+            {},
+            r"row 4, column 'Bid \(%\)'.*--unit",
+            {"unit": "percent"},
+        ),
         ("name,tenor,mid\nŤ,5Y,-0.01\n".encode("cp1250"), {}, "--encoding", {"encoding": "cp1250"}),
     ],
     ids=range(8),
@@ -151,8 +201,16 @@ def test_guesses_and_skipped_rows_are_told(read):
 
 
 def test_seniority_currency_and_clause_keep_curves_apart(read):
-    table = read("name,tier,ccy,clause,5Y\nA,SNR,usd,XR,1%\nA,SUB,USD,XR,2%\nA,SNR,EUR,XR,3%\nB,SNR,USD,XR,4%\n", kind="spread")
-    assert {name: table[name].mid[0] for name, _ in table} == {"A SNR USD XR": 0.01, "A SUB USD XR": 0.02, "A SNR EUR XR": 0.03, "B": 0.04}
+    table = read(
+        "name,tier,ccy,clause,5Y\nA,SNR,usd,XR,1%\nA,SUB,USD,XR,2%\nA,SNR,EUR,XR,3%\nB,SNR,USD,XR,4%\n",
+        kind="spread",
+    )
+    assert {name: table[name].mid[0] for name, _ in table} == {
+        "A SNR USD XR": 0.01,
+        "A SUB USD XR": 0.02,
+        "A SNR EUR XR": 0.03,
+        "B": 0.04,
+    }
 
 
 def test_limits_are_refused_before_the_work(read, tmp_path):

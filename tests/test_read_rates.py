@@ -4,11 +4,10 @@ import datetime as dt
 import io
 import zipfile
 
+import conic_cds as cc
 import numpy as np
 import pytest
 from cases import DATA
-
-import conic_cds as cc
 
 TODAY = dt.date(2020, 2, 13)
 XML = (DATA / "rates.xml").read_text()
@@ -45,7 +44,10 @@ def test_xml_plain_and_zipped(read):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (XML.replace("<interestRateCurve>", '<!DOCTYPE a [<!ENTITY b "c">]><interestRateCurve>'), "entities"),
+        (
+            XML.replace("<interestRateCurve>", '<!DOCTYPE a [<!ENTITY b "c">]><interestRateCurve>'),
+            "entities",
+        ),
         (XML[:400], "not readable as XML"),
         (XML.replace("none", "LON"), "calendar LON"),
         (XML.replace("-0.003<", "lots<"), "not a number"),
@@ -65,10 +67,16 @@ def test_what_cannot_be_read_says_why(read, content, message):
 
 def test_tables_of_each_kind(read):
     zero = read("Date;Ccy;Tenor;Zero rate (%)\n13.02.2020;USD;1Y;1,5\n13.02.2020;USD;5Y;2\n")
-    assert zero == cc.DiscountCurve.from_zero_rates(TODAY, ["1Y", "5Y"], [0.015, 0.02], currency="USD")
+    assert zero == cc.DiscountCurve.from_zero_rates(
+        TODAY, ["1Y", "5Y"], [0.015, 0.02], currency="USD"
+    )
     factors = read("date,discount factor\n2020-02-13,1\n2021-02-13,0.98\n", date=TODAY)
     assert factors.discount_factor("2021-02-13") == pytest.approx(0.98, abs=1e-16)
-    rows = [f"{tenor},{rate},{kind}" for kind, rates in (("deposit", DEPOSITS), ("swap", SWAPS)) for tenor, rate in rates.items()]
+    rows = [
+        f"{tenor},{rate},{kind}"
+        for kind, rates in (("deposit", DEPOSITS), ("swap", SWAPS))
+        for tenor, rate in rates.items()
+    ]
     par = "\n".join(["tenor,par_rate,type", *rows])
     assert read(par, date=TODAY, currency="EUR") == EURO
     with pytest.warns(UserWarning, match="read as overnight"):
@@ -77,8 +85,13 @@ def test_tables_of_each_kind(read):
 
 
 def test_a_table_of_several_curves(read):
-    text = "date,currency,tenor,zero\n2020-02-13,USD,1Y,0.01\n2020-02-13,EUR,1Y,0.02\n2020-02-14,USD,1Y,0.03\n"
-    assert {(day.day, code): it.zero_rates[0] for (day, code), it in read(text).items()} == {(13, "USD"): 0.01, (13, "EUR"): 0.02, (14, "USD"): 0.03}
+    text = "date,currency,tenor,zero\n2020-02-13,USD,1Y,0.01\n"
+    text += "2020-02-13,EUR,1Y,0.02\n2020-02-14,USD,1Y,0.03\n"
+    assert {(day.day, code): it.zero_rates[0] for (day, code), it in read(text).items()} == {
+        (13, "USD"): 0.01,
+        (13, "EUR"): 0.02,
+        (14, "USD"): 0.03,
+    }
     assert read(text, date="2020-02-14").zero_rates == [0.03]
     with pytest.raises(cc.InputError, match="no curve for GBP"):
         read(text, currency="GBP")
@@ -91,5 +104,10 @@ def test_a_holiday_file(tmp_path, encoding):
     holidays = np.array(["2020-09-22", "2020-03-20", "2020-09-21"], "datetime64[D]")
     cds = cc.CDS(TODAY, "1Y", calendar=path)
     assert cds == cc.CDS(TODAY, "1Y", calendar=holidays)
-    assert [str(row.payment) for row in cds.schedule] == ["2020-03-23", "2020-06-22", "2020-09-23", "2020-12-21"]
+    assert [str(row.payment) for row in cds.schedule] == [
+        "2020-03-23",
+        "2020-06-22",
+        "2020-09-23",
+        "2020-12-21",
+    ]
     assert cds.schedule == cc.CDS(TODAY, "1Y", calendar="TYO").schedule

@@ -4,20 +4,24 @@ import json
 import os
 import pickle
 
+import conic_cds as cc
 import numpy as np
 import pytest
 from cases import DATA, PAPER, paper_discount, paper_fit, paper_quotes
 
-import conic_cds as cc
-
 
 def every_kind_of_object():
     """`data/objects_v1.pickle` holds these, so only ever add to the end."""
-    fit, cds = paper_fit(), cc.CDS("2020-02-13", "5Y", notional=1e7, side="sell", calendar=["2020-03-20"])
+    fit, cds = (
+        paper_fit(),
+        cc.CDS("2020-02-13", "5Y", notional=1e7, side="sell", calendar=["2020-03-20"]),
+    )
     calibrator = cc.Calibrator(PAPER["tenors"], paper_discount(), distortion="wang")
     return [
         cc.DiscountCurve.from_isda_rates("2020-02-13", "EUR", ois={"1Y": -0.0046, "5Y": -0.004}),
-        cc.CreditCurve("2020-02-13", ["1Y", "3Y", "5Y"], [0.01, 0.02, 0.03], recovery=0.25, shape="linear"),
+        cc.CreditCurve(
+            "2020-02-13", ["1Y", "3Y", "5Y"], [0.01, 0.02, 0.03], recovery=0.25, shape="linear"
+        ),
         cds,
         cds.schedule,
         paper_quotes(),
@@ -49,21 +53,40 @@ def test_a_calibration_error_survives_pickling():
     with pytest.raises(cc.CalibrationError) as caught:
         cc.bootstrap(cc.Quotes(["5Y"], mid=[0.9]), paper_discount())
     again = pickle.loads(pickle.dumps(caught.value))
-    assert (str(again), again.tenor, again.reason) == (str(caught.value), "5Y", "above what default pays")
+    assert (str(again), again.tenor, again.reason) == (
+        str(caught.value),
+        "5Y",
+        "above what default pays",
+    )
 
 
 def test_the_round_trip_is_exact(tmp_path):
-    terms = {"kind": "spread", "coupon": [0.05, 0.01], "recovery": 1 / 3, "roll": "quarterly", "calendar": "TYO"}
+    terms = {
+        "kind": "spread",
+        "coupon": [0.05, 0.01],
+        "recovery": 1 / 3,
+        "roll": "quarterly",
+        "calendar": "TYO",
+    }
     quotes = cc.Quotes(["2025-01-07", "1Y"], [0.001, 0.05], [0.002, 0.051], **terms)
-    discount = cc.DiscountCurve.from_discount_factors("2020-02-13", ["1Y", "3Y"], [0.99, 0.9], currency="JPY")
-    for fit in (paper_fit(), cc.calibrate(quotes, discount, on_failure="floor", payoff="legs", distortion="wang")):
+    discount = cc.DiscountCurve.from_discount_factors(
+        "2020-02-13", ["1Y", "3Y"], [0.99, 0.9], currency="JPY"
+    )
+    for fit in (
+        paper_fit(),
+        cc.calibrate(quotes, discount, on_failure="floor", payoff="legs", distortion="wang"),
+    ):
         fit.save(tmp_path / "fit.json")
         assert cc.load(tmp_path / "fit.json") == fit
 
 
 def test_version_1_files_still_open():
     fit = cc.load(DATA / "fit_v1.json")
-    assert (fit.quotes, fit.discount, fit.options) == (paper_quotes(), paper_discount(), paper_fit().options)
+    assert (fit.quotes, fit.discount, fit.options) == (
+        paper_quotes(),
+        paper_discount(),
+        paper_fit().options,
+    )
     assert fit.gammas == pytest.approx(PAPER["expected"]["minmaxvar"]["gammas"], rel=1e-5)
     objects = pickle.loads((DATA / "objects_v1.pickle").read_bytes())
     assert list(map(type, objects)) == list(map(type, every_kind_of_object()))[: len(objects)]
@@ -80,7 +103,10 @@ def test_version_1_files_still_open():
         (lambda it: it["fits"].append(it["fits"][0]), "2 fits; pick one"),
         (lambda it: it["fits"][0].pop("discount"), "damaged: 'discount' is missing"),
         (lambda it: it["fits"][0]["result"]["gammas"].pop(), "damaged"),
-        (lambda it: it["fits"][0]["result"]["hazard_rates"].reverse(), "damaged.*misses its 6M quotes"),
+        (
+            lambda it: it["fits"][0]["result"]["hazard_rates"].reverse(),
+            "damaged.*misses its 6M quotes",
+        ),
     ],
 )
 def test_a_newer_or_damaged_file_is_refused(tmp_path, damage, message):

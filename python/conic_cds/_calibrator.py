@@ -90,8 +90,9 @@ class Calibrator(Value):
 
     def __repr__(self) -> str:
         tenors, discount, keywords = self._arguments()
+        quotes = f"{keywords['kind']} quotes at {' '.join(tenors)}"
         distortion = distortion_name(keywords["distortion"])
-        return f"<Calibrator on {discount.date}: {keywords['kind']} quotes at {' '.join(tenors)}, {distortion}>"
+        return f"<Calibrator on {discount.date}: {quotes}, {distortion}>"
 
 
 class Batch(Value):

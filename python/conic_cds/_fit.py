@@ -39,7 +39,7 @@ class Fit(Tabular, _core.Fit):
         return to_frame(self._columns(), backend)
 
     def plot(self, *, distortions: Sequence[t.Distortion] = ()) -> Figure:
-        """A figure of the quotes, hazard rates, default probabilities and gammas, beside the mid bootstrap.
+        """Draw the quotes, hazard rates, default probabilities and gammas, beside the mid's.
 
         The quotes are also fitted with each of `distortions`, to show model risk. Needs the `plot`
         extra.
@@ -49,7 +49,7 @@ class Fit(Tabular, _core.Fit):
         return plot(self, distortions)
 
     def save(self, path: t.PathLike) -> None:
-        """Write the inputs and the result as JSON, for `load`. The file is replaced whole or not at all."""
+        """Write the inputs and the result as JSON, whole or not at all, for `load`."""
         from conic_cds._saved import save
 
         save(path, [("", self)])
@@ -117,7 +117,7 @@ def calibrate(
     integration: t.Integration = "quadrature",
     on_failure: t.OnFailure = "raise",
 ) -> Fit:
-    """Find the hazard rate and gamma of each tenor that reprice its bid and ask, to 1e-12 of notional.
+    """Find each tenor's hazard rate and gamma that reprice its bid and ask to 1e-12.
 
     `distortion` is a name, or a vectorised function `psi(u, gamma)`. `shape` is that of the hazard
     rate between maturities. `payoff="legs"` distorts each leg apart, and `integration="daily"` uses

@@ -1,4 +1,4 @@
-"""The example of Michielon, Khedher and Spreij (2021): a BBB European financial, from their Table 1."""
+"""A BBB European financial, from Table 1 of Michielon, Khedher and Spreij (2021)."""
 
 from conic_cds._core import DiscountCurve, Quotes
 

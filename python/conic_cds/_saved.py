@@ -132,7 +132,7 @@ class SavedFits:
 
 
 def load(path: PathLike, *, name: str | None = None, date: DateLike | None = None) -> Fit:
-    """The fit that `fit.save` wrote, bit for bit. `name` and `date` pick one from a file of several.
+    """The fit that `fit.save` wrote, bit for bit. `name` and `date` pick one of several.
 
     A damaged file, or one of a newer format, raises `InputError`.
     """

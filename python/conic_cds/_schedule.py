@@ -7,7 +7,7 @@ from conic_cds._text import Tabular
 
 
 class Period(NamedTuple):
-    """One coupon: it accrues for `days` from `start`, and `amount` (in money, unsigned) is paid on `payment`.
+    """One coupon: `amount` (money, unsigned) for `days` from `start`, paid on `payment`.
 
     `end` is the next period's start, and does not accrue; in the last period it is the maturity,
     which does.
@@ -21,7 +21,7 @@ class Period(NamedTuple):
 
 
 class Schedule(Tabular, tuple[Period, ...]):
-    """A tuple of `Period` rows that prints as a table. Data frames can be built from it as it is."""
+    """A tuple of `Period` rows that prints as a table, and that data frames take as it is."""
 
     __slots__ = ()
 

@@ -19,7 +19,7 @@ from conic_cds._files.quotes import Given, to_table
 from conic_cds._files.rates import Curves, by_key, describe
 from conic_cds.errors import InputError
 
-_CURVES_AT_A_TIME = 4096
+_CURVES_AT_A_TIME = 8192
 _RESULTS = (
     "hazard_rate",
     "gamma",
@@ -109,7 +109,10 @@ def _identities(curves: list[Curve], discounts: list[DiscountCurve | str]) -> di
         pairs = zip(fields["date"], discounts, strict=True)
         fields["date"] = tuple(day if isinstance(it, str) else it.date for day, it in pairs)
     sizes = np.subtract(fields["stop"], fields["start"])
-    columns = {it: Texts.of(fields[it]) for it in ("name", "date", "seniority", "currency", "clause", "kind")}
+    columns = {
+        it: Texts.of(fields[it])
+        for it in ("name", "date", "seniority", "currency", "clause", "kind")
+    }
     return {name: it._replace(codes=np.repeat(it.codes, sizes)) for name, it in columns.items()}
 
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 
 def printable(text: str) -> str:
-    """The text with its control characters spelled out, so that a terminal shows and never obeys them."""
+    """Spell out control characters, so that a terminal shows them and never obeys them."""
     if text.isprintable():
         return text
     return "".join(it if it.isprintable() else ascii(it)[1:-1] for it in text)
@@ -28,8 +28,8 @@ def html_table(columns: Mapping[str, Sequence[str]], title: str = "") -> str:
         return "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in cells) + "</tr>"
 
     body = "".join(row("td", cells) for cells in zip(*columns.values(), strict=True))
-    head = row("th", list(columns))
-    return f"<table><caption>{escape(title)}</caption><thead>{head}</thead><tbody>{body}</tbody></table>"
+    head = f"<caption>{escape(title)}</caption><thead>{row('th', list(columns))}</thead>"
+    return f"<table>{head}<tbody>{body}</tbody></table>"
 
 
 class Tabular:

@@ -14,7 +14,7 @@ def _same(first: object, second: object) -> bool:
 
 
 class Value:
-    """Immutable; compared and pickled by the arguments that build it, which by default are its slots."""
+    """Immutable; compared and pickled by the arguments that build it, by default its slots."""
 
     __slots__: tuple[str, ...] = ()
 

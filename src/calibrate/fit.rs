@@ -192,7 +192,8 @@ impl Plan {
                 let survival = spans[tenor].survival(self.times[tenor]);
                 Some(format!(
                     "{label}: the quotes do not determine the hazard rate, as survival \
-                     ({survival:.1e}) is too small or another rate fits as well; do not rely on it from here on"
+                     ({survival:.1e}) is too small or another rate fits as well; \
+                     do not rely on it from here on"
                 ))
             }
         }

@@ -71,15 +71,17 @@ pub fn calibrate_table(
     threads: Option<usize>,
     poll: impl FnMut() -> Result<()>,
 ) -> Result<()> {
-    let jobs = curves.chunks(settings.model.curves_per_job()).map(|curves| {
-        let count = curves.iter().map(|curve| curve.rows).sum();
-        (curves, rows.split_off_mut(..count).unwrap_or_default())
-    });
-    let work = |scratch: &mut Scratch, (curves, mut rows): (&[Curve], &mut [Row])| {
-        for curve in curves {
-            let rows = rows.split_off_mut(..curve.rows).unwrap_or_default();
+    let mut tasks: Vec<_> = curves
+        .iter()
+        .map(|curve| (curve, rows.split_off_mut(..curve.rows).unwrap_or_default()))
+        .collect();
+    // Curves of one date share their plans, which stay in the cache if they come together.
+    tasks.sort_by_key(|(curve, _)| curve.discount.as_ref().ok().map(|discount| discount.date()));
+    let jobs = tasks.chunks_mut(settings.model.curves_per_job());
+    let work = |scratch: &mut Scratch, tasks: &mut [(&Curve, &mut [Row])]| {
+        for (curve, rows) in tasks {
             let plan = curve.discount.clone().and_then(|discount| {
-                for row in &mut *rows {
+                for row in rows.iter_mut() {
                     row.maturity = row.tenor.of_cds(discount.date(), roll).ok();
                 }
                 rows.sort_by_key(|row| row.maturity);

@@ -32,7 +32,8 @@ proptest! {
         settings.model.distortion = name.parse()?;
         settings.model.payoff = if by_legs { Payoff::Legs } else { Payoff::Net };
         let discount = DiscountCurve::flat("2024-05-14".parse()?, interest)?;
-        let plan = Plan::new(&["1Y".parse()?, "3Y".parse()?], None, &Calendar::default(), &discount, &settings)?;
+        let tenors = ["1Y".parse()?, "3Y".parse()?];
+        let plan = Plan::new(&tenors, None, &Calendar::default(), &discount, &settings)?;
         let mut trial = Trial::new(&plan);
         trial.open();
         trial.close(earlier);
@@ -46,7 +47,8 @@ proptest! {
             let mut valuer = trial.valuer(terms);
             let fast = newton::solve(&mut trial, &mut valuer, &target, start, false)?.ok();
             by_newton += usize::from(fast.is_some());
-            for found in fast.into_iter().chain([bracket::solve(&mut trial, &target, start, Branch::LOWEST)?]) {
+            let sure = bracket::solve(&mut trial, &target, start, Branch::LOWEST)?;
+            for found in fast.into_iter().chain([sure]) {
                 prop_assert!((found.hazard_rate - rate).abs() < 1e-9, "{found:?}");
                 prop_assert!((found.gamma - gamma).abs() < 1e-9, "{found:?}");
             }

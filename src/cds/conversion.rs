@@ -50,8 +50,8 @@ impl QuoteKind {
 }
 
 impl Timeline {
-    /// Searches for the flat hazard rate at which `equation`, given the legs and their derivative, is
-    /// zero. Returns the legs there too, and their derivative.
+    /// Searches for the flat hazard rate at which `equation`, given the legs and their derivative,
+    /// is zero. Returns the legs there too, and their derivative.
     fn flat_hazard(
         &self,
         search: Search,
@@ -80,11 +80,10 @@ impl Timeline {
         // Coupons come an eighth of a year after the protection that they pay for, on average.
         let guess = spread * ACCRUAL_RATE / loss * (1.0 - 0.125 * self.last().forward);
         let search = Search { tolerance: 0.0, ..HAZARD_SEARCH };
-        let (found, legs, change) =
-            self.flat_hazard(search, guess, |legs, change| {
-                let par = legs.par_spread(loss);
-                Sample { value: par - spread, slope: change.upfront(loss, par) / legs.annuity }
-            })?;
+        let (found, legs, change) = self.flat_hazard(search, guess, |legs, change| {
+            let par = legs.par_spread(loss);
+            Sample { value: par - spread, slope: change.upfront(loss, par) / legs.annuity }
+        })?;
         ensure!(
             found.ending == Ending::Root,
             "spread {} is above {}, the most that a recovery of {} allows; lower either",

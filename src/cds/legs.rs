@@ -103,11 +103,13 @@ impl<V: Vector> Sums<V> {
         Self(nothing, nothing)
     }
 
-    /// `coupon` is the value of what survival earns, and `moved` the derivative of its cumulative hazard.
+    /// `coupon` is the value of what survival earns, and `moved` the derivative of its cumulative
+    /// hazard.
     #[inline(always)]
     fn add(&mut self, on_default: Self, coupon: V, moved: V) {
         (self.0, self.1) = (self.0 + on_default.0, self.1 + on_default.1);
-        (self.0.annuity, self.1.annuity) = (self.0.annuity + coupon, self.1.annuity - coupon * moved);
+        (self.0.annuity, self.1.annuity) =
+            (self.0.annuity + coupon, self.1.annuity - coupon * moved);
     }
 
     #[inline(always)]
@@ -202,7 +204,11 @@ fn integrate<V: Vector, const SLOPE: bool>(
         } else {
             in_closed_form(block, width, at_start, local, moved)
         };
-        sums.add(on_default, coupon * zero.load(&block.coupon) * active, moved.after(width).cumulative);
+        sums.add(
+            on_default,
+            coupon * zero.load(&block.coupon) * active,
+            moved.after(width).cumulative,
+        );
     }
     sums.finish(if from == 0.0 { timeline.accrued } else { 0.0 })
 }

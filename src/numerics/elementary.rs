@@ -66,7 +66,10 @@ pub fn decay_moments<V: Vector>(x: V) -> [V; 3] {
     let (size, small) = (x.abs(), x.splat(0.34));
     let q = polynomial(x.taken_from(0.0), &EXP);
     let zeroth = (x * q).taken_from(1.0);
-    let second = polynomial(x, &[1.0 / 3.0, -1.0 / 4.0, 1.0 / 10.0, -1.0 / 36.0, 1.0 / 168.0, -1.0 / 960.0, 1.0 / 6480.0]);
+    let second = polynomial(
+        x,
+        &[1.0 / 3.0, -1.0 / 4.0, 1.0 / 10.0, -1.0 / 36.0, 1.0 / 168.0, -1.0 / 960.0, 1.0 / 6480.0],
+    );
     if size.sum() < 0.34 {
         return [zeroth, zeroth - q, second];
     }

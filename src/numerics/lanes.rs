@@ -72,31 +72,25 @@ pub trait Vector: Lanes {
 
 /// Implements `+ − × ÷` from one expression each, and `+ − ×` with a plain number.
 macro_rules! operators {
-    ([$($generics:tt)*] $type:ty, |$a:ident, $b:ident| $add:expr, $sub:expr, $mul:expr, $div:expr) => {
-        operators!(@lanes [$($generics)*] $type, $a, $b, Add add $add, Sub sub $sub, Mul mul $mul, Div div $div);
-        operators!(@number [$($generics)*] $type, Add add);
-        operators!(@number [$($generics)*] $type, Sub sub);
-        operators!(@number [$($generics)*] $type, Mul mul);
+    ($generics:tt $type:ty, |$a:ident, $b:ident| $add:expr, $sub:expr, $mul:expr, $div:expr) => {
+        operators!(@one $generics $type, Add<Self> add |$a, $b| $add);
+        operators!(@one $generics $type, Sub<Self> sub |$a, $b| $sub);
+        operators!(@one $generics $type, Mul<Self> mul |$a, $b| $mul);
+        operators!(@one $generics $type, Div<Self> div |$a, $b| $div);
+        operators!(@one $generics $type, Add<f64> add |a, b| a + a.splat(b));
+        operators!(@one $generics $type, Sub<f64> sub |a, b| a - a.splat(b));
+        operators!(@one $generics $type, Mul<f64> mul |a, b| a * a.splat(b));
     };
-    (@lanes $generics:tt $type:ty, $a:ident, $b:ident, $($name:ident $method:ident $body:expr),+) => {
-        $(operators!(@one $generics $type, $a, $b, $name $method $body);)+
-    };
-    (@one [$($generics:tt)*] $type:ty, $a:ident, $b:ident, $name:ident $method:ident $body:expr) => {
-        impl<$($generics)*> std::ops::$name for $type {
+    (
+        @one [$($generics:tt)*] $type:ty,
+        $name:ident<$other:ty> $method:ident |$a:ident, $b:ident| $body:expr
+    ) => {
+        impl<$($generics)*> std::ops::$name<$other> for $type {
             type Output = Self;
             #[inline(always)]
-            fn $method(self, $b: Self) -> Self {
+            fn $method(self, $b: $other) -> Self {
                 let $a = self;
                 $body
-            }
-        }
-    };
-    (@number [$($generics:tt)*] $type:ty, $name:ident $method:ident) => {
-        impl<$($generics)*> std::ops::$name<f64> for $type {
-            type Output = Self;
-            #[inline(always)]
-            fn $method(self, number: f64) -> Self {
-                std::ops::$name::$method(self, self.splat(number))
             }
         }
     };

@@ -42,7 +42,9 @@ pub fn contracts(object: &Object, name: &str) -> Result<Vec<Cds>> {
 #[pymethods]
 impl PyCds {
     #[new]
-    #[pyo3(signature = (trade_date, maturity, *, coupon=0.01, notional=1.0, side="buy", roll=None, calendar=None))]
+    #[pyo3(signature = (
+        trade_date, maturity, *, coupon=0.01, notional=1.0, side="buy", roll=None, calendar=None,
+    ))]
     fn new(
         trade_date: &Object,
         maturity: &Object,

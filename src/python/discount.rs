@@ -91,8 +91,9 @@ impl PyDiscountCurve {
     /// Act/Act), `30/360` or `30E/360`; `swap_frequency` is the tenor between fixed coupons.
     #[classmethod]
     #[pyo3(signature = (
-        date, currency, *, deposits=None, swaps=None, ois=None, spot_date=None, deposit_day_count=None,
-        swap_day_count=None, swap_frequency=None, bad_day=None, calendar=None,
+        date, currency, *, deposits=None, swaps=None, ois=None, spot_date=None,
+        deposit_day_count=None, swap_day_count=None, swap_frequency=None, bad_day=None,
+        calendar=None,
     ))]
     #[expect(clippy::too_many_arguments, reason = "Python keywords")]
     fn from_isda_rates(

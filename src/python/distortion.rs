@@ -71,7 +71,10 @@ pub fn model(distortion: Distortion, payoff: &str, integration: &str) -> Result<
 
 /// The distorted probability of each `u` from 0 to 1: one number or many. At `gamma` 0 it is `u`.
 #[pyfunction]
-#[pyo3(signature = (u, gamma, *, distortion=Distortion::default()), text_signature = "(u, gamma, *, distortion='minmaxvar')")]
+#[pyo3(
+    signature = (u, gamma, *, distortion=Distortion::default()),
+    text_signature = "(u, gamma, *, distortion='minmaxvar')"
+)]
 pub fn distort<'py>(
     u: &Object<'py>,
     #[pyo3(from_py_with = arrays::gamma)] gamma: f64,

@@ -76,8 +76,12 @@ pub fn two_prices(
 /// `payoff="legs"` distorts each leg apart; `integration="daily"` is the paper's first-order grid.
 #[pyfunction]
 #[pyo3(
-    signature = (cds, curve, discount, *, gamma, distortion=Distortion::default(), payoff="net", integration="quadrature", threads=None),
-    text_signature = "(cds, curve, discount, *, gamma, distortion='minmaxvar', payoff='net', integration='quadrature', threads=None)"
+    signature = (
+        cds, curve, discount, *, gamma, distortion=Distortion::default(), payoff="net",
+        integration="quadrature", threads=None,
+    ),
+    text_signature = "(cds, curve, discount, *, gamma, distortion='minmaxvar', payoff='net', \
+        integration='quadrature', threads=None)"
 )]
 #[expect(clippy::too_many_arguments, reason = "Python keywords")]
 pub fn bid_ask(
@@ -99,8 +103,12 @@ pub fn bid_ask(
 /// notional.
 #[pyfunction]
 #[pyo3(
-    signature = (cds, curve, discount, *, bid=None, ask=None, distortion=Distortion::default(), payoff="net", integration="quadrature"),
-    text_signature = "(cds, curve, discount, *, bid=None, ask=None, distortion='minmaxvar', payoff='net', integration='quadrature')"
+    signature = (
+        cds, curve, discount, *, bid=None, ask=None, distortion=Distortion::default(),
+        payoff="net", integration="quadrature",
+    ),
+    text_signature = "(cds, curve, discount, *, bid=None, ask=None, distortion='minmaxvar', \
+        payoff='net', integration='quadrature')"
 )]
 #[expect(clippy::too_many_arguments, reason = "Python keywords")]
 pub fn implied_gamma(

@@ -69,8 +69,12 @@ pub fn labels<T: ToString>(items: &[T]) -> Vec<String> {
 impl PyQuotes {
     #[new]
     #[pyo3(
-        signature = (tenors, bid=None, ask=None, *, mid=None, kind="upfront", coupon=vec![STANDARD_COUPON], recovery=0.4, roll=None, calendar=None),
-        text_signature = "(tenors, bid=None, ask=None, *, mid=None, kind='upfront', coupon=0.01, recovery=0.4, roll=None, calendar=None)"
+        signature = (
+            tenors, bid=None, ask=None, *, mid=None, kind="upfront",
+            coupon=vec![STANDARD_COUPON], recovery=0.4, roll=None, calendar=None,
+        ),
+        text_signature = "(tenors, bid=None, ask=None, *, mid=None, kind='upfront', coupon=0.01, \
+            recovery=0.4, roll=None, calendar=None)"
     )]
     #[expect(clippy::too_many_arguments, reason = "Python keywords")]
     fn new(

@@ -6,6 +6,7 @@ use numpy::PyArray1;
 use numpy::prelude::*;
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
+use pyo3::types::PyType;
 
 use super::arrays::{Numbers, frozen};
 use super::support::Object;
@@ -69,9 +70,16 @@ impl<const N: usize> Hash for Fields<N> {
     }
 }
 
+/// A function and its one argument, the fields.
+type Reduced<'py> = (Object<'py>, (Vec<Object<'py>>,));
+
 /// Declares a class that holds the float fields of a core struct.
 macro_rules! result_class {
-    ($(#[doc = $doc:tt])+ $class:ident, $name:tt, $core:ty, $count:literal, $($(#[doc = $field_doc:tt])+ $index:literal $field:ident,)+) => {
+    (
+        $(#[doc = $doc:tt])+
+        $class:ident, $name:tt, $core:ty, $count:literal,
+        $($(#[doc = $field_doc:tt])+ $index:literal $field:ident,)+
+    ) => {
         $(#[doc = $doc])+
         #[pyclass(frozen, eq, hash, generic, name = $name, module = "conic_cds")]
         #[derive(PartialEq, Hash)]
@@ -83,7 +91,8 @@ macro_rules! result_class {
             }
 
             pub fn many(py: Python<'_>, values: &[$core]) -> Self {
-                Self(Fields::many(py, &values.iter().map(|value| [$(value.$field),+]).collect::<Vec<_>>()))
+                let rows: Vec<_> = values.iter().map(|value| [$(value.$field),+]).collect();
+                Self(Fields::many(py, &rows))
             }
         }
 
@@ -103,11 +112,11 @@ macro_rules! result_class {
             }
 
             #[classmethod]
-            fn _restore(class: &Bound<'_, pyo3::types::PyType>, fields: Vec<Object>) -> Result<Self> {
+            fn _restore(class: &Bound<'_, PyType>, fields: Vec<Object>) -> Result<Self> {
                 Fields::restore(class.py(), &fields).map(Self)
             }
 
-            fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<(Object<'py>, (Vec<Object<'py>>,))> {
+            fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<Reduced<'py>> {
                 Ok((py.get_type::<Self>().getattr("_restore")?, (vec![$(self.$field(py)?),+],)))
             }
         }

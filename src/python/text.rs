@@ -90,7 +90,8 @@ fn check_row(record: &csv::StringRecord, line: i64, width: usize, rows_left: usi
     ensure!(rows_left > 0, "row {line} is past the limit for a table of {width} columns; split it");
     ensure!(
         record.iter().skip(width).all(|cell| cell.trim().is_empty()),
-        "row {line} has {} cells but the header has {width}; put quotes around a cell that holds the separator",
+        "row {line} has {} cells but the header has {width}; \
+         put quotes around a cell that holds the separator",
         record.len()
     );
     Ok(())
@@ -109,7 +110,8 @@ enum View<'a> {
     Texts(ArrayView1<'a, i64>, &'a [PyBackedStr]),
 }
 
-/// Rows as UTF-8, in parts: each cell after its column's prefix, numbers at full precision, then `end`.
+/// Rows as UTF-8, in parts: each cell after its column's prefix, numbers at full precision, then
+/// `end`.
 #[pyfunction]
 pub fn format_rows<'py>(
     py: Python<'py>,

@@ -95,7 +95,7 @@ def _plot(path: Path, fits: list[tuple[str, _fit.Fit]]) -> None:
 
 
 def _for_reading(columns: Columns) -> Columns:
-    """A table leaves out the messages, which are on standard error, and columns that say nothing."""
+    """A table leaves out the messages, which are on standard error, and empty columns."""
     kept = {name: it for name, it in columns.items() if name not in ("message", "kind")}
     return {name: it for name, it in kept.items() if not isinstance(it, Texts) or any(it.values)}
 
@@ -145,7 +145,7 @@ def calibrate(
     table = read_table(
         file, Given(**{it: given[it] for it in described}), notes, given["encoding"], given["sheet"]
     )
-    curves = options.discount_curves(given, (date for _, date in table), notes)
+    curves = options.discount_curves(given, (it.date for it in table._curves), notes)
     discounts = match_discounts(table, curves, notes)
     output.tell_notes(notes)
     if plot:

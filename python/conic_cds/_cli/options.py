@@ -53,7 +53,7 @@ NOTIONAL = _Parsed("amount", parse_notional)
 def choice(
     name: str, literal: object, help: str, has_default: bool = False
 ) -> Callable[[Command], Command]:
-    """An option that takes the values of a `Literal`, in any letter case; the default is its first."""
+    """An option with the values of a `Literal`, in any letter case; the default is its first."""
     names = get_args(literal)
     default = names[0] if has_default else None
     return click.option(

@@ -71,14 +71,17 @@ def _lines(columns: Columns, prefixes: list[str], form: str) -> Iterator[bytes]:
             (it.codes[part], it.values) if isinstance(it, Texts) else it[part] for it in escaped
         ]
         rows = min(_ROWS_AT_A_TIME, count - start)
-        *parts, last = _core.format_rows(list(zip(prefixes, cells, strict=True)), rows, missing, end)
+        *parts, last = _core.format_rows(
+            list(zip(prefixes, cells, strict=True)), rows, missing, end
+        )
         yield from parts
         yield last.removesuffix(b",\n") if form == "json" and start + rows == count else last
 
 
 def _shown(name: str, column: np.ndarray | Texts, money: Sequence[str]) -> list[str]:
     if isinstance(column, Texts):
-        return np.array([*map(printable, column.values)], dtype=object)[column.codes].tolist()  # type: ignore[no-any-return]
+        values = [printable(it) for it in column.values]
+        return [values[code] for code in column.codes.tolist()]
     style = ",.2f" if name.startswith(tuple(money)) else ".6f"
     return ["" if math.isnan(value) else format(value, style) for value in column.tolist()]
 

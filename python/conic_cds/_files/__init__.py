@@ -1,1 +1,1 @@
-"""Files as people save them: from bytes to columns, and from columns to quotes, rates and trades."""
+"""Files as people save them: from bytes to columns, and on to quotes, rates and trades."""

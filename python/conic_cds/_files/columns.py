@@ -5,6 +5,7 @@ import itertools
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self, TypeAlias, TypeVar
 
 import numpy as np
@@ -40,6 +41,11 @@ class Column:
     """The number that a spreadsheet shows beside each row."""
     codes: Integers
     cells: list[Cell]
+
+    @cached_property
+    def text(self) -> str:
+        """The distinct cells that are text, a line each, to be searched at once."""
+        return "\n".join([cell for cell in self.cells if isinstance(cell, str)])
 
     def error(self, index: int, message: object) -> InputError:
         return InputError(f"row {self.rows[index]}, column {self.header!r}: {message}")
@@ -130,5 +136,12 @@ def group(keys: Sequence[Integers]) -> Integers:
     combined = np.zeros(len(keys[0]), np.int64)
     for codes in keys:
         if (count := int(codes.max()) + 1) > 1:
-            combined = np.unique(combined * count + codes, return_inverse=True)[1]
+            combined = _ranks(combined * count + codes)
     return combined
+
+
+def _ranks(numbers: Integers) -> Integers:
+    """Each number's place among the distinct ones. Counting beats sorting while they are dense."""
+    if numbers.max() > 4 * len(numbers):
+        return np.unique(numbers, return_inverse=True)[1]
+    return (np.cumsum(np.bincount(numbers) > 0) - 1)[numbers]

@@ -16,7 +16,8 @@ _TIME_OF_DAY = re.compile(r"[t ,]+\d{1,2}:\d\d(:\d\d([.,]\d+)?)? ?([ap]m|z|utc|[
 _NUMERIC = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)", re.ASCII)
 _EXCEL_EPOCH = datetime.date(1899, 12, 30)
 TENOR = re.compile(
-    r"(\d{1,4}(?:[.,]\d{1,4})?)[-_ ]*(y(?:ears?|rs?)?|m(?:onths?|ths?|os?)?|w(?:eeks?|ks?)?|d(?:ays?)?)",
+    r"(\d{1,4}(?:[.,]\d{1,4})?)[-_ ]*"
+    r"(y(?:ears?|rs?)?|m(?:onths?|ths?|os?)?|w(?:eeks?|ks?)?|d(?:ays?)?)",
     re.ASCII,
 )
 

@@ -60,17 +60,15 @@ def read_bytes(path: PathLike) -> bytes:
             check_size(file.stat().st_size, "its size")
         with contextlib.nullcontext(sys.stdin.buffer) if path == "-" else file.open("rb") as stream:
             # Pipes and devices have no size to check first.
-            content = bytearray()
-            while block := stream.read(16 * MEBIBYTE):
-                content += block
-                check_size(len(content), "its size")
+            content = stream.read(LARGEST_FILE + 1)
+            check_size(len(content), "its size")
     except ConicCdsError:
         raise
     except (OSError, ValueError) as error:
         raise InputError(f"{getattr(error, 'strerror', error)}; check the path") from error
     if not content:
         raise InputError("it is empty")
-    return bytes(content)
+    return content
 
 
 def open_archive(content: bytes) -> zipfile.ZipFile:

@@ -12,7 +12,7 @@ from conic_cds.errors import InputError
 
 # The spellings of each role, best first.
 ROLES = {
-    "name": "name ticker entity referenceentity refentity issuer credit entityname shortname company",
+    "name": "name ticker entity referenceentity refentity issuer entityname shortname company",
     "date": "date tradedate valuationdate asof asofdate quotedate curvedate pricingdate",
     "tenor": "tenor term tenoryears tenoryrs tenormonths termyears years months",
     "maturity": "maturity maturitydate enddate expiry maturityyears",

@@ -36,7 +36,8 @@ _MISSING = {
     "\\n",
 }
 _NUMBER = re.compile(
-    rf"(?P<sign>[-+]?)(?P<digits>[.,]?\d[\d.,]*)(?P<power>e[-+]?\d+)?(?P<after>-?)(?P<unit>{'|'.join(UNIT_WORDS)})?",
+    rf"(?P<sign>[-+]?)(?P<digits>[.,]?\d[\d.,]*)(?P<power>e[-+]?\d+)?(?P<after>-?)"
+    rf"(?P<unit>{'|'.join(UNIT_WORDS)})?",
     re.ASCII,
 )
 _MINUS_SIGNS = str.maketrans("−–—‐‑", "-----", " '’\t\u200b")
@@ -104,17 +105,13 @@ def _parse_pair(cell: Cell, mark: Mark | None) -> tuple[float, float, float, flo
     return bid, bid_unit or ask_unit, ask, ask_unit or bid_unit
 
 
-def _joined(column: Column) -> str:
-    return "\n".join(cell for cell in column.cells if isinstance(cell, str))
-
-
 def decimal_mark(sheet: Sheet, columns: list[Column], chosen: str | None) -> Mark | None:
     """The mark that the numbers themselves show, or else the one that goes with the delimiter."""
     if chosen is not None:
         if chosen not in (".", ","):
             raise InputError(f"decimal is {chosen!r}; give '.' or ','")
         return "." if chosen == "." else ","
-    text = "\n".join(map(_joined, columns))
+    text = "\n".join(column.text for column in columns)
 
     def shows(mark: str) -> bool:
         sure = rf"\{mark}(?:\d{{1,2}}(?![\d.,])|\d{{4}}|(?<=(?<![\d.,])0.)\d|(?<=\d{{4}}.)\d)"
@@ -145,7 +142,7 @@ class Amounts:
 
 def _plain(column: Column, mark: Mark | None) -> Floats | None:
     """The distinct cells, read at once if every one is a bare number or blank."""
-    text = _joined(column)
+    text = column.text
     if mark is None or not re.fullmatch(rf"[-+\deE\n{mark}]*", text, re.ASCII):
         return None
     cells = column.cells
@@ -166,7 +163,7 @@ def read_numbers(column: Column, mark: Mark | None) -> Amounts:
 
 
 def read_pairs(column: Column, mark: Mark | None) -> tuple[Amounts, Amounts]:
-    if "/" not in _joined(column):
+    if "/" not in column.text:
         return (read_numbers(column, mark),) * 2
     parsed = np.array(column.parse(lambda cell: _parse_pair(cell, mark)))[column.codes].T
     return Amounts(column, parsed[0], parsed[1]), Amounts(column, parsed[2], parsed[3])

@@ -29,7 +29,7 @@ class Curve(NamedTuple):
 
 
 class QuoteTable(Mapping[Key, Quotes]):
-    """The `Quotes` of a file, as fractions, by `(name, date)`. A name alone will do if it has one date.
+    """A file's `Quotes`, as fractions, by `(name, date)`, or by a name that has one date.
 
     A name with several seniorities, currencies or clauses has them added to it. The date is `None`
     if the file has none. `notes` says what was assumed or skipped. `calibrate_table` takes the

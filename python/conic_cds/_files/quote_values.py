@@ -97,7 +97,10 @@ def _divisors(sheet: Sheet, source: _Source, unit: Unit | None, notes: Notes) ->
         is_number = column.where(lambda cell: isinstance(cell, float))
         if is_number.any():
             if unit is None:
-                message = f"a workbook stores a cell shown as 1% as 0.01; set {flag('unit')} to fraction if these are, else percent"
+                message = (
+                    "a workbook stores a cell shown as 1% as 0.01; "
+                    f"set {flag('unit')} to fraction if these are such cells, and else to percent"
+                )
                 raise column.error(int(is_number.argmax()), message)
             shown = None
     if shown and unit and shown != unit:

@@ -75,7 +75,7 @@ def read_days(
     order: dates.DateOrder | None,
     notes: Notes,
 ) -> tuple[Integers, list[datetime.date | None]]:
-    """Each row's date, in time order. A date given must agree with the column, and fills its blanks."""
+    """Each row's date, coded in time order. A date given fills blanks, and must agree."""
     day = as_date(given)
     if field is None:
         return np.zeros(rows, np.int64), [day]
@@ -127,7 +127,7 @@ def _terms(
 def _maturities(
     sheet: Sheet, across: list[str | None], given: Given, notes: Notes
 ) -> tuple[Integers, list[str]]:
-    """By row and tenor, the codes of the maturity and of its label. A maturity date beats a tenor."""
+    """By row and tenor, the codes of the maturity and its label. A date beats a tenor."""
     tenors = [it for it in across if it]
     if tenors:
         codes = np.broadcast_to(np.arange(len(tenors)), (len(sheet.rows), len(tenors)))
@@ -148,7 +148,7 @@ def _maturities(
 
 
 def _usable(values: Floats, curve_of_row: Integers, sheet: Sheet, notes: Notes) -> Mask:
-    """By row and tenor, the quotes with two sides. A curve that has none keeps its rows, and fails."""
+    """By row and tenor, the two-sided quotes. A curve with none keeps its rows, and fails."""
     has_side = ~np.isnan(values)
     usable: Mask = has_side[..., 0] & has_side[..., 1]
     has_quotes = np.bincount(curve_of_row, usable.any(axis=1))[curve_of_row] > 0
@@ -209,7 +209,9 @@ def to_table(sheet: Sheet, given: Given, notes: Notes) -> QuoteTable:
     identity = group([codes[first] for codes, _ in labels])
     example = first[np.unique(identity, return_index=True)[1]]
     names, *qualifiers = ([texts[it] for it in codes[example].tolist()] for codes, texts in labels)
-    per_curve = np.array([_qualified(names, qualifiers), *qualifiers], dtype=object)[:, identity].tolist()
+    per_curve = np.array([_qualified(names, qualifiers), *qualifiers], dtype=object)[
+        :, identity
+    ].tolist()
     curves = map(
         Curve,
         per_curve[0],

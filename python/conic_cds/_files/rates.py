@@ -1,4 +1,4 @@
-"""Discount curves from ISDA's files, or from tables of zero rates, discount factors or par rates."""
+"""Discount curves from ISDA's files, or from tables of rates or discount factors."""
 
 import datetime
 from dataclasses import dataclass

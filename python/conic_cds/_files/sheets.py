@@ -82,11 +82,15 @@ def _read_text(text: str, layout: Layout) -> Sheet:
     delimiter = max(found, key=lambda it: len(found[it][0]))
     header, line = found[delimiter]
     body = text.split("\n", line)[-1]
-    if f'{delimiter} ' in body:
+    has_quotes = '"' in body
+    if has_quotes:
         body = re.sub(rf'\{delimiter} +"(?!")', f'{delimiter}"', body)
     rows, cells = _core.split_columns(body, delimiter, line, len(header), MOST_CELLS // len(header))
-    columns = [Column(name, rows, codes, [*texts]) for name, (codes, texts) in zip(header, cells, strict=True)]
-    if text.count('"') % 2:
+    columns = [
+        Column(name, rows, codes, [*texts])
+        for name, (codes, texts) in zip(header, cells, strict=True)
+    ]
+    if has_quotes and body.count('"') % 2:
         for column in columns:
             if (runs_on := column.where(lambda cell: "\n" in str(cell))).any():
                 raise column.error(int(runs_on.argmax()), "a quote is never closed; close it")
@@ -111,7 +115,7 @@ def check_cells(rows: int, columns: int) -> None:
 
 
 def _inspect_workbook(content: bytes) -> bool:
-    """Refuse a sheet too large to lay out in memory. Say whether any cell is formatted as a percentage."""
+    """Refuse a sheet too large for memory. Say whether any cell has a percent format."""
     archive, has_percent_formats = disk.open_archive(content), False
     if "xl/workbook.xml" not in archive.namelist():
         raise InputError(
