@@ -26,6 +26,11 @@ def history() -> tuple[list[cc.DiscountCurve], list[np.ndarray], list[np.ndarray
     return [cc.DiscountCurve.flat(day, 0.04) for day in days], list(0.97 * mids), list(1.03 * mids)
 
 
+def summary(discount: cc.DiscountCurve, batch: cc.Batch) -> str:
+    names, median = batch.status.count("ok"), np.median(1 - batch.survival[:, TENORS.index("5Y")])
+    return f"{discount.date}  {names} names  median 5Y default probability {median:.6f}"
+
+
 def main() -> None:
     discounts, bids, asks = history()
     workers = LocalCluster(
@@ -34,11 +39,7 @@ def main() -> None:
     with workers, Client(workers) as client:
         batches = client.gather(client.map(calibrate_day, discounts, bids, asks))
     for discount, batch in zip(discounts, batches, strict=True):
-        median = np.median(1 - batch.survival[:, TENORS.index("5Y")])
-        print(
-            f"{discount.date}  {batch.status.count('ok')} names  median 5Y default probability "
-            f"{median:.6f}"
-        )
+        print(summary(discount, batch))
 
 
 if __name__ == "__main__":

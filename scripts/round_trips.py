@@ -29,6 +29,19 @@ def region(
     survival = curve.survival(curve.maturities)
     if model["distortion"] == "tvar" and ((1 + gammas) * np.minimum(survival, 1) >= 0.999).any():
         return "tvar, with a bid at its floor"
+    if model["payoff"] == "legs":
+        higher = cc.CreditCurve(
+            curve.date,
+            curve.maturities,
+            1.001 * curve.hazard_rates,
+            recovery=curve.recovery,
+            shape=curve.shape,
+        )
+        before, after = (
+            cases.quotes_from(it, discount, gammas, coupon, **model) for it in (curve, higher)
+        )
+        if (after.bid < before.bid).any():
+            return "legs, with a falling bid"
     years = np.array([0, *((day - discount.date).days / 365 for day in discount.dates)])
     lowest_forward = (np.diff(years * [0, *discount.zero_rates]) / np.diff(years)).min()
     slope = (coupon if model["payoff"] == "net" else 0) + lowest_forward * (1 - curve.recovery)

@@ -33,12 +33,6 @@ def read(tmp_path):
     return reader
 
 
-def assert_same(quotes, expected):
-    assert (quotes.tenors, quotes.kind) == (expected.tenors, expected.kind)
-    for name in ("bid", "ask", "coupon", "recovery"):
-        assert getattr(quotes, name) == pytest.approx(getattr(expected, name), rel=1e-15)
-
-
 def workbook(rows, percent_cells=(), sheets=1):
     book, stream = openpyxl.Workbook(), io.BytesIO()
     book.active.append(["Read me first"])
@@ -71,6 +65,7 @@ FORMS = {
     "title and footer": "Run of 13 Feb 2020, 5Y\n\n"
     + CLEAN.replace("4\n", "4\n,,,\n\n")
     + "Source: desk\n",
+    "two spellings": CLEAN.replace("Société,5Y", "SOCIÉTÉ\xa0\0,5Y"),
     "header twice": CLEAN + CLEAN.partition("\n")[0],
     "case and spacing": CLEAN.replace(",", " , ")
     .replace("name", "TICKER")
@@ -108,7 +103,7 @@ FORMS = {
 def test_every_form_reads_like_the_clean_file(read, form):
     table = read(FORMS[form])
     assert list(table) == [("Société", TODAY)]
-    assert_same(table["Société"], EXPECTED)
+    assert table["Société"] == EXPECTED
 
 
 @pytest.mark.parametrize(
@@ -124,7 +119,7 @@ def test_every_form_reads_like_the_clean_file(read, form):
     ],
 )
 def test_other_layouts(read, text):
-    assert_same(read(text, kind="spread")["A"], SPREADS)
+    assert read(text, kind="spread")["A"] == SPREADS
 
 
 @pytest.mark.parametrize(

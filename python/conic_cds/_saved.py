@@ -6,6 +6,7 @@ from typing import Any
 
 from conic_cds._core import DiscountCurve, Quotes, __version__
 from conic_cds._files import disk
+from conic_cds._files.columns import same_name
 from conic_cds._files.notes import Notes, flag
 from conic_cds._files.quotes import as_date
 from conic_cds._files.sheets import decode
@@ -106,26 +107,31 @@ class SavedFits:
                 )
         self.entries: list[dict[str, Any]] = document["fits"]
 
-    def pick(self, name: str | None, date: DateLike | None) -> Fit:
+    def find(self, name: str | None, date: DateLike | None) -> int:
+        """The index of the one fit that has this name and date."""
         day = as_date(date)
         found = [
-            it
-            for it in self.entries
-            if name in (None, it.get("name")) and (not day or it.get("date") == str(day))
+            index
+            for index, it in enumerate(self.entries)
+            if (name is None or same_name(str(name)) == same_name(str(it.get("name"))))
+            and (not day or it.get("date") == str(day))
         ]
         with disk.naming(self.path):
             if len(found) != 1:
-                listed = ", ".join(
-                    f"{it.get('name')!r} {it.get('date')}" for it in (found or self.entries)[:4]
-                )
+                shown = [self.entries[index] for index in found] or self.entries
+                listed = ", ".join(f"{it.get('name')!r} {it.get('date')}" for it in shown[:4])
                 wanted = " ".join(str(it) for it in (name, day) if it)
                 problem = f"{len(found)} fits" if found else f"no fit for {wanted}"
                 raise InputError(
                     f"it has {problem}; pick one, such as {listed}, "
                     f"with {flag('name')} and {flag('date')}"
                 )
+        return found[0]
+
+    def fit(self, index: int) -> Fit:
+        with disk.naming(self.path):
             try:
-                return _from_entry(found[0])
+                return _from_entry(self.entries[index])
             except (LookupError, TypeError, ValueError, OverflowError) as error:
                 cause = f"{error} is missing" if isinstance(error, KeyError) else error
                 raise InputError(f"it is damaged: {cause}; calibrate and save it again") from None
@@ -136,4 +142,5 @@ def load(path: PathLike, *, name: str | None = None, date: DateLike | None = Non
 
     A damaged file, or one of a newer format, raises `InputError`.
     """
-    return SavedFits(path).pick(name, date)
+    fits = SavedFits(path)
+    return fits.fit(fits.find(name, date))

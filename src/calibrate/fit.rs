@@ -193,7 +193,7 @@ impl Plan {
                 Some(format!(
                     "{label}: the quotes do not determine the hazard rate, as survival \
                      ({survival:.1e}) is too small or another rate fits as well; \
-                     do not rely on it from here on"
+                     from here on, check the residuals and do not rely on the rates"
                 ))
             }
         }

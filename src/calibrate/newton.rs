@@ -32,7 +32,6 @@ pub fn solve(
     let distortion = &valuer.model.distortion;
     let (is_smooth, max_gamma) = (distortion.is_smooth(), distortion.max_gamma());
     let width = trial.plan.times[trial.tenor()] - trial.plan.start(trial.tenor());
-    let before = trial.cumulative_before();
     let mut cut_short = 0;
     for iterations in 1..=MOST_STEPS {
         let hazard = trial.set(rate);
@@ -53,11 +52,10 @@ pub fn solve(
         }
 
         // What a step leaves is about its effect times its size against the scale of the curvature:
-        // the cumulative hazard for the rate, and a logarithm of a probability for γ.
+        // the rate itself or the segment's length, and for γ a logarithm of a probability.
         let effect = totals.ask.by_hazard.abs().max(totals.bid.by_hazard.abs()) * rate_step.abs()
             + totals.ask.by_gamma.max(-totals.bid.by_gamma) * gamma_step.abs();
-        let size = rate_step.abs() * width * (1.0 + 1.0 / (before + rate * width))
-            + 10.0 * gamma_step.abs();
+        let size = rate_step.abs() * (width + 1.0 / rate) + 10.0 * gamma_step.abs();
         let is_done = bid_miss.abs().max(ask_miss.abs()) <= 0.1 * GOAL;
         let is_last_step = is_whole && effect * if is_smooth { size } else { 1.0 } <= GOAL;
 

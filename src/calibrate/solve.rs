@@ -13,12 +13,10 @@ use crate::error::{Error, Reason, Result};
 const MOST_PASSES: usize = 31;
 /// The rounding of earlier tenors can put a quote this far beyond a hazard rate of zero.
 const BOUNDARY_TOLERANCE: f64 = 10.0 * UPFRONT_TOLERANCE;
-/// The cumulative hazard at which survival is 1e-5, and earlier rounding swamps what is left to
-/// fit.
-const NEGLIGIBLE_SURVIVAL: f64 = 11.5;
-/// The boundary tolerance after an undetermined tenor, whose hazard rate a later, larger γ can
-/// still feel.
-const UNDETERMINED_TOLERANCE: f64 = 1e-6;
+/// The same once a hazard rate is loose: one that the quotes barely depend on.
+const LOOSE_TOLERANCE: f64 = 1e-6;
+/// Below this, the rounding of earlier tenors swamps what is left to fit.
+const NEGLIGIBLE_SURVIVAL: f64 = 1e-5;
 
 choice! {
     /// How a tenor was fitted.
@@ -86,7 +84,8 @@ impl Plan {
         pillars: &mut Vec<Pillar>,
     ) -> Result<()> {
         let (mut trial, mut guesser, mut carried) = (Trial::new(self), Guesser::default(), None);
-        let (mut is_loose, mut has_twin) = (false, false);
+        // Survival to the first loose hazard rate, and whether any tenor has had a second solution.
+        let (mut loose_from, mut has_twin) = (None, false);
         pillars.clear();
         for (tenor, quote) in quotes.enumerate() {
             let at_tenor = |error: Error| error.at(self.tenors[tenor]);
@@ -116,8 +115,14 @@ impl Plan {
             }
             trial.close(hazard_rate);
 
-            is_loose |= miss.is_some() && trial.cumulative_before() > NEGLIGIBLE_SURVIVAL;
-            let tolerance = if is_loose { UNDETERMINED_TOLERANCE } else { BOUNDARY_TOLERANCE };
+            // The tolerance must pin the rate to 1e-4 of itself, or of 1%.
+            let survival = || (-trial.cumulative_before()).exp();
+            let is_loose = match miss.filter(|miss| miss.1.abs() > UPFRONT_TOLERANCE) {
+                None => looseness * UPFRONT_TOLERANCE > 1e-4 * hazard_rate.max(0.01),
+                Some(_) => survival() < NEGLIGIBLE_SURVIVAL,
+            };
+            loose_from = loose_from.or(is_loose.then(survival));
+            let tolerance = self.forgiven(loose_from, &attempt)?;
             let may_floor = self.settings.on_failure == OnFailure::Floor;
             let status = match miss.filter(|miss| miss.1.abs() > tolerance) {
                 Some((Reason::NegativeHazardRate, _)) if may_floor => Status::Floored,
@@ -132,16 +137,28 @@ impl Plan {
                         doubtful,
                     ));
                 }
-                None => {
-                    // The tolerance must pin the rate to 1e-4 of itself, or of 1%.
-                    is_loose |= looseness * UPFRONT_TOLERANCE > 1e-4 * hazard_rate.max(0.01);
-                    if is_loose || has_twin { Status::Undetermined } else { Status::Ok }
-                }
+                None if loose_from.is_some() || has_twin => Status::Undetermined,
+                None => Status::Ok,
             };
             guesser.learn(&trial, &target, gamma);
             pillars.push(Pillar { hazard_rate, gamma, status, iterations });
         }
         Ok(())
+    }
+
+    /// The miss that earlier tenors can account for. A loose hazard rate is felt by a later, larger γ,
+    /// but by no more than the distorted probability of surviving to it.
+    fn forgiven(&self, loose_from: Option<f64>, attempt: &Attempt) -> Result<f64> {
+        Ok(match (loose_from, attempt.miss) {
+            (Some(survival), Some((Reason::NegativeHazardRate, _)))
+                if survival < NEGLIGIBLE_SURVIVAL =>
+            {
+                self.settings.model.distortion.distort(&[survival], attempt.gamma)?[0]
+                    .max(LOOSE_TOLERANCE)
+            }
+            (Some(_), _) => LOOSE_TOLERANCE,
+            (None, _) => BOUNDARY_TOLERANCE,
+        })
     }
 
     /// `carried` is the last tenor's valuer, whose grid this tenor builds on.

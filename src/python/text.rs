@@ -67,7 +67,8 @@ pub fn split_columns<'py>(
     while reader.read_record(&mut record).map_err(|cause| invalid!("{cause}"))? {
         let breaks_inside = record.as_slice().matches('\n').count();
         // A quote that is never closed takes the last line's end with it.
-        let is_open = reader.is_done() && record.as_slice().ends_with('\n');
+        let is_open =
+            reader.position().byte() == text.len() as u64 && record.as_slice().ends_with('\n');
         let line = lines_before + reader.position().line() as i64
             - breaks_inside as i64
             - i64::from(!is_open);

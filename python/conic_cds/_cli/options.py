@@ -12,7 +12,7 @@ from conic_cds import _types as t
 from conic_cds._core import DiscountCurve
 from conic_cds._files import dates, units
 from conic_cds._files.notes import Notes
-from conic_cds._files.numbers import parse_number
+from conic_cds._files.numbers import as_fractions, parse_number
 from conic_cds._files.rates import Curves, GivenRates, RateKind, by_key, read_curves
 from conic_cds._files.trades import parse_notional
 from conic_cds.errors import InputError
@@ -36,7 +36,7 @@ def _number(convention: Callable[[t.Floats], t.Floats] = np.ones_like) -> _Parse
         value, divisor = parse_number(text)
         if math.isnan(value):
             raise InputError(f"{text!r} is not a number; write one like 0.01, 1% or 100bp")
-        return value / (divisor or float(convention(np.array(value))))
+        return float(as_fractions(value, divisor or convention(np.array(value))))
 
     return _Parsed("number", parse)
 

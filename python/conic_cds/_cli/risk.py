@@ -78,18 +78,20 @@ def risk(file: str, saved: str, form: str | None, **given: Any) -> None:
     """
     form, notes = output.resolve_form(form, given["output"]), Notes()
     output.check_targets([given["output"]], [file, saved])
-    fits, books = SavedFits(saved), dict[str | None, list[Trade]]()
     reading = {name: given[name] for name in ("date_order", "decimal", "encoding", "sheet")}
-    for trade in read_trades(file, given["coupon"], notes, **reading):
-        books.setdefault(trade.name or given["name"], []).append(trade)
-    # A fit that was saved without a name serves one name, whatever it is called.
-    is_unnamed = len(books) == 1 and not any(entry.get("name") for entry in fits.entries)
+    fits, trades = SavedFits(saved), read_trades(file, given["coupon"], notes, **reading)
     output.tell_notes(notes)
+    names = dict.fromkeys(trade.name or given["name"] for trade in trades)
+    # A fit that was saved without a name serves one name, whatever it is called.
+    is_unnamed = len(names) == 1 and not any(entry.get("name") for entry in fits.entries)
+    index_of = {name: fits.find(None if is_unnamed else name, given["date"]) for name in names}
+    books: dict[int, list[Trade]] = {}
+    for trade in trades:
+        books.setdefault(index_of[trade.name or given["name"]], []).append(trade)
 
     rows, summaries = [], []
-    for name, trades in books.items():
-        fit = fits.pick(None if is_unnamed else name, given["date"])
-        own, summary = _book(file, trades, fit, given["gamma"], form != "table")
+    for index, book in books.items():
+        own, summary = _book(file, book, fits.fit(index), given["gamma"], form != "table")
         rows += own
         summaries.append(summary)
     output.write(output.from_rows(rows), form, given["output"], _MONEY)

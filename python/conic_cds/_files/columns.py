@@ -2,6 +2,7 @@
 
 import datetime
 import itertools
+import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -32,6 +33,12 @@ def encode(cells: Sequence[T]) -> tuple[Integers, list[T]]:
 def text_of(cell: Cell) -> str:
     """A whole number from a spreadsheet reads as it is shown, without a decimal point."""
     return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell).strip()
+
+
+def same_name(text: str) -> str:
+    """What all spellings of a name share, whatever their case, spacing and hidden characters."""
+    words = unicodedata.normalize("NFKC", text).casefold().split()
+    return "".join(filter(str.isprintable, " ".join(words))).strip()
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from defusedxml import DefusedXmlException, ElementTree
 from conic_cds._core import DiscountCurve
 from conic_cds._files import disk
 from conic_cds._files.notes import Notes, flag
-from conic_cds._files.numbers import DIVISORS, parse_number
+from conic_cds._files.numbers import parse_number
 from conic_cds._files.sheets import decode
 from conic_cds._types import Calendar
 from conic_cds.errors import InputError
@@ -44,7 +44,7 @@ def _rates(section: Element) -> dict[str, float]:
         tenor, (rate, divisor) = _text(point, "tenor"), parse_number(_text(point, "parrate"))
         if tenor in rates:
             raise InputError(f"<{section.tag}> has {tenor} twice; keep one")
-        rates[tenor] = rate / (divisor or DIVISORS["fraction"])
+        rates[tenor] = rate / (divisor or 1)
     return rates
 
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from conic_cds._files.columns import Cell, Column, Sheet
 from conic_cds._files.notes import flag
@@ -50,6 +51,15 @@ def squeeze(cell: Cell) -> str:
 
 def is_missing(cell: Cell) -> bool:
     return squeeze(cell) in _MISSING
+
+
+def as_fractions(values: ArrayLike, divisors: ArrayLike) -> Floats:
+    """The quotient, without the rounding that would tell `2.21%` from `0.0221`."""
+    quotients = np.divide(values, divisors)
+    with np.errstate(over="ignore", invalid="ignore"):
+        decimals = np.round(quotients, 14)
+        is_same = np.not_equal(divisors, 1) & (abs(decimals - quotients) <= 3e-16 * abs(quotients))
+    return np.where(is_same, decimals, quotients)
 
 
 def _could_group_thousands(digits: str, separator: str) -> bool:

@@ -8,7 +8,15 @@ import numpy as np
 from conic_cds._files import headers, units
 from conic_cds._files.columns import Cell, Column, Sheet, text_of
 from conic_cds._files.notes import Notes, flag
-from conic_cds._files.numbers import DIVISORS, Amounts, Mark, is_missing, read_numbers, read_pairs
+from conic_cds._files.numbers import (
+    DIVISORS,
+    Amounts,
+    Mark,
+    as_fractions,
+    is_missing,
+    read_numbers,
+    read_pairs,
+)
 from conic_cds._files.quote_columns import KIND_WORDS, Heading
 from conic_cds._types import Floats, Integers, Kind, Unit
 from conic_cds.errors import InputError
@@ -147,4 +155,4 @@ def read_values(
             raise units.ambiguous_unit(amounts, row, flag("unit"))
         units.note_unit(notes, f"the {kind} quotes", unit, flag("unit"))
         divisors[is_bare] = DIVISORS[unit]
-    return values / divisors, kinds
+    return as_fractions(values, divisors), kinds

@@ -10,7 +10,7 @@ import numpy as np
 
 from conic_cds._core import CDS, DiscountCurve
 from conic_cds._files import dates, disk, headers, units
-from conic_cds._files.columns import Column, Mask, Sheet, group, text_of
+from conic_cds._files.columns import Column, Mask, Sheet, group, same_name, text_of
 from conic_cds._files.notes import Notes, flag
 from conic_cds._files.numbers import Mark, decimal_mark, read_numbers
 from conic_cds._files.quote_columns import LAYOUT, quote_columns
@@ -92,17 +92,25 @@ def read_days(
     return _distinct([it or day for it in days], column.codes, key=str)
 
 
-def _labels(
-    field: headers.Field | None, rows: int, role: str, blank: str = ""
-) -> tuple[Integers, list[str]]:
+def _labels(field: headers.Field | None, rows: int, blank: str) -> tuple[Integers, list[str]]:
     if field is None:
         return np.zeros(rows, np.int64), [blank]
-    column, texts = field.column, field.column.parse(text_of)
-    if role == "name" and "" in texts and any(texts):
+    texts = field.column.parse(lambda cell: same_name(text_of(cell)).upper() or blank)
+    return _distinct(texts, field.column.codes)
+
+
+def _names(field: headers.Field | None, rows: int, notes: Notes) -> tuple[Integers, list[str]]:
+    """Each name as it is first spelled."""
+    if field is None:
+        return _labels(None, rows, "")
+    column, texts, first = field.column, field.column.parse(text_of), dict[str, str]()
+    if "" in texts and any(texts):
         raise column.error(column.first(texts.index("")), "the name is blank; give it in every row")
-    return _distinct(
-        texts if role == "name" else [text.upper() or blank for text in texts], column.codes
-    )
+    names = [first.setdefault(same_name(text), text) for text in texts]
+    for text, name in zip(texts, names, strict=True):
+        if text != name:
+            notes.doubt(f"{text!r} was read as the name {name!r}")
+    return _distinct(names, column.codes)
 
 
 def _terms(
@@ -189,8 +197,9 @@ def to_table(sheet: Sheet, given: Given, notes: Notes) -> QuoteTable:
     recoveries = _terms(sheet, "recovery", given.recovery, mark, True, notes)
     maturities, texts = _maturities(sheet, list(tenors), given, notes)
     day_codes, days = read_days(fields.get("date"), count, given.date, given.date_order, notes)
-    blanks = {"name": "", "seniority": "", "currency": (given.currency or "").upper(), "clause": ""}
-    labels = [_labels(fields.get(role), count, role, blank) for role, blank in blanks.items()]
+    blanks = {"seniority": "", "currency": (given.currency or "").upper(), "clause": ""}
+    labels = [_names(fields.get("name"), count, notes)]
+    labels += [_labels(fields.get(role), count, blank) for role, blank in blanks.items()]
     curve_of_row = group([*(codes for codes, _ in labels), day_codes])
 
     order = np.argsort(curve_of_row, kind="stable")

@@ -10,7 +10,14 @@ from conic_cds._core import DiscountCurve
 from conic_cds._files import dates, disk, headers, isda_xml, units
 from conic_cds._files.columns import Cell, Sheet, group, text_of
 from conic_cds._files.notes import Notes, flag
-from conic_cds._files.numbers import DIVISORS, Mark, decimal_mark, is_missing, read_numbers
+from conic_cds._files.numbers import (
+    DIVISORS,
+    Mark,
+    as_fractions,
+    decimal_mark,
+    is_missing,
+    read_numbers,
+)
 from conic_cds._files.quotes import as_date, read_days, without_remarks
 from conic_cds._files.sheets import Layout, read_sheet
 from conic_cds._types import Calendar, DateLike, Floats, PathLike, Unit
@@ -97,9 +104,8 @@ def _values(
         if (unit := units.guess_unit("rate", amounts.values[is_bare])) is None:
             raise units.ambiguous_unit(amounts, int(is_bare.argmax()), _UNIT_FLAG)
         units.note_unit(notes, "the rates", unit, _UNIT_FLAG)
-    return amounts.values / np.where(
-        is_bare, DIVISORS[unit or "fraction"], amounts.divisors.clip(1)
-    )
+    divisors = np.where(is_bare, DIVISORS[unit or "fraction"], amounts.divisors.clip(1))
+    return as_fractions(amounts.values, divisors)
 
 
 def _curve(

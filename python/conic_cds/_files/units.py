@@ -6,7 +6,7 @@ import numpy as np
 
 from conic_cds._files.headers import Field
 from conic_cds._files.notes import Notes
-from conic_cds._files.numbers import DIVISORS, Amounts
+from conic_cds._files.numbers import DIVISORS, Amounts, as_fractions
 from conic_cds._types import Floats, Unit
 from conic_cds.errors import InputError
 
@@ -74,4 +74,4 @@ def by_convention(
             name for name, divisor in DIVISORS.items() if divisor in bare and divisor != 1
         ):
             notes.say(f"numbers in column {field.column.header!r} were read as {NAMES[name]}")
-    return amounts.values / np.where(amounts.divisors > 0, amounts.divisors, divisors)
+    return as_fractions(amounts.values, np.where(amounts.divisors > 0, amounts.divisors, divisors))
