@@ -8,9 +8,8 @@ import subprocess
 import sys
 from pathlib import Path
 
-import pytest
-
 import conic_cds as cc
+import pytest
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -27,7 +26,8 @@ def test_page(page, run):
     for session in re.findall(r"```console\n(.*?)```", text, re.DOTALL):
         for command in session.split("$ conic-cds ")[1:]:
             line, _, shown = command.partition("\n")
-            assert run(line).output == shown
+            result = run(line)
+            assert result.stdout + result.stderr == shown
     for link in re.findall(r"\]\(([^)#]+)", text):
         assert (page.parent / link).exists()
 
