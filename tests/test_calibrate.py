@@ -137,20 +137,20 @@ def two_tenors(bid, ask, **options):
 
 @pytest.mark.parametrize("name", [*SMOOTH, "tvar"])
 @pytest.mark.parametrize(
-    ("bid", "ask", "reason", "inward"),
+    ("bid", "ask", "reason"),
     [
-        (-0.04, -0.038, "needs a negative hazard rate", (1, 1)),
-        (0.65, 0.66, "above what default pays", (-1, -1)),
-        (-0.2, 0.59, "wider than any gamma gives", (1, -1)),
+        (-0.04, -0.038, "needs a negative hazard rate"),
+        (0.65, 0.66, "above what default pays"),
+        (-0.2, 0.59, "wider than any gamma gives"),
     ],
 )
 @pytest.mark.filterwarnings("ignore:.*do not determine")
-def test_unreachable_quotes_name_the_edge_of_what_fits(name, bid, ask, reason, inward):
+def test_unreachable_quotes_name_the_edge_of_what_fits(name, bid, ask, reason):
     with pytest.raises(cc.CalibrationError, match=f"^5Y: .*{reason}") as caught:
         two_tenors(bid, ask, distortion=name)
     assert (caught.value.tenor, caught.value.reason) == ("5Y", reason)
     edge = re.search(r"fits is upfront bid (\S+) / ask (\S+)\. ", str(caught.value))
-    inside = np.array(edge.groups(), float) + 1e-5 * np.array(inward)
+    inside = np.array(edge.groups(), float)
     assert abs(two_tenors(*inside, distortion=name).residuals).max() < 1e-11
 
 
@@ -230,3 +230,13 @@ def test_diagnostics_where_the_conditions_fail():
     assert not cc.calibrate(quotes, discount).diagnostics().monotone[0]
     floored = cc.calibrate(cc.Quotes(["1Y"], [-0.02], [-0.019]), discount, on_failure="floor")
     assert not floored.diagnostics().assumption_2[0]
+
+
+def test_derivatives_stay_sane_where_survival_underflows():
+    curve = cc.CreditCurve(TODAY, ["5Y", "10Y", "30Y"], [0.5, 3.0, 30.0])
+    discount, model = cc.DiscountCurve.flat(TODAY, 0.04), {"distortion": "maxvar", "payoff": "legs"}
+    fit = cc.calibrate(
+        quotes_from(curve, discount, [0.3, 0.7, 0.7], 0.05, **model), discount, **model
+    )
+    assert abs(fit.residuals).max() < 1e-12
+    assert fit.hazard_rates == pytest.approx(curve.hazard_rates, rel=1e-4)

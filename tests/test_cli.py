@@ -147,3 +147,18 @@ def test_the_reference_quote_files_run_as_they_are(run, reference, file, curves)
     assert all(
         float(row["bid"]) - 1e-12 <= float(row["fair"]) <= float(row["ask"]) + 1e-12 for row in rows
     )
+
+
+def test_a_trade_is_valued_on_the_fit_of_its_own_currency(run):
+    quotes = "name,ccy,5Y\nA,USD,1%\nA,EUR,2%\nB,USD,3%\n"
+    run("calibrate - --date 2020-02-13 --rate 1% --kind spread --save fits.json", stdin=quotes)
+    trades = (
+        "name,ccy,tenor,coupon,notional,Position\na,EUR,5Y,200,1mm,Sell\nB,EUR,5Y,300,1mm,Buy\n"
+    )
+    result = run("risk - --fit fits.json --format json", code=1, stdin=trades)
+    fit = cc.load("fits.json", name="A EUR")
+    sold = cc.CDS("2020-02-13", "5Y", coupon=0.02, notional=1e6, side="sell")
+    assert [row["pv"] for row in json.loads(result.stdout)] == [
+        cc.price(sold, fit.curve, fit.discount).pv
+    ]
+    assert "no fit for B EUR" in result.stderr

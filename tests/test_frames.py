@@ -96,3 +96,16 @@ def test_a_missing_extra_says_how_to_install_it(monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib.figure", None)
     with pytest.raises(ImportError, match=r'pip install "\.\[plot\]"'):
         paper_fit().plot()
+
+
+def test_pandas_labels_are_read():
+    frame = pd.DataFrame({"5Y": [0.01, 0.02], "1Y": [0.001, 0.002]}, ["A", "B"])
+    assert cc.calibrate_table(frame, paper_discount(), kind="spread")["name"].tolist() == list(
+        "AABB"
+    )
+    with pytest.raises(cc.InputError, match="no discount curve for 2021-01-04"):
+        cc.calibrate_table(
+            frame[:1].set_axis(pd.to_datetime(["2021-01-04"])), paper_discount(), kind="spread"
+        )
+    with pytest.raises(cc.InputError, match="reorder"):
+        cc.Calibrator(["1Y", "5Y"], paper_discount()).calibrate_many(frame, frame)

@@ -95,6 +95,14 @@ FORMS = {
     + "2020-02-13,Société,7Y,N/A,#N/A,upfront,0.01,0.4\n"
     + "2020-02-13,Société,9Y,0.01,,upfront,0.01,0.4\n",
     "workbook": workbook(WORKBOOK_ROWS),
+    "percent cells": workbook(
+        [
+            *WORKBOOK_ROWS[:3],
+            [43874, "Société", "1Y", -0.0033, -0.26, "Upfront", 0.4],
+            WORKBOOK_ROWS[4],
+        ],
+        ["D4", "G4"],
+    ),
     "parquet": pd.read_csv(io.StringIO(CLEAN), parse_dates=["date"]).to_parquet(),
 }
 
@@ -110,6 +118,7 @@ def test_every_form_reads_like_the_clean_file(read, form):
     "text",
     [
         "Ticker,1Y,5 Yr,7Y\nA,58/62,120 / 125.5,N/A\n",
+        "Name,1Y,,5Y,\n,Bid,Ask,Bid,Ask\nA,58,62,120,125.5\n",
         "name;1Y;5Y\nA;58/62bp;1,2/1,255%\n",
         "name,1Y Bid,1Y Ask,bid_5y,ask_5y,Rating5y\nA,58,62,120,125.5,BB\n",
         "name,tenor,Bid/Ask (bps),Width\nA,1Y,58/62,4\nA,5Y,120/125.5,5.5\n",
@@ -151,15 +160,9 @@ def test_other_layouts(read, text):
             {"decimal": ","},
         ),
         (workbook(WORKBOOK_ROWS, sheets=2), {}, "all hold a table.*--sheet", {"sheet": "Sheet1"}),
-        (
-            workbook(WORKBOOK_ROWS, ["D4"]),
-            {},
-            r"row 4, column 'Bid \(%\)'.*--unit",
-            {"unit": "percent"},
-        ),
         ("name,tenor,mid\nŤ,5Y,-0.01\n".encode("cp1250"), {}, "--encoding", {"encoding": "cp1250"}),
     ],
-    ids=range(8),
+    ids=range(7),
 )
 def test_an_ambiguous_file_names_the_flag_that_settles_it(read, text, keywords, message, cure):
     with pytest.raises(cc.InputError, match=message):
@@ -173,6 +176,10 @@ def test_an_ambiguous_file_names_the_flag_that_settles_it(read, text, keywords, 
         ("", "empty"),
         ("a,b\n1,2\n", "no header found"),
         ("tenor,bid,ask\n", "no rows"),
+        ("name,1Y,7Y Last\nA,-0.01,-0.02\n", "'7Y Last' looks like quotes"),
+        ("name,1Y,,5Y,\nA,-0.02,-0.01,-0.03,-0.02\n", "'' looks like quotes"),
+        ("tenor,mid\nA,\n3Y,-0.01\nB,\n5Y,-0.02\n", "row 4 has the heading 'B'"),
+        ("tenor,kind,upfront\n5Y,spread,1%\n", "header says upfront, but the kind is spread"),
         ("tenor,bid\n5Y,-0.01\n", "no other side"),
         ("tenor,mid,Mid\n5Y,-0.01,-0.02\n", "hold the same thing"),
         ("tenor,mid\n5Y,-0,01\n", "row 2 has 3 cells"),
@@ -189,15 +196,16 @@ def test_an_unusable_file_says_where(read, text, message):
 
 
 def test_guesses_and_skipped_rows_are_told(read):
-    with pytest.warns(UserWarning, match="basis points.*no quote: row 3"):
-        table = read("tenor,spread\n1Y,58\n5Y,N/A\n")
+    with pytest.warns(UserWarning, match="columns 'K'.*basis points.*no quote: row 3"):
+        table = read("tenor,spread,K\n1Y,58,500\n5Y,N/A,500\n")
     assert any("recovery is 40%" in note for note in table.notes)
     assert np.array_equal(table[""].bid, table["", None].ask)
 
 
 def test_seniority_currency_and_clause_keep_curves_apart(read):
     table = read(
-        "name,tier,ccy,clause,5Y\nA,SNR,usd,XR,1%\nA,SUB,USD,XR,2%\nA,SNR,EUR,XR,3%\nB,SNR,USD,XR,4%\n",
+        "name,tier,ccy,clause,5Y\nA,SNR,usd,XR,1%\nA,SUB"
+        ",USD,XR,2%\nA,SNR,EUR,XR,3%\nB,SNR,USD,XR,4%\n",
         kind="spread",
     )
     assert {name: table[name].mid[0] for name, _ in table} == {

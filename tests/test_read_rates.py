@@ -55,10 +55,11 @@ def test_xml_plain_and_zipped(read):
         (zipped(rates_xml=" " * 20_000_000), "limit of 16 MiB"),
         ("date,tenor,rate\n2020-02-13,1Y,0.01\n", "--rates-kind"),
         ("date,tenor,zero\n2020-02-13,1Y,0.45\n", "row 2, column 'zero'.*--rates-unit"),
+        ("date,tenor,zero,compounding\n2020-02-13,1Y,1%,annual\n", "give continuous"),
         ("tenor,zero\n1Y,0.01\n", "--date"),
         ("date,tenor,ois\n2020-02-13,1Y,0.01\n", "--currency"),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_what_cannot_be_read_says_why(read, content, message):
     with pytest.raises(cc.InputError, match=message):

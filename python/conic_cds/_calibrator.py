@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from conic_cds import _core
 from conic_cds._fit import Fit, distortion_name
 from conic_cds._value import Value
+from conic_cds.errors import InputError
 
 if TYPE_CHECKING:
     import datetime
@@ -78,8 +79,19 @@ class Calibrator(Value):
         tenors. A bad name never stops the others. All cores are used unless `threads` says
         otherwise, and the results are the same bits for any number.
         """
+        self._check_columns(bid)
+        self._check_columns(ask)
         quotes = self._prepared.batch(bid, ask, coupon, recovery)
         return Batch(self, quotes, *quotes.run(threads))
+
+    def _check_columns(self, quotes: object) -> None:
+        """A data frame is read by position, so its tenors must not be in another order."""
+        if labels := [str(it).upper() for it in getattr(quotes, "columns", ())]:
+            tenors = self._arguments()[0]
+            if labels != tenors and set(labels) == set(tenors):
+                raise InputError(
+                    f"the columns are {labels} but the tenors are {tenors}; reorder them"
+                )
 
     def _arguments(self) -> tuple[Any, ...]:
         return self._prepared.arguments()

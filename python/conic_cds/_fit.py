@@ -52,7 +52,7 @@ class Fit(Tabular, _core.Fit):
         """Write the inputs and the result as JSON, whole or not at all, for `load`."""
         from conic_cds._saved import save
 
-        save(path, [("", self)])
+        save(path, [(self, [""])])
 
     def _columns(self) -> dict[str, Any]:
         quotes, curve, maturities = self.quotes, self.curve, self.maturities

@@ -1,13 +1,14 @@
 """Fits as JSON files. `docs/files.md` describes the format."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from conic_cds._core import DiscountCurve, Quotes, __version__
 from conic_cds._files import disk
 from conic_cds._files.columns import same_name
 from conic_cds._files.notes import Notes, flag
+from conic_cds._files.quote_table import QUALIFIERS
 from conic_cds._files.quotes import as_date
 from conic_cds._files.sheets import decode
 from conic_cds._fit import Fit
@@ -18,12 +19,13 @@ FORMAT, VERSION = "conic-cds fit", 1
 _RESULT = ("hazard_rates", "gammas", "status", "iterations")
 
 
-def _to_entry(name: str, fit: Fit) -> dict[str, Any]:
+def _to_entry(fit: Fit, name: str, *qualifiers: str) -> dict[str, Any]:
     quotes, discount = fit.quotes, fit.discount
     if not isinstance(fit.options["distortion"], str):
         raise InputError("a distortion function cannot be written as JSON; pickle this fit instead")
     return {
         "name": name,
+        **{role: it for role, it in zip(QUALIFIERS, qualifiers, strict=False) if it},
         "date": str(discount.date),
         "quotes": {
             "tenors": quotes.tenors,
@@ -71,13 +73,25 @@ def _from_entry(entry: dict[str, Any]) -> Fit:
     return fit
 
 
-def save(path: PathLike, fits: Iterable[tuple[str, Fit]]) -> None:
-    entries = [_to_entry(name, fit) for name, fit in fits]
+def save(path: PathLike, fits: Iterable[tuple[Fit, Sequence[str]]]) -> None:
+    """Each fit comes with its name, and then perhaps its qualifiers."""
+    entries = [_to_entry(fit, *labels) for fit, labels in fits]
     document = {"format": FORMAT, "version": VERSION, "written_by": __version__, "fits": entries}
     content = json.dumps(document, indent=1).encode() + b"\n"
     disk.check_size(len(content), f"{path}: the size")
     with disk.replacing(path) as stream:
         stream.write(content)
+
+
+def _is_of(entry: dict[str, Any], name: str | None, qualifiers: Sequence[str]) -> bool:
+    """A name may leave out its qualifiers. One that either side lacks is no mismatch."""
+    rates = entry.get("discount")
+    known = {"currency": rates.get("currency") if isinstance(rates, dict) else None} | entry
+    own = [str(known.get(role) or "") for role in QUALIFIERS]
+    suffix = " ".join(str(entry[role]) for role in QUALIFIERS if role in entry)
+    spellings = (same_name(str(name)), same_name(f"{name} {suffix}"))
+    is_named = name is None or same_name(str(entry.get("name"))) in spellings
+    return is_named and all(a == b for a, b in zip(own, qualifiers, strict=False) if a and b)
 
 
 class SavedFits:
@@ -107,20 +121,19 @@ class SavedFits:
                 )
         self.entries: list[dict[str, Any]] = document["fits"]
 
-    def find(self, name: str | None, date: DateLike | None) -> int:
+    def find(self, name: str | None, date: DateLike | None, qualifiers: Sequence[str] = ()) -> int:
         """The index of the one fit that has this name and date."""
         day = as_date(date)
         found = [
             index
             for index, it in enumerate(self.entries)
-            if (name is None or same_name(str(name)) == same_name(str(it.get("name"))))
-            and (not day or it.get("date") == str(day))
+            if _is_of(it, name, qualifiers) and (not day or it.get("date") == str(day))
         ]
         with disk.naming(self.path):
             if len(found) != 1:
                 shown = [self.entries[index] for index in found] or self.entries
                 listed = ", ".join(f"{it.get('name')!r} {it.get('date')}" for it in shown[:4])
-                wanted = " ".join(str(it) for it in (name, day) if it)
+                wanted = " ".join(str(it) for it in (name, *qualifiers, day) if it)
                 problem = f"{len(found)} fits" if found else f"no fit for {wanted}"
                 raise InputError(
                     f"it has {problem}; pick one, such as {listed}, "

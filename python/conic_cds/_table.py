@@ -14,7 +14,7 @@ from conic_cds._files.columns import encode, tidy
 from conic_cds._files.dates import DateOrder
 from conic_cds._files.notes import Notes, flag
 from conic_cds._files.quote_columns import LAYOUT
-from conic_cds._files.quote_table import Curve, QuoteTable
+from conic_cds._files.quote_table import QUALIFIERS, Curve, QuoteTable
 from conic_cds._files.quotes import Given, to_table
 from conic_cds._files.rates import Curves, by_key, describe
 from conic_cds.errors import InputError
@@ -109,10 +109,7 @@ def _identities(curves: list[Curve], discounts: list[DiscountCurve | str]) -> di
         pairs = zip(fields["date"], discounts, strict=True)
         fields["date"] = tuple(day if isinstance(it, str) else it.date for day, it in pairs)
     sizes = np.subtract(fields["stop"], fields["start"])
-    columns = {
-        it: Texts.of(fields[it])
-        for it in ("name", "date", "seniority", "currency", "clause", "kind")
-    }
+    columns = {it: Texts.of(fields[it]) for it in ("name", "date", "kind", *QUALIFIERS)}
     return {name: it._replace(codes=np.repeat(it.codes, sizes)) for name, it in columns.items()}
 
 
@@ -150,11 +147,7 @@ def fit_table(
     identity = _identities(curves, discounts)
     return {
         "name": identity["name"],
-        **{
-            it: identity[it]
-            for it in ("seniority", "currency", "clause")
-            if any(identity[it].values)
-        },
+        **{it: identity[it] for it in QUALIFIERS if any(identity[it].values)},
         "date": identity["date"],
         "tenor": Texts(labels.astype(np.int64), table._tenors),
         "maturity": Texts(day_codes, maturities),

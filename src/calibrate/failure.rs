@@ -26,7 +26,14 @@ pub fn explain(
     };
     let edge = [kind, QuoteKind::Upfront].into_iter().find_map(|kind| {
         let BidAsk { bid, ask, .. } = contract.quotes(gamma, kind).ok()?;
-        Some(describe(kind, bid, ask))
+        // A step inside the edge, so that the digits shown do fit.
+        let step = 2e-9 * bid.abs().max(ask.abs()).max(1e-3);
+        let rise = if kind == QuoteKind::Price { -step } else { step };
+        Some(match reason {
+            Reason::NegativeHazardRate => describe(kind, bid + rise, ask + rise),
+            Reason::AboveDefaultPayout => describe(kind, bid - rise, ask - rise),
+            Reason::TooWide => describe(kind, bid + step, ask - step),
+        })
     });
 
     let (lowest, highest) =

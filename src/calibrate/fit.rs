@@ -191,9 +191,9 @@ impl Plan {
                     .spans(&self.times, pillars[..=tenor].iter().map(|it| it.hazard_rate));
                 let survival = spans[tenor].survival(self.times[tenor]);
                 Some(format!(
-                    "{label}: the quotes do not determine the hazard rate, as survival \
-                     ({survival:.1e}) is too small or another rate fits as well; \
-                     from here on, check the residuals and do not rely on the rates"
+                    "{label}: the quotes do not determine the hazard rate, as another rate fits as \
+                     well (survival is {survival:.1e}); from here on, check the residuals and do \
+                     not rely on the rates"
                 ))
             }
         }

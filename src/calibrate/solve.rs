@@ -146,8 +146,8 @@ impl Plan {
         Ok(())
     }
 
-    /// The miss that earlier tenors can account for. A loose hazard rate is felt by a later, larger γ,
-    /// but by no more than the distorted probability of surviving to it.
+    /// The miss that earlier tenors can account for. A loose hazard rate is felt by a later, larger
+    /// γ, but by no more than the distorted probability of surviving to it.
     fn forgiven(&self, loose_from: Option<f64>, attempt: &Attempt) -> Result<f64> {
         Ok(match (loose_from, attempt.miss) {
             (Some(survival), Some((Reason::NegativeHazardRate, _)))

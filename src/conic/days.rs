@@ -68,9 +68,10 @@ impl Days {
 
     pub fn fill(&self, hazard: Hazard, cells: &mut [Cell]) {
         let days = self.probabilities(hazard);
-        let mut below = vec![0.0; days.len()];
+        let mut below = vec![(0.0, 0.0); days.len()];
         for rank in (1..days.len()).rev() {
-            below[rank - 1] = below[rank] + days[self.outcomes[rank].day].0;
+            let day = days[self.outcomes[rank].day];
+            below[rank - 1] = (below[rank].0 + day.0, below[rank].1 + day.1);
         }
         let (mut above, mut slope) = (0.0, 0.0);
         for index in 0..cells.len() * LANES {
@@ -78,7 +79,14 @@ impl Days {
             if index + 1 < days.len() {
                 let day = days[self.outcomes[index].day];
                 (above, slope) = (above + day.0, slope + day.1);
-                cell.set_lane(index % LANES, above, below[index], slope);
+                // The rarer side has the accurate derivative.
+                let (below, below_slope) = below[index];
+                cell.set_lane(
+                    index % LANES,
+                    above,
+                    below,
+                    if above < below { slope } else { -below_slope },
+                );
             } else {
                 cell.set_lane(index % LANES, 0.0, 1.0, 0.0);
             }

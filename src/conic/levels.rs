@@ -12,7 +12,7 @@ use crate::curves::Span;
 use crate::numerics::coefficients::{LOBATTO_NODES, LOBATTO_WEIGHTS};
 use crate::numerics::dispatch::vectorize;
 use crate::numerics::elementary::{TINY, exp_and_complement};
-use crate::numerics::lanes::{Block, LANES, Lanes, Vector};
+use crate::numerics::lanes::{Block, LANES, Lanes, Pair, Vector};
 
 /// A stretch of time on which the payoff is monotone.
 #[derive(Clone, Debug)]
@@ -159,27 +159,25 @@ impl Levels {
                 if cell.weights.span < hazard.first_changed {
                     continue;
                 }
-                // The side of the level that the payoff is on, and the other, trade places at each
-                // crossing.
-                let (mut here, mut there, mut slope) = (zero, zero, zero);
-                let (mut survival, mut passed) = (zero + 1.0, zero);
-                let crossings = &self.crossings[band.crossings.clone()];
-                for crossing in crossings {
+                // Each side of the level has a probability and its derivative, as a pair. The side
+                // that the payoff is on trades places with the other at each crossing.
+                let (mut here, mut there) = (Pair(zero, zero), Pair(zero, zero));
+                let (mut survival, mut passed, mut moved) = (zero + 1.0, zero, zero);
+                for crossing in &self.crossings[band.crossings.clone()] {
                     let (span, times) =
                         (self.ramps[crossing.edge / 2].span, zero.load(&crossing.times));
                     let reached = cumulative(&hazard.spans[span], times).max(passed);
+                    let now_moved = cumulative(&hazard.direction[span], times);
                     let (kept, lost) = exp_and_complement(passed - reached);
-                    (here, there) = (there, survival.mul_add(lost, here));
-                    (survival, passed) = (survival * kept, reached);
-                    slope =
-                        zero - survival.mul_add(cumulative(&hazard.direction[span], times), slope);
+                    let stay = Pair(lost, kept * (now_moved - moved) - lost * moved);
+                    (here, there) = (there, Pair(survival, survival).mul_add(stay, here));
+                    (survival, passed, moved) = (survival * kept, reached, now_moved);
                 }
-                let here = here + survival.at_least(LEAST_SURVIVAL);
-                if self.corners[self.corners.len() - 1] >= band.high {
-                    cell.set(here, there, slope);
-                } else {
-                    cell.set(there, here, zero - slope);
-                }
+                let here = here + Pair(survival.at_least(LEAST_SURVIVAL), zero - survival * moved);
+                let survives_above = self.corners[self.corners.len() - 1] >= band.high;
+                let (above, below) = if survives_above { (here, there) } else { (there, here) };
+                // The rarer side has the accurate derivative.
+                cell.set(above.0, below.0, above.0.if_less(below.0, above.1, zero - below.1));
             }
         });
     }

@@ -2,7 +2,7 @@
 
 import contextlib
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -81,10 +81,10 @@ def _check_plot(path: str, curves: int) -> None:
         )
 
 
-def _plot(path: Path, fits: list[tuple[str, _fit.Fit]]) -> None:
+def _plot(path: Path, fits: Sequence[tuple[_fit.Fit, Sequence[str]]]) -> None:
     from conic_cds._plot import figure_of
 
-    for number, (name, fit) in enumerate(fits, 1):
+    for number, (fit, (name, *_)) in enumerate(fits, 1):
         with disk.replacing(
             path if number == 1 else path.with_stem(f"{path.stem}-{number}")
         ) as stream:
@@ -160,8 +160,8 @@ def calibrate(
     if plot or save:
         fits = [
             (
-                curve.name,
                 _fit.calibrate(table._quotes(curve, setup.roll, setup.calendar), discount, **model),
+                (curve.name, curve.seniority, curve.currency, curve.clause),
             )
             for curve, discount, is_ok in zip(table._curves, discounts, is_fitted, strict=True)
             if is_ok and isinstance(discount, DiscountCurve)

@@ -1,5 +1,7 @@
 """`conic-cds risk`."""
 
+import datetime
+import sys
 from typing import Any
 
 import click
@@ -13,15 +15,41 @@ from conic_cds._files.notes import Notes
 from conic_cds._files.trades import Trade, read_trades
 from conic_cds._fit import Fit
 from conic_cds._saved import SavedFits
+from conic_cds.errors import InputError
 
 _FIGURES = ("cs01", "widen01", "ir01", "recovery01", "jump_to_default")
 _MONEY = ("notional", "pv", *_FIGURES, "standalone_cost", "cost_share")
+
+
+def _books(
+    trades: list[Trade], fits: SavedFits, default_name: str | None, date: datetime.date | None
+) -> tuple[dict[int, list[Trade]], list[InputError]]:
+    """The trades by the index of their fit, and an error for each name that has none."""
+    groups: dict[tuple[str | None, tuple[str, ...]], list[Trade]] = {}
+    for trade in trades:
+        groups.setdefault((trade.name or default_name, trade.qualifiers), []).append(trade)
+    # A fit that was saved without a name serves one name, whatever it is called.
+    is_unnamed = len(groups) == 1 and not any(entry.get("name") for entry in fits.entries)
+    books, failures = dict[int, list[Trade]](), []
+    for (name, qualifiers), group in groups.items():
+        try:
+            books.setdefault(fits.find(None if is_unnamed else name, date, qualifiers), []).extend(
+                group
+            )
+        except InputError as error:
+            failures.append(error)
+    return books, failures
 
 
 def _book(
     file: str, trades: list[Trade], fit: Fit, gamma: float | None, by_tenor: bool
 ) -> tuple[list[dict[str, object]], str]:
     """A row for each trade on one name, and a line about them all."""
+    for given in zip(*(trade.qualifiers for trade in trades), strict=True):
+        if len(mixed := sorted(set(given) - {""})) > 1:
+            raise InputError(
+                f"{file}: trades in {' and '.join(mixed)} share one fit; calibrate a curve for each"
+            )
     book, rows = [], []
     for trade in trades:
         with disk.naming(f"{file}: row {trade.row}"):
@@ -81,19 +109,22 @@ def risk(file: str, saved: str, form: str | None, **given: Any) -> None:
     reading = {name: given[name] for name in ("date_order", "decimal", "encoding", "sheet")}
     fits, trades = SavedFits(saved), read_trades(file, given["coupon"], notes, **reading)
     output.tell_notes(notes)
-    names = dict.fromkeys(trade.name or given["name"] for trade in trades)
-    # A fit that was saved without a name serves one name, whatever it is called.
-    is_unnamed = len(names) == 1 and not any(entry.get("name") for entry in fits.entries)
-    index_of = {name: fits.find(None if is_unnamed else name, given["date"]) for name in names}
-    books: dict[int, list[Trade]] = {}
-    for trade in trades:
-        books.setdefault(index_of[trade.name or given["name"]], []).append(trade)
-
+    books, failures = _books(trades, fits, given["name"], given["date"])
     rows, summaries = [], []
     for index, book in books.items():
-        own, summary = _book(file, book, fits.fit(index), given["gamma"], form != "table")
-        rows += own
-        summaries.append(summary)
+        try:
+            own, summary = _book(file, book, fits.fit(index), given["gamma"], form != "table")
+        except InputError as error:
+            failures.append(error)
+        else:
+            rows += own
+            summaries.append(summary)
+    if not rows:
+        raise failures[0]
     output.write(output.from_rows(rows), form, given["output"], _MONEY)
     for summary in summaries:
         output.tell("close-out", summary)
+    for failure in failures:
+        output.tell("failed", f"{failure}; that book is left out")
+    if failures:
+        sys.exit(1)

@@ -21,6 +21,7 @@ Mask: TypeAlias = NDArray[np.bool_]
 T = TypeVar("T")
 
 MOST_COLUMNS = 2000
+MOST_CELLS = 100_000_000
 MOST_TITLE_ROWS = 100
 
 
@@ -85,8 +86,6 @@ class Sheet:
     columns: list[Column]
     delimiter: str = ""
     """Empty unless the source is text."""
-    has_percent_formats: bool = False
-    """Whether a number that is shown as 1% may be stored as 0.01."""
 
     @property
     def rows(self) -> Integers:
@@ -101,6 +100,14 @@ class Sheet:
 def check_width(columns: int) -> None:
     if columns > MOST_COLUMNS:
         raise InputError(f"it has {columns} columns; the limit is {MOST_COLUMNS}")
+
+
+def check_cells(rows: int, columns: int) -> None:
+    check_width(columns)
+    if rows * columns > MOST_CELLS:
+        raise InputError(
+            f"it spans {rows} rows by {columns} columns; the limit is {MOST_CELLS} cells"
+        )
 
 
 def find_header(

@@ -1,5 +1,6 @@
 """Data frames in and out, through narwhals."""
 
+import datetime
 from collections.abc import Mapping
 from typing import Any, get_args
 
@@ -8,16 +9,33 @@ import numpy as np
 
 from conic_cds._extras import require
 from conic_cds._files.columns import Column, Sheet, encode
+from conic_cds._files.dates import parse_tenor
+from conic_cds._files.headers import roles_in
 from conic_cds._files.sheets import Layout, as_cell
 from conic_cds._types import Backend
 from conic_cds.errors import InputError
 
 
-def _wrap(table: Any) -> nw.DataFrame[Any]:
-    if nw.dependencies.is_pandas_dataframe(table) and any(table.index.names):
-        table = table.reset_index(
-            [it for it in table.index.names if it and it not in table.columns]
+def _with_index(table: Any) -> Any:
+    """A pandas index as columns. One with no name holds dates, tenors or names, or else counts."""
+    index = table.index
+    if index.names == [None] and len(index) > 0 and index.dtype.kind not in "iuf":
+        first = as_cell(index[0])
+        role = (
+            "date"
+            if isinstance(first, datetime.date)
+            else "tenor"
+            if parse_tenor(str(first))
+            else "name"
         )
+        table = table if role in roles_in(map(str, table.columns)) else table.rename_axis(role)
+    names = [it for it in table.index.names if it and it not in table.columns]
+    return table.reset_index(names) if names else table
+
+
+def _wrap(table: Any) -> nw.DataFrame[Any]:
+    if nw.dependencies.is_pandas_dataframe(table):
+        table = _with_index(table)
     try:
         frame: nw.DataFrame[Any] = nw.from_native(table, eager_only=True)
     except (TypeError, ValueError) as error:

@@ -6,20 +6,22 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from conic_cds._files.columns import Column, Sheet
+from conic_cds._files.notes import Notes
 from conic_cds._files.numbers import UNIT_WORDS
 from conic_cds._types import Unit
 from conic_cds.errors import InputError
 
 # The spellings of each role, best first.
 ROLES = {
-    "name": "name ticker entity referenceentity refentity issuer entityname shortname company",
-    "date": "date tradedate valuationdate asof asofdate quotedate curvedate pricingdate",
+    "name": "name ticker entity referenceentity refentity issuer entityname shortname company "
+    "referencename credit obligor",
+    "date": "date tradedate valuationdate asof asofdate quotedate curvedate pricingdate cob",
     "tenor": "tenor term tenoryears tenoryrs tenormonths termyears years months",
     "maturity": "maturity maturitydate enddate expiry maturityyears",
     "kind": "kind quotekind quotetype quoteconvention",
-    "coupon": "coupon runningcoupon cpn fixedcoupon couponrate running",
-    "recovery": "recovery recoveryrate rr rec",
-    "currency": "currency ccy curr",
+    "coupon": "coupon runningcoupon cpn fixedcoupon couponrate running runningspread strike",
+    "recovery": "recovery recoveryrate rr rec recoveryassumption",
+    "currency": "currency ccy curr crncy",
     "seniority": "seniority tier",
     "clause": "clause docclause restructuring restructuringclause",
     "type": "type instrument instrumenttype ratetype",
@@ -30,10 +32,11 @@ ROLES = {
     "rate": "rate rates",
     "day_count": "daycount",
     "frequency": "fixedfreq fixedfrequency frequency",
+    "compounding": "compounding",
     "spot_date": "spotdate",
     "trade": "trade id tradeid",
     "notional": "notional amount size",
-    "side": "side direction buysell protection",
+    "side": "side direction buysell bs protection",
 }
 _SPELLINGS = {
     it: (role, rank) for role, text in ROLES.items() for rank, it in enumerate(text.split())
@@ -73,6 +76,25 @@ def fields(sheet: Sheet) -> dict[str, Field]:
         if role and (role not in best or rank < best[role][0]):
             best[role] = (rank, Field(column, unit))
     return {role: field for role, (_, field) in best.items()}
+
+
+def columns_of(found: dict[str, Field], *roles: str) -> list[Column]:
+    return [found[role].column for role in roles if role in found]
+
+
+def unread(sheet: Sheet, used: list[Column]) -> list[Column]:
+    """The other columns that hold anything."""
+    others = (it for it in sheet.columns if not any(it is column for column in used))
+    return [column for column in others if any(cell != "" for cell in column.cells)]
+
+
+def note_unread(sheet: Sheet, used: list[Column], notes: Notes, *, is_doubtful: bool) -> None:
+    """A column that was not read is doubtful if it may hold what a default now stands for."""
+    if names := [repr(column.header) for column in unread(sheet, used)]:
+        more = f" and {len(names) - 8} more" if len(names) > 8 else ""
+        (notes.doubt if is_doubtful else notes.say)(
+            f"did not read the columns {', '.join(names[:8])}{more}"
+        )
 
 
 def twice(first: Column, second: Column, cure: str = "remove or rename one") -> InputError:

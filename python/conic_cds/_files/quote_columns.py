@@ -1,10 +1,12 @@
 """The columns of a sheet that hold bids and asks, long or wide, and what their headers say."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+import numpy as np
 
 from conic_cds._files import headers
-from conic_cds._files.columns import Column, Sheet
+from conic_cds._files.columns import Cell, Column, Sheet, text_of
 from conic_cds._files.dates import TENOR, parse_date, parse_tenor
 from conic_cds._files.notes import flag
 from conic_cds._files.numbers import UNIT_WORDS
@@ -114,3 +116,31 @@ def quote_columns(
                 f"columns {names} are of different kinds; pick one with {flag('kind')}"
             )
     return tenors
+
+
+def with_subheader(sheet: Sheet) -> Sheet:
+    """Join a second header row of `Bid` and `Ask` to the tenors that span them."""
+    below = [text_of(column.cells[column.codes[0]]) for column in sheet.columns]
+    if len(sheet.rows) < 2 or not {"bid"} < {headers.letters(it) for it in below} <= {"", *_SIDES}:
+        return sheet
+    columns, above = [], ""
+    for column, side in zip(sheet.columns, below, strict=True):
+        above = column.header or above
+        columns.append(replace(column, header=f"{above} {side}") if side else column)
+    return replace(sheet, columns=columns).without(np.arange(len(sheet.rows)) == 0)
+
+
+def check_unread(columns: list[Column]) -> None:
+    """In the wide layout, numbers under a header that could mean a tenor must not go unread."""
+    for column in columns:
+        starts_like_tenor = re.match(r"$|\d|[a-z]{3}\W?\d\d", column.header.lower())
+        is_other_kind = parse_heading(column.header) is not None
+        if starts_like_tenor and not is_other_kind and column.where(_is_quote).any():
+            raise InputError(
+                f"column {column.header!r} looks like quotes, but its header is not understood; "
+                "call it like 5Y, 5Y Bid or 2029-06-20, or remove it"
+            )
+
+
+def _is_quote(cell: Cell) -> bool:
+    return re.fullmatch(r"\W{0,2}\d[-\d.,/ e+]*(%|bps?)?\)?", text_of(cell)) is not None

@@ -12,6 +12,8 @@ from conic_cds._types import Calendar, Floats, Kind, Roll
 from conic_cds.errors import InputError
 
 Key: TypeAlias = tuple[str, datetime.date | None]
+QUALIFIERS = ("seniority", "currency", "clause")
+"""What keeps one name's curves apart."""
 
 
 class Curve(NamedTuple):

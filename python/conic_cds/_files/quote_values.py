@@ -95,22 +95,26 @@ def _kinds(sheet: Sheet, sources: list[_Source], chosen: Kind | None, notes: Not
                 message = f"the quote may be an upfront, a price or a spread; set {flag('kind')}"
                 raise source.amounts.column.error(int(is_open.argmax()), message)
             kinds[kinds == _UNKNOWN] = KINDS.index(kind)
+        _check_header(source, kinds)
     return kinds.clip(0)
 
 
-def _divisors(sheet: Sheet, source: _Source, unit: Unit | None, notes: Notes) -> Floats:
+def _check_header(source: _Source, kinds: Integers) -> None:
+    """A header that names a kind must agree. `Spread` alone is either kind of spread."""
+    if named := source.heading.kind:
+        allowed = [code for code, kind in enumerate(KINDS) if kind.endswith(named)]
+        if (differs := ~np.isin(kinds, allowed) & ~np.isnan(source.amounts.values)).any():
+            index = int(differs.argmax())
+            raise source.amounts.column.error(
+                index,
+                f"the header says {named}, but the kind is {KINDS[kinds[index]]}; "
+                "one curve takes one kind, so change either",
+            )
+
+
+def _divisors(source: _Source, unit: Unit | None, notes: Notes) -> Floats:
     """From the cell, else the header, else the caller; 0 where none says."""
     column, shown = source.amounts.column, source.heading.unit
-    if shown == "percent" and sheet.has_percent_formats:
-        is_number = column.where(lambda cell: isinstance(cell, float))
-        if is_number.any():
-            if unit is None:
-                message = (
-                    "a workbook stores a cell shown as 1% as 0.01; "
-                    f"set {flag('unit')} to fraction if these are such cells, and else to percent"
-                )
-                raise column.error(int(is_number.argmax()), message)
-            shown = None
     if shown and unit and shown != unit:
         notes.doubt(f"the unit in header {column.header!r} overrides the one given, {unit}")
     fallback = shown or unit
@@ -137,7 +141,7 @@ def read_values(
     for source in sources:
         is_given = ~np.isnan(source.amounts.values)
         values[is_given, source.tenor, source.side] = source.amounts.values[is_given]
-        divisors[is_given, source.tenor, source.side] = _divisors(sheet, source, chosen[1], notes)[
+        divisors[is_given, source.tenor, source.side] = _divisors(source, chosen[1], notes)[
             is_given
         ]
 

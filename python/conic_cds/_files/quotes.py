@@ -13,13 +13,15 @@ from conic_cds._files import dates, disk, headers, units
 from conic_cds._files.columns import Column, Mask, Sheet, group, same_name, text_of
 from conic_cds._files.notes import Notes, flag
 from conic_cds._files.numbers import Mark, decimal_mark, read_numbers
-from conic_cds._files.quote_columns import LAYOUT, quote_columns
-from conic_cds._files.quote_table import Curve, QuoteTable
+from conic_cds._files.quote_columns import LAYOUT, check_unread, quote_columns, with_subheader
+from conic_cds._files.quote_table import QUALIFIERS, Curve, QuoteTable
 from conic_cds._files.quote_values import KINDS, parse_kind, read_values
 from conic_cds._files.sheets import read_sheet
 from conic_cds._types import DateLike, Floats, Integers, Kind, PathLike, Unit
+from conic_cds.errors import InputError
 
 T = TypeVar("T", bound=Hashable)
+_ROLES = ("name", "date", "tenor", "maturity", "kind", "type", "coupon", "recovery", *QUALIFIERS)
 
 
 @dataclass(frozen=True)
@@ -123,7 +125,7 @@ def _terms(
     values = np.full(len(sheet.rows), np.nan)
     if field := headers.fields(sheet).get(role):
         amounts = read_numbers(field.column, mark)
-        values = units.by_convention(amounts, field, convention, sheet.has_percent_formats, notes)
+        values = units.by_convention(amounts, field, convention, notes)
         if given is not None and (np.abs(values - given) > 1e-12).any():
             notes.doubt(f"column {field.column.header!r} overrides the {role} given, {given:g}")
     if given is None and matters and np.isnan(values).any():
@@ -176,6 +178,33 @@ def _qualified(names: list[str], qualifiers: list[list[str]]) -> list[str]:
     return [it[0] if variants[it[0]] == 1 else " ".join(filter(None, it)) for it in rows]
 
 
+def _account_for_columns(
+    sheet: Sheet, quoted: list[Column], is_wide: bool, given: Given, notes: Notes
+) -> None:
+    fields = headers.fields(sheet)
+    used = quoted + headers.columns_of(fields, *_ROLES)
+    if is_wide:
+        check_unread(headers.unread(sheet, used))
+    supplied = {
+        *fields,
+        *(role for role in ("coupon", "recovery") if getattr(given, role) is not None),
+    }
+    headers.note_unread(
+        sheet, used, notes, is_doubtful=not {"name", "date", "coupon", "recovery"} <= supplied
+    )
+
+
+def _refuse_sections(whole: Sheet, kept: Sheet) -> None:
+    """With no name column, a heading between quotes may be a name, and two names would merge."""
+    headings = np.setdiff1d(whole.rows, kept.rows, assume_unique=True)
+    for row in headings[(headings > kept.rows[0]) & (headings < kept.rows[-1])]:
+        cells = [text_of(it.cells[it.codes[whole.rows == row][0]]) for it in whole.columns]
+        if not dates.parse_tenor(text := "".join(cells)):
+            raise InputError(
+                f"row {row} has the heading {text!r:.40} between quotes; put names in a name column"
+            )
+
+
 def to_table(sheet: Sheet, given: Given, notes: Notes) -> QuoteTable:
     units.check_unit(given.unit)
     kind = None if given.kind is None else parse_kind(given.kind)
@@ -185,9 +214,13 @@ def to_table(sheet: Sheet, given: Given, notes: Notes) -> QuoteTable:
     def quoted(of: Sheet) -> list[Column]:
         return [it[0] for sides in quote_columns(of, kind).values() for it in sides.values()]
 
-    sheet = without_remarks(sheet, quoted(sheet), notes)
+    sheet = with_subheader(sheet)
+    whole, sheet = sheet, without_remarks(sheet, quoted(sheet), notes)
     tenors, fields, count = quote_columns(sheet, kind), headers.fields(sheet), len(sheet.rows)
-    terms = [fields[role].column for role in ("coupon", "recovery") if role in fields]
+    _account_for_columns(sheet, quoted(sheet), None not in tenors, given, notes)
+    if "name" not in fields:
+        _refuse_sections(whole, sheet)
+    terms = headers.columns_of(fields, "coupon", "recovery")
     mark = decimal_mark(sheet, quoted(sheet) + terms, given.decimal)
     values, kinds = read_values(
         sheet, [*tenors.values()], mark, (kind, given.unit), given.prefers_fractions, notes
@@ -211,6 +244,8 @@ def to_table(sheet: Sheet, given: Given, notes: Notes) -> QuoteTable:
     first = row[starts]
 
     problems = [""] * len(starts)
+    for at in np.flatnonzero(np.isnan(rows[starts, 1:3]).any(axis=1)):
+        problems[at] = f"from row {sheet.rows[first[at]]} on, no tenor has both a bid and an ask"
     for role, column in (("kind", kinds), ("recovery", recoveries)):
         for at in row[column[row] != column[first][curve_of_row[row]]]:
             rows_text = f"rows {sheet.rows[first[curve_of_row[at]]]} and {sheet.rows[at]}"

@@ -27,6 +27,7 @@ RateKind: TypeAlias = Literal["zero", "discount_factor", "ois", "deposit", "swap
 Curves: TypeAlias = dict[tuple[datetime.date, str | None], DiscountCurve]
 
 _VALUE_ROLES = ("discount_factor", "zero", "ois", "par", "rate")
+_DETAILS = ("currency", "day_count", "frequency", "spot_date", "compounding")
 _KIND_WORDS: dict[str, RateKind] = {
     **dict.fromkeys(["zero", "zerorate", "z"], "zero"),
     **dict.fromkeys(["discountfactor", "df"], "discount_factor"),
@@ -93,11 +94,7 @@ def _values(
     sheet: Sheet, field: headers.Field, kinds: list[RateKind], given: GivenRates, notes: Notes
 ) -> Floats:
     amounts = read_numbers(field.column, decimal_mark(sheet, [field.column], given.decimal))
-    unit = (
-        given.unit
-        if sheet.has_percent_formats and field.unit == "percent"
-        else field.unit or given.unit
-    )
+    unit = field.unit or given.unit
     is_factor = np.array(kinds) == "discount_factor"
     is_bare = (amounts.divisors == 0) & ~is_factor & ~np.isnan(amounts.values)
     if unit is None and is_bare.any():
@@ -114,6 +111,13 @@ def _curve(
     kinds, nodes = {row["kind"] for row in rows}, [row["node"] for row in rows]
     values = [row["value"] for row in rows]
     if kinds == {"zero"}:
+        for row in rows:
+            basis = row.get("day_count") or "ACT/365F", row.get("compounding") or "CONTINUOUS"
+            if basis[0] not in ("ACT/365F", "ACT/365") or not basis[1].startswith("CONT"):
+                raise InputError(
+                    f"row {row['number']} is {' '.join(basis)}; "
+                    "give continuous ACT/365F zero rates, or discount factors"
+                )
         return DiscountCurve.from_zero_rates(date, nodes, values, currency=currency or None)
     if kinds == {"discount_factor"}:
         return DiscountCurve.from_discount_factors(date, nodes, values, currency=currency or None)
@@ -152,6 +156,8 @@ def _read_table(sheet: Sheet, given: GivenRates, notes: Notes) -> list[DiscountC
     sheet = without_remarks(sheet, [headers.fields(sheet)[role].column], notes)
     fields, count = headers.fields(sheet), len(sheet.rows)
     kinds = _kinds(fields, role, given.kind, notes)
+    used = headers.columns_of(fields, role, "date", "tenor", "maturity", "type", "kind", *_DETAILS)
+    headers.note_unread(sheet, used, notes, is_doubtful=not {"date", "currency"} <= set(fields))
     # Zero rates belong to dates, and par rates to tenors. A lone date column holds the nodes.
     choices = (
         ("maturity", "tenor") if kinds[0] in ("zero", "discount_factor") else ("tenor", "maturity")
@@ -168,7 +174,7 @@ def _read_table(sheet: Sheet, given: GivenRates, notes: Notes) -> list[DiscountC
         ],
         "currency": [""] * count,
     }
-    for name in {"currency", "day_count", "frequency", "spot_date"} & set(fields):
+    for name in set(_DETAILS) & set(fields):
         column = fields[name].column
         texts: list[Any] = column.parse(
             lambda cell: "" if is_missing(cell) else text_of(cell).upper()

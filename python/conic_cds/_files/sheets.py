@@ -5,18 +5,26 @@ import csv
 import datetime
 import io
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
 from conic_cds import _core
 from conic_cds._extras import require
-from conic_cds._files import disk
-from conic_cds._files.columns import Cell, Column, Sheet, check_width, collect, find_header, tidy
+from conic_cds._files import disk, xlsx
+from conic_cds._files.columns import (
+    MOST_CELLS,
+    Cell,
+    Column,
+    Sheet,
+    check_cells,
+    collect,
+    find_header,
+    tidy,
+)
 from conic_cds._files.notes import Notes, flag
 from conic_cds.errors import InputError
 
-MOST_CELLS = 100_000_000
 _BYTE_ORDER_MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -106,50 +114,26 @@ def as_cell(value: Any) -> Cell:
     return "" if value is None else str(value)
 
 
-def check_cells(rows: int, columns: int) -> None:
-    check_width(columns)
-    if rows * columns > MOST_CELLS:
-        raise InputError(
-            f"it spans {rows} rows by {columns} columns; the limit is {MOST_CELLS} cells"
-        )
-
-
-def _inspect_workbook(content: bytes) -> bool:
-    """Refuse a sheet too large for memory. Say whether any cell has a percent format."""
-    archive, has_percent_formats = disk.open_archive(content), False
-    if "xl/workbook.xml" not in archive.namelist():
-        raise InputError(
-            "it is a zip archive but no .xlsx workbook; unzip it, or save it as .xlsx or CSV"
-        )
-    for name in archive.namelist():
-        if name.startswith("xl/worksheets/"):
-            xml = archive.read(name)
-            letters = max(
-                re.findall(rb"\sr=[\"']([A-Za-z]+)\d", xml),
-                key=lambda it: (len(it), it),
-                default=b"A",
-            )
-            rows = max(map(int, re.findall(rb"\sr=[\"'][A-Za-z]*(\d{1,18})", xml)), default=1)
-            check_cells(
-                rows, sum((it - 64) * 26**at for at, it in enumerate(letters.upper()[:-9:-1]))
-            )
-        elif name == "xl/styles.xml":
-            # Formats 9 and 10 are the built-in percentages.
-            percent = rb'<xf [^>]*numFmtId="(9|10)"|formatCode="[^"]*%'
-            has_percent_formats = re.search(percent, archive.read(name)) is not None
-    return has_percent_formats
+def _as_shown(rows: list[list[Any]], percent_cells: Iterable[tuple[int, int]]) -> None:
+    """Give each percent cell the unit that the user sees. The exponent rules out grouped digits."""
+    for row, column in percent_cells:
+        if row < len(rows) and column < len(rows[row]) and isinstance(rows[row][column], float):
+            rows[row][column] = f"{100 * rows[row][column]:.15e}%"
 
 
 def _read_workbook(content: bytes, layout: Layout, notes: Notes, chosen: str | None) -> Sheet:
     calamine = require("python_calamine", "excel")
     with disk.damaged("an Excel workbook"):
-        has_percent_formats = _inspect_workbook(content) if content.startswith(b"PK") else True
+        package = xlsx.Package(content) if content.startswith(b"PK") else None
+        if package is None:
+            notes.doubt("an .xls file hides its formats, so a cell shown as 1% was read as 0.01")
         workbook = calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
         if chosen is not None and chosen not in workbook.sheet_names:
             raise InputError(f"it has no sheet {chosen!r}; choose one of {workbook.sheet_names}")
         sheets = {}
         for name in workbook.sheet_names if chosen is None else [chosen]:
             values = workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
+            _as_shown(values, package.percent_cells(name) if package else ())
             rows = ([*map(as_cell, row)] for row in values)
             if header := find_header(rows, layout.is_header):
                 sheets[name] = (header, rows)
@@ -162,7 +146,7 @@ def _read_workbook(content: bytes, layout: Layout, notes: Notes, chosen: str | N
         ((name, (header, rows)),) = sheets.items()
         if len(workbook.sheet_names) > 1:
             notes.say(f"read the sheet {name!r}")
-        return Sheet(collect(*header, rows), has_percent_formats=has_percent_formats)
+        return Sheet(collect(*header, rows))
 
 
 def _read_parquet(content: bytes, layout: Layout) -> Sheet:

@@ -10,6 +10,7 @@ from conic_cds._files import dates, disk, headers, units
 from conic_cds._files.columns import Cell, Column, text_of
 from conic_cds._files.notes import Notes, flag
 from conic_cds._files.numbers import Mark, decimal_mark, parse_number, read_numbers, squeeze
+from conic_cds._files.quote_table import QUALIFIERS
 from conic_cds._files.quotes import without_remarks
 from conic_cds._files.sheets import Layout, read_sheet
 from conic_cds._types import PathLike, Side
@@ -19,6 +20,7 @@ _SIDES: dict[str, Side] = {
     **dict.fromkeys(["buy", "b", "buyer", "bought"], "buy"),
     **dict.fromkeys(["sell", "s", "seller", "sold"], "sell"),
 }
+_ROLES = ("trade", "name", "date", "tenor", "maturity", "coupon", "notional", "side", *QUALIFIERS)
 _MULTIPLES = {"k": 1e3, "m": 1e6, "mm": 1e6, "mn": 1e6, "bn": 1e9}
 
 
@@ -38,6 +40,8 @@ class Trade:
     row: int
     label: str
     name: str | None
+    qualifiers: tuple[str, ...]
+    """Empty text for each that the file does not give."""
     date: datetime.date | None
     maturity: str
     coupon: float
@@ -54,9 +58,13 @@ def parse_notional(cell: Cell, mark: Mark | None = ".") -> float:
     return value * _MULTIPLES[match[2]] if match else value
 
 
+def _side_word(cell: Cell) -> str:
+    return headers.letters(text_of(cell)).removesuffix("protection")
+
+
 def _parse_side(cell: Cell) -> Side:
     # Long and short mean opposite things to credit traders and to protection traders.
-    if side := _SIDES.get(headers.letters(text_of(cell)).removesuffix("protection")):
+    if side := _SIDES.get(_side_word(cell)):
         return side
     raise InputError(f"side {cell!r:.40} is unknown; write buy or sell, of protection")
 
@@ -83,10 +91,13 @@ def read_trades(
 
         coupons = np.full(len(table.rows), np.nan)
         if "coupon" in fields:
-            amounts, is_scaled = read_numbers(columns["coupon"], mark), table.has_percent_formats
-            coupons = units.by_convention(
-                amounts, fields["coupon"], units.coupon_divisors, is_scaled, notes
-            )
+            amounts = read_numbers(columns["coupon"], mark)
+            coupons = units.by_convention(amounts, fields["coupon"], units.coupon_divisors, notes)
+        used = headers.columns_of(fields, *_ROLES)
+        for column in headers.unread(table, used):
+            if "side" not in columns and column.where(lambda it: _side_word(it) in _SIDES).all():
+                used.append(columns.setdefault("side", column))
+        headers.note_unread(table, used, notes, is_doubtful=False)
         if "side" not in columns:
             notes.say(
                 "there is no side column, so a positive notional buys protection and a "
@@ -118,8 +129,19 @@ def read_trades(
                 raise InputError(f"row {row} has no coupon; add it, or set {flag('coupon')}")
             day = days[columns["date"].codes[index]] if days else None
             maturity = maturities[columns["maturity"].codes[index]]
+            qualifiers = tuple((text(role, index) or "").upper() for role in QUALIFIERS)
             label = text("trade", index) or f"row {row}"
             trades.append(
-                Trade(row, label, text("name", index), day, maturity, own, abs(notional), side)
+                Trade(
+                    row,
+                    label,
+                    text("name", index),
+                    qualifiers,
+                    day,
+                    maturity,
+                    own,
+                    abs(notional),
+                    side,
+                )
             )
         return trades

@@ -57,14 +57,10 @@ def by_convention(
     amounts: Amounts,
     field: Field,
     convention: Callable[[Floats], Floats],
-    may_be_scaled: bool,
     notes: Notes,
 ) -> Floats:
-    """Fractions, in the unit of the cell, else of the header, else that everyone means.
-
-    A percent header is no guide where the workbook may have stored 40% as 0.4.
-    """
-    unit = None if may_be_scaled and field.unit == "percent" else field.unit
+    """Fractions, in the unit of the cell, else of the header, else that everyone means."""
+    unit = field.unit
     divisors = np.full_like(amounts.values, DIVISORS[unit]) if unit else convention(amounts.values)
     if unit is None:
         bare: Sequence[float] = np.unique(
