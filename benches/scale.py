@@ -88,10 +88,11 @@ def main() -> None:
         source, target = Path(folder, "quotes.csv"), Path(folder, "curves.csv")
         for rows in (100_000, 500_000, 1_000_000):
             write_quotes(source, rows)
-            _, seconds, megabytes = run(
-                "-m", "conic_cds", "calibrate", source, "--rate", "4%", "--output", target
-            )
-            print_row(f"{rows:,}", seconds, megabytes, seconds / run("-c", COPY, source)[1])
+            command = ("-m", "conic_cds", "calibrate", source, "--rate", "4%", "--output", target)
+            runs = [(*run(*command)[1:], run("-c", COPY, source)[1]) for _ in range(5)]
+            seconds, megabytes, copying = np.transpose(runs)
+            spread = f"{np.median(seconds):.1f} ({seconds.min():.1f} to {seconds.max():.1f})"
+            print_row(f"{rows:,}", spread, megabytes.max(), np.median(seconds / copying))
 
     times = [[1e3 * float(it) for it in run("-c", IMPORT)[0].split()] for _ in range(15)]
     print_header("import", "ms")

@@ -274,18 +274,20 @@ fn add_up_custom(custom: &Custom, cells: &mut [Cell], scale: Scale, gamma: f64) 
 ///
 /// The rule is exact for the interpolant of degree 7. A Legendre term of degree `7 + j` is seen by
 /// Lobatto nodes as one of degree `7 − j`, so it errs by about its coefficient times that moment.
-/// The coefficients are extrapolated from the decay of the last four.
+/// The coefficients are extrapolated from the decay of the last four, or `least_decay` if that is
+/// slower.
 pub fn first_coarse(
     distortion: &Distortion,
     cells: &[Cell],
     scale: Scale,
     first_span: usize,
+    least_decay: f64,
 ) -> Option<usize> {
     // A kink has no decay to extrapolate.
     let (tolerance, least_decay) = match distortion.0 {
         Kind::Custom(_) => (1e-12, 1.0),
         Kind::Named(Family::Tvar) => (1e-13, 1.0),
-        Kind::Named(_) => (1e-13, 0.4),
+        Kind::Named(_) => (1e-13, least_decay),
     };
     let widest = [scale.bid[0].max(scale.ask[0]), scale.bid[1].max(scale.ask[1])];
     vectorize!(|zero| {

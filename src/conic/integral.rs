@@ -95,14 +95,21 @@ impl Integral<'_> {
         gamma: f64,
         first_span: usize,
     ) -> Result<bool> {
-        if matches!(self.grid, Grid::Days(_)) {
-            return Ok(false);
-        }
+        // A band can end on a singularity of ψ; on a panel the fourth root has softened it.
+        let least_decay = match self.grid {
+            Grid::Panels(_) => 0.3,
+            Grid::Levels(_) => 0.5,
+            Grid::Days(_) => return Ok(false),
+        };
         let hazard = Hazard { first_changed: 0, ..hazard };
         let (before, mut index) = (self.cells.len(), 0);
-        while let Some(offset) =
-            cells::first_coarse(distortion, &self.cells[index..], self.scale, first_span)
-        {
+        while let Some(offset) = cells::first_coarse(
+            distortion,
+            &self.cells[index..],
+            self.scale,
+            first_span,
+            least_decay,
+        ) {
             index += offset;
             let cell = &self.cells[index];
             let halves = match &mut self.grid {
