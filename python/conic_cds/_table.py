@@ -141,8 +141,8 @@ def fit_table(
         progress(len(specs))
 
     source, days, results = map(np.concatenate, zip(*parts, strict=True))
-    _, bid, ask, _, labels = table._rows[source].T
-    distinct_days, day_codes = np.unique(days, return_inverse=True)
+    _, bid, ask, _, labels = table._rows.take(source, axis=0).T
+    distinct_days = np.unique(np.concatenate([np.unique(part[1]) for part in parts]))
     maturities = [str(it or "") for it in distinct_days.view("datetime64[D]").tolist()]
     identity = _identities(curves, discounts)
     return {
@@ -150,7 +150,7 @@ def fit_table(
         **{it: identity[it] for it in QUALIFIERS if any(identity[it].values)},
         "date": identity["date"],
         "tenor": Texts(labels.astype(np.int64), table._tenors),
-        "maturity": Texts(day_codes, maturities),
+        "maturity": Texts(np.searchsorted(distinct_days, days), maturities),
         "kind": identity["kind"],
         "bid": bid,
         "ask": ask,

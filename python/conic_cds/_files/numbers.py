@@ -165,11 +165,16 @@ def _plain(column: Column, mark: Mark | None) -> Floats | None:
     return None if np.isinf(values).any() else values
 
 
-def read_numbers(column: Column, mark: Mark | None) -> Amounts:
+def read_distinct(column: Column, mark: Mark | None) -> Amounts:
+    """One amount for each distinct cell, not for each row."""
     if (values := _plain(column, mark)) is not None:
-        return Amounts(column, values[column.codes], np.zeros(len(column.codes)))
-    parsed = np.array(column.parse(lambda cell: parse_number(cell, mark)))
-    return Amounts(column, *parsed[column.codes].T)
+        return Amounts(column, values, np.zeros(len(values)))
+    return Amounts(column, *np.array(column.parse(lambda cell: parse_number(cell, mark))).T)
+
+
+def read_numbers(column: Column, mark: Mark | None) -> Amounts:
+    distinct = read_distinct(column, mark)
+    return Amounts(column, distinct.values[column.codes], distinct.divisors[column.codes])
 
 
 def read_pairs(column: Column, mark: Mark | None) -> tuple[Amounts, Amounts]:

@@ -140,12 +140,12 @@ def read_values(
     divisors = np.ones_like(values)
     for source in sources:
         is_given = ~np.isnan(source.amounts.values)
-        values[is_given, source.tenor, source.side] = source.amounts.values[is_given]
-        divisors[is_given, source.tenor, source.side] = _divisors(source, chosen[1], notes)[
-            is_given
-        ]
+        place = (slice(None), source.tenor, source.side)
+        np.copyto(values[place], source.amounts.values, where=is_given)
+        np.copyto(divisors[place], _divisors(source, chosen[1], notes), where=is_given)
 
-    for code, kind in enumerate(KINDS):
+    for code in np.flatnonzero(np.bincount(kinds)).tolist():
+        kind = KINDS[code]
         is_bare = (divisors == 0) & (kinds == code)[:, None, None]
         if not is_bare.any():
             continue

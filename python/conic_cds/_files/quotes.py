@@ -12,7 +12,7 @@ from conic_cds._core import CDS, DiscountCurve
 from conic_cds._files import dates, disk, headers, units
 from conic_cds._files.columns import Column, Mask, Sheet, group, same_name, text_of
 from conic_cds._files.notes import Notes, flag
-from conic_cds._files.numbers import Mark, decimal_mark, read_numbers
+from conic_cds._files.numbers import Mark, decimal_mark
 from conic_cds._files.quote_columns import LAYOUT, check_unread, quote_columns, with_subheader
 from conic_cds._files.quote_table import QUALIFIERS, Curve, QuoteTable
 from conic_cds._files.quote_values import KINDS, parse_kind, read_values
@@ -122,16 +122,15 @@ def _terms(
     standard, convention = (
         (0.01, units.coupon_divisors) if role == "coupon" else (0.4, units.recovery_divisors)
     )
-    values = np.full(len(sheet.rows), np.nan)
+    values, codes = np.full(1, np.nan), np.zeros(len(sheet.rows), np.int64)
     if field := headers.fields(sheet).get(role):
-        amounts = read_numbers(field.column, mark)
-        values = units.by_convention(amounts, field, convention, notes)
+        values, codes = units.by_convention(field, mark, convention, notes), field.column.codes
         if given is not None and (np.abs(values - given) > 1e-12).any():
             notes.doubt(f"column {field.column.header!r} overrides the {role} given, {given:g}")
     if given is None and matters and np.isnan(values).any():
         say = notes.doubt if field else notes.say
         say(f"the {role} is {standard:.0%} where none is given; see {flag(role)}")
-    return np.where(np.isnan(values), standard if given is None else given, values)
+    return np.where(np.isnan(values), standard if given is None else given, values)[codes]
 
 
 def _maturities(
@@ -238,8 +237,10 @@ def to_table(sheet: Sheet, given: Given, notes: Notes) -> QuoteTable:
     order = np.argsort(curve_of_row, kind="stable")
     position, tenor = np.nonzero(_usable(values, curve_of_row, sheet, notes)[order])
     row = order[position]
-    ends = maturities[row, tenor]
-    rows = np.column_stack([ends[:, 0], values[row, tenor], coupons[row], ends[:, 1]])
+    flat = row * len(tenors) + tenor
+    ends: Integers = maturities.reshape(-1, 2).take(flat, axis=0)
+    sides: Floats = values.reshape(-1, 2).take(flat, axis=0)
+    rows: Floats = np.column_stack([ends[:, 0].astype(float), sides, coupons[row], ends[:, 1]])
     starts = np.flatnonzero(np.diff(curve_of_row[row], prepend=-1))
     first = row[starts]
 

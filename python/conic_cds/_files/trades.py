@@ -9,7 +9,7 @@ import numpy as np
 from conic_cds._files import dates, disk, headers, units
 from conic_cds._files.columns import Cell, Column, text_of
 from conic_cds._files.notes import Notes, flag
-from conic_cds._files.numbers import Mark, decimal_mark, parse_number, read_numbers, squeeze
+from conic_cds._files.numbers import Mark, decimal_mark, parse_number, squeeze
 from conic_cds._files.quote_table import QUALIFIERS
 from conic_cds._files.quotes import without_remarks
 from conic_cds._files.sheets import Layout, read_sheet
@@ -91,8 +91,8 @@ def read_trades(
 
         coupons = np.full(len(table.rows), np.nan)
         if "coupon" in fields:
-            amounts = read_numbers(columns["coupon"], mark)
-            coupons = units.by_convention(amounts, fields["coupon"], units.coupon_divisors, notes)
+            distinct = units.by_convention(fields["coupon"], mark, units.coupon_divisors, notes)
+            coupons = distinct[columns["coupon"].codes]
         used = headers.columns_of(fields, *_ROLES)
         for column in headers.unread(table, used):
             if "side" not in columns and column.where(lambda it: _side_word(it) in _SIDES).all():

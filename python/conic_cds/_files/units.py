@@ -6,7 +6,7 @@ import numpy as np
 
 from conic_cds._files.headers import Field
 from conic_cds._files.notes import Notes
-from conic_cds._files.numbers import DIVISORS, Amounts, as_fractions
+from conic_cds._files.numbers import DIVISORS, Amounts, Mark, as_fractions, read_distinct
 from conic_cds._types import Floats, Unit
 from conic_cds.errors import InputError
 
@@ -54,12 +54,13 @@ def recovery_divisors(values: Floats) -> Floats:
 
 
 def by_convention(
-    amounts: Amounts,
     field: Field,
+    mark: Mark | None,
     convention: Callable[[Floats], Floats],
     notes: Notes,
 ) -> Floats:
-    """Fractions, in the unit of the cell, else of the header, else that everyone means."""
+    """Each distinct cell as a fraction: in its own unit, else the header's, else the usual one."""
+    amounts = read_distinct(field.column, mark)
     unit = field.unit
     divisors = np.full_like(amounts.values, DIVISORS[unit]) if unit else convention(amounts.values)
     if unit is None:
