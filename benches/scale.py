@@ -56,8 +56,8 @@ def run(*arguments: object) -> tuple[str, float, float]:
     )
 
 
-def write_quotes(path: Path, rows: int) -> None:
-    """Quoted spreads of 1,000 names a day, to a hundredth of a basis point."""
+def write_quotes(path: Path, rows: int, kind: str) -> None:
+    """Spreads of 1,000 names a day, to a hundredth of a basis point."""
     random = np.random.default_rng(0)
     with path.open("w", newline="") as file:
         writer = csv.writer(file)
@@ -69,7 +69,7 @@ def write_quotes(path: Path, rows: int) -> None:
             mids = random.uniform(20, 300) * np.linspace(1, 2, 8)
             for tenor, mid in zip(_paper.TENORS, mids.tolist(), strict=True):
                 writer.writerow(
-                    [day, name, tenor, f"{0.96 * mid:.2f}", f"{1.04 * mid:.2f}", 100, 0.4, "spread"]
+                    [day, name, tenor, f"{0.96 * mid:.2f}", f"{1.04 * mid:.2f}", 100, 0.4, kind]
                 )
 
 
@@ -82,17 +82,25 @@ def main() -> None:
         print_row(f"{names:,}", f"{float(output):.2f}", megabytes)
 
     print_header(
-        "`conic-cds calibrate`, CSV rows", "seconds", "peak MB", "times a copy with Python's `csv`"
+        "`conic-cds calibrate`, CSV rows",
+        "kind",
+        "seconds",
+        "peak MB",
+        "times a copy with Python's `csv`",
     )
     with tempfile.TemporaryDirectory() as folder:
         source, target = Path(folder, "quotes.csv"), Path(folder, "curves.csv")
-        for rows in (100_000, 500_000, 1_000_000):
-            write_quotes(source, rows)
+        sizes = [(100_000, "spread"), (500_000, "spread"), (1_000_000, "spread")]
+        for rows, kind in [*sizes, (1_000_000, "par_spread")]:
+            write_quotes(source, rows, kind)
             command = ("-m", "conic_cds", "calibrate", source, "--rate", "4%", "--output", target)
-            runs = [(*run(*command)[1:], run("-c", COPY, source)[1]) for _ in range(5)]
+            runs = []
+            for _ in range(5):
+                runs.append((*run(*command)[1:], run("-c", COPY, source)[1]))
+                target.unlink()
             seconds, megabytes, copying = np.transpose(runs)
             spread = f"{np.median(seconds):.1f} ({seconds.min():.1f} to {seconds.max():.1f})"
-            print_row(f"{rows:,}", spread, megabytes.max(), np.median(seconds / copying))
+            print_row(f"{rows:,}", kind, spread, megabytes.max(), np.median(seconds / copying))
 
     times = [[1e3 * float(it) for it in run("-c", IMPORT)[0].split()] for _ in range(15)]
     print_header("import", "ms")

@@ -121,5 +121,5 @@ def write(columns: Columns, form: str, output: str | None, money: Sequence[str] 
         sys.stdout.buffer.writelines(_render(columns, form, money))
         sys.stdout.buffer.flush()
     else:
-        with disk.replacing(str(output)) as stream:
+        with disk.replacing(str(output), is_durable=False) as stream:
             stream.writelines(_render(columns, form, money))

@@ -80,8 +80,11 @@ def open_archive(content: bytes) -> zipfile.ZipFile:
 
 
 @contextlib.contextmanager
-def replacing(path: PathLike) -> Iterator[BinaryIO]:
-    """A stream whose content takes the file's place only once all of it is on disk."""
+def replacing(path: PathLike, *, is_durable: bool = True) -> Iterator[BinaryIO]:
+    """A stream whose content takes the file's place only once all of it is written.
+
+    What can be computed again need not be durable, and then does not wait for the disk.
+    """
     given = as_path(path)
     try:
         if given.exists() and not given.is_file():
@@ -94,8 +97,9 @@ def replacing(path: PathLike) -> Iterator[BinaryIO]:
         try:
             with draft.open("xb") as stream:
                 yield stream
-                stream.flush()
-                os.fsync(stream.fileno())
+                if is_durable:
+                    stream.flush()
+                    os.fsync(stream.fileno())
             if target.exists():
                 shutil.copymode(target, draft)
             draft.replace(target)
