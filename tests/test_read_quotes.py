@@ -119,6 +119,7 @@ def test_every_form_reads_like_the_clean_file(read, form):
     [
         "Ticker,1Y,5 Yr,7Y\nA,58/62,120 / 125.5,N/A\n",
         "Name,1Y,,5Y,\n,Bid,Ask,Bid,Ask\nA,58,62,120,125.5\n",
+        ",name,1Y,5Y\n0,A,58/62,120/125.5\n",
         "name;1Y;5Y\nA;58/62bp;1,2/1,255%\n",
         "name,1Y Bid,1Y Ask,bid_5y,ask_5y,Rating5y\nA,58,62,120,125.5,BB\n",
         "name,tenor,Bid/Ask (bps),Width\nA,1Y,58/62,4\nA,5Y,120/125.5,5.5\n",

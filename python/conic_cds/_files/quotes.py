@@ -183,7 +183,9 @@ def _account_for_columns(
     fields = headers.fields(sheet)
     used = quoted + headers.columns_of(fields, *_ROLES)
     if is_wide:
-        check_unread(headers.unread(sheet, used))
+        # A first column with no header is a saved data frame's index.
+        index = [] if sheet.columns[0].header else sheet.columns[:1]
+        check_unread(headers.unread(sheet, used + index))
     supplied = {
         *fields,
         *(role for role in ("coupon", "recovery") if getattr(given, role) is not None),
