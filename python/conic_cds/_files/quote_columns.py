@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
+from typing import TypeAlias
 
 import numpy as np
 
@@ -33,6 +34,9 @@ class Heading:
     tenor: str | None
     kind: Kind | None
     unit: Unit | None
+
+
+Tenors: TypeAlias = dict[str | None, dict[str, tuple[Column, Heading]]]
 
 
 def _date_heading(header: str) -> Heading | None:
@@ -81,9 +85,7 @@ def _is_header(header: list[str]) -> bool:
 LAYOUT = Layout(_is_header, "tenor or maturity with bid and ask (or mid), or else tenors across")
 
 
-def quote_columns(
-    sheet: Sheet, kind: Kind | None
-) -> dict[str | None, dict[str, tuple[Column, Heading]]]:
+def quote_columns(sheet: Sheet, kind: Kind | None) -> Tenors:
     """By tenor (`None` in the long layout) and side. Of columns of several kinds, `kind` picks."""
     is_long = _is_long([column.header for column in sheet.columns])
     parsed = ((column, parse_heading(column.header)) for column in sheet.columns)
@@ -96,7 +98,7 @@ def quote_columns(
     if len({it.kind for _, it in found} - {None}) > 1 and any(it.kind == kind for _, it in found):
         found = [(column, it) for column, it in found if it.kind in (kind, None)]
 
-    tenors: dict[str | None, dict[str, tuple[Column, Heading]]] = {}
+    tenors: Tenors = {}
     for column, heading in found:
         sides = tenors.setdefault(heading.tenor, {})
         if heading.side in sides:
@@ -116,6 +118,10 @@ def quote_columns(
                 f"columns {names} are of different kinds; pick one with {flag('kind')}"
             )
     return tenors
+
+
+def columns_in(tenors: Tenors) -> list[Column]:
+    return [column for sides in tenors.values() for column, _ in sides.values()]
 
 
 def with_subheader(sheet: Sheet) -> Sheet:

@@ -13,7 +13,13 @@ from conic_cds._files import dates, disk, headers, units
 from conic_cds._files.columns import Column, Mask, Sheet, group, same_name, text_of
 from conic_cds._files.notes import Notes, flag
 from conic_cds._files.numbers import Mark, decimal_mark
-from conic_cds._files.quote_columns import LAYOUT, check_unread, quote_columns, with_subheader
+from conic_cds._files.quote_columns import (
+    LAYOUT,
+    check_unread,
+    columns_in,
+    quote_columns,
+    with_subheader,
+)
 from conic_cds._files.quote_table import QUALIFIERS, Curve, QuoteTable
 from conic_cds._files.quote_values import KINDS, parse_kind, read_values
 from conic_cds._files.sheets import read_sheet
@@ -212,17 +218,15 @@ def to_table(sheet: Sheet, given: Given, notes: Notes) -> QuoteTable:
     # The core's own checks, for their messages.
     CDS("2020-01-01", "1Y", coupon=0.0 if given.coupon is None else given.coupon)
 
-    def quoted(of: Sheet) -> list[Column]:
-        return [it[0] for sides in quote_columns(of, kind).values() for it in sides.values()]
-
-    sheet = with_subheader(sheet)
-    whole, sheet = sheet, without_remarks(sheet, quoted(sheet), notes)
+    whole = with_subheader(sheet)
+    sheet = without_remarks(whole, columns_in(quote_columns(whole, kind)), notes)
     tenors, fields, count = quote_columns(sheet, kind), headers.fields(sheet), len(sheet.rows)
-    _account_for_columns(sheet, quoted(sheet), None not in tenors, given, notes)
+    quoted = columns_in(tenors)
+    _account_for_columns(sheet, quoted, None not in tenors, given, notes)
     if "name" not in fields:
         _refuse_sections(whole, sheet)
     terms = headers.columns_of(fields, "coupon", "recovery")
-    mark = decimal_mark(sheet, quoted(sheet) + terms, given.decimal)
+    mark = decimal_mark(sheet, quoted + terms, given.decimal)
     values, kinds = read_values(
         sheet, [*tenors.values()], mark, (kind, given.unit), given.prefers_fractions, notes
     )

@@ -152,8 +152,9 @@ def _curve(
 
 def _read_table(sheet: Sheet, given: GivenRates, notes: Notes) -> list[DiscountCurve]:
     units.check_unit(given.unit)
-    role = next(it for it in (given.kind, *_VALUE_ROLES) if it in headers.fields(sheet))
-    sheet = without_remarks(sheet, [headers.fields(sheet)[role].column], notes)
+    fields = headers.fields(sheet)
+    role = next(it for it in (given.kind, *_VALUE_ROLES) if it in fields)
+    sheet = without_remarks(sheet, [fields[role].column], notes)
     fields, count = headers.fields(sheet), len(sheet.rows)
     kinds = _kinds(fields, role, given.kind, notes)
     used = headers.columns_of(fields, role, "date", "tenor", "maturity", "type", "kind", *_DETAILS)

@@ -84,7 +84,8 @@ def read_trades(
         table = without_remarks(table, [headers.fields(table)["notional"].column], notes)
         fields = headers.fields(table)
         columns: dict[str, Column] = {role: field.column for role, field in fields.items()}
-        columns.setdefault("maturity", columns.get("tenor", columns["notional"]))
+        if "maturity" not in columns:
+            columns["maturity"] = columns["tenor"]
         mark = decimal_mark(
             table, [columns[it] for it in ("notional", "coupon") if it in columns], decimal
         )

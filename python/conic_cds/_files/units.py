@@ -1,6 +1,6 @@
 """The unit of a number that does not show one."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
 import numpy as np
 
@@ -32,10 +32,8 @@ def guess_unit(kind: str, values: Floats) -> Unit | None:
     return "bp" if typical >= 15 or (typical >= 5 and largest >= 50) else None
 
 
-def note_unit(notes: Notes, what: str, unit: Unit, option: str | None = None) -> None:
-    text = f"{what} show no unit and were read as {NAMES[unit]}" + (
-        f"; see {option}" if option else ""
-    )
+def note_unit(notes: Notes, what: str, unit: Unit, option: str) -> None:
+    text = f"{what} show no unit and were read as {NAMES[unit]}; see {option}"
     (notes.say if unit == "fraction" else notes.doubt)(text)
 
 
@@ -64,11 +62,8 @@ def by_convention(
     unit = field.unit
     divisors = np.full_like(amounts.values, DIVISORS[unit]) if unit else convention(amounts.values)
     if unit is None:
-        bare: Sequence[float] = np.unique(
-            divisors[(amounts.divisors == 0) & ~np.isnan(amounts.values)]
-        ).tolist()
-        for name in (
-            name for name, divisor in DIVISORS.items() if divisor in bare and divisor != 1
-        ):
-            notes.say(f"numbers in column {field.column.header!r} were read as {NAMES[name]}")
+        assumed = divisors[(amounts.divisors == 0) & ~np.isnan(amounts.values)]
+        for name, divisor in DIVISORS.items():
+            if divisor != 1 and divisor in assumed:
+                notes.say(f"numbers in column {field.column.header!r} were read as {NAMES[name]}")
     return as_fractions(amounts.values, np.where(amounts.divisors > 0, amounts.divisors, divisors))
