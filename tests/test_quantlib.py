@@ -132,6 +132,29 @@ def test_curve_from_par_rates_prices_them_at_par(overnight):
         )
 
 
+@pytest.mark.parametrize("spot", ["2012-02-29", "2012-08-31", "2013-05-30", "2012-02-28"])
+@pytest.mark.parametrize("months", [3, 6, 12])
+def test_swap_dates_count_forward_from_spot_unless_there_is_a_stub(spot, months):
+    """The rule of `JpmcdsZCAddSwap` in ISDA's C code. It matters where a month is too short."""
+    spot, calendar = dt.date.fromisoformat(spot), ql.WeekendsOnly()
+    swaps = {18: 0.005, 24: 0.006, 38: 0.008, 60: 0.011, 120: 0.02, 360: 0.028}
+    curve = cc.DiscountCurve.from_isda_rates(
+        spot - dt.timedelta(2),
+        "USD",
+        swaps={f"{life}M": rate for life, rate in swaps.items()},
+        swap_frequency=f"{months}M",
+    )
+    discount, start, days = ql_discount(curve), to_ql(spot), ql.Thirty360(ql.Thirty360.BondBasis)
+    for life, rate in swaps.items():
+        rule = ql.DateGeneration.Backward if life % months else ql.DateGeneration.Forward
+        dates = (start, start + ql.Period(life, ql.Months), ql.Period(months, ql.Months), calendar)
+        schedule = ql.Schedule(*dates, ql.ModifiedFollowing, ql.ModifiedFollowing, rule, False)
+        coupons = ql.CashFlows.npv(ql.FixedRateLeg(schedule, days, [1.0], [rate]), discount, False)
+        assert coupons + discount.discount(schedule[-1]) == pytest.approx(
+            discount.discount(start), abs=1e-14
+        )
+
+
 def test_every_trade_date_has_quantlibs_maturities_and_a_valid_schedule():
     tenors = [
         "0M",

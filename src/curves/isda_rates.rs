@@ -23,15 +23,20 @@ impl Conventions {
         let adjust = |date| self.calendar.adjust(date, self.bad_day);
         let end = adjust(maturity);
         ensure!(end > self.spot_date, "{tenor} ends on the spot date; use a longer tenor");
-        // Coupon dates count back from maturity, so that an odd period comes first.
-        let coupons = match tenor.months() {
-            Some(months) if is_swap => (months - 1) / self.months_per_coupon + 1,
-            _ => 1,
+        let (months, period) = (tenor.months().filter(|_| is_swap), self.months_per_coupon);
+        let coupons = months.map_or(1, |months| (months - 1) / period + 1);
+        // As in ISDA's `JpmcdsZCAddSwap`: whole periods count forward from spot, so 29 February
+        // gives 29 August. Otherwise dates count back from maturity, and the stub comes first.
+        let coupon_date = |later: i32| match months {
+            Some(months) if months % period == 0 => {
+                self.spot_date.add_months(months - later * period)
+            }
+            _ => maturity.add_months(-later * period),
         };
         let day_count = if is_swap { self.swap_day_count } else { self.deposit_day_count };
         let mut start = self.spot_date;
         let payments = (0..coupons).rev().map(|later| {
-            let date = adjust(maturity.add_months(-later * self.months_per_coupon));
+            let date = adjust(coupon_date(later));
             (date, day_count.fraction(std::mem::replace(&mut start, date), date))
         });
         Ok(Instrument { tenor, rate, payments: payments.collect(), end })
