@@ -10,7 +10,7 @@ demo: .venv/built
 	@$(BIN)/conic-cds demo
 
 test: .venv/built .venv/tools
-	cargo test --locked -- --nocapture
+	cargo test --locked -- --nocapture $(if $(CONIC_CDS_REFERENCE_DATA),--include-ignored)
 	$(BIN)/pytest
 
 lint: .venv/built .venv/tools

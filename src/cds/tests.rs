@@ -96,11 +96,9 @@ fn period_legs(
 }
 
 #[test]
+#[ignore = "needs third-party data; `make test` runs it when CONIC_CDS_REFERENCE_DATA is set"]
 fn isda_library_survival_curves() -> Result<()> {
-    let Some(folder) = std::env::var_os("CONIC_CDS_REFERENCE_DATA") else {
-        eprintln!("skipped: third-party data is not shipped; set CONIC_CDS_REFERENCE_DATA");
-        return Ok(());
-    };
+    let folder = std::env::var_os("CONIC_CDS_REFERENCE_DATA").expect("the data's folder");
     let file =
         std::fs::read(std::path::Path::new(&folder).join("vendor/credit_curves.json")).unwrap();
     for case in serde_json::from_slice::<Vec<Value>>(&file).unwrap() {
