@@ -92,6 +92,10 @@ def test_the_plot_shows_each_distortion_beside_the_mid():
     assert quotes.lines[0].get_ydata() == pytest.approx(100 * np.array(PAPER["ask"]))
 
 
+def test_a_notebook_can_show_the_plot_without_pyplot():
+    assert paper_fit().plot()._repr_png_().startswith(b"\x89PNG")
+
+
 def test_a_missing_extra_says_how_to_install_it(monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib.figure", None)
     with pytest.raises(ImportError, match=r'pip install "\.\[plot\]"'):

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import functools
+import io
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -40,6 +42,12 @@ def _draw_quotes(axes: Axes, fit: Fit) -> None:
     axes.plot(years, quotes.bid * scale, "^", color=_GREY, markersize=4, label="bid")
     axes.set(title="Quotes and fair value", ylabel=label)
     axes.margins(y=0.12)
+
+
+def _png(figure: Figure) -> bytes:
+    stream = io.BytesIO()
+    figure.savefig(stream, format="png")
+    return stream.getvalue()
 
 
 def figure_of(fits: list[Fit], title: str) -> Figure:
@@ -84,6 +92,8 @@ def figure_of(fits: list[Fit], title: str) -> Figure:
         for text in axes.legend(frameon=False, ncols=3 if axes is quotes else 1).get_texts():
             text.set_parse_math(False)
     figure.suptitle(title, parse_math=False)
+    # A notebook knows how to show a figure only once pyplot has drawn one.
+    vars(figure)["_repr_png_"] = functools.partial(_png, figure)
     return figure
 
 
