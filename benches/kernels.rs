@@ -1,4 +1,4 @@
-//! The kernels without Python: `cargo bench`. Set `CONIC_CDS_SIMD` for another vector level.
+//! The kernels without Python: `cargo bench`. Set `CONIC_CDS_SIMD` for another instruction set.
 
 use std::hint::black_box;
 

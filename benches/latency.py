@@ -1,7 +1,7 @@
 """Each call beside QuantLib's one-price task, on the paper's eight tenors.
 
-Usage: latency.py [flat|curve]. `curve` discounts on 20 nodes. Set CONIC_CDS_SIMD for another vector
-level.
+Usage: latency.py [flat|curve]. `curve` discounts on 20 nodes. Set CONIC_CDS_SIMD for another
+instruction set.
 """
 
 import sys

@@ -406,5 +406,5 @@ def format_rows(
     end: str,
 ) -> list[bytes]: ...
 def split_columns(
-    text: str, delimiter: str, lines_before: int, width: int, most_rows: int
+    text: str, delimiter: str, lines_before: int, width: int, max_rows: int
 ) -> tuple[t.Integers, list[_Texts]]: ...

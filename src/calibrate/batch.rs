@@ -71,13 +71,13 @@ impl<Key> Default for Plans<Key> {
 
 impl<Key: Hash + Eq> Plans<Key> {
     /// Bounds the memory of a thread at a few tens of megabytes.
-    const MOST: usize = 512;
+    const MAX_PLANS: usize = 512;
 
     pub fn get(&mut self, key: Key, build: impl FnOnce(&Key) -> Result<Plan>) -> Result<Arc<Plan>> {
         if let Some(plan) = self.0.get(&key) {
             return Ok(plan.clone());
         }
-        if self.0.len() >= Self::MOST {
+        if self.0.len() >= Self::MAX_PLANS {
             self.0.clear();
         }
         let plan = Arc::new(build(&key)?);

@@ -7,9 +7,9 @@ use super::trial::{Attempt, Target, Trial};
 use super::uniqueness::Branch;
 use super::{newton, one_price};
 use crate::cds::UPFRONT_TOLERANCE;
-use crate::conic::{Totals, Valuer};
+use crate::conic::{Pricer, Prices};
 use crate::error::{Reason, Result};
-use crate::numerics::roots::{Crossing, Ending, Sample, Search};
+use crate::numerics::roots::{Sample, Search, SearchResult, Termination};
 
 const TOLERANCE: f64 = 2e-15;
 
@@ -17,30 +17,30 @@ struct Prober<'a, 'b> {
     trial: &'b mut Trial<'a>,
     target: &'b Target,
     branch: Branch,
-    valuer: Valuer<'a>,
+    pricer: Pricer<'a>,
     /// Beyond this many cells, the grid has been refined for too many other points and starts anew.
-    most_cells: usize,
+    max_cells: usize,
     iterations: u32,
 }
 
 impl Prober<'_, '_> {
     /// The model's bid and ask less the target's.
-    fn errors(&mut self, rate: f64, gamma: f64) -> Result<Totals> {
-        if self.valuer.cells() > self.most_cells {
-            self.valuer = self.trial.valuer(self.target.terms);
+    fn errors(&mut self, rate: f64, gamma: f64) -> Result<Prices> {
+        if self.pricer.cells() > self.max_cells {
+            self.pricer = self.trial.pricer(self.target.terms);
         }
         self.iterations += 1;
-        let mut totals = self.valuer.accurate(self.trial.set(rate), gamma)?;
+        let mut totals = self.pricer.accurate(self.trial.set(rate), gamma)?;
         totals.bid.value -= self.target.bid;
         totals.ask.value -= self.target.ask;
         Ok(totals)
     }
 
-    fn match_mid(&mut self, guess: f64, gamma: f64) -> Result<(Crossing, Totals)> {
+    fn match_mid(&mut self, guess: f64, gamma: f64) -> Result<(SearchResult, Prices)> {
         let Branch { low, high, sign } = self.branch;
-        let search = Search { limit: high - low, tolerance: TOLERANCE, trusted_step: 1e-11 };
+        let search = Search { limit: high - low, tolerance: TOLERANCE, step_tolerance: 1e-11 };
         let found = search.run(guess, |x| {
-            let Totals { bid, ask } = self.errors(low + x, gamma)?;
+            let Prices { bid, ask } = self.errors(low + x, gamma)?;
             Ok(Sample {
                 value: 0.5 * sign * (bid.value + ask.value),
                 slope: 0.5 * sign * (bid.by_hazard + ask.by_hazard),
@@ -56,18 +56,18 @@ pub fn solve(
     (first_rate, first_gamma): (f64, f64),
     branch: Branch,
 ) -> Result<Attempt> {
-    let (model, valuer) = (&trial.plan.settings.model, trial.valuer(target.terms));
+    let (model, pricer) = (&trial.plan.settings.model, trial.pricer(target.terms));
     let mut prober = Prober {
-        most_cells: 2 * valuer.cells() + 100,
+        max_cells: 2 * pricer.cells() + 100,
         trial,
         target,
         branch,
-        valuer,
+        pricer,
         iterations: 0,
     };
 
     let mut start = if branch == Branch::LOWEST { first_rate } else { branch.low };
-    let mut width = Crossing { at: 0.0, ending: Ending::Root, miss: 0.0 };
+    let mut width = SearchResult { at: 0.0, termination: Termination::Root, residual: 0.0 };
     // With no default risk at all there is no width either, whatever γ is.
     let riskless = prober.errors(0.0, 0.0)?;
     let stays_riskless =
@@ -77,12 +77,12 @@ pub fn solve(
         let search = Search {
             limit: model.distortion.max_gamma(),
             tolerance: TOLERANCE,
-            trusted_step: 1e-11,
+            step_tolerance: 1e-11,
         };
         width = search.run(first_gamma, |gamma| {
-            let (found, Totals { bid, ask }) = prober.match_mid(start, gamma)?;
+            let (found, Prices { bid, ask }) = prober.match_mid(start, gamma)?;
             let mut slope = ask.by_gamma - bid.by_gamma;
-            if found.ending == Ending::Root {
+            if found.termination == Termination::Root {
                 start = found.at;
                 slope -= (ask.by_hazard - bid.by_hazard) * (ask.by_gamma + bid.by_gamma)
                     / (ask.by_hazard + bid.by_hazard);
@@ -94,7 +94,7 @@ pub fn solve(
     let (mid, errors) = prober.match_mid(start, width.at)?;
     let worst = errors.bid.value.abs().max(errors.ask.value.abs());
     let miss = (worst > UPFRONT_TOLERANCE).then(|| {
-        let is_too_wide = width.ending == Ending::NeverReached && !stays_riskless;
+        let is_too_wide = width.termination == Termination::AlwaysNegative && !stays_riskless;
         let reason =
             one_price::miss(mid).filter(|_| !is_too_wide).map_or(Reason::TooWide, |miss| miss.0);
         (reason, worst)
@@ -110,10 +110,16 @@ pub fn solve(
     };
     let hazard_rate = branch.low + mid.at;
     // At a hazard rate of zero the derivatives of ψ are singular.
-    let looseness = newton::looseness(&if hazard_rate > 0.0 {
+    let condition_number = newton::condition_number(&if hazard_rate > 0.0 {
         errors
     } else {
         prober.errors(1e-9, width.at)?
     });
-    Ok(Attempt { hazard_rate, gamma: width.at, iterations: prober.iterations, looseness, miss })
+    Ok(Attempt {
+        hazard_rate,
+        gamma: width.at,
+        iterations: prober.iterations,
+        condition_number,
+        miss,
+    })
 }

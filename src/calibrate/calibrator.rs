@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
-use super::{Fit, Market, Plan, Quotes, Settings};
+use super::{Fit, Plan, QuoteConventions, Quotes, Settings};
 use crate::curves::{CreditCurve, DiscountCurve, Shape};
 use crate::error::Result;
 
 /// Schedules and quadrature weights, prepared once and reused for every tick.
 #[derive(Clone, Debug)]
 pub struct Calibrator {
-    pub(crate) market: Market,
+    pub(crate) market: QuoteConventions,
     pub(crate) plan: Arc<Plan>,
 }
 
@@ -20,7 +20,7 @@ impl Calibrator {
     }
 
     pub(crate) fn for_market(
-        market: Market,
+        market: QuoteConventions,
         discount: &DiscountCurve,
         settings: &Settings,
     ) -> Result<Self> {
@@ -36,7 +36,7 @@ impl Calibrator {
     }
 }
 
-fn fit(plan: Arc<Plan>, market: &Market, bid: &[f64], ask: &[f64]) -> Result<Fit> {
+fn fit(plan: Arc<Plan>, market: &QuoteConventions, bid: &[f64], ask: &[f64]) -> Result<Fit> {
     let quotes = plan.positions.iter().map(|&position| market.quote(position, bid, ask)).collect();
     Fit::solve(plan, market.kind, market.recovery, quotes)
 }

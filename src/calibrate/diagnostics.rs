@@ -48,8 +48,8 @@ impl Fit {
         let mut assumption_2 = true;
         if !target.is_one_price() {
             for rate in [interval[0], fitted, interval[1].min(MAX_HAZARD_RATE)] {
-                let mut valuer = trial.valuer(terms);
-                let widest = valuer.accurate(trial.set(rate), model.distortion.max_gamma())?;
+                let mut pricer = trial.pricer(terms);
+                let widest = pricer.accurate(trial.set(rate), model.distortion.max_gamma())?;
                 assumption_2 &= widest.ask.value - widest.bid.value >= target.ask - target.bid;
             }
         }

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use super::{Market, Pillar, Plan, Quote, Quotes, Status, Target};
+use super::{Pillar, Plan, Quote, QuoteConventions, Quotes, Status, Target};
 use crate::cds::{Cds, QuoteKind, Timeline, timeline_on};
-use crate::conic::{BidAsk, Contract, Hazard, Valuer};
+use crate::conic::{BidAsk, Contract, Hazard, Pricer};
 use crate::curves::{CreditCurve, check_lengths, check_years};
 use crate::error::Result;
 use crate::time::{Date, Maturity};
@@ -155,15 +155,15 @@ impl Fit {
     pub(crate) fn errors(&self, tenor: usize, timeline: &Timeline, loss: f64) -> Result<[f64; 2]> {
         let target = Target::new(self.quotes[tenor], self.kind, loss, timeline)?;
         let spans = &self.curve.spans()[..=tenor];
-        let mut valuer = Valuer::new(&self.plan.settings.model, timeline, spans, target.terms);
-        let totals = valuer.accurate(Hazard::fixed(spans), self.pillars[tenor].gamma)?;
+        let mut pricer = Pricer::new(&self.plan.settings.model, timeline, spans, target.terms);
+        let totals = pricer.accurate(Hazard::fixed(spans), self.pillars[tenor].gamma)?;
         Ok([totals.bid.value - target.bid, totals.ask.value - target.ask])
     }
 
     /// The quotes, in time order.
     pub(crate) fn to_quotes(&self) -> Quotes {
         let column = |field: fn(&Quote) -> f64| self.quotes.iter().map(field).collect();
-        let market = Market {
+        let market = QuoteConventions {
             tenors: self.plan.tenors.clone(),
             kind: self.kind,
             coupons: column(|quote| quote.coupon),

@@ -24,7 +24,7 @@ pub use fit::Fit;
 pub(crate) use plan::Plan;
 pub use plan::{OnFailure, Settings};
 pub use quotes::Quotes;
-pub(crate) use quotes::{Market, Quote};
+pub(crate) use quotes::{Quote, QuoteConventions};
 pub(crate) use solve::Pillar;
 pub use solve::Status;
 pub(crate) use table::{Curve, Row, calibrate_table};

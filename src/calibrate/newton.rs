@@ -1,22 +1,22 @@
 //! The fast solver: Newton's method in the hazard rate and γ together.
 
 use super::trial::{Attempt, Target, Trial};
-use crate::conic::{Totals, Valuer};
+use crate::conic::{Pricer, Prices};
 use crate::curves::MAX_HAZARD_RATE;
 use crate::error::Result;
 
-const MOST_STEPS: u32 = 24;
+const MAX_STEPS: u32 = 24;
 /// The error that the last step may leave, well inside the promised 1e-12.
 const GOAL: f64 = 5e-14;
 
 /// How far the hazard rate moves when the quotes move by 1.
-pub fn looseness(totals: &Totals) -> f64 {
-    let looseness = (totals.ask.by_gamma - totals.bid.by_gamma) / totals.determinant().abs();
+pub fn condition_number(totals: &Prices) -> f64 {
+    let condition_number = (totals.ask.by_gamma - totals.bid.by_gamma) / totals.determinant().abs();
     // With no width to be had, as before any default risk, the hazard rate acts alone.
-    if looseness.is_nan() {
+    if condition_number.is_nan() {
         2.0 / (totals.bid.by_hazard + totals.ask.by_hazard).abs()
     } else {
-        looseness
+        condition_number
     }
 }
 
@@ -24,18 +24,18 @@ pub fn looseness(totals: &Totals) -> f64 {
 /// up where the value falls with the hazard rate.
 pub fn solve(
     trial: &mut Trial,
-    valuer: &mut Valuer,
+    pricer: &mut Pricer,
     target: &Target,
     (mut rate, mut gamma): (f64, f64),
     past_peaks: bool,
 ) -> Result<std::result::Result<Attempt, u32>> {
-    let distortion = &valuer.model.distortion;
+    let distortion = &pricer.model.distortion;
     let (is_smooth, max_gamma) = (distortion.is_smooth(), distortion.max_gamma());
     let width = trial.plan.times[trial.tenor()] - trial.plan.start(trial.tenor());
     let mut cut_short = 0;
-    for iterations in 1..=MOST_STEPS {
+    for iterations in 1..=MAX_STEPS {
         let hazard = trial.set(rate);
-        let totals = valuer.evaluate(hazard, gamma)?;
+        let totals = pricer.evaluate(hazard, gamma)?;
         let (bid_miss, ask_miss) = (target.bid - totals.bid.value, target.ask - totals.ask.value);
         let (rate_step, gamma_step) = totals.step_for(bid_miss, ask_miss);
         if !((past_peaks || totals.determinant() > 0.0) && (rate_step + gamma_step).is_finite()) {
@@ -62,7 +62,7 @@ pub fn solve(
         // The new segment is checked at once, and all segments at the end.
         let check_grid = is_done || is_last_step || iterations == 1;
         let first_span = if is_done || is_last_step { 0 } else { hazard.first_changed };
-        let refined = check_grid && valuer.refine(hazard, gamma, first_span)?;
+        let refined = check_grid && pricer.refine(hazard, gamma, first_span)?;
         if !is_done || is_last_step {
             (rate, gamma) = (next_rate, next_gamma);
         }
@@ -71,10 +71,10 @@ pub fn solve(
                 hazard_rate: rate,
                 gamma,
                 iterations,
-                looseness: looseness(&totals),
+                condition_number: condition_number(&totals),
                 miss: None,
             }));
         }
     }
-    Ok(Err(MOST_STEPS))
+    Ok(Err(MAX_STEPS))
 }

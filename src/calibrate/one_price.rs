@@ -3,14 +3,14 @@
 use super::trial::{Attempt, Trial};
 use crate::cds::{HAZARD_SEARCH, Legs};
 use crate::error::{Reason, Result};
-use crate::numerics::roots::{Crossing, Ending, Sample};
+use crate::numerics::roots::{Sample, SearchResult, Termination};
 
 /// Why a search for a hazard rate failed, if it did, and by how much.
-pub fn miss(found: Crossing) -> Option<(Reason, f64)> {
-    match found.ending {
-        Ending::Root => None,
-        Ending::PositiveAtZero => Some((Reason::NegativeHazardRate, found.miss)),
-        Ending::NeverReached => Some((Reason::AboveDefaultPayout, found.miss)),
+pub fn miss(found: SearchResult) -> Option<(Reason, f64)> {
+    match found.termination {
+        Termination::Root => None,
+        Termination::PositiveAtZero => Some((Reason::NegativeHazardRate, found.residual)),
+        Termination::AlwaysNegative => Some((Reason::AboveDefaultPayout, found.residual)),
     }
 }
 
@@ -39,7 +39,7 @@ pub fn solve(
         hazard_rate: found.at,
         gamma: 0.0,
         iterations,
-        looseness: 1.0 / slope.abs(),
+        condition_number: 1.0 / slope.abs(),
         miss: miss(found),
     })
 }

@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use super::Market;
+use super::QuoteConventions;
 use super::quotes::check_tenor_count;
 use crate::cds::{Schedule, Timeline};
 use crate::choice::choice;
@@ -83,7 +83,7 @@ impl Plan {
     }
 
     pub fn for_market(
-        market: &Market,
+        market: &QuoteConventions,
         discount: &DiscountCurve,
         settings: &Settings,
     ) -> Result<Self> {

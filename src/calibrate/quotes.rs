@@ -7,7 +7,7 @@ use crate::error::{Result, Short, ensure};
 use crate::time::{Calendar, Maturity, Roll};
 
 /// Several times what any market quotes.
-const MOST_TENORS: usize = 200;
+const MAX_TENORS: usize = 200;
 
 /// One tenor's two sides, and the coupon that they are for.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -47,7 +47,7 @@ impl Quote {
 
 /// Which contracts are quoted, and how: all that stays the same from tick to tick.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Market {
+pub struct QuoteConventions {
     pub tenors: Vec<Maturity>,
     pub kind: QuoteKind,
     /// One for each tenor.
@@ -57,7 +57,7 @@ pub struct Market {
     pub calendar: Calendar,
 }
 
-impl Market {
+impl QuoteConventions {
     /// One coupon serves every tenor.
     pub fn new(
         tenors: Vec<Maturity>,
@@ -114,14 +114,14 @@ impl Market {
 
 pub(super) fn check_tenor_count(count: usize) -> Result<()> {
     ensure!(count > 0, "tenors is empty; give at least one tenor with its quotes");
-    ensure!(count <= MOST_TENORS, "a curve has {count} tenors; the limit is {MOST_TENORS}");
+    ensure!(count <= MAX_TENORS, "a curve has {count} tenors; the limit is {MAX_TENORS}");
     Ok(())
 }
 
 /// Bid and ask quotes of one name, by tenor or maturity date, in any order.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Quotes {
-    pub(crate) market: Market,
+    pub(crate) market: QuoteConventions,
     pub(crate) bid: Vec<f64>,
     pub(crate) ask: Vec<f64>,
 }
@@ -138,7 +138,7 @@ impl Quotes {
         recovery: f64,
     ) -> Result<Self> {
         Self::in_market(
-            Market::new(tenors.into(), kind, coupons.into(), recovery)?,
+            QuoteConventions::new(tenors.into(), kind, coupons.into(), recovery)?,
             bid.into(),
             ask.into(),
         )
@@ -148,10 +148,14 @@ impl Quotes {
     /// own.
     #[must_use]
     pub fn with_conventions(self, roll: Option<Roll>, calendar: Calendar) -> Self {
-        Self { market: Market { roll, calendar, ..self.market }, ..self }
+        Self { market: QuoteConventions { roll, calendar, ..self.market }, ..self }
     }
 
-    pub(crate) fn in_market(market: Market, bid: Vec<f64>, ask: Vec<f64>) -> Result<Self> {
+    pub(crate) fn in_market(
+        market: QuoteConventions,
+        bid: Vec<f64>,
+        ask: Vec<f64>,
+    ) -> Result<Self> {
         market.check(&bid, &ask)?;
         Ok(Self { market, bid, ask })
     }

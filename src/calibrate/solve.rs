@@ -6,11 +6,11 @@ use super::uniqueness::{self, Branch};
 use super::{OnFailure, Plan, Quote, bracket, failure, newton, one_price};
 use crate::cds::{QuoteKind, UPFRONT_TOLERANCE};
 use crate::choice::choice;
-use crate::conic::{Integration, Terms, Valuer};
+use crate::conic::{Integration, Pricer, Terms};
 use crate::error::{Error, Reason, Result};
 
 /// Every combination of five tenors with two solutions each.
-const MOST_PASSES: usize = 31;
+const MAX_PASSES: usize = 31;
 /// The rounding of earlier tenors can put a quote this far beyond a hazard rate of zero.
 const BOUNDARY_TOLERANCE: f64 = 10.0 * UPFRONT_TOLERANCE;
 /// The same once a hazard rate is loose: one that the quotes barely depend on.
@@ -60,7 +60,7 @@ impl Plan {
             self.pass((quotes.clone(), kind, recovery), &Route::new(), &mut untried, pillars);
         if let Err(Error::Calibration { .. }) = first {
             let mut other = Vec::new();
-            for _ in 0..MOST_PASSES {
+            for _ in 0..MAX_PASSES {
                 let Some(route) = untried.pop() else { break };
                 match self.pass((quotes.clone(), kind, recovery), &route, &mut untried, &mut other)
                 {
@@ -107,18 +107,18 @@ impl Plan {
                 }
                 attempt
             };
-            let Attempt { hazard_rate, gamma, iterations, mut looseness, miss } = attempt;
+            let Attempt { hazard_rate, gamma, iterations, mut condition_number, miss } = attempt;
             if !self.settings.model.distortion.is_smooth() {
                 self.settings.model.distortion.check_gamma(gamma).map_err(at_tenor)?;
-                looseness =
-                    looseness.max(uniqueness::looseness_past_kink(&mut trial, &target, &attempt)?);
+                condition_number = condition_number
+                    .max(uniqueness::looseness_past_kink(&mut trial, &target, &attempt)?);
             }
             trial.close(hazard_rate);
 
             // The tolerance must pin the rate to 1e-4 of itself, or of 1%.
             let survival = || (-trial.cumulative_before()).exp();
             let is_loose = match miss.filter(|miss| miss.1.abs() > UPFRONT_TOLERANCE) {
-                None => looseness * UPFRONT_TOLERANCE > 1e-4 * hazard_rate.max(0.01),
+                None => condition_number * UPFRONT_TOLERANCE > 1e-4 * hazard_rate.max(0.01),
                 Some(_) => survival() < NEGLIGIBLE_SURVIVAL,
             };
             loose_from = loose_from.or(is_loose.then(survival));
@@ -161,11 +161,11 @@ impl Plan {
         })
     }
 
-    /// `carried` is the last tenor's valuer, whose grid this tenor builds on.
+    /// `carried` is the last tenor's pricer, whose grid this tenor builds on.
     fn lowest_solution<'a>(
         &'a self,
         trial: &mut Trial<'a>,
-        carried: &mut Option<Valuer<'a>>,
+        carried: &mut Option<Pricer<'a>>,
         target: &Target,
         guess: (f64, f64),
     ) -> Result<Attempt> {
@@ -180,8 +180,8 @@ impl Plan {
             };
         }
         let prepared = (&self.timelines[tenor], &self.segments()[tenor]);
-        let valuer = Valuer::following(previous, model, prepared, &trial.spans, target.terms);
-        match newton::solve(trial, carried.insert(valuer), target, guess, false)? {
+        let pricer = Pricer::following(previous, model, prepared, &trial.spans, target.terms);
+        match newton::solve(trial, carried.insert(pricer), target, guess, false)? {
             Ok(attempt) => Ok(attempt),
             Err(spent) => {
                 *carried = None;

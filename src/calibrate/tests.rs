@@ -39,13 +39,13 @@ proptest! {
         trial.close(earlier);
         trial.open();
         let terms = Terms::new(0.6, coupon);
-        let quoted = trial.valuer(terms).accurate(trial.set(rate), gamma)?;
+        let quoted = trial.pricer(terms).accurate(trial.set(rate), gamma)?;
         let target = Target { terms, bid: quoted.bid.value, ask: quoted.ask.value };
 
         let mut by_newton = 0;
         for start in starts.iter().map(|(rate, gamma)| (rate.exp(), gamma.exp())) {
-            let mut valuer = trial.valuer(terms);
-            let fast = newton::solve(&mut trial, &mut valuer, &target, start, false)?.ok();
+            let mut pricer = trial.pricer(terms);
+            let fast = newton::solve(&mut trial, &mut pricer, &target, start, false)?.ok();
             by_newton += usize::from(fast.is_some());
             let sure = bracket::solve(&mut trial, &target, start, Branch::LOWEST)?;
             for found in fast.into_iter().chain([sure]) {

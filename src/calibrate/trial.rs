@@ -2,7 +2,7 @@
 
 use super::{Plan, Quote};
 use crate::cds::{QuoteKind, Timeline};
-use crate::conic::{Hazard, Terms, Valuer};
+use crate::conic::{Hazard, Pricer, Terms};
 use crate::curves::Span;
 use crate::error::{Reason, Result};
 
@@ -45,7 +45,7 @@ pub(super) struct Attempt {
     pub gamma: f64,
     pub iterations: u32,
     /// How far the hazard rate moves when the quotes move by 1.
-    pub looseness: f64,
+    pub condition_number: f64,
     /// Why the quotes were not reached, and by how much.
     pub miss: Option<(Reason, f64)>,
 }
@@ -91,9 +91,9 @@ impl<'a> Trial<'a> {
         self.previous_rate = rate;
     }
 
-    /// A new valuer of the tenor being solved.
-    pub fn valuer(&self, terms: Terms) -> Valuer<'a> {
-        Valuer::new(
+    /// A new pricer of the tenor being solved.
+    pub fn pricer(&self, terms: Terms) -> Pricer<'a> {
+        Pricer::new(
             &self.plan.settings.model,
             &self.plan.timelines[self.tenor()],
             &self.spans,

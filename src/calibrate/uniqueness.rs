@@ -7,7 +7,7 @@
 use super::newton;
 use super::trial::{Attempt, Target, Trial};
 use crate::cds::UPFRONT_TOLERANCE;
-use crate::conic::{Payoff, Totals, falls};
+use crate::conic::{Payoff, Prices, falls};
 use crate::curves::MAX_HAZARD_RATE;
 use crate::error::Result;
 
@@ -46,10 +46,10 @@ pub fn other_branches(trial: &mut Trial, target: &Target, found: &Attempt) -> Re
     rates.extend([0.0, 0.99 * own, (1.01 * own).min(MAX_HAZARD_RATE)]);
     rates.sort_by(f64::total_cmp);
 
-    let mut valuer = trial.valuer(target.terms);
+    let mut pricer = trial.pricer(target.terms);
     let mut errors = Vec::with_capacity(rates.len());
     for rate in rates {
-        let Totals { bid, ask } = valuer.accurate(trial.set(rate), found.gamma)?;
+        let Prices { bid, ask } = pricer.accurate(trial.set(rate), found.gamma)?;
         let error = (bid.value - target.bid) + (ask.value - target.ask);
         if error.abs() > UPFRONT_TOLERANCE {
             errors.push((rate, error));
@@ -79,8 +79,8 @@ pub fn near_a_peak(
     if failed.miss.is_some() && may_peak(trial, target, failed) {
         for start in [0.3, 1.0, 3.0, 10.0].into_iter().flat_map(|rate| [(rate, 0.03), (rate, 0.6)])
         {
-            let mut valuer = trial.valuer(target.terms);
-            if let Ok(found) = newton::solve(trial, &mut valuer, target, start, true)? {
+            let mut pricer = trial.pricer(target.terms);
+            if let Ok(found) = newton::solve(trial, &mut pricer, target, start, true)? {
                 return Ok(Some(Attempt {
                     iterations: failed.iterations + found.iterations,
                     ..found
@@ -91,12 +91,12 @@ pub fn near_a_peak(
     Ok(None)
 }
 
-/// The looseness just beside a solution, which may be where a whole line of them starts.
+/// The condition_number just beside a solution, which may be where a whole line of them starts.
 pub fn looseness_past_kink(trial: &mut Trial, target: &Target, found: &Attempt) -> Result<f64> {
     if target.is_one_price() {
         return Ok(0.0);
     }
     let gamma = (found.gamma * 1.001).min(trial.plan.settings.model.distortion.max_gamma());
     let rate = (found.hazard_rate * 0.999).max(1e-9);
-    Ok(newton::looseness(&trial.valuer(target.terms).accurate(trial.set(rate), gamma)?))
+    Ok(newton::condition_number(&trial.pricer(target.terms).accurate(trial.set(rate), gamma)?))
 }

@@ -4,17 +4,17 @@ use super::{ACCRUAL_RATE, Cds, Legs, Timeline};
 use crate::choice::choice;
 use crate::curves::{DiscountCurve, MAX_HAZARD_RATE, check_recovery};
 use crate::error::{Result, Short, ensure, invalid, unit_hint};
-use crate::numerics::roots::{Crossing, Ending, Sample, Search};
+use crate::numerics::roots::{Sample, Search, SearchResult, Termination};
 
 /// A quote counts as repriced within this fraction of notional.
 pub const UPFRONT_TOLERANCE: f64 = 1e-12;
 
 /// The search for a hazard rate that matches one price.
 pub const HAZARD_SEARCH: Search =
-    Search { limit: MAX_HAZARD_RATE, tolerance: 1e-16, trusted_step: 1e-7 };
+    Search { limit: MAX_HAZARD_RATE, tolerance: 1e-16, step_tolerance: 1e-7 };
 
 /// No real spread, upfront or price is this large as a fraction.
-const LARGEST_QUOTE: f64 = 10.0;
+const MAX_QUOTE: f64 = 10.0;
 
 choice! {
     /// What a quote's number is. All are fractions: 0.01 is 100 bp.
@@ -40,8 +40,8 @@ impl QuoteKind {
             Short(quote)
         );
         ensure!(
-            quote.abs() < LARGEST_QUOTE,
-            "{self} {} is too large, the limit is {LARGEST_QUOTE}; {}",
+            quote.abs() < MAX_QUOTE,
+            "{self} {} is too large, the limit is {MAX_QUOTE}; {}",
             Short(quote),
             unit_hint(quote)
         );
@@ -57,7 +57,7 @@ impl Timeline {
         search: Search,
         guess: f64,
         equation: impl Fn(Legs, Legs) -> Sample,
-    ) -> Result<(Crossing, Legs, Legs)> {
+    ) -> Result<(SearchResult, Legs, Legs)> {
         let mut last = (0.0, Legs::default(), Legs::default());
         let found = search.run(guess, |rate| {
             let (legs, change) = self.flat_legs_and_slope(rate);
@@ -66,7 +66,7 @@ impl Timeline {
         })?;
         // The last step is too short to be worth another evaluation.
         let (rate, legs, change) = last;
-        let step = if found.ending == Ending::Root { found.at - rate } else { 0.0 };
+        let step = if found.termination == Termination::Root { found.at - rate } else { 0.0 };
         Ok((
             found,
             legs + Legs { protection: step * change.protection, annuity: step * change.annuity },
@@ -85,7 +85,7 @@ impl Timeline {
             Sample { value: par - spread, slope: change.upfront(loss, par) / legs.annuity }
         })?;
         ensure!(
-            found.ending == Ending::Root,
+            found.termination == Termination::Root,
             "spread {} is above {}, the most that a recovery of {} allows; lower either",
             Short(spread),
             Short(legs.par_spread(loss)),
@@ -109,14 +109,14 @@ impl Timeline {
                 value: legs.upfront(loss, coupon) - upfront,
                 slope: change.upfront(loss, coupon),
             })?;
-        if found.ending == Ending::Root || found.miss.abs() <= UPFRONT_TOLERANCE {
+        if found.termination == Termination::Root || found.residual.abs() <= UPFRONT_TOLERANCE {
             return Ok(legs.par_spread(loss).max(0.0));
         }
-        let (side, meaning) = match found.ending {
-            Ending::PositiveAtZero => ("below", "its value with no default"),
+        let (side, meaning) = match found.termination {
+            Termination::PositiveAtZero => ("below", "its value with no default"),
             _ => ("above", "the most that default pays"),
         };
-        let (given, limit) = (Short(upfront), Short(upfront + found.miss));
+        let (given, limit) = (Short(upfront), Short(upfront + found.residual));
         Err(invalid!(
             "upfront {given} is {side} {limit}, {meaning}, so no spread gives it; \
              check its unit, the coupon and the recovery"

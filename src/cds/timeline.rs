@@ -66,10 +66,10 @@ impl Timeline {
         let forwards = discount.forwards();
         let nodes = &discount.dates()[..forwards.len() - 1];
         let before_maturity = |dates: &[Date]| dates.partition_point(|&it| it < schedule.maturity);
-        let most_pieces = periods.len() + before_maturity(nodes) + before_maturity(knots);
+        let max_pieces = periods.len() + before_maturity(nodes) + before_maturity(knots);
 
         let settlement = discount.log_factor(schedule.settlement(today).years_since(today));
-        let mut blocks = vec![Piece::<Block>::default(); most_pieces.div_ceil(LANES)];
+        let mut blocks = vec![Piece::<Block>::default(); max_pieces.div_ceil(LANES)];
         let (mut len, mut node, mut knot) = (0, 0, 0);
         let never = schedule.maturity + 365;
         let next = |dates: &[Date], index: usize| dates.get(index).copied().unwrap_or(never);

@@ -25,14 +25,14 @@ struct Mass {
 }
 
 /// The change in probabilities, reduced to what the mean of any payoff on the same slices needs.
-pub struct Tilt {
+pub struct MeasureChange {
     /// Per slice, the change's integrals of 1, `exp(−f s)` and `s exp(−f s)`.
     moments: Vec<[f64; 3]>,
     /// The payoff's mean less its bid.
     pub cost: f64,
 }
 
-impl Tilt {
+impl MeasureChange {
     pub fn to_bid(payoff: &Cashflows, spans: &[Span], model: &Model, gamma: f64) -> Result<Self> {
         let (distortion, hazard) = (&model.distortion, Hazard::fixed(spans));
         let mut integral = Integral::sorted(payoff, spans, model.integration, Scale::UNIT);

@@ -1,11 +1,11 @@
 //! The two prices of a contract, and the γ that gives a price.
 
 use super::cells::Hazard;
-use super::{Integration, Model, Terms, Valuer};
+use super::{Integration, Model, Pricer, Terms};
 use crate::cds::{Cds, QuoteKind, Timeline, UPFRONT_TOLERANCE, timeline_on};
 use crate::curves::{CreditCurve, DiscountCurve, Span};
 use crate::error::{Result, Short, ensure};
-use crate::numerics::roots::{Ending, Sample, Search};
+use crate::numerics::roots::{Sample, Search, Termination};
 
 /// What the market pays, the risk-neutral value, and what the market charges.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -38,8 +38,8 @@ impl<'a> Contract<'a> {
         Self { model, timeline, spans: curve.spans(), loss: curve.loss(), coupon: cds.coupon }
     }
 
-    pub fn valuer(&self) -> Valuer<'a> {
-        Valuer::new(self.model, self.timeline, self.spans, Terms::new(self.loss, self.coupon))
+    pub fn pricer(&self) -> Pricer<'a> {
+        Pricer::new(self.model, self.timeline, self.spans, Terms::new(self.loss, self.coupon))
     }
 
     /// Clean upfronts. Only their distance from the fair value comes from the quadrature.
@@ -49,9 +49,9 @@ impl<'a> Contract<'a> {
         if let (Some(fair), 0.0) = (exact, gamma) {
             return Ok(BidAsk { bid: fair, fair, ask: fair });
         }
-        let mut valuer = self.valuer();
-        let totals = valuer.accurate(Hazard::fixed(self.spans), gamma)?;
-        let mean = valuer.undistorted()[0];
+        let mut pricer = self.pricer();
+        let totals = pricer.accurate(Hazard::fixed(self.spans), gamma)?;
+        let mean = pricer.undistorted()[0];
         let fair = exact.unwrap_or(mean);
         let distance = |gap: f64| if gamma > 0.0 { gap.max(0.0) } else { 0.0 };
         Ok(BidAsk {
@@ -102,14 +102,14 @@ impl<'a> Contract<'a> {
             return Ok(legs.par_spread(self.loss));
         }
         let mut last: Option<(f64, f64)> = None;
-        let search = Search { limit: 1e4, tolerance: 1e-15, trusted_step: 1e-12 };
+        let search = Search { limit: 1e4, tolerance: 1e-15, step_tolerance: 1e-12 };
         let found = search.run(legs.par_spread(self.loss), |coupon| {
             let value = -side(Self { coupon, ..*self }.upfronts(gamma)?);
             let secant = last.replace((coupon, value)).map(|(x, y)| (value - y) / (coupon - x));
             Ok(Sample { value, slope: secant.filter(|&slope| slope > 0.0).unwrap_or(legs.annuity) })
         })?;
         ensure!(
-            found.ending != Ending::NeverReached,
+            found.termination != Termination::AlwaysNegative,
             "no coupon makes this upfront zero; ask for upfronts"
         );
         Ok(found.at)
@@ -145,19 +145,20 @@ pub fn implied_gamma(contract: Contract, upfront: f64, is_ask: bool) -> Result<f
         return Ok(0.0);
     }
     let limit = contract.model.distortion.max_gamma();
-    let found = Search { limit, tolerance: 1e-16, trusted_step: 1e-10 }.run(0.05, |gamma| {
-        let mut valuer = contract.valuer();
-        let totals = valuer.accurate(Hazard::fixed(contract.spans), gamma)?;
+    let found = Search { limit, tolerance: 1e-16, step_tolerance: 1e-10 }.run(0.05, |gamma| {
+        let mut pricer = contract.pricer();
+        let totals = pricer.accurate(Hazard::fixed(contract.spans), gamma)?;
         let price = if is_ask { totals.ask } else { totals.bid };
-        let value = sign * (price.value - valuer.undistorted()[0]) - distance;
+        let value = sign * (price.value - pricer.undistorted()[0]) - distance;
         Ok(Sample { value, slope: (sign * price.by_gamma).max(f64::MIN_POSITIVE) })
     })?;
     ensure!(
-        found.ending != Ending::NeverReached || found.miss.abs() <= UPFRONT_TOLERANCE,
+        found.termination != Termination::AlwaysNegative
+            || found.residual.abs() <= UPFRONT_TOLERANCE,
         "{side} {} is further from fair than any gamma gives; give one between {} and {}",
         Short(upfront),
         Short(fair),
-        Short(upfront + sign * found.miss)
+        Short(upfront + sign * found.residual)
     );
     Ok(found.at)
 }

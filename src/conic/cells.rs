@@ -16,7 +16,7 @@ use crate::numerics::lanes::{Block, LANES, Lanes, Pair, Vector};
 pub const CHUNK: usize = 2048;
 
 /// Survival must not underflow to zero: a large γ would turn that into a jump in the price.
-pub const LEAST_SURVIVAL: f64 = TINY;
+pub const MIN_SURVIVAL: f64 = TINY;
 
 /// A hazard curve, and the direction in which derivatives are taken.
 #[derive(Clone, Copy)]
@@ -43,13 +43,13 @@ pub fn cumulative<V: Lanes>(span: &Span, times: V) -> V {
 
 /// One side of a price, with its derivatives.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Sensitive {
+pub struct ValueAndGradient {
     pub value: f64,
     pub by_hazard: f64,
     pub by_gamma: f64,
 }
 
-impl Add for Sensitive {
+impl Add for ValueAndGradient {
     type Output = Self;
 
     fn add(self, other: Self) -> Self {
@@ -61,7 +61,7 @@ impl Add for Sensitive {
     }
 }
 
-impl Neg for Sensitive {
+impl Neg for ValueAndGradient {
     type Output = Self;
 
     fn neg(self) -> Self {
@@ -70,12 +70,12 @@ impl Neg for Sensitive {
 }
 
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Totals {
-    pub bid: Sensitive,
-    pub ask: Sensitive,
+pub struct Prices {
+    pub bid: ValueAndGradient,
+    pub ask: ValueAndGradient,
 }
 
-impl Totals {
+impl Prices {
     /// Positive wherever both sides rise with the hazard rate.
     pub fn determinant(&self) -> f64 {
         self.bid.by_hazard * self.ask.by_gamma - self.ask.by_hazard * self.bid.by_gamma
@@ -199,7 +199,7 @@ pub fn add_up(
     cells: &mut [Cell],
     scale: Scale,
     gamma: f64,
-) -> Result<Totals> {
+) -> Result<Prices> {
     match &distortion.0 {
         Kind::Named(family) => {
             Ok(vectorize!(|zero| add_up_named(zero, *family, cells, scale, gamma)))
@@ -215,7 +215,7 @@ fn add_up_named<V: Vector>(
     cells: &mut [Cell],
     scale: Scale,
     gamma: f64,
-) -> Totals {
+) -> Prices {
     // The first of each pair is the bid, which distorts the complement; the second is the ask.
     let [mut value, mut by_hazard, mut by_gamma] = [Pair(zero, zero); 3];
     for cell in cells {
@@ -231,13 +231,13 @@ fn add_up_named<V: Vector>(
         by_gamma = weights.mul_add(psi.by_gamma, by_gamma);
         (cell.bid, cell.ask) = (psi.complement.0.store(), psi.value.1.store());
     }
-    Totals {
-        bid: Sensitive {
+    Prices {
+        bid: ValueAndGradient {
             value: value.0.sum(),
             by_hazard: -by_hazard.0.sum(),
             by_gamma: -by_gamma.0.sum(),
         },
-        ask: Sensitive {
+        ask: ValueAndGradient {
             value: value.1.sum(),
             by_hazard: by_hazard.1.sum(),
             by_gamma: by_gamma.1.sum(),
@@ -245,18 +245,18 @@ fn add_up_named<V: Vector>(
     }
 }
 
-fn add_up_custom(custom: &Custom, cells: &mut [Cell], scale: Scale, gamma: f64) -> Result<Totals> {
+fn add_up_custom(custom: &Custom, cells: &mut [Cell], scale: Scale, gamma: f64) -> Result<Prices> {
     let probabilities: Vec<f64> =
         cells.iter().flat_map(|it| [it.point.other, it.point.own]).flatten().collect();
     let distorted = custom.distort(&probabilities, gamma)?;
-    let mut totals = Totals::default();
+    let mut totals = Prices::default();
     for (cell, psi) in cells.iter_mut().zip(distorted.chunks(2 * LANES)) {
         for lane in 0..LANES {
             let (bid, ask, slope) = (&psi[lane], &psi[LANES + lane], cell.point.own_slope[lane]);
             (cell.bid[lane], cell.ask[lane]) = (bid.complement, ask.value);
             let term = |scale, value: f64, by_probability: f64, by_gamma: f64| {
                 let weight = cell.weights.nodes.scaled_lane(lane, scale);
-                Sensitive {
+                ValueAndGradient {
                     value: weight * value,
                     by_hazard: weight * by_probability * slope,
                     by_gamma: weight * by_gamma,
@@ -274,20 +274,20 @@ fn add_up_custom(custom: &Custom, cells: &mut [Cell], scale: Scale, gamma: f64) 
 ///
 /// The rule is exact for the interpolant of degree 7. A Legendre term of degree `7 + j` is seen by
 /// Lobatto nodes as one of degree `7 − j`, so it errs by about its coefficient times that moment.
-/// The coefficients are extrapolated from the decay of the last four, or `least_decay` if that is
+/// The coefficients are extrapolated from the decay of the last four, or `min_decay` if that is
 /// slower.
 pub fn first_coarse(
     distortion: &Distortion,
     cells: &[Cell],
     scale: Scale,
     first_span: usize,
-    least_decay: f64,
+    min_decay: f64,
 ) -> Option<usize> {
     // A kink has no decay to extrapolate.
-    let (tolerance, least_decay) = match distortion.0 {
+    let (tolerance, min_decay) = match distortion.0 {
         Kind::Custom(_) => (1e-12, 1.0),
         Kind::Named(Family::Tvar) => (1e-13, 1.0),
-        Kind::Named(_) => (1e-13, least_decay),
+        Kind::Named(_) => (1e-13, min_decay),
     };
     let widest = [scale.bid[0].max(scale.ask[0]), scale.bid[1].max(scale.ask[1])];
     vectorize!(|zero| {
@@ -302,7 +302,7 @@ pub fn first_coarse(
             let mut error = 0.0;
             for c in [(ask + bid).abs().store(), (ask - bid).abs().store()] {
                 let ratio = (c[6] + c[7]) / (c[4] + c[5] + TINY);
-                let decay = ratio.sqrt().clamp(least_decay, 1.0);
+                let decay = ratio.sqrt().clamp(min_decay, 1.0);
                 let aliased = moments[..7].iter().fold(0.0, |sum, moment| (sum + moment) * decay);
                 error += 0.5 * c[7].max(c[6] * decay) * (aliased + moments[7] * decay);
             }

@@ -1,14 +1,14 @@
 //! The Choquet integral of any discrete payoff.
 
-use super::cells::{self, Cell, Scale, Totals};
+use super::cells::{self, Cell, Prices, Scale};
 use super::{BidAsk, Distortion};
 use crate::curves::check_lengths;
 use crate::error::{Result, Short, ensure};
-use crate::numerics::roots::{Ending, Sample, Search};
+use crate::numerics::roots::{Sample, Search, Termination};
 
 /// Loose enough for probabilities that were kept in single precision.
 const SUM_TOLERANCE: f64 = 1e-6;
-const LARGEST_VALUE: f64 = 1e100;
+const MAX_VALUE: f64 = 1e100;
 
 /// Kahan's compensated sum.
 #[derive(Default)]
@@ -45,8 +45,8 @@ impl Ladder {
         check_lengths((values.len(), "values"), (probabilities.len(), "probabilities"))?;
         for (index, (&value, &probability)) in values.iter().zip(probabilities).enumerate() {
             ensure!(
-                value.abs() <= LARGEST_VALUE,
-                "values[{index}] is {}; give a finite number, at most {LARGEST_VALUE:e} in size",
+                value.abs() <= MAX_VALUE,
+                "values[{index}] is {}; give a finite number, at most {MAX_VALUE:e} in size",
                 Short(value)
             );
             ensure!(
@@ -87,8 +87,8 @@ impl Ladder {
         self.median + (mean(&self.gains) - mean(&self.losses))
     }
 
-    fn distorted(&self, distortion: &Distortion, gamma: f64) -> Result<Totals> {
-        let mut totals = Totals::default();
+    fn distorted(&self, distortion: &Distortion, gamma: f64) -> Result<Prices> {
+        let mut totals = Prices::default();
         for (steps, is_gain) in [(&self.gains, true), (&self.losses, false)] {
             for chunk in steps.chunks(cells::CHUNK) {
                 let mut cells = Cell::from_steps(
@@ -98,7 +98,7 @@ impl Ladder {
                 let part = cells::add_up(distortion, &mut cells, Scale::UNIT, gamma)?;
                 let (bid, ask) =
                     if is_gain { (part.bid, part.ask) } else { (-part.ask, -part.bid) };
-                totals = Totals { bid: totals.bid + bid, ask: totals.ask + ask };
+                totals = Prices { bid: totals.bid + bid, ask: totals.ask + ask };
             }
         }
         totals.bid.value += self.median;
@@ -139,12 +139,12 @@ pub fn acceptability(
         return Ok(0.0);
     }
     let limit = distortion.max_gamma();
-    let found = Search { limit, tolerance: 0.0, trusted_step: 1e-10 }.run(0.1, |gamma| {
+    let found = Search { limit, tolerance: 0.0, step_tolerance: 1e-10 }.run(0.1, |gamma| {
         let bid = ladder.distorted(distortion, gamma)?.bid;
         Ok(Sample { value: -bid.value, slope: (-bid.by_gamma).max(f64::MIN_POSITIVE) })
     })?;
     ensure!(
-        found.ending != Ending::NeverReached,
+        found.termination != Termination::AlwaysNegative,
         "the payoff is still acceptable at gamma {}, the most that {distortion} takes; \
          try another distortion",
         Short(limit)

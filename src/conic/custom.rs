@@ -9,7 +9,7 @@ use super::formulas::Distorted;
 use crate::error::{Error, Result, Short, ensure};
 
 /// Rounding that a plainly written formula is forgiven.
-const SLACK: f64 = 1e-10;
+const ROUNDING: f64 = 1e-10;
 /// The family must be valid at these.
 const REQUIRED_GAMMAS: [f64; 4] = [0.01, 0.1, 0.3, 0.6];
 /// It is used as far as it stays valid at these.
@@ -40,7 +40,7 @@ impl Custom {
         let mut previous = custom.check_shape(0.0)?;
         for (&u, &value) in probes().iter().zip(&previous) {
             ensure!(
-                (value - u).abs() <= SLACK,
+                (value - u).abs() <= ROUNDING,
                 "psi({u}, 0) is {}; at gamma 0 a distortion must return u itself",
                 Short(value)
             );
@@ -59,7 +59,7 @@ impl Custom {
         let values = self.check_shape(gamma)?;
         for ((u, value), before) in probes().iter().zip(&values).zip(previous) {
             ensure!(
-                *value >= before - SLACK,
+                *value >= before - ROUNDING,
                 "psi({u}, gamma) falls as gamma goes from {} to {gamma}; it must rise with gamma",
                 self.max_gamma
             );
@@ -73,7 +73,7 @@ impl Custom {
         let values = self.call(&u, gamma)?;
         let (first, last) = (values[0], values[u.len() - 1]);
         ensure!(
-            first <= SLACK && last >= 1.0 - SLACK,
+            first <= ROUNDING && last >= 1.0 - ROUNDING,
             "psi(0, {gamma}) is {} and psi(1, {gamma}) is {}; a distortion must give 0 and 1",
             Short(first),
             Short(last)
@@ -81,7 +81,7 @@ impl Custom {
         for (u, psi) in u.windows(3).zip(values.windows(3)) {
             let chord = psi[0] + (psi[2] - psi[0]) * (u[1] - u[0]) / (u[2] - u[0]);
             ensure!(
-                psi[1] >= chord - SLACK,
+                psi[1] >= chord - ROUNDING,
                 "psi(u, {gamma}) is not concave near u = {}; \
                  only a concave distortion keeps the bid below the ask",
                 u[1]
@@ -100,7 +100,7 @@ impl Custom {
         );
         for (&u, &value) in probabilities.iter().zip(&values) {
             ensure!(
-                (-SLACK..=1.0 + SLACK).contains(&value),
+                (-ROUNDING..=1.0 + ROUNDING).contains(&value),
                 "psi({}, {gamma}) is {}; a distortion must return a number from 0 to 1",
                 Short(u),
                 Short(value)

@@ -1,6 +1,6 @@
 //! The paper's grid: one outcome for each day, valued at its end, and one for survival.
 
-use super::cells::{Cell, Hazard, LEAST_SURVIVAL};
+use super::cells::{Cell, Hazard, MIN_SURVIVAL};
 use super::payoff::Cashflows;
 use crate::curves::{Span, span_at};
 use crate::numerics::lanes::LANES;
@@ -62,7 +62,7 @@ impl Days {
             days.push((-survival * (passed - reached).exp_m1(), slope - next_slope));
             (passed, survival, slope) = (reached, survives, next_slope);
         }
-        days.push((survival.max(LEAST_SURVIVAL), slope));
+        days.push((survival.max(MIN_SURVIVAL), slope));
         days
     }
 

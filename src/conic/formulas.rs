@@ -122,8 +122,8 @@ impl<V: Lanes> Distorted<V> {
         Self {
             value: self.complement,
             complement: self.value,
-            by_hazard: self.by_hazard.taken_from(0.0),
-            by_gamma: self.by_gamma.taken_from(0.0),
+            by_hazard: self.by_hazard.subtracted_from(0.0),
+            by_gamma: self.by_gamma.subtracted_from(0.0),
         }
     }
 

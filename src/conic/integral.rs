@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::cells::{self, Cell, Hazard, Scale, Totals};
+use super::cells::{self, Cell, Hazard, Prices, Scale};
 use super::days::Days;
 use super::levels::Levels;
 use super::panels::Panels;
@@ -13,7 +13,7 @@ use crate::error::{Result, ensure};
 use crate::numerics::lanes::LANES;
 
 /// Far more than any distortion with a few kinks needs in one go.
-const MOST_SPLITS: usize = 20_000;
+const MAX_SPLITS: usize = 20_000;
 
 #[derive(Clone, Debug)]
 pub enum Grid<'a> {
@@ -62,7 +62,7 @@ impl Integral<'_> {
         distortion: &Distortion,
         hazard: Hazard,
         gamma: f64,
-    ) -> Result<Totals> {
+    ) -> Result<Prices> {
         let cells = &mut self.cells[range.clone()];
         match &self.grid {
             Grid::Panels(panels) => panels.fill(hazard, range.start, cells),
@@ -79,7 +79,7 @@ impl Integral<'_> {
         distortion: &Distortion,
         hazard: Hazard,
         gamma: f64,
-    ) -> Result<Totals> {
+    ) -> Result<Prices> {
         let mut totals = self.update(0..self.cells.len(), distortion, hazard, gamma)?;
         totals.bid.value += self.scaled_base(self.scale.bid);
         totals.ask.value += self.scaled_base(self.scale.ask);
@@ -96,20 +96,16 @@ impl Integral<'_> {
         first_span: usize,
     ) -> Result<bool> {
         // A band can end on a singularity of ψ; on a panel the fourth root has softened it.
-        let least_decay = match self.grid {
+        let min_decay = match self.grid {
             Grid::Panels(_) => 0.3,
             Grid::Levels(_) => 0.5,
             Grid::Days(_) => return Ok(false),
         };
         let hazard = Hazard { first_changed: 0, ..hazard };
         let (before, mut index) = (self.cells.len(), 0);
-        while let Some(offset) = cells::first_coarse(
-            distortion,
-            &self.cells[index..],
-            self.scale,
-            first_span,
-            least_decay,
-        ) {
+        while let Some(offset) =
+            cells::first_coarse(distortion, &self.cells[index..], self.scale, first_span, min_decay)
+        {
             index += offset;
             let cell = &self.cells[index];
             let halves = match &mut self.grid {
@@ -123,7 +119,7 @@ impl Integral<'_> {
             };
             let last = self.cells.len();
             ensure!(
-                last - before < MOST_SPLITS,
+                last - before < MAX_SPLITS,
                 "{distortion} is too rough to integrate at gamma {gamma}; \
                  remove its noise, or set integration to daily"
             );

@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use super::cells::{Cell, Hazard, LEAST_SURVIVAL, PerUnit, Weights, cumulative};
+use super::cells::{Cell, Hazard, MIN_SURVIVAL, PerUnit, Weights, cumulative};
 use super::payoff::{Cashflows, Slice};
 use crate::curves::Span;
 use crate::numerics::coefficients::{LOBATTO_NODES, LOBATTO_WEIGHTS};
@@ -173,7 +173,7 @@ impl Levels {
                     (here, there) = (there, Pair(survival, survival).mul_add(stay, here));
                     (survival, passed, moved) = (survival * kept, reached, now_moved);
                 }
-                let here = here + Pair(survival.at_least(LEAST_SURVIVAL), zero - survival * moved);
+                let here = here + Pair(survival.at_least(MIN_SURVIVAL), zero - survival * moved);
                 let survives_above = self.corners[self.corners.len() - 1] >= band.high;
                 let (above, below) = if survives_above { (here, there) } else { (there, here) };
                 // The rarer side has the accurate derivative.

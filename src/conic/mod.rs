@@ -3,7 +3,7 @@
 //! Every integral here has the form `ask = base + Σ wᵢ ψ(pᵢ)` and
 //! `bid = base + Σ wᵢ (1 − ψ(1 − pᵢ))`, where `pᵢ` is the probability that the payoff is above some
 //! level. A *grid* ([`panels`], [`levels`] or [`days`]) supplies the weights and probabilities in
-//! [`cells`] of eight; a [`Valuer`] adds them up.
+//! [`cells`] of eight; a [`Pricer`] adds them up.
 
 mod allocation;
 mod bid_ask;
@@ -17,16 +17,16 @@ mod integral;
 mod levels;
 mod panels;
 mod payoff;
-mod valuer;
+mod pricer;
 
-pub(crate) use allocation::Tilt;
+pub(crate) use allocation::MeasureChange;
 pub use bid_ask::{BidAsk, bid_ask};
 pub(crate) use bid_ask::{Contract, implied_gamma};
-pub(crate) use cells::{Hazard, Totals};
+pub(crate) use cells::{Hazard, Prices};
 pub use choquet::{acceptability, choquet};
 pub(crate) use custom::Function;
 pub use distortion::Distortion;
 pub(crate) use panels::{Segment, falls};
 pub(crate) use payoff::Cashflows;
-pub use valuer::{Integration, Model, Payoff};
-pub(crate) use valuer::{Terms, Valuer};
+pub use pricer::{Integration, Model, Payoff};
+pub(crate) use pricer::{Pricer, Terms};

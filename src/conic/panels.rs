@@ -4,7 +4,7 @@
 //! nodes in `t^¼`, which tames its singularity at `t = 0`, and each Lagrange polynomial is
 //! integrated against `μ`. The weights depend on dates and discounting alone.
 
-use super::cells::{Cell, Hazard, LEAST_SURVIVAL, PerUnit, Weights, cumulative};
+use super::cells::{Cell, Hazard, MIN_SURVIVAL, PerUnit, Weights, cumulative};
 use crate::cds::{ACCRUAL_RATE, Timeline};
 use crate::numerics::coefficients::{
     GAUSS_NODES, GAUSS_WEIGHTS, LOBATTO_NODES, MOMENTS_TO_WEIGHTS,
@@ -17,9 +17,9 @@ use crate::time::DAY;
 /// Whether the net payoff falls with the default time, but for its tiny steps at coupon dates.
 pub fn falls(timeline: &Timeline, loss: f64, coupon: f64) -> bool {
     // More than any period accrues. While it is below the loss, survival is the lowest outcome.
-    let most_accrued = 0.4 * coupon;
+    let max_accrued = 0.4 * coupon;
     let slope = coupon * ACCRUAL_RATE + timeline.lowest_forward.min(0.0) * loss;
-    loss >= most_accrued && slope >= 0.0
+    loss >= max_accrued && slope >= 0.0
 }
 
 /// The nodes of one panel; the first and the last are its ends.
@@ -83,7 +83,7 @@ fn moments<V: Vector>(zero: V, timeline: &Timeline, start: f64, end: f64) -> Per
         let root = nodes * (high - low) + low;
         let cube = root * root * root;
         let elapsed = cube * root - piece.start;
-        let factor = exp((elapsed * piece.forward).taken_from(piece.log_factor));
+        let factor = exp((elapsed * piece.forward).subtracted_from(piece.log_factor));
         let mass = factor * cube * zero.load(&GAUSS_WEIGHTS) * (4.0 * (high - low));
         // A coupon that falls due is paid a day later than the same amount accrued on default.
         let due =
@@ -214,7 +214,7 @@ impl<'a> Panels<'a> {
                         exp_and_complement(zero - cumulative(&hazard.spans[span], times));
                     cell.set(
                         default,
-                        survival.at_least(LEAST_SURVIVAL),
+                        survival.at_least(MIN_SURVIVAL),
                         survival * cumulative(&hazard.direction[span], times),
                     );
                 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::{Span, check_lengths, check_years, in_time_order, span_at};
 use crate::error::{Result, Short, ensure, unit_hint};
-use crate::time::{Date, MOST_YEARS, Maturity};
+use crate::time::{Date, MAX_YEARS, Maturity};
 
 /// Wider than any market's rates, and narrow enough to catch most percentages given as fractions.
 const RATES: RangeInclusive<f64> = -0.2..=1.0;
@@ -75,9 +75,9 @@ impl DiscountCurve {
         let (mut dates, mut rates) = (Vec::new(), Vec::new());
         for (node, index) in in_time_order(labels, |label| label.after(date).in_range())? {
             ensure!(
-                (0..=2 * 365 * MOST_YEARS).contains(&(node - date)),
+                (0..=2 * 365 * MAX_YEARS).contains(&(node - date)),
                 "node {node} must be from the curve's date, {date}, to {} years later",
-                2 * MOST_YEARS
+                2 * MAX_YEARS
             );
             let rate = zero_rate(index, node.years_since(date)).map_err(|e| e.at(labels[index]))?;
             // On the curve's own date the factor is 1, whatever the rate.

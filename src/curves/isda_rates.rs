@@ -4,7 +4,7 @@ use super::conventions::Conventions;
 use super::discount::check_rate;
 use super::{DiscountCurve, Overrides, in_time_order};
 use crate::error::{Result, Short, ensure};
-use crate::numerics::roots::{Ending, Sample, Search};
+use crate::numerics::roots::{Sample, Search, Termination};
 use crate::time::{Date, Maturity, Tenor};
 
 /// A deposit or a swap's fixed leg with its principal: worth 1 on the spot date.
@@ -61,7 +61,7 @@ impl SpotCurve {
         let last = self.0.len();
         let guess = self.0[last - 1].1.exp();
         self.0.push((instrument.end, 0.0));
-        let search = Search { limit: 1e9, tolerance: 0.0, trusted_step: 1e-9 };
+        let search = Search { limit: 1e9, tolerance: 0.0, step_tolerance: 1e-9 };
         let found = search.run(guess, |factor| {
             let factor = factor.max(1e-200);
             self.0[last].1 = factor.ln();
@@ -75,7 +75,7 @@ impl SpotCurve {
             Ok(sample)
         })?;
         ensure!(
-            found.ending == Ending::Root,
+            found.termination == Termination::Root,
             "{}: no discount factor gives the par rate {}; check it against the shorter rates",
             instrument.tenor,
             Short(instrument.rate)

@@ -14,11 +14,11 @@ pub use span::Shape;
 pub(crate) use span::{Span, span_at};
 
 use crate::error::{Result, Short, ensure};
-use crate::time::{Date, MOST_YEARS, Maturity};
+use crate::time::{Date, MAX_YEARS, Maturity};
 
 /// Checks a time at which a curve is read.
 pub(crate) fn check_years(years: f64, date: Date) -> Result<()> {
-    let limit = f64::from(2 * MOST_YEARS);
+    let limit = f64::from(2 * MAX_YEARS);
     ensure!(
         (0.0..=limit).contains(&years),
         "a time of {} years is off the curve, which starts on {date}; ask for 0 to {limit} years",

@@ -9,7 +9,7 @@ use pulp::x86::{V3, V4};
 const CAP_VARIABLE: &str = "CONIC_CDS_SIMD";
 
 #[derive(Clone, Copy, Debug)]
-pub enum Level {
+pub enum InstructionSet {
     #[cfg(target_arch = "x86_64")]
     Avx512(V4),
     #[cfg(target_arch = "x86_64")]
@@ -17,27 +17,27 @@ pub enum Level {
     Scalar,
 }
 
-impl Level {
-    /// The levels that this processor can run, widest first.
+impl InstructionSet {
+    /// The instruction sets that this processor can run, widest first.
     pub fn available() -> Vec<Self> {
-        let levels = [
+        let sets = [
             #[cfg(target_arch = "x86_64")]
             V4::try_new().map(Self::Avx512),
             #[cfg(target_arch = "x86_64")]
             V3::try_new().map(Self::Avx2),
             Some(Self::Scalar),
         ];
-        levels.into_iter().flatten().collect()
+        sets.into_iter().flatten().collect()
     }
 
-    /// The level that every kernel runs at.
+    /// The instruction set that every kernel runs in.
     #[inline]
     pub fn current() -> Self {
-        static LEVEL: OnceLock<Level> = OnceLock::new();
-        *LEVEL.get_or_init(|| {
-            let levels = Self::available();
+        static WIDEST: OnceLock<InstructionSet> = OnceLock::new();
+        *WIDEST.get_or_init(|| {
+            let sets = Self::available();
             let cap = std::env::var(CAP_VARIABLE).unwrap_or_default();
-            *levels.iter().find(|level| level.name() == cap).unwrap_or(&levels[0])
+            *sets.iter().find(|set| set.name() == cap).unwrap_or(&sets[0])
         })
     }
 
@@ -52,21 +52,21 @@ impl Level {
     }
 }
 
-/// Runs `$body` with `$zero` bound to a zero [`Vector`](super::lanes::Vector) of the current level.
+/// Runs `$body` with `$zero` bound to a zero [`Vector`](super::lanes::Vector) of the instruction set in use.
 ///
 /// Whatever the body calls with vectors must be `#[inline(always)]`, closures included.
 macro_rules! vectorize {
     (|$zero:ident| $body:expr) => {
         $crate::numerics::dispatch::vectorize!(
-            $crate::numerics::dispatch::Level::current(),
+            $crate::numerics::dispatch::InstructionSet::current(),
             |$zero| $body
         )
     };
-    ($level:expr, |$zero:ident| $body:expr) => {{
-        use $crate::numerics::dispatch::{Level, once, out_of_line};
-        match $level {
+    ($set:expr, |$zero:ident| $body:expr) => {{
+        use $crate::numerics::dispatch::{InstructionSet, once, out_of_line};
+        match $set {
             #[cfg(target_arch = "x86_64")]
-            Level::Avx512(token) => token.vectorize(once(
+            InstructionSet::Avx512(token) => token.vectorize(once(
                 #[inline(always)]
                 || {
                     let $zero = $crate::numerics::x86::Avx512::zero(token);
@@ -74,14 +74,14 @@ macro_rules! vectorize {
                 },
             )),
             #[cfg(target_arch = "x86_64")]
-            Level::Avx2(token) => token.vectorize(once(
+            InstructionSet::Avx2(token) => token.vectorize(once(
                 #[inline(always)]
                 || {
                     let $zero = $crate::numerics::x86::Avx2::zero(token);
                     $body
                 },
             )),
-            Level::Scalar => out_of_line(once(
+            InstructionSet::Scalar => out_of_line(once(
                 #[inline(always)]
                 || {
                     let $zero = $crate::numerics::lanes::Portable::default();

@@ -39,7 +39,7 @@ pub fn exp_and_complement<V: Lanes>(x: V) -> (V, V) {
     let r = k.mul_add(x.splat(-LN_2_LOW), k.mul_add(x.splat(-LN_2_HIGH), x));
     let excess = (r * r).mul_add(polynomial(r, &EXP), r);
     let scale = rounded.low_bits_as_exponent();
-    (scale.mul_add(excess, scale), scale.taken_from(1.0) - scale * excess)
+    (scale.mul_add(excess, scale), scale.subtracted_from(1.0) - scale * excess)
 }
 
 #[inline(always)]
@@ -51,7 +51,8 @@ pub fn exp<V: Lanes>(x: V) -> V {
 #[inline(always)]
 pub fn ln<V: Lanes>(x: V, complement: V) -> V {
     let (mantissa, exponent) = x.split_exponent();
-    let excess = exponent.abs().if_less(x.splat(0.5), complement.taken_from(0.0), mantissa - 1.0);
+    let excess =
+        exponent.abs().if_less(x.splat(0.5), complement.subtracted_from(0.0), mantissa - 1.0);
     // ln(1 + f) = 2 atanh(s) with s = f / (2 + f).
     let s = excess / (excess + 2.0);
     let square = s * s;
@@ -64,8 +65,8 @@ pub fn ln<V: Lanes>(x: V, complement: V) -> V {
 pub fn decay_moments<V: Vector>(x: V) -> [V; 3] {
     // Where the recurrence cancels, use q = (e^(−x) − 1 + x) / x², the polynomial of `exp` itself.
     let (size, small) = (x.abs(), x.splat(0.34));
-    let q = polynomial(x.taken_from(0.0), &EXP);
-    let zeroth = (x * q).taken_from(1.0);
+    let q = polynomial(x.subtracted_from(0.0), &EXP);
+    let zeroth = (x * q).subtracted_from(1.0);
     let second = polynomial(
         x,
         &[1.0 / 3.0, -1.0 / 4.0, 1.0 / 10.0, -1.0 / 36.0, 1.0 / 168.0, -1.0 / 960.0, 1.0 / 6480.0],
@@ -73,7 +74,8 @@ pub fn decay_moments<V: Vector>(x: V) -> [V; 3] {
     if size.sum() < 0.34 {
         return [zeroth, zeroth - q, second];
     }
-    let ((decay, complement), inverse) = (exp_and_complement(x.taken_from(0.0)), x.splat(1.0) / x);
+    let ((decay, complement), inverse) =
+        (exp_and_complement(x.subtracted_from(0.0)), x.splat(1.0) / x);
     let zeroth = size.if_less(small, zeroth, complement * inverse);
     let first = size.if_less(small, zeroth - q, (zeroth - decay) * inverse);
     [zeroth, first, size.if_less(small, second, (first + first - decay) * inverse)]

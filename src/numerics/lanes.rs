@@ -43,7 +43,7 @@ pub trait Lanes:
 
     /// `value − self`.
     #[inline(always)]
-    fn taken_from(self, value: f64) -> Self {
+    fn subtracted_from(self, value: f64) -> Self {
         self.splat(value) - self
     }
 

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 /// How often the calling thread asks whether to go on.
 const POLL_INTERVAL: Duration = Duration::from_millis(20);
-const MOST_THREADS: usize = 1024;
+const MAX_THREADS: usize = 1024;
 
 /// The cores that this process may use.
 fn all_cores() -> usize {
@@ -35,7 +35,7 @@ pub fn for_each<Job: Send, State: Default, E: Send + Sync>(
         }
     };
     std::thread::scope(|scope| {
-        for _ in 1..threads.min(MOST_THREADS) {
+        for _ in 1..threads.min(MAX_THREADS) {
             // If the system has no thread to give, the others do the work.
             if std::thread::Builder::new().spawn_scoped(scope, || drain(&mut || Ok(()))).is_err() {
                 break;

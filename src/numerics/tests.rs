@@ -1,6 +1,6 @@
-//! Every level's kernels against the standard library. The Python tests add `mpmath`.
+//! Every instruction set's kernels against the standard library. The Python tests add `mpmath`.
 
-use super::dispatch::{Level, vectorize};
+use super::dispatch::{InstructionSet, vectorize};
 use super::elementary::{decay_moments, exp_and_complement, ln};
 use super::lanes::{LANES, Vector};
 use super::normal::{distribution, lower_quantile};
@@ -11,46 +11,46 @@ fn sizes(low: f64, high: f64) -> impl Iterator<Item = f64> {
 }
 
 #[track_caller]
-fn assert_close(lanes: [f64; LANES], expected: f64, tolerance: f64, level: Level) {
+fn assert_close(lanes: [f64; LANES], expected: f64, tolerance: f64, set: InstructionSet) {
     for value in lanes {
         assert!(
             (value - expected).abs() <= tolerance * expected.abs(),
             "{}: {value:e} for {expected:e}",
-            level.name()
+            set.name()
         );
     }
 }
 
 #[test]
 fn exp_and_its_complement() {
-    for level in Level::available() {
+    for set in InstructionSet::available() {
         for x in sizes(1e-20, 700.0).flat_map(|size| [size, -size]) {
-            let [value, complement] = vectorize!(level, |zero| {
+            let [value, complement] = vectorize!(set, |zero| {
                 let (value, complement) = exp_and_complement(zero + x);
                 [value.store(), complement.store()]
             });
-            assert_close(value, x.exp(), 1e-15, level);
-            assert_close(complement, -x.exp_m1(), 1e-15, level);
+            assert_close(value, x.exp(), 1e-15, set);
+            assert_close(complement, -x.exp_m1(), 1e-15, set);
         }
         assert_close(
-            vectorize!(level, |zero| exp_and_complement(zero - 1e30).0.store()),
+            vectorize!(set, |zero| exp_and_complement(zero - 1e30).0.store()),
             0.0,
             0.0,
-            level,
+            set,
         );
     }
 }
 
 #[test]
 fn ln_in_both_tails() {
-    for level in Level::available() {
+    for set in InstructionSet::available() {
         for u in sizes(1e-320, 0.5) {
             let log = |x: f64, complement: f64| {
-                vectorize!(level, |zero| ln(zero + x, zero + complement).store())
+                vectorize!(set, |zero| ln(zero + x, zero + complement).store())
             };
-            assert_close(log(u, 1.0 - u), u.ln(), 1e-15, level);
+            assert_close(log(u, 1.0 - u), u.ln(), 1e-15, set);
             if u.is_normal() {
-                assert_close(log(1.0 - u, u), (-u).ln_1p(), 1e-15, level);
+                assert_close(log(1.0 - u, u), (-u).ln_1p(), 1e-15, set);
             }
         }
     }
@@ -58,14 +58,14 @@ fn ln_in_both_tails() {
 
 #[test]
 fn decay_moments_against_their_series() {
-    for level in Level::available() {
+    for set in InstructionSet::available() {
         for x in sizes(1e-12, 2.0).flat_map(|size| [size, -size]) {
-            let moments = vectorize!(level, |zero| decay_moments(zero + x).map(Vector::store));
+            let moments = vectorize!(set, |zero| decay_moments(zero + x).map(Vector::store));
             for (power, tolerance) in [1e-15, 4e-15, 1e-7].into_iter().enumerate() {
                 let series = (0..40)
                     .rev()
                     .fold(0.0, |tail, k| 1.0 / (k + power + 1) as f64 - x * tail / (k + 1) as f64);
-                assert_close(moments[power], series, tolerance, level);
+                assert_close(moments[power], series, tolerance, set);
             }
         }
     }
@@ -73,11 +73,10 @@ fn decay_moments_against_their_series() {
 
 #[test]
 fn the_normal_quantile_inverts_the_distribution() {
-    for level in Level::available() {
+    for set in InstructionSet::available() {
         for p in sizes(1e-300, 0.5) {
-            let again =
-                vectorize!(level, |zero| distribution(lower_quantile(zero + p).0).0.store());
-            assert_close(again, p, 2e-15 * (1.0 - p.ln()), level);
+            let again = vectorize!(set, |zero| distribution(lower_quantile(zero + p).0).0.store());
+            assert_close(again, p, 2e-15 * (1.0 - p.ln()), set);
         }
     }
 }

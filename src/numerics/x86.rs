@@ -66,7 +66,7 @@ impl Lanes for Avx512 {
     fn split_exponent(self) -> (Self, Self) {
         let set = self.0.avx512f;
         let exponent = Self(self.0, set._mm512_getexp_pd((self * std::f64::consts::SQRT_2).1));
-        (Self(self.0, set._mm512_scalef_pd(self.1, exponent.taken_from(0.0).1)), exponent)
+        (Self(self.0, set._mm512_scalef_pd(self.1, exponent.subtracted_from(0.0).1)), exponent)
     }
 }
 

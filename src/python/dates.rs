@@ -16,7 +16,7 @@ use crate::time::{Calendar, Date, Maturity};
 /// `date(1970, 1, 1).toordinal()`.
 const EPOCH_ORDINAL: i64 = 719_163;
 /// A century of holidays takes about 20 kB.
-const LARGEST_HOLIDAY_FILE: u64 = 1 << 20;
+const MAX_HOLIDAY_FILE_SIZE: u64 = 1 << 20;
 
 impl<'py> IntoPyObject<'py> for Date {
     type Target = PyDate;
@@ -139,11 +139,11 @@ pub fn calendar(object: Option<&Object>) -> Result<Calendar> {
 fn read_holidays(path: &Path) -> Result<Calendar> {
     let mut bytes = Vec::new();
     std::fs::File::open(path)
-        .and_then(|file| file.take(LARGEST_HOLIDAY_FILE + 1).read_to_end(&mut bytes))
+        .and_then(|file| file.take(MAX_HOLIDAY_FILE_SIZE + 1).read_to_end(&mut bytes))
         .map_err(|cause| {
             invalid!("{cause}; give a list of holidays, TYO, or a holiday file's path")
         })?;
-    ensure!(bytes.len() as u64 <= LARGEST_HOLIDAY_FILE, "it is larger than the limit of 1 MiB");
+    ensure!(bytes.len() as u64 <= MAX_HOLIDAY_FILE_SIZE, "it is larger than the limit of 1 MiB");
     // Dates are ASCII, so without its byte-order mark and zero bytes the file reads alike in any
     // encoding.
     bytes.retain(|&byte| byte != 0);

@@ -40,6 +40,6 @@ mod _core {
     #[pymodule_init]
     fn init(module: &Bound<'_, PyModule>) -> PyResult<()> {
         module.add("__version__", env!("CARGO_PKG_VERSION"))?;
-        module.add("SIMD_LEVEL", crate::numerics::dispatch::Level::current().name())
+        module.add("SIMD_LEVEL", crate::numerics::dispatch::InstructionSet::current().name())
     }
 }

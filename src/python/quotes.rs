@@ -8,7 +8,7 @@ use pyo3::types::{IntoPyDict, PyDict, PyTuple};
 
 use super::support::{Object, reduce};
 use super::{arrays, dates};
-use crate::calibrate::{Market, Quotes};
+use crate::calibrate::{QuoteConventions, Quotes};
 use crate::error::{Result, invalid};
 use crate::time::Date;
 
@@ -41,10 +41,14 @@ pub fn market(
     recovery: f64,
     roll: Option<&str>,
     calendar: Option<&Object>,
-) -> Result<Market> {
-    let market =
-        Market::new(dates::maturities(tenors, "tenors")?, kind.parse()?, coupons, recovery)?;
-    Ok(Market {
+) -> Result<QuoteConventions> {
+    let market = QuoteConventions::new(
+        dates::maturities(tenors, "tenors")?,
+        kind.parse()?,
+        coupons,
+        recovery,
+    )?;
+    Ok(QuoteConventions {
         roll: roll.map(str::parse).transpose()?,
         calendar: dates::calendar(calendar)?,
         ..market
@@ -52,7 +56,10 @@ pub fn market(
 }
 
 /// The keyword arguments that give this market again.
-pub fn market_keywords<'py>(py: Python<'py>, market: &Market) -> PyResult<Bound<'py, PyDict>> {
+pub fn market_keywords<'py>(
+    py: Python<'py>,
+    market: &QuoteConventions,
+) -> PyResult<Bound<'py, PyDict>> {
     let keywords = [("kind", market.kind.to_string())].into_py_dict(py)?;
     keywords.set_item("coupon", &market.coupons)?;
     keywords.set_item("recovery", market.recovery)?;
@@ -160,7 +167,7 @@ impl PyQuotes {
     }
 
     fn __repr__(&self) -> String {
-        let Quotes { market: Market { kind, coupons, recovery, .. }, bid, ask } = &self.0;
+        let Quotes { market: QuoteConventions { kind, coupons, recovery, .. }, bid, ask } = &self.0;
         let sides =
             if bid == ask { format!("mid={bid:?}") } else { format!("bid={bid:?}, ask={ask:?}") };
         let coupon = if coupons.iter().all(|&it| it == coupons[0]) {

@@ -54,7 +54,7 @@ pub fn split_columns<'py>(
     delimiter: char,
     lines_before: i64,
     width: usize,
-    most_rows: usize,
+    max_rows: usize,
 ) -> PyResult<(Bound<'py, PyArray1<i64>>, Vec<Texts<'py>>)> {
     let mut builder = csv::ReaderBuilder::new();
     let mut reader = builder
@@ -72,7 +72,7 @@ pub fn split_columns<'py>(
         let line = lines_before + reader.position().line() as i64
             - breaks_inside as i64
             - i64::from(!is_open);
-        check_row(&record, line, width, most_rows - lines.len())?;
+        check_row(&record, line, width, max_rows - lines.len())?;
         for (index, column) in columns.iter_mut().enumerate() {
             column.push(record.get(index).unwrap_or_default().trim_ascii());
         }

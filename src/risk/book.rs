@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use crate::calibrate::Fit;
 use crate::cds::{Cds, Schedule, Timeline};
-use crate::conic::{Cashflows, Contract, Tilt};
+use crate::conic::{Cashflows, Contract, MeasureChange};
 use crate::error::{Result, ensure};
 use crate::time::Date;
 
@@ -113,7 +113,8 @@ impl<'a> Netted<'a> {
                 payoffs.iter().zip(&amounts).flat_map(|([protection, premium], [loss, coupon])| {
                     [(protection, loss * with_loss), (premium, coupon * with_coupon)]
                 });
-            let tilt = Tilt::to_bid(&Cashflows::sum(terms), fit.curve().spans(), model, gamma)?;
+            let tilt =
+                MeasureChange::to_bid(&Cashflows::sum(terms), fit.curve().spans(), model, gamma)?;
             cost += gross * tilt.cost;
             for (share, [protection, premium]) in shares.iter_mut().zip(&payoffs) {
                 share[0] += with_loss * tilt.cost_of(protection);

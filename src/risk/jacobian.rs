@@ -5,18 +5,18 @@
 
 use crate::calibrate::{Fit, Status};
 use crate::cds::QuoteKind;
-use crate::conic::{Hazard, Totals, Valuer};
+use crate::conic::{Hazard, Pricer, Prices};
 use crate::curves::Span;
 use crate::error::{Result, ensure};
 
 /// ψ's derivative is singular at a hazard rate of zero; here it has its limit.
-const LEAST_HAZARD_RATE: f64 = 1e-100;
+const MIN_HAZARD_RATE: f64 = 1e-100;
 
 /// One tenor's equations, differentiated.
 #[derive(Clone, Debug)]
 struct Equations {
     /// By the tenor's own hazard rate and γ.
-    own: Totals,
+    own: Prices,
     /// Bid and ask by each earlier hazard rate.
     earlier: Vec<[f64; 2]>,
     /// Bid and ask by their coupons, where those are the quotes.
@@ -38,7 +38,7 @@ impl Linearised {
         let (plan, count) = (&*fit.plan, fit.plan.len());
         let shape = plan.settings.shape;
         let spans = shape
-            .spans(&plan.times, fit.pillars.iter().map(|it| it.hazard_rate.max(LEAST_HAZARD_RATE)));
+            .spans(&plan.times, fit.pillars.iter().map(|it| it.hazard_rate.max(MIN_HAZARD_RATE)));
         let unit = |rate| {
             shape.spans(&plan.times, (0..count).map(|other| f64::from(u8::from(other == rate))))
         };
@@ -49,23 +49,23 @@ impl Linearised {
             let (spans, gamma) = (&spans[..=tenor], pillar.gamma);
             let prepared = (&plan.timelines[tenor], &plan.segments()[tenor]);
             let terms = fit.quotes[tenor].terms(fit.kind, fit.curve().loss());
-            let valuer =
-                Valuer::following(carried.take(), &plan.settings.model, prepared, spans, terms);
-            let valuer = carried.insert(valuer);
+            let pricer =
+                Pricer::following(carried.take(), &plan.settings.model, prepared, spans, terms);
+            let pricer = carried.insert(pricer);
             // Going backwards, each rate leaves the spans before it as they were.
             let along = |rate: usize, first_changed| Hazard {
                 spans,
                 direction: &directions[rate],
                 first_changed,
             };
-            let own = valuer.accurate(along(tenor, 0), gamma)?;
+            let own = pricer.accurate(along(tenor, 0), gamma)?;
             let mut earlier = vec![[0.0; 2]; tenor];
             for rate in (0..tenor).rev() {
-                let totals = valuer.evaluate(along(rate, rate), gamma)?;
+                let totals = pricer.evaluate(along(rate, rate), gamma)?;
                 earlier[rate] = [totals.bid.by_hazard, totals.ask.by_hazard];
             }
             let by_coupon = if fit.kind == QuoteKind::ParSpread {
-                valuer.by_coupon(spans, gamma)?
+                pricer.by_coupon(spans, gamma)?
             } else {
                 [0.0; 2]
             };

@@ -85,7 +85,7 @@ impl Risk {
         let hazard =
             Hazard { spans: &self.linearised.spans, direction: &direction, first_changed: 0 };
         let contract = Contract::new(&self.cds, fit.curve(), &self.timeline, &plan.settings.model);
-        let totals = contract.valuer().accurate(hazard, fit.gamma_at(years))?;
+        let totals = contract.pricer().accurate(hazard, fit.gamma_at(years))?;
         let exit = if self.cds.side == Side::Buy { totals.bid } else { totals.ask };
         Ok(self.cds.position() * (exit.by_hazard + exit.by_gamma * gamma_change))
     }

@@ -7,7 +7,7 @@ use crate::choice::choice;
 use crate::error::{Result, ensure, invalid};
 
 /// A longer run of holidays would push a coupon date into the next period.
-const MOST_HOLIDAYS_IN_A_MONTH: usize = 20;
+const MAX_HOLIDAYS_IN_A_MONTH: usize = 20;
 
 choice! {
     /// Where a rate instrument's date goes when it is not a business day.
@@ -31,10 +31,10 @@ impl Calendar {
         let mut holidays: Vec<_> = holidays.into_iter().filter(|day| day.weekday() < 5).collect();
         holidays.sort_unstable();
         holidays.dedup();
-        for run in holidays.windows(MOST_HOLIDAYS_IN_A_MONTH) {
+        for run in holidays.windows(MAX_HOLIDAYS_IN_A_MONTH) {
             ensure!(
-                run[MOST_HOLIDAYS_IN_A_MONTH - 1] - run[0] > 31,
-                "the calendar has {MOST_HOLIDAYS_IN_A_MONTH} holidays in the month from {}; \
+                run[MAX_HOLIDAYS_IN_A_MONTH - 1] - run[0] > 31,
+                "the calendar has {MAX_HOLIDAYS_IN_A_MONTH} holidays in the month from {}; \
                  list holidays, not business days",
                 run[0]
             );

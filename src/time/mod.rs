@@ -11,5 +11,5 @@ pub use calendar::Calendar;
 pub use date::Date;
 pub(crate) use date::{DAY, Quarter};
 pub(crate) use day_count::DayCount;
-pub(crate) use tenor::MOST_YEARS;
+pub(crate) use tenor::MAX_YEARS;
 pub use tenor::{Maturity, Roll, Tenor};

@@ -8,7 +8,7 @@ use crate::choice::choice;
 use crate::error::{Error, Result, ensure, invalid};
 
 /// The longest contract or tenor.
-pub const MOST_YEARS: i32 = 100;
+pub const MAX_YEARS: i32 = 100;
 
 /// A length of time such as `6M` or `5Y`. Parse one from text.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -52,8 +52,8 @@ impl FromStr for Tenor {
             _ => return Err(unreadable()),
         };
         ensure!(
-            count <= per_year * MOST_YEARS as u32,
-            "tenor {text} is too long; the limit is {MOST_YEARS} years"
+            count <= per_year * MAX_YEARS as u32,
+            "tenor {text} is too long; the limit is {MAX_YEARS} years"
         );
         Ok(Self { count: count as i32, unit })
     }
@@ -108,8 +108,8 @@ impl Maturity {
              use a later maturity"
         );
         ensure!(
-            date - trade <= 366 * MOST_YEARS + 366,
-            "maturity {date} is too far from {trade}; the limit is {MOST_YEARS} years"
+            date - trade <= 366 * MAX_YEARS + 366,
+            "maturity {date} is too far from {trade}; the limit is {MAX_YEARS} years"
         );
         date.in_range()
     }

@@ -22,8 +22,8 @@ from conic_cds._table import Columns, Setup, Texts, fit_table, match_discounts
 from conic_cds._text import printable
 from conic_cds.errors import InputError
 
-MOST_PLOTS = 200
-_MOST_MESSAGES = 20
+MAX_PLOTS = 200
+_MAX_MESSAGES = 20
 _LONG_RUN = 10_000
 """Curves; fewer are done before a progress bar could be read."""
 
@@ -52,7 +52,7 @@ def _report(table: QuoteTable, columns: Columns) -> list[bool]:
 
     has_failed = any_row("failed", "invalid")
     troubled = np.flatnonzero(has_failed | any_row("floored", "undetermined"))
-    for index in troubled[:_MOST_MESSAGES]:
+    for index in troubled[:_MAX_MESSAGES]:
         curve = table._curves[index]
         texts = [message.values[code] for code in message.codes[curve.start : curve.stop]]
         text = texts[-1] if has_failed[index] else next(filter(None, texts))
@@ -60,10 +60,10 @@ def _report(table: QuoteTable, columns: Columns) -> list[bool]:
             "failed" if has_failed[index] else "note",
             f"{curve.name} {curve.date or ''}".strip() + f" {text}",
         )
-    if len(troubled) > _MOST_MESSAGES:
+    if len(troubled) > _MAX_MESSAGES:
         output.tell(
             "note",
-            f"{len(troubled) - _MOST_MESSAGES} more curves have a message; "
+            f"{len(troubled) - _MAX_MESSAGES} more curves have a message; "
             "CSV and JSON hold them all",
         )
     if has_failed.any():
@@ -75,9 +75,9 @@ def _check_plot(path: str, curves: int) -> None:
     formats = require("matplotlib.backend_bases", "plot").FigureCanvasBase.get_supported_filetypes()
     if Path(path).suffix[1:].lower() not in formats:
         raise InputError(f"--plot {path} has no picture format; end it in .png, .svg or .pdf")
-    if curves > MOST_PLOTS:
+    if curves > MAX_PLOTS:
         raise InputError(
-            f"--plot would draw {curves} curves; the limit is {MOST_PLOTS}, so split the file"
+            f"--plot would draw {curves} curves; the limit is {MAX_PLOTS}, so split the file"
         )
 
 

@@ -20,9 +20,9 @@ Cell: TypeAlias = str | float | datetime.date
 Mask: TypeAlias = NDArray[np.bool_]
 T = TypeVar("T")
 
-MOST_COLUMNS = 2000
-MOST_CELLS = 100_000_000
-MOST_TITLE_ROWS = 100
+MAX_COLUMNS = 2000
+MAX_CELLS = 100_000_000
+MAX_TITLE_ROWS = 100
 
 
 def encode(cells: Sequence[T]) -> tuple[Integers, list[T]]:
@@ -98,15 +98,15 @@ class Sheet:
 
 
 def check_width(columns: int) -> None:
-    if columns > MOST_COLUMNS:
-        raise InputError(f"it has {columns} columns; the limit is {MOST_COLUMNS}")
+    if columns > MAX_COLUMNS:
+        raise InputError(f"it has {columns} columns; the limit is {MAX_COLUMNS}")
 
 
 def check_cells(rows: int, columns: int) -> None:
     check_width(columns)
-    if rows * columns > MOST_CELLS:
+    if rows * columns > MAX_CELLS:
         raise InputError(
-            f"it spans {rows} rows by {columns} columns; the limit is {MOST_CELLS} cells"
+            f"it spans {rows} rows by {columns} columns; the limit is {MAX_CELLS} cells"
         )
 
 
@@ -114,7 +114,7 @@ def find_header(
     rows: Iterable[Sequence[Cell]], is_header: Callable[[list[str]], bool]
 ) -> tuple[int, list[str]] | None:
     """The header's row number and cells. An iterator is left just after it."""
-    for number, row in enumerate(itertools.islice(rows, MOST_TITLE_ROWS), 1):
+    for number, row in enumerate(itertools.islice(rows, MAX_TITLE_ROWS), 1):
         check_width(len(row))
         if is_header(header := [text_of(cell) for cell in row]):
             return number, header

@@ -13,7 +13,7 @@ from conic_cds import _core
 from conic_cds._extras import require
 from conic_cds._files import disk, xlsx
 from conic_cds._files.columns import (
-    MOST_CELLS,
+    MAX_CELLS,
     Cell,
     Column,
     Sheet,
@@ -93,7 +93,7 @@ def _read_text(text: str, layout: Layout) -> Sheet:
     has_quotes = '"' in body
     if has_quotes:
         body = re.sub(rf'\{delimiter} +"(?!")', f'{delimiter}"', body)
-    rows, cells = _core.split_columns(body, delimiter, line, len(header), MOST_CELLS // len(header))
+    rows, cells = _core.split_columns(body, delimiter, line, len(header), MAX_CELLS // len(header))
     columns = [
         Column(name, rows, codes, [*texts])
         for name, (codes, texts) in zip(header, cells, strict=True)

@@ -1,7 +1,7 @@
 //! Chooses the grids for a contract, and adds up their integrals.
 
 use super::Distortion;
-use super::cells::{Cell, Hazard, Scale, Totals};
+use super::cells::{Cell, Hazard, Prices, Scale};
 use super::integral::{Grid, Integral};
 use super::panels::{Panels, Segment, falls};
 use super::payoff::Cashflows;
@@ -94,7 +94,7 @@ impl Terms {
 
 /// The bid and ask upfronts of one contract, for any hazard rates on fixed knots and any γ.
 #[derive(Clone, Debug)]
-pub struct Valuer<'a> {
+pub struct Pricer<'a> {
     pub model: &'a Model,
     pub timeline: &'a Timeline,
     pub terms: Terms,
@@ -103,7 +103,7 @@ pub struct Valuer<'a> {
     known_spans: usize,
 }
 
-impl<'a> Valuer<'a> {
+impl<'a> Pricer<'a> {
     /// The timeline must be cut at the starts of `spans`; their rates do not matter yet.
     pub fn new(model: &'a Model, timeline: &'a Timeline, spans: &[Span], terms: Terms) -> Self {
         let mut parts = Vec::with_capacity(1);
@@ -129,7 +129,7 @@ impl<'a> Valuer<'a> {
         Self { model, timeline, terms, parts, known_spans: 0 }
     }
 
-    /// Like [`Self::new`] for the tenor that ends `spans`, but built on the valuer of the tenor
+    /// Like [`Self::new`] for the tenor that ends `spans`, but built on the pricer of the tenor
     /// before, if there is one, and on prepared weights.
     pub fn following(
         previous: Option<Self>,
@@ -149,15 +149,15 @@ impl<'a> Valuer<'a> {
             Self { model, timeline, terms, parts: vec![part], known_spans: 0 }
         };
         if terms.suit_panels(timeline, model)
-            && let Some(mut valuer) = previous.or_else(|| (spans.len() == 1).then(first))
+            && let Some(mut pricer) = previous.or_else(|| (spans.len() == 1).then(first))
             && let [Integral { grid: Grid::Panels(panels), cells, base, scale }] =
-                &mut valuer.parts[..]
+                &mut pricer.parts[..]
         {
             panels.extend(cells, timeline, segment);
             (*base, *scale) = ([0.0, -segment.riskless_annuity], terms.scale());
             // The previous tenor's last step was taken without an evaluation.
-            let known_spans = valuer.known_spans.min(spans.len().saturating_sub(2));
-            return Self { timeline, terms, known_spans, ..valuer };
+            let known_spans = pricer.known_spans.min(spans.len().saturating_sub(2));
+            return Self { timeline, terms, known_spans, ..pricer };
         }
         Self::new(model, timeline, spans, terms)
     }
@@ -167,13 +167,13 @@ impl<'a> Valuer<'a> {
     }
 
     /// Bid and ask on the grids as they are.
-    pub fn evaluate(&mut self, hazard: Hazard, gamma: f64) -> Result<Totals> {
+    pub fn evaluate(&mut self, hazard: Hazard, gamma: f64) -> Result<Prices> {
         let hazard = Hazard { first_changed: hazard.first_changed.min(self.known_spans), ..hazard };
         self.known_spans = usize::MAX;
-        let mut totals = Totals::default();
+        let mut totals = Prices::default();
         for part in &mut self.parts {
             let more = part.evaluate(&self.model.distortion, hazard, gamma)?;
-            totals = Totals { bid: totals.bid + more.bid, ask: totals.ask + more.ask };
+            totals = Prices { bid: totals.bid + more.bid, ask: totals.ask + more.ask };
         }
         Ok(totals)
     }
@@ -189,7 +189,7 @@ impl<'a> Valuer<'a> {
     }
 
     /// Bid and ask to full accuracy.
-    pub fn accurate(&mut self, hazard: Hazard, gamma: f64) -> Result<Totals> {
+    pub fn accurate(&mut self, hazard: Hazard, gamma: f64) -> Result<Prices> {
         let totals = self.evaluate(hazard, gamma)?;
         if self.refine(hazard, gamma, 0)? {
             return self.evaluate(Hazard { first_changed: usize::MAX, ..hazard }, gamma);
@@ -220,7 +220,7 @@ impl<'a> Valuer<'a> {
             let Terms { loss, bid_coupon, ask_coupon } = self.terms;
             let terms =
                 Terms { loss, bid_coupon: bid_coupon + step, ask_coupon: ask_coupon + step };
-            Valuer::new(self.model, self.timeline, spans, terms)
+            Pricer::new(self.model, self.timeline, spans, terms)
                 .accurate(Hazard::fixed(spans), gamma)
         };
         let (up, down) = (moved(STEP)?, moved(-STEP)?);
