@@ -38,7 +38,10 @@ mod time;
 
 pub use calibrate::{Calibrator, Fit, OnFailure, Quotes, Settings, Status, bootstrap, calibrate};
 pub use cds::{Cds, Price, QuoteKind, Side, price, spread_to_upfront, upfront_to_spread};
-pub use conic::{BidAsk, Distortion, Integration, Model, Payoff, acceptability, bid_ask, choquet};
+pub use conic::{
+    BidAsk, Distortion, DistortionFunction, Integration, Model, OneSided, Payoff, acceptability,
+    bid_ask, choquet, implied_gamma,
+};
 pub use curves::{CreditCurve, DiscountCurve, Shape};
 pub use error::{Error, Reason, Result};
 pub use risk::{CloseOut, close_out};

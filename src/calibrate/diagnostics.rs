@@ -36,12 +36,12 @@ impl Fit {
         let target = self.target(tenor)?;
         let terms = target.terms;
         let mut rate_for = |coupon, upfront| -> Result<f64> {
-            let attempt = one_price::solve(trial, terms.loss, coupon, upfront, fitted)?;
+            let attempt = one_price::solve(trial, terms.bid.loss, coupon, upfront, fitted)?;
             let is_out_of_reach = matches!(attempt.miss, Some((Reason::AboveDefaultPayout, _)));
             Ok(if is_out_of_reach { f64::INFINITY } else { attempt.hazard_rate })
         };
         let interval =
-            [rate_for(terms.bid_coupon, target.bid)?, rate_for(terms.ask_coupon, target.ask)?];
+            [rate_for(terms.bid.coupon, target.bid)?, rate_for(terms.ask.coupon, target.ask)?];
 
         // The width rises with γ, so the largest γ settles it. That width hardly varies with a
         // positive hazard rate, so the two ends and the fitted rate stand for the interval.
@@ -60,7 +60,7 @@ impl Fit {
             interval,
             assumption_1: interval[0] > 0.0 && interval[1].is_finite(),
             assumption_2,
-            monotone: terms.loss > terms.ask_coupon * longest_period,
+            monotone: terms.bid.loss > terms.ask.coupon * longest_period,
         })
     }
 }

@@ -17,7 +17,8 @@ pub fn explain(
     undetermined: Option<usize>,
 ) -> Error {
     let (plan, index) = (trial.plan, trial.tenor());
-    let (model, timeline, loss) = (&plan.settings.model, &plan.timelines[index], target.terms.loss);
+    let (model, timeline, loss) =
+        (&plan.settings.model, &plan.timelines[index], target.terms.bid.loss);
     let contract = Contract { model, timeline, spans: &trial.spans, loss, coupon: quote.coupon };
     let is_mid = quote.bid == quote.ask;
     let describe = |kind: QuoteKind, bid: f64, ask: f64| match is_mid {

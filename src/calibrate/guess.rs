@@ -21,7 +21,7 @@ impl Default for Guesser {
 }
 
 fn mid_coupon(target: &Target) -> f64 {
-    0.5 * (target.terms.bid_coupon + target.terms.ask_coupon)
+    0.5 * (target.terms.bid.coupon + target.terms.ask.coupon)
 }
 
 impl Guesser {
@@ -37,7 +37,7 @@ impl Guesser {
                 .max(1e-300);
 
         // The segment adds reach · (loss · λ − coupon) / (1 + λ Δt / 2) to the value, roughly.
-        let (loss, coupon) = (target.terms.loss, mid_coupon(target));
+        let (loss, coupon) = (target.terms.bid.loss, mid_coupon(target));
         let added = (0.5 * (target.bid + target.ask) + coupon * self.annuity - self.protection)
             / self.reach;
         let saturation = (loss / ACCRUAL_RATE - 0.5 * added * (end - start)).max(0.2 * loss);
@@ -58,10 +58,10 @@ impl Guesser {
     /// default.
     fn relative_width(target: &Target, annuity: f64, cumulative: f64, life: f64) -> f64 {
         let width =
-            target.ask - target.bid + (target.terms.ask_coupon - target.terms.bid_coupon) * annuity;
+            target.ask - target.bid + (target.terms.ask.coupon - target.terms.bid.coupon) * annuity;
         let default = (cumulative / (1.0 + 0.5 * cumulative)).clamp(1e-12, 0.7);
         let entropy = default * (1.0 - 0.5 * default - default.ln());
-        0.5 * width / ((target.terms.loss + 0.5 * mid_coupon(target) * life) * entropy)
+        0.5 * width / ((target.terms.bid.loss + 0.5 * mid_coupon(target) * life) * entropy)
     }
 
     /// Takes in the solution of the tenor last guessed.

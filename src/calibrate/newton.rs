@@ -1,7 +1,7 @@
 //! The fast solver: Newton's method in the hazard rate and γ together.
 
 use super::trial::{Attempt, Target, Trial};
-use crate::conic::{Pricer, Prices};
+use crate::conic::{Parameters, Pricer, Prices, Sides};
 use crate::curves::MAX_HAZARD_RATE;
 use crate::error::Result;
 
@@ -29,7 +29,7 @@ pub fn solve(
     (mut rate, mut gamma): (f64, f64),
     past_peaks: bool,
 ) -> Result<std::result::Result<Attempt, u32>> {
-    let distortion = &pricer.model.distortion;
+    let distortion = &trial.plan.settings.model.distortion;
     let (is_smooth, max_gamma) = (distortion.is_smooth(), distortion.max_gamma());
     let width = trial.plan.times[trial.tenor()] - trial.plan.start(trial.tenor());
     let mut cut_short = 0;
@@ -37,7 +37,8 @@ pub fn solve(
         let hazard = trial.set(rate);
         let totals = pricer.evaluate(hazard, gamma)?;
         let (bid_miss, ask_miss) = (target.bid - totals.bid.value, target.ask - totals.ask.value);
-        let (rate_step, gamma_step) = totals.step_for(bid_miss, ask_miss);
+        let Parameters { hazard_rate: rate_step, gamma: gamma_step } =
+            totals.step_for(Sides { bid: bid_miss, ask: ask_miss });
         if !((past_peaks || totals.determinant() > 0.0) && (rate_step + gamma_step).is_finite()) {
             return Ok(Err(iterations));
         }

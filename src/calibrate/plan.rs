@@ -6,7 +6,7 @@ use super::QuoteConventions;
 use super::quotes::check_tenor_count;
 use crate::cds::{Schedule, Timeline};
 use crate::choice::choice;
-use crate::conic::{Model, Segment};
+use crate::conic::{Model, SegmentWeights};
 use crate::curves::{DiscountCurve, Shape, in_time_order};
 use crate::error::Result;
 use crate::time::{Calendar, Date, Maturity, Roll};
@@ -49,7 +49,7 @@ pub struct Plan {
     pub times: Vec<f64>,
     pub timelines: Vec<Timeline>,
     /// One-price quotes never need these.
-    segments: OnceLock<Vec<Segment>>,
+    segments: OnceLock<Vec<SegmentWeights>>,
 }
 
 impl Plan {
@@ -99,11 +99,11 @@ impl Plan {
         if tenor == 0 { 0.0 } else { self.times[tenor - 1] }
     }
 
-    pub fn segments(&self) -> &[Segment] {
+    pub fn segments(&self) -> &[SegmentWeights] {
         self.segments.get_or_init(|| {
             let timelines = self.timelines.iter().enumerate();
             timelines
-                .map(|(index, timeline)| Segment::new(timeline, &self.times[..=index]))
+                .map(|(index, timeline)| SegmentWeights::new(timeline, &self.times[..=index]))
                 .collect()
         })
     }

@@ -1,7 +1,7 @@
 //! One name's bid and ask quotes.
 
 use crate::cds::{QuoteKind, check_coupon};
-use crate::conic::Terms;
+use crate::conic::{LegAmounts, Sides, Terms};
 use crate::curves::{check_lengths, check_recovery};
 use crate::error::{Result, Short, ensure};
 use crate::time::{Calendar, Maturity, Roll};
@@ -38,10 +38,11 @@ impl Quote {
 
     /// Par spreads are two contracts, each with its spread as its coupon.
     pub fn terms(self, kind: QuoteKind, loss: f64) -> Terms {
-        match kind {
-            QuoteKind::ParSpread => Terms { loss, bid_coupon: self.bid, ask_coupon: self.ask },
-            _ => Terms::new(loss, self.coupon),
-        }
+        let coupons = match kind {
+            QuoteKind::ParSpread => Sides { bid: self.bid, ask: self.ask },
+            _ => Sides::both(self.coupon),
+        };
+        coupons.map(|coupon| LegAmounts { loss, coupon })
     }
 }
 

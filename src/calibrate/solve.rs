@@ -6,7 +6,7 @@ use super::uniqueness::{self, Branch};
 use super::{OnFailure, Plan, Quote, bracket, failure, newton, one_price};
 use crate::cds::{QuoteKind, UPFRONT_TOLERANCE};
 use crate::choice::choice;
-use crate::conic::{Integration, Pricer, Terms};
+use crate::conic::{Integration, LegAmounts, Pricer};
 use crate::error::{Error, Reason, Result};
 
 /// Every combination of five tenors with two solutions each.
@@ -171,7 +171,7 @@ impl Plan {
     ) -> Result<Attempt> {
         let (model, tenor, previous) = (&self.settings.model, trial.tenor(), carried.take());
         if target.is_one_price() {
-            let Terms { loss, bid_coupon, .. } = target.terms;
+            let LegAmounts { loss, coupon: bid_coupon } = target.terms.bid;
             return match model.integration {
                 Integration::Quadrature => {
                     one_price::solve(trial, loss, bid_coupon, target.bid, guess.0)
@@ -180,7 +180,8 @@ impl Plan {
             };
         }
         let prepared = (&self.timelines[tenor], &self.segments()[tenor]);
-        let pricer = Pricer::following(previous, model, prepared, &trial.spans, target.terms);
+        let pricer =
+            Pricer::following(previous, model, prepared.0, prepared.1, &trial.spans, target.terms);
         match newton::solve(trial, carried.insert(pricer), target, guess, false)? {
             Ok(attempt) => Ok(attempt),
             Err(spent) => {

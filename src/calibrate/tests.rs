@@ -6,7 +6,7 @@ use proptest::test_runner::RngSeed;
 use super::trial::{Target, Trial};
 use super::uniqueness::Branch;
 use super::{Plan, Settings, bracket, newton};
-use crate::conic::{Payoff, Terms};
+use crate::conic::{LegAmounts, Payoff, Terms};
 use crate::curves::DiscountCurve;
 use crate::time::Calendar;
 
@@ -38,7 +38,7 @@ proptest! {
         trial.open();
         trial.close(earlier);
         trial.open();
-        let terms = Terms::new(0.6, coupon);
+        let terms = Terms::both(LegAmounts { loss: 0.6, coupon });
         let quoted = trial.pricer(terms).accurate(trial.set(rate), gamma)?;
         let target = Target { terms, bid: quoted.bid.value, ask: quoted.ask.value };
 

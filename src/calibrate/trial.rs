@@ -34,7 +34,7 @@ impl Target {
     }
 
     pub fn is_one_price(&self) -> bool {
-        self.bid >= self.ask && self.terms.bid_coupon == self.terms.ask_coupon
+        self.bid >= self.ask && self.terms.bid.coupon == self.terms.ask.coupon
     }
 }
 

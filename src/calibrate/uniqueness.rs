@@ -7,7 +7,7 @@
 use super::newton;
 use super::trial::{Attempt, Target, Trial};
 use crate::cds::UPFRONT_TOLERANCE;
-use crate::conic::{Payoff, Prices, falls};
+use crate::conic::{LegAmounts, Payoff, Prices, falls};
 use crate::curves::MAX_HAZARD_RATE;
 use crate::error::Result;
 
@@ -29,10 +29,10 @@ fn may_peak(trial: &Trial, target: &Target, found: &Attempt) -> bool {
     let (plan, tenor) = (trial.plan, trial.tenor());
     let (timeline, width) = (&plan.timelines[tenor], plan.times[tenor] - plan.start(tenor));
     let coupon =
-        if plan.settings.model.payoff == Payoff::Net { target.terms.bid_coupon } else { 0.0 };
+        if plan.settings.model.payoff == Payoff::Net { target.terms.bid.coupon } else { 0.0 };
     // Discounting raises the payoff by this fraction at most, so survival must be about as small.
     let rise = -timeline.lowest_forward * width;
-    !falls(timeline, target.terms.loss, coupon)
+    !falls(timeline, LegAmounts { coupon, ..target.terms.bid })
         && (-found.hazard_rate * width * (1.0 + found.gamma)).exp() < 4.0 * rise
 }
 

@@ -1,22 +1,14 @@
 //! The two prices of a contract, and the γ that gives a price.
 
-use super::cells::Hazard;
-use super::{Integration, Model, Pricer, Terms};
+use super::model::{Integration, Model};
+use super::payoff::LegAmounts;
+use super::pricer::Pricer;
+use super::quadrature::Hazard;
+use super::sides::{BidAsk, Terms};
 use crate::cds::{Cds, QuoteKind, Timeline, UPFRONT_TOLERANCE, timeline_on};
 use crate::curves::{CreditCurve, DiscountCurve, Span};
 use crate::error::{Result, Short, ensure};
 use crate::numerics::roots::{Sample, Search, Termination};
-
-/// What the market pays, the risk-neutral value, and what the market charges.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct BidAsk {
-    /// The price at which the market buys.
-    pub bid: f64,
-    /// The undistorted expectation.
-    pub fair: f64,
-    /// The price at which the market sells.
-    pub ask: f64,
-}
 
 /// A contract on a hazard curve, resolved into floats.
 #[derive(Clone, Copy)]
@@ -39,7 +31,12 @@ impl<'a> Contract<'a> {
     }
 
     pub fn pricer(&self) -> Pricer<'a> {
-        Pricer::new(self.model, self.timeline, self.spans, Terms::new(self.loss, self.coupon))
+        Pricer::new(
+            self.model,
+            self.timeline,
+            self.spans,
+            Terms::both(LegAmounts { loss: self.loss, coupon: self.coupon }),
+        )
     }
 
     /// Clean upfronts. Only their distance from the fair value comes from the quadrature.
@@ -50,15 +47,15 @@ impl<'a> Contract<'a> {
             return Ok(BidAsk { bid: fair, fair, ask: fair });
         }
         let mut pricer = self.pricer();
-        let totals = pricer.accurate(Hazard::fixed(self.spans), gamma)?;
-        let mean = pricer.undistorted()[0];
+        let prices = pricer.accurate(Hazard::fixed(self.spans), gamma)?.values();
+        let mean = pricer.mean();
         let fair = exact.unwrap_or(mean);
-        let distance = |gap: f64| if gamma > 0.0 { gap.max(0.0) } else { 0.0 };
-        Ok(BidAsk {
-            bid: fair - distance(mean - totals.bid.value),
-            fair,
-            ask: fair + distance(totals.ask.value - mean),
-        })
+        let margin = |margin| match gamma > 0.0 {
+            true => self.model.distortion.checked_margin(margin, fair, gamma),
+            false => Ok(0.0),
+        };
+        let (bid, ask) = (fair - margin(mean - prices.bid)?, fair + margin(prices.ask - mean)?);
+        Ok(BidAsk { bid, fair, ask })
     }
 
     /// Bid, fair and ask as quotes of this kind.
@@ -102,6 +99,7 @@ impl<'a> Contract<'a> {
             return Ok(legs.par_spread(self.loss));
         }
         let mut last: Option<(f64, f64)> = None;
+        // The limit is above the par spread of the largest hazard rate.
         let search = Search { limit: 1e4, tolerance: 1e-15, step_tolerance: 1e-12 };
         let found = search.run(legs.par_spread(self.loss), |coupon| {
             let value = -side(Self { coupon, ..*self }.upfronts(gamma)?);
@@ -117,6 +115,26 @@ impl<'a> Contract<'a> {
 }
 
 /// The clean upfronts of protection, per unit notional, whichever side the contract is held on.
+///
+/// These are the left sides of the paper's equations (19), over the discount factor of settlement.
+///
+/// # Errors
+/// As for [`price`](crate::price), or if γ is outside the distortion's range.
+///
+/// # Example
+/// ```
+/// use conic_cds::*;
+///
+/// let (today, tenor) = ("2024-05-14".parse()?, "5Y".parse()?);
+/// let curve = CreditCurve::new(today, &[tenor], &[0.02], 0.4, Shape::Constant)?;
+/// let (cds, discount) = (Cds::new(today, tenor, 0.01)?, DiscountCurve::flat(today, 0.03)?);
+/// let model = Model::default();
+///
+/// let prices = bid_ask(&cds, &curve, &discount, 0.05, &model)?;
+/// let gamma = implied_gamma(&cds, &curve, &discount, OneSided::Ask(prices.ask), &model)?;
+/// assert!((gamma - 0.05).abs() < 1e-10);
+/// # Ok::<(), Error>(())
+/// ```
 pub fn bid_ask(
     cds: &Cds,
     curve: &CreditCurve,
@@ -128,9 +146,33 @@ pub fn bid_ask(
     Contract::new(cds, curve, &timeline_on(cds, curve, discount)?, model).upfronts(gamma)
 }
 
-/// The γ at which the ask, or else the bid, is this clean upfront.
-pub fn implied_gamma(contract: Contract, upfront: f64, is_ask: bool) -> Result<f64> {
-    let (side, sign, wrong) = if is_ask { ("ask", 1.0, "below") } else { ("bid", -1.0, "above") };
+/// A clean upfront on one side of the market.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum OneSided {
+    /// What the market pays for protection.
+    Bid(f64),
+    /// What the market charges for it.
+    Ask(f64),
+}
+
+/// The γ at which [`bid_ask`], which has an example, gives this quote.
+///
+/// # Errors
+/// As for [`price`](crate::price), or if the quote is on the wrong side of the fair value, or
+/// further from it than any γ gives.
+pub fn implied_gamma(
+    cds: &Cds,
+    curve: &CreditCurve,
+    discount: &DiscountCurve,
+    quote: OneSided,
+    model: &Model,
+) -> Result<f64> {
+    let timeline = timeline_on(cds, curve, discount)?;
+    let contract = Contract::new(cds, curve, &timeline, model);
+    let (upfront, side, sign, wrong) = match quote {
+        OneSided::Bid(upfront) => (upfront, "bid", -1.0, "above"),
+        OneSided::Ask(upfront) => (upfront, "ask", 1.0, "below"),
+    };
     QuoteKind::Upfront.check(upfront).map_err(|error| error.at(side))?;
     let fair = contract.upfronts(0.0)?.fair;
     let distance = sign * (upfront - fair);
@@ -147,9 +189,9 @@ pub fn implied_gamma(contract: Contract, upfront: f64, is_ask: bool) -> Result<f
     let limit = contract.model.distortion.max_gamma();
     let found = Search { limit, tolerance: 1e-16, step_tolerance: 1e-10 }.run(0.05, |gamma| {
         let mut pricer = contract.pricer();
-        let totals = pricer.accurate(Hazard::fixed(contract.spans), gamma)?;
-        let price = if is_ask { totals.ask } else { totals.bid };
-        let value = sign * (price.value - pricer.undistorted()[0]) - distance;
+        let prices = pricer.accurate(Hazard::fixed(contract.spans), gamma)?;
+        let price = if sign > 0.0 { prices.ask } else { prices.bid };
+        let value = sign * (price.value - pricer.mean()) - distance;
         Ok(Sample { value, slope: (sign * price.by_gamma).max(f64::MIN_POSITIVE) })
     })?;
     ensure!(

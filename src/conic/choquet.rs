@@ -1,14 +1,18 @@
-//! The Choquet integral of any discrete payoff.
+//! The Choquet integral of any discrete payoff: the paper's equation (23).
 
-use super::cells::{self, Cell, Prices, Scale};
-use super::{BidAsk, Distortion};
+use super::distortion::Distortion;
+use super::quadrature::{Cell, Step, distort_and_sum, transform};
+use super::sides::{BidAsk, Prices, Terms};
 use crate::curves::check_lengths;
 use crate::error::{Result, Short, ensure};
 use crate::numerics::roots::{Sample, Search, Termination};
 
 /// Loose enough for probabilities that were kept in single precision.
 const SUM_TOLERANCE: f64 = 1e-6;
+/// Far enough from overflow that no sum or derivative reaches it.
 const MAX_VALUE: f64 = 1e100;
+/// A long payoff goes through in chunks of this many steps, to stay in the cache.
+const CHUNK: usize = 2048;
 
 /// Kahan's compensated sum.
 #[derive(Default)]
@@ -32,15 +36,16 @@ impl Sum {
 }
 
 /// `X = median + gains − losses`. Each part is summed from its own tail, so that a huge value with
-/// a tiny probability costs no digits. A step is a distance and the probability of going beyond it.
-struct Ladder {
+/// a tiny probability costs no digits.
+struct Tails {
     median: f64,
     lowest: f64,
-    gains: Vec<(f64, f64)>,
-    losses: Vec<(f64, f64)>,
+    highest: f64,
+    gains: Vec<Step>,
+    losses: Vec<Step>,
 }
 
-impl Ladder {
+impl Tails {
     fn new(values: &[f64], probabilities: &[f64]) -> Result<Self> {
         check_lengths((values.len(), "values"), (probabilities.len(), "probabilities"))?;
         for (index, (&value, &probability)) in values.iter().zip(probabilities).enumerate() {
@@ -70,44 +75,57 @@ impl Ladder {
         let mut below = Sum::default();
         let middle = outcomes.iter().position(|it| below.add(it.1) >= 0.5).unwrap_or(0);
         let (mut below, mut above) = (Sum::default(), Sum::default());
-        let losses =
-            outcomes[..=middle].windows(2).map(|it| (it[1].0 - it[0].0, below.add(it[0].1)));
-        let gains =
-            outcomes[middle..].windows(2).rev().map(|it| (it[1].0 - it[0].0, above.add(it[1].1)));
+        let losses = outcomes[..=middle]
+            .windows(2)
+            .map(|it| Step { height: it[1].0 - it[0].0, above: below.add(it[0].1) });
+        let gains = outcomes[middle..]
+            .windows(2)
+            .rev()
+            .map(|it| Step { height: it[1].0 - it[0].0, above: above.add(it[1].1) });
         Ok(Self {
             median: outcomes[middle].0,
             lowest: outcomes[0].0,
+            highest: outcomes[outcomes.len() - 1].0,
             gains: gains.collect(),
             losses: losses.collect(),
         })
     }
 
     fn mean(&self) -> f64 {
-        let mean = |steps: &[(f64, f64)]| Sum::of(steps.iter().map(|(step, beyond)| step * beyond));
+        let mean = |steps: &[Step]| Sum::of(steps.iter().map(|step| step.height * step.above));
         self.median + (mean(&self.gains) - mean(&self.losses))
     }
 
     fn distorted(&self, distortion: &Distortion, gamma: f64) -> Result<Prices> {
-        let mut totals = Prices::default();
+        let mut prices = Prices::default();
         for (steps, is_gain) in [(&self.gains, true), (&self.losses, false)] {
-            for chunk in steps.chunks(cells::CHUNK) {
-                let mut cells = Cell::from_steps(
-                    chunk.iter().map(|&(step, beyond)| (step, beyond, 1.0 - beyond)),
-                );
-                cells::locate(distortion, &mut cells, 0);
-                let part = cells::add_up(distortion, &mut cells, Scale::UNIT, gamma)?;
-                let (bid, ask) =
-                    if is_gain { (part.bid, part.ask) } else { (-part.ask, -part.bid) };
-                totals = Prices { bid: totals.bid + bid, ask: totals.ask + ask };
+            for chunk in steps.chunks(CHUNK) {
+                let mut cells = Cell::from_steps(chunk.iter().copied());
+                transform(distortion, &mut cells, 0);
+                let part = distort_and_sum(distortion, &mut cells, Terms::UNIT, gamma)?;
+                prices =
+                    prices + if is_gain { part } else { Prices { bid: -part.ask, ask: -part.bid } };
             }
         }
-        totals.bid.value += self.median;
-        totals.ask.value += self.median;
-        Ok(totals)
+        prices.bid.value += self.median;
+        prices.ask.value += self.median;
+        Ok(prices)
     }
 }
 
 /// The bid, mean and ask of a payoff that takes each value with its probability.
+///
+/// # Errors
+/// If the probabilities do not sum to 1, a value is not finite, or γ is out of range.
+///
+/// # Example
+/// ```
+/// use conic_cds::{Distortion, choquet};
+///
+/// let prices = choquet(&[0.0, 1.0], &[0.75, 0.25], 1.0, &Distortion::MAXVAR)?;
+/// assert!((prices.ask - 0.5).abs() < 1e-15);
+/// # Ok::<(), conic_cds::Error>(())
+/// ```
 pub fn choquet(
     values: &[f64],
     probabilities: &[f64],
@@ -115,32 +133,38 @@ pub fn choquet(
     distortion: &Distortion,
 ) -> Result<BidAsk> {
     distortion.check_gamma(gamma)?;
-    let ladder = Ladder::new(values, probabilities)?;
-    let fair = ladder.mean();
+    let tails = Tails::new(values, probabilities)?;
+    let fair = tails.mean();
     if gamma == 0.0 {
         return Ok(BidAsk { bid: fair, fair, ask: fair });
     }
-    let totals = ladder.distorted(distortion, gamma)?;
-    Ok(BidAsk { bid: totals.bid.value.min(fair), fair, ask: totals.ask.value.max(fair) })
+    let prices = tails.distorted(distortion, gamma)?.values();
+    for margin in [fair - prices.bid, prices.ask - fair] {
+        distortion.checked_margin(margin, tails.highest.max(-tails.lowest), gamma)?;
+    }
+    Ok(BidAsk { bid: prices.bid.min(fair), fair, ask: prices.ask.max(fair) })
 }
 
 /// The largest γ at which the payoff's bid is not negative: 0 if its mean is not positive, and
-/// infinite if it cannot lose.
+/// infinite if it cannot lose. This is the paper's index of acceptability, its equation (14).
+///
+/// # Errors
+/// As for [`choquet`], or if the payoff is acceptable at the family's largest γ.
 pub fn acceptability(
     values: &[f64],
     probabilities: &[f64],
     distortion: &Distortion,
 ) -> Result<f64> {
-    let ladder = Ladder::new(values, probabilities)?;
-    if ladder.lowest >= 0.0 {
+    let tails = Tails::new(values, probabilities)?;
+    if tails.lowest >= 0.0 {
         return Ok(f64::INFINITY);
     }
-    if ladder.mean() <= 0.0 {
+    if tails.mean() <= 0.0 {
         return Ok(0.0);
     }
     let limit = distortion.max_gamma();
     let found = Search { limit, tolerance: 0.0, step_tolerance: 1e-10 }.run(0.1, |gamma| {
-        let bid = ladder.distorted(distortion, gamma)?.bid;
+        let bid = tails.distorted(distortion, gamma)?.bid;
         Ok(Sample { value: -bid.value, slope: (-bid.by_gamma).max(f64::MIN_POSITIVE) })
     })?;
     ensure!(

@@ -1,32 +1,27 @@
-//! Distortions, the Choquet integral, and the bid and ask of a CDS payoff.
+//! The bid and ask of a payoff of the default time, as distorted expectations.
 //!
-//! Every integral here has the form `ask = base + Σ wᵢ ψ(pᵢ)` and
-//! `bid = base + Σ wᵢ (1 − ψ(1 − pᵢ))`, where `pᵢ` is the probability that the payoff is above some
-//! level. A *grid* ([`panels`], [`levels`] or [`days`]) supplies the weights and probabilities in
-//! [`cells`] of eight; a [`Pricer`] adds them up.
+//! The ask is the Choquet integral of the payoff under `ψ_γ`, and the bid is `−ask(−X)`: the
+//! paper's equations (13), (15) and (16). [`distortion`] holds the families `ψ_γ` and
+//! [`quadrature`] the integral. A [`Pricer`] chooses the grids for a contract.
 
-mod allocation;
 mod bid_ask;
-mod cells;
 mod choquet;
-mod custom;
-mod days;
 mod distortion;
-mod formulas;
-mod integral;
-mod levels;
-mod panels;
+mod measure_change;
+mod model;
 mod payoff;
 mod pricer;
+mod quadrature;
+mod sides;
 
-pub(crate) use allocation::MeasureChange;
-pub use bid_ask::{BidAsk, bid_ask};
-pub(crate) use bid_ask::{Contract, implied_gamma};
-pub(crate) use cells::{Hazard, Prices};
+pub(crate) use bid_ask::Contract;
+pub use bid_ask::{OneSided, bid_ask, implied_gamma};
 pub use choquet::{acceptability, choquet};
-pub(crate) use custom::Function;
-pub use distortion::Distortion;
-pub(crate) use panels::{Segment, falls};
-pub(crate) use payoff::Cashflows;
-pub use pricer::{Integration, Model, Payoff};
-pub(crate) use pricer::{Pricer, Terms};
+pub use distortion::{Distortion, DistortionFunction};
+pub(crate) use measure_change::MeasureChange;
+pub use model::{Integration, Model, Payoff};
+pub(crate) use payoff::{Cashflows, LegAmounts, falls};
+pub(crate) use pricer::Pricer;
+pub(crate) use quadrature::{Hazard, SegmentWeights};
+pub use sides::BidAsk;
+pub(crate) use sides::{Parameters, Prices, Sides, Terms};

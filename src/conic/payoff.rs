@@ -1,6 +1,37 @@
 //! The discounted payoff of contracts, as a function of the default time.
+//!
+//! It is what the paper's equations (4) to (6) take the mean of: the loss (1), less the coupons (2)
+//! and the coupon accrued at default (3).
 
 use crate::cds::{ACCRUAL_RATE, Timeline};
+
+/// More than any coupon period accrues: a quarter, and the longest run of holidays allowed.
+pub const MAX_ACCRUAL: f64 = 0.4;
+
+/// The loss given default and the coupon, which a payoff is linear in; or a factor for each.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct LegAmounts<T = f64> {
+    pub loss: T,
+    pub coupon: T,
+}
+
+impl LegAmounts {
+    pub const PROTECTION: Self = Self { loss: 1.0, coupon: 0.0 };
+    pub const PREMIUM: Self = Self { loss: 0.0, coupon: 1.0 };
+
+    pub fn dot(self, other: Self) -> f64 {
+        self.loss * other.loss + self.coupon * other.coupon
+    }
+}
+
+/// Whether the payoff falls with the default time, but for its tiny steps at coupon dates.
+///
+/// Its slope is `−DF · (coupon · 365/360 + forward · (loss − accrued))`. Survival is its lowest
+/// outcome while the loss exceeds the accrued coupon: the paper's condition (28).
+pub fn falls(timeline: &Timeline, LegAmounts { loss, coupon }: LegAmounts) -> bool {
+    loss >= MAX_ACCRUAL * coupon
+        && coupon * ACCRUAL_RATE + timeline.lowest_forward.min(0.0) * loss >= 0.0
+}
 
 /// A default `s` years into the slice is worth `exp(−forward · s) (amount − drift · s) + offset`.
 #[derive(Clone, Copy, Debug, Default)]
@@ -52,7 +83,7 @@ pub struct Cashflows {
 
 impl Cashflows {
     /// Receives `loss` on default and pays `coupon`; either may be negative.
-    pub fn new(timeline: &Timeline, loss: f64, coupon: f64) -> Self {
+    pub fn new(timeline: &Timeline, LegAmounts { loss, coupon }: LegAmounts) -> Self {
         let mut offset = coupon * timeline.accrued;
         let slices = timeline.pieces().map(|piece| {
             let factor = piece.log_factor.exp();

@@ -1,7 +1,6 @@
 //! Distortions by name or as Python functions, and the functions of any discrete payoff.
 
 use std::any::Any;
-use std::sync::Arc;
 
 use numpy::PyArray1;
 use pyo3::IntoPyObjectExt;
@@ -12,13 +11,12 @@ use pyo3::types::{IntoPyDict, PyString};
 use super::arrays::{self, Numbers};
 use super::results::PyBidAsk;
 use super::support::{Object, wrong_type};
-use crate::conic::{self, Distortion, Function, Model};
+use crate::conic::{self, Distortion, DistortionFunction, Model};
 use crate::error::{Result, invalid};
 
-#[derive(Debug)]
 struct PyFunction(Py<PyAny>);
 
-impl Function for PyFunction {
+impl DistortionFunction for PyFunction {
     fn call(&self, probabilities: &[f64], gamma: f64) -> Result<Vec<f64>> {
         Python::attach(|py| {
             // Formulas meet 0 and 1, and gammas beyond their range; the results are checked
@@ -43,9 +41,7 @@ impl Function for PyFunction {
 pub fn distortion(object: &Object) -> PyResult<Distortion> {
     Ok(match object.cast::<PyString>() {
         Ok(name) => name.to_str()?.parse()?,
-        Err(_) if object.is_callable() => {
-            Distortion::custom(Arc::new(PyFunction(object.clone().unbind())))?
-        }
+        Err(_) if object.is_callable() => Distortion::custom(PyFunction(object.clone().unbind()))?,
         Err(_) => Err(wrong_type(
             "distortion",
             object,

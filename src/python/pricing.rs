@@ -11,8 +11,8 @@ use super::discount::PyDiscountCurve;
 use super::distortion::model;
 use super::results::{PyBidAsk, PyPrice};
 use super::support::{self, Object, map_many};
-use crate::cds::{self, Cds, QuoteKind, timeline_on};
-use crate::conic::{self, BidAsk, Contract, Distortion, Model};
+use crate::cds::{self, Cds, QuoteKind};
+use crate::conic::{self, BidAsk, Distortion, Model, OneSided};
 use crate::error::{Result, invalid};
 
 /// Closed-form jobs take well under a microsecond each.
@@ -121,15 +121,13 @@ pub fn implied_gamma(
     payoff: &str,
     integration: &str,
 ) -> Result<f64> {
-    let upfront = match (bid, ask) {
-        (Some(bid), None) => arrays::number(bid, "bid")?,
-        (None, Some(ask)) => arrays::number(ask, "ask")?,
+    let quote = match (bid, ask) {
+        (Some(bid), None) => OneSided::Bid(arrays::number(bid, "bid")?),
+        (None, Some(ask)) => OneSided::Ask(arrays::number(ask, "ask")?),
         _ => return Err(invalid!("give either bid or ask; to fit both, use calibrate")),
     };
-    let (cds, curve, model) =
-        (&cds.get().0, &curve.get().0, model(distortion, payoff, integration)?);
-    let timeline = timeline_on(cds, curve, &discount.get().0)?;
-    conic::implied_gamma(Contract::new(cds, curve, &timeline, &model), upfront, ask.is_some())
+    let model = model(distortion, payoff, integration)?;
+    conic::implied_gamma(&cds.get().0, &curve.get().0, &discount.get().0, quote, &model)
 }
 
 fn convert<'py>(

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use crate::calibrate::Fit;
 use crate::cds::{Cds, Schedule, Timeline};
-use crate::conic::{Cashflows, Contract, MeasureChange};
+use crate::conic::{Cashflows, Contract, LegAmounts, MeasureChange};
 use crate::error::{Result, ensure};
 use crate::time::Date;
 
@@ -38,9 +38,16 @@ struct Line<'a> {
 
 impl Line<'_> {
     fn net(&self) -> f64 {
+        // Notionals that cancel leave a rounding error, of about 1e-16 for each of them.
         let net = self.bought - self.sold;
         if net.abs() <= 1e-13 * self.bought { 0.0 } else { net }
     }
+}
+
+/// A book's cost, and each schedule's share of it per unit of loss and of coupon.
+struct Allocation {
+    cost: f64,
+    shares: Vec<LegAmounts>,
 }
 
 /// A book with identical contracts netted.
@@ -79,7 +86,7 @@ impl<'a> Netted<'a> {
     }
 
     /// Every schedule's payoffs per unit of loss and of coupon, all cut at the same dates.
-    fn unit_payoffs(&self, fit: &Fit) -> Vec<[Cashflows; 2]> {
+    fn unit_payoffs(&self, fit: &Fit) -> Vec<LegAmounts<Cashflows>> {
         let discount = &fit.plan.discount;
         let periods =
             self.schedules.iter().flat_map(|schedule| schedule.remaining(discount.date()));
@@ -89,39 +96,58 @@ impl<'a> Netted<'a> {
         cuts.dedup();
         let payoffs = |schedule: &&Schedule| {
             let timeline = Timeline::new(schedule, discount, &cuts);
-            [Cashflows::new(&timeline, 1.0, 0.0), Cashflows::new(&timeline, 0.0, 1.0)]
+            LegAmounts {
+                loss: Cashflows::new(&timeline, LegAmounts::PROTECTION),
+                coupon: Cashflows::new(&timeline, LegAmounts::PREMIUM),
+            }
         };
         self.schedules.iter().map(payoffs).collect()
     }
 
-    /// The book's cost, and each schedule's share of it per unit of loss and of coupon.
-    fn allocate(&self, fit: &Fit, gamma: f64) -> Result<(f64, Vec<[f64; 2]>)> {
-        let mut shares = vec![[0.0; 2]; self.schedules.len()];
+    /// The Euler allocation: each payoff loses what it does under the measure of the book's bid.
+    fn allocate(&self, fit: &Fit, gamma: f64) -> Result<Allocation> {
+        let mut shares = vec![LegAmounts::default(); self.schedules.len()];
         let gross: f64 = self.lines.iter().map(|line| line.net().abs()).sum();
         if gross == 0.0 || gamma == 0.0 {
-            return Ok((0.0, shares));
+            return Ok(Allocation { cost: 0.0, shares });
         }
         let mut amounts = shares.clone();
         for line in &self.lines {
-            amounts[line.schedule][0] += line.net() / gross * fit.curve().loss();
-            amounts[line.schedule][1] += line.net() / gross * line.cds.coupon;
+            amounts[line.schedule].loss += line.net() / gross * fit.curve().loss();
+            amounts[line.schedule].coupon += line.net() / gross * line.cds.coupon;
         }
         let (payoffs, model) = (self.unit_payoffs(fit), &fit.plan.settings.model);
         let mut cost = 0.0;
-        for (with_loss, with_coupon) in model.payoff.parts(1.0, 1.0) {
-            let terms =
-                payoffs.iter().zip(&amounts).flat_map(|([protection, premium], [loss, coupon])| {
-                    [(protection, loss * with_loss), (premium, coupon * with_coupon)]
-                });
-            let tilt =
+        for part in model.payoff.parts(LegAmounts { loss: 1.0, coupon: 1.0 }) {
+            let terms = payoffs.iter().zip(&amounts).flat_map(|(unit, amount)| {
+                [(&unit.loss, amount.loss * part.loss), (&unit.coupon, amount.coupon * part.coupon)]
+            });
+            let change =
                 MeasureChange::to_bid(&Cashflows::sum(terms), fit.curve().spans(), model, gamma)?;
-            cost += gross * tilt.cost;
-            for (share, [protection, premium]) in shares.iter_mut().zip(&payoffs) {
-                share[0] += with_loss * tilt.cost_of(protection);
-                share[1] += with_coupon * tilt.cost_of(premium);
+            cost += gross * change.cost;
+            for (share, unit) in shares.iter_mut().zip(&payoffs) {
+                share.loss += part.loss * change.cost_of(&unit.loss);
+                share.coupon += part.coupon * change.cost_of(&unit.coupon);
             }
         }
-        Ok((cost, shares))
+        Ok(Allocation { cost, shares })
+    }
+}
+
+#[derive(Default)]
+struct Average {
+    sum: f64,
+    weight: f64,
+}
+
+impl Average {
+    fn add(&mut self, value: f64, weight: f64) {
+        self.sum += value * weight;
+        self.weight += weight;
+    }
+
+    fn mean(&self) -> Option<f64> {
+        (self.weight > 0.0).then(|| self.sum / self.weight)
     }
 }
 
@@ -137,9 +163,8 @@ pub fn close_out(book: &[Cds], fit: &Fit, gamma: Option<f64>) -> Result<CloseOut
         netted.schedules.iter().map(|it| Timeline::new(it, discount, curve.knots())).collect();
 
     let (mut fair, mut standalone_cost) = (0.0, 0.0);
-    // Sums of γ times weight, and of weight: by net size, and by gross for a book that nets to
-    // nothing.
-    let mut averages = [[0.0; 2]; 2];
+    // By gross size for a book that nets to nothing.
+    let (mut by_net, mut by_gross) = (Average::default(), Average::default());
     for line in &netted.lines {
         let (timeline, own_gamma) = (&timelines[line.schedule], fit.gamma_on(line.cds.maturity()));
         let prices =
@@ -148,23 +173,15 @@ pub fn close_out(book: &[Cds], fit: &Fit, gamma: Option<f64>) -> Result<CloseOut
         standalone_cost +=
             line.bought * (prices.fair - prices.bid) + line.sold * (prices.ask - prices.fair);
         let annuity = timeline.legs(curve.spans()).annuity.abs();
-        for ([weighted, total], size) in
-            averages.iter_mut().zip([line.net().abs(), line.bought + line.sold])
-        {
-            *weighted += own_gamma * annuity * size;
-            *total += annuity * size;
-        }
+        by_net.add(own_gamma, annuity * line.net().abs());
+        by_gross.add(own_gamma, annuity * (line.bought + line.sold));
     }
-    let average = averages
-        .iter()
-        .find(|sums| sums[1] > 0.0)
-        .map_or(0.0, |[weighted, total]| weighted / total);
-    let gamma = gamma.unwrap_or(average);
+    let gamma = gamma.or(by_net.mean()).or(by_gross.mean()).unwrap_or(0.0);
 
-    let (cost, unit_shares) = netted.allocate(fit, gamma)?;
+    let Allocation { cost, shares: unit_shares } = netted.allocate(fit, gamma)?;
     let shares = book.iter().zip(&netted.line_of).map(|(cds, &line)| {
-        let [per_loss, per_coupon] = unit_shares[netted.lines[line].schedule];
-        cds.position() * (curve.loss() * per_loss + cds.coupon * per_coupon)
+        let amounts = LegAmounts { loss: curve.loss(), coupon: cds.coupon };
+        cds.position() * amounts.dot(unit_shares[netted.lines[line].schedule])
     });
     Ok(CloseOut { fair, exit: fair - cost, cost, standalone_cost, shares: shares.collect(), gamma })
 }

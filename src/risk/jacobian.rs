@@ -5,7 +5,7 @@
 
 use crate::calibrate::{Fit, Status};
 use crate::cds::QuoteKind;
-use crate::conic::{Hazard, Pricer, Prices};
+use crate::conic::{Hazard, Pricer, Prices, Sides};
 use crate::curves::Span;
 use crate::error::{Result, ensure};
 
@@ -49,8 +49,14 @@ impl Linearised {
             let (spans, gamma) = (&spans[..=tenor], pillar.gamma);
             let prepared = (&plan.timelines[tenor], &plan.segments()[tenor]);
             let terms = fit.quotes[tenor].terms(fit.kind, fit.curve().loss());
-            let pricer =
-                Pricer::following(carried.take(), &plan.settings.model, prepared, spans, terms);
+            let pricer = Pricer::following(
+                carried.take(),
+                &plan.settings.model,
+                prepared.0,
+                prepared.1,
+                spans,
+                terms,
+            );
             let pricer = carried.insert(pricer);
             // Going backwards, each rate leaves the spans before it as they were.
             let along = |rate: usize, first_changed| Hazard {
@@ -65,7 +71,8 @@ impl Linearised {
                 earlier[rate] = [totals.bid.by_hazard, totals.ask.by_hazard];
             }
             let by_coupon = if fit.kind == QuoteKind::ParSpread {
-                pricer.by_coupon(spans, gamma)?
+                let Sides { bid, ask } = pricer.by_coupon(spans, gamma)?;
+                [bid, ask]
             } else {
                 [0.0; 2]
             };
@@ -92,7 +99,10 @@ impl Linearised {
             // A floored rate stays at zero, and its γ follows the width, if there is any to be had.
             let by_gamma = own.ask.by_gamma - own.bid.by_gamma;
             changes.push(match is_floored {
-                false => own.step_for(bid, ask),
+                false => {
+                    let step = own.step_for(Sides { bid, ask });
+                    (step.hazard_rate, step.gamma)
+                }
                 true if by_gamma > 1e-30 => (0.0, (ask - bid) / by_gamma),
                 true => (0.0, 0.0),
             });

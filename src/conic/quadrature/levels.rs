@@ -6,8 +6,8 @@
 
 use std::ops::Range;
 
-use super::cells::{Cell, Hazard, MIN_SURVIVAL, PerUnit, Weights, cumulative};
-use super::payoff::{Cashflows, Slice};
+use super::cells::{Cell, Hazard, MIN_SURVIVAL, Weights, cumulative};
+use crate::conic::payoff::{Cashflows, LegAmounts, Slice};
 use crate::curves::Span;
 use crate::numerics::coefficients::{LOBATTO_NODES, LOBATTO_WEIGHTS};
 use crate::numerics::dispatch::vectorize;
@@ -55,6 +55,7 @@ pub struct Levels {
 fn rank(corners: &mut [f64]) -> (Vec<f64>, Vec<usize>) {
     let mut order: Vec<(f64, usize)> = corners.iter().copied().zip(0..).collect();
     order.sort_by(|a, b| a.0.total_cmp(&b.0));
+    // About ten units in the last place: a corner is a short sum of discounted amounts.
     let noise = 2e-15 * corners.iter().fold(1.0, |size: f64, corner| size.max(corner.abs()));
     let (mut levels, mut ranks) = (Vec::with_capacity(corners.len()), vec![0; corners.len()]);
     for (value, corner) in order {
@@ -129,11 +130,11 @@ impl Levels {
                 };
             }
         });
-        let mut moments = PerUnit::default();
+        let mut moments = LegAmounts::<Block>::default();
         moments.loss[0] = high - low;
-        let nodes = PerUnit {
+        let nodes = LegAmounts {
             loss: LOBATTO_WEIGHTS.map(|weight| weight * (high - low)),
-            ..PerUnit::default()
+            ..LegAmounts::default()
         };
         Weights { nodes, moments, span }
     }
@@ -195,6 +196,7 @@ fn invert<V: Vector>(slice: &Slice, from: f64, to: f64, levels: V) -> V {
     let sign = (to - from).signum();
     let (amount, drift, target) = (sign * slice.amount, sign * slice.drift, (levels - from) * sign);
     let (mut elapsed, mut decay, mut lost) = (zero, zero + 1.0, zero);
+    // The first step errs by about (f · width)² / 6, so below 0.02 a second reaches rounding.
     let steps = if (f * width).abs() < 0.02 { 2 } else { 4 };
     for step in 0..steps {
         if step > 0 {

@@ -4,12 +4,10 @@
 //! With `Q = P(X ≤ y)`, the change has the distribution function `G = ψ(Q) − Q` over levels `y`.
 //! Outcomes that share a level share its change in proportion to their probabilities.
 
-use super::Model;
-use super::cells::{Cell, Hazard, Scale};
-use super::days::Days;
-use super::integral::{Grid, Integral};
-use super::levels::{Levels, Ramp};
+use super::model::Model;
 use super::payoff::Cashflows;
+use super::quadrature::{Cell, Days, Grid, Hazard, Integral, Levels, Ramp};
+use super::sides::Terms;
 use crate::curves::Span;
 use crate::error::Result;
 use crate::numerics::coefficients::{
@@ -24,10 +22,17 @@ struct Mass {
     change: f64,
 }
 
+/// On one slice, the change's integrals of 1, `exp(−f s)` and `s exp(−f s)`.
+#[derive(Clone, Copy, Default)]
+struct Moments {
+    plain: f64,
+    discounted: f64,
+    accruing: f64,
+}
+
 /// The change in probabilities, reduced to what the mean of any payoff on the same slices needs.
 pub struct MeasureChange {
-    /// Per slice, the change's integrals of 1, `exp(−f s)` and `s exp(−f s)`.
-    moments: Vec<[f64; 3]>,
+    moments: Vec<Moments>,
     /// The payoff's mean less its bid.
     pub cost: f64,
 }
@@ -35,21 +40,22 @@ pub struct MeasureChange {
 impl MeasureChange {
     pub fn to_bid(payoff: &Cashflows, spans: &[Span], model: &Model, gamma: f64) -> Result<Self> {
         let (distortion, hazard) = (&model.distortion, Hazard::fixed(spans));
-        let mut integral = Integral::sorted(payoff, spans, model.integration, Scale::UNIT);
+        let mut integral = Integral::sorted(payoff, spans, model.integration, Terms::UNIT);
         integral.evaluate(distortion, hazard, gamma)?;
         integral.refine(distortion, hazard, gamma, 0)?;
-        let unit = Scale::UNIT.bid;
+        let unit = Terms::UNIT.bid;
         let cost =
             integral.weigh(unit, |cell| &cell.above) - integral.weigh(unit, |cell| &cell.bid);
 
         // Survival needs no entry: the changes sum to zero, and means are taken relative to it.
-        let mut moments = vec![[0.0; 3]; payoff.slices.len()];
+        let mut moments = vec![Moments::default(); payoff.slices.len()];
         let mut add = |Mass { source, time, change }| {
             if let Some(slice) = payoff.slices.get(source) {
                 let elapsed = time - slice.start;
                 let decayed = change * (-slice.forward * elapsed).exp();
-                let [plain, level, late] = moments[source];
-                moments[source] = [plain + change, level + decayed, late + decayed * elapsed];
+                moments[source].plain += change;
+                moments[source].discounted += decayed;
+                moments[source].accruing += decayed * elapsed;
             }
         };
         match &integral.grid {
@@ -60,13 +66,14 @@ impl MeasureChange {
             Grid::Days(days) => by_day(days, &integral.cells, hazard, &mut add),
             Grid::Panels(_) => unreachable!("a sorted integral has no panels"),
         }
-        Ok(Self { moments, cost: cost.max(0.0) })
+        Ok(Self { moments, cost: distortion.checked_margin(cost, 1.0, gamma)? })
     }
 
     /// How far the change lowers the mean of a payoff that is cut at the same dates.
     pub fn cost_of(&self, payoff: &Cashflows) -> f64 {
-        let terms = payoff.slices.iter().zip(&self.moments).map(|(slice, [plain, level, late])| {
-            (payoff.on_survival - slice.offset) * plain - slice.amount * level + slice.drift * late
+        let terms = payoff.slices.iter().zip(&self.moments).map(|(slice, moments)| {
+            (payoff.on_survival - slice.offset) * moments.plain - slice.amount * moments.discounted
+                + slice.drift * moments.accruing
         });
         terms.sum()
     }
@@ -100,6 +107,7 @@ fn within_bands(levels: &Levels, cells: &[Cell], spans: &[Span], add: &mut impl 
                 levels.crossings[band.crossings.clone()].iter().filter(|it| it.edge % 2 == 0)
             {
                 let (ramp, time) = (&levels.ramps[crossing.edge / 2], crossing.times[lane]);
+                // At a turning point the slope is zero, and that outcome takes the whole share.
                 let change =
                     density(ramp, spans, time) / ramp.slice.slope_at(time).abs().max(1e-30);
                 outcomes.push(Mass { source: ramp.source, time, change });
@@ -162,7 +170,7 @@ fn by_day(days: &Days, cells: &[Cell], hazard: Hazard, add: &mut impl FnMut(Mass
         outcomes.extend(tied.iter().map(|it| Mass {
             source: it.source,
             time: Days::end_of(it.day),
-            change: probabilities[it.day].0,
+            change: probabilities[it.day].value,
         }));
         passed += tied.len();
         let step = passed - 1;

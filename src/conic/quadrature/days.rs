@@ -1,9 +1,12 @@
 //! The paper's grid: one outcome for each day, valued at its end, and one for survival.
+//!
+//! Sorted by value, they give the sum in its equation (23).
 
-use super::cells::{Cell, Hazard, MIN_SURVIVAL};
-use super::payoff::Cashflows;
+use super::cells::{Cell, Hazard, MIN_SURVIVAL, Step};
+use crate::conic::payoff::Cashflows;
 use crate::curves::{Span, span_at};
 use crate::numerics::lanes::LANES;
+use crate::numerics::roots::Sample;
 use crate::time::DAY;
 
 #[derive(Clone, Copy, Debug)]
@@ -36,7 +39,9 @@ impl Days {
         });
         outcomes.sort_by(|a, b| b.value.total_cmp(&a.value));
         let mut cells = Cell::from_steps(
-            outcomes.windows(2).map(|pair| (pair[0].value - pair[1].value, 0.0, 1.0)),
+            outcomes
+                .windows(2)
+                .map(|pair| Step { height: pair[0].value - pair[1].value, above: 0.0 }),
         );
         cells.iter_mut().for_each(|cell| cell.weights.span = usize::MAX);
         (Self { outcomes }, cells)
@@ -51,7 +56,7 @@ impl Days {
     }
 
     /// The probability of each day and of survival, with its derivative.
-    pub fn probabilities(&self, hazard: Hazard) -> Vec<(f64, f64)> {
+    pub fn probabilities(&self, hazard: Hazard) -> Vec<Sample> {
         let at = |spans: &[Span], time| span_at(spans, time).cumulative_at(time);
         let mut days = Vec::with_capacity(self.outcomes.len());
         let (mut passed, mut survival, mut slope) = (0.0, 1.0, 0.0);
@@ -59,34 +64,29 @@ impl Days {
             let reached = at(hazard.spans, time).max(passed);
             let survives = (-reached).exp();
             let next_slope = -survives * at(hazard.direction, time);
-            days.push((-survival * (passed - reached).exp_m1(), slope - next_slope));
+            let value = -survival * (passed - reached).exp_m1();
+            days.push(Sample { value, slope: slope - next_slope });
             (passed, survival, slope) = (reached, survives, next_slope);
         }
-        days.push((survival.max(MIN_SURVIVAL), slope));
+        days.push(Sample { value: survival.max(MIN_SURVIVAL), slope });
         days
     }
 
     pub fn fill(&self, hazard: Hazard, cells: &mut [Cell]) {
         let days = self.probabilities(hazard);
-        let mut below = vec![(0.0, 0.0); days.len()];
+        let by_rank = |rank: usize| days[self.outcomes[rank].day];
+        let (mut above, mut below) = (Sample::default(), vec![Sample::default(); days.len()]);
         for rank in (1..days.len()).rev() {
-            let day = days[self.outcomes[rank].day];
-            below[rank - 1] = (below[rank].0 + day.0, below[rank].1 + day.1);
+            below[rank - 1] = below[rank] + by_rank(rank);
         }
-        let (mut above, mut slope) = (0.0, 0.0);
         for index in 0..cells.len() * LANES {
             let cell = &mut cells[index / LANES];
             if index + 1 < days.len() {
-                let day = days[self.outcomes[index].day];
-                (above, slope) = (above + day.0, slope + day.1);
+                above = above + by_rank(index);
                 // The rarer side has the accurate derivative.
-                let (below, below_slope) = below[index];
-                cell.set_lane(
-                    index % LANES,
-                    above,
-                    below,
-                    if above < below { slope } else { -below_slope },
-                );
+                let below = below[index];
+                let slope = if above.value < below.value { above.slope } else { -below.slope };
+                cell.set_lane(index % LANES, above.value, below.value, slope);
             } else {
                 cell.set_lane(index % LANES, 0.0, 1.0, 0.0);
             }

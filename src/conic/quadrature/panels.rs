@@ -4,8 +4,10 @@
 //! nodes in `t^¼`, which tames its singularity at `t = 0`, and each Lagrange polynomial is
 //! integrated against `μ`. The weights depend on dates and discounting alone.
 
-use super::cells::{Cell, Hazard, MIN_SURVIVAL, PerUnit, Weights, cumulative};
+use super::cells::{Cell, Hazard, MIN_SURVIVAL, Weights, cumulative};
 use crate::cds::{ACCRUAL_RATE, Timeline};
+use crate::conic::payoff::LegAmounts;
+use crate::curves::Span;
 use crate::numerics::coefficients::{
     GAUSS_NODES, GAUSS_WEIGHTS, LOBATTO_NODES, MOMENTS_TO_WEIGHTS,
 };
@@ -13,14 +15,6 @@ use crate::numerics::dispatch::vectorize;
 use crate::numerics::elementary::{exp, exp_and_complement};
 use crate::numerics::lanes::{Block, LANES, Lanes, Vector};
 use crate::time::DAY;
-
-/// Whether the net payoff falls with the default time, but for its tiny steps at coupon dates.
-pub fn falls(timeline: &Timeline, loss: f64, coupon: f64) -> bool {
-    // More than any period accrues. While it is below the loss, survival is the lowest outcome.
-    let max_accrued = 0.4 * coupon;
-    let slope = coupon * ACCRUAL_RATE + timeline.lowest_forward.min(0.0) * loss;
-    loss >= max_accrued && slope >= 0.0
-}
 
 /// The nodes of one panel; the first and the last are its ends.
 #[derive(Clone, Copy, Debug)]
@@ -39,15 +33,19 @@ impl Panel {
         Self(times)
     }
 
-    fn ends(&self) -> (f64, f64) {
-        (self.0[0], self.0[LANES - 1])
+    fn start(&self) -> f64 {
+        self.0[0]
+    }
+
+    fn end(&self) -> f64 {
+        self.0[LANES - 1]
     }
 
     fn weights(&self, timeline: &Timeline, span: usize) -> Weights {
-        let (start, end) = self.ends();
+        let (start, end) = (self.start(), self.end());
         let mut weights = vectorize!(|zero| {
             let moments = moments(zero, timeline, start, end);
-            let nodes = PerUnit {
+            let nodes = LegAmounts {
                 loss: zero.combine(&moments.loss, &MOMENTS_TO_WEIGHTS).store(),
                 coupon: zero.combine(&moments.coupon, &MOMENTS_TO_WEIGHTS).store(),
             };
@@ -67,7 +65,7 @@ impl Panel {
 /// The Legendre moments of `μ` on `[start, end)`. In each piece, lane 0 takes the step at its start
 /// and the other lanes a Gauss rule.
 #[inline(always)]
-fn moments<V: Vector>(zero: V, timeline: &Timeline, start: f64, end: f64) -> PerUnit {
+fn moments<V: Vector>(zero: V, timeline: &Timeline, start: f64, end: f64) -> LegAmounts<Block> {
     let origin = fourth_root(start);
     let stretch = 2.0 / (fourth_root(end) - origin);
     let (nodes, first_lane) =
@@ -88,6 +86,7 @@ fn moments<V: Vector>(zero: V, timeline: &Timeline, start: f64, end: f64) -> Per
         // A coupon that falls due is paid a day later than the same amount accrued on default.
         let due =
             if index > 0 && piece.start >= start { timeline.piece(index - 1).coupon } else { 0.0 };
+        // The series is that of exp(x) − 1.
         let x = -piece.forward * DAY;
         let step = due * x * (1.0 + x * (1.0 / 2.0 + x * (1.0 / 6.0 + x * (1.0 / 24.0))));
         let accrual = elapsed * ACCRUAL_RATE + piece.accrual;
@@ -105,7 +104,7 @@ fn moments<V: Vector>(zero: V, timeline: &Timeline, start: f64, end: f64) -> Per
         }
         low = high;
     }
-    let mut moments = PerUnit::default();
+    let mut moments = LegAmounts::<Block>::default();
     for degree in 0..LANES {
         (moments.loss[degree], moments.coupon[degree]) = (loss[degree].sum(), coupon[degree].sum());
     }
@@ -114,7 +113,7 @@ fn moments<V: Vector>(zero: V, timeline: &Timeline, start: f64, end: f64) -> Per
 
 /// What one more tenor adds to the grid of the tenor before, for any loss, coupon and hazard rate.
 #[derive(Clone, Debug)]
-pub struct Segment {
+pub struct SegmentWeights {
     panel: Panel,
     weights: Weights,
     /// The previous segment's weights, now that it no longer ends the contract.
@@ -122,7 +121,7 @@ pub struct Segment {
     pub riskless_annuity: f64,
 }
 
-impl Segment {
+impl SegmentWeights {
     /// `times` are the maturities up to this tenor's, whose timeline is given.
     pub fn new(timeline: &Timeline, times: &[f64]) -> Self {
         let panel =
@@ -148,39 +147,34 @@ impl<'a> Panels<'a> {
     /// Room for the usual curve, so that the lists do not grow.
     const CAPACITY: usize = 16;
 
-    /// One panel for each of the hazard spans that start at these times.
-    pub fn new(
-        timeline: &'a Timeline,
-        starts: impl Iterator<Item = f64> + Clone,
-    ) -> (Self, Vec<Cell>) {
-        let (mut grid, mut cells) = Self::empty(timeline);
-        let maturity = timeline.last().end;
-        let starts = starts.take_while(|&start| start < maturity);
-        for (span, (start, end)) in starts.clone().zip(starts.skip(1).chain([maturity])).enumerate()
-        {
-            grid.panels.push(Panel::new(start, end));
-            cells.push(Cell::new(grid.panels[span].weights(timeline, span)));
+    /// One panel for each hazard span that starts before maturity.
+    pub fn new(timeline: &'a Timeline, spans: &[Span]) -> (Self, Vec<Cell>) {
+        let mut panels = Vec::with_capacity(Self::CAPACITY);
+        let (mut cells, maturity) = (Vec::with_capacity(Self::CAPACITY), timeline.last().end);
+        for (index, span) in spans.iter().take_while(|span| span.start < maturity).enumerate() {
+            let end = spans.get(index + 1).map_or(maturity, |next| next.start.min(maturity));
+            panels.push(Panel::new(span.start, end));
+            cells.push(Cell::new(panels[index].weights(timeline, index)));
         }
-        (grid, cells)
-    }
-
-    pub fn empty(timeline: &'a Timeline) -> (Self, Vec<Cell>) {
-        (
-            Self { timeline, panels: Vec::with_capacity(Self::CAPACITY) },
-            Vec::with_capacity(Self::CAPACITY),
-        )
+        (Self { timeline, panels }, cells)
     }
 
     /// Turns the grid of one tenor into that of the next. Their payoffs part on the shorter's last
     /// day.
-    pub fn extend(&mut self, cells: &mut Vec<Cell>, timeline: &'a Timeline, segment: &Segment) {
+    pub fn extend(
+        &mut self,
+        cells: &mut Vec<Cell>,
+        timeline: &'a Timeline,
+        segment: &SegmentWeights,
+    ) {
         self.timeline = timeline;
         if let Some(previous) = segment.previous {
-            let last_day = segment.panel.ends().0 - 1.000_001 * DAY;
+            // A little more than a day, so that rounding leaves no panel of that day out.
+            let last_day = segment.panel.start() - 1.000_001 * DAY;
             let is_whole =
                 cells.iter().filter(|cell| cell.weights.span == previous.span).count() == 1;
             for (panel, cell) in self.panels.iter().zip(cells.iter_mut()) {
-                if cell.weights.span == previous.span && panel.ends().1 > last_day {
+                if cell.weights.span == previous.span && panel.end() > last_day {
                     cell.weights =
                         if is_whole { previous } else { panel.weights(timeline, previous.span) };
                 }
@@ -192,8 +186,9 @@ impl<'a> Panels<'a> {
 
     /// Halves a panel: one half takes its place, and the other goes last.
     pub fn split(&mut self, index: usize, span: usize) -> Option<[Weights; 2]> {
-        let (start, end) = self.panels[index].ends();
+        let (start, end) = (self.panels[index].start(), self.panels[index].end());
         let middle = (0.5 * (fourth_root(start) + fourth_root(end))).powi(4);
+        // Any narrower, and its eight nodes would differ by little more than rounding.
         if end - start <= 1e-13 * end {
             return None;
         }

@@ -1,19 +1,13 @@
-//! Eight quadrature nodes at a time: their distortion, their sum, and its error.
+//! Eight quadrature nodes at a time: their probabilities, their distortion and their sum.
 
-use std::ops::{Add, Neg};
-
-use super::custom::Custom;
-use super::distortion::{Distortion, Kind};
-use super::formulas::{Family, Point};
+use crate::conic::distortion::{Custom, Distortion, Family, Kind, Point};
+use crate::conic::payoff::LegAmounts;
+use crate::conic::sides::{Prices, Terms, ValueAndGradient};
 use crate::curves::Span;
 use crate::error::Result;
-use crate::numerics::coefficients::VALUES_TO_LEGENDRE;
 use crate::numerics::dispatch::vectorize;
 use crate::numerics::elementary::TINY;
 use crate::numerics::lanes::{Block, LANES, Lanes, Pair, Vector};
-
-/// Long lists of probabilities go through in chunks of this many, to stay in the cache.
-pub const CHUNK: usize = 2048;
 
 /// Survival must not underflow to zero: a large γ would turn that into a jump in the price.
 pub const MIN_SURVIVAL: f64 = TINY;
@@ -41,82 +35,13 @@ pub fn cumulative<V: Lanes>(span: &Span, times: V) -> V {
     elapsed * (elapsed * (0.5 * span.slope) + span.rate) + span.cumulative
 }
 
-/// One side of a price, with its derivatives.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct ValueAndGradient {
-    pub value: f64,
-    pub by_hazard: f64,
-    pub by_gamma: f64,
-}
-
-impl Add for ValueAndGradient {
-    type Output = Self;
-
-    fn add(self, other: Self) -> Self {
-        Self {
-            value: self.value + other.value,
-            by_hazard: self.by_hazard + other.by_hazard,
-            by_gamma: self.by_gamma + other.by_gamma,
-        }
-    }
-}
-
-impl Neg for ValueAndGradient {
-    type Output = Self;
-
-    fn neg(self) -> Self {
-        Self { value: -self.value, by_hazard: -self.by_hazard, by_gamma: -self.by_gamma }
-    }
-}
-
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Prices {
-    pub bid: ValueAndGradient,
-    pub ask: ValueAndGradient,
-}
-
-impl Prices {
-    /// Positive wherever both sides rise with the hazard rate.
-    pub fn determinant(&self) -> f64 {
-        self.bid.by_hazard * self.ask.by_gamma - self.ask.by_hazard * self.bid.by_gamma
-    }
-
-    /// The changes in the hazard rate and in γ that move the bid and the ask by these amounts.
-    pub fn step_for(&self, bid: f64, ask: f64) -> (f64, f64) {
-        let inverse = 1.0 / self.determinant();
-        (
-            (bid * self.ask.by_gamma - ask * self.bid.by_gamma) * inverse,
-            (ask * self.bid.by_hazard - bid * self.ask.by_hazard) * inverse,
-        )
-    }
-}
-
-/// Something that is linear in the loss given default and the coupon, per unit of each.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct PerUnit {
-    pub loss: Block,
-    pub coupon: Block,
-}
-
-/// The loss and the coupon that weights are multiplied by, for the bid and for the ask.
-#[derive(Clone, Copy, Debug)]
-pub struct Scale {
-    pub bid: [f64; 2],
-    pub ask: [f64; 2],
-}
-
-impl Scale {
-    /// For weights that are already in money.
-    pub const UNIT: Self = Self { bid: [1.0, 0.0], ask: [1.0, 0.0] };
-}
-
-impl PerUnit {
+impl LegAmounts<Block> {
     #[inline(always)]
-    fn scaled<V: Vector>(&self, zero: V, [loss, coupon]: [f64; 2]) -> V {
+    pub(super) fn scaled<V: Vector>(&self, zero: V, LegAmounts { loss, coupon }: LegAmounts) -> V {
         zero.load(&self.loss).mul_add(zero.splat(loss), zero.load(&self.coupon) * coupon)
     }
 
-    pub fn scaled_lane(&self, lane: usize, [loss, coupon]: [f64; 2]) -> f64 {
+    pub(super) fn scaled_lane(&self, lane: usize, LegAmounts { loss, coupon }: LegAmounts) -> f64 {
         self.loss[lane] * loss + self.coupon[lane] * coupon
     }
 }
@@ -124,9 +49,9 @@ impl PerUnit {
 /// What a grid knows of a cell before it knows the hazard curve.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Weights {
-    pub nodes: PerUnit,
+    pub nodes: LegAmounts<Block>,
     /// The Legendre moments of the measure, which tell how much an interpolation error matters.
-    pub moments: PerUnit,
+    pub moments: LegAmounts<Block>,
     /// The last hazard span that the cell's probabilities depend on.
     pub span: usize,
 }
@@ -137,11 +62,19 @@ pub struct Cell {
     /// The probability that the payoff is above each node's level.
     pub above: Block,
     /// A grid leaves the complement of `above` in `other`, and its derivative in `own_slope`.
-    /// [`locate`] then turns all into the distortion's coordinates.
+    /// [`transform`] then turns all into the distortion's coordinates.
     point: Point<Block>,
     /// `1 − ψ(1 − above)` and `ψ(above)` at the last evaluation.
     pub bid: Block,
     pub ask: Block,
+}
+
+/// The distance between two neighbouring values of a discrete payoff.
+#[derive(Clone, Copy)]
+pub struct Step {
+    pub height: f64,
+    /// The probability of the values beyond it.
+    pub above: f64,
 }
 
 impl Cell {
@@ -149,14 +82,14 @@ impl Cell {
         Self { weights, ..Self::default() }
     }
 
-    /// Cells from `(weight, above, below)`, one a lane.
-    pub fn from_steps(steps: impl ExactSizeIterator<Item = (f64, f64, f64)>) -> Vec<Self> {
+    /// Cells with one step in each lane.
+    pub fn from_steps(steps: impl ExactSizeIterator<Item = Step>) -> Vec<Self> {
         let mut blank = Self::default();
         blank.point.other = [1.0; LANES];
         let mut cells = vec![blank; steps.len().div_ceil(LANES)];
-        for (index, (weight, above, below)) in steps.enumerate() {
-            cells[index / LANES].weights.nodes.loss[index % LANES] = weight;
-            cells[index / LANES].set_lane(index % LANES, above, below, 0.0);
+        for (index, Step { height, above }) in steps.enumerate() {
+            cells[index / LANES].weights.nodes.loss[index % LANES] = height;
+            cells[index / LANES].set_lane(index % LANES, above, 1.0 - above, 0.0);
         }
         cells
     }
@@ -173,10 +106,11 @@ impl Cell {
     }
 }
 
-/// Prepares for [`add_up`] the cells that a grid has just set: those from span `first_changed` on.
-pub fn locate(distortion: &Distortion, cells: &mut [Cell], first_changed: usize) {
+/// Prepares for [`distort_and_sum`] the cells that a grid has just set: those from span `first_changed` on.
+pub fn transform(distortion: &Distortion, cells: &mut [Cell], first_changed: usize) {
     let family = match distortion.0 {
         Kind::Named(family) => family,
+        // Its coordinate is the probability itself, which is what a user's function takes.
         Kind::Custom(_) => Family::Tvar,
     };
     vectorize!(|zero| {
@@ -194,26 +128,24 @@ pub fn locate(distortion: &Distortion, cells: &mut [Cell], first_changed: usize)
 }
 
 /// The weighted sums of the distorted probabilities.
-pub fn add_up(
+pub fn distort_and_sum(
     distortion: &Distortion,
     cells: &mut [Cell],
-    scale: Scale,
+    scale: Terms,
     gamma: f64,
 ) -> Result<Prices> {
     match &distortion.0 {
-        Kind::Named(family) => {
-            Ok(vectorize!(|zero| add_up_named(zero, *family, cells, scale, gamma)))
-        }
-        Kind::Custom(custom) => add_up_custom(custom, cells, scale, gamma),
+        Kind::Named(family) => Ok(vectorize!(|zero| sum_named(zero, *family, cells, scale, gamma))),
+        Kind::Custom(custom) => sum_custom(custom, cells, scale, gamma),
     }
 }
 
 #[inline(always)]
-fn add_up_named<V: Vector>(
+fn sum_named<V: Vector>(
     zero: V,
     family: Family,
     cells: &mut [Cell],
-    scale: Scale,
+    scale: Terms,
     gamma: f64,
 ) -> Prices {
     // The first of each pair is the bid, which distorts the complement; the second is the ask.
@@ -245,11 +177,11 @@ fn add_up_named<V: Vector>(
     }
 }
 
-fn add_up_custom(custom: &Custom, cells: &mut [Cell], scale: Scale, gamma: f64) -> Result<Prices> {
+fn sum_custom(custom: &Custom, cells: &mut [Cell], scale: Terms, gamma: f64) -> Result<Prices> {
     let probabilities: Vec<f64> =
         cells.iter().flat_map(|it| [it.point.other, it.point.own]).flatten().collect();
     let distorted = custom.distort(&probabilities, gamma)?;
-    let mut totals = Prices::default();
+    let mut prices = Prices::default();
     for (cell, psi) in cells.iter_mut().zip(distorted.chunks(2 * LANES)) {
         for lane in 0..LANES {
             let (bid, ask, slope) = (&psi[lane], &psi[LANES + lane], cell.point.own_slope[lane]);
@@ -262,54 +194,9 @@ fn add_up_custom(custom: &Custom, cells: &mut [Cell], scale: Scale, gamma: f64) 
                     by_gamma: weight * by_gamma,
                 }
             };
-            totals.bid = totals.bid + term(scale.bid, bid.complement, bid.by_hazard, -bid.by_gamma);
-            totals.ask = totals.ask + term(scale.ask, ask.value, ask.by_hazard, ask.by_gamma);
+            prices.bid = prices.bid + term(scale.bid, bid.complement, bid.by_hazard, -bid.by_gamma);
+            prices.ask = prices.ask + term(scale.ask, ask.value, ask.by_hazard, ask.by_gamma);
         }
     }
-    Ok(totals)
-}
-
-/// The first cell, from `first_span` on, whose estimated error, at the last evaluation, is too
-/// large.
-///
-/// The rule is exact for the interpolant of degree 7. A Legendre term of degree `7 + j` is seen by
-/// Lobatto nodes as one of degree `7 − j`, so it errs by about its coefficient times that moment.
-/// The coefficients are extrapolated from the decay of the last four, or `min_decay` if that is
-/// slower.
-pub fn first_coarse(
-    distortion: &Distortion,
-    cells: &[Cell],
-    scale: Scale,
-    first_span: usize,
-    min_decay: f64,
-) -> Option<usize> {
-    // A kink has no decay to extrapolate.
-    let (tolerance, min_decay) = match distortion.0 {
-        Kind::Custom(_) => (1e-12, 1.0),
-        Kind::Named(Family::Tvar) => (1e-13, 1.0),
-        Kind::Named(_) => (1e-13, min_decay),
-    };
-    let widest = [scale.bid[0].max(scale.ask[0]), scale.bid[1].max(scale.ask[1])];
-    vectorize!(|zero| {
-        for (index, cell) in cells.iter().enumerate() {
-            if cell.weights.span < first_span {
-                continue;
-            }
-            let bid = zero.combine(&cell.bid, &VALUES_TO_LEGENDRE);
-            let ask = zero.combine(&cell.ask, &VALUES_TO_LEGENDRE);
-            let moments = cell.weights.moments.scaled(zero, widest).abs().store();
-            // At a small γ the singular part is in the width alone, where the mid would hide it.
-            let mut error = 0.0;
-            for c in [(ask + bid).abs().store(), (ask - bid).abs().store()] {
-                let ratio = (c[6] + c[7]) / (c[4] + c[5] + TINY);
-                let decay = ratio.sqrt().clamp(min_decay, 1.0);
-                let aliased = moments[..7].iter().fold(0.0, |sum, moment| (sum + moment) * decay);
-                error += 0.5 * c[7].max(c[6] * decay) * (aliased + moments[7] * decay);
-            }
-            if error > tolerance * moments[0].max(1.0) {
-                return Some(index);
-            }
-        }
-        None
-    })
+    Ok(prices)
 }

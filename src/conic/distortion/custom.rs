@@ -1,29 +1,42 @@
 //! A user's own distortion: its checks, and its derivatives by differences.
 
 use std::any::Any;
-use std::fmt::Debug;
-use std::sync::Arc;
+use std::fmt;
 
-use super::distortion::MAX_GAMMA;
-use super::formulas::Distorted;
+use super::formulas::{Distorted, MAX_GAMMA};
 use crate::error::{Error, Result, Short, ensure};
 
-/// Rounding that a plainly written formula is forgiven.
-const ROUNDING: f64 = 1e-10;
+/// The error allowed in ψ: a plainly written formula loses about six digits near 0 and 1.
+pub const ROUNDING: f64 = 1e-10;
 /// The family must be valid at these.
 const REQUIRED_GAMMAS: [f64; 4] = [0.01, 0.1, 0.3, 0.6];
 /// It is used as far as it stays valid at these.
 const OPTIONAL_GAMMAS: [f64; 9] = [0.9, 0.999, 1.0, 2.0, 4.0, 10.0, 30.0, 100.0, MAX_GAMMA];
 
-/// `ψ_γ(u)` for many `u` at once.
-pub trait Function: Any + Debug + Send + Sync {
+/// A family `ψ_γ(u)` of the user's own. Every `Fn(u, gamma) -> f64` is one.
+pub trait DistortionFunction: Any + Send + Sync {
+    /// `ψ_γ(u)` for each probability `u`.
+    ///
+    /// # Errors
+    /// Any; it ends the computation that asked.
     fn call(&self, probabilities: &[f64], gamma: f64) -> Result<Vec<f64>>;
 }
 
-#[derive(Debug)]
+impl<F: Fn(f64, f64) -> f64 + Any + Send + Sync> DistortionFunction for F {
+    fn call(&self, probabilities: &[f64], gamma: f64) -> Result<Vec<f64>> {
+        Ok(probabilities.iter().map(|&u| self(u, gamma)).collect())
+    }
+}
+
 pub struct Custom {
-    pub function: Arc<dyn Function>,
+    pub function: Box<dyn DistortionFunction>,
     pub max_gamma: f64,
+}
+
+impl fmt::Debug for Custom {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Custom").finish_non_exhaustive()
+    }
 }
 
 /// Even steps, and finer ones towards both ends.
@@ -35,7 +48,7 @@ fn probes() -> Vec<f64> {
 }
 
 impl Custom {
-    pub fn new(function: Arc<dyn Function>) -> Result<Self> {
+    pub fn new(function: Box<dyn DistortionFunction>) -> Result<Self> {
         let mut custom = Self { function, max_gamma: 0.0 };
         let mut previous = custom.check_shape(0.0)?;
         for (&u, &value) in probes().iter().zip(&previous) {
@@ -111,6 +124,7 @@ impl Custom {
 
     /// ψ at each probability; `by_hazard` is its derivative by that probability.
     pub fn distort(&self, probabilities: &[f64], gamma: f64) -> Result<Vec<Distorted<f64>>> {
+        // Near the cube root of the rounding error, which is best for a central difference.
         const STEP: f64 = 1e-5;
         let count = probabilities.len();
         let points: Vec<f64> = [0.0, -STEP, STEP]

@@ -2,12 +2,16 @@
 
 use std::ops::Range;
 
-use super::cells::{self, Cell, Hazard, Prices, Scale};
+use super::cells::{self, Cell, Hazard};
 use super::days::Days;
+use super::error_estimate::first_coarse;
 use super::levels::Levels;
 use super::panels::Panels;
-use super::payoff::Cashflows;
-use super::{Distortion, Integration};
+use crate::cds::Timeline;
+use crate::conic::distortion::Distortion;
+use crate::conic::model::Integration;
+use crate::conic::payoff::{Cashflows, LegAmounts};
+use crate::conic::sides::{Prices, Terms};
 use crate::curves::Span;
 use crate::error::{Result, ensure};
 use crate::numerics::lanes::LANES;
@@ -27,17 +31,25 @@ pub struct Integral<'a> {
     pub grid: Grid<'a>,
     pub cells: Vec<Cell>,
     /// The lowest payoff, per unit of loss and of coupon.
-    pub base: [f64; 2],
-    pub scale: Scale,
+    pub base: LegAmounts,
+    /// What the weights and the base are multiplied by.
+    pub scale: Terms,
 }
 
-impl Integral<'_> {
+impl<'a> Integral<'a> {
+    /// For a contract whose payoff falls with the default time.
+    pub fn on_panels(timeline: &'a Timeline, spans: &[Span], scale: Terms) -> Self {
+        let (panels, cells) = Panels::new(timeline, spans);
+        let base = LegAmounts { loss: 0.0, coupon: -timeline.riskless_annuity() };
+        Self { grid: Grid::Panels(panels), cells, base, scale }
+    }
+
     /// For a payoff of any shape.
     pub fn sorted(
         payoff: &Cashflows,
         spans: &[Span],
         integration: Integration,
-        scale: Scale,
+        scale: Terms,
     ) -> Self {
         let (lowest, grid, cells) = match integration {
             Integration::Quadrature => {
@@ -49,11 +61,7 @@ impl Integral<'_> {
                 (days.lowest(), Grid::Days(days), cells)
             }
         };
-        Self { grid, cells, base: [lowest, 0.0], scale }
-    }
-
-    fn scaled_base(&self, [loss, coupon]: [f64; 2]) -> f64 {
-        self.base[0] * loss + self.base[1] * coupon
+        Self { grid, cells, base: LegAmounts { loss: lowest, coupon: 0.0 }, scale }
     }
 
     fn update(
@@ -69,8 +77,8 @@ impl Integral<'_> {
             Grid::Levels(levels) => levels.fill(hazard, range.start, cells),
             Grid::Days(days) => days.fill(hazard, cells),
         }
-        cells::locate(distortion, cells, hazard.first_changed);
-        cells::add_up(distortion, cells, self.scale, gamma)
+        cells::transform(distortion, cells, hazard.first_changed);
+        cells::distort_and_sum(distortion, cells, self.scale, gamma)
     }
 
     /// Bid and ask on the grid as it is.
@@ -80,10 +88,10 @@ impl Integral<'_> {
         hazard: Hazard,
         gamma: f64,
     ) -> Result<Prices> {
-        let mut totals = self.update(0..self.cells.len(), distortion, hazard, gamma)?;
-        totals.bid.value += self.scaled_base(self.scale.bid);
-        totals.ask.value += self.scaled_base(self.scale.ask);
-        Ok(totals)
+        let mut prices = self.update(0..self.cells.len(), distortion, hazard, gamma)?;
+        prices.bid.value += self.base.dot(self.scale.bid);
+        prices.ask.value += self.base.dot(self.scale.ask);
+        Ok(prices)
     }
 
     /// Splits the cells from `first_span` on that were too coarse for the last evaluation, whose
@@ -95,7 +103,9 @@ impl Integral<'_> {
         gamma: f64,
         first_span: usize,
     ) -> Result<bool> {
-        // A band can end on a singularity of ψ; on a panel the fourth root has softened it.
+        // Near a singularity of ψ the Legendre coefficients fall like a power of the degree, more
+        // slowly than the first eight suggest. A band can end on one: degree⁻⁵ is a ratio of about
+        // 0.5 at degree 7. On a panel the fourth root about doubles that power.
         let min_decay = match self.grid {
             Grid::Panels(_) => 0.3,
             Grid::Levels(_) => 0.5,
@@ -104,7 +114,7 @@ impl Integral<'_> {
         let hazard = Hazard { first_changed: 0, ..hazard };
         let (before, mut index) = (self.cells.len(), 0);
         while let Some(offset) =
-            cells::first_coarse(distortion, &self.cells[index..], self.scale, first_span, min_decay)
+            first_coarse(distortion, &self.cells[index..], self.scale, first_span, min_decay)
         {
             index += offset;
             let cell = &self.cells[index];
@@ -132,19 +142,19 @@ impl Integral<'_> {
     }
 
     /// The value when each node takes one of its cell's probabilities from the last evaluation.
-    pub fn weigh(&self, scale: [f64; 2], probabilities: impl Fn(&Cell) -> &[f64; LANES]) -> f64 {
+    pub fn weigh(&self, scale: LegAmounts, probabilities: impl Fn(&Cell) -> &[f64; LANES]) -> f64 {
         let mut lanes = [0.0; LANES];
         for cell in &self.cells {
             for (lane, probability) in probabilities(cell).iter().enumerate() {
                 lanes[lane] += cell.weights.nodes.scaled_lane(lane, scale) * probability;
             }
         }
-        self.scaled_base(scale) + lanes.iter().sum::<f64>()
+        self.base.dot(scale) + lanes.iter().sum::<f64>()
     }
 }
 
-/// ψ is singular where a probability reaches 0 or 1, so a band that gets near is cut close to that
-/// end.
+/// ψ is singular where a probability reaches 0 or 1, so a band whose probability shrinks twentyfold
+/// towards one end is cut a fifth from it. Such a graded mesh needs fewer cuts than halving.
 fn split_fraction(cell: &Cell) -> f64 {
     let (at_low, at_high) = (cell.above[0], cell.above[LANES - 1]);
     match (at_high < 0.05 * at_low, 1.0 - at_low < 0.05 * (1.0 - at_high)) {

@@ -1,11 +1,15 @@
 //! The seven distortions and their derivatives, as vector kernels.
 //!
 //! A probability always travels with its complement, so that neither tail loses digits.
+//! Minmaxvar is the paper's equation (24), and Wang's transform its (25).
 
 use crate::choice::choice;
 use crate::numerics::elementary::{TINY, exp_and_complement, ln};
 use crate::numerics::lanes::{Lanes, Pair};
 use crate::numerics::normal;
+
+/// Here every distortion is a step, for all practical purposes.
+pub const MAX_GAMMA: f64 = 1e6;
 
 /// Stands for the logarithm and the normal quantile of zero: finite, so that `0 · x` stays 0.
 const MINUS_INFINITY: f64 = -1e30;
