@@ -31,12 +31,16 @@ mod conic;
 mod curves;
 mod error;
 mod numerics;
+#[cfg(test)]
+mod properties;
 #[cfg(feature = "python")]
 mod python;
 mod risk;
 mod time;
 
-pub use calibrate::{Calibrator, Fit, OnFailure, Quotes, Settings, Status, bootstrap, calibrate};
+pub use calibrate::{
+    Calibrator, Diagnosis, Fit, OnFailure, Pillar, Quotes, Settings, Status, bootstrap, calibrate,
+};
 pub use cds::{Cds, Price, QuoteKind, Side, price, spread_to_upfront, upfront_to_spread};
 pub use conic::{
     BidAsk, Distortion, DistortionFunction, Integration, Model, OneSided, Payoff, acceptability,
@@ -44,5 +48,5 @@ pub use conic::{
 };
 pub use curves::{CreditCurve, DiscountCurve, Shape};
 pub use error::{Error, Reason, Result};
-pub use risk::{CloseOut, close_out};
+pub use risk::{CloseOut, Risk, close_out, risk};
 pub use time::{Calendar, Date, Maturity, Roll, Tenor};

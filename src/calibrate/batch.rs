@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::hash::Hash;
 use std::sync::Arc;
 
-use super::{Calibrator, Fit, Pillar, Plan, Quote, Status};
+use super::{Calibrator, Fit, Pillar, Quote, Status, instruments::Instruments, plan::Plan, solver};
 use crate::curves::check_recovery;
 use crate::error::{Error, Result, ensure, invalid};
 use crate::numerics::parallel;
@@ -40,13 +40,13 @@ impl Outcome {
         Ok(Self { status, message: Some(error.to_string().into()) })
     }
 
-    pub(super) fn of_tenor(plan: &Plan, tenor: usize, pillars: &[Pillar]) -> Self {
+    pub(super) fn of_tenor(instruments: &Instruments, tenor: usize, pillars: &[Pillar]) -> Self {
         let status = match pillars[tenor].status {
             Status::Ok => return Self::OK,
             Status::Undetermined => "undetermined",
-            Status::Floored => "floored",
+            _ => "floored",
         };
-        Self { status, message: plan.caveat(tenor, pillars).map(Into::into) }
+        Self { status, message: instruments.warning(tenor, pillars).map(Into::into) }
     }
 }
 
@@ -99,7 +99,6 @@ struct Scratch {
     /// The quoted tenors' columns in the results, and their quotes.
     columns: Vec<usize>,
     quotes: Vec<Quote>,
-    pillars: Vec<Pillar>,
 }
 
 impl Calibrator {
@@ -111,7 +110,7 @@ impl Calibrator {
         for (column, &position) in plan.positions.iter().enumerate() {
             let index = name * width + position;
             let coupon = match quotes.coupons.len() {
-                0 => self.market.coupons[position],
+                0 => self.conventions.coupons[position],
                 count if count == quotes.bid.len() => quotes.coupons[index],
                 _ => quotes.coupons[name],
             };
@@ -120,14 +119,13 @@ impl Calibrator {
                 row.push(Quote { bid: quotes.bid[index], ask: quotes.ask[index], coupon });
             }
         }
-        let recovery = quotes.recoveries.get(name).copied().unwrap_or(self.market.recovery);
+        let recovery = quotes.recoveries.get(name).copied().unwrap_or(self.conventions.recovery);
         check_recovery(recovery)?;
         let own_plan = match columns.len() {
             0 => return Err(invalid!("no tenor is quoted; give at least one bid and ask")),
             count if count == width => None,
             _ => Some(plans.get(columns.clone(), |columns| {
-                let tenors: Vec<_> = columns.iter().map(|&column| plan.tenors[column]).collect();
-                Plan::new(&tenors, plan.roll, &plan.calendar, &plan.discount, &plan.settings)
+                Plan::new(&plan.strip.select(columns), &plan.discount, &plan.settings)
             })?),
         };
         Ok(Name { own_plan, recovery })
@@ -146,17 +144,26 @@ impl Calibrator {
             row.fill(f64::NAN);
         }
         let Name { own_plan, recovery } = self.gather(quotes, name, scratch)?;
-        let plan = own_plan.as_deref().unwrap_or(&self.plan);
-        let Scratch { columns, quotes, pillars, .. } = scratch;
-        let solved = plan.solve(quotes.iter().copied(), self.market.kind, recovery, pillars);
+        let plan = own_plan.unwrap_or_else(|| self.plan.clone());
+        let Scratch { columns, quotes, .. } = scratch;
+        let instruments = Instruments {
+            plan: plan.clone(),
+            kind: self.conventions.kind,
+            recovery,
+            quotes: quotes.clone(),
+        };
+        let solved = solver::solve(&instruments, plan.settings.on_failure);
+        let pillars = &solved.pillars;
         let spans = plan.settings.shape.spans(&plan.times, pillars.iter().map(|it| it.hazard_rate));
         for (tenor, (pillar, &column)) in pillars.iter().zip(&*columns).enumerate() {
             (hazard_rates[column], gammas[column]) = (pillar.hazard_rate, pillar.gamma);
             survival[column] = spans[tenor].survival(plan.times[tenor]);
         }
-        solved?;
+        if let Some(failure) = solved.failure {
+            return Err(failure.explain(&instruments, pillars, true));
+        }
         let flagged = pillars.iter().position(|pillar| pillar.status != Status::Ok);
-        Ok(flagged.map_or(Outcome::OK, |tenor| Outcome::of_tenor(plan, tenor, pillars)))
+        Ok(flagged.map_or(Outcome::OK, |tenor| Outcome::of_tenor(&instruments, tenor, pillars)))
     }
 
     /// Fits every name on its own, so the results do not depend on the number of threads.
@@ -199,6 +206,8 @@ impl Calibrator {
         let mut scratch = Scratch::default();
         let Name { own_plan, recovery } = self.gather(quotes, name, &mut scratch)?;
         let plan = own_plan.unwrap_or_else(|| self.plan.clone());
-        Fit::solve(plan, self.market.kind, recovery, scratch.quotes)
+        let instruments =
+            Instruments { plan, kind: self.conventions.kind, recovery, quotes: scratch.quotes };
+        super::calibrator::fit(instruments, Some(self.settings().on_failure))
     }
 }

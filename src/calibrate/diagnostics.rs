@@ -1,66 +1,77 @@
 //! The paper's sufficient conditions, checked tenor by tenor on the fitted curve.
 
-use super::trial::Trial;
-use super::{Fit, one_price};
+use super::fit::Fit;
+use super::solver::{TrialCurve, one_price};
+use super::status::Pillar;
 use crate::curves::MAX_HAZARD_RATE;
 use crate::error::{Reason, Result};
 
-/// One tenor's conditions, given the fitted rates of the tenors before it.
+/// One tenor's conditions, given the fitted rates of the tenors before it. A fit can be exact
+/// without them.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
 pub struct Diagnosis {
-    /// `[λ_b, λ_a]`: where the one-price value equals the bid and the ask. An end is 0 if the value
-    /// is always above that quote, and infinite if it is always below.
-    pub interval: [f64; 2],
+    /// `λ_b` of the paper's Lemma 1, where the one-price value equals the bid: 0 if the value is
+    /// always higher, and infinite if it is always lower.
+    pub lambda_bid: f64,
+    /// `λ_a`, the same for the ask.
+    pub lambda_ask: f64,
     /// Some positive hazard rate gives the bid, and another the ask.
     pub assumption_1: bool,
-    /// Throughout the interval, some γ gives the quoted width.
+    /// Throughout `[λ_b, λ_a]`, some γ gives the quoted width.
     pub assumption_2: bool,
-    /// The loss given default exceeds every coupon of the segment.
+    /// The loss given default exceeds every coupon of the segment: the paper's condition (28).
     pub monotone: bool,
 }
 
 impl Fit {
-    pub(crate) fn diagnostics(&self) -> Result<Vec<Diagnosis>> {
-        let mut trial = Trial::new(&self.plan);
-        let tenors = self.pillars.iter().map(|pillar| {
+    /// The paper's conditions for each tenor.
+    ///
+    /// # Errors
+    /// If a user's distortion function fails.
+    pub fn diagnostics(&self) -> Result<Vec<Diagnosis>> {
+        let mut trial = TrialCurve::new(&self.instruments.plan);
+        let tenors = self.pillars().iter().map(|&Pillar { hazard_rate, .. }| {
             trial.open();
-            let diagnosis = self.diagnose(&mut trial, pillar.hazard_rate);
-            trial.close(pillar.hazard_rate);
+            let diagnosis = self.diagnose(&mut trial, hazard_rate);
+            trial.close(hazard_rate);
             diagnosis
         });
         tenors.collect()
     }
 
-    fn diagnose(&self, trial: &mut Trial, fitted: f64) -> Result<Diagnosis> {
-        let tenor = trial.tenor();
-        let (model, timeline) = (&self.plan.settings.model, &self.plan.timelines[tenor]);
-        let target = self.target(tenor)?;
-        let terms = target.terms;
-        let mut rate_for = |coupon, upfront| -> Result<f64> {
-            let attempt = one_price::solve(trial, terms.bid.loss, coupon, upfront, fitted)?;
-            let is_out_of_reach = matches!(attempt.miss, Some((Reason::AboveDefaultPayout, _)));
-            Ok(if is_out_of_reach { f64::INFINITY } else { attempt.hazard_rate })
+    fn diagnose(&self, trial: &mut TrialCurve, fitted: f64) -> Result<Diagnosis> {
+        let target = self.instruments.target(trial.tenor())?;
+        let (terms, upfronts) = (target.terms, target.upfronts);
+        let mut rate_for = |amounts, upfront| -> Result<f64> {
+            let solution = one_price::solve(trial, amounts, upfront, fitted)?;
+            Ok(match solution.mismatch.map(|it| it.reason) {
+                Some(Reason::AboveDefaultPayout) => f64::INFINITY,
+                _ => solution.at.hazard_rate,
+            })
         };
-        let interval =
-            [rate_for(terms.bid.coupon, target.bid)?, rate_for(terms.ask.coupon, target.ask)?];
+        let lambda_bid = rate_for(terms.bid, upfronts.bid)?;
+        let lambda_ask = rate_for(terms.ask, upfronts.ask)?;
 
         // The width rises with γ, so the largest γ settles it. That width hardly varies with a
         // positive hazard rate, so the two ends and the fitted rate stand for the interval.
-        let mut assumption_2 = true;
+        let (mut assumption_2, max_gamma) = (true, self.settings().model.distortion.max_gamma());
         if !target.is_one_price() {
-            for rate in [interval[0], fitted, interval[1].min(MAX_HAZARD_RATE)] {
-                let mut pricer = trial.pricer(terms);
-                let widest = pricer.accurate(trial.set(rate), model.distortion.max_gamma())?;
-                assumption_2 &= widest.ask.value - widest.bid.value >= target.ask - target.bid;
+            for rate in [lambda_bid, fitted, lambda_ask.min(MAX_HAZARD_RATE)] {
+                let widest = trial.pricer(terms).accurate(trial.set(rate), max_gamma)?;
+                assumption_2 &= widest.values().width() >= upfronts.width();
             }
         }
 
-        let own_pieces = timeline.pieces().filter(|piece| piece.end > self.plan.start(tenor));
+        let pieces = trial.plan.timelines[trial.tenor()].pieces();
+        let own_pieces = pieces.filter(|piece| piece.end > trial.span().start);
         let longest_period = own_pieces.fold(0.0, |longest: f64, piece| longest.max(piece.coupon));
         Ok(Diagnosis {
-            interval,
-            assumption_1: interval[0] > 0.0 && interval[1].is_finite(),
+            lambda_bid,
+            lambda_ask,
+            assumption_1: lambda_bid > 0.0 && lambda_ask.is_finite(),
             assumption_2,
-            monotone: terms.bid.loss > terms.ask.coupon * longest_period,
+            monotone: terms.ask.loss > terms.ask.coupon * longest_period,
         })
     }
 }

@@ -2,74 +2,97 @@
 
 use std::sync::Arc;
 
-use super::{Pillar, Plan, Quote, QuoteConventions, Quotes, Status, Target};
-use crate::cds::{Cds, QuoteKind, Timeline, timeline_on};
-use crate::conic::{BidAsk, Contract, Hazard, Pricer};
-use crate::curves::{CreditCurve, check_lengths, check_years};
-use crate::error::Result;
+use super::instruments::Instruments;
+use super::plan::Plan;
+use super::quotes::{Quote, QuoteConventions, Quotes};
+use super::settings::Settings;
+use super::status::{Pillar, Status};
+use crate::cds::{Cds, QuoteKind, timeline_on};
+use crate::conic::{BidAsk, Contract, Hazard, Pricer, Sides};
+use crate::curves::{
+    CreditCurve, DiscountCurve, Span, check_hazard_rate, check_lengths, check_years,
+};
+use crate::error::{Result, ensure};
 use crate::time::{Date, Maturity};
 
 /// A credit curve and a γ for each tenor, with the inputs that they came from. Lists are in time
 /// order.
 #[derive(Clone, Debug)]
 pub struct Fit {
-    pub(crate) plan: Arc<Plan>,
-    pub(crate) kind: QuoteKind,
-    pub(crate) quotes: Vec<Quote>,
-    pub(crate) pillars: Vec<Pillar>,
-    curve: CreditCurve,
-}
-
-impl Plan {
-    pub(crate) fn curve(&self, pillars: &[Pillar], recovery: f64) -> CreditCurve {
-        let rates = pillars.iter().map(|pillar| pillar.hazard_rate).collect();
-        CreditCurve::from_checked(
-            self.discount.date(),
-            self.maturities.clone(),
-            rates,
-            recovery,
-            self.settings.shape,
-        )
-    }
+    pub(super) instruments: Instruments,
+    pillars: Vec<Pillar>,
+    pub(super) curve: CreditCurve,
 }
 
 impl Fit {
-    /// Calibrates to quotes in time order.
-    pub(super) fn solve(
-        plan: Arc<Plan>,
-        kind: QuoteKind,
-        recovery: f64,
-        quotes: Vec<Quote>,
-    ) -> Result<Self> {
-        let mut pillars = Vec::with_capacity(plan.len());
-        plan.solve(quotes.iter().copied(), kind, recovery, &mut pillars)?;
-        Ok(Self { curve: plan.curve(&pillars, recovery), plan, kind, quotes, pillars })
+    pub(super) fn new(instruments: Instruments, pillars: Vec<Pillar>) -> Self {
+        let Instruments { plan, recovery, .. } = &instruments;
+        let (date, shape) = (plan.discount.date(), plan.settings.shape);
+        let rates = pillars.iter().map(|pillar| pillar.hazard_rate).collect();
+        let doubted = pillars.iter().position(|pillar| pillar.status == Status::Undetermined);
+        let curve =
+            CreditCurve::from_checked(date, plan.maturities.clone(), rates, *recovery, shape)
+                .with_warning(doubted.and_then(|tenor| instruments.warning(tenor, &pillars)));
+        Self { instruments, pillars, curve }
     }
 
-    /// A fit from saved results, in time order, which are taken as they are.
-    pub(crate) fn restore(plan: Plan, saved: &Quotes, pillars: Vec<Pillar>) -> Result<Self> {
+    /// A fit from the saved [`Fit::pillars`] of these inputs. Nothing is calibrated again, so check
+    /// [`Fit::residuals`] if they may have been edited.
+    ///
+    /// # Errors
+    /// If there is not one pillar for each tenor, or one is out of range.
+    pub fn from_pillars(
+        quotes: &Quotes,
+        discount: &DiscountCurve,
+        settings: &Settings,
+        pillars: Vec<Pillar>,
+    ) -> Result<Self> {
+        let plan = Arc::new(Plan::new(&quotes.conventions.strip, discount, settings)?);
         check_lengths((plan.len(), "tenors"), (pillars.len(), "the result"))?;
-        pillars
-            .iter()
-            .try_for_each(|pillar| plan.settings.model.distortion.check_gamma(pillar.gamma))?;
-        let maturities: Vec<Maturity> = plan.maturities.iter().map(|&date| date.into()).collect();
-        let rates: Vec<f64> = pillars.iter().map(|pillar| pillar.hazard_rate).collect();
-        let Quotes { market, bid, ask } = saved;
-        let curve = CreditCurve::new(
-            plan.discount.date(),
-            &maturities,
-            &rates,
-            market.recovery,
-            plan.settings.shape,
-        )?;
-        let quotes =
-            plan.positions.iter().map(|&position| market.quote(position, bid, ask)).collect();
-        Ok(Self { plan: Arc::new(plan), kind: market.kind, quotes, pillars, curve })
+        for (tenor, Pillar { hazard_rate, gamma, status, .. }) in
+            plan.maturities.iter().zip(&pillars)
+        {
+            settings.model.distortion.check_gamma(*gamma)?;
+            check_hazard_rate(*hazard_rate).map_err(|error| error.at(tenor))?;
+            let is_fitted = !matches!(status, Status::Failed | Status::Invalid);
+            ensure!(is_fitted, "{tenor}: its status is {status}; a fit has fitted tenors only");
+        }
+        let instruments = Instruments::new(plan, &quotes.conventions, &quotes.bid, &quotes.ask);
+        Ok(Self::new(instruments, pillars))
     }
 
     /// The risk-neutral credit curve, which holds the maturities and the hazard rates.
     pub fn curve(&self) -> &CreditCurve {
         &self.curve
+    }
+
+    /// The discount curve, whose date is the valuation date.
+    pub fn discount(&self) -> &DiscountCurve {
+        &self.instruments.plan.discount
+    }
+
+    /// The choices that it was made with.
+    pub fn settings(&self) -> &Settings {
+        &self.instruments.plan.settings
+    }
+
+    /// The quoted tenors.
+    pub fn tenors(&self) -> &[Maturity] {
+        &self.instruments.plan.strip.tenors
+    }
+
+    /// The quotes that were fitted.
+    pub fn quotes(&self) -> Quotes {
+        let Instruments { ref plan, kind, recovery, ref quotes } = self.instruments;
+        let column = |field: fn(&Quote) -> f64| quotes.iter().map(field).collect();
+        let (strip, coupons) = (Arc::new(plan.strip.clone()), column(|quote| quote.coupon));
+        let conventions = QuoteConventions { strip, kind, coupons, recovery };
+        Quotes { conventions, bid: column(|quote| quote.bid), ask: column(|quote| quote.ask) }
+    }
+
+    /// Each tenor's result.
+    pub fn pillars(&self) -> &[Pillar] {
+        &self.pillars
     }
 
     /// The implied liquidity of each tenor.
@@ -83,119 +106,87 @@ impl Fit {
     }
 
     /// The risk-neutral quote of each tenor, of the same kind as the quotes.
+    ///
+    /// # Errors
+    /// If no quoted spread gives a tenor's value, which takes a floored tenor.
     pub fn fair(&self) -> Result<Vec<f64>> {
-        (0..self.plan.len())
-            .map(|tenor| self.quoted_contract(tenor).fair_quote(self.kind))
-            .collect()
+        let (instruments, spans) = (&self.instruments, self.curve.spans());
+        let fair = |tenor| instruments.contract(tenor, spans).fair_quote(instruments.kind);
+        (0..spans.len()).map(fair).collect()
     }
 
     /// For each tenor, the larger of the two repricing errors: model less quote, as an upfront.
+    ///
+    /// # Errors
+    /// If a user's distortion function fails.
     pub fn residuals(&self) -> Result<Vec<f64>> {
-        let residual = |tenor| {
-            let [bid, ask] = self.errors(tenor, &self.plan.timelines[tenor], self.curve.loss())?;
-            Ok(if bid.abs() > ask.abs() { bid } else { ask })
-        };
-        (0..self.plan.len()).map(residual).collect()
+        Ok(self.residuals_of(&self.instruments)?.into_iter().map(Sides::largest).collect())
     }
 
     /// The clean upfronts of any contract on this name, at the γ of its maturity.
+    ///
+    /// # Errors
+    /// If the contract has matured, or is traded after the fit's date.
     pub fn bid_ask(&self, cds: &Cds) -> Result<BidAsk> {
-        self.quote(cds, QuoteKind::Upfront)
+        self.bid_ask_as(cds, QuoteKind::Upfront)
     }
 
-    pub(crate) fn quote(&self, cds: &Cds, kind: QuoteKind) -> Result<BidAsk> {
-        let timeline = timeline_on(cds, &self.curve, &self.plan.discount)?;
-        Contract::new(cds, &self.curve, &timeline, &self.plan.settings.model)
+    /// Like [`Fit::bid_ask`], as quotes of any kind.
+    ///
+    /// # Errors
+    /// Also if no spread gives one of the prices.
+    pub fn bid_ask_as(&self, cds: &Cds, kind: QuoteKind) -> Result<BidAsk> {
+        let timeline = timeline_on(cds, &self.curve, self.discount())?;
+        Contract::new(cds, &self.curve, &timeline, &self.settings().model)
             .quotes(self.gamma_on(cds.maturity()), kind)
     }
 
-    /// γ after `years` (Act/365F).
+    /// γ after `years` (Act/365F): linear between the quoted maturities, and flat outside them.
+    ///
+    /// # Errors
+    /// If `years` is not from 0 to 200.
     pub fn gamma(&self, years: f64) -> Result<f64> {
         check_years(years, self.curve.date())?;
-        Ok(self.gamma_at(years))
+        Ok(self.interpolate(years, |tenor| self.pillars[tenor].gamma))
     }
 
     pub(crate) fn gamma_on(&self, date: Date) -> f64 {
-        self.gamma_at(date.years_since(self.curve.date()))
+        self.interpolate(date.years_since(self.curve.date()), |tenor| self.pillars[tenor].gamma)
     }
 
-    /// γ is linear in time between the quoted maturities, and flat outside them.
-    pub(crate) fn gamma_at(&self, years: f64) -> f64 {
-        self.gamma_weights(years)
-            .iter()
-            .map(|&(tenor, weight)| weight * self.pillars[tenor].gamma)
-            .sum()
-    }
-
-    pub(crate) fn gamma_weights(&self, years: f64) -> [(usize, f64); 2] {
-        let times = &self.plan.times;
+    /// Interpolates a value of each tenor as γ is.
+    pub(crate) fn interpolate(&self, years: f64, value: impl Fn(usize) -> f64) -> f64 {
+        let times = &self.instruments.plan.times;
         let next = times.partition_point(|&time| time < years);
         if next == 0 || next == times.len() {
-            return [(next.min(times.len() - 1), 1.0), (0, 0.0)];
+            return value(next.min(times.len() - 1));
         }
         let weight = (years - times[next - 1]) / (times[next] - times[next - 1]);
-        [(next - 1, 1.0 - weight), (next, weight)]
+        (1.0 - weight) * value(next - 1) + weight * value(next)
     }
 
-    pub(crate) fn quoted_contract(&self, tenor: usize) -> Contract<'_> {
-        Contract {
-            model: &self.plan.settings.model,
-            timeline: &self.plan.timelines[tenor],
-            spans: &self.curve.spans()[..=tenor],
-            loss: self.curve.loss(),
-            coupon: self.quotes[tenor].coupon,
-        }
+    /// The hazard curve with other rates, or its derivative when these are changes in them.
+    pub(crate) fn spans_of(&self, rates: impl IntoIterator<Item = f64>) -> Vec<Span> {
+        self.instruments.plan.spans(rates)
     }
 
-    pub(crate) fn target(&self, tenor: usize) -> Result<Target> {
-        Target::new(self.quotes[tenor], self.kind, self.curve.loss(), &self.plan.timelines[tenor])
+    /// Each tenor's repricing errors if the market moved and the parameters did not.
+    pub(crate) fn residuals_in(
+        &self,
+        discount: &DiscountCurve,
+        recovery: f64,
+    ) -> Result<Vec<Sides>> {
+        let plan = Arc::new(Plan::new(&self.instruments.plan.strip, discount, self.settings())?);
+        self.residuals_of(&Instruments { plan, recovery, ..self.instruments.clone() })
     }
 
-    /// A tenor's bid and ask errors at the fitted parameters, on any discounting and loss.
-    pub(crate) fn errors(&self, tenor: usize, timeline: &Timeline, loss: f64) -> Result<[f64; 2]> {
-        let target = Target::new(self.quotes[tenor], self.kind, loss, timeline)?;
-        let spans = &self.curve.spans()[..=tenor];
-        let mut pricer = Pricer::new(&self.plan.settings.model, timeline, spans, target.terms);
-        let totals = pricer.accurate(Hazard::fixed(spans), self.pillars[tenor].gamma)?;
-        Ok([totals.bid.value - target.bid, totals.ask.value - target.ask])
-    }
-
-    /// The quotes, in time order.
-    pub(crate) fn to_quotes(&self) -> Quotes {
-        let column = |field: fn(&Quote) -> f64| self.quotes.iter().map(field).collect();
-        let market = QuoteConventions {
-            tenors: self.plan.tenors.clone(),
-            kind: self.kind,
-            coupons: column(|quote| quote.coupon),
-            recovery: self.curve.recovery(),
-            roll: self.plan.roll,
-            calendar: self.plan.calendar.clone(),
-        };
-        Quotes { market, bid: column(|quote| quote.bid), ask: column(|quote| quote.ask) }
-    }
-}
-
-impl Plan {
-    /// What the user should know about a tenor that was fitted, if anything.
-    pub(crate) fn caveat(&self, tenor: usize, pillars: &[Pillar]) -> Option<String> {
-        let label = self.tenors[tenor];
-        match pillars[tenor].status {
-            Status::Ok => None,
-            Status::Floored => Some(format!(
-                "{label}: needs a negative hazard rate and got zero, so its quotes are not repriced"
-            )),
-            Status::Undetermined => {
-                let spans = self
-                    .settings
-                    .shape
-                    .spans(&self.times, pillars[..=tenor].iter().map(|it| it.hazard_rate));
-                let survival = spans[tenor].survival(self.times[tenor]);
-                Some(format!(
-                    "{label}: the quotes do not determine the hazard rate, as another rate fits as \
-                     well (survival is {survival:.1e}); from here on, check the residuals and do \
-                     not rely on the rates"
-                ))
-            }
-        }
+    fn residuals_of(&self, instruments: &Instruments) -> Result<Vec<Sides>> {
+        let residuals = self.pillars.iter().enumerate().map(|(tenor, pillar)| {
+            let (target, spans) = (instruments.target(tenor)?, &self.curve.spans()[..=tenor]);
+            let timeline = &instruments.plan.timelines[tenor];
+            let mut pricer = Pricer::new(&self.settings().model, timeline, spans, target.terms);
+            Ok(pricer.accurate(Hazard::fixed(spans), pillar.gamma)?.values() - target.upfronts)
+        });
+        residuals.collect()
     }
 }

@@ -2,47 +2,20 @@
 
 use std::sync::OnceLock;
 
-use super::QuoteConventions;
-use super::quotes::check_tenor_count;
+use super::quotes::{Strip, check_tenor_count};
+use super::settings::Settings;
 use crate::cds::{Schedule, Timeline};
-use crate::choice::choice;
-use crate::conic::{Model, SegmentWeights};
-use crate::curves::{DiscountCurve, Shape, in_time_order};
+use crate::conic::{Pricer, SegmentWeights, Terms};
+use crate::curves::{DiscountCurve, Span, in_time_order};
 use crate::error::Result;
-use crate::time::{Calendar, Date, Maturity, Roll};
-
-choice! {
-    /// What to do with a quote that needs a negative hazard rate.
-    #[derive(Default)]
-    pub enum OnFailure as "on_failure" {
-        /// Return an error.
-        #[default]
-        Raise = "raise",
-        /// Set the hazard rate to zero, match the quoted width, flag the tenor and go on.
-        Floor = "floor",
-    }
-}
-
-/// The choices of a calibration. Start from `Settings::default()`.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct Settings {
-    /// How a payoff gets its bid and ask.
-    pub model: Model,
-    /// How the hazard rate runs between maturities.
-    pub shape: Shape,
-    /// What to do with a quote that needs a negative hazard rate.
-    pub on_failure: OnFailure,
-}
+use crate::time::Date;
 
 /// The quoted contracts on one discount curve. Every list is in time order.
 #[derive(Debug)]
 pub struct Plan {
     pub discount: DiscountCurve,
     pub settings: Settings,
-    pub roll: Option<Roll>,
-    pub calendar: Calendar,
-    pub tenors: Vec<Maturity>,
+    pub strip: Strip,
     /// Where each tenor stood in the caller's list.
     pub positions: Vec<usize>,
     pub maturities: Vec<Date>,
@@ -53,27 +26,19 @@ pub struct Plan {
 }
 
 impl Plan {
-    pub fn new(
-        tenors: &[Maturity],
-        roll: Option<Roll>,
-        calendar: &Calendar,
-        discount: &DiscountCurve,
-        settings: &Settings,
-    ) -> Result<Self> {
-        check_tenor_count(tenors.len())?;
+    pub fn new(strip: &Strip, discount: &DiscountCurve, settings: &Settings) -> Result<Self> {
+        check_tenor_count(strip.tenors.len())?;
         let today = discount.date();
         let (maturities, positions): (Vec<_>, Vec<_>) =
-            in_time_order(tenors, |tenor| tenor.of_cds(today, roll))?.into_iter().unzip();
-        let longest = Schedule::new(today, maturities[maturities.len() - 1], calendar);
+            in_time_order(&strip.tenors, |it| it.of_cds(today, strip.roll))?.into_iter().unzip();
+        let longest = Schedule::new(today, maturities[maturities.len() - 1], &strip.calendar);
         let timelines = maturities.iter().enumerate().map(|(index, &maturity)| {
             Timeline::new(&longest.shortened(maturity), discount, &maturities[..index])
         });
         Ok(Self {
             discount: discount.clone(),
             settings: settings.clone(),
-            roll,
-            calendar: calendar.clone(),
-            tenors: positions.iter().map(|&position| tenors[position]).collect(),
+            strip: strip.select(&positions),
             times: maturities.iter().map(|maturity| maturity.years_since(today)).collect(),
             timelines: timelines.collect(),
             positions,
@@ -82,29 +47,37 @@ impl Plan {
         })
     }
 
-    pub fn for_market(
-        market: &QuoteConventions,
-        discount: &DiscountCurve,
-        settings: &Settings,
-    ) -> Result<Self> {
-        Self::new(&market.tenors, market.roll, &market.calendar, discount, settings)
-    }
-
     pub fn len(&self) -> usize {
-        self.tenors.len()
+        self.times.len()
     }
 
-    /// When a tenor's own hazard segment starts.
-    pub fn start(&self, tenor: usize) -> f64 {
-        if tenor == 0 { 0.0 } else { self.times[tenor - 1] }
+    /// The hazard curve with these rates for the first tenors.
+    pub fn spans(&self, rates: impl IntoIterator<Item = f64>) -> Vec<Span> {
+        self.settings.shape.spans(&self.times, rates)
     }
 
     pub fn segments(&self) -> &[SegmentWeights] {
         self.segments.get_or_init(|| {
             let timelines = self.timelines.iter().enumerate();
-            timelines
-                .map(|(index, timeline)| SegmentWeights::new(timeline, &self.times[..=index]))
-                .collect()
+            timelines.map(|(tenor, it)| SegmentWeights::new(it, &self.times[..=tenor])).collect()
         })
+    }
+
+    /// The pricer of the tenor that ends `spans`, built on that of the tenor before.
+    pub fn pricer_after<'a>(
+        &'a self,
+        previous: Option<Pricer<'a>>,
+        spans: &[Span],
+        terms: Terms,
+    ) -> Pricer<'a> {
+        let (model, tenor) = (&self.settings.model, spans.len() - 1);
+        Pricer::following(
+            previous,
+            model,
+            &self.timelines[tenor],
+            &self.segments()[tenor],
+            spans,
+            terms,
+        )
     }
 }

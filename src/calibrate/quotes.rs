@@ -1,7 +1,9 @@
 //! One name's bid and ask quotes.
 
+use std::hash::{Hash, Hasher};
+use std::sync::Arc;
+
 use crate::cds::{QuoteKind, check_coupon};
-use crate::conic::{LegAmounts, Sides, Terms};
 use crate::curves::{check_lengths, check_recovery};
 use crate::error::{Result, Short, ensure};
 use crate::time::{Calendar, Maturity, Roll};
@@ -35,37 +37,50 @@ impl Quote {
         let mid = 0.5 * (self.bid + self.ask);
         Self { bid: mid, ask: mid, ..self }
     }
+}
 
-    /// Par spreads are two contracts, each with its spread as its coupon.
-    pub fn terms(self, kind: QuoteKind, loss: f64) -> Terms {
-        let coupons = match kind {
-            QuoteKind::ParSpread => Sides { bid: self.bid, ask: self.ask },
-            _ => Sides::both(self.coupon),
-        };
-        coupons.map(|coupon| LegAmounts { loss, coupon })
+/// The quoted contracts, whatever the date and the quotes.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Strip {
+    pub tenors: Vec<Maturity>,
+    pub roll: Option<Roll>,
+    pub calendar: Calendar,
+}
+
+impl Hash for Strip {
+    /// A calendar is long, and seldom what tells two strips apart.
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.tenors.hash(state);
+    }
+}
+
+impl Strip {
+    /// The contracts at these positions.
+    pub fn select(&self, positions: &[usize]) -> Self {
+        let tenors = positions.iter().map(|&position| self.tenors[position]).collect();
+        Self { tenors, roll: self.roll, calendar: self.calendar.clone() }
     }
 }
 
 /// Which contracts are quoted, and how: all that stays the same from tick to tick.
 #[derive(Clone, Debug, PartialEq)]
 pub struct QuoteConventions {
-    pub tenors: Vec<Maturity>,
+    pub strip: Arc<Strip>,
     pub kind: QuoteKind,
     /// One for each tenor.
     pub coupons: Vec<f64>,
     pub recovery: f64,
-    pub roll: Option<Roll>,
-    pub calendar: Calendar,
 }
 
 impl QuoteConventions {
     /// One coupon serves every tenor.
     pub fn new(
-        tenors: Vec<Maturity>,
+        strip: Strip,
         kind: QuoteKind,
         mut coupons: Vec<f64>,
         recovery: f64,
     ) -> Result<Self> {
+        let tenors = &strip.tenors;
         check_tenor_count(tenors.len())?;
         coupons.iter().try_for_each(|&coupon| check_coupon(coupon))?;
         if let [coupon] = coupons[..] {
@@ -81,24 +96,24 @@ impl QuoteConventions {
                 );
             }
         }
-        Ok(Self { tenors, kind, coupons, recovery, roll: None, calendar: Calendar::default() })
+        Ok(Self { strip: Arc::new(strip), kind, coupons, recovery })
     }
 
     /// Checks one bid and one ask for each tenor.
     pub fn check(&self, bid: &[f64], ask: &[f64]) -> Result<()> {
         self.check_length(bid, "bid")?;
         self.check_length(ask, "ask")?;
-        for (index, tenor) in self.tenors.iter().enumerate() {
+        for (index, tenor) in self.strip.tenors.iter().enumerate() {
             self.quote(index, bid, ask).check(self.kind).map_err(|error| error.at(tenor))?;
         }
         Ok(())
     }
 
     pub fn check_length(&self, quotes: &[f64], name: &str) -> Result<()> {
-        let (count, length) = (self.tenors.len(), quotes.len());
-        let fault = || match self.tenors.get(length) {
+        let (count, length) = (self.strip.tenors.len(), quotes.len());
+        let fault = || match self.strip.tenors.get(length) {
             Some(tenor) => format!("{tenor} has no {name}"),
-            None => format!("{name} runs past {}", self.tenors[count - 1]),
+            None => format!("{name} runs past {}", self.strip.tenors[count - 1]),
         };
         ensure!(
             length == count,
@@ -122,7 +137,7 @@ pub(super) fn check_tenor_count(count: usize) -> Result<()> {
 /// Bid and ask quotes of one name, by tenor or maturity date, in any order.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Quotes {
-    pub(crate) market: QuoteConventions,
+    pub(crate) conventions: QuoteConventions,
     pub(crate) bid: Vec<f64>,
     pub(crate) ask: Vec<f64>,
 }
@@ -130,6 +145,10 @@ pub struct Quotes {
 impl Quotes {
     /// Quotes as fractions, with one coupon for all tenors or one for each. For one-price quotes,
     /// give the mids as both bid and ask.
+    ///
+    /// # Errors
+    /// If the lengths differ, a tenor comes twice, a bid is above its ask, or a number is out of
+    /// range, as when it is in basis points.
     pub fn new(
         tenors: &[Maturity],
         bid: &[f64],
@@ -138,26 +157,75 @@ impl Quotes {
         coupons: &[f64],
         recovery: f64,
     ) -> Result<Self> {
-        Self::in_market(
-            QuoteConventions::new(tenors.into(), kind, coupons.into(), recovery)?,
-            bid.into(),
-            ask.into(),
-        )
+        let strip = Strip { tenors: tenors.into(), roll: None, calendar: Calendar::default() };
+        let conventions = QuoteConventions::new(strip, kind, coupons.into(), recovery)?;
+        Self::from_conventions(conventions, bid.into(), ask.into())
     }
 
     /// The same quotes, for contracts with holidays, and with a roll rule if not the trade date's
     /// own.
     #[must_use]
-    pub fn with_conventions(self, roll: Option<Roll>, calendar: Calendar) -> Self {
-        Self { market: QuoteConventions { roll, calendar, ..self.market }, ..self }
+    pub fn with_conventions(mut self, roll: Option<Roll>, calendar: Calendar) -> Self {
+        let strip = Arc::make_mut(&mut self.conventions.strip);
+        (strip.roll, strip.calendar) = (roll, calendar);
+        self
     }
 
-    pub(crate) fn in_market(
-        market: QuoteConventions,
+    pub(crate) fn from_conventions(
+        conventions: QuoteConventions,
         bid: Vec<f64>,
         ask: Vec<f64>,
     ) -> Result<Self> {
-        market.check(&bid, &ask)?;
-        Ok(Self { market, bid, ask })
+        conventions.check(&bid, &ask)?;
+        Ok(Self { conventions, bid, ask })
+    }
+
+    pub(super) fn iter(&self) -> impl Iterator<Item = Quote> {
+        (0..self.bid.len()).map(|index| self.conventions.quote(index, &self.bid, &self.ask))
+    }
+
+    /// The tenors or maturity dates, in the order given, like every list here.
+    pub fn tenors(&self) -> &[Maturity] {
+        &self.conventions.strip.tenors
+    }
+
+    /// The lower quote of each tenor.
+    pub fn bid(&self) -> &[f64] {
+        &self.bid
+    }
+
+    /// The higher quote of each tenor.
+    pub fn ask(&self) -> &[f64] {
+        &self.ask
+    }
+
+    /// The average of each tenor's bid and ask.
+    pub fn mid(&self) -> Vec<f64> {
+        self.iter().map(|quote| quote.mid().bid).collect()
+    }
+
+    /// What the numbers are.
+    pub fn kind(&self) -> QuoteKind {
+        self.conventions.kind
+    }
+
+    /// The coupon of each tenor.
+    pub fn coupons(&self) -> &[f64] {
+        &self.conventions.coupons
+    }
+
+    /// The fraction of notional recovered on default.
+    pub fn recovery(&self) -> f64 {
+        self.conventions.recovery
+    }
+
+    /// The roll rule, or `None` for that of the valuation date.
+    pub fn roll(&self) -> Option<Roll> {
+        self.conventions.strip.roll
+    }
+
+    /// The contracts' holidays.
+    pub fn calendar(&self) -> &Calendar {
+        &self.conventions.strip.calendar
     }
 }

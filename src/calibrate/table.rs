@@ -1,11 +1,11 @@
 //! Many curves that each have their own tenors, kind of quote and discount curve: a quote file.
 
 use super::batch::{Outcome, Plans};
-use super::{Pillar, Plan, Quote, Settings};
+use super::{Pillar, Quote, Settings, Strip, instruments::Instruments, plan::Plan, solver};
 use crate::cds::QuoteKind;
 use crate::conic::Contract;
 use crate::curves::{DiscountCurve, check_recovery};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::numerics::parallel;
 use crate::time::{Calendar, Date, Maturity, Roll};
 
@@ -59,7 +59,6 @@ impl Row {
 struct Scratch {
     /// By the address of the discount curve, and the tenors.
     plans: Plans<(usize, Vec<Maturity>)>,
-    pillars: Vec<Pillar>,
 }
 
 /// Fills in `rows`, which the curves divide among them in order.
@@ -89,11 +88,15 @@ pub fn calibrate_table(
                     std::ptr::from_ref(discount).addr(),
                     rows.iter().map(|row| row.tenor).collect(),
                 );
-                scratch.plans.get(key, |key| Plan::new(&key.1, roll, calendar, discount, settings))
+                scratch.plans.get(key, |key| {
+                    Plan::new(
+                        &Strip { tenors: key.1.clone(), roll, calendar: calendar.clone() },
+                        discount,
+                        settings,
+                    )
+                })
             });
-            if let Err(error) =
-                plan.and_then(|plan| fit_rows(&plan, curve, rows, &mut scratch.pillars))
-            {
+            if let Err(error) = plan.and_then(|plan| fit_rows(&plan, curve, rows)) {
                 let outcome = Outcome::of_error(error)?;
                 for row in rows.iter_mut().filter(|row| row.fair.is_nan()) {
                     row.outcome = outcome.clone();
@@ -105,23 +108,23 @@ pub fn calibrate_table(
     parallel::for_each(jobs, threads, work, poll)
 }
 
-fn fit_rows(plan: &Plan, curve: &Curve, rows: &mut [Row], pillars: &mut Vec<Pillar>) -> Result<()> {
+fn fit_rows(plan: &std::sync::Arc<Plan>, curve: &Curve, rows: &mut [Row]) -> Result<()> {
     check_recovery(curve.recovery)?;
     let spans = |pillars: &[Pillar]| {
         plan.settings.shape.spans(&plan.times, pillars.iter().map(|it| it.hazard_rate))
     };
 
     // The mids may have no curve although the bids and asks have one.
-    let mids =
-        plan.solve(rows.iter().map(|row| row.quote.mid()), curve.kind, curve.recovery, pillars);
-    if let Err(error @ Error::Interrupted(_)) = mids {
-        return Err(error);
-    }
+    let quotes = rows.iter().map(|row| row.quote).collect();
+    let instruments =
+        Instruments { plan: plan.clone(), kind: curve.kind, recovery: curve.recovery, quotes };
+    let pillars = &solver::solve(&instruments.clone().mids(), plan.settings.on_failure).pillars;
     for ((row, span), &time) in rows.iter_mut().zip(spans(pillars)).zip(&plan.times) {
         row.mid_default_probability = span.default_probability(time);
     }
 
-    let solved = plan.solve(rows.iter().map(|row| row.quote), curve.kind, curve.recovery, pillars);
+    let solved = solver::solve(&instruments, plan.settings.on_failure);
+    let pillars = &solved.pillars;
     let spans = spans(pillars);
     for (tenor, (row, pillar)) in rows.iter_mut().zip(&*pillars).enumerate() {
         let contract = Contract {
@@ -135,7 +138,7 @@ fn fit_rows(plan: &Plan, curve: &Curve, rows: &mut [Row], pillars: &mut Vec<Pill
         (row.hazard_rate, row.gamma) = (pillar.hazard_rate, pillar.gamma);
         row.survival = spans[tenor].survival(plan.times[tenor]);
         row.default_probability = spans[tenor].default_probability(plan.times[tenor]);
-        row.outcome = Outcome::of_tenor(plan, tenor, pillars);
+        row.outcome = Outcome::of_tenor(&instruments, tenor, pillars);
     }
-    solved
+    solved.failure.map_or(Ok(()), |it| Err(it.explain(&instruments, pillars, true)))
 }

@@ -72,7 +72,7 @@ impl Terms {
 }
 
 /// One tenor's hazard rate and γ, or a change in them.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Parameters {
     pub hazard_rate: f64,
     pub gamma: f64,

@@ -1,4 +1,4 @@
-//! The distribution of the default time.
+//! The distribution of the default time: the paper's equations (7) and (8).
 
 use super::{Shape, Span, check_lengths, check_years, in_time_order, span_at};
 use crate::error::{Result, Short, ensure, unit_hint};
@@ -8,7 +8,7 @@ use crate::time::{Date, Maturity};
 pub const MAX_HAZARD_RATE: f64 = 1000.0;
 
 /// Hazard rates by maturity, with the recovery rate they go with. The last rate continues.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub struct CreditCurve {
     date: Date,
     maturities: Vec<Date>,
@@ -16,6 +16,25 @@ pub struct CreditCurve {
     recovery: f64,
     shape: Shape,
     spans: Vec<Span>,
+    warning: Option<String>,
+}
+
+impl PartialEq for CreditCurve {
+    /// A warning is about where a curve came from, and no part of its value.
+    fn eq(&self, other: &Self) -> bool {
+        (self.date, self.recovery, self.shape) == (other.date, other.recovery, other.shape)
+            && (&self.maturities, &self.hazard_rates) == (&other.maturities, &other.hazard_rates)
+    }
+}
+
+pub fn check_hazard_rate(rate: f64) -> Result<()> {
+    ensure!(
+        (0.0..=MAX_HAZARD_RATE).contains(&rate),
+        "hazard rate {} must be from 0 to {MAX_HAZARD_RATE}; {}",
+        Short(rate),
+        if rate < 0.0 { "survival cannot rise".into() } else { unit_hint(rate) }
+    );
+    Ok(())
 }
 
 pub fn check_recovery(recovery: f64) -> Result<()> {
@@ -34,6 +53,9 @@ pub fn check_recovery(recovery: f64) -> Result<()> {
 
 impl CreditCurve {
     /// A curve from one hazard rate, per Act/365F year, for each maturity, in any order.
+    ///
+    /// # Errors
+    /// If the lengths differ, a maturity is past or comes twice, or a number is out of range.
     pub fn new(
         date: Date,
         maturities: &[Maturity],
@@ -44,12 +66,7 @@ impl CreditCurve {
         check_lengths((maturities.len(), "maturities"), (hazard_rates.len(), "hazard_rates"))?;
         check_recovery(recovery)?;
         for (maturity, &rate) in maturities.iter().zip(hazard_rates) {
-            ensure!(
-                (0.0..=MAX_HAZARD_RATE).contains(&rate),
-                "{maturity}: hazard rate {} must be from 0 to {MAX_HAZARD_RATE}; {}",
-                Short(rate),
-                if rate < 0.0 { "survival cannot rise".into() } else { unit_hint(rate) }
-            );
+            check_hazard_rate(rate).map_err(|error| error.at(maturity))?;
         }
         let nodes = in_time_order(maturities, |maturity| maturity.of_cds(date, None))?;
         let (dates, rates) = nodes.iter().map(|&(end, index)| (end, hazard_rates[index])).unzip();
@@ -65,7 +82,16 @@ impl CreditCurve {
     ) -> Self {
         let times: Vec<f64> = maturities.iter().map(|end| end.years_since(date)).collect();
         let spans = shape.spans(&times, hazard_rates.iter().copied());
-        Self { date, maturities, hazard_rates, recovery, shape, spans }
+        Self { date, maturities, hazard_rates, recovery, shape, spans, warning: None }
+    }
+
+    pub(crate) fn with_warning(self, warning: Option<String>) -> Self {
+        Self { warning, ..self }
+    }
+
+    /// For a calibrated curve that its quotes do not determine: from which tenor on, and why.
+    pub fn warning(&self) -> Option<&str> {
+        self.warning.as_deref()
     }
 
     /// The valuation date: time 0 is the end of this day.
@@ -108,7 +134,8 @@ impl CreditCurve {
         Ok(span_at(&self.spans, years))
     }
 
-    pub(crate) fn shape(&self) -> Shape {
+    /// How the hazard rate runs between maturities.
+    pub fn shape(&self) -> Shape {
         self.shape
     }
 

@@ -8,7 +8,7 @@ mod span;
 
 pub(crate) use conventions::Overrides;
 pub use credit::CreditCurve;
-pub(crate) use credit::{MAX_HAZARD_RATE, check_recovery};
+pub(crate) use credit::{MAX_HAZARD_RATE, check_hazard_rate, check_recovery};
 pub use discount::DiscountCurve;
 pub use span::Shape;
 pub(crate) use span::{Span, span_at};

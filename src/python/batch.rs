@@ -7,9 +7,9 @@ use pyo3::types::{PyDict, PyString, PyTuple};
 use super::arrays::{self, Numbers, frozen};
 use super::discount::PyDiscountCurve;
 use super::fit::{PyFit, settings, settings_keywords};
-use super::quotes::{coupons, labels, market, market_keywords};
+use super::quotes::{coupons, keywords, labels, strip};
 use super::support::{self, Object, poll};
-use crate::calibrate::{BatchQuotes, Calibrator, Outcome, Settings};
+use crate::calibrate::{BatchQuotes, Calibrator, Outcome, QuoteConventions, Settings};
 use crate::error::{Result, ensure};
 use crate::time::Date;
 
@@ -55,8 +55,8 @@ impl PyCalibrator {
         calendar: Option<&Object>,
         #[pyo3(from_py_with = settings)] options: Settings,
     ) -> Result<Self> {
-        Calibrator::for_market(
-            market(tenors, kind, coupon, recovery, roll, calendar)?,
+        Calibrator::from_conventions(
+            QuoteConventions::new(strip(tenors, roll, calendar)?, kind.parse()?, coupon, recovery)?,
             &discount.get().0,
             &options,
         )
@@ -68,20 +68,23 @@ impl PyCalibrator {
         &self,
         py: Python<'py>,
     ) -> PyResult<(Vec<String>, PyDiscountCurve, Bound<'py, PyDict>)> {
-        let Calibrator { market, plan } = &self.0;
-        let keywords = market_keywords(py, market)?;
-        keywords.update(settings_keywords(py, &plan.settings)?.as_mapping())?;
-        Ok((labels(&market.tenors), PyDiscountCurve(plan.discount.clone()), keywords))
+        let keywords = keywords(py, &self.0.conventions)?;
+        keywords.update(settings_keywords(py, self.0.settings())?.as_mapping())?;
+        Ok((
+            labels(&self.0.conventions.strip.tenors),
+            PyDiscountCurve(self.0.discount().clone()),
+            keywords,
+        ))
     }
 
     #[getter]
     fn tenors(&self) -> Vec<String> {
-        labels(&self.0.plan.tenors)
+        labels(self.0.tenors())
     }
 
     #[getter]
     fn maturities(&self) -> Vec<Date> {
-        self.0.plan.maturities.clone()
+        self.0.maturities().into()
     }
 
     fn calibrate(&self, bid: &Object, ask: &Object) -> PyResult<PyFit> {
@@ -99,7 +102,7 @@ impl PyCalibrator {
         recovery: Option<&Object>,
     ) -> Result<PyBatch> {
         let (bid, ask, width) =
-            (Numbers::new(bid, "bid")?, Numbers::new(ask, "ask")?, self.0.plan.len());
+            (Numbers::new(bid, "bid")?, Numbers::new(ask, "ask")?, self.0.tenors().len());
         let names = bid.shape.first().copied().unwrap_or(0);
         ensure!(
             bid.shape == [names, width] && ask.shape == bid.shape,
@@ -138,7 +141,7 @@ impl PyBatch {
     fn run<'py>(&self, py: Python<'py>, threads: Option<&Object>) -> PyResult<Tables<'py>> {
         let threads = support::threads(threads)?;
         let batch = py.detach(|| self.0.calibrate_many(&self.1, threads, poll))?;
-        let shape = [batch.outcomes.len(), self.0.plan.len()];
+        let shape = [batch.outcomes.len(), self.0.tenors().len()];
         let table = |values| frozen(py, values).reshape(shape).map(Bound::into_any);
         let statuses = batch.outcomes.iter().map(|it| it.python_status(py));
         let messages = batch.outcomes.iter().map(|it| it.message.as_deref().unwrap_or_default());
@@ -158,7 +161,7 @@ impl PyBatch {
     /// The arguments of `Calibrator.batch` that give this batch again.
     fn arguments<'py>(&self, py: Python<'py>) -> PyResult<Vec<Option<Object<'py>>>> {
         let BatchQuotes { bid, ask, coupons, recoveries } = &self.1;
-        let width = self.0.plan.len();
+        let width = self.0.tenors().len();
         let names = bid.len() / width;
         let array = |values: &[f64], is_table: bool| {
             let shape = if is_table { vec![names, width] } else { vec![names] };

@@ -15,7 +15,7 @@ use super::quotes::{PyQuotes, labels};
 use super::results::PyBidAsk;
 use super::support::{Object, warn};
 use super::{dates, distortion};
-use crate::calibrate::{Fit, Pillar, Plan, Settings, Status};
+use crate::calibrate::{Fit, Pillar, Settings};
 use crate::error::Result;
 use crate::time::Date;
 
@@ -50,9 +50,7 @@ pub struct PyFit(pub Arc<Fit>);
 impl PyFit {
     /// Warns of a hazard rate that the quotes do not determine. A floored one was asked for.
     pub fn announce(py: Python<'_>, fit: Fit) -> PyResult<Self> {
-        let undetermined =
-            fit.pillars.iter().position(|pillar| pillar.status == Status::Undetermined);
-        warn(py, undetermined.and_then(|tenor| fit.plan.caveat(tenor, &fit.pillars)), 1)?;
+        warn(py, fit.curve().warning(), 1)?;
         Ok(Self(Arc::new(fit)))
     }
 }
@@ -76,9 +74,8 @@ pub fn bootstrap(
     discount: &Bound<'_, PyDiscountCurve>,
     shape: &str,
 ) -> PyResult<PyCreditCurve> {
-    let (curve, caveat) =
-        quotes.get().0.bootstrap_with_caveat(&discount.get().0, shape.parse()?)?;
-    warn(quotes.py(), caveat, 0)?;
+    let curve = crate::bootstrap(&quotes.get().0, &discount.get().0, shape.parse()?)?;
+    warn(quotes.py(), curve.warning(), 0)?;
     Ok(PyCreditCurve(curve))
 }
 
@@ -105,13 +102,18 @@ impl PyFit {
                 (arrays::number(&rate, "hazard_rate")?, arrays::number(&gamma, "gamma")?);
             Ok(Pillar { hazard_rate, gamma, status: status.parse()?, iterations })
         });
-        let plan = Plan::for_market(&quotes.get().0.market, &discount.get().0, &options)?;
-        Ok(Self(Arc::new(Fit::restore(plan, &quotes.get().0, pillars.collect::<Result<_>>()?)?)))
+        let pillars = pillars.collect::<Result<_>>()?;
+        Ok(Self(Arc::new(Fit::from_pillars(
+            &quotes.get().0,
+            &discount.get().0,
+            &options,
+            pillars,
+        )?)))
     }
 
     fn _results(&self) -> Vec<(f64, f64, String, u32)> {
         self.0
-            .pillars
+            .pillars()
             .iter()
             .map(|it| (it.hazard_rate, it.gamma, it.status.to_string(), it.iterations))
             .collect()
@@ -120,28 +122,26 @@ impl PyFit {
     fn _diagnostics(&self) -> Result<Vec<Diagnosis>> {
         let rows = self.0.diagnostics()?.into_iter();
         Ok(rows
-            .map(|it| {
-                (it.interval[0], it.interval[1], it.assumption_1, it.assumption_2, it.monotone)
-            })
+            .map(|it| (it.lambda_bid, it.lambda_ask, it.assumption_1, it.assumption_2, it.monotone))
             .collect())
     }
 
     /// The quotes that were fitted, in time order.
     #[getter]
     fn quotes(&self) -> PyQuotes {
-        PyQuotes(self.0.to_quotes())
+        PyQuotes(self.0.quotes())
     }
 
     /// The discount curve, whose date is the valuation date.
     #[getter]
     fn discount(&self) -> PyDiscountCurve {
-        PyDiscountCurve(self.0.plan.discount.clone())
+        PyDiscountCurve(self.0.discount().clone())
     }
 
     /// The keyword arguments of `calibrate` that made this fit, as a new dictionary.
     #[getter]
     fn options<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
-        settings_keywords(py, &self.0.plan.settings)
+        settings_keywords(py, self.0.settings())
     }
 
     /// The risk-neutral credit curve.
@@ -153,13 +153,13 @@ impl PyFit {
     /// The quoted tenors as text, in time order, like every list of the fit.
     #[getter]
     fn tenors(&self) -> Vec<String> {
-        labels(&self.0.plan.tenors)
+        labels(self.0.tenors())
     }
 
     /// The maturity date of each tenor.
     #[getter]
     fn maturities(&self) -> Vec<Date> {
-        self.0.plan.maturities.clone()
+        self.0.curve().maturities().into()
     }
 
     /// The hazard rate of each tenor, per Act/365F year.
@@ -209,7 +209,7 @@ impl PyFit {
     #[pyo3(signature = (cds, *, kind="upfront", threads=None))]
     fn bid_ask(&self, cds: &Object, kind: &str, threads: Option<&Object>) -> Result<PyBidAsk> {
         let kind = kind.parse()?;
-        two_prices(cds, &self.0.plan.settings.model, threads, |cds| self.0.quote(cds, kind))
+        two_prices(cds, &self.0.settings().model, threads, |cds| self.0.bid_ask_as(cds, kind))
     }
 
     /// The derivatives of the parameters by the quotes, per unit of the quotes' own kind.
@@ -217,7 +217,7 @@ impl PyFit {
     /// For `n` tenors the shape is `(2n, 2n)`. Rows are the hazard rates, then the gammas; columns
     /// are the bids, then the asks.
     fn jacobian<'py>(&self, py: Python<'py>) -> PyResult<Object<'py>> {
-        Numbers { values: self.0.jacobian()?, shape: vec![2 * self.0.plan.len(); 2] }
+        Numbers { values: self.0.jacobian()?, shape: vec![2 * self.0.tenors().len(); 2] }
             .into_python(py)
     }
 }

@@ -8,7 +8,7 @@ use pyo3::types::{IntoPyDict, PyDict, PyTuple};
 
 use super::support::{Object, reduce};
 use super::{arrays, dates};
-use crate::calibrate::{QuoteConventions, Quotes};
+use crate::calibrate::{QuoteConventions, Quotes, Strip};
 use crate::error::{Result, invalid};
 use crate::time::Date;
 
@@ -24,47 +24,32 @@ pub struct PyQuotes(pub Quotes);
 
 impl Hash for PyQuotes {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        self.0.market.tenors.hash(state);
+        self.0.tenors().hash(state);
     }
 }
 
-pub const STANDARD_COUPON: f64 = 0.01;
+const STANDARD_COUPON: f64 = 0.01;
 
 pub fn coupons(object: &Object) -> PyResult<Vec<f64>> {
     Ok(arrays::list(object, "coupon")?)
 }
 
-pub fn market(
-    tenors: &Object,
-    kind: &str,
-    coupons: Vec<f64>,
-    recovery: f64,
-    roll: Option<&str>,
-    calendar: Option<&Object>,
-) -> Result<QuoteConventions> {
-    let market = QuoteConventions::new(
-        dates::maturities(tenors, "tenors")?,
-        kind.parse()?,
-        coupons,
-        recovery,
-    )?;
-    Ok(QuoteConventions {
-        roll: roll.map(str::parse).transpose()?,
-        calendar: dates::calendar(calendar)?,
-        ..market
-    })
+pub fn strip(tenors: &Object, roll: Option<&str>, calendar: Option<&Object>) -> Result<Strip> {
+    let (roll, calendar) = (roll.map(str::parse).transpose()?, dates::calendar(calendar)?);
+    Ok(Strip { tenors: dates::maturities(tenors, "tenors")?, roll, calendar })
 }
 
-/// The keyword arguments that give this market again.
-pub fn market_keywords<'py>(
+/// The keyword arguments that give these conventions again.
+pub fn keywords<'py>(
     py: Python<'py>,
-    market: &QuoteConventions,
+    conventions: &QuoteConventions,
 ) -> PyResult<Bound<'py, PyDict>> {
-    let keywords = [("kind", market.kind.to_string())].into_py_dict(py)?;
-    keywords.set_item("coupon", &market.coupons)?;
-    keywords.set_item("recovery", market.recovery)?;
-    keywords.set_item("roll", market.roll.map(|roll| roll.to_string()))?;
-    keywords.set_item("calendar", dates::holidays(&market.calendar))?;
+    let QuoteConventions { strip, kind, coupons, recovery } = conventions;
+    let keywords = [("kind", kind.to_string())].into_py_dict(py)?;
+    keywords.set_item("coupon", coupons)?;
+    keywords.set_item("recovery", recovery)?;
+    keywords.set_item("roll", strip.roll.map(|roll| roll.to_string()))?;
+    keywords.set_item("calendar", dates::holidays(&strip.calendar))?;
     Ok(keywords)
 }
 
@@ -95,23 +80,24 @@ impl PyQuotes {
         roll: Option<&str>,
         calendar: Option<&Object>,
     ) -> Result<Self> {
-        let market = market(tenors, kind, coupon, recovery, roll, calendar)?;
+        let conventions =
+            QuoteConventions::new(strip(tenors, roll, calendar)?, kind.parse()?, coupon, recovery)?;
         let (bid, ask) = match (bid, ask, mid) {
             (Some(bid), Some(ask), None) => (arrays::list(bid, "bid")?, arrays::list(ask, "ask")?),
             (None, None, Some(mid)) => {
                 let mid = arrays::list(mid, "mid")?;
-                market.check_length(&mid, "mid")?;
+                conventions.check_length(&mid, "mid")?;
                 (mid.clone(), mid)
             }
             _ => return Err(invalid!("give both bid and ask, or else mid alone")),
         };
-        Quotes::in_market(market, bid, ask).map(Self)
+        Quotes::from_conventions(conventions, bid, ask).map(Self)
     }
 
     /// The tenors or ISO maturity dates, as text, in the order given.
     #[getter]
     fn tenors(&self) -> Vec<String> {
-        labels(&self.0.market.tenors)
+        labels(self.0.tenors())
     }
 
     /// The lower quote of each tenor, as a fraction.
@@ -129,45 +115,42 @@ impl PyQuotes {
     /// The average of each tenor's bid and ask.
     #[getter]
     fn mid<'py>(&self, py: Python<'py>) -> Bound<'py, PyArray1<f64>> {
-        let Quotes { market, bid, ask } = &self.0;
-        arrays::frozen(
-            py,
-            (0..bid.len()).map(|index| market.quote(index, bid, ask).mid().bid).collect(),
-        )
+        arrays::frozen(py, self.0.mid())
     }
 
     /// `upfront`, `price`, `spread` or `par_spread`.
     #[getter]
     fn kind(&self) -> String {
-        self.0.market.kind.to_string()
+        self.0.kind().to_string()
     }
 
     /// The coupon of each tenor, as a fraction a year.
     #[getter]
     fn coupon<'py>(&self, py: Python<'py>) -> Bound<'py, PyArray1<f64>> {
-        arrays::frozen(py, self.0.market.coupons.clone())
+        arrays::frozen(py, self.0.coupons().into())
     }
 
     /// The fraction of notional recovered on default.
     #[getter]
     fn recovery(&self) -> f64 {
-        self.0.market.recovery
+        self.0.recovery()
     }
 
     /// The roll rule, or `None` for that of the valuation date.
     #[getter]
     fn roll(&self) -> Option<String> {
-        self.0.market.roll.map(|roll| roll.to_string())
+        self.0.roll().map(|roll| roll.to_string())
     }
 
     /// The holidays that fall on weekdays, or `None` if there are none.
     #[getter]
     fn calendar(&self) -> Option<Vec<Date>> {
-        dates::holidays(&self.0.market.calendar)
+        dates::holidays(self.0.calendar())
     }
 
     fn __repr__(&self) -> String {
-        let Quotes { market: QuoteConventions { kind, coupons, recovery, .. }, bid, ask } = &self.0;
+        let Quotes { conventions: QuoteConventions { kind, coupons, recovery, .. }, bid, ask } =
+            &self.0;
         let sides =
             if bid == ask { format!("mid={bid:?}") } else { format!("bid={bid:?}, ask={ask:?}") };
         let coupon = if coupons.iter().all(|&it| it == coupons[0]) {
@@ -183,6 +166,6 @@ impl PyQuotes {
 
     fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<(Object<'py>, Bound<'py, PyTuple>)> {
         let arguments = (self.tenors(), &self.0.bid, &self.0.ask).into_pyobject(py)?;
-        reduce(py.get_type::<Self>().into_any(), arguments, market_keywords(py, &self.0.market)?)
+        reduce(py.get_type::<Self>().into_any(), arguments, keywords(py, &self.0.conventions)?)
     }
 }

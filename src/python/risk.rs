@@ -23,14 +23,6 @@ pub struct PyRisk {
 }
 
 impl PyRisk {
-    fn by_tenor<'py>(
-        &self,
-        py: Python<'py>,
-        pick: fn(&[f64; 2]) -> f64,
-    ) -> Bound<'py, PyArray1<f64>> {
-        frozen(py, self.risk.by_side.iter().map(pick).collect())
-    }
-
     fn inputs<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyTuple>> {
         (&self.inputs.0, &self.inputs.1).into_pyobject(py)
     }
@@ -41,32 +33,32 @@ impl PyRisk {
     /// The fit's tenors, in time order.
     #[getter]
     fn tenors(&self) -> Vec<String> {
-        labels(&self.risk.fit.plan.tenors)
+        labels(self.inputs.1.get().0.tenors())
     }
 
     /// The change in `pv` when every bid and ask spread rises by 1 bp; positive for a buyer.
     #[getter]
     fn cs01(&self) -> f64 {
-        self.risk.by_side.iter().flatten().sum()
+        self.risk.cs01()
     }
 
     /// The change in `pv` when one tenor's bid and ask spreads rise by 1 bp; these add up to
     /// `cs01`.
     #[getter]
     fn cs01_by_tenor<'py>(&self, py: Python<'py>) -> Bound<'py, PyArray1<f64>> {
-        self.by_tenor(py, |[bid, ask]| bid + ask)
+        frozen(py, self.risk.cs01_by_tenor())
     }
 
     /// The change in `pv` when one tenor's bid spread alone rises by 1 bp.
     #[getter]
     fn bid01<'py>(&self, py: Python<'py>) -> Bound<'py, PyArray1<f64>> {
-        self.by_tenor(py, |sides| sides[0])
+        frozen(py, self.risk.bid01())
     }
 
     /// The change in `pv` when one tenor's ask spread alone rises by 1 bp.
     #[getter]
     fn ask01<'py>(&self, py: Python<'py>) -> Bound<'py, PyArray1<f64>> {
-        self.by_tenor(py, |sides| sides[1])
+        frozen(py, self.risk.ask01())
     }
 
     /// The change in the close-out value when every quote widens by 1 bp about its mid; a loss is
@@ -128,7 +120,7 @@ impl PyRisk {
 #[pyfunction]
 pub fn risk(cds: Bound<'_, PyCds>, fit: Bound<'_, PyFit>) -> Result<PyRisk> {
     Ok(PyRisk {
-        risk: Risk::new(&cds.get().0, &fit.get().0)?,
+        risk: crate::risk(&cds.get().0, &fit.get().0)?,
         inputs: (cds.unbind(), fit.unbind()),
     })
 }

@@ -47,7 +47,7 @@ pub fn wrong_type(name: &str, object: &Object, wanted: &str) -> Error {
 }
 
 /// `frames` counts the Python frames between the user's call and this one.
-pub fn warn(py: Python<'_>, message: Option<String>, frames: i32) -> PyResult<()> {
+pub fn warn(py: Python<'_>, message: Option<&str>, frames: i32) -> PyResult<()> {
     match message {
         Some(message) => {
             PyErr::warn(py, &py.get_type::<PyUserWarning>(), &CString::new(message)?, frames + 1)

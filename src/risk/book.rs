@@ -87,7 +87,7 @@ impl<'a> Netted<'a> {
 
     /// Every schedule's payoffs per unit of loss and of coupon, all cut at the same dates.
     fn unit_payoffs(&self, fit: &Fit) -> Vec<LegAmounts<Cashflows>> {
-        let discount = &fit.plan.discount;
+        let discount = fit.discount();
         let periods =
             self.schedules.iter().flat_map(|schedule| schedule.remaining(discount.date()));
         let mut cuts: Vec<Date> = periods.map(|period| period.last_day).collect();
@@ -116,7 +116,7 @@ impl<'a> Netted<'a> {
             amounts[line.schedule].loss += line.net() / gross * fit.curve().loss();
             amounts[line.schedule].coupon += line.net() / gross * line.cds.coupon;
         }
-        let (payoffs, model) = (self.unit_payoffs(fit), &fit.plan.settings.model);
+        let (payoffs, model) = (self.unit_payoffs(fit), &fit.settings().model);
         let mut cost = 0.0;
         for part in model.payoff.parts(LegAmounts { loss: 1.0, coupon: 1.0 }) {
             let terms = payoffs.iter().zip(&amounts).flat_map(|(unit, amount)| {
@@ -154,9 +154,27 @@ impl Average {
 /// Closes out a book at one γ. By default that is the average γ of its netted contracts, weighted
 /// by the size of risky annuity times notional, and each stand-alone cost is at its contract's own
 /// γ.
+///
+/// # Errors
+/// If the book is empty, a contract cannot be valued on the fit's date, or γ is out of range.
+///
+/// # Example
+/// ```
+/// use conic_cds::*;
+///
+/// let (today, tenor) = ("2024-05-14".parse()?, "5Y".parse()?);
+/// let quotes = Quotes::new(&[tenor], &[0.010], &[0.012], QuoteKind::Upfront, &[0.01], 0.4)?;
+/// let fit = calibrate(&quotes, &DiscountCurve::flat(today, 0.04)?, &Settings::default())?;
+/// let cds = Cds::new(today, tenor, 0.01)?;
+///
+/// // Opposite positions net to nothing, but each alone pays its side of the spread.
+/// let flat = close_out(&[cds.clone(), cds.held(Side::Sell, 1.0)?], &fit, None)?;
+/// assert!(flat.cost == 0.0 && (flat.standalone_cost - 0.002).abs() < 1e-12);
+/// # Ok::<(), Error>(())
+/// ```
 pub fn close_out(book: &[Cds], fit: &Fit, gamma: Option<f64>) -> Result<CloseOut> {
     ensure!(!book.is_empty(), "the book is empty; give at least one contract");
-    let (curve, discount, model) = (fit.curve(), &fit.plan.discount, &fit.plan.settings.model);
+    let (curve, discount, model) = (fit.curve(), fit.discount(), &fit.settings().model);
     gamma.map_or(Ok(()), |gamma| model.distortion.check_gamma(gamma))?;
     let netted = Netted::new(book, discount.date())?;
     let timelines: Vec<_> =

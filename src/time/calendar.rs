@@ -19,7 +19,7 @@ choice! {
 }
 
 /// Weekends and a list of holidays. The default has weekends only.
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Calendar {
     /// Sorted weekdays; `None` spares the usual case an allocation.
     holidays: Option<Arc<[Date]>>,

@@ -3,10 +3,8 @@
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use super::trial::{Target, Trial};
-use super::uniqueness::Branch;
-use super::{Plan, Settings, bracket, newton};
-use crate::conic::{LegAmounts, Payoff, Terms};
+use crate::calibrate::{Plan, Settings, Strip, Target, TrialCurve, bracket, newton};
+use crate::conic::{LegAmounts, Parameters, Payoff, Terms};
 use crate::curves::DiscountCurve;
 use crate::time::Calendar;
 
@@ -33,24 +31,27 @@ proptest! {
         settings.model.payoff = if by_legs { Payoff::Legs } else { Payoff::Net };
         let discount = DiscountCurve::flat("2024-05-14".parse()?, interest)?;
         let tenors = ["1Y".parse()?, "3Y".parse()?];
-        let plan = Plan::new(&tenors, None, &Calendar::default(), &discount, &settings)?;
-        let mut trial = Trial::new(&plan);
+        let plan = Plan::new(&Strip { tenors: tenors.into(), roll: None, calendar: Calendar::default() }, &discount, &settings)?;
+        let mut trial = TrialCurve::new(&plan);
         trial.open();
         trial.close(earlier);
         trial.open();
         let terms = Terms::both(LegAmounts { loss: 0.6, coupon });
         let quoted = trial.pricer(terms).accurate(trial.set(rate), gamma)?;
-        let target = Target { terms, bid: quoted.bid.value, ask: quoted.ask.value };
+        let target = Target { terms, upfronts: quoted.values() };
 
         let mut by_newton = 0;
-        for start in starts.iter().map(|(rate, gamma)| (rate.exp(), gamma.exp())) {
+        for start in starts.iter().map(|(rate, gamma)| Parameters { hazard_rate: rate.exp(), gamma: gamma.exp() }) {
             let mut pricer = trial.pricer(terms);
-            let fast = newton::solve(&mut trial, &mut pricer, &target, start, false)?.ok();
+            let fast = match newton::solve(&mut trial, &mut pricer, &target, start)? {
+                newton::Outcome::Converged(found) => Some(found),
+                newton::Outcome::Stalled { .. } => None,
+            };
             by_newton += usize::from(fast.is_some());
-            let sure = bracket::solve(&mut trial, &target, start, Branch::LOWEST)?;
+            let sure = bracket::solve(&mut trial, &target, start)?;
             for found in fast.into_iter().chain([sure]) {
-                prop_assert!((found.hazard_rate - rate).abs() < 1e-9, "{found:?}");
-                prop_assert!((found.gamma - gamma).abs() < 1e-9, "{found:?}");
+                prop_assert!((found.at.hazard_rate - rate).abs() < 1e-9, "{found:?}");
+                prop_assert!((found.at.gamma - gamma).abs() < 1e-9, "{found:?}");
             }
         }
         prop_assert!(by_newton > 0);

@@ -1,0 +1,105 @@
+//! One name's quotes on their prepared contracts: what a solver is given.
+
+use std::sync::Arc;
+
+use super::plan::Plan;
+use super::quotes::{Quote, QuoteConventions};
+use super::status::{Pillar, Status};
+use crate::cds::QuoteKind;
+use crate::conic::{Contract, LegAmounts, Sides, Terms};
+use crate::curves::Span;
+use crate::error::Result;
+
+/// The clean upfronts that the model's bid and ask must equal.
+#[derive(Clone, Copy, Debug)]
+pub struct Target {
+    pub terms: Terms,
+    pub upfronts: Sides,
+}
+
+impl Target {
+    pub fn coupons(&self) -> Sides {
+        self.terms.map(|side| side.coupon)
+    }
+
+    pub fn is_one_price(&self) -> bool {
+        self.upfronts.bid >= self.upfronts.ask && self.terms.bid == self.terms.ask
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Instruments {
+    pub plan: Arc<Plan>,
+    pub kind: QuoteKind,
+    pub recovery: f64,
+    /// In time order. They are checked as they are reached, so a bad one spares those before it.
+    pub quotes: Vec<Quote>,
+}
+
+impl Instruments {
+    /// `bid` and `ask` are in the order of the conventions' tenors.
+    pub fn new(plan: Arc<Plan>, conventions: &QuoteConventions, bid: &[f64], ask: &[f64]) -> Self {
+        let quotes = plan.positions.iter().map(|&at| conventions.quote(at, bid, ask)).collect();
+        Self { plan, kind: conventions.kind, recovery: conventions.recovery, quotes }
+    }
+
+    pub fn mids(mut self) -> Self {
+        self.quotes.iter_mut().for_each(|quote| *quote = quote.mid());
+        self
+    }
+
+    /// Par spreads are two contracts, each with its spread as its coupon.
+    pub fn terms(&self, tenor: usize) -> Terms {
+        let Quote { bid, ask, coupon } = self.quotes[tenor];
+        let is_par = self.kind == QuoteKind::ParSpread;
+        let coupons = if is_par { Sides { bid, ask } } else { Sides::both(coupon) };
+        coupons.map(|coupon| LegAmounts { loss: 1.0 - self.recovery, coupon })
+    }
+
+    pub fn target(&self, tenor: usize) -> Result<Target> {
+        let (quote, terms) = (self.quotes[tenor], self.terms(tenor));
+        quote.check(self.kind)?;
+        let Quote { bid, ask, coupon } = quote;
+        let upfront =
+            |spread| self.plan.timelines[tenor].upfront_of(spread, terms.bid.loss, coupon);
+        let upfronts = match self.kind {
+            QuoteKind::Upfront => Sides { bid, ask },
+            QuoteKind::Price => Sides { bid: 1.0 - ask, ask: 1.0 - bid },
+            QuoteKind::Spread if bid == ask => Sides::both(upfront(bid)?.value),
+            QuoteKind::Spread => Sides { bid: upfront(bid)?.value, ask: upfront(ask)?.value },
+            QuoteKind::ParSpread => Sides::both(0.0),
+        };
+        Ok(Target { terms, upfronts })
+    }
+
+    /// A tenor's quoted contract, on a hazard curve that reaches at least that far.
+    pub fn contract<'a>(&'a self, tenor: usize, spans: &'a [Span]) -> Contract<'a> {
+        Contract {
+            model: &self.plan.settings.model,
+            timeline: &self.plan.timelines[tenor],
+            spans: &spans[..=tenor],
+            loss: 1.0 - self.recovery,
+            coupon: self.quotes[tenor].coupon,
+        }
+    }
+
+    /// What the user should know about a tenor that was fitted, if anything.
+    pub fn warning(&self, tenor: usize, pillars: &[Pillar]) -> Option<String> {
+        let label = self.plan.strip.tenors[tenor];
+        match pillars[tenor].status {
+            Status::Floored => Some(format!(
+                "{label}: needs a negative hazard rate and got zero, so its quotes are not repriced"
+            )),
+            Status::Undetermined => {
+                let spans = self.plan.spans(pillars.iter().map(|it| it.hazard_rate));
+                let survival = spans[tenor].survival(self.plan.times[tenor]);
+                Some(format!(
+                    "{label}: the quotes do not determine the hazard rate, as another rate fits as \
+                     well or could not be ruled out (survival is {survival:.1e}); from here on, \
+                     check the residuals and do not rely on the rates"
+                ))
+            }
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,152 @@
+//! How the fitted parameters move with the quotes, by the implicit function theorem.
+//!
+//! Tenor `k` has two equations, `model − target = 0`, in its own γ and the hazard rates up to its
+//! own. So the system is block triangular, and is solved one tenor at a time.
+
+use super::fit::Fit;
+use super::status::Status;
+use crate::cds::QuoteKind;
+use crate::conic::{Hazard, Parameters, Prices, Sides};
+use crate::curves::Span;
+use crate::error::{Result, ensure};
+
+/// ψ's derivative is singular at a hazard rate of zero; here it has its limit.
+const MIN_HAZARD_RATE: f64 = 1e-100;
+/// Far above what that rate leaves of the width's derivative, and far below any real one.
+const MIN_WIDTH_BY_GAMMA: f64 = 1e-30;
+
+/// One tenor's equations, differentiated.
+#[derive(Clone, Debug)]
+struct Block {
+    /// By the tenor's own hazard rate and γ.
+    own: Prices,
+    /// By each earlier hazard rate.
+    earlier: Vec<Sides>,
+    /// By the coupons, where those are the quotes.
+    by_coupon: Sides,
+    is_floored: bool,
+}
+
+/// The calibration equations of a fit, linearised at its solution.
+#[derive(Clone, Debug)]
+pub struct Linearised {
+    tenors: Vec<Block>,
+    pub spans: Vec<Span>,
+    /// The derivative of the hazard curve by each rate.
+    pub directions: Vec<Vec<Span>>,
+}
+
+impl Linearised {
+    pub fn new(fit: &Fit) -> Result<Self> {
+        let (instruments, count) = (&fit.instruments, fit.tenors().len());
+        let spans =
+            fit.spans_of(fit.pillars().iter().map(|it| it.hazard_rate.max(MIN_HAZARD_RATE)));
+        let unit = |rate| fit.spans_of((0..count).map(|other| f64::from(other == rate)));
+        let directions: Vec<_> = (0..count).map(unit).collect();
+
+        let (mut tenors, mut previous) = (Vec::with_capacity(count), None);
+        for (tenor, pillar) in fit.pillars().iter().enumerate() {
+            let (spans, gamma) = (&spans[..=tenor], pillar.gamma);
+            let pricer =
+                instruments.plan.pricer_after(previous.take(), spans, instruments.terms(tenor));
+            let pricer = previous.insert(pricer);
+            // Going backwards, each rate leaves the spans before it as they were.
+            let along = |rate: usize, first_changed| Hazard {
+                spans,
+                direction: &directions[rate],
+                first_changed,
+            };
+            let own = pricer.accurate(along(tenor, 0), gamma)?;
+            let mut earlier = vec![Sides::default(); tenor];
+            for rate in (0..tenor).rev() {
+                earlier[rate] = pricer.evaluate(along(rate, rate), gamma)?.by_hazard();
+            }
+            let by_coupon = match instruments.kind {
+                QuoteKind::ParSpread => pricer.by_coupon(spans, gamma)?,
+                _ => Sides::default(),
+            };
+            let is_floored = pillar.status == Status::Floored;
+            ensure!(
+                is_floored || (pillar.status == Status::Ok && own.determinant().is_normal()),
+                "{}: the quotes do not determine the hazard rate, so it has no sensitivities; \
+                 calibrate without this tenor",
+                fit.tenors()[tenor]
+            );
+            tenors.push(Block { own, earlier, by_coupon, is_floored });
+        }
+        Ok(Self { tenors, spans, directions })
+    }
+
+    /// The change in each tenor's parameters that raises its model bid and ask as asked.
+    pub fn response(&self, rise: impl Fn(usize) -> Sides) -> Vec<Parameters> {
+        let mut changes: Vec<Parameters> = Vec::with_capacity(self.tenors.len());
+        for (tenor, Block { own, earlier, is_floored, .. }) in self.tenors.iter().enumerate() {
+            let left = earlier.iter().zip(&changes).fold(rise(tenor), |left, (effect, change)| {
+                left - effect.map(|slope| slope * change.hazard_rate)
+            });
+            // A floored rate stays at zero, and its γ follows the width, if there is any to be had.
+            let by_gamma = own.by_gamma().width();
+            changes.push(match is_floored {
+                false => own.step_for(left),
+                true if by_gamma > MIN_WIDTH_BY_GAMMA => {
+                    Parameters { hazard_rate: 0.0, gamma: left.width() / by_gamma }
+                }
+                true => Parameters::default(),
+            });
+        }
+        changes
+    }
+
+    /// The response to the rise of one tenor's bid alone, and to that of its ask alone.
+    pub fn responses_to(&self, tenor: usize, rise: Sides) -> Sides<Vec<Parameters>> {
+        let alone = Sides { bid: Sides { ask: 0.0, ..rise }, ask: Sides { bid: 0.0, ..rise } };
+        alone.map(|rise| self.response(|it| if it == tenor { rise } else { Sides::default() }))
+    }
+
+    /// How far the model must rise on each side when that side's spread rises by 1: the par spread
+    /// if that is what is quoted, and else the quoted spread.
+    pub fn rise_per_spread(&self, fit: &Fit, tenor: usize) -> Result<Sides> {
+        let (instruments, loss) = (&fit.instruments, fit.curve().loss());
+        let (timeline, quote) = (&instruments.plan.timelines[tenor], instruments.quotes[tenor]);
+        let spreads = match instruments.kind {
+            QuoteKind::ParSpread => return Ok(self.tenors[tenor].by_coupon.map(|slope| -slope)),
+            QuoteKind::Spread => Sides { bid: Ok(quote.bid), ask: Ok(quote.ask) },
+            QuoteKind::Upfront | QuoteKind::Price => (instruments.target(tenor)?.upfronts)
+                .map(|upfront| timeline.spread_of(upfront, loss, quote.coupon)),
+        };
+        let slope = |spread: Result<f64>| {
+            let upfront = spread.and_then(|spread| timeline.upfront_of(spread, loss, quote.coupon));
+            upfront.map(|it| it.slope).map_err(|error| error.at(fit.tenors()[tenor]))
+        };
+        Ok(Sides { bid: slope(spreads.bid)?, ask: slope(spreads.ask)? })
+    }
+}
+
+impl Fit {
+    /// The derivatives of the parameters by the quotes, in the quotes' own units, as a row-major
+    /// square matrix. Rows are the hazard rates, then the gammas; columns the bids, then the asks.
+    ///
+    /// # Errors
+    /// If a tenor is [`Status::Undetermined`].
+    pub fn jacobian(&self) -> Result<Vec<f64>> {
+        let (linearised, count) = (Linearised::new(self)?, self.tenors().len());
+        let mut matrix = vec![0.0; 4 * count * count];
+        for tenor in 0..count {
+            let Sides { bid, ask } = match self.instruments.kind {
+                QuoteKind::Upfront => linearised.responses_to(tenor, Sides::both(1.0)),
+                QuoteKind::Price => {
+                    let Sides { bid, ask } = linearised.responses_to(tenor, Sides::both(-1.0));
+                    Sides { bid: ask, ask: bid }
+                }
+                _ => linearised.responses_to(tenor, linearised.rise_per_spread(self, tenor)?),
+            };
+            for (column, changes) in [(tenor, bid), (count + tenor, ask)] {
+                for (row, change) in changes.into_iter().enumerate() {
+                    matrix[row * 2 * count + column] = change.hazard_rate;
+                    matrix[(count + row) * 2 * count + column] = change.gamma;
+                }
+            }
+        }
+        Ok(matrix)
+    }
+}

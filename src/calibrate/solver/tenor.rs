@@ -1,0 +1,69 @@
+//! The numerics of one tenor: which solver runs, and whether its root is the only one.
+
+use super::equations::Equations;
+use super::newton::{self, Outcome};
+use super::scan::{Scan, scan};
+use super::trial::{Solution, TrialCurve};
+use super::{bracket, one_price, uniqueness};
+use crate::calibrate::instruments::Target;
+use crate::conic::{Integration, Parameters, Pricer};
+use crate::error::Result;
+
+pub struct Roots {
+    pub first: Solution,
+    pub others: Vec<Solution>,
+    /// Whether a second root has been ruled out.
+    pub is_unique: bool,
+}
+
+/// `pricer` is the last tenor's, whose grid this tenor builds on.
+pub fn solve<'a>(
+    trial: &mut TrialCurve<'a>,
+    pricer: &mut Option<Pricer<'a>>,
+    target: &Target,
+    guess: Parameters,
+) -> Result<Roots> {
+    let mut first = first_root(trial, pricer, target, guess)?;
+    let distortion = &trial.plan.settings.model.distortion;
+    if !distortion.is_smooth() && !target.is_one_price() {
+        distortion.check_gamma(first.at.gamma)?;
+        let beside = uniqueness::condition_number_past_kink(trial, target, first.at)?;
+        first.condition_number = first.condition_number.max(beside);
+    }
+    if uniqueness::is_proven(trial, target, first.at)? {
+        return Ok(Roots { first, others: Vec::new(), is_unique: true });
+    }
+    let Scan { other_roots: mut others, is_unique } = scan(Equations::new(trial, target), &first)?;
+    // Near a peak the bid can fall while the ask rises, and both solvers can miss a root.
+    if first.mismatch.is_some() && !others.is_empty() {
+        return Ok(Roots { first: others.remove(0), others, is_unique: false });
+    }
+    // A tenor with no root, which may yet be floored, casts no doubt on the later ones.
+    Ok(Roots { is_unique: is_unique || first.mismatch.is_some(), first, others })
+}
+
+fn first_root<'a>(
+    trial: &mut TrialCurve<'a>,
+    pricer: &mut Option<Pricer<'a>>,
+    target: &Target,
+    guess: Parameters,
+) -> Result<Solution> {
+    let (plan, previous) = (trial.plan, pricer.take());
+    if target.is_one_price() {
+        return match plan.settings.model.integration {
+            Integration::Quadrature => {
+                one_price::solve(trial, target.terms.bid, target.upfronts.bid, guess.hazard_rate)
+            }
+            Integration::Daily => bracket::solve(trial, target, guess),
+        };
+    }
+    let next = pricer.insert(plan.pricer_after(previous, &trial.spans, target.terms));
+    match newton::solve(trial, next, target, guess)? {
+        Outcome::Converged(solution) => Ok(solution),
+        Outcome::Stalled { iterations } => {
+            *pricer = None;
+            let solution = bracket::solve(trial, target, guess)?;
+            Ok(Solution { iterations: iterations + solution.iterations, ..solution })
+        }
+    }
+}

@@ -1,0 +1,85 @@
+//! The curve that a solver varies, and where a solver ended.
+
+use crate::calibrate::plan::Plan;
+use crate::conic::{Hazard, Parameters, Pricer, Terms};
+use crate::curves::Span;
+use crate::error::Reason;
+
+/// A tenor's root, or the nearest point to one.
+#[derive(Clone, Copy, Debug)]
+pub struct Solution {
+    pub at: Parameters,
+    /// How often the tenor was priced.
+    pub iterations: u32,
+    /// `|∂λ/∂quote|`.
+    pub condition_number: f64,
+    /// `None` at a root.
+    pub mismatch: Option<Mismatch>,
+}
+
+/// Why the quotes were not reached, and by how much.
+#[derive(Clone, Copy, Debug)]
+pub struct Mismatch {
+    pub reason: Reason,
+    /// The size of the repricing error, as an upfront.
+    pub residual: f64,
+}
+
+/// The hazard curve up to the tenor being solved, whose own rate is still free.
+#[derive(Clone)]
+pub struct TrialCurve<'a> {
+    pub plan: &'a Plan,
+    pub spans: Vec<Span>,
+    /// The derivative of `spans` by the free rate.
+    pub direction: Vec<Span>,
+    previous_rate: f64,
+}
+
+impl<'a> TrialCurve<'a> {
+    pub fn new(plan: &'a Plan) -> Self {
+        let room = || Vec::with_capacity(plan.len());
+        Self { plan, spans: room(), direction: room(), previous_rate: 0.0 }
+    }
+
+    pub fn tenor(&self) -> usize {
+        self.spans.len() - 1
+    }
+
+    /// The free segment.
+    pub fn span(&self) -> &Span {
+        &self.spans[self.tenor()]
+    }
+
+    /// The time of the tenor's maturity.
+    pub fn end(&self) -> f64 {
+        self.plan.times[self.tenor()]
+    }
+
+    /// Frees the next tenor's rate.
+    pub fn open(&mut self) {
+        let Plan { settings, times, .. } = self.plan;
+        self.direction.push(settings.shape.next_span(times, &self.direction, 0.0, 1.0));
+        self.spans.push(settings.shape.next_span(times, &self.spans, self.previous_rate, 0.0));
+    }
+
+    pub fn set(&mut self, rate: f64) -> Hazard<'_> {
+        let (tenor, Plan { settings, times, .. }) = (self.tenor(), self.plan);
+        self.spans[tenor] =
+            settings.shape.next_span(times, &self.spans[..tenor], self.previous_rate, rate);
+        Hazard { spans: &self.spans, direction: &self.direction, first_changed: tenor }
+    }
+
+    /// Fixes the free rate.
+    pub fn close(&mut self, rate: f64) {
+        self.set(rate);
+        let tenor = self.tenor();
+        self.direction[tenor] = Span { start: self.spans[tenor].start, ..Span::default() };
+        self.previous_rate = rate;
+    }
+
+    /// A new pricer of the tenor being solved.
+    pub fn pricer(&self, terms: Terms) -> Pricer<'a> {
+        let Plan { settings, timelines, .. } = self.plan;
+        Pricer::new(&settings.model, &timelines[self.tenor()], &self.spans, terms)
+    }
+}
