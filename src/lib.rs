@@ -19,10 +19,15 @@
 //! assert!(fit.curve().default_probability(5.0)? < 0.05);
 //! # Ok::<(), conic_cds::Error>(())
 //! ```
-
-// Some of the core is reached from Python alone, so only a build with that feature can tell what is
-// dead.
-#![cfg_attr(not(feature = "python"), allow(dead_code, unused_imports))]
+//!
+//! | to | use |
+//! |---|---|
+//! | build curves and contracts | [`DiscountCurve`], [`CreditCurve`], [`Cds`] |
+//! | price | [`price`], [`bid_ask`], [`implied_gamma`], [`Converter`], [`choquet`] |
+//! | calibrate one name | [`calibrate`], [`bootstrap`], [`Calibrator`], [`Fit`] |
+//! | measure risk | [`risk`], [`close_out`], [`Fit::jacobian`] |
+//!
+//! "The paper" in these pages is that article, and equation numbers count its displayed equations.
 
 mod calibrate;
 mod cds;
@@ -41,12 +46,15 @@ mod time;
 pub use calibrate::{
     Calibrator, Diagnosis, Fit, OnFailure, Pillar, Quotes, Settings, Status, bootstrap, calibrate,
 };
-pub use cds::{Cds, Price, QuoteKind, Side, price, spread_to_upfront, upfront_to_spread};
+pub use cds::{
+    Cds, Converter, Coupon, Price, QuoteKind, Settlement, Side, price, spread_to_upfront,
+    upfront_to_spread,
+};
 pub use conic::{
     BidAsk, Distortion, DistortionFunction, Integration, Model, OneSided, Payoff, acceptability,
     bid_ask, choquet, implied_gamma,
 };
-pub use curves::{CreditCurve, DiscountCurve, Shape};
+pub use curves::{CreditCurve, DiscountCurve, ParRates, RateOverrides, Shape};
 pub use error::{Error, Reason, Result};
 pub use risk::{CloseOut, Risk, close_out, risk};
-pub use time::{Calendar, Date, Maturity, Roll, Tenor};
+pub use time::{BadDay, Calendar, Date, DayCount, Maturity, Roll, Tenor};

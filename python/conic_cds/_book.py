@@ -51,4 +51,4 @@ def close_out(book: Iterable[_core.CDS], fit: Fit, *, gamma: float | None = None
     weighted by the size of risky annuity times notional after identical contracts are netted.
     Stand-alone costs are at each contract's own gamma, or at `gamma` if that is given.
     """
-    return CloseOut(*_core.close_out(book, fit, gamma))
+    return CloseOut(**_core.close_out(book, fit, gamma))

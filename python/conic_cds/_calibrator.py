@@ -46,7 +46,13 @@ class Calibrator(Value):
         integration: t.Integration = "quadrature",
         on_failure: t.OnFailure = "raise",
     ) -> None:
-        options = (distortion, shape, payoff, integration, on_failure)
+        options: t.Options = {
+            "distortion": distortion,
+            "shape": shape,
+            "payoff": payoff,
+            "integration": integration,
+            "on_failure": on_failure,
+        }
         core = _core.Calibrator(tenors, discount, kind, coupon, recovery, roll, calendar, options)
         super().__init__(core)
 

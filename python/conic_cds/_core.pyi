@@ -23,10 +23,12 @@ __all__ = [
     "Risk",
     "__version__",
     "acceptability",
+    "as_date",
     "bid_ask",
     "bootstrap",
     "calibrate",
     "calibrate_table",
+    "check_coupon",
     "choquet",
     "close_out",
     "distort",
@@ -34,6 +36,7 @@ __all__ = [
     "implied_gamma",
     "price",
     "risk",
+    "settlement",
     "split_columns",
     "spread_to_upfront",
     "upfront_to_spread",
@@ -43,9 +46,7 @@ SIMD_LEVEL: str
 
 _Number = TypeVar("_Number", float, t.Floats)
 _When: TypeAlias = t.DateLike | float
-_Result: TypeAlias = tuple[float, float, t.Status, int]
 _Texts: TypeAlias = tuple[t.Integers, list[str]]
-_Options: TypeAlias = tuple[object, ...]
 
 @final
 class DiscountCurve:
@@ -216,11 +217,11 @@ class BidAsk(Generic[_Number]):
 class Fit:
     def __new__(cls, core: Fit) -> Self: ...
     @staticmethod
-    def _from_results(
-        quotes: Quotes, discount: DiscountCurve, options: _Options, results: Sequence[_Result]
+    def _from_pillars(
+        quotes: Quotes, discount: DiscountCurve, options: t.Options, pillars: t.Pillars
     ) -> Fit: ...
-    def _results(self) -> list[_Result]: ...
-    def _diagnostics(self) -> list[tuple[float, float, bool, bool, bool]]: ...
+    def _pillars(self) -> t.Pillars: ...
+    def _diagnostics(self) -> dict[str, list[Any]]: ...
     @property
     def quotes(self) -> Quotes: ...
     @property
@@ -268,7 +269,7 @@ class Calibrator:
         recovery: float,
         roll: t.Roll | None,
         calendar: t.Calendar | None,
-        options: _Options,
+        options: t.Options,
     ) -> Self: ...
     @property
     def tenors(self) -> list[str]: ...
@@ -382,21 +383,24 @@ def choquet(
 def acceptability(
     values: ArrayLike, probabilities: ArrayLike, *, distortion: t.Distortion = "minmaxvar"
 ) -> float: ...
-def calibrate(quotes: Quotes, discount: DiscountCurve, options: _Options) -> Fit: ...
+def settlement(
+    cds: CDS, upfront: float, discount: DiscountCurve, recovery: float
+) -> dict[str, float]: ...
+def as_date(date: t.DateLike | None) -> datetime.date | None: ...
+def check_coupon(coupon: float) -> None: ...
+def calibrate(quotes: Quotes, discount: DiscountCurve, options: t.Options) -> Fit: ...
 def bootstrap(
     quotes: Quotes, discount: DiscountCurve, *, shape: t.Shape = "constant"
 ) -> CreditCurve: ...
 def risk(cds: CDS, fit: Fit) -> Risk: ...
-def close_out(
-    book: Iterable[CDS], fit: Fit, gamma: float | None
-) -> tuple[float, float, float, float, t.Floats, float]: ...
+def close_out(book: Iterable[CDS], fit: Fit, gamma: float | None) -> dict[str, Any]: ...
 def calibrate_table(
     curves: Sequence[tuple[int, DiscountCurve | str, t.Kind, float]],
     rows: t.Floats,
     tenors: t.Dates,
     roll: t.Roll | None,
     calendar: t.Calendar | None,
-    options: _Options,
+    options: t.Options,
     threads: int | None,
 ) -> tuple[t.Integers, t.Integers, t.Floats, _Texts, _Texts]: ...
 def format_rows(

@@ -17,6 +17,9 @@ if TYPE_CHECKING:
 
     from conic_cds import _types as t
 
+_PICKLED_OPTIONS = ("distortion", "shape", "payoff", "integration", "on_failure")
+_PICKLED_PILLAR = ("hazard_rates", "gammas", "status", "iterations")
+
 
 class Fit(Tabular, _core.Fit):
     """A credit curve and a gamma for each tenor, with the inputs that they came from.
@@ -28,9 +31,10 @@ class Fit(Tabular, _core.Fit):
 
     def diagnostics(self) -> Diagnostics:
         """The paper's conditions and the solver's iterations, for each tenor."""
-        columns = map(np.array, zip(*self._diagnostics(), strict=True))
-        iterations = np.array([result[3] for result in self._results()])
-        return Diagnostics(tuple(self.tenors), *columns, iterations)
+        columns = self._diagnostics() | {"iterations": self._pillars()["iterations"]}
+        return Diagnostics(
+            tuple(self.tenors), **{name: np.array(it) for name, it in columns.items()}
+        )
 
     def to_frame(self, backend: t.Backend = "pandas") -> Any:
         """One row for each tenor, as a pandas, Polars or Arrow table. Numbers are fractions."""
@@ -86,12 +90,17 @@ class Fit(Tabular, _core.Fit):
         )
 
     def _state(self) -> tuple[Any, ...]:
-        return self.quotes, self.discount, tuple(self.options.values()), tuple(self._results())
+        rows = tuple(zip(*self._pillars().values(), strict=True))
+        return self.quotes, self.discount, tuple(self.options.values()), rows
 
     @classmethod
-    def _restore(cls, *state: Any) -> Fit:
+    def _restore(
+        cls, quotes: _core.Quotes, discount: _core.DiscountCurve, options: Any, rows: Any
+    ) -> Fit:
         """Pickles call this with `_state`, so it must keep taking what it takes."""
-        return cls(cls._from_results(*state))
+        options = dict(zip(_PICKLED_OPTIONS, options, strict=True))
+        pillars: Any = dict(zip(_PICKLED_PILLAR, zip(*rows, strict=True), strict=True))
+        return cls(cls._from_pillars(quotes, discount, options, pillars))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self)._restore, self._state()
@@ -127,5 +136,11 @@ def calibrate(
     needs a negative hazard rate gets zero instead, and is flagged in `status` and `residuals`. A
     hazard rate that the quotes do not determine is flagged too, with a warning.
     """
-    options = (distortion, shape, payoff, integration, on_failure)
+    options: t.Options = {
+        "distortion": distortion,
+        "shape": shape,
+        "payoff": payoff,
+        "integration": integration,
+        "on_failure": on_failure,
+    }
     return Fit(_core.calibrate(quotes, discount, options))

@@ -4,19 +4,17 @@ import json
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from conic_cds._core import DiscountCurve, Quotes, __version__
+from conic_cds._core import DiscountCurve, Quotes, __version__, as_date
 from conic_cds._files import disk
 from conic_cds._files.columns import same_name
 from conic_cds._files.notes import Notes, flag
 from conic_cds._files.quote_table import QUALIFIERS
-from conic_cds._files.quotes import as_date
 from conic_cds._files.sheets import decode
 from conic_cds._fit import Fit
-from conic_cds._types import DateLike, Options, PathLike
+from conic_cds._types import DateLike, PathLike
 from conic_cds.errors import InputError
 
 FORMAT, VERSION = "conic-cds fit", 1
-_RESULT = ("hazard_rates", "gammas", "status", "iterations")
 
 
 def _to_entry(fit: Fit, name: str, *qualifiers: str) -> dict[str, Any]:
@@ -43,10 +41,7 @@ def _to_entry(fit: Fit, name: str, *qualifiers: str) -> dict[str, Any]:
             "rates": discount.zero_rates.tolist(),
         },
         "options": fit.options,
-        "result": {
-            "maturities": list(map(str, fit.maturities)),
-            **dict(zip(_RESULT, zip(*fit._results(), strict=True), strict=True)),
-        },
+        "result": {"maturities": list(map(str, fit.maturities)), **fit._pillars()},
     }
 
 
@@ -60,10 +55,7 @@ def _from_entry(entry: dict[str, Any]) -> Fit:
     discount = DiscountCurve.from_zero_rates(
         entry["date"], rates["dates"], rates["rates"], currency=rates["currency"]
     )
-    options = tuple(entry["options"][name] for name in Options.__annotations__)
-    fit = Fit._restore(
-        quotes, discount, options, list(zip(*(result[name] for name in _RESULT), strict=True))
-    )
+    fit = Fit(Fit._from_pillars(quotes, discount, entry["options"], result))
     if list(map(str, fit.maturities)) != result["maturities"]:
         raise InputError("its maturities are not those of its tenors")
     # Later releases may price a little differently, but an edited number is far further off.

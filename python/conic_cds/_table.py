@@ -132,7 +132,7 @@ def fit_table(
             table._tenors,
             setup.roll,
             setup.calendar,
-            tuple(setup.options.values()),
+            setup.options,
             setup.threads,
         )
         parts.append((source + start, days, results))

@@ -44,10 +44,19 @@ Backend: TypeAlias = Literal["pandas", "polars", "pyarrow"]
 
 
 class Options(TypedDict):
-    """The keyword arguments of `calibrate`, in the order that the core takes them."""
+    """The keyword arguments of `calibrate`."""
 
     distortion: Distortion
     shape: Shape
     payoff: Payoff
     integration: Integration
     on_failure: OnFailure
+
+
+class Pillars(TypedDict):
+    """A fit's results, with one item for each tenor."""
+
+    hazard_rates: list[float]
+    gammas: list[float]
+    status: list[Status]
+    iterations: list[int]

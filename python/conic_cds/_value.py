@@ -18,7 +18,8 @@ class Value:
 
     __slots__: tuple[str, ...] = ()
 
-    def __init__(self, *fields: object) -> None:
+    def __init__(self, *fields: object, **named: object) -> None:
+        fields += tuple(named[name] for name in self.__slots__[len(fields) :] if name in named)
         for name, field in zip(self.__slots__, fields, strict=True):
             if isinstance(field, np.ndarray):
                 field.flags.writeable = False

@@ -17,6 +17,22 @@ choice! {
     }
 }
 
+/// One coupon of a contract.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Coupon {
+    /// The first day that accrues.
+    pub start: Date,
+    /// The next coupon's start, which does not accrue; for the last, the maturity, which does.
+    pub end: Date,
+    /// The day that it is paid on.
+    pub payment: Date,
+    /// The days that accrue.
+    pub days: i32,
+    /// In money, without a sign: Act/360, as in the paper's equation (2).
+    pub amount: f64,
+}
+
 /// A standard single-name credit default swap.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Cds {
@@ -40,11 +56,28 @@ pub fn check_coupon(coupon: f64) -> Result<()> {
 impl Cds {
     /// Bought protection on a notional of 1, with weekends as the only holidays.
     /// The coupon is a fraction a year: 0.01 is 100 bp.
+    ///
+    /// # Errors
+    /// If the coupon is not from 0 to below 1, the contract has matured, or its tenor is no
+    /// multiple of three months.
+    ///
+    /// # Example
+    /// ```
+    /// use conic_cds::*;
+    ///
+    /// let cds = Cds::new("2020-02-13".parse()?, "1Y".parse()?, 0.01)?.held(Side::Buy, 10e6)?;
+    /// assert_eq!(cds.maturity().to_string(), "2020-12-20");
+    /// assert_eq!(cds.schedule()[0].amount.round(), 25_278.0);
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn new(trade_date: Date, maturity: Maturity, coupon: f64) -> Result<Self> {
         Self::with_conventions(trade_date, maturity, coupon, None, &Calendar::default())
     }
 
     /// Like [`Cds::new`], with holidays, and with a roll rule if not the trade date's own.
+    ///
+    /// # Errors
+    /// As for [`Cds::new`].
     pub fn with_conventions(
         trade_date: Date,
         maturity: Maturity,
@@ -64,6 +97,9 @@ impl Cds {
     }
 
     /// The same contract, held on this side and in this size.
+    ///
+    /// # Errors
+    /// If the notional is not positive.
     pub fn held(self, side: Side, notional: f64) -> Result<Self> {
         ensure!(
             notional > 0.0 && notional <= 1e18,
@@ -76,6 +112,43 @@ impl Cds {
     /// The last day of protection.
     pub fn maturity(&self) -> Date {
         self.schedule.maturity
+    }
+
+    /// The day of the trade.
+    pub fn trade_date(&self) -> Date {
+        self.trade_date
+    }
+
+    /// The running coupon, as a fraction a year.
+    pub fn coupon(&self) -> f64 {
+        self.coupon
+    }
+
+    /// The size in money; always positive.
+    pub fn notional(&self) -> f64 {
+        self.notional
+    }
+
+    /// Which way the holder has traded protection.
+    pub fn side(&self) -> Side {
+        self.side
+    }
+
+    /// The holidays that move its dates.
+    pub fn calendar(&self) -> &Calendar {
+        &self.schedule.calendar
+    }
+
+    /// The coupons from the trade date on.
+    pub fn schedule(&self) -> Vec<Coupon> {
+        let coupons = self.schedule.periods.iter().map(|period| Coupon {
+            start: period.start,
+            end: (period.last_day + 1).min(self.maturity()),
+            payment: period.payment,
+            days: period.days(),
+            amount: self.notional * self.coupon * f64::from(period.days()) / 360.0,
+        });
+        coupons.collect()
     }
 
     /// The notional, negative for a seller.

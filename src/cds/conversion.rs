@@ -1,4 +1,6 @@
 //! The kinds of quote, and the market's conversion between them through a flat hazard rate.
+//!
+//! That is `JpmcdsCdsoneUpfrontCharge` and `JpmcdsCdsoneSpread` in ISDA's C code.
 
 use super::{ACCRUAL_RATE, Cds, Legs, Timeline};
 use crate::choice::choice;
@@ -9,7 +11,8 @@ use crate::numerics::roots::{Sample, Search, SearchResult, Termination};
 /// A quote counts as repriced within this fraction of notional.
 pub const UPFRONT_TOLERANCE: f64 = 1e-12;
 
-/// The search for a hazard rate that matches one price.
+/// The search for a hazard rate that matches one price. It is smooth, so a step of 1e-7 leaves an
+/// error of about 1e-14.
 pub const HAZARD_SEARCH: Search =
     Search { limit: MAX_HAZARD_RATE, tolerance: 1e-16, step_tolerance: 1e-7 };
 
@@ -36,7 +39,7 @@ impl QuoteKind {
         let is_spread = matches!(self, Self::Spread | Self::ParSpread);
         ensure!(
             !is_spread || quote >= 0.0,
-            "{self} {} is negative; if it is an upfront, set kind to upfront",
+            "{self} {} is negative; only an upfront can be, so check the kind of quote",
             Short(quote)
         );
         ensure!(
@@ -124,37 +127,107 @@ impl Timeline {
     }
 }
 
-impl Cds {
-    /// The timeline for a flat hazard rate, after checking the contract and the recovery.
-    pub(crate) fn flat_timeline(
-        &self,
-        discount: &DiscountCurve,
-        recovery: f64,
-    ) -> Result<Timeline> {
-        check_recovery(recovery)?;
-        self.check_alive(discount.date())?;
-        Ok(Timeline::new(&self.schedule, discount, &[]))
+/// The market's conversion for one contract, prepared once for many quotes.
+///
+/// # Example
+/// ```
+/// use conic_cds::*;
+///
+/// let today = "2020-02-13".parse()?;
+/// let cds = Cds::new(today, "5Y".parse()?, 0.01)?.held(Side::Buy, 10e6)?;
+/// let converter = Converter::new(&cds, &DiscountCurve::flat(today, -0.0045)?, 0.4)?;
+/// let upfront = converter.upfront(0.0058)?;
+/// assert!((upfront + 0.020420162094).abs() < 1e-12);
+/// assert_eq!(converter.settlement(upfront).cash_settlement.round(), -219_757.0);
+/// # Ok::<(), Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Converter<'a> {
+    cds: &'a Cds,
+    timeline: Timeline,
+    loss: f64,
+}
+
+/// What changes hands when a contract is entered at some upfront.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Settlement {
+    /// `1 − upfront`.
+    pub price: f64,
+    /// The coupon accrued before the step-in date, in money; positive for a buyer, who is paid it.
+    pub accrued: f64,
+    /// What the holder pays on the cash settlement date, in money.
+    pub cash_settlement: f64,
+}
+
+impl Settlement {
+    pub(super) fn new(cds: &Cds, timeline: &Timeline, upfront: f64) -> Self {
+        let accrued = cds.position() * cds.coupon * timeline.accrued;
+        Self { price: 1.0 - upfront, accrued, cash_settlement: cds.position() * upfront - accrued }
     }
 }
 
-/// The clean upfront, per unit notional, of a quoted spread.
+impl<'a> Converter<'a> {
+    /// Converts on the discount curve's date.
+    ///
+    /// # Errors
+    /// If the recovery is not from 0 to below 1, or the contract is not alive on that date.
+    pub fn new(cds: &'a Cds, discount: &DiscountCurve, recovery: f64) -> Result<Self> {
+        check_recovery(recovery)?;
+        cds.check_alive(discount.date())?;
+        Ok(Self {
+            cds,
+            timeline: Timeline::new(&cds.schedule, discount, &[]),
+            loss: 1.0 - recovery,
+        })
+    }
+
+    /// The clean upfront, per unit notional, of a quoted spread.
+    ///
+    /// # Errors
+    /// If no hazard rate gives the spread.
+    pub fn upfront(&self, spread: f64) -> Result<f64> {
+        QuoteKind::Spread.check(spread)?;
+        Ok(self.timeline.upfront_of(spread, self.loss, self.cds.coupon)?.value)
+    }
+
+    /// The quoted spread of a clean upfront per unit notional.
+    ///
+    /// # Errors
+    /// If no hazard rate gives the upfront.
+    pub fn spread(&self, upfront: f64) -> Result<f64> {
+        QuoteKind::Upfront.check(upfront)?;
+        self.timeline.spread_of(upfront, self.loss, self.cds.coupon)
+    }
+
+    /// The price and the cash amounts of a clean upfront per unit notional.
+    pub fn settlement(&self, upfront: f64) -> Settlement {
+        Settlement::new(self.cds, &self.timeline, upfront)
+    }
+}
+
+/// [`Converter::upfront`], for one quote.
+///
+/// # Errors
+/// As for that and for [`Converter::new`].
 pub fn spread_to_upfront(
     cds: &Cds,
     spread: f64,
     discount: &DiscountCurve,
     recovery: f64,
 ) -> Result<f64> {
-    QuoteKind::Spread.check(spread)?;
-    Ok(cds.flat_timeline(discount, recovery)?.upfront_of(spread, 1.0 - recovery, cds.coupon)?.value)
+    Converter::new(cds, discount, recovery)?.upfront(spread)
 }
 
-/// The quoted spread of a clean upfront per unit notional.
+/// [`Converter::spread`], for one quote.
+///
+/// # Errors
+/// As for that and for [`Converter::new`].
 pub fn upfront_to_spread(
     cds: &Cds,
     upfront: f64,
     discount: &DiscountCurve,
     recovery: f64,
 ) -> Result<f64> {
-    QuoteKind::Upfront.check(upfront)?;
-    cds.flat_timeline(discount, recovery)?.spread_of(upfront, 1.0 - recovery, cds.coupon)
+    Converter::new(cds, discount, recovery)?.spread(upfront)
 }

@@ -3,6 +3,15 @@
 //! On a piece of width `w` with hazard rate `λ` and forward rate `f`, the discounted density of
 //! default is `λ · E · exp(−(λ + f)s)`, where `E` is survival times discount at its start. Both
 //! legs integrate that against a line, in closed form.
+//!
+//! | leg | in the paper | in ISDA's C code |
+//! |---|---|---|
+//! | protection | equation (4) | `onePeriodIntegral` in `contingentleg.c` |
+//! | coupons on survival | first term of (5) | `FeePaymentPVWithTimeLine` in `feeleg.c` |
+//! | coupon accrued at default | second term of (5) | `JpmcdsAccrualOnDefaultPVWithTimeLine` there |
+//!
+//! The accrual keeps that code's extra half day. Where `λ + f` is near zero, [`decay_moments`]
+//! takes the place of its Taylor series.
 
 use std::ops::Add;
 
@@ -94,29 +103,35 @@ impl Timeline {
 }
 
 /// The legs and their derivative, lane by lane.
-struct Sums<V>(Legs<V>, Legs<V>);
+struct Sums<V> {
+    value: Legs<V>,
+    slope: Legs<V>,
+}
 
 impl<V: Vector> Sums<V> {
     #[inline(always)]
     fn new(zero: V) -> Self {
         let nothing = Legs { protection: zero, annuity: zero };
-        Self(nothing, nothing)
+        Self { value: nothing, slope: nothing }
     }
 
     /// `coupon` is the value of what survival earns, and `moved` the derivative of its cumulative
     /// hazard.
     #[inline(always)]
     fn add(&mut self, on_default: Self, coupon: V, moved: V) {
-        (self.0, self.1) = (self.0 + on_default.0, self.1 + on_default.1);
-        (self.0.annuity, self.1.annuity) =
-            (self.0.annuity + coupon, self.1.annuity - coupon * moved);
+        (self.value, self.slope) = (self.value + on_default.value, self.slope + on_default.slope);
+        (self.value.annuity, self.slope.annuity) =
+            (self.value.annuity + coupon, self.slope.annuity - coupon * moved);
     }
 
     #[inline(always)]
     fn finish(self, rebate: f64) -> (Legs, Legs) {
         (
-            Legs { protection: self.0.protection.sum(), annuity: self.0.annuity.sum() - rebate },
-            Legs { protection: self.1.protection.sum(), annuity: self.1.annuity.sum() },
+            Legs {
+                protection: self.value.protection.sum(),
+                annuity: self.value.annuity.sum() - rebate,
+            },
+            Legs { protection: self.slope.protection.sum(), annuity: self.slope.annuity.sum() },
         )
     }
 }
@@ -228,13 +243,13 @@ fn in_closed_form<V: Vector>(
     let mass = hazard.rate * width * at_start;
     let mass_change = moved.rate * width * at_start - mass * moved.cumulative;
     let earlier = mass * moved.rate * width;
-    Sums(
-        Legs { protection: mass * m0, annuity: mass * owed },
-        Legs {
+    Sums {
+        value: Legs { protection: mass * m0, annuity: mass * owed },
+        slope: Legs {
             protection: mass_change * m0 - earlier * m1,
             annuity: mass_change * owed - earlier * owed_late,
         },
-    )
+    }
 }
 
 /// The same where the hazard rate is a line: Gauss rules on steps of at most one unit of hazard.
@@ -251,7 +266,7 @@ fn by_quadrature<V: Vector>(
     let steepest = (hazard.rate.max(hazard.after(width).rate) + forward.abs()) * width;
     let steps = steepest.store().into_iter().fold(1.0, f64::max).ceil();
     let hazard = Local { cumulative: zero, ..hazard };
-    let Sums(mut value, mut change) = Sums::new(zero);
+    let Sums { mut value, slope: mut change } = Sums::new(zero);
     for step in 0..steps as u32 {
         for node in 1..LANES {
             let elapsed = width * ((f64::from(step) + GAUSS_NODES[node]) / steps);
@@ -265,5 +280,5 @@ fn by_quadrature<V: Vector>(
             change = change + Legs { protection: mass_change, annuity: mass_change * owed };
         }
     }
-    Sums(value, change)
+    Sums { value, slope: change }
 }

@@ -10,9 +10,9 @@ mod tests;
 mod timeline;
 
 pub(crate) use contract::check_coupon;
-pub use contract::{Cds, Side};
+pub use contract::{Cds, Coupon, Side};
+pub use conversion::{Converter, QuoteKind, Settlement, spread_to_upfront, upfront_to_spread};
 pub(crate) use conversion::{HAZARD_SEARCH, UPFRONT_TOLERANCE};
-pub use conversion::{QuoteKind, spread_to_upfront, upfront_to_spread};
 pub(crate) use legs::Legs;
 pub(crate) use price::timeline_on;
 pub use price::{Price, price};

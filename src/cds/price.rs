@@ -1,6 +1,6 @@
-//! The one-price value of a contract.
+//! The one-price value of a contract: the paper's equation (6), and as an upfront its (9).
 
-use super::{Cds, Timeline};
+use super::{Cds, Settlement, Timeline};
 use crate::curves::{CreditCurve, DiscountCurve};
 use crate::error::{Result, ensure};
 
@@ -39,11 +39,25 @@ pub fn timeline_on(cds: &Cds, curve: &CreditCurve, discount: &DiscountCurve) -> 
 }
 
 /// Values a contract on the curves' date, which may be after its trade date.
+///
+/// # Errors
+/// If the curves' dates differ, or on that date the contract has matured or is not yet traded.
+///
+/// # Example
+/// ```
+/// use conic_cds::*;
+///
+/// let (today, tenor) = ("2024-05-14".parse()?, "5Y".parse()?);
+/// let curve = CreditCurve::new(today, &[tenor], &[0.02], 0.4, Shape::Constant)?;
+/// let value = price(&Cds::new(today, tenor, 0.01)?, &curve, &DiscountCurve::flat(today, 0.04)?)?;
+/// assert!((value.par_spread - 0.02 * 0.6).abs() < 1e-4);
+/// # Ok::<(), Error>(())
+/// ```
 pub fn price(cds: &Cds, curve: &CreditCurve, discount: &DiscountCurve) -> Result<Price> {
     let timeline = timeline_on(cds, curve, discount)?;
     let legs = timeline.legs(curve.spans());
     let upfront = legs.upfront(curve.loss(), cds.coupon);
-    let accrued = cds.position() * cds.coupon * timeline.accrued;
+    let Settlement { accrued, cash_settlement, .. } = Settlement::new(cds, &timeline, upfront);
     let today = cds.position() * timeline.settlement_log_factor.exp();
     let protection_leg = today * curve.loss() * legs.protection;
     let premium_leg = -today * cds.coupon * (legs.annuity + timeline.accrued);
@@ -55,6 +69,6 @@ pub fn price(cds: &Cds, curve: &CreditCurve, discount: &DiscountCurve) -> Result
         protection_leg,
         premium_leg,
         accrued,
-        cash_settlement: cds.position() * upfront - accrued,
+        cash_settlement,
     })
 }

@@ -7,7 +7,7 @@ use serde_json::Value;
 
 use super::schedule::Period;
 use super::{HAZARD_SEARCH, Legs, Schedule, Timeline};
-use crate::curves::{DiscountCurve, Overrides, Shape, Span, span_at};
+use crate::curves::{DiscountCurve, ParRates, RateOverrides, Shape, Span, span_at};
 use crate::error::Result;
 use crate::numerics::roots::Sample;
 use crate::time::{Calendar, Date, DayCount};
@@ -30,8 +30,13 @@ fn discount_curve(today: Date, curve: &Value) -> Result<DiscountCurve> {
         quotes.map(|it| (parsed(&it["tenor"]), number(&it["rate"]))).collect()
     };
     let (spot_date, bad_day) = (Some(parsed(&curve["spot_date"])), Some(parsed(&curve["bad_day"])));
-    let overrides = Overrides { spot_date, bad_day, ..Overrides::default() };
-    DiscountCurve::from_par_rates(today, "EUR", Some(&rates("M")), &rates("S"), overrides)
+    let overrides = RateOverrides { spot_date, bad_day, ..RateOverrides::default() };
+    DiscountCurve::from_par_rates(
+        today,
+        "EUR",
+        ParRates::DepositsAndSwaps { deposits: &rates("M"), swaps: &rates("S") },
+        overrides,
+    )
 }
 
 /// Periods that count back from maturity, each with its year fraction.

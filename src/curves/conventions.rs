@@ -3,14 +3,22 @@
 use crate::error::{Result, ensure, invalid};
 use crate::time::{BadDay, Calendar, Date, DayCount, Tenor};
 
-/// What a caller may set in place of a currency's conventions.
+/// What a caller may set in place of a currency's conventions. Start from the default, which sets
+/// nothing.
 #[derive(Clone, Debug, Default)]
-pub struct Overrides {
+#[non_exhaustive]
+pub struct RateOverrides {
+    /// The day that the instruments start on.
     pub spot_date: Option<Date>,
+    /// The day count of deposits.
     pub deposit_day_count: Option<DayCount>,
+    /// The day count of a swap's fixed leg.
     pub swap_day_count: Option<DayCount>,
+    /// The time between fixed coupons.
     pub swap_frequency: Option<Tenor>,
+    /// Where a date goes when it is not a business day.
     pub bad_day: Option<BadDay>,
+    /// The holidays.
     pub calendar: Option<Calendar>,
 }
 
@@ -48,7 +56,7 @@ const OVERNIGHT: &[Standard] = &[
     ("USD", 2, DayCount::Act360, DayCount::Act360, 12),
 ];
 
-impl Overrides {
+impl RateOverrides {
     pub(super) fn resolve(
         self,
         date: Date,

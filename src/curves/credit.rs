@@ -115,16 +115,35 @@ impl CreditCurve {
     }
 
     /// The probability of no default within `years` (Act/365F).
+    ///
+    /// # Errors
+    /// If `years` is not from 0 to 200.
+    ///
+    /// # Example
+    /// ```
+    /// use conic_cds::*;
+    ///
+    /// let (today, tenor) = ("2024-05-14".parse()?, "5Y".parse()?);
+    /// let curve = CreditCurve::new(today, &[tenor], &[0.02], 0.4, Shape::Constant)?;
+    /// assert!((curve.survival(3.0)? - (-0.06f64).exp()).abs() < 1e-15);
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn survival(&self, years: f64) -> Result<f64> {
         Ok(self.span(years)?.survival(years))
     }
 
     /// The probability of default within `years` (Act/365F).
+    ///
+    /// # Errors
+    /// If `years` is not from 0 to 200.
     pub fn default_probability(&self, years: f64) -> Result<f64> {
         Ok(self.span(years)?.default_probability(years))
     }
 
     /// The hazard rate after `years` (Act/365F); at a maturity, that maturity's.
+    ///
+    /// # Errors
+    /// If `years` is not from 0 to 200.
     pub fn hazard_rate(&self, years: f64) -> Result<f64> {
         Ok(self.span(years)?.rate_at(years).max(0.0))
     }

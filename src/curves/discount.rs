@@ -39,18 +39,36 @@ pub(super) fn check_rate(rate: f64) -> Result<()> {
 
 impl DiscountCurve {
     /// One continuously compounded Act/365F rate for all dates.
+    ///
+    /// # Errors
+    /// If the rate is outside −0.2 to 1, as when it is in percent.
+    ///
+    /// # Example
+    /// ```
+    /// use conic_cds::*;
+    ///
+    /// let curve = DiscountCurve::flat("2024-05-14".parse()?, 0.04)?;
+    /// assert!((curve.discount_factor(2.0)? - (-0.08f64).exp()).abs() < 1e-15);
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn flat(date: Date, rate: f64) -> Result<Self> {
         check_rate(rate)?;
         Self::from_sorted(date, vec![date + 365], vec![rate])
     }
 
     /// Continuously compounded Act/365F zero rates at dates or tenors, in any order.
+    ///
+    /// # Errors
+    /// If the lengths differ, a node is past or comes twice, or a rate is out of range.
     pub fn from_zero_rates(date: Date, dates: &[Maturity], rates: &[f64]) -> Result<Self> {
         check_lengths((dates.len(), "dates"), (rates.len(), "rates"))?;
         Self::from_nodes(date, dates, |index, _| check_rate(rates[index]).map(|()| rates[index]))
     }
 
     /// Discount factors at dates or tenors, in any order.
+    ///
+    /// # Errors
+    /// As for [`DiscountCurve::from_zero_rates`].
     pub fn from_discount_factors(date: Date, dates: &[Maturity], factors: &[f64]) -> Result<Self> {
         check_lengths((dates.len(), "dates"), (factors.len(), "factors"))?;
         Self::from_nodes(date, dates, |index, years| {
@@ -117,6 +135,9 @@ impl DiscountCurve {
     }
 
     /// The value on the curve's date of 1 paid after `years` (Act/365F).
+    ///
+    /// # Errors
+    /// If `years` is not from 0 to 200.
     pub fn discount_factor(&self, years: f64) -> Result<f64> {
         check_years(years, self.date)?;
         Ok(self.log_factor(years).exp())
@@ -128,7 +149,10 @@ impl DiscountCurve {
     }
 
     /// The same curve, labelled with a currency code.
-    pub(crate) fn in_currency(self, currency: Option<&str>) -> Result<Self> {
+    ///
+    /// # Errors
+    /// If the code is not three letters.
+    pub fn in_currency(self, currency: Option<&str>) -> Result<Self> {
         let code = currency.map(|code| code.trim().to_ascii_uppercase());
         if let Some(code) = &code {
             ensure!(
@@ -139,15 +163,18 @@ impl DiscountCurve {
         Ok(Self { currency: code.map(Arc::from), ..self })
     }
 
-    pub(crate) fn currency(&self) -> Option<&str> {
+    /// The currency code, if the curve has one.
+    pub fn currency(&self) -> Option<&str> {
         self.currency.as_deref()
     }
 
-    pub(crate) fn dates(&self) -> &[Date] {
+    /// The dates of the nodes, in time order.
+    pub fn dates(&self) -> &[Date] {
         &self.nodes.dates
     }
 
-    pub(crate) fn zero_rates(&self) -> &[f64] {
+    /// The continuously compounded Act/365F zero rate at each node.
+    pub fn zero_rates(&self) -> &[f64] {
         &self.nodes.zero_rates
     }
 

@@ -1,11 +1,27 @@
-//! The ISDA Standard Model's discount curve, bootstrapped from par rates.
+//! The ISDA Standard Model's discount curve, bootstrapped from par rates as in its
+//! `JpmcdsBuildIRZeroCurve`.
 
-use super::conventions::Conventions;
-use super::discount::check_rate;
-use super::{DiscountCurve, Overrides, in_time_order};
+use super::checks::in_time_order;
+use super::conventions::{Conventions, RateOverrides};
+use super::discount::{DiscountCurve, check_rate};
 use crate::error::{Result, Short, ensure};
 use crate::numerics::roots::{Sample, Search, Termination};
 use crate::time::{Date, Maturity, Tenor};
+
+/// The par rates of one curve, by tenor.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum ParRates<'a> {
+    /// As in ISDA's rate files of the LIBOR years.
+    DepositsAndSwaps {
+        /// Money-market rates.
+        deposits: &'a [(Tenor, f64)],
+        /// The fixed rates of swaps.
+        swaps: &'a [(Tenor, f64)],
+    },
+    /// The fixed rates of overnight-index swaps.
+    Overnight(&'a [(Tenor, f64)]),
+}
 
 /// A deposit or a swap's fixed leg with its principal: worth 1 on the spot date.
 struct Instrument {
@@ -61,6 +77,7 @@ impl SpotCurve {
         let last = self.0.len();
         let guess = self.0[last - 1].1.exp();
         self.0.push((instrument.end, 0.0));
+        // The limit is above the factor of a century at the lowest rate allowed, exp(20).
         let search = Search { limit: 1e9, tolerance: 0.0, step_tolerance: 1e-9 };
         let found = search.run(guess, |factor| {
             let factor = factor.max(1e-200);
@@ -87,34 +104,62 @@ impl SpotCurve {
 
 impl DiscountCurve {
     /// The ISDA standard curve from deposit and swap rates, with the currency's conventions.
+    ///
+    /// # Errors
+    /// As for [`DiscountCurve::from_par_rates`].
     pub fn from_deposits_and_swaps(
         date: Date,
         currency: &str,
         deposits: &[(Tenor, f64)],
         swaps: &[(Tenor, f64)],
     ) -> Result<Self> {
-        Self::from_par_rates(date, currency, Some(deposits), swaps, Overrides::default())
+        Self::from_par_rates(
+            date,
+            currency,
+            ParRates::DepositsAndSwaps { deposits, swaps },
+            RateOverrides::default(),
+        )
     }
 
     /// The ISDA standard curve from overnight-index swap rates, with the currency's conventions.
+    ///
+    /// # Errors
+    /// As for [`DiscountCurve::from_par_rates`].
+    ///
+    /// # Example
+    /// ```
+    /// use conic_cds::*;
+    ///
+    /// let swaps = [("1Y".parse()?, 0.0515), ("5Y".parse()?, 0.0424)];
+    /// let curve = DiscountCurve::from_overnight_swaps("2024-05-14".parse()?, "USD", &swaps)?;
+    /// assert_eq!(curve.dates()[0].to_string(), "2025-05-16");
+    /// # Ok::<(), Error>(())
+    /// ```
     pub fn from_overnight_swaps(
         date: Date,
         currency: &str,
         swaps: &[(Tenor, f64)],
     ) -> Result<Self> {
-        Self::from_par_rates(date, currency, None, swaps, Overrides::default())
+        Self::from_par_rates(date, currency, ParRates::Overnight(swaps), RateOverrides::default())
     }
 
-    /// With `deposits` of `None`, the swaps are overnight-index swaps.
-    pub(crate) fn from_par_rates(
+    /// The ISDA standard curve, with other conventions or of another currency.
+    ///
+    /// # Errors
+    /// If a convention is neither built in nor given, a tenor comes twice, or no discount factor
+    /// gives a rate.
+    pub fn from_par_rates(
         date: Date,
         currency: &str,
-        deposits: Option<&[(Tenor, f64)]>,
-        swaps: &[(Tenor, f64)],
-        overrides: Overrides,
+        rates: ParRates,
+        overrides: RateOverrides,
     ) -> Result<Self> {
-        let conventions = overrides.resolve(date.in_range()?, currency, deposits.is_none())?;
-        let deposits = deposits.unwrap_or_default().iter().map(|&quote| (quote, false));
+        let (deposits, swaps, is_overnight) = match rates {
+            ParRates::DepositsAndSwaps { deposits, swaps } => (deposits, swaps, false),
+            ParRates::Overnight(swaps) => (&[][..], swaps, true),
+        };
+        let conventions = overrides.resolve(date.in_range()?, currency, is_overnight)?;
+        let deposits = deposits.iter().map(|&quote| (quote, false));
         let mut instruments = deposits
             .chain(swaps.iter().map(|&quote| (quote, true)))
             .map(|(quote, is_swap)| conventions.instrument(quote, is_swap))

@@ -6,8 +6,9 @@ use pyo3::types::{PyDict, PyString, PyTuple};
 
 use super::arrays::{self, Numbers, frozen};
 use super::discount::PyDiscountCurve;
-use super::fit::{PyFit, settings, settings_keywords};
+use super::fit::PyFit;
 use super::quotes::{coupons, keywords, labels, strip};
+use super::settings::{options, settings};
 use super::support::{self, Object, poll};
 use crate::calibrate::{BatchQuotes, Calibrator, Outcome, QuoteConventions, Settings};
 use crate::error::{Result, ensure};
@@ -69,7 +70,7 @@ impl PyCalibrator {
         py: Python<'py>,
     ) -> PyResult<(Vec<String>, PyDiscountCurve, Bound<'py, PyDict>)> {
         let keywords = keywords(py, &self.0.conventions)?;
-        keywords.update(settings_keywords(py, self.0.settings())?.as_mapping())?;
+        keywords.update(options(py, self.0.settings())?.as_mapping())?;
         Ok((
             labels(&self.0.conventions.strip.tenors),
             PyDiscountCurve(self.0.discount().clone()),
@@ -88,7 +89,7 @@ impl PyCalibrator {
     }
 
     fn calibrate(&self, bid: &Object, ask: &Object) -> PyResult<PyFit> {
-        PyFit::announce(
+        PyFit::with_warning(
             bid.py(),
             self.0.calibrate(&arrays::list(bid, "bid")?, &arrays::list(ask, "ask")?)?,
         )
@@ -155,7 +156,7 @@ impl PyBatch {
     }
 
     fn fit(&self, py: Python<'_>, name: usize) -> PyResult<PyFit> {
-        PyFit::announce(py, self.0.fit_one(&self.1, name)?)
+        PyFit::with_warning(py, self.0.fit_one(&self.1, name)?)
     }
 
     /// The arguments of `Calibrator.batch` that give this batch again.

@@ -22,7 +22,7 @@ pub struct PyCds(pub Cds);
 
 impl Hash for PyCds {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        (self.0.trade_date, self.0.maturity(), self.0.notional.to_bits()).hash(state);
+        (self.0.trade_date(), self.0.maturity(), self.0.notional().to_bits()).hash(state);
     }
 }
 
@@ -65,7 +65,7 @@ impl PyCds {
     /// The day of the trade.
     #[getter]
     fn trade_date(&self) -> Date {
-        self.0.trade_date
+        self.0.trade_date()
     }
 
     /// The last day of protection.
@@ -77,37 +77,34 @@ impl PyCds {
     /// The running coupon, as a fraction a year.
     #[getter]
     fn coupon(&self) -> f64 {
-        self.0.coupon
+        self.0.coupon()
     }
 
     /// The size of the contract in money; always positive.
     #[getter]
     fn notional(&self) -> f64 {
-        self.0.notional
+        self.0.notional()
     }
 
     /// `buy` or `sell`: which way the holder has traded protection.
     #[getter]
     fn side(&self) -> String {
-        self.0.side.to_string()
+        self.0.side().to_string()
     }
 
     /// The coupon periods from the trade date on, as rows that print as a table.
     #[getter]
     fn schedule<'py>(&self, py: Python<'py>) -> PyResult<Object<'py>> {
         let module = py.import("conic_cds._schedule")?;
-        let (row, periods) = (module.getattr("Period")?, &self.0.schedule.periods);
-        let rows = periods.iter().map(|period| {
-            let end = (period.last_day + 1).min(self.maturity());
-            let amount = self.0.notional * self.0.coupon * f64::from(period.days()) / 360.0;
-            row.call1((period.start, end, period.payment, period.days(), amount))
-        });
+        let row = module.getattr("Period")?;
+        let coupons = self.0.schedule().into_iter();
+        let rows = coupons.map(|it| row.call1((it.start, it.end, it.payment, it.days, it.amount)));
         module.getattr("Schedule")?.call1((rows.collect::<PyResult<Vec<_>>>()?,))
     }
 
     fn __repr__(&self) -> String {
-        let Cds { trade_date, coupon, notional, side, schedule } = &self.0;
-        let calendar = dates::holidays(&schedule.calendar)
+        let Cds { trade_date, coupon, notional, side, .. } = &self.0;
+        let calendar = dates::holidays(self.0.calendar())
             .map_or_else(String::new, |days| format!(", calendar=<{} holidays>", days.len()));
         format!(
             "CDS('{trade_date}', '{}', coupon={coupon}, notional={notional}, \
@@ -120,11 +117,16 @@ impl PyCds {
         let keywords =
             [("coupon", self.coupon()), ("notional", self.notional())].into_py_dict(py)?;
         keywords.set_item("side", self.side())?;
-        keywords.set_item("calendar", dates::holidays(&self.0.schedule.calendar))?;
+        keywords.set_item("calendar", dates::holidays(self.0.calendar()))?;
         reduce(
             py.get_type::<Self>().into_any(),
             (self.trade_date(), self.maturity()).into_pyobject(py)?,
             keywords,
         )
     }
+}
+
+#[pyfunction]
+pub fn check_coupon(#[pyo3(from_py_with = arrays::coupon)] coupon: f64) -> Result<()> {
+    crate::cds::check_coupon(coupon)
 }

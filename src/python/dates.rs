@@ -72,6 +72,12 @@ pub fn date(object: &Object, name: &str) -> Result<Date> {
     })
 }
 
+/// Any form of date that the package takes, as a `datetime.date`.
+#[pyfunction]
+pub fn as_date(date: Option<&Object>) -> Result<Option<Date>> {
+    date.map(|it| self::date(it, "date")).transpose()
+}
+
 pub fn maturity(object: &Object, name: &str) -> Result<Maturity> {
     if let Ok(text) = object.cast::<PyString>() {
         return text.to_str().map_err(|_| wrong_type(name, object, "a tenor like 5Y"))?.parse();

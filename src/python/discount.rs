@@ -8,7 +8,7 @@ use pyo3::types::{IntoPyDict, PyTuple, PyType};
 
 use super::support::{Object, reduce, wrong_type};
 use super::{arrays, dates};
-use crate::curves::{DiscountCurve, Overrides};
+use crate::curves::{DiscountCurve, ParRates, RateOverrides};
 use crate::error::{Result, ensure};
 use crate::time::{Date, Tenor};
 
@@ -114,7 +114,7 @@ impl PyDiscountCurve {
             ois.is_none() || (deposits.is_none() && swaps.is_none()),
             "ois is given beside deposits or swaps; a curve is built from one or the other"
         );
-        let overrides = Overrides {
+        let overrides = RateOverrides {
             spot_date: spot_date.map(|it| dates::date(it, "spot_date")).transpose()?,
             deposit_day_count: deposit_day_count.map(str::parse).transpose()?,
             swap_day_count: swap_day_count.map(str::parse).transpose()?,
@@ -122,18 +122,13 @@ impl PyDiscountCurve {
             bad_day: bad_day.map(str::parse).transpose()?,
             calendar: calendar.map(|it| dates::calendar(Some(it))).transpose()?,
         };
-        let (deposits, swaps) = match ois {
-            Some(_) => (None, par_rates(ois, "ois")?),
-            None => (Some(par_rates(deposits, "deposits")?), par_rates(swaps, "swaps")?),
+        let (deposits, swaps) = (par_rates(deposits, "deposits")?, par_rates(swaps, "swaps")?);
+        let rates = match ois {
+            Some(_) => ParRates::Overnight(&par_rates(ois, "ois")?),
+            None => ParRates::DepositsAndSwaps { deposits: &deposits, swaps: &swaps },
         };
-        DiscountCurve::from_par_rates(
-            dates::date(date, "date")?,
-            currency,
-            deposits.as_deref(),
-            &swaps,
-            overrides,
-        )
-        .map(Self)
+        DiscountCurve::from_par_rates(dates::date(date, "date")?, currency, rates, overrides)
+            .map(Self)
     }
 
     /// The valuation date.

@@ -5,51 +5,27 @@ use std::sync::Arc;
 
 use numpy::PyArray1;
 use pyo3::prelude::*;
-use pyo3::types::{IntoPyDict, PyDict};
+use pyo3::types::PyDict;
 
 use super::arrays::{self, Numbers, frozen};
 use super::credit::PyCreditCurve;
+use super::dates;
 use super::discount::PyDiscountCurve;
 use super::pricing::two_prices;
 use super::quotes::{PyQuotes, labels};
 use super::results::PyBidAsk;
+use super::settings::{options, settings};
 use super::support::{Object, warn};
-use super::{dates, distortion};
 use crate::calibrate::{Fit, Pillar, Settings};
-use crate::error::Result;
+use crate::error::{Result, ensure};
 use crate::time::Date;
-
-/// `(distortion, shape, payoff, integration, on_failure)`.
-pub fn settings(options: &Object) -> PyResult<Settings> {
-    let (psi, shape, payoff, integration, on_failure): (Object, Object, Object, Object, Object) =
-        options.extract()?;
-    let text = |option: &Object| option.str()?.to_str().map(str::to_owned);
-    let model =
-        distortion::model(distortion::distortion(&psi)?, &text(&payoff)?, &text(&integration)?)?;
-    Ok(Settings { model, shape: text(&shape)?.parse()?, on_failure: text(&on_failure)?.parse()? })
-}
-
-/// The keyword arguments that give these settings again, in the order of [`settings`].
-pub fn settings_keywords<'py>(
-    py: Python<'py>,
-    settings: &Settings,
-) -> PyResult<Bound<'py, PyDict>> {
-    let Settings { model, shape, on_failure } = settings;
-    let keywords =
-        [("distortion", distortion::to_python(py, &model.distortion)?)].into_py_dict(py)?;
-    keywords.set_item("shape", shape.to_string())?;
-    keywords.set_item("payoff", model.payoff.to_string())?;
-    keywords.set_item("integration", model.integration.to_string())?;
-    keywords.set_item("on_failure", on_failure.to_string())?;
-    Ok(keywords)
-}
 
 #[pyclass(frozen, subclass, name = "Fit", module = "conic_cds._core")]
 pub struct PyFit(pub Arc<Fit>);
 
 impl PyFit {
     /// Warns of a hazard rate that the quotes do not determine. A floored one was asked for.
-    pub fn announce(py: Python<'_>, fit: Fit) -> PyResult<Self> {
+    pub fn with_warning(py: Python<'_>, fit: Fit) -> PyResult<Self> {
         warn(py, fit.curve().warning(), 1)?;
         Ok(Self(Arc::new(fit)))
     }
@@ -61,7 +37,10 @@ pub fn calibrate(
     discount: &Bound<'_, PyDiscountCurve>,
     #[pyo3(from_py_with = settings)] options: Settings,
 ) -> PyResult<PyFit> {
-    PyFit::announce(quotes.py(), crate::calibrate(&quotes.get().0, &discount.get().0, &options)?)
+    PyFit::with_warning(
+        quotes.py(),
+        crate::calibrate(&quotes.get().0, &discount.get().0, &options)?,
+    )
 }
 
 /// The one-price `CreditCurve` that reprices the mid of each quote, as in the ISDA Standard Model.
@@ -79,8 +58,30 @@ pub fn bootstrap(
     Ok(PyCreditCurve(curve))
 }
 
-/// Per tenor: `λ_b`, `λ_a`, the two assumptions, and the appendix's condition.
-type Diagnosis = (f64, f64, bool, bool, bool);
+/// A fit's pillars as lists, under the names that saved files give them.
+#[derive(FromPyObject, IntoPyObject)]
+#[pyo3(from_item_all)]
+struct Pillars {
+    #[pyo3(from_py_with = floats)]
+    hazard_rates: Vec<f64>,
+    #[pyo3(from_py_with = floats)]
+    gammas: Vec<f64>,
+    status: Vec<String>,
+    iterations: Vec<u32>,
+}
+
+fn floats(object: &Object) -> PyResult<Vec<f64>> {
+    object.try_iter()?.map(|item| Ok(arrays::number(&item?, "a result")?)).collect()
+}
+
+#[derive(IntoPyObject)]
+struct Diagnostics {
+    lambda_bid: Vec<f64>,
+    lambda_ask: Vec<f64>,
+    assumption_1: Vec<bool>,
+    assumption_2: Vec<bool>,
+    monotone: Vec<bool>,
+}
 
 #[pymethods]
 impl PyFit {
@@ -89,18 +90,19 @@ impl PyFit {
         Self(core.get().0.clone())
     }
 
-    /// A fit from saved results: per tenor the hazard rate, gamma, status and iterations.
     #[staticmethod]
-    fn _from_results(
+    fn _from_pillars(
         quotes: &Bound<'_, PyQuotes>,
         discount: &Bound<'_, PyDiscountCurve>,
         #[pyo3(from_py_with = settings)] options: Settings,
-        results: Vec<(Object, Object, String, u32)>,
+        pillars: Pillars,
     ) -> Result<Self> {
-        let pillars = results.into_iter().map(|(rate, gamma, status, iterations)| {
-            let (hazard_rate, gamma) =
-                (arrays::number(&rate, "hazard_rate")?, arrays::number(&gamma, "gamma")?);
-            Ok(Pillar { hazard_rate, gamma, status: status.parse()?, iterations })
+        let Pillars { hazard_rates, gammas, status, iterations } = pillars;
+        let lengths = [gammas.len(), status.len(), iterations.len()];
+        ensure!(lengths == [hazard_rates.len(); 3], "its results differ in length");
+        let pillars = (0..gammas.len()).map(|at| {
+            let (hazard_rate, gamma, iterations) = (hazard_rates[at], gammas[at], iterations[at]);
+            Ok(Pillar { hazard_rate, gamma, status: status[at].parse()?, iterations })
         });
         let pillars = pillars.collect::<Result<_>>()?;
         Ok(Self(Arc::new(Fit::from_pillars(
@@ -111,19 +113,24 @@ impl PyFit {
         )?)))
     }
 
-    fn _results(&self) -> Vec<(f64, f64, String, u32)> {
-        self.0
-            .pillars()
-            .iter()
-            .map(|it| (it.hazard_rate, it.gamma, it.status.to_string(), it.iterations))
-            .collect()
+    fn _pillars(&self) -> Pillars {
+        Pillars {
+            hazard_rates: self.0.curve().hazard_rates().into(),
+            gammas: self.0.gammas(),
+            status: self.status(),
+            iterations: self.0.pillars().iter().map(|it| it.iterations).collect(),
+        }
     }
 
-    fn _diagnostics(&self) -> Result<Vec<Diagnosis>> {
-        let rows = self.0.diagnostics()?.into_iter();
-        Ok(rows
-            .map(|it| (it.lambda_bid, it.lambda_ask, it.assumption_1, it.assumption_2, it.monotone))
-            .collect())
+    fn _diagnostics(&self) -> Result<Diagnostics> {
+        let rows = self.0.diagnostics()?;
+        Ok(Diagnostics {
+            lambda_bid: rows.iter().map(|it| it.lambda_bid).collect(),
+            lambda_ask: rows.iter().map(|it| it.lambda_ask).collect(),
+            assumption_1: rows.iter().map(|it| it.assumption_1).collect(),
+            assumption_2: rows.iter().map(|it| it.assumption_2).collect(),
+            monotone: rows.iter().map(|it| it.monotone).collect(),
+        })
     }
 
     /// The quotes that were fitted, in time order.
@@ -141,7 +148,7 @@ impl PyFit {
     /// The keyword arguments of `calibrate` that made this fit, as a new dictionary.
     #[getter]
     fn options<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
-        settings_keywords(py, self.0.settings())
+        options(py, self.0.settings())
     }
 
     /// The risk-neutral credit curve.
@@ -174,8 +181,8 @@ impl PyFit {
         frozen(py, self.0.gammas())
     }
 
-    /// For each tenor `ok`, `floored` (its hazard rate was set to zero) or `undetermined` (its
-    /// quotes barely depend on its hazard rate).
+    /// For each tenor `ok`, `floored` (its hazard rate was set to zero) or `undetermined` (another
+    /// hazard rate fits as well, or could not be ruled out).
     #[getter]
     fn status(&self) -> Vec<String> {
         labels(&self.0.statuses())

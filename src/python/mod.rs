@@ -12,6 +12,7 @@ mod pricing;
 mod quotes;
 mod results;
 mod risk;
+mod settings;
 mod support;
 mod table;
 mod text;
@@ -23,12 +24,15 @@ mod _core {
     #[pymodule_export]
     use super::{
         batch::{PyBatch, PyCalibrator},
-        cds::PyCds,
+        cds::{PyCds, check_coupon},
         credit::PyCreditCurve,
+        dates::as_date,
         discount::PyDiscountCurve,
         distortion::{acceptability, choquet, distort},
         fit::{PyFit, bootstrap, calibrate},
-        pricing::{bid_ask, implied_gamma, price, spread_to_upfront, upfront_to_spread},
+        pricing::{
+            bid_ask, implied_gamma, price, settlement, spread_to_upfront, upfront_to_spread,
+        },
         quotes::PyQuotes,
         results::{PyBidAsk, PyPrice},
         risk::{PyRisk, close_out, risk},

@@ -1,5 +1,7 @@
 //! Prices and quote conversions, for one contract or many.
 
+use std::collections::BTreeMap;
+
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use pyo3::types::PyFloat;
@@ -11,7 +13,7 @@ use super::discount::PyDiscountCurve;
 use super::distortion::model;
 use super::results::{PyBidAsk, PyPrice};
 use super::support::{self, Object, map_many};
-use crate::cds::{self, Cds, QuoteKind};
+use crate::cds::{self, Cds, Converter, Settlement};
 use crate::conic::{self, BidAsk, Distortion, Model, OneSided};
 use crate::error::{Result, invalid};
 
@@ -35,13 +37,8 @@ pub fn price(
     match cds.cast::<PyCds>() {
         Ok(one) => price(&one.get().0).map(PyPrice::one),
         Err(_) => {
-            let prices = map_many(
-                cds.py(),
-                ("cds", &contracts(cds, "cds")?),
-                PRICES_PER_JOB,
-                threads,
-                price,
-            )?;
+            let prices =
+                map_many(cds.py(), "cds", &contracts(cds, "cds")?, PRICES_PER_JOB, threads, price)?;
             Ok(PyPrice::many(cds.py(), &prices))
         }
     }
@@ -60,7 +57,8 @@ pub fn two_prices(
         Err(_) => {
             let prices = map_many(
                 cds.py(),
-                ("cds", &contracts(cds, "cds")?),
+                "cds",
+                &contracts(cds, "cds")?,
                 4 * model.curves_per_job(),
                 threads,
                 prices,
@@ -130,26 +128,21 @@ pub fn implied_gamma(
     conic::implied_gamma(&cds.get().0, &curve.get().0, &discount.get().0, quote, &model)
 }
 
-fn convert<'py>(
+fn map_quotes<'py>(
     quotes: &Object<'py>,
-    kind: QuoteKind,
-    function: impl Fn(f64) -> Result<f64> + Sync,
+    name: &str,
+    function: impl Fn(&f64) -> Result<f64> + Sync,
 ) -> PyResult<Object<'py>> {
-    let (py, checked) =
-        (quotes.py(), |&quote: &f64| kind.check(quote).and_then(|()| function(quote)));
+    let py = quotes.py();
     if let Ok(one) = quotes.cast::<PyFloat>() {
-        return checked(&one.value())?.into_bound_py_any(py);
+        return function(&one.value())?.into_bound_py_any(py);
     }
-    let name = kind.to_string();
-    let numbers = Numbers::new(quotes, &name)?;
-    match numbers.shape[..] {
-        [] => numbers.map(|quote| checked(&quote))?,
-        _ => Numbers {
-            values: map_many(py, (&name, &numbers.values), PRICES_PER_JOB, None, checked)?,
-            ..numbers
-        },
-    }
-    .into_python(py)
+    let Numbers { values, shape } = Numbers::new(quotes, name)?;
+    let values = match shape[..] {
+        [] => vec![function(&values[0])?],
+        _ => map_many(py, name, &values, PRICES_PER_JOB, None, function)?,
+    };
+    Numbers { values, shape }.into_python(py)
 }
 
 /// The clean upfront per unit notional, positive when the buyer pays, of a quoted `spread`: one or
@@ -165,11 +158,8 @@ pub fn spread_to_upfront<'py>(
     discount: &Bound<'py, PyDiscountCurve>,
     #[pyo3(from_py_with = arrays::recovery)] recovery: f64,
 ) -> PyResult<Object<'py>> {
-    let cds = &cds.get().0;
-    let timeline = cds.flat_timeline(&discount.get().0, recovery)?;
-    convert(spread, QuoteKind::Spread, |spread| {
-        Ok(timeline.upfront_of(spread, 1.0 - recovery, cds.coupon)?.value)
-    })
+    let converter = Converter::new(&cds.get().0, &discount.get().0, recovery)?;
+    map_quotes(spread, "spread", |&spread| converter.upfront(spread))
 }
 
 /// The quoted spread, as a fraction, of a clean `upfront` per unit notional: one or many.
@@ -181,9 +171,19 @@ pub fn upfront_to_spread<'py>(
     discount: &Bound<'py, PyDiscountCurve>,
     #[pyo3(from_py_with = arrays::recovery)] recovery: f64,
 ) -> PyResult<Object<'py>> {
-    let cds = &cds.get().0;
-    let timeline = cds.flat_timeline(&discount.get().0, recovery)?;
-    convert(upfront, QuoteKind::Upfront, |upfront| {
-        timeline.spread_of(upfront, 1.0 - recovery, cds.coupon)
-    })
+    let converter = Converter::new(&cds.get().0, &discount.get().0, recovery)?;
+    map_quotes(upfront, "upfront", |&upfront| converter.spread(upfront))
+}
+
+/// The price and the cash amounts of a clean upfront, by name.
+#[pyfunction]
+pub fn settlement(
+    cds: &Bound<'_, PyCds>,
+    upfront: f64,
+    discount: &Bound<'_, PyDiscountCurve>,
+    recovery: f64,
+) -> Result<BTreeMap<&'static str, f64>> {
+    let Settlement { price, accrued, cash_settlement } =
+        Converter::new(&cds.get().0, &discount.get().0, recovery)?.settlement(upfront);
+    Ok([("price", price), ("accrued", accrued), ("cash_settlement", cash_settlement)].into())
 }

@@ -125,8 +125,15 @@ pub fn risk(cds: Bound<'_, PyCds>, fit: Bound<'_, PyFit>) -> Result<PyRisk> {
     })
 }
 
-/// `(fair, exit, cost, standalone_cost, shares, gamma)`.
-type CloseOut<'py> = (f64, f64, f64, f64, Bound<'py, PyArray1<f64>>, f64);
+#[derive(IntoPyObject)]
+pub struct CloseOut<'py> {
+    fair: f64,
+    exit: f64,
+    cost: f64,
+    standalone_cost: f64,
+    shares: Bound<'py, PyArray1<f64>>,
+    gamma: f64,
+}
 
 #[pyfunction]
 pub fn close_out<'py>(
@@ -137,6 +144,7 @@ pub fn close_out<'py>(
     let (py, fit, gamma) =
         (book.py(), &fit.get().0, gamma.map(|it| arrays::number(it, "gamma")).transpose()?);
     let book = contracts(book, "book")?;
-    let it = py.detach(|| crate::risk::close_out(&book, fit, gamma))?;
-    Ok((it.fair, it.exit, it.cost, it.standalone_cost, frozen(py, it.shares), it.gamma))
+    let crate::CloseOut { fair, exit, cost, standalone_cost, shares, gamma } =
+        py.detach(|| crate::close_out(&book, fit, gamma))?;
+    Ok(CloseOut { fair, exit, cost, standalone_cost, shares: frozen(py, shares), gamma })
 }

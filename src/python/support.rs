@@ -83,7 +83,8 @@ pub fn threads(object: Option<&Object>) -> Result<Option<usize>> {
 /// Maps on all cores with the interpreter released. The error is that of the first item to fail.
 pub fn map_many<Item: Sync, T: Send>(
     py: Python<'_>,
-    (name, items): (&str, &[Item]),
+    name: &str,
+    items: &[Item],
     per_job: usize,
     threads: Option<usize>,
     function: impl Fn(&Item) -> Result<T> + Sync,

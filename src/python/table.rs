@@ -6,7 +6,7 @@ use pyo3::prelude::*;
 use super::arrays::Numbers;
 use super::dates;
 use super::discount::PyDiscountCurve;
-use super::fit::settings;
+use super::settings::settings;
 use super::support::{self, Object, poll};
 use super::text::{Encoder, Texts};
 use crate::calibrate::{self, Curve, Quote, Row, Settings};

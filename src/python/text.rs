@@ -128,7 +128,7 @@ pub fn format_rows<'py>(
     });
     let (views, starts): (Vec<_>, Vec<_>) =
         (views.collect(), (0..rows).step_by(ROWS_PER_PART).collect());
-    let parts = map_many(py, ("part", &starts), 1, None, |&start| {
+    let parts = map_many(py, "part", &starts, 1, None, |&start| {
         let (mut text, mut digits) =
             (String::with_capacity(256 * ROWS_PER_PART), ryu::Buffer::new());
         for row in start..rows.min(start + ROWS_PER_PART) {

@@ -12,8 +12,11 @@ const MAX_HOLIDAYS_IN_A_MONTH: usize = 20;
 choice! {
     /// Where a rate instrument's date goes when it is not a business day.
     pub enum BadDay as "bad_day" {
+        /// To the next business day.
         Following = "following" | "F",
+        /// The same, but back if that is in the next month.
         ModifiedFollowing = "modified_following" | "M",
+        /// Nowhere.
         Unadjusted = "none" | "N",
     }
 }
@@ -27,6 +30,9 @@ pub struct Calendar {
 
 impl Calendar {
     /// Weekends and these holidays, in any order.
+    ///
+    /// # Errors
+    /// If they are so dense that they must be business days.
     pub fn new(holidays: impl IntoIterator<Item = Date>) -> Result<Self> {
         let mut holidays: Vec<_> = holidays.into_iter().filter(|day| day.weekday() < 5).collect();
         holidays.sort_unstable();
@@ -48,7 +54,10 @@ impl Calendar {
     }
 
     /// Reads an ISDA holiday file: one `YYYYMMDD` a line, and comments after `#`.
-    pub(crate) fn from_isda_text(text: &str) -> Result<Self> {
+    ///
+    /// # Errors
+    /// If a line is no date, or there is none.
+    pub fn from_isda_text(text: &str) -> Result<Self> {
         let mut holidays = Vec::new();
         for (number, line) in (1..).zip(text.replace("\r\n", "\n").split(['\n', '\r'])) {
             ensure!(
@@ -68,7 +77,8 @@ impl Calendar {
         Self::new(holidays)
     }
 
-    pub(crate) fn holidays(&self) -> &[Date] {
+    /// The holidays that fall on weekdays, in time order.
+    pub fn holidays(&self) -> &[Date] {
         self.holidays.as_deref().unwrap_or_default()
     }
 

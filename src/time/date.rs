@@ -22,13 +22,20 @@ pub struct Date(i32);
 
 impl Date {
     /// The date with this year, month and day.
+    ///
+    /// # Errors
+    /// If there is no such day from 1900 to 2399.
     pub fn new(year: i16, month: i8, day: i8) -> Result<Self> {
         let civil = civil::Date::new(year, month, day)
             .map_err(|cause| invalid!("{year}-{month:02}-{day:02} is not a date: {cause}"))?;
         Self::from_civil(civil).in_range()
     }
 
-    pub(crate) fn from_unix_days(days: i64) -> Result<Self> {
+    /// The date this many days after 1970-01-01.
+    ///
+    /// # Errors
+    /// If it is outside 1900 to 2399.
+    pub fn from_unix_days(days: i64) -> Result<Self> {
         let year = || 1970.0 + (days as f64 / 365.2425).floor();
         ensure!(RANGE.contains(&days), "a date near the year {} is outside 1900 to 2399", year());
         Ok(Self(days as i32))
@@ -39,7 +46,8 @@ impl Date {
         Self::from_unix_days(self.0.into())
     }
 
-    pub(crate) fn unix_days(self) -> i32 {
+    /// The days since 1970-01-01.
+    pub fn unix_days(self) -> i32 {
         self.0
     }
 
@@ -64,9 +72,9 @@ impl Date {
         Self::from_civil(self.civil().saturating_add(months.months()))
     }
 
-    /// Curve time from `origin` to this date.
+    /// Curve time, in Act/365F years, from `origin` to this date.
     #[inline]
-    pub(crate) fn years_since(self, origin: Self) -> f64 {
+    pub fn years_since(self, origin: Self) -> f64 {
         f64::from(self - origin) * DAY
     }
 }

@@ -6,16 +6,21 @@ use crate::choice::choice;
 choice! {
     /// A day count, named as in ISDA's rate files, where `ACT/365` means Act/Act ISDA.
     pub enum DayCount as "day count" {
+        /// Days over 360.
         Act360 = "ACT/360",
+        /// Days over 365.
         Act365Fixed = "ACT/365F",
+        /// Days over the length of their year.
         ActAct = "ACT/365" | "ACT/ACT",
+        /// The bond basis.
         Thirty360 = "30/360",
+        /// The Eurobond basis.
         ThirtyE360 = "30E/360",
     }
 }
 
 impl DayCount {
-    pub fn fraction(self, start: Date, end: Date) -> f64 {
+    pub(crate) fn fraction(self, start: Date, end: Date) -> f64 {
         let (from, to) = (start.civil(), end.civil());
         let years = f64::from(to.year() - from.year());
         match self {

@@ -6,10 +6,9 @@ mod day_count;
 mod tenor;
 mod tokyo;
 
-pub(crate) use calendar::BadDay;
-pub use calendar::Calendar;
+pub use calendar::{BadDay, Calendar};
 pub use date::Date;
 pub(crate) use date::{DAY, Quarter};
-pub(crate) use day_count::DayCount;
+pub use day_count::DayCount;
 pub(crate) use tenor::MAX_YEARS;
 pub use tenor::{Maturity, Roll, Tenor};

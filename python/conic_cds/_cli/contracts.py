@@ -131,13 +131,8 @@ def convert(spread: float | None, upfront: float | None, form: str | None, **giv
         raise InputError(
             "give either --spread, like --spread 58bp, or --upfront, like --upfront 2%"
         )
-    riskless = _core.CreditCurve(discount.date, [cds.maturity], [0.0])
-    accrued = _core.price(cds, riskless, discount).accrued
+    amounts = _core.settlement(cds, upfront, discount, recovery)
     row: dict[str, object] = {"date": discount.date, "maturity": cds.maturity, "coupon": cds.coupon}
-    row |= {"recovery": recovery, "spread": spread, "upfront": upfront, "price": 1 - upfront}
-    row |= {
-        "notional": cds.notional,
-        "accrued": accrued,
-        "cash_settlement": upfront * cds.notional - accrued,
-    }
+    row |= {"recovery": recovery, "spread": spread, "upfront": upfront}
+    row |= {"price": amounts.pop("price"), "notional": cds.notional, **amounts}
     _write(row, form, given["output"])

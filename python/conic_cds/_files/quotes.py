@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from conic_cds._core import CDS, DiscountCurve
+from conic_cds._core import as_date, check_coupon
 from conic_cds._files import dates, disk, headers, units
 from conic_cds._files.columns import Column, Mask, Sheet, group, same_name, text_of
 from conic_cds._files.notes import Notes, flag
@@ -43,10 +43,6 @@ class Given:
     date_order: dates.DateOrder | None = None
     decimal: Mark | None = None
     prefers_fractions: bool = False
-
-
-def as_date(date: DateLike | None) -> datetime.date | None:
-    return None if date is None else DiscountCurve.flat(date, 0.0).date
 
 
 def _distinct(
@@ -215,8 +211,8 @@ def _refuse_sections(whole: Sheet, kept: Sheet) -> None:
 def to_table(sheet: Sheet, given: Given, notes: Notes) -> QuoteTable:
     units.check_unit(given.unit)
     kind = None if given.kind is None else parse_kind(given.kind)
-    # The core's own checks, for their messages.
-    CDS("2020-01-01", "1Y", coupon=0.0 if given.coupon is None else given.coupon)
+    if given.coupon is not None:
+        check_coupon(given.coupon)
 
     whole = with_subheader(sheet)
     sheet = without_remarks(whole, columns_in(quote_columns(whole, kind)), notes)

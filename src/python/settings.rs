@@ -1,0 +1,32 @@
+//! The keywords of `calibrate`, as the dictionary that `_types.Options` describes.
+
+use pyo3::intern;
+use pyo3::prelude::*;
+use pyo3::types::{IntoPyDict, PyDict};
+
+use super::distortion;
+use super::support::Object;
+use crate::calibrate::Settings;
+
+pub fn settings(options: &Object) -> PyResult<Settings> {
+    let py = options.py();
+    let text = |name| options.get_item(name)?.str();
+    let model = distortion::model(
+        distortion::distortion(&options.get_item(intern!(py, "distortion"))?)?,
+        text(intern!(py, "payoff"))?.to_str()?,
+        text(intern!(py, "integration"))?.to_str()?,
+    )?;
+    let shape = text(intern!(py, "shape"))?.to_str()?.parse()?;
+    Ok(Settings { model, shape, on_failure: text(intern!(py, "on_failure"))?.to_str()?.parse()? })
+}
+
+pub fn options<'py>(py: Python<'py>, settings: &Settings) -> PyResult<Bound<'py, PyDict>> {
+    let Settings { model, shape, on_failure } = settings;
+    let options =
+        [("distortion", distortion::to_python(py, &model.distortion)?)].into_py_dict(py)?;
+    options.set_item("shape", shape.to_string())?;
+    options.set_item("payoff", model.payoff.to_string())?;
+    options.set_item("integration", model.integration.to_string())?;
+    options.set_item("on_failure", on_failure.to_string())?;
+    Ok(options)
+}
