@@ -9,17 +9,23 @@ macro_rules! choice {
         }
     ) => {
         $(#[$meta])*
-        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         #[non_exhaustive]
         $visibility enum $name {
             $($(#[$variant_meta])* $variant,)+
         }
 
+        impl $name {
+            pub(crate) fn name(self) -> &'static str {
+                match self {
+                    $(Self::$variant => $text,)+
+                }
+            }
+        }
+
         impl std::fmt::Display for $name {
             fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-                f.write_str(match self {
-                    $(Self::$variant => $text,)+
-                })
+                f.write_str(self.name())
             }
         }
 
@@ -29,11 +35,11 @@ macro_rules! choice {
             fn from_str(text: &str) -> $crate::Result<Self> {
                 match text {
                     $($text $(| $alias)* => Ok(Self::$variant),)+
-                    _ => Err($crate::error::invalid!(
+                    _ => Err($crate::Error::Input(format!(
                         "{} {text:?} is unknown; choose one of {}",
                         $what,
                         [$($text),+].join(", ")
-                    )),
+                    ))),
                 }
             }
         }

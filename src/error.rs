@@ -3,6 +3,8 @@
 use std::fmt;
 use std::sync::Arc;
 
+use crate::choice::choice;
+
 /// The result of anything in this crate that can fail.
 pub type Result<T> = std::result::Result<T, Error>;
 
@@ -29,25 +31,15 @@ pub enum Error {
     Interrupted(Arc<dyn std::error::Error + Send + Sync>),
 }
 
-/// Why no curve fits a quote.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Reason {
-    /// The quote is below its value at a hazard rate of zero.
-    NegativeHazardRate,
-    /// The quote is above its value at every hazard rate.
-    AboveDefaultPayout,
-    /// Bid and ask are further apart than at every γ.
-    TooWide,
-}
-
-impl fmt::Display for Reason {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::NegativeHazardRate => "needs a negative hazard rate",
-            Self::AboveDefaultPayout => "above what default pays",
-            Self::TooWide => "wider than any gamma gives",
-        })
+choice! {
+    /// Why no curve fits a quote.
+    pub enum Reason as "reason" {
+        /// The quote is below its value at a hazard rate of zero.
+        NegativeHazardRate = "needs a negative hazard rate",
+        /// The quote is above its value at every hazard rate.
+        AboveDefaultPayout = "above what default pays",
+        /// Bid and ask are further apart than at every γ.
+        TooWide = "wider than any gamma gives",
     }
 }
 

@@ -25,6 +25,7 @@
 //! | build curves and contracts | [`DiscountCurve`], [`CreditCurve`], [`Cds`] |
 //! | price | [`price`], [`bid_ask`], [`implied_gamma`], [`Converter`], [`choquet`] |
 //! | calibrate one name | [`calibrate`], [`bootstrap`], [`Calibrator`], [`Fit`] |
+//! | calibrate many | [`calibrate_all`], [`QuoteSet`], [`FitSet`], [`Calibrator::calibrate_many`] |
 //! | measure risk | [`risk`], [`close_out`], [`Fit::jacobian`] |
 //!
 //! "The paper" in these pages is that article, and equation numbers count its displayed equations.
@@ -44,7 +45,8 @@ mod risk;
 mod time;
 
 pub use calibrate::{
-    Calibrator, Diagnosis, Fit, OnFailure, Pillar, Quotes, Settings, Status, bootstrap, calibrate,
+    Calibrator, Diagnosis, Expired, Fit, FitSet, NameQuotes, OnFailure, Pillar, QuoteSet, Quotes,
+    Row, Settings, Status, bootstrap, calibrate, calibrate_all,
 };
 pub use cds::{
     Cds, Converter, Coupon, Price, QuoteKind, Settlement, Side, price, spread_to_upfront,

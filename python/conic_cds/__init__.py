@@ -44,6 +44,7 @@ __all__ = [
     "Diagnostics",
     "DiscountCurve",
     "Fit",
+    "Fits",
     "InputError",
     "Period",
     "Price",
@@ -56,12 +57,14 @@ __all__ = [
     "bid_ask",
     "bootstrap",
     "calibrate",
+    "calibrate_all",
     "calibrate_table",
     "choquet",
     "close_out",
     "distort",
     "implied_gamma",
     "load",
+    "load_all",
     "price",
     "read_quotes",
     "read_rates",
@@ -78,14 +81,17 @@ if TYPE_CHECKING:
     from conic_cds._files.quote_table import QuoteTable
     from conic_cds._files.quotes import read_quotes
     from conic_cds._files.rates import read_rates
-    from conic_cds._saved import load
-    from conic_cds._table import calibrate_table
+    from conic_cds._fits import Fits, load, load_all
+    from conic_cds._table import calibrate_all, calibrate_table
 else:
     # The readers and their libraries load on first use, so that importing needs NumPy alone.
     _ON_DEMAND = {
+        "Fits": "_fits",
         "QuoteTable": "_files.quote_table",
+        "calibrate_all": "_table",
         "calibrate_table": "_table",
-        "load": "_saved",
+        "load": "_fits",
+        "load_all": "_fits",
         "read_quotes": "_files.quotes",
         "read_rates": "_files.rates",
     }

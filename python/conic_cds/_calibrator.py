@@ -8,7 +8,8 @@ from collections import Counter
 from typing import TYPE_CHECKING, Any
 
 from conic_cds import _core
-from conic_cds._fit import Fit, distortion_name
+from conic_cds._fit import Fit
+from conic_cds._text import distortion_name
 from conic_cds._value import Value
 from conic_cds.errors import InputError
 
@@ -87,8 +88,7 @@ class Calibrator(Value):
         """
         self._check_columns(bid)
         self._check_columns(ask)
-        quotes = self._prepared.batch(bid, ask, coupon, recovery)
-        return Batch(self, quotes, *quotes.run(threads))
+        return Batch(self, self._prepared.calibrate_many(bid, ask, coupon, recovery, threads))
 
     def _check_columns(self, quotes: object) -> None:
         """A data frame is read by position, so its tenors must not be in another order."""
@@ -116,28 +116,40 @@ class Calibrator(Value):
 class Batch(Value):
     """The fits of many names. `batch[i]` is name `i`'s whole `Fit`, or raises its error.
 
-    `hazard_rates` (per year), `gammas` and `survival` (the probability, at each maturity) are
-    arrays of names by tenors in time order. They are NaN at a tenor that is not quoted, and from a
-    failing tenor on. Each name has a `status` (`ok`, `undetermined`, `floored`, `failed` or
-    `invalid`) and one of `messages`, which is empty when all is well.
+    The arrays are of names by tenors in time order. They are NaN at a tenor that is not quoted, and
+    from a failing tenor on.
     """
 
-    __slots__ = (  # noqa: RUF023 - the order of the constructor's arguments
-        "_calibrator",
-        "_quotes",
-        "hazard_rates",
-        "gammas",
-        "survival",
-        "status",
-        "messages",
-    )
     _calibrator: Calibrator
-    _quotes: _core.Batch
-    hazard_rates: t.Floats
-    gammas: t.Floats
-    survival: t.Floats
-    status: tuple[str, ...]
-    messages: tuple[str, ...]
+    _set: _core.FitSet
+
+    def __init__(self, calibrator: Calibrator, fits: _core.FitSet) -> None:
+        vars(self).update(_calibrator=calibrator, _set=fits)
+
+    @functools.cached_property
+    def hazard_rates(self) -> t.Floats:
+        """Per Act/365F year."""
+        return self._set.hazard_rates().reshape(-1, len(self.tenors))
+
+    @functools.cached_property
+    def gammas(self) -> t.Floats:
+        """The implied liquidity."""
+        return self._set.gammas().reshape(-1, len(self.tenors))
+
+    @functools.cached_property
+    def survival(self) -> t.Floats:
+        """The probability of no default by each maturity."""
+        return self._set.survival().reshape(-1, len(self.tenors))
+
+    @functools.cached_property
+    def status(self) -> tuple[str, ...]:
+        """Each name's worst: `ok`, then `floored`, `undetermined`, and `failed` or `invalid`."""
+        return self._set.statuses()
+
+    @functools.cached_property
+    def messages(self) -> tuple[str, ...]:
+        """All that went wrong with each name; empty when all is well."""
+        return tuple(map(self._set.message, range(len(self))))
 
     @property
     def tenors(self) -> list[str]:
@@ -150,25 +162,42 @@ class Batch(Value):
         return self._calibrator.maturities
 
     def __len__(self) -> int:
-        return len(self.status)
+        return len(self._set)
 
     def __getitem__(self, name: int) -> Fit:
         index = operator.index(name)
         if not -len(self) <= index < len(self):
             raise IndexError(f"there is no name {index} in a batch of {len(self)}")
-        return Fit(self._quotes.fit(index % len(self)))
+        return Fit(self._set.fit(index % len(self), warns=True))
 
     def _arguments(self) -> tuple[Any, ...]:
-        calibrator, quotes, *results = super()._arguments()
-        return calibrator, *quotes.arguments(), *results
+        return self._calibrator, self._set.columns()
 
-    @classmethod
-    def _restore(cls, calibrator: Calibrator, *rest: Any) -> Batch:
-        """Pickles call this with `_arguments`, so it must keep taking what it takes."""
-        return cls(calibrator, calibrator._prepared.batch(*rest[:4]), *rest[4:])
+    def __hash__(self) -> int:
+        return hash((self._calibrator, len(self)))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self)._restore, self._arguments()
+        return type(self)._from_columns, self._arguments()
+
+    @classmethod
+    def _from_columns(cls, calibrator: Calibrator, columns: dict[str, Any]) -> Batch:
+        """Pickles call this, so it must keep taking what it takes."""
+        return cls(calibrator, _core.FitSet(columns))
+
+    @classmethod
+    def _restore(
+        cls, calibrator: Calibrator, bid: Any, ask: Any, coupon: Any, recovery: Any, *shown: Any
+    ) -> Batch:
+        """Pickles of format 1 call this. They lack each tenor's status, so the names are fitted
+        again; the batch still shows what was saved."""
+        batch = cls(
+            calibrator, calibrator._prepared.calibrate_many(bid, ask, coupon, recovery, None)
+        )
+        for array in shown[:3]:
+            array.flags.writeable = False
+        names = ("hazard_rates", "gammas", "survival", "status", "messages")
+        vars(batch).update(zip(names, shown, strict=True))
+        return batch
 
     def __repr__(self) -> str:
         counts = ", ".join(f"{count} {status}" for status, count in Counter(self.status).items())

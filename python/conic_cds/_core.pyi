@@ -1,5 +1,5 @@
 import datetime
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from types import GenericAlias
 from typing import Any, Generic, Self, TypeAlias, TypeVar, final, overload
 
@@ -8,26 +8,28 @@ from typing_extensions import disjoint_base
 
 from conic_cds import _types as t
 from conic_cds._schedule import Schedule
+from conic_cds.errors import ConicCdsError, InputError
 
 __all__ = [
     "CDS",
     "SIMD_LEVEL",
-    "Batch",
     "BidAsk",
     "Calibrator",
     "CreditCurve",
     "DiscountCurve",
     "Fit",
+    "FitSet",
     "Price",
     "Quotes",
     "Risk",
     "__version__",
     "acceptability",
     "as_date",
+    "as_holidays",
     "bid_ask",
     "bootstrap",
     "calibrate",
-    "calibrate_table",
+    "calibrate_all",
     "check_coupon",
     "choquet",
     "close_out",
@@ -277,17 +279,31 @@ class Calibrator:
     def maturities(self) -> list[datetime.date]: ...
     def arguments(self) -> tuple[list[str], DiscountCurve, dict[str, Any]]: ...
     def calibrate(self, bid: ArrayLike, ask: ArrayLike) -> Fit: ...
-    def batch(
-        self, bid: ArrayLike, ask: ArrayLike, coupon: ArrayLike | None, recovery: ArrayLike | None
-    ) -> Batch: ...
+    def calibrate_many(
+        self,
+        bid: ArrayLike,
+        ask: ArrayLike,
+        coupon: ArrayLike | None,
+        recovery: ArrayLike | None,
+        threads: int | None,
+    ) -> FitSet: ...
 
 @final
-class Batch:
-    def run(
-        self, threads: int | None
-    ) -> tuple[t.Floats, t.Floats, t.Floats, tuple[str, ...], tuple[str, ...]]: ...
-    def fit(self, name: int) -> Fit: ...
-    def arguments(self) -> list[t.Floats | None]: ...
+class FitSet:
+    def __new__(cls, columns: dict[str, Any]) -> Self: ...
+    @staticmethod
+    def from_fits(fits: Sequence[Fit]) -> FitSet: ...
+    def columns(self) -> dict[str, Any]: ...
+    def __len__(self) -> int: ...
+    def fit(self, curve: int, warns: bool) -> Fit: ...
+    def errors(self) -> dict[int, ConicCdsError]: ...
+    def statuses(self) -> tuple[str, ...]: ...
+    def message(self, curve: int) -> str: ...
+    def expired(self) -> list[tuple[int, str]]: ...
+    def hazard_rates(self) -> t.Floats: ...
+    def gammas(self) -> t.Floats: ...
+    def survival(self) -> t.Floats: ...
+    def rows(self, threads: int | None, progress: Callable[[float], object]) -> dict[str, Any]: ...
 
 @final
 class Risk:
@@ -387,6 +403,7 @@ def settlement(
     cds: CDS, upfront: float, discount: DiscountCurve, recovery: float
 ) -> dict[str, float]: ...
 def as_date(date: t.DateLike | None) -> datetime.date | None: ...
+def as_holidays(calendar: t.Calendar | None) -> list[datetime.date] | None: ...
 def check_coupon(coupon: float) -> None: ...
 def calibrate(quotes: Quotes, discount: DiscountCurve, options: t.Options) -> Fit: ...
 def bootstrap(
@@ -394,15 +411,13 @@ def bootstrap(
 ) -> CreditCurve: ...
 def risk(cds: CDS, fit: Fit) -> Risk: ...
 def close_out(book: Iterable[CDS], fit: Fit, gamma: float | None) -> dict[str, Any]: ...
-def calibrate_table(
-    curves: Sequence[tuple[int, DiscountCurve | str, t.Kind, float]],
-    rows: t.Floats,
-    tenors: t.Dates,
-    roll: t.Roll | None,
-    calendar: t.Calendar | None,
+def calibrate_all(
+    quotes: t.QuoteColumns,
+    discounts: Sequence[DiscountCurve | InputError],
     options: t.Options,
     threads: int | None,
-) -> tuple[t.Integers, t.Integers, t.Floats, _Texts, _Texts]: ...
+    progress: Callable[[float], object],
+) -> FitSet: ...
 def format_rows(
     columns: Sequence[tuple[str, t.Floats | _Texts]],
     rows: int,

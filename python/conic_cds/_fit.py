@@ -8,7 +8,8 @@ import numpy as np
 
 from conic_cds import _core
 from conic_cds._diagnostics import Diagnostics
-from conic_cds._text import Tabular
+from conic_cds._text import Tabular, distortion_name
+from conic_cds.errors import InputError
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
@@ -48,15 +49,23 @@ class Fit(Tabular, _core.Fit):
         The quotes are also fitted with each of `distortions`, to show model risk. Needs the `plot`
         extra.
         """
-        from conic_cds._plot import plot
+        from conic_cds._plot import figure_of
 
-        return plot(self, distortions)
+        if isinstance(distortions, str):
+            raise InputError(f"distortions is {distortions!r}; give a list, like [{distortions!r}]")
+        others = (it for it in distortions if it != self.options["distortion"])
+        fits = [
+            calibrate(self.quotes, self.discount, **self.options | {"distortion": it})
+            for it in others
+        ]
+        return figure_of([self, *fits], f"Bid and ask calibration on {self.discount.date}")
 
     def save(self, path: t.PathLike) -> None:
         """Write the inputs and the result as JSON, whole or not at all, for `load`."""
+        from conic_cds._files.keys import Key
         from conic_cds._saved import save
 
-        save(path, [(self, [""])])
+        save(path, [(Key("", self.discount.date), self)])
 
     def _columns(self) -> dict[str, Any]:
         quotes, curve, maturities = self.quotes, self.curve, self.maturities
@@ -110,10 +119,6 @@ class Fit(Tabular, _core.Fit):
 
     def __hash__(self) -> int:
         return hash((self.quotes, self.discount))
-
-
-def distortion_name(distortion: t.Distortion) -> str:
-    return distortion if isinstance(distortion, str) else getattr(distortion, "__name__", "custom")
 
 
 def calibrate(

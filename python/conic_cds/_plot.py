@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from conic_cds import _core
+from conic_cds._core import Fit, bootstrap
 from conic_cds._extras import require
-from conic_cds._fit import Fit, calibrate, distortion_name
-from conic_cds.errors import CalibrationError, InputError
+from conic_cds._text import distortion_name
+from conic_cds.errors import CalibrationError
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-    from conic_cds._types import Distortion, Floats
+    from conic_cds._types import Floats
 
 _GREY = "0.45"
 _QUOTE_AXES = {
@@ -50,7 +50,7 @@ def _png(figure: Figure) -> bytes:
     return stream.getvalue()
 
 
-def figure_of(fits: list[Fit], title: str) -> Figure:
+def figure_of(fits: Sequence[Fit], title: str) -> Figure:
     figure: Figure = require("matplotlib.figure", "plot").Figure(
         figsize=(10, 7), layout="constrained"
     )
@@ -65,7 +65,7 @@ def figure_of(fits: list[Fit], title: str) -> Figure:
         probability.plot(years, 100 * fit.curve.default_probability(years), ".-", label=label)
         gamma.plot(years, fit.gammas, ".-", label=label)
     try:
-        mid = _core.bootstrap(first.quotes, first.discount, shape=first.options["shape"])
+        mid = bootstrap(first.quotes, first.discount, shape=first.options["shape"])
     except CalibrationError as error:
         hazard.plot([], [], " ", label=f"the mids have no curve at {error.tenor}")
     else:
@@ -95,15 +95,3 @@ def figure_of(fits: list[Fit], title: str) -> Figure:
     # A notebook knows how to show a figure only once pyplot has drawn one.
     vars(figure)["_repr_png_"] = functools.partial(_png, figure)
     return figure
-
-
-def plot(fit: Fit, distortions: Sequence[Distortion]) -> Figure:
-    if isinstance(distortions, str):
-        raise InputError(f"distortions is {distortions!r}; give a list, like [{distortions!r}]")
-    fits = [fit]
-    for distortion in distortions:
-        if distortion != fit.options["distortion"]:
-            options = fit.options
-            options["distortion"] = distortion
-            fits.append(calibrate(fit.quotes, fit.discount, **options))
-    return figure_of(fits, f"Bid and ask calibration on {fit.discount.date}")

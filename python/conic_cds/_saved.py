@@ -1,29 +1,28 @@
 """Fits as JSON files. `docs/files.md` describes the format."""
 
+import contextlib
 import json
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from conic_cds._core import DiscountCurve, Quotes, __version__, as_date
+from conic_cds._core import DiscountCurve, Fit, Quotes, __version__, as_date
 from conic_cds._files import disk
-from conic_cds._files.columns import same_name
+from conic_cds._files.keys import QUALIFIERS, Key, KeyIndex
 from conic_cds._files.notes import Notes, flag
-from conic_cds._files.quote_table import QUALIFIERS
 from conic_cds._files.sheets import decode
-from conic_cds._fit import Fit
 from conic_cds._types import DateLike, PathLike
 from conic_cds.errors import InputError
 
 FORMAT, VERSION = "conic-cds fit", 1
 
 
-def _to_entry(fit: Fit, name: str, *qualifiers: str) -> dict[str, Any]:
+def _to_entry(key: Key, fit: Fit) -> dict[str, Any]:
     quotes, discount = fit.quotes, fit.discount
     if not isinstance(fit.options["distortion"], str):
         raise InputError("a distortion function cannot be written as JSON; pickle this fit instead")
     return {
-        "name": name,
-        **{role: it for role, it in zip(QUALIFIERS, qualifiers, strict=False) if it},
+        "name": key.name,
+        **{role: it for role, it in zip(QUALIFIERS, key.qualifiers, strict=True) if it},
         "date": str(discount.date),
         "quotes": {
             "tenors": quotes.tenors,
@@ -55,7 +54,7 @@ def _from_entry(entry: dict[str, Any]) -> Fit:
     discount = DiscountCurve.from_zero_rates(
         entry["date"], rates["dates"], rates["rates"], currency=rates["currency"]
     )
-    fit = Fit(Fit._from_pillars(quotes, discount, entry["options"], result))
+    fit = Fit._from_pillars(quotes, discount, entry["options"], result)
     if list(map(str, fit.maturities)) != result["maturities"]:
         raise InputError("its maturities are not those of its tenors")
     # Later releases may price a little differently, but an edited number is far further off.
@@ -65,9 +64,8 @@ def _from_entry(entry: dict[str, Any]) -> Fit:
     return fit
 
 
-def save(path: PathLike, fits: Iterable[tuple[Fit, Sequence[str]]]) -> None:
-    """Each fit comes with its name, and then perhaps its qualifiers."""
-    entries = [_to_entry(fit, *labels) for fit, labels in fits]
+def save(path: PathLike, fits: Iterable[tuple[Key, Fit]]) -> None:
+    entries = [_to_entry(key, fit) for key, fit in fits]
     document = {"format": FORMAT, "version": VERSION, "written_by": __version__, "fits": entries}
     content = json.dumps(document, indent=1).encode() + b"\n"
     disk.check_size(len(content), f"{path}: the size")
@@ -75,15 +73,17 @@ def save(path: PathLike, fits: Iterable[tuple[Fit, Sequence[str]]]) -> None:
         stream.write(content)
 
 
-def _is_of(entry: dict[str, Any], name: str | None, qualifiers: Sequence[str]) -> bool:
-    """A name may leave out its qualifiers. One that either side lacks is no mismatch."""
+def _key(entry: dict[str, Any]) -> Key:
+    """A damaged date is left for the fit itself to report."""
+    day = None
+    with contextlib.suppress(InputError):
+        day = as_date(entry.get("date"))
+    return Key(str(entry.get("name") or ""), day, *(str(entry.get(it) or "") for it in QUALIFIERS))
+
+
+def _rates_currency(entry: dict[str, Any]) -> str:
     rates = entry.get("discount")
-    known = {"currency": rates.get("currency") if isinstance(rates, dict) else None} | entry
-    own = [str(known.get(role) or "") for role in QUALIFIERS]
-    suffix = " ".join(str(entry[role]) for role in QUALIFIERS if role in entry)
-    spellings = (same_name(str(name)), same_name(f"{name} {suffix}"))
-    is_named = name is None or same_name(str(entry.get("name"))) in spellings
-    return is_named and all(a == b for a, b in zip(own, qualifiers, strict=False) if a and b)
+    return str(rates.get("currency") or "") if isinstance(rates, dict) else ""
 
 
 class SavedFits:
@@ -111,20 +111,22 @@ class SavedFits:
                 raise InputError(
                     "it is damaged: its version or its fits are missing; save it again"
                 )
-        self.entries: list[dict[str, Any]] = document["fits"]
+        self._entries: list[dict[str, Any]] = document["fits"]
+        self.keys = [*map(_key, self._entries)]
+        # Quotes that named no currency are in that of their discount curve.
+        self._index = KeyIndex(
+            key._replace(currency=key.currency or _rates_currency(entry))
+            for key, entry in zip(self.keys, self._entries, strict=True)
+        )
 
     def find(self, name: str | None, date: DateLike | None, qualifiers: Sequence[str] = ()) -> int:
         """The index of the one fit that has this name and date."""
         day = as_date(date)
-        found = [
-            index
-            for index, it in enumerate(self.entries)
-            if _is_of(it, name, qualifiers) and (not day or it.get("date") == str(day))
-        ]
+        found = self._index.find(None if name is None else str(name), day, qualifiers)
         with disk.naming(self.path):
             if len(found) != 1:
-                shown = [self.entries[index] for index in found] or self.entries
-                listed = ", ".join(f"{it.get('name')!r} {it.get('date')}" for it in shown[:4])
+                shown = [self.keys[index] for index in found] or self.keys
+                listed = ", ".join(f"{it.name!r} {it.date}" for it in shown[:4])
                 wanted = " ".join(str(it) for it in (name, *qualifiers, day) if it)
                 problem = f"{len(found)} fits" if found else f"no fit for {wanted}"
                 raise InputError(
@@ -136,16 +138,7 @@ class SavedFits:
     def fit(self, index: int) -> Fit:
         with disk.naming(self.path):
             try:
-                return _from_entry(self.entries[index])
+                return _from_entry(self._entries[index])
             except (LookupError, TypeError, ValueError, OverflowError) as error:
                 cause = f"{error} is missing" if isinstance(error, KeyError) else error
                 raise InputError(f"it is damaged: {cause}; calibrate and save it again") from None
-
-
-def load(path: PathLike, *, name: str | None = None, date: DateLike | None = None) -> Fit:
-    """The fit that `fit.save` wrote, bit for bit. `name` and `date` pick one of several.
-
-    A damaged file, or one of a newer format, raises `InputError`.
-    """
-    fits = SavedFits(path)
-    return fits.fit(fits.find(name, date))

@@ -10,6 +10,10 @@ def printable(text: str) -> str:
     return "".join(it if it.isprintable() else ascii(it)[1:-1] for it in text)
 
 
+def distortion_name(distortion: object) -> str:
+    return distortion if isinstance(distortion, str) else getattr(distortion, "__name__", "custom")
+
+
 def text_table(columns: Mapping[str, Sequence[str]], title: str = "") -> str:
     """Columns under their names: the first to the left, and the others to the right."""
     padded: list[list[str]] = []

@@ -60,3 +60,23 @@ class Pillars(TypedDict):
     gammas: list[float]
     status: list[Status]
     iterations: list[int]
+
+
+class Strip(TypedDict):
+    """The arguments of `Quotes` that many curves share."""
+
+    tenors: list[str]
+    kind: Kind
+    roll: Roll | None
+    calendar: Calendar | None
+
+
+class QuoteColumns(TypedDict):
+    """A quote set: each curve's index into `strips` and its recovery, then all their quotes."""
+
+    strips: list[Strip]
+    strip: Integers
+    recovery: Floats
+    bid: Floats
+    ask: Floats
+    coupon: Floats

@@ -10,6 +10,14 @@ def _same(first: object, second: object) -> bool:
         return np.array_equal(first, second, equal_nan=first.dtype.kind == "f")
     if isinstance(first, np.ndarray) or isinstance(second, np.ndarray):
         return False
+    if isinstance(first, dict) and isinstance(second, dict):
+        return first.keys() == second.keys() and all(
+            _same(it, second[key]) for key, it in first.items()
+        )
+    if isinstance(first, list | tuple) and isinstance(second, list | tuple):
+        return len(first) == len(second) and all(map(_same, first, second))
+    if isinstance(first, Exception) and isinstance(second, Exception):
+        return first.args == second.args
     return first == second
 
 
@@ -37,7 +45,7 @@ class Value:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, type(self)):
             return NotImplemented
-        return all(map(_same, self._arguments(), other._arguments()))
+        return _same(self._arguments(), other._arguments())
 
     def __hash__(self) -> int:
         fields = self._arguments()

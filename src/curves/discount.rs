@@ -13,14 +13,12 @@ const FORWARDS: RangeInclusive<f64> = -1.0..=3.0;
 
 /// A risk-free curve. The first rate holds back to its date, and the last forward rate continues.
 #[derive(Clone, Debug, PartialEq)]
-pub struct DiscountCurve {
-    date: Date,
-    currency: Option<Arc<str>>,
-    nodes: Arc<Nodes>,
-}
+pub struct DiscountCurve(Arc<Nodes>);
 
-#[derive(Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 struct Nodes {
+    date: Date,
+    currency: Option<String>,
     dates: Vec<Date>,
     zero_rates: Vec<f64>,
     forwards: Vec<Span>,
@@ -125,13 +123,18 @@ impl DiscountCurve {
             forwards.push(Span { start, cumulative, rate, slope: 0.0 });
             (start, cumulative) = (end, zero_rate * end);
         }
-        let nodes = Arc::new(Nodes { dates, zero_rates, forwards });
-        Ok(Self { date: date.in_range()?, currency: None, nodes })
+        Ok(Self(Arc::new(Nodes {
+            date: date.in_range()?,
+            currency: None,
+            dates,
+            zero_rates,
+            forwards,
+        })))
     }
 
     /// The valuation date.
     pub fn date(&self) -> Date {
-        self.date
+        self.0.date
     }
 
     /// The value on the curve's date of 1 paid after `years` (Act/365F).
@@ -139,7 +142,7 @@ impl DiscountCurve {
     /// # Errors
     /// If `years` is not from 0 to 200.
     pub fn discount_factor(&self, years: f64) -> Result<f64> {
-        check_years(years, self.date)?;
+        check_years(years, self.0.date)?;
         Ok(self.log_factor(years).exp())
     }
 
@@ -152,7 +155,7 @@ impl DiscountCurve {
     ///
     /// # Errors
     /// If the code is not three letters.
-    pub fn in_currency(self, currency: Option<&str>) -> Result<Self> {
+    pub fn in_currency(mut self, currency: Option<&str>) -> Result<Self> {
         let code = currency.map(|code| code.trim().to_ascii_uppercase());
         if let Some(code) = &code {
             ensure!(
@@ -160,32 +163,38 @@ impl DiscountCurve {
                 "currency {code:?} is not a code of three letters, such as USD"
             );
         }
-        Ok(Self { currency: code.map(Arc::from), ..self })
+        Arc::make_mut(&mut self.0).currency = code;
+        Ok(self)
     }
 
     /// The currency code, if the curve has one.
     pub fn currency(&self) -> Option<&str> {
-        self.currency.as_deref()
+        self.0.currency.as_deref()
     }
 
     /// The dates of the nodes, in time order.
     pub fn dates(&self) -> &[Date] {
-        &self.nodes.dates
+        &self.0.dates
     }
 
     /// The continuously compounded Act/365F zero rate at each node.
     pub fn zero_rates(&self) -> &[f64] {
-        &self.nodes.zero_rates
+        &self.0.zero_rates
+    }
+
+    /// What a curve and its clones share, while any of them lives.
+    pub(crate) fn id(&self) -> usize {
+        Arc::as_ptr(&self.0).addr()
     }
 
     /// The forward rate up to each of [`Self::dates`].
     pub(crate) fn forwards(&self) -> &[Span] {
-        &self.nodes.forwards
+        &self.0.forwards
     }
 
     /// The curve with every zero rate moved by `shift`.
     pub(crate) fn shifted(&self, shift: f64) -> Result<Self> {
         let rates = self.zero_rates().iter().map(|rate| rate + shift).collect();
-        Self::from_sorted(self.date, self.dates().to_vec(), rates)
+        Self::from_sorted(self.0.date, self.dates().to_vec(), rates)
     }
 }

@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 
 /// How often the calling thread asks whether to go on.
 const POLL_INTERVAL: Duration = Duration::from_millis(20);
+/// More than any machine has cores; it only stops a mistaken count from exhausting the system.
 const MAX_THREADS: usize = 1024;
 
 /// The cores that this process may use.
@@ -14,22 +15,21 @@ fn all_cores() -> usize {
     std::thread::available_parallelism().map_or(1, usize::from)
 }
 
-/// Runs `work` on every job, each thread with its own `State`. The calling thread works too, and
-/// between jobs calls `poll`. An error from either stops all threads.
-pub fn for_each<Job: Send, State: Default, E: Send + Sync>(
+/// Runs `work` on every job. The calling thread works too, and between jobs calls `poll` with the
+/// fraction of them that has been started. An error from either stops all threads.
+pub fn for_each<Job: Send, E: Send + Sync>(
     jobs: impl ExactSizeIterator<Item = Job> + Send,
     threads: Option<usize>,
-    work: impl Fn(&mut State, Job) -> Result<(), E> + Sync,
-    mut poll: impl FnMut() -> Result<(), E>,
+    work: impl Fn(Job) -> Result<(), E> + Sync,
+    mut poll: impl FnMut(f64) -> Result<(), E>,
 ) -> Result<(), E> {
-    let threads =
-        if jobs.len() < 2 { 1 } else { threads.unwrap_or_else(all_cores).min(jobs.len()) };
+    let count = jobs.len();
+    let threads = if count < 2 { 1 } else { threads.unwrap_or_else(all_cores).min(count) };
     let (queue, failure) = (Mutex::new(jobs), OnceLock::new());
     let next = || if failure.get().is_some() { None } else { queue.lock().ok()?.next() };
     let drain = |after_job: &mut dyn FnMut() -> Result<(), E>| {
-        let mut state = State::default();
         while let Some(job) = next() {
-            if let Err(error) = work(&mut state, job).and_then(|()| after_job()) {
+            if let Err(error) = work(job).and_then(|()| after_job()) {
                 failure.get_or_init(|| error);
             }
         }
@@ -44,7 +44,8 @@ pub fn for_each<Job: Send, State: Default, E: Send + Sync>(
         let mut polled = Instant::now();
         drain(&mut || {
             if polled.elapsed() > POLL_INTERVAL {
-                poll()?;
+                let left = queue.lock().map_or(0, |jobs| jobs.len());
+                poll(1.0 - left as f64 / count as f64)?;
                 polled = Instant::now();
             }
             Ok(())

@@ -158,6 +158,12 @@ fn read_holidays(path: &Path) -> Result<Calendar> {
     Calendar::from_isda_text(&String::from_utf8_lossy(text))
 }
 
+/// Any form of calendar as a list, so that its file is read once.
+#[pyfunction]
+pub fn as_holidays(calendar: Option<&Object>) -> Result<Option<Vec<Date>>> {
+    Ok(holidays(&self::calendar(calendar)?))
+}
+
 /// The holidays as Python takes them back.
 pub fn holidays(calendar: &Calendar) -> Option<Vec<Date>> {
     (!calendar.holidays().is_empty()).then(|| calendar.holidays().into())

@@ -1,20 +1,21 @@
 //! The extension module `conic_cds._core`: conversions to and from Python, and no mathematics.
 
 mod arrays;
-mod batch;
+mod calibrator;
 mod cds;
+mod columns;
 mod credit;
 mod dates;
 mod discount;
 mod distortion;
 mod fit;
+mod fit_set;
 mod pricing;
 mod quotes;
 mod results;
 mod risk;
 mod settings;
 mod support;
-mod table;
 mod text;
 
 use pyo3::prelude::*;
@@ -23,20 +24,20 @@ use pyo3::prelude::*;
 mod _core {
     #[pymodule_export]
     use super::{
-        batch::{PyBatch, PyCalibrator},
+        calibrator::PyCalibrator,
         cds::{PyCds, check_coupon},
         credit::PyCreditCurve,
-        dates::as_date,
+        dates::{as_date, as_holidays},
         discount::PyDiscountCurve,
         distortion::{acceptability, choquet, distort},
         fit::{PyFit, bootstrap, calibrate},
+        fit_set::{PyFitSet, calibrate_all},
         pricing::{
             bid_ask, implied_gamma, price, settlement, spread_to_upfront, upfront_to_spread,
         },
         quotes::PyQuotes,
         results::{PyBidAsk, PyPrice},
         risk::{PyRisk, close_out, risk},
-        table::calibrate_table,
         text::{format_rows, split_columns},
     };
     use pyo3::prelude::*;

@@ -40,6 +40,14 @@ impl From<PyErr> for Error {
     }
 }
 
+/// One of the package's own exceptions, as the error that it stands for.
+pub fn to_error(exception: &Object) -> PyResult<Error> {
+    let message = exception.to_string();
+    let Some(tenor) = exception.getattr_opt("tenor")? else { return Ok(Error::Input(message)) };
+    let reason = exception.getattr("reason")?.to_string().parse()?;
+    Ok(Error::Calibration { tenor: tenor.to_string(), reason, message })
+}
+
 /// The error for an argument of the wrong type.
 pub fn wrong_type(name: &str, object: &Object, wanted: &str) -> Error {
     let text = object.repr().map_or_else(|_| "?".into(), |text| text.to_string());
@@ -67,7 +75,7 @@ pub fn reduce<'py>(
 }
 
 /// Answers Ctrl-C from a thread that has released the interpreter.
-pub fn poll() -> Result<()> {
+pub fn poll(_done: f64) -> Result<()> {
     Ok(Python::attach(|py| py.check_signals())?)
 }
 
@@ -91,7 +99,7 @@ pub fn map_many<Item: Sync, T: Send>(
 ) -> Result<Vec<T>> {
     let mut parts: Vec<Result<Vec<T>>> = items.chunks(per_job).map(|_| Ok(Vec::new())).collect();
     let jobs = parts.iter_mut().zip(items.chunks(per_job)).enumerate();
-    let work = |(): &mut (), (job, (part, items)): (usize, (&mut Result<Vec<T>>, &[Item]))| {
+    let work = |(job, (part, items)): (usize, (&mut Result<Vec<T>>, &[Item]))| {
         let at = |index, error: Error| error.at(format_args!("{name}[{index}]"));
         *part = (job * per_job..)
             .zip(items)

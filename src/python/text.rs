@@ -23,7 +23,13 @@ pub struct Encoder {
 }
 
 impl Encoder {
-    pub fn push(&mut self, cell: &str) {
+    pub fn all<'a, 'py>(py: Python<'py>, cells: impl Iterator<Item = &'a str>) -> Texts<'py> {
+        let mut encoder = Self::default();
+        cells.for_each(|cell| encoder.push(cell));
+        encoder.finish(py)
+    }
+
+    fn push(&mut self, cell: &str) {
         if let Some(&code) = self.codes.last().filter(|_| self.last == cell) {
             return self.codes.push(code);
         }
@@ -36,7 +42,7 @@ impl Encoder {
         self.codes.push(code);
     }
 
-    pub fn finish(self, py: Python<'_>) -> Texts<'_> {
+    fn finish(self, py: Python<'_>) -> Texts<'_> {
         let mut cells = vec![String::new(); self.numbers.len()];
         for (cell, code) in self.numbers {
             cells[code as usize] = cell.into();

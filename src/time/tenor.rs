@@ -85,23 +85,29 @@ pub enum Maturity {
 }
 
 impl Maturity {
+    fn cds_date(self, trade: Date, roll: Option<Roll>) -> Result<Date> {
+        const FIRST_SEMIANNUAL_QUARTER: i32 = 4 * 2015 + 3;
+        let tenor = match self {
+            Self::Date(date) => return Ok(date),
+            Self::Tenor(tenor) => tenor,
+        };
+        let months = tenor.months().filter(|months| months % 3 == 0).ok_or_else(|| {
+            invalid!("{tenor} is not a CDS tenor; use a multiple of 3M, or a maturity date")
+        })?;
+        let last = Quarter::on_or_before(trade);
+        let semiannual =
+            roll.map_or(last.0 >= FIRST_SEMIANNUAL_QUARTER, |it| it == Roll::Semiannual);
+        let rolled = !semiannual || last.is_march_or_september();
+        Ok(Quarter(last.0 + i32::from(rolled) + months / 3).date())
+    }
+
+    pub(crate) fn has_matured(self, today: Date, roll: Option<Roll>) -> bool {
+        self.cds_date(today, roll).is_ok_and(|date| date <= today)
+    }
+
     /// The maturity date of a CDS traded on `trade`. With no `roll`, the rule of that day applies.
     pub(crate) fn of_cds(self, trade: Date, roll: Option<Roll>) -> Result<Date> {
-        const FIRST_SEMIANNUAL_QUARTER: i32 = 4 * 2015 + 3;
-        let trade = trade.in_range()?;
-        let date = match self {
-            Self::Date(date) => date,
-            Self::Tenor(tenor) => {
-                let months = tenor.months().filter(|months| months % 3 == 0).ok_or_else(|| {
-                    invalid!("{tenor} is not a CDS tenor; use a multiple of 3M, or a maturity date")
-                })?;
-                let last = Quarter::on_or_before(trade);
-                let semiannual =
-                    roll.map_or(last.0 >= FIRST_SEMIANNUAL_QUARTER, |it| it == Roll::Semiannual);
-                let rolled = !semiannual || last.is_march_or_september();
-                Quarter(last.0 + i32::from(rolled) + months / 3).date()
-            }
-        };
+        let date = self.cds_date(trade.in_range()?, roll)?;
         ensure!(
             date > trade,
             "{self}: that contract matured on {date}, so nothing is left on {trade}; \

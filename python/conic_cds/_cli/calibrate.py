@@ -2,23 +2,22 @@
 
 import contextlib
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
 import click
-import numpy as np
 
-from conic_cds import _fit, _saved
 from conic_cds import _types as t
 from conic_cds._cli import options, output
-from conic_cds._core import DiscountCurve
+from conic_cds._discounts import match_discounts
 from conic_cds._extras import require
 from conic_cds._files import disk
 from conic_cds._files.notes import Notes
-from conic_cds._files.quote_table import QuoteTable
 from conic_cds._files.quotes import Given, read_table
-from conic_cds._table import Columns, Setup, Texts, fit_table, match_discounts
+from conic_cds._files.texts import Columns, Texts
+from conic_cds._fits import Fits
+from conic_cds._table import fit_table
 from conic_cds._text import printable
 from conic_cds.errors import InputError
 
@@ -29,7 +28,7 @@ _LONG_RUN = 10_000
 
 
 @contextlib.contextmanager
-def _progress(total: int) -> Iterator[Callable[[int], object]]:
+def _progress(doing: str, total: int) -> Iterator[Callable[[float], object]]:
     if total < _LONG_RUN or not sys.stderr.isatty():
         yield id
         return
@@ -37,38 +36,20 @@ def _progress(total: int) -> Iterator[Callable[[int], object]]:
     from rich.progress import Progress
 
     with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
-        task = bar.add_task(f"Calibrating {total:,} curves", total=total)
-        yield lambda done: bar.advance(task, done)
+        task = bar.add_task(f"{doing} {total:,} curves", total=1)
+        yield lambda done: bar.update(task, completed=done)
 
 
-def _report(table: QuoteTable, columns: Columns) -> list[bool]:
-    """Print each curve's first problem, and say which curves were fitted."""
-    status, message = columns["status"], columns["message"]
-    assert isinstance(status, Texts) and isinstance(message, Texts)
-    starts = [curve.start for curve in table._curves]
-
-    def any_row(*names: str) -> np.ndarray:
-        return np.logical_or.reduceat(np.isin(status.values, names)[status.codes], starts)
-
-    has_failed = any_row("failed", "invalid")
-    troubled = np.flatnonzero(has_failed | any_row("floored", "undetermined"))
-    for index in troubled[:_MAX_MESSAGES]:
-        curve = table._curves[index]
-        texts = [message.values[code] for code in message.codes[curve.start : curve.stop]]
-        text = texts[-1] if has_failed[index] else next(filter(None, texts))
-        output.tell(
-            "failed" if has_failed[index] else "note",
-            f"{curve.name} {curve.date or ''}".strip() + f" {text}",
-        )
-    if len(troubled) > _MAX_MESSAGES:
-        output.tell(
-            "note",
-            f"{len(troubled) - _MAX_MESSAGES} more curves have a message; "
-            "CSV and JSON hold them all",
-        )
-    if has_failed.any():
-        output.tell("failed", f"{has_failed.sum()} of {len(starts)} curves")
-    return [not it for it in has_failed.tolist()]
+def _report(fits: Fits) -> None:
+    """Print what went wrong with the first curves that anything did."""
+    troubled = [curve for curve, status in enumerate(fits._set.statuses()) if status != "ok"]
+    for curve in troubled[:_MAX_MESSAGES]:
+        level = "failed" if curve in fits._errors else "note"
+        output.tell(level, f"{fits._keys[curve].label} {fits._set.message(curve)}")
+    if (more := len(troubled) - _MAX_MESSAGES) > 0:
+        output.tell("note", f"{more} more curves have a message; CSV and JSON hold them all")
+    if fits._errors:
+        output.tell("failed", f"{len(fits._errors)} of {len(fits._keys)} curves")
 
 
 def _check_plot(path: str, curves: int) -> None:
@@ -81,14 +62,14 @@ def _check_plot(path: str, curves: int) -> None:
         )
 
 
-def _plot(path: Path, fits: Sequence[tuple[_fit.Fit, Sequence[str]]]) -> None:
+def _plot(path: Path, fits: Fits) -> None:
     from conic_cds._plot import figure_of
 
-    for number, (fit, (name, *_)) in enumerate(fits, 1):
+    for number, (key, fit) in enumerate(fits._fitted(), 1):
         with disk.replacing(
             path if number == 1 else path.with_stem(f"{path.stem}-{number}")
         ) as stream:
-            figure = figure_of([fit], f"{printable(name)} {fit.discount.date}".strip())
+            figure = figure_of([fit], printable(key.label))
             figure.savefig(stream, format=path.suffix[1:].lower(), dpi=120)
     if len(fits) > 1:
         output.tell("note", f"drew {len(fits)} curves: {path}, then numbered from {path.stem}-2")
@@ -145,33 +126,27 @@ def calibrate(
     table = read_table(
         file, Given(**{it: given[it] for it in described}), notes, given["encoding"], given["sheet"]
     )
-    curves = options.discount_curves(given, (it.date for it in table._curves), notes)
+    curves = options.discount_curves(given, (it.key.date for it in table._curves), notes)
     discounts = match_discounts(table, curves, notes)
     output.tell_notes(notes)
     if plot:
         _check_plot(plot, len(table))
 
     model: Any = {name: given[name] for name in t.Options.__annotations__}
-    setup = Setup(model, given["roll"], given["calendar"], given["threads"])
-    with _progress(len(table)) as advance:
-        columns = fit_table(table, discounts, setup, advance)
-    is_fitted = _report(table, columns)
+    run, notes = {name: given[name] for name in ("roll", "calendar", "threads")}, Notes()
+    with _progress("Calibrating", len(table)) as progress:
+        fits = fit_table(table, discounts, model, notes, progress=progress, **run)
+    with _progress("Tabulating", len(table)) as progress:
+        columns = fits._columns(given["threads"], progress)
+    output.tell_notes(notes)
+    _report(fits)
 
-    if plot or save:
-        fits = [
-            (
-                _fit.calibrate(table._quotes(curve, setup.roll, setup.calendar), discount, **model),
-                (curve.name, curve.seniority, curve.currency, curve.clause),
-            )
-            for curve, discount, is_ok in zip(table._curves, discounts, is_fitted, strict=True)
-            if is_ok and isinstance(discount, DiscountCurve)
-        ]
-        if not fits:
-            output.tell("note", "no curve was fitted, so none was saved or drawn")
-        if fits and save:
-            _saved.save(save, fits)
-        if fits and plot:
-            _plot(Path(plot), fits)
+    if not fits and (plot or save):
+        output.tell("note", "no curve was fitted, so none was saved or drawn")
+    if fits and save:
+        fits.save(save)
+    if fits and plot:
+        _plot(Path(plot), fits)
     output.write(_for_reading(columns) if form == "table" else columns, form, given["output"])
-    if not all(is_fitted):
+    if fits.failures:
         sys.exit(1)

@@ -5,12 +5,13 @@ from typing import Any
 
 import click
 
-from conic_cds import _core, _saved
+from conic_cds import _core
 from conic_cds import _types as t
 from conic_cds._cli import options, output
+from conic_cds._discounts import match_discount
 from conic_cds._files.notes import Notes
 from conic_cds._fit import Fit
-from conic_cds._table import match_discount
+from conic_cds._fits import load
 from conic_cds._text import text_table
 from conic_cds.errors import InputError
 
@@ -66,7 +67,7 @@ def price(file: str, maturity: str, coupon: float | None, form: str | None, **gi
     """
     form = output.resolve_form(form, given["output"])
     output.check_targets([given["output"]], [file])
-    fit = _saved.load(file, name=given["name"], date=given["date"])
+    fit = load(file, name=given["name"], date=given["date"])
     if coupon is None:
         end = contract_on(fit, given["trade_date"], maturity).maturity
         nearest = min(fit.maturities, key=lambda day: abs(day - end))
@@ -118,8 +119,8 @@ def convert(spread: float | None, upfront: float | None, form: str | None, **giv
     output.check_targets([given["output"]], [given["calendar"], *given["rates"]])
     curves = options.discount_curves(given, [given["date"]], notes)
     discount = match_discount(curves, given["date"], (given["currency"] or "").upper())
-    if isinstance(discount, str):
-        raise InputError(discount)
+    if isinstance(discount, InputError):
+        raise discount
     output.tell_notes(notes)
     terms = {name: given[name] for name in ("coupon", "notional", "roll", "calendar")}
     cds, recovery = _core.CDS(discount.date, given["maturity"], **terms), given["recovery"]

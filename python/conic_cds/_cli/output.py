@@ -12,7 +12,7 @@ import numpy as np
 from conic_cds import _core
 from conic_cds._files import disk
 from conic_cds._files.notes import Notes
-from conic_cds._table import Columns, Texts
+from conic_cds._files.texts import Columns, Texts
 from conic_cds._text import printable, text_table
 from conic_cds.errors import InputError
 

@@ -29,7 +29,7 @@ def _books(
     for trade in trades:
         groups.setdefault((trade.name or default_name, trade.qualifiers), []).append(trade)
     # A fit that was saved without a name serves one name, whatever it is called.
-    is_unnamed = len(groups) == 1 and not any(entry.get("name") for entry in fits.entries)
+    is_unnamed = len(groups) == 1 and not any(key.name for key in fits.keys)
     books, failures = dict[int, list[Trade]](), []
     for (name, qualifiers), group in groups.items():
         try:
@@ -113,7 +113,7 @@ def risk(file: str, saved: str, form: str | None, **given: Any) -> None:
     rows, summaries = [], []
     for index, book in books.items():
         try:
-            own, summary = _book(file, book, fits.fit(index), given["gamma"], form != "table")
+            own, summary = _book(file, book, Fit(fits.fit(index)), given["gamma"], form != "table")
         except InputError as error:
             failures.append(error)
         else:

@@ -1,5 +1,6 @@
 """What a reader assumed or skipped."""
 
+import inspect
 import warnings
 from collections.abc import Sequence
 
@@ -23,9 +24,12 @@ class Notes:
             self.doubt(f"skipped {why}: row{'s' * (len(rows) > 1)} {listed}{more}")
 
     def warn(self) -> None:
-        """Call this from the public function, so that the warning points at its caller."""
+        """The warning points at the first caller outside the package."""
         if doubts := [text for text, is_doubtful in self.is_doubtful.items() if is_doubtful]:
-            warnings.warn("; ".join(doubts), stacklevel=3)
+            frame, level = inspect.currentframe(), 1
+            while frame and frame.f_globals.get("__name__", "").startswith("conic_cds."):
+                frame, level = frame.f_back, level + 1
+            warnings.warn("; ".join(doubts), stacklevel=level)
 
 
 def flag(name: str, keyword: str | None = None) -> str:

@@ -3,25 +3,19 @@
 import datetime
 from collections.abc import Iterator, Mapping
 from functools import cached_property
-from typing import Any, NamedTuple, NoReturn, TypeAlias
+from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 
 from conic_cds._core import Quotes
-from conic_cds._types import Calendar, Floats, Kind, Roll
+from conic_cds._files.columns import encode
+from conic_cds._files.keys import Key, KeyIndex
+from conic_cds._types import Calendar, DateLike, Floats, Integers, Kind, QuoteColumns, Roll, Strip
 from conic_cds.errors import InputError
-
-Key: TypeAlias = tuple[str, datetime.date | None]
-QUALIFIERS = ("seniority", "currency", "clause")
-"""What keeps one name's curves apart."""
 
 
 class Curve(NamedTuple):
-    name: str
-    date: datetime.date | None
-    seniority: str
-    currency: str
-    clause: str
+    key: Key
     kind: Kind
     recovery: float
     start: int
@@ -30,22 +24,31 @@ class Curve(NamedTuple):
     """Why these rows make no curve; empty if they do."""
 
 
-class QuoteTable(Mapping[Key, Quotes]):
+class Rows(NamedTuple):
+    """An item for each quote. `maturity` and `label` are indices into the table's tenors."""
+
+    maturity: Integers
+    bid: Floats
+    ask: Floats
+    coupon: Floats
+    label: Integers
+
+
+class QuoteTable(Mapping[tuple[str, datetime.date | None], Quotes]):
     """A file's `Quotes`, as fractions, by `(name, date)`, or by a name that has one date.
 
-    A name with several seniorities, currencies or clauses has them added to it. The date is `None`
-    if the file has none. `notes` says what was assumed or skipped. `calibrate_table` takes the
-    whole table.
+    A name with several seniorities, currencies or clauses has them added to it, and any name is
+    found with them. The date is `None` if the file has none. `notes` says what was assumed or
+    skipped. `calibrate_all` and `calibrate_table` take the whole table.
     """
 
     notes: tuple[str, ...]
     _curves: list[Curve]
     _tenors: list[str]
-    _rows: Floats
-    """Each row's maturity (an index into `_tenors`), bid, ask, coupon and label (an index too)."""
+    _rows: Rows
 
     def __init__(
-        self, curves: list[Curve], tenors: list[str], rows: Floats, notes: tuple[str, ...]
+        self, curves: list[Curve], tenors: list[str], rows: Rows, notes: tuple[str, ...]
     ) -> None:
         vars(self).update(notes=notes, _curves=curves, _tenors=tenors, _rows=rows)
 
@@ -53,41 +56,44 @@ class QuoteTable(Mapping[Key, Quotes]):
         raise AttributeError("QuoteTable is immutable")
 
     @cached_property
-    def _index(self) -> dict[Key | str, Curve | None]:
-        index: dict[Key | str, Curve | None] = {}
-        for curve in self._curves:
-            index[curve.name] = None if curve.name in index else curve
-            index[curve.name, curve.date] = curve
-        return index
+    def _index(self) -> KeyIndex:
+        return KeyIndex(curve.key for curve in self._curves)
 
-    def _quotes(
-        self, curve: Curve, roll: Roll | None = None, calendar: Calendar | None = None
-    ) -> Quotes:
-        if curve.problem:
-            raise InputError(f"{curve.name}: {curve.problem}")
-        codes, bid, ask, coupon, _ = self._rows[curve.start : curve.stop].T
-        tenors = [self._tenors[int(code)] for code in codes]
-        return Quotes(
-            tenors,
-            bid,
-            ask,
-            kind=curve.kind,
-            coupon=coupon,
-            recovery=curve.recovery,
-            roll=roll,
-            calendar=calendar,
+    def _columns(self, roll: Roll | None, calendar: Calendar | None) -> QuoteColumns:
+        """The quote set that the core takes."""
+        rows, codes = self._rows, self._rows.maturity.tolist()
+        strip, distinct = encode(
+            [(it.kind, tuple(codes[it.start : it.stop])) for it in self._curves]
+        )
+        strips = [
+            Strip(
+                tenors=[self._tenors[it] for it in tenors], kind=kind, roll=roll, calendar=calendar
+            )
+            for kind, tenors in distinct
+        ]
+        recovery = np.array([curve.recovery for curve in self._curves])
+        return QuoteColumns(
+            strips=strips,
+            strip=strip,
+            recovery=recovery,
+            bid=rows.bid,
+            ask=rows.ask,
+            coupon=rows.coupon,
         )
 
-    def __getitem__(self, key: Key | str) -> Quotes:
-        if (curve := self._index[key]) is None:
-            raise KeyError(f"{key} has several dates; ask for (name, date)")
-        return self._quotes(curve)
+    def __getitem__(self, key: tuple[str, DateLike | None] | str) -> Quotes:
+        curve = self._curves[self._index.position(key)]
+        if curve.problem:
+            raise InputError(f"{curve.key.name}: {curve.problem}")
+        codes, bid, ask, coupon, _ = (column[curve.start : curve.stop] for column in self._rows)
+        tenors = [self._tenors[int(code)] for code in codes]
+        return Quotes(tenors, bid, ask, kind=curve.kind, coupon=coupon, recovery=curve.recovery)
 
     def __contains__(self, key: object) -> bool:
-        return isinstance(key, str | tuple) and self._index.get(key) is not None
+        return key in self._index
 
-    def __iter__(self) -> Iterator[Key]:
-        return ((curve.name, curve.date) for curve in self._curves)
+    def __iter__(self) -> Iterator[tuple[str, datetime.date | None]]:
+        return ((curve.key.name, curve.key.date) for curve in self._curves)
 
     def __len__(self) -> int:
         return len(self._curves)
@@ -99,22 +105,22 @@ class QuoteTable(Mapping[Key, Quotes]):
         return same_rows and (self._curves, self._tenors) == (other._curves, other._tenors)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self)._restore, (
-            [*map(tuple, self._curves)],
-            self._tenors,
-            self._rows,
-            self.notes,
-        )
+        curves = [(*curve.key, *curve[1:]) for curve in self._curves]
+        return type(self)._restore, (curves, self._tenors, np.column_stack(self._rows), self.notes)
 
     @classmethod
-    def _restore(cls, curves: list[tuple[Any, ...]], *rest: Any) -> "QuoteTable":
+    def _restore(
+        cls, curves: list[tuple[Any, ...]], tenors: list[str], rows: Floats, notes: tuple[str, ...]
+    ) -> "QuoteTable":
         """Pickles call this, so it must keep taking what it takes."""
-        return cls([Curve(*curve) for curve in curves], *rest)
+        maturity, bid, ask, coupon, label = rows.T.copy()
+        columns = Rows(maturity.astype(np.int64), bid, ask, coupon, label.astype(np.int64))
+        return cls([Curve(Key(*it[:5]), *it[5:]) for it in curves], tenors, columns, notes)
 
     def __repr__(self) -> str:
-        names = list(dict.fromkeys(curve.name for curve in self._curves))
+        names = list(dict.fromkeys(curve.key.name for curve in self._curves))
         listed = ", ".join(map(repr, names[:5])) + ", ..." * (len(names) > 5)
-        return f"<QuoteTable of {len(self._rows)} quotes in {len(self)} curves: {listed}>"
+        return f"<QuoteTable of {len(self._rows.bid)} quotes in {len(self)} curves: {listed}>"
 
 
 QuoteTable.__module__ = "conic_cds"

@@ -11,6 +11,7 @@ import numpy as np
 from conic_cds._core import as_date, check_coupon
 from conic_cds._files import dates, disk, headers, units
 from conic_cds._files.columns import Column, Mask, Sheet, group, same_name, text_of
+from conic_cds._files.keys import QUALIFIERS, Key
 from conic_cds._files.notes import Notes, flag
 from conic_cds._files.numbers import Mark, decimal_mark
 from conic_cds._files.quote_columns import (
@@ -20,7 +21,7 @@ from conic_cds._files.quote_columns import (
     quote_columns,
     with_subheader,
 )
-from conic_cds._files.quote_table import QUALIFIERS, Curve, QuoteTable
+from conic_cds._files.quote_table import Curve, QuoteTable, Rows
 from conic_cds._files.quote_values import KINDS, parse_kind, read_values
 from conic_cds._files.sheets import read_sheet
 from conic_cds._types import DateLike, Floats, Integers, Kind, PathLike, Unit
@@ -240,14 +241,13 @@ def to_table(sheet: Sheet, given: Given, notes: Notes) -> QuoteTable:
     position, tenor = np.nonzero(_usable(values, curve_of_row, sheet, notes)[order])
     row = order[position]
     flat = row * len(tenors) + tenor
-    ends: Integers = maturities.reshape(-1, 2).take(flat, axis=0)
-    sides: Floats = values.reshape(-1, 2).take(flat, axis=0)
-    rows: Floats = np.column_stack([ends[:, 0].astype(float), sides, coupons[row], ends[:, 1]])
+    maturity, label = maturities.reshape(-1, 2).T.take(flat, axis=1)
+    bid, ask = values.reshape(-1, 2).T.take(flat, axis=1)
     starts = np.flatnonzero(np.diff(curve_of_row[row], prepend=-1))
     first = row[starts]
 
     problems = [""] * len(starts)
-    for at in np.flatnonzero(np.isnan(rows[starts, 1:3]).any(axis=1)):
+    for at in np.flatnonzero(np.isnan(bid[starts] + ask[starts])):
         problems[at] = f"from row {sheet.rows[first[at]]} on, no tenor has both a bid and an ask"
     for role, column in (("kind", kinds), ("recovery", recoveries)):
         for at in row[column[row] != column[first][curve_of_row[row]]]:
@@ -261,15 +261,14 @@ def to_table(sheet: Sheet, given: Given, notes: Notes) -> QuoteTable:
     ].tolist()
     curves = map(
         Curve,
-        per_curve[0],
-        [days[it] for it in day_codes[first].tolist()],
-        *per_curve[1:],
+        map(Key, per_curve[0], [days[it] for it in day_codes[first].tolist()], *per_curve[1:]),
         [KINDS[it] for it in kinds[first].tolist()],
         recoveries[first].tolist(),
         starts.tolist(),
-        [*starts[1:].tolist(), len(rows)],
+        [*starts[1:].tolist(), len(bid)],
         problems,
     )
+    rows = Rows(maturity, bid, ask, coupons[row], label)
     return QuoteTable(list(curves), texts, rows, tuple(notes.is_doubtful))
 
 

@@ -9,6 +9,7 @@ use crate::calibrate::instruments::{Instruments, Target};
 use crate::calibrate::settings::OnFailure;
 use crate::calibrate::status::{Pillar, Status};
 use crate::conic::{Parameters, Pricer};
+use crate::error::Error;
 
 /// Every other combination of five tenors with two roots each.
 const MAX_BACKTRACKS: usize = 31;
@@ -17,6 +18,16 @@ const MAX_BACKTRACKS: usize = 31;
 pub struct Bootstrap {
     pub pillars: Vec<Pillar>,
     pub failure: Option<Failure>,
+}
+
+impl Bootstrap {
+    /// The tenors that were fitted, whatever stopped the next, unless that was the host program.
+    pub fn unless_interrupted(self) -> Result<Vec<Pillar>, Error> {
+        match self.failure {
+            Some(Failure::Other(error @ Error::Interrupted(_))) => Err(error),
+            _ => Ok(self.pillars),
+        }
+    }
 }
 
 /// A bootstrap under way.

@@ -1,0 +1,160 @@
+"""The fits of many names and dates."""
+
+import datetime
+from collections.abc import Callable, Iterator, Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from conic_cds import _core
+from conic_cds import _types as t
+from conic_cds._files.keys import QUALIFIERS, Key, KeyIndex
+from conic_cds._files.texts import Columns, Texts, as_arrays
+from conic_cds._fit import Fit
+from conic_cds._saved import SavedFits, save
+from conic_cds._text import printable
+from conic_cds._value import Value
+from conic_cds.errors import ConicCdsError, InputError
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class Fits(Value, Mapping[tuple[str, datetime.date | None], Fit]):
+    """Each `Fit` by `(name, date)`, or by a name that has one date.
+
+    `calibrate_all` and `load_all` make one. A name may have any of its seniority, currency and
+    clause added, as in `"ACME EUR"`. A curve that could not be fitted is not among the keys: it is
+    in `failures` and in `to_frame`, and asking for it raises its error.
+    """
+
+    _keys: list[Key]
+    _tenors: Texts
+    """Each quote's tenor, as its file calls it."""
+    _set: _core.FitSet
+
+    def __init__(self, keys: list[Key], tenors: Texts, fits: _core.FitSet) -> None:
+        vars(self).update(_keys=keys, _tenors=tenors, _set=fits)
+
+    @cached_property
+    def _index(self) -> KeyIndex:
+        return KeyIndex(self._keys)
+
+    @cached_property
+    def _errors(self) -> dict[int, ConicCdsError]:
+        return self._set.errors()
+
+    @property
+    def failures(self) -> dict[tuple[str, datetime.date | None], ConicCdsError]:
+        """The error of each curve that could not be fitted, by `(name, date)`."""
+        return {self._keys[curve][:2]: error for curve, error in self._set.errors().items()}
+
+    def __getitem__(self, key: tuple[str, t.DateLike | None] | str) -> Fit:
+        return Fit(self._set.fit(self._index.position(key), warns=True))
+
+    def __contains__(self, key: object) -> bool:
+        return key in self._index and self._index.position(key) not in self._errors
+
+    def get(self, key: Any, default: Any = None) -> Any:
+        """The fit, or `default` if the curve is unknown or could not be fitted."""
+        return self[key] if key in self else default  # noqa: SIM401 - this is get
+
+    def __iter__(self) -> Iterator[tuple[str, datetime.date | None]]:
+        return (key[:2] for curve, key in enumerate(self._keys) if curve not in self._errors)
+
+    def __len__(self) -> int:
+        return len(self._keys) - len(self._errors)
+
+    def _fitted(self) -> Iterator[tuple[Key, Fit]]:
+        for curve, key in enumerate(self._keys):
+            if curve not in self._errors:
+                yield key, Fit(self._set.fit(curve, warns=False))
+
+    def _columns(
+        self, threads: int | None = None, progress: Callable[[float], object] = id
+    ) -> Columns:
+        rows = self._set.rows(threads, progress)
+        curves, days = rows.pop("curve"), rows.pop("maturity")
+        keys = {
+            name: Texts.of([it[at] for it in self._keys]) for at, name in enumerate(Key._fields)
+        }
+        shown = ["name", *(it for it in QUALIFIERS if any(keys[it].values)), "date"]
+        distinct = np.unique(days)
+        maturities = [str(it or "") for it in distinct.view("datetime64[D]").tolist()]
+        return {
+            **{name: keys[name].take(curves) for name in shown},
+            "tenor": self._tenors.take(rows.pop("quote")),
+            "maturity": Texts(np.searchsorted(distinct, days), maturities),
+            **{name: Texts(*it) if isinstance(it, tuple) else it for name, it in rows.items()},
+        }
+
+    def to_frame(self, backend: t.Backend = "pandas") -> Any:
+        """The table of `calibrate_table`, failed curves included, in pandas, Polars or Arrow."""
+        from conic_cds._files.frames import to_frame
+
+        return to_frame(as_arrays(self._columns()), backend)
+
+    def save(self, path: t.PathLike) -> None:
+        """Write every fit as JSON, whole or not at all, for `load_all`. `failures` are not kept."""
+        if not self:
+            raise InputError("no curve was fitted, so there is nothing to save; see failures")
+        save(path, self._fitted())
+
+    def plot(self, name: str | None = None, *, date: t.DateLike | None = None) -> "Figure":
+        """Draw one fit, as `Fit.plot` does. `name` and `date` pick it, if there are several."""
+        from conic_cds._plot import figure_of
+
+        found = self._index.find(None if name is None else str(name), _core.as_date(date))
+        if len(found) != 1:
+            listed = ", ".join(
+                repr(self._keys[it].label) for it in (found or range(len(self._keys)))[:4]
+            )
+            raise InputError(
+                f"{len(found)} curves match; pick one, such as {listed}, with name and date"
+            )
+        fit = self._set.fit(found[0], warns=False)
+        return figure_of([fit], printable(self._keys[found[0]].label))
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Fits):
+            return NotImplemented
+        return dict(self._fitted()) == dict(other._fitted())
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        keys = [*map(tuple, self._keys)]
+        return type(self)._restore, (keys, tuple(self._tenors), self._set.columns())
+
+    @classmethod
+    def _restore(cls, keys: list[Any], tenors: Any, columns: dict[str, Any]) -> "Fits":
+        """Pickles call this, so it must keep taking what it takes."""
+        return cls([Key(*key) for key in keys], Texts(*tenors), _core.FitSet(columns))
+
+    def __repr__(self) -> str:
+        names = list(dict.fromkeys(key.name for key in self._keys))
+        listed = ", ".join(map(repr, names[:5])) + ", ..." * (len(names) > 5)
+        failed = f", and {len(self._errors)} that failed" if self._errors else ""
+        return f"<Fits of {len(self)} curves{failed}: {listed}>"
+
+
+Fits.__module__ = "conic_cds"
+
+
+def load(path: t.PathLike, *, name: str | None = None, date: t.DateLike | None = None) -> Fit:
+    """The fit that `fit.save` wrote, bit for bit. `name` and `date` pick one of several.
+
+    A damaged file, or one of a newer format, raises `InputError`.
+    """
+    saved = SavedFits(path)
+    return Fit(saved.fit(saved.find(name, date)))
+
+
+def load_all(path: t.PathLike) -> Fits:
+    """Every fit of a saved file, bit for bit. A damaged or newer file raises `InputError`."""
+    saved = SavedFits(path)
+    fits = [saved.fit(index) for index in range(len(saved.keys))]
+    tenors = Texts.of([tenor for fit in fits for tenor in fit.tenors])
+    return Fits(saved.keys, tenors, _core.FitSet.from_fits(fits))

@@ -1,0 +1,11 @@
+//! Many curves at once: a [`QuoteSet`] is calibrated to a [`FitSet`], and everything else is a view
+//! of that.
+
+mod fit_set;
+mod plan_cache;
+mod quote_set;
+mod rows;
+
+pub use fit_set::{Expired, FitSet, calibrate_all};
+pub use quote_set::{NameQuotes, QuoteSet};
+pub use rows::Row;

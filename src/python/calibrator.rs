@@ -1,0 +1,136 @@
+//! The prepared calibrator, which the package wraps.
+
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+
+use super::arrays::{self, Numbers};
+use super::discount::PyDiscountCurve;
+use super::fit::PyFit;
+use super::fit_set::PyFitSet;
+use super::quotes::{coupons, keywords, labels, strip};
+use super::settings::{options, settings};
+use super::support::{self, Object, poll};
+use crate::calibrate::{Calibrator, NameQuotes, QuoteConventions, QuoteSet, Settings};
+use crate::error::{Result, ensure};
+use crate::time::Date;
+
+#[pyclass(frozen, name = "Calibrator", module = "conic_cds._core")]
+pub struct PyCalibrator(Calibrator);
+
+/// A keyword's numbers by name: a single row serves every name.
+struct PerName {
+    values: Vec<f64>,
+    width: usize,
+}
+
+impl PerName {
+    /// One value for all names, or one for each; with `tenors`, also names by tenors.
+    fn new(object: &Object, name: &str, names: usize, tenors: Option<usize>) -> Result<Self> {
+        let numbers = Numbers::new(object, name)?;
+        let width = match numbers.shape[..] {
+            [] => Some(1),
+            [rows] => (rows == names).then_some(1),
+            [rows, width] if rows == names && Some(width) == tenors => Some(width),
+            _ => None,
+        };
+        ensure!(
+            width.is_some(),
+            "{name} has shape {} but there are {names} names; give one number, or one for each name",
+            numbers.shape_text()
+        );
+        Ok(Self { values: numbers.values, width: width.unwrap_or(1) })
+    }
+
+    fn row(&self, name: usize) -> &[f64] {
+        self.values.chunks(self.width).nth(name).unwrap_or(&self.values)
+    }
+}
+
+impl PyCalibrator {
+    fn quote_set(
+        &self,
+        bid: &Object,
+        ask: &Object,
+        coupon: Option<&Object>,
+        recovery: Option<&Object>,
+    ) -> Result<QuoteSet> {
+        let (bid, ask) = (Numbers::new(bid, "bid")?, Numbers::new(ask, "ask")?);
+        let (names, width) = (bid.shape.first().copied().unwrap_or(0), self.0.tenors().len());
+        ensure!(
+            bid.shape == [names, width] && ask.shape == bid.shape,
+            "bid has shape {} and ask {}; give each as names by tenors, (names, {width})",
+            bid.shape_text(),
+            ask.shape_text()
+        );
+        let coupons =
+            coupon.map(|it| PerName::new(it, "coupon", names, Some(width))).transpose()?;
+        let recoveries =
+            recovery.map(|it| PerName::new(it, "recovery", names, None)).transpose()?;
+        let rows = bid.values.chunks(width).zip(ask.values.chunks(width)).enumerate();
+        self.0.quote_set(rows.map(|(name, (bid, ask))| NameQuotes {
+            bid,
+            ask,
+            coupons: coupons.as_ref().map(|it| it.row(name)),
+            recovery: recoveries.as_ref().map(|it| it.row(name)[0]),
+        }))
+    }
+}
+
+#[pymethods]
+impl PyCalibrator {
+    #[new]
+    #[expect(clippy::too_many_arguments, reason = "Python keywords")]
+    fn new(
+        tenors: &Object,
+        discount: &Bound<'_, PyDiscountCurve>,
+        kind: &str,
+        #[pyo3(from_py_with = coupons)] coupon: Vec<f64>,
+        #[pyo3(from_py_with = arrays::recovery)] recovery: f64,
+        roll: Option<&str>,
+        calendar: Option<&Object>,
+        #[pyo3(from_py_with = settings)] options: Settings,
+    ) -> Result<Self> {
+        let strip = strip(tenors, roll, calendar)?;
+        let conventions = QuoteConventions::new(strip, kind.parse()?, coupon, recovery)?;
+        Calibrator::from_conventions(conventions, &discount.get().0, &options).map(Self)
+    }
+
+    /// The tenors, discount curve and keywords that build this calibrator again.
+    fn arguments<'py>(
+        &self,
+        py: Python<'py>,
+    ) -> PyResult<(Vec<String>, PyDiscountCurve, Bound<'py, PyDict>)> {
+        let (conventions, discount) = (&self.0.conventions, self.0.discount().clone());
+        let keywords = keywords(py, conventions)?;
+        keywords.update(options(py, self.0.settings())?.as_mapping())?;
+        Ok((labels(&conventions.strip.tenors), PyDiscountCurve(discount), keywords))
+    }
+
+    #[getter]
+    fn tenors(&self) -> Vec<String> {
+        labels(self.0.tenors())
+    }
+
+    #[getter]
+    fn maturities(&self) -> Vec<Date> {
+        self.0.maturities().into()
+    }
+
+    fn calibrate(&self, bid: &Object, ask: &Object) -> PyResult<PyFit> {
+        let fit = self.0.calibrate(&arrays::list(bid, "bid")?, &arrays::list(ask, "ask")?)?;
+        PyFit::with_warning(bid.py(), fit)
+    }
+
+    fn calibrate_many(
+        &self,
+        bid: &Object,
+        ask: &Object,
+        coupon: Option<&Object>,
+        recovery: Option<&Object>,
+        threads: Option<&Object>,
+    ) -> Result<PyFitSet> {
+        let quotes = self.quote_set(bid, ask, coupon, recovery)?;
+        let threads = support::threads(threads)?;
+        bid.py().detach(|| self.0.calibrate_many(quotes, threads, poll)).map(PyFitSet)
+    }
+}

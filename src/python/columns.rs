@@ -1,0 +1,168 @@
+//! Quote sets and fit sets as the columns that `_types.py` describes. Pickles hold these, so every
+//! key must keep its meaning.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use numpy::PyArray1;
+use numpy::prelude::*;
+use pyo3::IntoPyObjectExt;
+use pyo3::prelude::*;
+use rustc_hash::FxHashMap;
+
+use super::discount::PyDiscountCurve;
+use super::quotes::{labels, strip};
+use super::settings::{options, settings};
+use super::support::{Object, to_error};
+use super::{dates, text::Encoder, text::Texts};
+use crate::calibrate::{FitSet, Pillar, Quote, QuoteSet};
+use crate::curves::DiscountCurve;
+use crate::error::{Result, ensure, invalid};
+
+type Array<'py, T> = Bound<'py, PyArray1<T>>;
+
+/// The arguments of `Quotes` that many curves share.
+#[derive(FromPyObject, IntoPyObject)]
+#[pyo3(from_item_all)]
+struct Strip<'py> {
+    tenors: Object<'py>,
+    kind: String,
+    roll: Option<String>,
+    calendar: Option<Object<'py>>,
+}
+
+#[derive(FromPyObject, IntoPyObject)]
+#[pyo3(from_item_all)]
+pub struct QuoteColumns<'py> {
+    strips: Vec<Strip<'py>>,
+    /// This and `recovery` have an item for each curve, and the rest one for each quote.
+    strip: Array<'py, i64>,
+    recovery: Array<'py, f64>,
+    bid: Array<'py, f64>,
+    ask: Array<'py, f64>,
+    coupon: Array<'py, f64>,
+}
+
+impl<'py> QuoteColumns<'py> {
+    fn new(py: Python<'py>, set: &QuoteSet) -> PyResult<Self> {
+        let (mut strips, mut known, mut codes) = (Vec::new(), FxHashMap::default(), Vec::new());
+        for curve in &set.curves {
+            codes.push(*known.entry((&curve.strip, curve.kind)).or_insert(strips.len() as i64));
+            if known.len() > strips.len() {
+                strips.push(Strip {
+                    tenors: labels(&curve.strip.tenors).into_bound_py_any(py)?,
+                    kind: curve.kind.to_string(),
+                    roll: curve.strip.roll.map(|roll| roll.to_string()),
+                    calendar: Some(dates::holidays(&curve.strip.calendar).into_bound_py_any(py)?),
+                });
+            }
+        }
+        let column =
+            |field: fn(&Quote) -> f64| PyArray1::from_iter(py, set.quotes.iter().map(field));
+        Ok(Self {
+            strips,
+            strip: PyArray1::from_vec(py, codes),
+            recovery: PyArray1::from_iter(py, set.curves.iter().map(|curve| curve.recovery)),
+            bid: column(|quote| quote.bid),
+            ask: column(|quote| quote.ask),
+            coupon: column(|quote| quote.coupon),
+        })
+    }
+
+    pub fn to_set(&self) -> PyResult<QuoteSet> {
+        let strips = self.strips.iter().map(|Strip { tenors, kind, roll, calendar }| {
+            Ok((Arc::new(strip(tenors, roll.as_deref(), calendar.as_ref())?), kind.parse()?))
+        });
+        let (strips, mut set) = (strips.collect::<Result<Vec<_>>>()?, QuoteSet::default());
+        let (bid, ask, coupon) = (self.bid.to_vec()?, self.ask.to_vec()?, self.coupon.to_vec()?);
+        let sides = bid.into_iter().zip(ask).zip(coupon);
+        let mut quotes = sides.map(|((bid, ask), coupon)| Quote { bid, ask, coupon });
+        for (code, recovery) in self.strip.to_vec()?.into_iter().zip(self.recovery.to_vec()?) {
+            let found = strips.get(code as usize).filter(|it| it.0.tenors.len() <= quotes.len());
+            let (strip, kind) = found.ok_or_else(|| invalid!("the quote columns are damaged"))?;
+            set.push(strip, *kind, recovery, quotes.by_ref().take(strip.tenors.len()));
+        }
+        Ok(set)
+    }
+}
+
+/// Each curve's discount curve, or the exception that fails it.
+pub fn discounts(objects: &[Object]) -> PyResult<Vec<Result<DiscountCurve>>> {
+    let discount = |object: &Object| match object.cast::<PyDiscountCurve>() {
+        Ok(curve) => Ok(Ok(curve.get().0.clone())),
+        Err(_) => to_error(object).map(Err),
+    };
+    objects.iter().map(discount).collect()
+}
+
+pub fn exceptions<'py>(py: Python<'py>, set: &FitSet) -> BTreeMap<usize, Object<'py>> {
+    let raised = set.errors.iter().map(|(&curve, error)| (curve, PyErr::from(error.clone())));
+    raised.map(|(curve, error)| (curve, error.into_value(py).into_bound(py).into_any())).collect()
+}
+
+/// One field of each quote's pillar; NaN where there is none.
+pub fn parameter(set: &FitSet, field: fn(Pillar) -> f64) -> Vec<f64> {
+    set.pillars().iter().map(|pillar| pillar.map_or(f64::NAN, field)).collect()
+}
+
+#[derive(FromPyObject, IntoPyObject)]
+#[pyo3(from_item_all)]
+pub struct FitColumns<'py> {
+    quotes: QuoteColumns<'py>,
+    options: Object<'py>,
+    discounts: Vec<Object<'py>>,
+    errors: BTreeMap<usize, Object<'py>>,
+    hazard_rate: Array<'py, f64>,
+    gamma: Array<'py, f64>,
+    /// Empty text where there is no pillar.
+    status: Texts<'py>,
+    iterations: Array<'py, u32>,
+}
+
+impl<'py> FitColumns<'py> {
+    pub fn new(py: Python<'py>, set: &FitSet) -> PyResult<Self> {
+        // One object for each distinct curve, so that a pickle holds it once.
+        let (errors, mut known) = (exceptions(py, set), FxHashMap::<usize, Object>::default());
+        let discounts = set.discounts.iter().enumerate().map(|(curve, discount)| match discount {
+            None => Ok(errors[&curve].clone()),
+            Some(discount) => {
+                let object = PyDiscountCurve(discount.clone()).into_bound_py_any(py)?;
+                Ok(known.entry(discount.id()).or_insert(object).clone())
+            }
+        });
+        let pillars = set.pillars().iter();
+        Ok(Self {
+            quotes: QuoteColumns::new(py, &set.quotes)?,
+            options: options(py, &set.settings)?.into_any(),
+            discounts: discounts.collect::<PyResult<_>>()?,
+            errors,
+            hazard_rate: PyArray1::from_vec(py, parameter(set, |it| it.hazard_rate)),
+            gamma: PyArray1::from_vec(py, parameter(set, |it| it.gamma)),
+            status: Encoder::all(
+                py,
+                pillars.clone().map(|it| it.map_or("", |it| it.status.name())),
+            ),
+            iterations: PyArray1::from_iter(py, pillars.map(|it| it.map_or(0, |it| it.iterations))),
+        })
+    }
+
+    pub fn to_set(&self) -> Result<FitSet> {
+        let (quotes, discounts) = (self.quotes.to_set()?, discounts(&self.discounts)?);
+        let mut set = FitSet::unsolved(quotes, discounts, &settings(&self.options)?)?;
+        for (&curve, exception) in &self.errors {
+            set.errors.insert(curve, to_error(exception)?);
+        }
+        let statuses: Vec<_> = self.status.1.iter().map(|text| text.parse().ok()).collect();
+        let (rates, gammas) = (self.hazard_rate.readonly(), self.gamma.readonly());
+        let (codes, iterations) = (self.status.0.readonly(), self.iterations.readonly());
+        let pillars = (0..set.quotes.quotes.len()).map_while(|at| {
+            let (hazard_rate, gamma) = (*rates.get(at)?, *gammas.get(at)?);
+            let (status, iterations) =
+                (statuses.get(*codes.get(at)? as usize)?, *iterations.get(at)?);
+            Some(status.map(|status| Pillar { hazard_rate, gamma, status, iterations }))
+        });
+        set.pillars = pillars.collect();
+        ensure!(set.pillars.len() == set.quotes.quotes.len(), "the result columns are damaged");
+        Ok(set)
+    }
+}

@@ -1,0 +1,129 @@
+//! A fit set, which the package shows as a `Batch`, as `Fits` or as a table.
+
+use std::collections::BTreeMap;
+
+use numpy::PyArray1;
+use pyo3::prelude::*;
+use pyo3::types::{IntoPyDict, PyDict, PyString, PyTuple};
+
+use super::arrays::frozen;
+use super::columns::{self, FitColumns, QuoteColumns, parameter};
+use super::fit::PyFit;
+use super::settings::settings;
+use super::support::{self, Object};
+use super::text::Encoder;
+use crate::calibrate::{FitSet, Row, Settings};
+use crate::error::Result;
+
+#[pyclass(frozen, name = "FitSet", module = "conic_cds._core")]
+pub struct PyFitSet(pub FitSet);
+
+/// Answers Ctrl-C, and tells `progress` the fraction that is done.
+fn reporting(progress: &Py<PyAny>) -> impl FnMut(f64) -> Result<()> + Send {
+    move |done| {
+        Python::attach(|py| py.check_signals().and_then(|()| progress.call1(py, (done,))))?;
+        Ok(())
+    }
+}
+
+#[pyfunction]
+pub fn calibrate_all(
+    py: Python<'_>,
+    quotes: QuoteColumns,
+    discounts: Vec<Object>,
+    #[pyo3(from_py_with = settings)] options: Settings,
+    threads: Option<&Object>,
+    progress: Py<PyAny>,
+) -> Result<PyFitSet> {
+    let (quotes, discounts) = (quotes.to_set()?, columns::discounts(&discounts)?);
+    let (threads, progress) = (support::threads(threads)?, reporting(&progress));
+    py.detach(|| crate::calibrate_all(quotes, discounts, &options, threads, progress)).map(PyFitSet)
+}
+
+#[pymethods]
+impl PyFitSet {
+    #[new]
+    fn new(columns: FitColumns) -> Result<Self> {
+        columns.to_set().map(Self)
+    }
+
+    #[staticmethod]
+    fn from_fits(fits: Vec<Bound<'_, PyFit>>) -> Result<Self> {
+        FitSet::from_fits(&fits.iter().map(|fit| &*fit.get().0).collect::<Vec<_>>()).map(Self)
+    }
+
+    fn columns<'py>(&self, py: Python<'py>) -> PyResult<FitColumns<'py>> {
+        FitColumns::new(py, &self.0)
+    }
+
+    fn __len__(&self) -> usize {
+        self.0.len()
+    }
+
+    fn fit(&self, py: Python<'_>, curve: usize, warns: bool) -> PyResult<PyFit> {
+        let fit = self.0.fit(curve)?;
+        if warns { PyFit::with_warning(py, fit) } else { Ok(PyFit(fit.into())) }
+    }
+
+    fn errors<'py>(&self, py: Python<'py>) -> BTreeMap<usize, Object<'py>> {
+        columns::exceptions(py, &self.0)
+    }
+
+    fn statuses<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyTuple>> {
+        PyTuple::new(py, (0..self.0.len()).map(|it| PyString::intern(py, self.0.status(it).name())))
+    }
+
+    fn message(&self, curve: usize) -> String {
+        self.0.message(curve)
+    }
+
+    /// The tenors that had matured, by curve.
+    fn expired(&self) -> Vec<(usize, String)> {
+        self.0.expired().iter().map(|it| (it.curve, it.tenor.to_string())).collect()
+    }
+
+    fn hazard_rates<'py>(&self, py: Python<'py>) -> Bound<'py, PyArray1<f64>> {
+        frozen(py, parameter(&self.0, |it| it.hazard_rate))
+    }
+
+    fn gammas<'py>(&self, py: Python<'py>) -> Bound<'py, PyArray1<f64>> {
+        frozen(py, parameter(&self.0, |it| it.gamma))
+    }
+
+    fn survival<'py>(&self, py: Python<'py>) -> Bound<'py, PyArray1<f64>> {
+        frozen(py, py.detach(|| self.0.survival()))
+    }
+
+    /// The table's columns by name. Text is coded, and a maturity is a day number or else NaT's.
+    fn rows<'py>(
+        &self,
+        py: Python<'py>,
+        threads: Option<&Object>,
+        progress: Py<PyAny>,
+    ) -> PyResult<Bound<'py, PyDict>> {
+        let (threads, set) = (support::threads(threads)?, &self.0.quotes);
+        let rows = py.detach(|| self.0.rows(threads, reporting(&progress)))?;
+        let floats = |field: &dyn Fn(&Row) -> f64| PyArray1::from_iter(py, rows.iter().map(field));
+        let integers = |field: fn(&Row) -> i64| PyArray1::from_iter(py, rows.iter().map(field));
+        let table = [("curve", integers(|row| row.curve as i64))].into_py_dict(py)?;
+        table.set_item("quote", integers(|row| row.quote as i64))?;
+        let day = |row: &Row| row.maturity.map_or(i64::MIN, |date| date.unix_days().into());
+        table.set_item("maturity", integers(day))?;
+        table.set_item(
+            "kind",
+            Encoder::all(py, rows.iter().map(|it| set.curves[it.curve].kind.name())),
+        )?;
+        table.set_item("bid", floats(&|row| set.quotes[row.quote].bid))?;
+        table.set_item("ask", floats(&|row| set.quotes[row.quote].ask))?;
+        table.set_item("hazard_rate", floats(&|row| row.hazard_rate))?;
+        table.set_item("gamma", floats(&|row| row.gamma))?;
+        table.set_item("survival", floats(&|row| row.survival))?;
+        table.set_item("default_probability", floats(&|row| row.default_probability))?;
+        table.set_item("fair", floats(&|row| row.fair))?;
+        table.set_item("mid_default_probability", floats(&|row| row.mid_default_probability))?;
+        table.set_item("status", Encoder::all(py, rows.iter().map(|row| row.status.name())))?;
+        let messages = rows.iter().map(|row| row.message.as_deref().unwrap_or_default());
+        table.set_item("message", Encoder::all(py, messages))?;
+        Ok(table)
+    }
+}
