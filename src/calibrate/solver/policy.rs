@@ -39,13 +39,14 @@ impl<'a> Policy<'a> {
         let survival = || (-cumulative_hazard).exp();
         let mismatch = solution.mismatch.filter(|it| it.residual > UPFRONT_TOLERANCE);
         let precision = RELATIVE_PRECISION * solution.at.hazard_rate.max(SMALL_HAZARD_RATE);
-        let is_ill_conditioned = match mismatch {
-            None => solution.condition_number * UPFRONT_TOLERANCE > precision,
-            Some(_) => survival() < NEGLIGIBLE_SURVIVAL,
+        let residual = mismatch.map_or(UPFRONT_TOLERANCE, |it| it.residual);
+        let is_ill_conditioned = match residual <= BOUNDARY_TOLERANCE {
+            true => solution.condition_number * residual > precision,
+            false => survival() < NEGLIGIBLE_SURVIVAL,
         };
         self.ill_conditioned_from = self.ill_conditioned_from.or(is_ill_conditioned.then(survival));
         if let Some(mismatch) = mismatch
-            && mismatch.residual > self.inherited_tolerance(mismatch.reason, solution.at.gamma)?
+            && mismatch.residual > self.inherited_tolerance(solution.at.gamma)?
         {
             return Ok(match (mismatch.reason, self.on_failure) {
                 (Reason::NegativeHazardRate, OnFailure::Floor) => Status::Floored,
@@ -57,14 +58,17 @@ impl<'a> Policy<'a> {
     }
 
     /// The residual that earlier tenors can account for. A later, larger γ feels an ill-conditioned
-    /// hazard rate, but by no more than the distorted probability of surviving to it.
-    fn inherited_tolerance(&self, reason: Reason, gamma: f64) -> Result<f64> {
-        Ok(match (self.ill_conditioned_from, reason) {
-            (Some(survival), Reason::NegativeHazardRate) if survival < NEGLIGIBLE_SURVIVAL => {
+    /// hazard rate, but by no more than the distorted probability of surviving to it. At the
+    /// largest γ that is no bound, and the quotes are simply too wide.
+    fn inherited_tolerance(&self, gamma: f64) -> Result<f64> {
+        Ok(match self.ill_conditioned_from {
+            Some(survival)
+                if survival < NEGLIGIBLE_SURVIVAL && gamma < self.distortion.max_gamma() =>
+            {
                 self.distortion.distort(&[survival], gamma)?[0].max(ILL_CONDITIONED_TOLERANCE)
             }
-            (Some(_), _) => ILL_CONDITIONED_TOLERANCE,
-            (None, _) => BOUNDARY_TOLERANCE,
+            Some(_) => ILL_CONDITIONED_TOLERANCE,
+            None => BOUNDARY_TOLERANCE,
         })
     }
 }

@@ -89,7 +89,7 @@ pub fn scan(mut equations: Equations, first: &Solution) -> Result<Scan> {
         points.map(|rate| Point::new(&mut equations, rate, gamma)).collect::<Result<_>>()?;
     let mut low = Point::new(&mut equations, NEARLY_ZERO, gamma)?;
 
-    let mut scan = Scan { other_roots: Vec::new(), is_unique: first.mismatch.is_none() };
+    let mut scan = Scan { other_roots: Vec::new(), is_unique: true };
     let (mut bisections, mut has_met_own) = (0, own < NEARLY_ZERO);
     while let Some(&high) = ahead.last() {
         let (from, to) = (low.at.hazard_rate, high.at.hazard_rate);

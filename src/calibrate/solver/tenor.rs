@@ -38,8 +38,7 @@ pub fn solve<'a>(
     if first.mismatch.is_some() && !others.is_empty() {
         return Ok(Roots { first: others.remove(0), others, is_unique: false });
     }
-    // A tenor with no root, which may yet be floored, casts no doubt on the later ones.
-    Ok(Roots { is_unique: is_unique || first.mismatch.is_some(), first, others })
+    Ok(Roots { first, others, is_unique })
 }
 
 fn first_root<'a>(
