@@ -11,7 +11,6 @@ from conic_cds import _core
 from conic_cds._fit import Fit
 from conic_cds._text import distortion_name
 from conic_cds._value import Value
-from conic_cds.errors import InputError
 
 if TYPE_CHECKING:
     import datetime
@@ -86,18 +85,11 @@ class Calibrator(Value):
         tenors. A bad name never stops the others. All cores are used unless `threads` says
         otherwise, and the results are the same bits for any number.
         """
-        self._check_columns(bid)
-        self._check_columns(ask)
-        return Batch(self, self._prepared.calibrate_many(bid, ask, coupon, recovery, threads))
+        if hasattr(bid, "axes"):
+            from conic_cds._labels import check_names
 
-    def _check_columns(self, quotes: object) -> None:
-        """A data frame is read by position, so its tenors must not be in another order."""
-        if labels := [str(it).upper() for it in getattr(quotes, "columns", ())]:
-            tenors = self._arguments()[0]
-            if labels != tenors and set(labels) == set(tenors):
-                raise InputError(
-                    f"the columns are {labels} but the tenors are {tenors}; reorder them"
-                )
+            check_names(bid, ask=ask, coupon=coupon, recovery=recovery)
+        return Batch(self, self._prepared.calibrate_many(bid, ask, coupon, recovery, threads))
 
     def _arguments(self) -> tuple[Any, ...]:
         return self._prepared.arguments()

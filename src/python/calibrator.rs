@@ -7,7 +7,7 @@ use super::arrays::{self, Numbers};
 use super::discount::PyDiscountCurve;
 use super::fit::PyFit;
 use super::fit_set::PyFitSet;
-use super::quotes::{coupons, keywords, labels, strip};
+use super::quotes::{by_tenor, check_labels, coupons, keywords, labels, strip};
 use super::settings::{options, settings};
 use super::support::{self, Object, poll};
 use crate::calibrate::{Calibrator, NameQuotes, QuoteConventions, QuoteSet, Settings};
@@ -54,6 +54,10 @@ impl PyCalibrator {
         coupon: Option<&Object>,
         recovery: Option<&Object>,
     ) -> Result<QuoteSet> {
+        let tables = [("bid", Some(bid)), ("ask", Some(ask)), ("coupon", coupon)];
+        for (name, table) in tables.into_iter().filter_map(|it| Some((it.0, it.1?))) {
+            check_labels(table, name, &self.0.conventions.strip, Some(self.0.discount().date()))?;
+        }
         let (bid, ask) = (Numbers::new(bid, "bid")?, Numbers::new(ask, "ask")?);
         let (names, width) = (bid.shape.first().copied().unwrap_or(0), self.0.tenors().len());
         ensure!(
@@ -117,8 +121,9 @@ impl PyCalibrator {
     }
 
     fn calibrate(&self, bid: &Object, ask: &Object) -> PyResult<PyFit> {
-        let fit = self.0.calibrate(&arrays::list(bid, "bid")?, &arrays::list(ask, "ask")?)?;
-        PyFit::with_warning(bid.py(), fit)
+        let (strip, today) = (&self.0.conventions.strip, Some(self.0.discount().date()));
+        let list = |values, name| by_tenor(values, name, strip, today);
+        PyFit::with_warning(bid.py(), self.0.calibrate(&list(bid, "bid")?, &list(ask, "ask")?)?)
     }
 
     fn calibrate_many(

@@ -2,15 +2,15 @@
 
 use std::hash::{Hash, Hasher};
 
-use numpy::PyArray1;
+use numpy::{PyArray1, PyUntypedArray};
 use pyo3::prelude::*;
-use pyo3::types::{IntoPyDict, PyDict, PyTuple};
+use pyo3::types::{IntoPyDict, PyDict, PyList, PyTuple};
 
 use super::support::{Object, reduce};
 use super::{arrays, dates};
 use crate::calibrate::{QuoteConventions, Quotes, Strip};
 use crate::error::{Result, invalid};
-use crate::time::Date;
+use crate::time::{Date, Maturity};
 
 /// One name's quotes at `tenors` (tenors or maturity dates, in any order): `bid` and `ask`, or
 /// `mid`.
@@ -53,6 +53,33 @@ pub fn keywords<'py>(
     Ok(keywords)
 }
 
+/// Refuses a frame or a series whose own labels are not these tenors, which end on `today`'s
+/// maturities if that is known.
+pub fn check_labels(values: &Object, name: &str, strip: &Strip, today: Option<Date>) -> Result<()> {
+    if !(values.is_instance_of::<PyList>() || values.is_instance_of::<PyUntypedArray>())
+        && values.hasattr("shape")?
+    {
+        let end = |&it: &Maturity| {
+            today.and_then(|day| it.of_cds(day, strip.roll).ok()).map_or(it, Maturity::Date)
+        };
+        let maturities: Vec<_> = strip.tenors.iter().map(end).collect();
+        let arguments = (values, name, labels(&strip.tenors), labels(&maturities));
+        values.py().import("conic_cds._labels")?.call_method1("check_tenors", arguments)?;
+    }
+    Ok(())
+}
+
+/// One number for each tenor.
+pub fn by_tenor(
+    values: &Object,
+    name: &str,
+    strip: &Strip,
+    today: Option<Date>,
+) -> Result<Vec<f64>> {
+    check_labels(values, name, strip, today)?;
+    arrays::list(values, name)
+}
+
 pub fn labels<T: ToString>(items: &[T]) -> Vec<String> {
     items.iter().map(T::to_string).collect()
 }
@@ -82,10 +109,11 @@ impl PyQuotes {
     ) -> Result<Self> {
         let conventions =
             QuoteConventions::new(strip(tenors, roll, calendar)?, kind.parse()?, coupon, recovery)?;
+        let list = |values, name| by_tenor(values, name, &conventions.strip, None);
         let (bid, ask) = match (bid, ask, mid) {
-            (Some(bid), Some(ask), None) => (arrays::list(bid, "bid")?, arrays::list(ask, "ask")?),
+            (Some(bid), Some(ask), None) => (list(bid, "bid")?, list(ask, "ask")?),
             (None, None, Some(mid)) => {
-                let mid = arrays::list(mid, "mid")?;
+                let mid = list(mid, "mid")?;
                 conventions.check_length(&mid, "mid")?;
                 (mid.clone(), mid)
             }

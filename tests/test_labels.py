@@ -1,0 +1,64 @@
+"""Arrays that carry more than their numbers: labels, masks and time zones."""
+
+import conic_cds as cc
+import pandas as pd
+import polars as pl
+import pyarrow as pa
+import pytest
+from cases import paper_discount
+
+TENORS, BID, ASK = ["1Y", "3Y", "5Y"], [0.001, 0.01, 0.02], [0.002, 0.011, 0.022]
+CALIBRATOR = cc.Calibrator(TENORS, paper_discount())
+BATCH = CALIBRATOR.calibrate_many([BID], [ASK])
+
+
+def frames(make, labels):
+    return [
+        make({it: [quote] for it, quote in zip(labels, side, strict=True)}) for side in (BID, ASK)
+    ]
+
+
+@pytest.mark.parametrize("make", [pd.DataFrame, pl.DataFrame, pa.table])
+@pytest.mark.parametrize(
+    ("right", "wrong"),
+    [
+        (TENORS, ["1Y", "5Y", "10Y"]),
+        (["12M", "3 yr", "5y"], ["6M", "3 yr", "5y"]),
+        (["Spread1y", "3Y_bid", "5Y mid"], ["Spread1y", "5Y_bid", "3Y mid"]),
+        (["2020-12-21", "2022-12-20", "2024-12-20"], ["2020-12-20", "2024-12-20", "2029-12-20"]),
+        (["a", "b", "col3_mid"], ["a", "b", "7Y"]),
+    ],
+)
+def test_a_frames_columns_must_be_the_tenors(make, right, wrong):
+    assert CALIBRATOR.calibrate_many(*frames(make, right)) == BATCH
+    with pytest.raises(cc.InputError, match=r"labelled .* but the tenors are"):
+        CALIBRATOR.calibrate_many(*frames(make, wrong))
+
+
+def test_columns_that_are_numbers_warn_unless_they_count_or_are_the_tenors():
+    for labels in ([0, 1, 2], [4, 5, 6], [1, 3, 5], [12, 36, 60]):
+        assert CALIBRATOR.calibrate_many(*frames(pd.DataFrame, labels)) == BATCH
+    with pytest.warns(UserWarning, match="read by position"):
+        CALIBRATOR.calibrate_many(*frames(pd.DataFrame, [1, 5, 10]))
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        CALIBRATOR.calibrate,
+        lambda *sides: cc.calibrate(cc.Quotes(TENORS, *sides), paper_discount()),
+    ],
+)
+def test_a_series_index_must_be_the_tenors(call):
+    for index in (TENORS, [7, 9, 30], ["3M"] * 3, pd.to_datetime(["2020-02-13"] * 3)):
+        assert call(pd.Series(BID, index), pd.Series(ASK, index)) == BATCH[0]
+    with pytest.raises(cc.InputError, match="ask is labelled"):
+        call(BID, pd.Series(ASK, TENORS[::-1]))
+
+
+def test_the_rows_of_a_batch_must_be_in_one_order():
+    bid, ask = (pd.DataFrame([side] * 2, ["A", "B"], TENORS) for side in (BID, ASK))
+    with pytest.raises(cc.InputError, match="ask has the rows of bid in another order"):
+        CALIBRATOR.calibrate_many(bid, ask[::-1])
+    with pytest.raises(cc.InputError, match="recovery has the rows"):
+        CALIBRATOR.calibrate_many(bid, ask, recovery=pd.Series({"B": 0.25, "A": 0.4}))
