@@ -67,6 +67,18 @@ def test_a_bad_name_stops_at_its_tenor_and_spares_the_others():
         batch[6]
 
 
+def test_as_many_coupons_as_both_names_and_tenors_warn():
+    calibrator, coupons = cc.Calibrator(["1Y", "5Y"], paper_discount()), np.array([0.01, 0.05])
+    quotes = [[0.01, 0.03]] * 2, [[0.011, 0.032]] * 2
+    with pytest.warns(UserWarning, match=r"one for each name.*\(2, 1\).*\(1, 2\)"):
+        unclear = calibrator.calibrate_many(*quotes, coupon=coupons)
+    by_name = calibrator.calibrate_many(*quotes, coupon=coupons[:, None])
+    by_tenor = calibrator.calibrate_many(*quotes, coupon=coupons[None, :])
+    assert unclear == by_name
+    assert [fit.quotes.coupon.tolist() for fit in by_name] == [[0.01, 0.01], [0.05, 0.05]]
+    assert [fit.quotes.coupon.tolist() for fit in by_tenor] == [[0.01, 0.05]] * 2
+
+
 def test_any_number_of_threads_gives_the_same_bits():
     calibrator, (bid, ask) = cc.Calibrator(TENORS, paper_discount(), kind="spread"), spreads(500)
     results = [calibrator.calibrate_many(bid, ask, threads=threads) for threads in (1, 2, 7, None)]

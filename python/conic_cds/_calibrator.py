@@ -82,8 +82,8 @@ class Calibrator(Value):
         """Fit arrays of names by tenors, where NaN on both sides is a tenor that is not quoted.
 
         `coupon` and `recovery` are one number or one for each name; `coupon` may also be names by
-        tenors. A bad name never stops the others. All cores are used unless `threads` says
-        otherwise, and the results are the same bits for any number.
+        tenors, where either axis may have length 1. A bad name never stops the others. All cores
+        are used unless `threads` says otherwise, and the results are the same bits for any number.
         """
         if hasattr(bid, "axes"):
             from conic_cds._labels import check_names

@@ -9,7 +9,7 @@ use super::fit::PyFit;
 use super::fit_set::PyFitSet;
 use super::quotes::{by_tenor, check_labels, coupons, keywords, labels, strip};
 use super::settings::{options, settings};
-use super::support::{self, Object, poll};
+use super::support::{self, Object, poll, warn};
 use crate::calibrate::{Calibrator, NameQuotes, QuoteConventions, QuoteSet, Settings};
 use crate::error::{Result, ensure};
 use crate::time::Date;
@@ -24,13 +24,16 @@ struct PerName {
 }
 
 impl PerName {
-    /// One value for all names, or one for each; with `tenors`, also names by tenors.
+    /// One value for all names, or one for each; with `tenors`, also names by tenors. Either
+    /// axis of a table may have length 1.
     fn new(object: &Object, name: &str, names: usize, tenors: Option<usize>) -> Result<Self> {
         let numbers = Numbers::new(object, name)?;
         let width = match numbers.shape[..] {
             [] => Some(1),
             [rows] => (rows == names).then_some(1),
-            [rows, width] if rows == names && Some(width) == tenors => Some(width),
+            [rows, width] if [1, names].contains(&rows) => {
+                (width == 1 || Some(width) == tenors).then_some(width)
+            }
             _ => None,
         };
         ensure!(
@@ -38,6 +41,14 @@ impl PerName {
             "{name} has shape {} but there are {names} names; give one number, or one for each name",
             numbers.shape_text()
         );
+        let is_square = numbers.shape == [names] && Some(names) == tenors;
+        if is_square && numbers.values.iter().any(|&value| value != numbers.values[0]) {
+            let message = format!(
+                "there are {names} names and {names} tenors, and {name} was read as one for each \
+                 name; give it the shape ({names}, 1) to say so, or (1, {names}) for each tenor"
+            );
+            warn(object.py(), Some(&message), 1)?;
+        }
         Ok(Self { values: numbers.values, width: width.unwrap_or(1) })
     }
 
