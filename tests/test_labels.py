@@ -1,6 +1,10 @@
 """Arrays that carry more than their numbers: labels, masks and time zones."""
 
+import datetime as dt
+import zoneinfo
+
 import conic_cds as cc
+import numpy as np
 import pandas as pd
 import polars as pl
 import pyarrow as pa
@@ -62,3 +66,54 @@ def test_the_rows_of_a_batch_must_be_in_one_order():
         CALIBRATOR.calibrate_many(bid, ask[::-1])
     with pytest.raises(cc.InputError, match="recovery has the rows"):
         CALIBRATOR.calibrate_many(bid, ask, recovery=pd.Series({"B": 0.25, "A": 0.4}))
+
+
+CURVE = cc.CreditCurve("2020-02-13", ["5Y"], [0.01])
+TOKYO_NIGHT = [dt.datetime(2023, 6, 20, 0, 30, tzinfo=zoneinfo.ZoneInfo("Asia/Tokyo"))]
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        pl.Series,
+        pa.array,
+        pd.Series,
+        pd.DatetimeIndex,
+        lambda days: pa.chunked_array([days]),
+        lambda days: pa.array(days).dictionary_encode(),
+        lambda days: pl.DataFrame({"day": days}),
+        lambda days: pa.table({"day": days}),
+        lambda days: [pl.Series(days)],
+    ],
+)
+def test_a_time_is_on_the_date_of_its_own_zone(make):
+    assert CURVE.survival(make(TOKYO_NIGHT)).ravel() == pytest.approx(
+        [np.exp(-12.23 / 365)], rel=1e-14
+    )
+
+
+@pytest.mark.parametrize(
+    "values",
+    [
+        np.array(["2021-01-04", "2022-01-04"], "datetime64[D]"),
+        np.array(["2021-01-04", "2022-01-04"], "datetime64[ns]"),
+        np.array(["2021-01-04", "2022-01-04"]),
+        np.array([dt.date(2021, 1, 4), dt.date(2022, 1, 4)]),
+        np.array([1.0, 2.0], object),
+        np.array([1, 2]),
+    ],
+)
+def test_a_masked_time_is_refused(values):
+    assert np.array_equal(CURVE.survival(np.ma.array(values)), CURVE.survival(values))
+    for masked in (np.ma.array(values, mask=[0, 1]), [values, np.ma.array(values, mask=[0, 1])]):
+        with pytest.raises(cc.InputError):
+            CURVE.survival(masked)
+
+
+@pytest.mark.parametrize("kind", [float, object])
+def test_a_masked_quote_is_not_quoted(kind):
+    bid, ask = (np.ma.array(side, kind, mask=[0, 1, 0]) for side in (BID, ASK))
+    for sides in ((bid[None], ask[None]), ([bid], [ask])):
+        assert CALIBRATOR.calibrate_many(*sides)[0].tenors == ["1Y", "5Y"]
+    with pytest.raises(cc.InputError, match=r"3Y.*not finite"):
+        cc.Quotes(TENORS, bid, ask)

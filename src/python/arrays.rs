@@ -66,23 +66,12 @@ impl Numbers {
         }
         let array = as_array(object, name)?;
         if matches!(array.dtype().kind(), b'f' | b'i' | b'u') {
-            return Self::from_numeric(object, &array);
+            let floats = array.call_method1("astype", ("float64", "C"))?.call_method0("ravel")?;
+            let values = floats.cast_into::<PyArray1<f64>>().map_err(PyErr::from)?.to_vec();
+            return Ok(Self { values: values.map_err(PyErr::from)?, shape: array.shape().into() });
         }
         ensure!(array.dtype().kind() == b'O', "{}", wrong_type(name, object, "real numbers"));
         Self::from_items(&array, |item| number(item, &format!("an item of {name}")))
-    }
-
-    /// Masked entries become NaN, which is then refused or read as missing.
-    fn from_numeric(original: &Object, array: &Bound<'_, PyUntypedArray>) -> Result<Self> {
-        let mut floats = array.call_method1("astype", ("float64", "C"))?;
-        if original.hasattr("filled")? {
-            floats = original
-                .call_method1("astype", ("float64",))?
-                .call_method1("filled", (f64::NAN,))?;
-        }
-        let flat =
-            floats.call_method0("flatten")?.cast_into::<PyArray1<f64>>().map_err(PyErr::from)?;
-        Ok(Self { values: flat.to_vec().map_err(PyErr::from)?, shape: array.shape().into() })
     }
 
     pub fn from_items(
@@ -133,11 +122,10 @@ fn plain_floats(object: &Object) -> Option<Vec<f64>> {
     }
 }
 
+/// Masked entries become NaN or NaT, which is then refused or read as missing.
 pub fn as_array<'py>(object: &Object<'py>, name: &str) -> Result<Bound<'py, PyUntypedArray>> {
-    let array = numpy(object.py())?
-        .call_method1("asarray", (object,))
-        .ok()
-        .and_then(|it| it.cast_into().ok());
+    let array = object.py().import("conic_cds._arrays")?.call_method1("as_array", (object,));
+    let array = array.ok().and_then(|it| it.cast_into().ok());
     array.ok_or_else(|| wrong_type(name, object, "an array, or rows of one length"))
 }
 

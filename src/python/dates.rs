@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use numpy::prelude::*;
 use pyo3::intern;
 use pyo3::prelude::*;
-use pyo3::types::{PyDate, PyFloat, PyList, PyString, PyTuple};
+use pyo3::types::{PyDate, PyFloat, PyList, PyString};
 
 use super::arrays::{Numbers, as_array, number, numpy};
 use super::support::{Object, wrong_type};
@@ -111,13 +111,7 @@ pub fn years(object: &Object, origin: Date) -> Result<Numbers> {
     {
         return one(object).map(Numbers::one);
     }
-    let mut array = as_array(object, "when")?;
-    // NumPy would turn the numbers of a mixed list into text.
-    if array.dtype().kind() == b'U'
-        && (object.is_instance_of::<PyList>() || object.is_instance_of::<PyTuple>())
-    {
-        array = as_array(&numpy(object.py())?.call_method1("array", (object, "O"))?, "when")?;
-    }
+    let array = as_array(object, "when")?;
     match array.dtype().kind() {
         b'M' => unix_days(&array, "when")?.map(|days| since(Date::from_unix_days(days as i64)?)),
         b'O' | b'U' | b'T' => Numbers::from_items(&array, one),
