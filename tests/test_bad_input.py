@@ -210,6 +210,38 @@ def test_messages_name_the_cause(call, message):
         call()
 
 
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda rate: cc.calibrate(FIT.quotes, rate),
+        lambda rate: cc.bootstrap(FIT.quotes, rate),
+        lambda rate: cc.Calibrator(TENORS, rate),
+        lambda rate: cc.price(CDS, CURVE, rate),
+        lambda rate: cc.bid_ask(CDS, CURVE, rate, gamma=0.1),
+        lambda rate: cc.implied_gamma(CDS, CURVE, rate, bid=0.0),
+        lambda rate: cc.spread_to_upfront(CDS, 0.01, rate),
+        lambda rate: cc.upfront_to_spread(CDS, 0.01, rate),
+        lambda rate: cc.calibrate_table(pd.DataFrame({"name": ["A"], "5Y": [-0.01]}), rate),
+    ],
+)
+def test_a_rate_in_place_of_a_discount_curve(call):
+    with pytest.raises(cc.InputError, match=r"discount is 0.03.*DiscountCurve\.flat"):
+        call(0.03)
+
+
+def test_a_fit_in_place_of_a_credit_curve():
+    with pytest.raises(cc.InputError, match=r"fit\.curve"):
+        cc.price(CDS, FIT, DISCOUNT)
+
+
+def test_an_error_advises_only_options_that_the_call_has():
+    quotes = cc.Quotes(["1Y", "5Y"], mid=[0.09, 0.01], kind="spread")
+    with pytest.raises(cc.CalibrationError, match="set on_failure"):
+        cc.calibrate(quotes, DISCOUNT)
+    with pytest.raises(cc.CalibrationError, match=r"shorter tenors\.$"):
+        cc.bootstrap(quotes, DISCOUNT)
+
+
 SAMPLES = [
     *(FORMS[name] for name in ("utf-16", "workbook", "parquet")),
     FORMS["title and footer"].encode(),

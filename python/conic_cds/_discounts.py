@@ -15,7 +15,10 @@ def as_curves(discount: object) -> Curves:
     values = discount.values() if isinstance(discount, Mapping) else discount
     curves: list[Any] = list(values) if isinstance(values, Iterable) else [values]
     if not curves or not all(isinstance(it, DiscountCurve) for it in curves):
-        raise InputError(f"discount is {discount!r:.60}; give a DiscountCurve, or several")
+        raise InputError(
+            f"discount is {discount!r:.60}; give a DiscountCurve, or several; for one rate, "
+            "that is DiscountCurve.flat(date, rate)"
+        )
     return by_key(curves)
 
 

@@ -4,13 +4,14 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use super::arrays::{self, Numbers};
-use super::discount::PyDiscountCurve;
+use super::discount::{self, PyDiscountCurve};
 use super::fit::PyFit;
 use super::fit_set::PyFitSet;
 use super::quotes::{by_tenor, check_labels, coupons, keywords, labels, strip};
 use super::settings::{options, settings};
 use super::support::{self, Object, poll, warn};
 use crate::calibrate::{Calibrator, NameQuotes, QuoteConventions, QuoteSet, Settings};
+use crate::curves::DiscountCurve;
 use crate::error::{Result, ensure};
 use crate::time::Date;
 
@@ -97,7 +98,7 @@ impl PyCalibrator {
     #[expect(clippy::too_many_arguments, reason = "Python keywords")]
     fn new(
         tenors: &Object,
-        discount: &Bound<'_, PyDiscountCurve>,
+        #[pyo3(from_py_with = discount::discount)] discount: &DiscountCurve,
         kind: &str,
         #[pyo3(from_py_with = coupons)] coupon: Vec<f64>,
         #[pyo3(from_py_with = arrays::recovery)] recovery: f64,
@@ -107,7 +108,7 @@ impl PyCalibrator {
     ) -> Result<Self> {
         let strip = strip(tenors, roll, calendar)?;
         let conventions = QuoteConventions::new(strip, kind.parse()?, coupon, recovery)?;
-        Calibrator::from_conventions(conventions, &discount.get().0, &options).map(Self)
+        Calibrator::from_conventions(conventions, discount, &options).map(Self)
     }
 
     /// The tenors, discount curve and keywords that build this calibrator again.

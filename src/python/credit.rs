@@ -6,7 +6,7 @@ use numpy::PyArray1;
 use pyo3::prelude::*;
 use pyo3::types::{IntoPyDict, PyTuple};
 
-use super::support::{Object, reduce};
+use super::support::{Object, reduce, wrong_type};
 use super::{arrays, dates};
 use crate::curves::CreditCurve;
 use crate::error::Result;
@@ -25,6 +25,12 @@ impl Hash for PyCreditCurve {
     fn hash<H: Hasher>(&self, state: &mut H) {
         (self.0.date(), self.0.maturities()).hash(state);
     }
+}
+
+/// For `from_py_with`.
+pub fn curve<'a>(object: &'a Object) -> PyResult<&'a CreditCurve> {
+    let wanted = "a CreditCurve, such as fit.curve or CreditCurve(date, ['5Y'], [hazard_rate])";
+    Ok(&object.cast::<PyCreditCurve>().map_err(|_| wrong_type("curve", object, wanted))?.get().0)
 }
 
 impl PyCreditCurve {

@@ -26,6 +26,16 @@ impl Hash for PyDiscountCurve {
     }
 }
 
+/// For `from_py_with`.
+pub fn discount<'a>(object: &'a Object) -> PyResult<&'a DiscountCurve> {
+    let wanted = "a DiscountCurve; for one rate, that is DiscountCurve.flat(date, rate)";
+    Ok(&object
+        .cast::<PyDiscountCurve>()
+        .map_err(|_| wrong_type("discount", object, wanted))?
+        .get()
+        .0)
+}
+
 fn par_rates(object: Option<&Object>, name: &str) -> Result<Vec<(Tenor, f64)>> {
     let Some(object) = object else { return Ok(Vec::new()) };
     let wrong = |_| wrong_type(name, object, "a mapping from tenor to rate, like {'1Y': 0.01}");

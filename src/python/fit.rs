@@ -10,13 +10,14 @@ use pyo3::types::PyDict;
 use super::arrays::{self, Numbers, frozen};
 use super::credit::PyCreditCurve;
 use super::dates;
-use super::discount::PyDiscountCurve;
+use super::discount::{self, PyDiscountCurve};
 use super::pricing::two_prices;
 use super::quotes::{PyQuotes, labels};
 use super::results::PyBidAsk;
 use super::settings::{options, settings};
 use super::support::{Object, warn};
 use crate::calibrate::{Fit, Pillar, Settings};
+use crate::curves::DiscountCurve;
 use crate::error::{Result, ensure};
 use crate::time::Date;
 
@@ -34,13 +35,10 @@ impl PyFit {
 #[pyfunction]
 pub fn calibrate(
     quotes: &Bound<'_, PyQuotes>,
-    discount: &Bound<'_, PyDiscountCurve>,
+    #[pyo3(from_py_with = discount::discount)] discount: &DiscountCurve,
     #[pyo3(from_py_with = settings)] options: Settings,
 ) -> PyResult<PyFit> {
-    PyFit::with_warning(
-        quotes.py(),
-        crate::calibrate(&quotes.get().0, &discount.get().0, &options)?,
-    )
+    PyFit::with_warning(quotes.py(), crate::calibrate(&quotes.get().0, discount, &options)?)
 }
 
 /// The one-price `CreditCurve` that reprices the mid of each quote, as in the ISDA Standard Model.
@@ -50,10 +48,10 @@ pub fn calibrate(
 #[pyo3(signature = (quotes, discount, *, shape="constant"))]
 pub fn bootstrap(
     quotes: &Bound<'_, PyQuotes>,
-    discount: &Bound<'_, PyDiscountCurve>,
+    #[pyo3(from_py_with = discount::discount)] discount: &DiscountCurve,
     shape: &str,
 ) -> PyResult<PyCreditCurve> {
-    let curve = crate::bootstrap(&quotes.get().0, &discount.get().0, shape.parse()?)?;
+    let curve = crate::bootstrap(&quotes.get().0, discount, shape.parse()?)?;
     warn(quotes.py(), curve.warning(), 0)?;
     Ok(PyCreditCurve(curve))
 }
@@ -93,7 +91,7 @@ impl PyFit {
     #[staticmethod]
     fn _from_pillars(
         quotes: &Bound<'_, PyQuotes>,
-        discount: &Bound<'_, PyDiscountCurve>,
+        #[pyo3(from_py_with = discount::discount)] discount: &DiscountCurve,
         #[pyo3(from_py_with = settings)] options: Settings,
         pillars: Pillars,
     ) -> Result<Self> {
@@ -105,12 +103,7 @@ impl PyFit {
             Ok(Pillar { hazard_rate, gamma, status: status[at].parse()?, iterations })
         });
         let pillars = pillars.collect::<Result<_>>()?;
-        Ok(Self(Arc::new(Fit::from_pillars(
-            &quotes.get().0,
-            &discount.get().0,
-            &options,
-            pillars,
-        )?)))
+        Ok(Self(Arc::new(Fit::from_pillars(&quotes.get().0, discount, &options, pillars)?)))
     }
 
     fn _pillars(&self) -> Pillars {

@@ -8,13 +8,13 @@ use pyo3::types::PyFloat;
 
 use super::arrays::{self, Numbers};
 use super::cds::{PyCds, contracts};
-use super::credit::PyCreditCurve;
-use super::discount::PyDiscountCurve;
 use super::distortion::model;
 use super::results::{PyBidAsk, PyPrice};
 use super::support::{self, Object, map_many};
+use super::{credit, discount};
 use crate::cds::{self, Cds, Converter, Settlement};
 use crate::conic::{self, BidAsk, Distortion, Model, OneSided};
+use crate::curves::{CreditCurve, DiscountCurve};
 use crate::error::{Result, invalid};
 
 /// Closed-form jobs take well under a microsecond each.
@@ -27,12 +27,11 @@ const PRICES_PER_JOB: usize = 512;
 #[pyo3(signature = (cds, curve, discount, *, threads=None))]
 pub fn price(
     cds: &Object,
-    curve: &Bound<'_, PyCreditCurve>,
-    discount: &Bound<'_, PyDiscountCurve>,
+    #[pyo3(from_py_with = credit::curve)] curve: &CreditCurve,
+    #[pyo3(from_py_with = discount::discount)] discount: &DiscountCurve,
     threads: Option<&Object>,
 ) -> Result<PyPrice> {
-    let (curve, discount, threads) =
-        (&curve.get().0, &discount.get().0, support::threads(threads)?);
+    let threads = support::threads(threads)?;
     let price = |cds: &Cds| cds::price(cds, curve, discount);
     match cds.cast::<PyCds>() {
         Ok(one) => price(&one.get().0).map(PyPrice::one),
@@ -84,16 +83,15 @@ pub fn two_prices(
 #[expect(clippy::too_many_arguments, reason = "Python keywords")]
 pub fn bid_ask(
     cds: &Object,
-    curve: &Bound<'_, PyCreditCurve>,
-    discount: &Bound<'_, PyDiscountCurve>,
+    #[pyo3(from_py_with = credit::curve)] curve: &CreditCurve,
+    #[pyo3(from_py_with = discount::discount)] discount: &DiscountCurve,
     #[pyo3(from_py_with = arrays::gamma)] gamma: f64,
     #[pyo3(from_py_with = super::distortion::distortion)] distortion: Distortion,
     payoff: &str,
     integration: &str,
     threads: Option<&Object>,
 ) -> Result<PyBidAsk> {
-    let (curve, discount, model) =
-        (&curve.get().0, &discount.get().0, model(distortion, payoff, integration)?);
+    let model = model(distortion, payoff, integration)?;
     two_prices(cds, &model, threads, |cds| conic::bid_ask(cds, curve, discount, gamma, &model))
 }
 
@@ -111,8 +109,8 @@ pub fn bid_ask(
 #[expect(clippy::too_many_arguments, reason = "Python keywords")]
 pub fn implied_gamma(
     cds: &Bound<'_, PyCds>,
-    curve: &Bound<'_, PyCreditCurve>,
-    discount: &Bound<'_, PyDiscountCurve>,
+    #[pyo3(from_py_with = credit::curve)] curve: &CreditCurve,
+    #[pyo3(from_py_with = discount::discount)] discount: &DiscountCurve,
     bid: Option<&Object>,
     ask: Option<&Object>,
     #[pyo3(from_py_with = super::distortion::distortion)] distortion: Distortion,
@@ -125,7 +123,7 @@ pub fn implied_gamma(
         _ => return Err(invalid!("give either bid or ask; to fit both, use calibrate")),
     };
     let model = model(distortion, payoff, integration)?;
-    conic::implied_gamma(&cds.get().0, &curve.get().0, &discount.get().0, quote, &model)
+    conic::implied_gamma(&cds.get().0, curve, discount, quote, &model)
 }
 
 fn map_quotes<'py>(
@@ -155,10 +153,10 @@ fn map_quotes<'py>(
 pub fn spread_to_upfront<'py>(
     cds: &Bound<'py, PyCds>,
     spread: &Object<'py>,
-    discount: &Bound<'py, PyDiscountCurve>,
+    #[pyo3(from_py_with = discount::discount)] discount: &DiscountCurve,
     #[pyo3(from_py_with = arrays::recovery)] recovery: f64,
 ) -> PyResult<Object<'py>> {
-    let converter = Converter::new(&cds.get().0, &discount.get().0, recovery)?;
+    let converter = Converter::new(&cds.get().0, discount, recovery)?;
     map_quotes(spread, "spread", |&spread| converter.upfront(spread))
 }
 
@@ -168,10 +166,10 @@ pub fn spread_to_upfront<'py>(
 pub fn upfront_to_spread<'py>(
     cds: &Bound<'py, PyCds>,
     upfront: &Object<'py>,
-    discount: &Bound<'py, PyDiscountCurve>,
+    #[pyo3(from_py_with = discount::discount)] discount: &DiscountCurve,
     #[pyo3(from_py_with = arrays::recovery)] recovery: f64,
 ) -> PyResult<Object<'py>> {
-    let converter = Converter::new(&cds.get().0, &discount.get().0, recovery)?;
+    let converter = Converter::new(&cds.get().0, discount, recovery)?;
     map_quotes(upfront, "upfront", |&upfront| converter.spread(upfront))
 }
 
@@ -180,10 +178,10 @@ pub fn upfront_to_spread<'py>(
 pub fn settlement(
     cds: &Bound<'_, PyCds>,
     upfront: f64,
-    discount: &Bound<'_, PyDiscountCurve>,
+    #[pyo3(from_py_with = discount::discount)] discount: &DiscountCurve,
     recovery: f64,
 ) -> Result<BTreeMap<&'static str, f64>> {
     let Settlement { price, accrued, cash_settlement } =
-        Converter::new(&cds.get().0, &discount.get().0, recovery)?.settlement(upfront);
+        Converter::new(&cds.get().0, discount, recovery)?.settlement(upfront);
     Ok([("price", price), ("accrued", accrued), ("cash_settlement", cash_settlement)].into())
 }
