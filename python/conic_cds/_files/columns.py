@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self, TypeAlias, TypeVar
+from typing import Any, Self, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,6 +29,15 @@ def encode(cells: Sequence[T]) -> tuple[Integers, list[T]]:
     """Number distinct cells in the order that they first appear."""
     numbers: dict[T, int] = defaultdict(itertools.count().__next__)
     return np.fromiter(map(numbers.__getitem__, cells), np.int64, len(cells)), list(numbers)
+
+
+def as_cell(value: Any) -> Cell:
+    """A typed cell of a workbook or a data frame."""
+    if isinstance(value, str | float):
+        return value if value == value else ""
+    if isinstance(value, datetime.date):
+        return datetime.date(value.year, value.month, value.day)
+    return "" if value is None else str(value)
 
 
 def text_of(cell: Cell) -> str:
@@ -95,6 +104,17 @@ class Sheet:
         return (
             replace(self, columns=[it.take(~skip) for it in self.columns]) if skip.any() else self
         )
+
+
+@dataclass(frozen=True)
+class Layout:
+    """How to tell the header of one kind of file."""
+
+    is_header: Callable[[list[str]], bool]
+    wanted: str
+
+    def missing(self, first_row: object) -> InputError:
+        return InputError(f"no header found (it starts {first_row!r:.100}); it needs {self.wanted}")
 
 
 def check_width(columns: int) -> None:

@@ -8,10 +8,9 @@ import narwhals as nw
 import numpy as np
 
 from conic_cds._extras import require
-from conic_cds._files.columns import Column, Sheet, encode
+from conic_cds._files.columns import Column, Layout, Sheet, as_cell, encode
 from conic_cds._files.dates import parse_tenor
 from conic_cds._files.headers import roles_in
-from conic_cds._files.sheets import Layout, as_cell
 from conic_cds._types import Backend
 from conic_cds.errors import InputError
 

@@ -7,11 +7,10 @@ from typing import TypeAlias
 import numpy as np
 
 from conic_cds._files import headers
-from conic_cds._files.columns import Cell, Column, Sheet, text_of
+from conic_cds._files.columns import Cell, Column, Layout, Sheet, text_of
 from conic_cds._files.dates import TENOR, parse_date, parse_tenor
 from conic_cds._files.notes import flag
 from conic_cds._files.numbers import UNIT_WORDS
-from conic_cds._files.sheets import Layout
 from conic_cds._types import Kind, Unit
 from conic_cds.errors import InputError
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from conic_cds._core import DiscountCurve, as_date
 from conic_cds._files import dates, disk, headers, isda_xml, units
-from conic_cds._files.columns import Cell, Sheet, group, text_of
+from conic_cds._files.columns import Cell, Layout, Sheet, group, text_of
 from conic_cds._files.notes import Notes, flag
 from conic_cds._files.numbers import (
     DIVISORS,
@@ -19,7 +19,7 @@ from conic_cds._files.numbers import (
     read_numbers,
 )
 from conic_cds._files.quotes import read_days, without_remarks
-from conic_cds._files.sheets import Layout, read_sheet
+from conic_cds._files.sheets import read_sheet
 from conic_cds._types import Calendar, DateLike, Floats, PathLike, Unit
 from conic_cds.errors import InputError
 

@@ -2,11 +2,9 @@
 
 import codecs
 import csv
-import datetime
 import io
 import re
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable
 from typing import Any
 
 from conic_cds import _core
@@ -14,9 +12,10 @@ from conic_cds._extras import require
 from conic_cds._files import disk, xlsx
 from conic_cds._files.columns import (
     MAX_CELLS,
-    Cell,
     Column,
+    Layout,
     Sheet,
+    as_cell,
     check_cells,
     collect,
     find_header,
@@ -32,17 +31,6 @@ _BYTE_ORDER_MARKS = [
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
-
-
-@dataclass(frozen=True)
-class Layout:
-    """How to tell the header of one kind of file."""
-
-    is_header: Callable[[list[str]], bool]
-    wanted: str
-
-    def missing(self, first_row: object) -> InputError:
-        return InputError(f"no header found (it starts {first_row!r:.100}); it needs {self.wanted}")
 
 
 def decode(content: bytes, notes: Notes, encoding: str | None = None) -> str:
@@ -103,15 +91,6 @@ def _read_text(text: str, layout: Layout) -> Sheet:
             if (runs_on := column.where(lambda cell: "\n" in str(cell))).any():
                 raise column.error(int(runs_on.argmax()), "a quote is never closed; close it")
     return Sheet(columns, delimiter)
-
-
-def as_cell(value: Any) -> Cell:
-    """A typed cell of a workbook or a data frame."""
-    if isinstance(value, str | float):
-        return value if value == value else ""
-    if isinstance(value, datetime.date):
-        return datetime.date(value.year, value.month, value.day)
-    return "" if value is None else str(value)
 
 
 def _as_shown(rows: list[list[Any]], percent_cells: Iterable[tuple[int, int]]) -> None:

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from conic_cds._files import dates, disk, headers, units
-from conic_cds._files.columns import Cell, Column, text_of
+from conic_cds._files.columns import Cell, Column, Layout, text_of
 from conic_cds._files.keys import QUALIFIERS
 from conic_cds._files.notes import Notes, flag
 from conic_cds._files.numbers import Mark, decimal_mark, parse_number, squeeze
 from conic_cds._files.quotes import without_remarks
-from conic_cds._files.sheets import Layout, read_sheet
+from conic_cds._files.sheets import read_sheet
 from conic_cds._types import PathLike, Side
 from conic_cds.errors import InputError
 
