@@ -33,7 +33,8 @@ def every_kind_of_object():
         calibrator.calibrate_many([PAPER["bid"], [np.nan] * 8], [PAPER["ask"]] * 2, coupon=0.01),
         cc.risk(cds, fit),
         cc.close_out([cds], fit),
-        cc.read_quotes(DATA.parents[1] / "examples" / "quotes.csv"),
+        table := cc.read_quotes(DATA.parents[1] / "examples" / "quotes.csv"),
+        cc.calibrate_all(table, paper_discount()),
     ]
 
 
@@ -91,6 +92,8 @@ def test_version_1_files_still_open():
     objects = pickle.loads((DATA / "objects_v1.pickle").read_bytes())
     assert list(map(type, objects)) == list(map(type, every_kind_of_object()))[: len(objects)]
     assert objects[5] == fit
+    assert objects[13]["BANK"].ask == pytest.approx(PAPER["ask"], rel=1e-15)
+    assert objects[10].status == ("ok", "invalid")
     assert objects[10][0].gammas == pytest.approx(PAPER["expected"]["wang"]["gammas"], rel=1e-5)
 
 

@@ -50,7 +50,7 @@ pub fn timeline_on(cds: &Cds, curve: &CreditCurve, discount: &DiscountCurve) -> 
 /// let (today, tenor) = ("2024-05-14".parse()?, "5Y".parse()?);
 /// let curve = CreditCurve::new(today, &[tenor], &[0.02], 0.4, Shape::Constant)?;
 /// let value = price(&Cds::new(today, tenor, 0.01)?, &curve, &DiscountCurve::flat(today, 0.04)?)?;
-/// assert!((value.par_spread - 0.02 * 0.6).abs() < 1e-4);
+/// assert!((value.par_spread - 0.02 * 0.6 * 360.0 / 365.0).abs() < 1e-4);
 /// # Ok::<(), Error>(())
 /// ```
 pub fn price(cds: &Cds, curve: &CreditCurve, discount: &DiscountCurve) -> Result<Price> {
