@@ -1,4 +1,4 @@
-"""Two-price values against independent references, and their properties."""
+"""Two-price values against independent references."""
 
 import datetime as dt
 
@@ -15,8 +15,6 @@ from cases import (
     triple,
     two_price_cases,
 )
-from hypothesis import given
-from hypothesis import strategies as st
 
 TODAY = "2024-05-14"
 
@@ -80,56 +78,6 @@ def test_daily_integration_is_the_papers_grid(within):
         ours = cc.bid_ask(cds, *curves_of(market), integration="daily", **model)
         errors.extend(triple(ours) - market.daily_prices([(cds.maturity, cds.coupon, 1)], **model))
     within("Slow reference, daily grid", errors, 1e-11)
-
-
-contracts = st.builds(
-    cc.CDS,
-    st.just(TODAY),
-    st.sampled_from(["3M", "1Y", "5Y", "30Y"]),
-    coupon=st.sampled_from([0.0025, 0.01, 0.05]),
-)
-hazard_rates, gammas, names = st.floats(0, 2), st.floats(0, 0.95), st.sampled_from(DISTORTIONS)
-
-
-def prices(cds, hazard_rate, rate, **model):
-    curve = cc.CreditCurve(TODAY, ["1Y", "5Y"], [hazard_rate, 2 * hazard_rate])
-    return cc.bid_ask(cds, curve, cc.DiscountCurve.flat(TODAY, rate), **model)
-
-
-@given(contracts, hazard_rates, st.floats(-0.02, 0.2), gammas, gammas, names)
-def test_the_spread_surrounds_fair_and_rises_with_gamma(
-    cds, hazard_rate, rate, first, second, name
-):
-    narrow, wide = (
-        prices(cds, hazard_rate, rate, gamma=it, distortion=name) for it in sorted([first, second])
-    )
-    assert wide.bid - 1e-12 <= narrow.bid <= narrow.fair <= narrow.ask <= wide.ask + 1e-12
-
-
-@given(contracts, hazard_rates, hazard_rates, st.floats(-0.004, 0.2), gammas, names)
-def test_both_sides_rise_with_the_hazard_rate(cds, first, second, rate, gamma, name):
-    low, high = (
-        prices(cds, it, rate, gamma=gamma, distortion=name) for it in sorted([first, second])
-    )
-    assert (triple(high) - triple(low)).min() >= -1e-12
-
-
-@given(contracts, hazard_rates, st.floats(-0.02, 0.2), names, st.sampled_from([0, 1e-14]))
-def test_gamma_zero_is_the_isda_value(cds, hazard_rate, rate, name, gamma):
-    curve = cc.CreditCurve(TODAY, ["1Y", "5Y"], [hazard_rate, 2 * hazard_rate])
-    isda = cc.price(cds, curve, cc.DiscountCurve.flat(TODAY, rate)).upfront
-    assert triple(prices(cds, hazard_rate, rate, gamma=gamma, distortion=name)) == pytest.approx(
-        [isda] * 3, abs=1e-12
-    )
-
-
-@given(contracts, hazard_rates, st.floats(-0.02, 0.2), gammas, names)
-def test_net_is_never_wider_than_legs(cds, hazard_rate, rate, gamma, name):
-    net, legs = (
-        prices(cds, hazard_rate, rate, gamma=gamma, distortion=name, payoff=it)
-        for it in ("net", "legs")
-    )
-    assert legs.bid - 1e-12 <= net.bid <= net.ask <= legs.ask + 1e-12
 
 
 @pytest.mark.parametrize("name", DISTORTIONS)

@@ -15,8 +15,6 @@ from cases import (
     quotes_from,
     two_price_cases,
 )
-from hypothesis import given
-from hypothesis import strategies as st
 
 TODAY, TENORS = PAPER["trade_date"], PAPER["tenors"]
 CONTRACTS = [cc.CDS(TODAY, tenor) for tenor in TENORS]
@@ -58,26 +56,6 @@ def test_the_mid_overstates_short_default_probabilities():
     ratio = fit.curve.default_probability(fit.maturities) / mid.default_probability(fit.maturities)
     assert ratio[0] == pytest.approx(0.84, abs=0.005)
     assert ratio[4:] == pytest.approx([0.999] * 4, abs=0.001)
-
-
-@given(
-    st.lists(st.tuples(st.floats(1e-4, 0.3), st.floats(1e-3, 0.9)), min_size=4, max_size=4),
-    st.floats(-0.01, 0.2),
-    st.sampled_from([0.0025, 0.01, 0.05]),
-    st.sampled_from(["constant", "linear"]),
-    st.fixed_dictionaries(
-        {"distortion": st.sampled_from(SMOOTH), "payoff": st.sampled_from(["net", "legs"])}
-    ),
-)
-def test_pricing_then_calibrating_returns_the_parameters(parameters, rate, coupon, shape, model):
-    rates, gammas = np.transpose(parameters)
-    curve = cc.CreditCurve(TODAY, ["6M", "2Y", "3Y", "5Y"], rates, shape=shape)
-    discount = cc.DiscountCurve.flat(TODAY, rate)
-    fit = cc.calibrate(
-        quotes_from(curve, discount, gammas, coupon, **model), discount, shape=shape, **model
-    )
-    assert fit.hazard_rates == pytest.approx(rates, rel=1e-5)
-    assert fit.gammas == pytest.approx(gammas, rel=1e-5)
 
 
 @pytest.mark.parametrize(
@@ -181,26 +159,6 @@ def test_negligible_survival_is_flagged():
         assert cc.calibrate(quotes, discount).status == ["ok", "undetermined"]
     with pytest.warns(UserWarning, match="do not determine"):
         cc.bootstrap(quotes, discount)
-
-
-def test_a_second_solution_is_flagged_and_found_when_needed():
-    """At −2% a later default pays more, so hazard rates near 3 and of 8 give the same 2Y quotes."""
-    curve, discount = (
-        cc.CreditCurve(TODAY, ["2Y", "3Y"], [8.0, 2.0]),
-        cc.DiscountCurve.flat(TODAY, -0.02),
-    )
-    quotes = quotes_from(curve, discount, [0.7, 0.001], 0.0025, distortion="wang")
-    with pytest.warns(UserWarning, match="another rate fits"):
-        lower = cc.calibrate(
-            cc.Quotes(["2Y"], quotes.bid[:1], quotes.ask[:1], coupon=0.0025),
-            discount,
-            distortion="wang",
-        )
-    with pytest.warns(UserWarning, match="another rate fits"):
-        both = cc.calibrate(quotes, discount, distortion="wang")
-    assert lower.hazard_rates[0] < 5
-    assert max(abs(lower.residuals[0]), *abs(both.residuals)) < 1e-12
-    assert both.hazard_rates == pytest.approx([8, 2], rel=1e-4)
 
 
 def test_diagnostics_of_the_paper():

@@ -28,5 +28,5 @@ pub use status::{Pillar, Status};
 pub(crate) use {
     instruments::Target,
     plan::Plan,
-    solver::{TrialCurve, bracket, newton},
+    solver::{TrialCurve, bracket, newton, uniqueness},
 };

@@ -18,7 +18,7 @@ mod policy;
 mod scan;
 mod tenor;
 mod trial;
-mod uniqueness;
+pub mod uniqueness;
 
 pub use bootstrap::solve;
 pub use trial::TrialCurve;
