@@ -1,4 +1,4 @@
-"""Prepared calibrators, batches and vector levels."""
+"""Prepared calibrators, batches and instruction sets."""
 
 import os
 import subprocess
@@ -137,7 +137,7 @@ np.savez(sys.argv[1], values=values, level=cc._core.SIMD_LEVEL)
 
 
 @pytest.mark.parametrize("level", ["avx2", "avx512"])
-def test_each_vector_level_agrees_with_the_scalar_one(level, tmp_path):
+def test_each_instruction_set_agrees_with_the_scalar_one(level, tmp_path):
     def results(cap):
         command = [sys.executable, "-c", LEVEL_SCRIPT, tmp_path / cap]
         subprocess.run(
@@ -153,7 +153,7 @@ def test_each_vector_level_agrees_with_the_scalar_one(level, tmp_path):
 
 
 @pytest.mark.parametrize("level", ["scalar", "avx2"])
-def test_the_narrower_levels_against_mpmath(level):
+def test_the_narrower_instruction_sets_against_mpmath(level):
     command = [
         sys.executable,
         "-m",

@@ -2,7 +2,7 @@
 //!
 //! The ask rises with γ and the bid falls. So at the λ of a second solution, the two repricing
 //! errors at γ* would have opposite signs. There is none if, at γ*, both prices are higher for every
-//! λ above λ* and lower for every λ below. `docs/method.md` gives the proofs.
+//! λ above λ* and lower for every λ below. `docs/method.md` has the argument.
 
 use std::f64::consts::E;
 
@@ -67,33 +67,23 @@ pub fn is_proven(trial: &mut TrialCurve, target: &Target, at: Parameters) -> Res
     }
     // Up to a rate of 1/Δt the density of default rises everywhere in the segment, at the expense
     // of survival, which is the worst outcome. So a rise in the payoff does no harm up to there.
-    let exposure = trial.direction[tenor].cumulative_at(end);
-    if rise > 0.0 && span.rate.max(at.hazard_rate) * exposure > 1.0 {
+    let length = trial.direction[tenor].cumulative_at(end);
+    if rise > 0.0 && span.rate.max(at.hazard_rate) * length > 1.0 {
         return Ok(false);
     }
-    let survival = span.survival(end);
-    let further = if rise > 0.0 { at_zero / E } else { survival / E };
-    let overcharged = (at.hazard_rate * overcharge_time * at_zero).min(1.0);
-    let probabilities = [
-        at_zero,
-        survival,
-        further,
-        1.0 - survival,
-        1.0 - further,
-        overcharged,
-        span.survival(span.start),
-    ];
-    let psi = model.distortion.distort(&probabilities, at.gamma)?;
-    let [at_zero_psi, alive, alive_further, dead, dead_further, overcharged, reached] = psi[..]
-    else {
-        return Ok(false);
-    };
-    // Far from λ*: what the drop has gained by then exceeds all that the rest can take back.
-    let gain = drop * (alive - alive_further).min(dead_further - dead);
-    // Near λ*: by concavity the bid's gain and the overcharge's cost are both within a line in λ,
-    // and ½ is below the 1 − 1/e that the gain's chord may lose.
-    let near_gain = 0.5 * drop * (at_zero_psi - alive) * survival / at_zero;
-    Ok(gain > (rise + overcharge) * reached && near_gain >= overcharge * overcharged)
+    // Survival to the segment's start; and to its end at λ*, and at a far rate: 1/Δt, or λ* + 1/Δt.
+    let (reached, own) = (span.survival(span.start), span.survival(end));
+    let far = if rise > 0.0 { at_zero / E } else { own / E };
+    let late = (at.hazard_rate * overcharge_time * at_zero).min(1.0);
+    let points = [own, far, 1.0 - own, 1.0 - far, reached, at_zero, late];
+    let distorted = model.distortion.distort(&points, at.gamma)?;
+    let psi = |u: f64| distorted[points.iter().position(|&point| point == u).unwrap_or(0)];
+    // Beyond the far rate: what bid and ask have gained by then exceeds all that can be taken back.
+    let gain = drop * (psi(own) - psi(far)).min(psi(1.0 - far) - psi(1.0 - own));
+    // Before it: by concavity the bid's gain is above a line in λ, and the cost of a late default's
+    // overcharge below one. ½ is less than the 1 − 1/e that the first line's slope may shrink to.
+    let near_gain = 0.5 * drop * (psi(at_zero) - psi(own)) * own / at_zero;
+    Ok(gain > (rise + overcharge) * psi(reached) && near_gain >= overcharge * psi(late))
 }
 
 /// The condition number just beside a solution. Where ψ reaches 1 before `u` does, the bid can stop
