@@ -179,6 +179,18 @@ def test_a_second_solution_is_flagged_and_found_when_needed():
     assert both.hazard_rates == pytest.approx([8, 2], rel=1e-4)
 
 
+def test_three_solutions_close_together_are_flagged():
+    today, zero_rates = "2020-02-13", [0.012122, 0.016546, -0.027699, 0.008276]
+    discount = cc.DiscountCurve.from_zero_rates(today, ["1Y", "3Y", "6Y", "12Y"], zero_rates)
+    with pytest.warns(UserWarning, match="20Y: the quotes do not determine"):
+        fit = cc.calibrate(cc.Quotes(["1Y", "20Y"], mid=[0.004434, 0.570975]), discount)
+    trials = [
+        cc.CreditCurve(today, fit.tenors, [fit.hazard_rates[0], it]) for it in (0.4, 0.6, 0.78, 0.9)
+    ]
+    is_above = [cc.price(cc.CDS(today, "20Y"), it, discount).upfront > 0.570975 for it in trials]
+    assert is_above == [False, True, False, True]
+
+
 # Of the first 125,000 trips, those that a search for other roots at a fixed γ gets wrong.
 HARD_SEEDS = """
 1077 1474 15841 20894 22750 23190 24842 26186 26757 36821 37072 39451 42491 47942 49853 52940 59315

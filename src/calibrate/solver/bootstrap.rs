@@ -3,7 +3,8 @@
 use super::failure::Failure;
 use super::guess::FirstGuess;
 use super::policy::Policy;
-use super::tenor::{self, Roots};
+use super::scan::Roots;
+use super::tenor;
 use super::trial::{Solution, TrialCurve};
 use crate::calibrate::instruments::{Instruments, Target};
 use crate::calibrate::settings::OnFailure;

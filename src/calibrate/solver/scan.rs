@@ -14,10 +14,11 @@ use crate::numerics::roots::{Sample, Termination};
 /// Enough to narrow ten intervals to 1e-4 of their rates. A scan that needs more is inconclusive.
 const MAX_BISECTIONS: usize = 128;
 
-pub struct Scan {
+pub struct Roots {
+    pub first: Solution,
     /// From the lowest hazard rate up.
-    pub other_roots: Vec<Solution>,
-    /// Whether the root that was given is the only one.
+    pub others: Vec<Solution>,
+    /// Whether a second root has been ruled out.
     pub is_unique: bool,
 }
 
@@ -59,7 +60,11 @@ fn count_roots(low: &Point, high: &Point) -> Option<usize> {
     let (left, right) = (low.error, high.error);
     let (sign, length) = (right.value.signum(), high.at.hazard_rate - low.at.hazard_rate);
     if left.value * sign < 0.0 {
-        return (left.slope * sign > 0.0 && right.slope * sign > 0.0).then_some(1);
+        // The cubic with these ends is monotone if each slope is up to three times the secant's
+        // (Fritsch and Carlson, 1980).
+        let secant = (right.value - left.value) / length;
+        let is_monotone = [left, right].iter().all(|it| (0.0..=3.0).contains(&(it.slope / secant)));
+        return is_monotone.then_some(1);
     }
     let reached = [left.value + left.slope * length, right.value - right.slope * length];
     reached.iter().all(|value| value * sign > 0.0).then_some(0)
@@ -78,7 +83,7 @@ fn root_between(equations: &mut Equations, low: &Point, high: &Point) -> Result<
 }
 
 /// `first` is where a solver ended, at a root or not.
-pub fn scan(mut equations: Equations, first: &Solution) -> Result<Scan> {
+pub fn scan(mut equations: Equations, first: Solution) -> Result<Roots> {
     let Parameters { hazard_rate: own, gamma } = first.at;
     // Halving resolves the error's features, which are as wide as an exponential's. Three orders of
     // magnitude below the first root and below 1, one interval is enough.
@@ -89,7 +94,7 @@ pub fn scan(mut equations: Equations, first: &Solution) -> Result<Scan> {
         points.map(|rate| Point::new(&mut equations, rate, gamma)).collect::<Result<_>>()?;
     let mut low = Point::new(&mut equations, NEARLY_ZERO, gamma)?;
 
-    let mut scan = Scan { other_roots: Vec::new(), is_unique: true };
+    let (mut others, mut is_unique) = (Vec::new(), true);
     let (mut bisections, mut has_met_own) = (0, own < NEARLY_ZERO);
     while let Some(&high) = ahead.last() {
         let (from, to) = (low.at.hazard_rate, high.at.hazard_rate);
@@ -104,14 +109,16 @@ pub fn scan(mut equations: Equations, first: &Solution) -> Result<Scan> {
             Some(0) => {}
             Some(_) if first.mismatch.is_none() && (from..=to).contains(&own) => has_met_own = true,
             Some(_) => {
-                scan.is_unique = false;
-                scan.other_roots.extend(root_between(&mut equations, &low, &high)?);
+                is_unique = false;
+                others.extend(root_between(&mut equations, &low, &high)?);
             }
-            None => scan.is_unique = false,
+            None => is_unique = false,
         }
         low = high;
         ahead.pop();
     }
-    scan.is_unique &= has_met_own;
-    Ok(scan)
+    // Near a peak the bid can fall while the ask rises, and both solvers can miss a root.
+    let first =
+        if first.mismatch.is_some() && !others.is_empty() { others.remove(0) } else { first };
+    Ok(Roots { first, others, is_unique: is_unique && has_met_own })
 }

@@ -2,19 +2,12 @@
 
 use super::equations::Equations;
 use super::newton::{self, Outcome};
-use super::scan::{Scan, scan};
+use super::scan::{Roots, scan};
 use super::trial::{Solution, TrialCurve};
 use super::{bracket, one_price, uniqueness};
 use crate::calibrate::instruments::Target;
 use crate::conic::{Integration, Parameters, Pricer};
 use crate::error::Result;
-
-pub struct Roots {
-    pub first: Solution,
-    pub others: Vec<Solution>,
-    /// Whether a second root has been ruled out.
-    pub is_unique: bool,
-}
 
 /// `pricer` is the last tenor's, whose grid this tenor builds on.
 pub fn solve<'a>(
@@ -33,12 +26,7 @@ pub fn solve<'a>(
     if uniqueness::is_proven(trial, target, first.at)? {
         return Ok(Roots { first, others: Vec::new(), is_unique: true });
     }
-    let Scan { other_roots: mut others, is_unique } = scan(Equations::new(trial, target), &first)?;
-    // Near a peak the bid can fall while the ask rises, and both solvers can miss a root.
-    if first.mismatch.is_some() && !others.is_empty() {
-        return Ok(Roots { first: others.remove(0), others, is_unique: false });
-    }
-    Ok(Roots { first, others, is_unique })
+    scan(Equations::new(trial, target), first)
 }
 
 fn first_root<'a>(
