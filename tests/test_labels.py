@@ -30,7 +30,8 @@ def frames(make, labels):
         (["12M", "3 yr", "5y"], ["6M", "3 yr", "5y"]),
         (["Spread1y", "3Y_bid", "5Y mid"], ["Spread1y", "5Y_bid", "3Y mid"]),
         (["2020-12-21", "2022-12-20", "2024-12-20"], ["2020-12-20", "2024-12-20", "2029-12-20"]),
-        (["a", "b", "col3_mid"], ["a", "b", "7Y"]),
+        (["3M_1Y", "3M_3Y", "2020-02-13 5Y"], ["1Y", "5Y", "5Y ask"]),
+        (["a", "b", "col3_mid"], ["ON", "1Y", "3Y"]),
     ],
 )
 def test_a_frames_columns_must_be_the_tenors(make, right, wrong):
@@ -54,10 +55,28 @@ def test_columns_that_are_numbers_warn_unless_they_count_or_are_the_tenors():
     ],
 )
 def test_a_series_index_must_be_the_tenors(call):
-    for index in (TENORS, [7, 9, 30], ["3M"] * 3, pd.to_datetime(["2020-02-13"] * 3)):
+    ticks = pd.date_range("2020-02-13", periods=3, freq="s")
+    by_day = pd.MultiIndex.from_product([["2020-02-13"], TENORS])
+    for index in (TENORS, [7, 9, 30], ["3M"] * 3, ["9a7c1d", "4d2", "1y7"], ticks, by_day):
         assert call(pd.Series(BID, index), pd.Series(ASK, index)) == BATCH[0]
     with pytest.raises(cc.InputError, match="ask is labelled"):
         call(BID, pd.Series(ASK, TENORS[::-1]))
+
+
+def test_labels_count_on_coupons_on_rows_and_against_maturity_dates():
+    dated, reversed_bid = (
+        cc.Calibrator(CALIBRATOR.maturities, paper_discount()),
+        pd.Series(BID, TENORS[::-1]),
+    )
+    assert np.array_equal(dated.calibrate(pd.Series(BID, TENORS), ASK).gammas, BATCH.gammas[0])
+    for call in (
+        lambda: dated.calibrate(reversed_bid, ASK),
+        lambda: CALIBRATOR.calibrate_many([reversed_bid], [ASK]),
+        lambda: cc.Quotes(TENORS, BID, ASK, coupon=reversed_bid),
+        lambda: cc.Calibrator(TENORS, paper_discount(), coupon=reversed_bid),
+    ):
+        with pytest.raises(cc.InputError, match="is labelled"):
+            call()
 
 
 def test_the_rows_of_a_batch_must_be_in_one_order():

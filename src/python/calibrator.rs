@@ -1,16 +1,16 @@
 //! The prepared calibrator, which the package wraps.
 
 use pyo3::prelude::*;
-use pyo3::types::PyDict;
+use pyo3::types::{PyDict, PyList};
 
 use super::arrays::{self, Numbers};
 use super::discount::{self, PyDiscountCurve};
 use super::fit::PyFit;
 use super::fit_set::PyFitSet;
-use super::quotes::{by_tenor, check_labels, coupons, keywords, labels, strip};
+use super::quotes::{Coupons, by_tenor, check_labels, coupons, keywords, labels, strip};
 use super::settings::{options, settings};
 use super::support::{self, Object, poll, warn};
-use crate::calibrate::{Calibrator, NameQuotes, QuoteConventions, QuoteSet, Settings};
+use crate::calibrate::{Calibrator, NameQuotes, QuoteSet, Settings};
 use crate::curves::DiscountCurve;
 use crate::error::{Result, ensure};
 use crate::time::Date;
@@ -66,9 +66,16 @@ impl PyCalibrator {
         coupon: Option<&Object>,
         recovery: Option<&Object>,
     ) -> Result<QuoteSet> {
-        let tables = [("bid", Some(bid)), ("ask", Some(ask)), ("coupon", coupon)];
-        for (name, table) in tables.into_iter().filter_map(|it| Some((it.0, it.1?))) {
-            check_labels(table, name, &self.0.conventions.strip, Some(self.0.discount().date()))?;
+        let (strip, today) = (&self.0.conventions.strip, Some(self.0.discount().date()));
+        // A series of coupons is by name, so only a frame of them has tenors.
+        let framed = coupon.filter(|it| it.hasattr("columns").unwrap_or(false));
+        for (name, table) in
+            [("bid", bid), ("ask", ask)].into_iter().chain(framed.map(|it| ("coupon", it)))
+        {
+            check_labels(table, name, strip, today)?;
+            for row in table.cast::<PyList>().into_iter().flatten() {
+                check_labels(&row, name, strip, today)?;
+            }
         }
         let (bid, ask) = (Numbers::new(bid, "bid")?, Numbers::new(ask, "ask")?);
         let (names, width) = (bid.shape.first().copied().unwrap_or(0), self.0.tenors().len());
@@ -100,14 +107,13 @@ impl PyCalibrator {
         tenors: &Object,
         #[pyo3(from_py_with = discount::discount)] discount: &DiscountCurve,
         kind: &str,
-        #[pyo3(from_py_with = coupons)] coupon: Vec<f64>,
+        #[pyo3(from_py_with = coupons)] coupon: Coupons,
         #[pyo3(from_py_with = arrays::recovery)] recovery: f64,
         roll: Option<&str>,
         calendar: Option<&Object>,
         #[pyo3(from_py_with = settings)] options: Settings,
     ) -> Result<Self> {
-        let strip = strip(tenors, roll, calendar)?;
-        let conventions = QuoteConventions::new(strip, kind.parse()?, coupon, recovery)?;
+        let conventions = coupon.conventions(strip(tenors, roll, calendar)?, kind, recovery)?;
         Calibrator::from_conventions(conventions, discount, &options).map(Self)
     }
 

@@ -10,7 +10,7 @@ use super::support::{Object, reduce};
 use super::{arrays, dates};
 use crate::calibrate::{QuoteConventions, Quotes, Strip};
 use crate::error::{Result, invalid};
-use crate::time::{Date, Maturity};
+use crate::time::Date;
 
 /// One name's quotes at `tenors` (tenors or maturity dates, in any order): `bid` and `ask`, or
 /// `mid`.
@@ -28,10 +28,20 @@ impl Hash for PyQuotes {
     }
 }
 
-const STANDARD_COUPON: f64 = 0.01;
+/// The argument `coupon`, with the object that it came from, which may have labels.
+pub struct Coupons<'py>(Vec<f64>, Option<Object<'py>>);
 
-pub fn coupons(object: &Object) -> PyResult<Vec<f64>> {
-    Ok(arrays::list(object, "coupon")?)
+pub fn coupons<'py>(object: &Object<'py>) -> PyResult<Coupons<'py>> {
+    let values = arrays::list(object, "coupon")?;
+    let source = (values.len() > 1).then(|| object.clone());
+    Ok(Coupons(values, source))
+}
+
+impl Coupons<'_> {
+    pub fn conventions(self, strip: Strip, kind: &str, recovery: f64) -> Result<QuoteConventions> {
+        self.1.map_or(Ok(()), |source| check_labels(&source, "coupon", &strip, None))?;
+        QuoteConventions::new(strip, kind.parse()?, self.0, recovery)
+    }
 }
 
 pub fn strip(tenors: &Object, roll: Option<&str>, calendar: Option<&Object>) -> Result<Strip> {
@@ -53,17 +63,11 @@ pub fn keywords<'py>(
     Ok(keywords)
 }
 
-/// Refuses a frame or a series whose own labels are not these tenors, which end on `today`'s
-/// maturities if that is known.
+/// Refuses a frame or a series whose own labels are not these tenors.
 pub fn check_labels(values: &Object, name: &str, strip: &Strip, today: Option<Date>) -> Result<()> {
-    if !(values.is_instance_of::<PyList>() || values.is_instance_of::<PyUntypedArray>())
-        && values.hasattr("shape")?
-    {
-        let end = |&it: &Maturity| {
-            today.and_then(|day| it.of_cds(day, strip.roll).ok()).map_or(it, Maturity::Date)
-        };
-        let maturities: Vec<_> = strip.tenors.iter().map(end).collect();
-        let arguments = (values, name, labels(&strip.tenors), labels(&maturities));
+    let is_plain = values.is_instance_of::<PyList>() || values.is_instance_of::<PyUntypedArray>();
+    if !is_plain && values.hasattr("shape")? {
+        let arguments = (values, name, labels(&strip.tenors), today);
         values.py().import("conic_cds._labels")?.call_method1("check_tenors", arguments)?;
     }
     Ok(())
@@ -90,7 +94,7 @@ impl PyQuotes {
     #[pyo3(
         signature = (
             tenors, bid=None, ask=None, *, mid=None, kind="upfront",
-            coupon=vec![STANDARD_COUPON], recovery=0.4, roll=None, calendar=None,
+            coupon=Coupons(vec![0.01], None), recovery=0.4, roll=None, calendar=None,
         ),
         text_signature = "(tenors, bid=None, ask=None, *, mid=None, kind='upfront', coupon=0.01, \
             recovery=0.4, roll=None, calendar=None)"
@@ -102,13 +106,12 @@ impl PyQuotes {
         ask: Option<&Object>,
         mid: Option<&Object>,
         kind: &str,
-        #[pyo3(from_py_with = coupons)] coupon: Vec<f64>,
+        #[pyo3(from_py_with = coupons)] coupon: Coupons,
         #[pyo3(from_py_with = arrays::recovery)] recovery: f64,
         roll: Option<&str>,
         calendar: Option<&Object>,
     ) -> Result<Self> {
-        let conventions =
-            QuoteConventions::new(strip(tenors, roll, calendar)?, kind.parse()?, coupon, recovery)?;
+        let conventions = coupon.conventions(strip(tenors, roll, calendar)?, kind, recovery)?;
         let list = |values, name| by_tenor(values, name, &conventions.strip, None);
         let (bid, ask) = match (bid, ask, mid) {
             (Some(bid), Some(ask), None) => (list(bid, "bid")?, list(ask, "ask")?),
