@@ -230,7 +230,7 @@ def test_a_rate_in_place_of_a_discount_curve(call):
 
 
 def test_a_fit_in_place_of_a_credit_curve():
-    with pytest.raises(cc.InputError, match=r"fit\.curve"):
+    with pytest.raises(TypeError, match=r"fit\.curve"):
         cc.price(CDS, FIT, DISCOUNT)
 
 

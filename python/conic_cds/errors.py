@@ -17,6 +17,10 @@ class InputError(ConicCdsError):
     """An argument or a file is unusable. The message names the value, the cause and the cure."""
 
 
+class _WrongTypeError(InputError, TypeError):
+    """An argument that must be one of the package's objects is something else."""
+
+
 class CalibrationError(ConicCdsError):
     """No curve fits the quotes. The message gives the nearest quote that would fit.
 

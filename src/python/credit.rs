@@ -6,7 +6,7 @@ use numpy::PyArray1;
 use pyo3::prelude::*;
 use pyo3::types::{IntoPyDict, PyTuple};
 
-use super::support::{Object, reduce, wrong_type};
+use super::support::{Object, instance, reduce};
 use super::{arrays, dates};
 use crate::curves::CreditCurve;
 use crate::error::Result;
@@ -30,7 +30,7 @@ impl Hash for PyCreditCurve {
 /// For `from_py_with`.
 pub fn curve<'a>(object: &'a Object) -> PyResult<&'a CreditCurve> {
     let wanted = "a CreditCurve, such as fit.curve or CreditCurve(date, ['5Y'], [hazard_rate])";
-    Ok(&object.cast::<PyCreditCurve>().map_err(|_| wrong_type("curve", object, wanted))?.get().0)
+    Ok(&instance::<PyCreditCurve>(object, "curve", wanted)?.0)
 }
 
 impl PyCreditCurve {

@@ -6,7 +6,7 @@ use numpy::PyArray1;
 use pyo3::prelude::*;
 use pyo3::types::{IntoPyDict, PyTuple, PyType};
 
-use super::support::{Object, reduce, wrong_type};
+use super::support::{Object, instance, reduce, wrong_type};
 use super::{arrays, dates};
 use crate::curves::{DiscountCurve, ParRates, RateOverrides};
 use crate::error::{Result, ensure};
@@ -29,11 +29,7 @@ impl Hash for PyDiscountCurve {
 /// For `from_py_with`.
 pub fn discount<'a>(object: &'a Object) -> PyResult<&'a DiscountCurve> {
     let wanted = "a DiscountCurve; for one rate, that is DiscountCurve.flat(date, rate)";
-    Ok(&object
-        .cast::<PyDiscountCurve>()
-        .map_err(|_| wrong_type("discount", object, wanted))?
-        .get()
-        .0)
+    Ok(&instance::<PyDiscountCurve>(object, "discount", wanted)?.0)
 }
 
 fn par_rates(object: Option<&Object>, name: &str) -> Result<Vec<(Tenor, f64)>> {

@@ -3,8 +3,10 @@
 use std::ffi::CString;
 use std::sync::Arc;
 
+use pyo3::PyClass;
 use pyo3::exceptions::{PyRuntimeError, PyUserWarning};
 use pyo3::prelude::*;
+use pyo3::pyclass::boolean_struct::True;
 use pyo3::types::{PyDict, PyTuple};
 
 use crate::error::{Error, Result, ensure, invalid};
@@ -12,6 +14,7 @@ use crate::numerics::parallel;
 
 pyo3::import_exception!(conic_cds.errors, InputError);
 pyo3::import_exception!(conic_cds.errors, CalibrationError);
+pyo3::import_exception!(conic_cds.errors, _WrongTypeError);
 
 pub type Object<'py> = Bound<'py, PyAny>;
 
@@ -52,6 +55,16 @@ pub fn to_error(exception: &Object) -> PyResult<Error> {
 pub fn wrong_type(name: &str, object: &Object, wanted: &str) -> Error {
     let text = object.repr().map_or_else(|_| "?".into(), |text| text.to_string());
     invalid!("{name} is {text:.60}; give {wanted}")
+}
+
+/// The object inside an argument that must be of this class.
+pub fn instance<'a, T: PyClass<Frozen = True> + Sync>(
+    object: &'a Object,
+    name: &str,
+    wanted: &str,
+) -> PyResult<&'a T> {
+    let wrong = |_| _WrongTypeError::new_err(wrong_type(name, object, wanted).to_string());
+    Ok(object.cast::<T>().map_err(wrong)?.get())
 }
 
 /// `frames` counts the Python frames between the user's call and this one.
