@@ -72,12 +72,12 @@ def test_a_name_is_found_by_its_qualifiers_whatever_else_there_is(fits, tmp_path
         ("B USD SNRFOR", np.datetime64(TODAY), 0.002),
         ("A SUBLT2", None, 0.009),
         ("A SNRFOR", TODAY, 0.0058),
-        ("A", NEXT, 0.0059),
+        ("a snrfor eur", NEXT, 0.0059),
     ]:
         loaded = cc.load(tmp_path / "fits.json", name=name, date=day)
         assert fits[name, day] == loaded and loaded.quotes == table[name, day]
         assert loaded.quotes.bid[0] == bid
-    for key in ("B EUR", ("B", NEXT), ("B", "soon"), "D", 1, ("A", TODAY), "A SNRFOR"):
+    for key in ("B EUR", ("B", NEXT), ("B", "soon"), "D", 1, ("A", TODAY), ("A", NEXT), "A SNRFOR"):
         assert key not in fits and key not in table
         with pytest.raises(KeyError):
             fits[key]
@@ -116,6 +116,7 @@ def test_nothing_fitted_saves_nothing(tmp_path):
 
 def test_a_plot_is_of_one_curve(fits):
     assert fits.plot("B").axes[3].lines[0].get_ydata() == pytest.approx(fits["B"].gammas)
+    assert fits.plot(next(iter(fits))).get_suptitle() == "A SNRFOR EUR 2020-02-13"
     with pytest.raises(cc.InputError, match="3 curves match"):
         fits.plot("A")
 

@@ -101,20 +101,20 @@ class Fits(Value, Mapping[tuple[str, datetime.date | None], Fit]):
             raise InputError("no curve was fitted, so there is nothing to save; see failures")
         save(path, self._fitted())
 
-    def plot(self, name: str | None = None, *, date: t.DateLike | None = None) -> "Figure":
-        """Draw one fit, as `Fit.plot` does. `name` and `date` pick it, if there are several."""
+    def plot(self, name: Any = None, *, date: t.DateLike | None = None) -> "Figure":
+        """Draw one fit, as `Fit.plot` does. `name` is a key, or a name that `date` goes with."""
         from conic_cds._plot import figure_of
 
+        name, date = name if isinstance(name, tuple) else (name, date)
         found = self._index.find(None if name is None else str(name), _core.as_date(date))
         if len(found) != 1:
-            listed = ", ".join(
-                repr(self._keys[it].label) for it in (found or range(len(self._keys)))[:4]
-            )
+            key = self._keys[found[0] if found else 0]
             raise InputError(
-                f"{len(found)} curves match; pick one, such as {listed}, with name and date"
+                f"{len(found)} curves match; pick one, like plot({key.name!r}, date='{key.date}')"
             )
-        fit = self._set.fit(found[0], warns=False)
-        return figure_of([fit], printable(self._keys[found[0]].label))
+        return figure_of(
+            [self._set.fit(found[0], warns=True)], printable(self._keys[found[0]].label)
+        )
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Fits):

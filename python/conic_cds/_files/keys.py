@@ -3,7 +3,7 @@
 import datetime
 import itertools
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from conic_cds._core import as_date
@@ -31,13 +31,17 @@ class Key(NamedTuple):
         return f"{self.name} {self.date or ''}".strip()
 
 
-def _spellings(key: Key) -> set[str]:
-    """The name with any of its qualifiers, in any order."""
-    bare, given = key.name, [it for it in key.qualifiers if it]
-    for qualifier in reversed(given):
-        bare = bare.removesuffix(f" {qualifier}")
-    suffixes = (it for size in range(len(given) + 1) for it in itertools.permutations(given, size))
-    return {same_name(" ".join([name, *it])) for it in suffixes for name in {bare, key.name}}
+def _best(keys: Iterable[Key], name: str | None, qualifiers: Sequence[str]) -> list[Key]:
+    """Those that share the most qualifiers, and among them those of the very name given. A
+    qualifier that either side lacks is no mismatch."""
+    ranked: dict[tuple[int, bool], list[Key]] = defaultdict(list)
+    for key in keys:
+        shared = [a == b for a, b in zip(key.qualifiers, qualifiers, strict=False) if a and b]
+        if all(shared):
+            ranked[len(shared), name is not None and same_name(key.name) == same_name(name)].append(
+                key
+            )
+    return ranked[max(ranked)] if ranked else []
 
 
 class KeyIndex:
@@ -49,26 +53,29 @@ class KeyIndex:
             self._by_date[Key(name, None, *qualifiers)].setdefault(date, []).append(position)
         self._by_name: dict[str, list[Key]] = defaultdict(list)
         for key in self._by_date:
-            for spelling in _spellings(key):
-                self._by_name[spelling].append(key)
+            bare = key.name
+            for qualifier in filter(None, reversed(key.qualifiers)):
+                bare = bare.removesuffix(f" {qualifier}")
+            self._by_name[same_name(bare)].append(key)
+
+    def _named(self, name: str) -> Iterator[Key]:
+        words = same_name(name).split(" ")
+        for cut in range(len(words) + 1):
+            for key in self._by_name.get(" ".join(words[:cut]), ()):
+                if {*words[cut:]} <= {*same_name(" ".join(key.qualifiers)).split()}:
+                    yield key
 
     def find(
         self, name: str | None, date: datetime.date | None, qualifiers: Sequence[str] = ()
     ) -> list[int]:
-        """The positions of the best matches; `None` matches anything.
+        """The positions of the best matches on this date; `None` matches anything."""
+        keys = self._by_date if name is None else self._named(name)
+        dated = (key for key in keys if not date or date in self._by_date[key])
+        return [it for key in _best(dated, name, qualifiers) for it in self._on(key, date)]
 
-        A qualifier that either side lacks is no mismatch. The best share the most qualifiers, and
-        among those have the very name given.
-        """
-        ranked: dict[tuple[int, bool], list[int]] = defaultdict(list)
-        for key in self._by_date if name is None else self._by_name.get(same_name(name), ()):
-            dates = self._by_date[key]
-            shared = [a == b for a, b in zip(key.qualifiers, qualifiers, strict=False) if a and b]
-            found = dates.get(date) if date else [*itertools.chain(*dates.values())]
-            if found and all(shared):
-                is_exact = name is not None and same_name(key.name) == same_name(name)
-                ranked[len(shared), is_exact] += found
-        return ranked[max(ranked)] if ranked else []
+    def _on(self, key: Key, date: datetime.date | None) -> list[int]:
+        dates = self._by_date[key]
+        return dates.get(date, []) if date else [*itertools.chain(*dates.values())]
 
     def __contains__(self, key: object) -> bool:
         try:
@@ -77,13 +84,15 @@ class KeyIndex:
             return False
 
     def position(self, key: object) -> int:
-        """That of a mapping's key: `(name, date)`, or a name that has one date."""
+        """That of a mapping's key: `(name, date)`, or a name that has one date. The name must
+        mean one curve in the whole set, so that a history never changes seniority in silence."""
         name, date = key if isinstance(key, tuple) and len(key) == 2 else (key, None)
+        keys = _best(self._named(name), name, ()) if isinstance(name, str) else []
         try:
-            found = self.find(name, as_date(date)) if isinstance(name, str) else []
+            found = [it for match in keys for it in self._on(match, as_date(date))]
         except InputError as error:
             raise KeyError(str(error)) from None
-        if len(found) > 1:
+        if len(keys) > 1 or len(found) > 1:
             raise KeyError(
                 f"{name} has several dates or curves; ask for (name, date), and add the "
                 "seniority, currency or clause to the name"
