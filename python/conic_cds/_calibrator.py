@@ -182,9 +182,9 @@ class Batch(Value):
     ) -> Batch:
         """Pickles of format 1 call this. They lack each tenor's status, so the names are fitted
         again; the batch still shows what was saved."""
-        batch = cls(
-            calibrator, calibrator._prepared.calibrate_many(bid, ask, coupon, recovery, None)
-        )
+        coupon = None if coupon is None else coupon[:, None] if coupon.ndim == 1 else coupon
+        fits = calibrator._prepared.calibrate_many(bid, ask, coupon, recovery, None)
+        batch = cls(calibrator, fits)
         for array in shown[:3]:
             array.flags.writeable = False
         names = ("hazard_rates", "gammas", "survival", "status", "messages")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import io
+import warnings
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -65,7 +66,9 @@ def figure_of(fits: Sequence[Fit], title: str) -> Figure:
         probability.plot(years, 100 * fit.curve.default_probability(years), ".-", label=label)
         gamma.plot(years, fit.gammas, ".-", label=label)
     try:
-        mid = bootstrap(first.quotes, first.discount, shape=first.options["shape"])
+        # The fit has given any warning that its mids would.
+        with warnings.catch_warnings(action="ignore", category=UserWarning):
+            mid = bootstrap(first.quotes, first.discount, shape=first.options["shape"])
     except CalibrationError as error:
         hazard.plot([], [], " ", label=f"the mids have no curve at {error.tenor}")
     else:

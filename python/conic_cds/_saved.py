@@ -140,5 +140,9 @@ class SavedFits:
             try:
                 return _from_entry(self._entries[index])
             except (LookupError, TypeError, ValueError, OverflowError) as error:
-                cause = f"{error} is missing" if isinstance(error, KeyError) else error
+                cause = (
+                    f"{error} is missing"
+                    if isinstance(error, KeyError)
+                    else error.__cause__ or error
+                )
                 raise InputError(f"it is damaged: {cause}; calibrate and save it again") from None
