@@ -1,6 +1,6 @@
 //! What comes in twos: a bid and an ask, and the hazard rate and γ that they determine.
 
-use std::ops::{Add, Neg, Sub};
+use derive_more::{Add, Neg, Sub};
 
 use super::payoff::LegAmounts;
 
@@ -16,7 +16,7 @@ pub struct BidAsk {
 }
 
 /// One of something for each side of the market.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Add, Sub)]
 pub struct Sides<T = f64> {
     pub bid: T,
     pub ask: T,
@@ -29,22 +29,6 @@ impl<T: Copy> Sides<T> {
 
     pub fn map<U>(self, mut function: impl FnMut(T) -> U) -> Sides<U> {
         Sides { bid: function(self.bid), ask: function(self.ask) }
-    }
-}
-
-impl<T: Add<Output = T>> Add for Sides<T> {
-    type Output = Self;
-
-    fn add(self, other: Self) -> Self {
-        Self { bid: self.bid + other.bid, ask: self.ask + other.ask }
-    }
-}
-
-impl Sub for Sides {
-    type Output = Self;
-
-    fn sub(self, other: Self) -> Self {
-        Self { bid: self.bid - other.bid, ask: self.ask - other.ask }
     }
 }
 
@@ -72,38 +56,18 @@ impl Terms {
 }
 
 /// One tenor's hazard rate and γ, or a change in them.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Add)]
 pub struct Parameters {
     pub hazard_rate: f64,
     pub gamma: f64,
 }
 
 /// One side's price, with its derivatives.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Add, Neg)]
 pub struct ValueAndGradient {
     pub value: f64,
     pub by_hazard: f64,
     pub by_gamma: f64,
-}
-
-impl Add for ValueAndGradient {
-    type Output = Self;
-
-    fn add(self, other: Self) -> Self {
-        Self {
-            value: self.value + other.value,
-            by_hazard: self.by_hazard + other.by_hazard,
-            by_gamma: self.by_gamma + other.by_gamma,
-        }
-    }
-}
-
-impl Neg for ValueAndGradient {
-    type Output = Self;
-
-    fn neg(self) -> Self {
-        Self { value: -self.value, by_hazard: -self.by_hazard, by_gamma: -self.by_gamma }
-    }
 }
 
 /// Bid and ask, with their Jacobian by the hazard rate and γ.

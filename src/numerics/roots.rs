@@ -3,18 +3,10 @@
 use crate::error::Result;
 
 /// A function's value and derivative at a point.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, derive_more::Add)]
 pub struct Sample {
     pub value: f64,
     pub slope: f64,
-}
-
-impl std::ops::Add for Sample {
-    type Output = Self;
-
-    fn add(self, other: Self) -> Self {
-        Self { value: self.value + other.value, slope: self.slope + other.slope }
-    }
 }
 
 /// Where a search ended.

@@ -1,7 +1,8 @@
 //! Tenors, and the maturities they stand for.
 
-use std::fmt;
 use std::str::FromStr;
+
+use derive_more::Display;
 
 use super::{Date, Quarter};
 use crate::choice::choice;
@@ -11,7 +12,8 @@ use crate::error::{Error, Result, ensure, invalid};
 pub const MAX_YEARS: i32 = 100;
 
 /// A length of time such as `6M` or `5Y`. Parse one from text.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Display)]
+#[display("{count}{unit}")]
 pub struct Tenor {
     count: i32,
     unit: char,
@@ -59,12 +61,6 @@ impl FromStr for Tenor {
     }
 }
 
-impl fmt::Display for Tenor {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}{}", self.count, self.unit)
-    }
-}
-
 choice! {
     /// How often the maturity of a standard tenor moves on.
     pub enum Roll as "roll" {
@@ -76,7 +72,7 @@ choice! {
 }
 
 /// The end of a contract or curve segment. Parse one from a tenor or an ISO date.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Display)]
 pub enum Maturity {
     /// A standard tenor, counted from the trade date.
     Tenor(Tenor),
@@ -151,15 +147,6 @@ impl FromStr for Maturity {
             text.parse().map(Self::Date)
         } else {
             text.parse().map(Self::Tenor)
-        }
-    }
-}
-
-impl fmt::Display for Maturity {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Tenor(tenor) => tenor.fmt(f),
-            Self::Date(date) => date.fmt(f),
         }
     }
 }

@@ -63,17 +63,15 @@ pub fn solve(
         if !(prices.determinant() > 0.0 && (step.hazard_rate + step.gamma).is_finite()) {
             return Ok(Outcome::Stalled { iterations });
         }
-        let whole = Parameters {
-            hazard_rate: at.hazard_rate + step.hazard_rate,
-            gamma: at.gamma + step.gamma,
-        };
+        let whole = at + step;
         let next = damped(at, whole, max_gamma);
         damped_steps += u32::from(next != whole);
         if damped_steps > MAX_DAMPED_STEPS {
             return Ok(Outcome::Stalled { iterations });
         }
         let is_last_step = next == whole && remainder(trial, prices, at, step) <= TOLERANCE;
-        // Where the quotes barely depend on the rate, a step from here would only follow rounding.
+        // Within a few units of rounding. Where the quotes barely depend on the rate, a step from
+        // here would only follow that noise.
         let is_at_root = !is_last_step && shortfall.largest().abs() <= 0.1 * TOLERANCE;
         let has_converged = is_last_step || is_at_root;
 

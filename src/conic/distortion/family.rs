@@ -1,8 +1,9 @@
 //! A family of concave distortions, built in or the user's own.
 
-use std::fmt;
 use std::str::FromStr;
 use std::sync::Arc;
+
+use derive_more::Display;
 
 use super::custom::{self, Custom, DistortionFunction};
 use super::formulas::{Family, MAX_GAMMA};
@@ -21,12 +22,13 @@ use crate::numerics::lanes::{Block, LANES, Lanes, Vector};
 /// assert_eq!(root.distort(&[0.25], 1.0)?, [0.5]);
 /// # Ok::<(), conic_cds::Error>(())
 /// ```
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Display)]
 pub struct Distortion(pub(in crate::conic) Kind);
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Display)]
 pub enum Kind {
     Named(Family),
+    #[display("this distortion function")]
     Custom(Arc<Custom>),
 }
 
@@ -153,14 +155,5 @@ impl FromStr for Distortion {
 
     fn from_str(name: &str) -> Result<Self> {
         name.parse().map(|family| Self(Kind::Named(family)))
-    }
-}
-
-impl fmt::Display for Distortion {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match &self.0 {
-            Kind::Named(family) => family.fmt(f),
-            Kind::Custom(_) => f.write_str("this distortion function"),
-        }
     }
 }
