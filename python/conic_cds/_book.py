@@ -23,14 +23,6 @@ class CloseOut(Value):
     `gamma` is what the book was distorted with.
     """
 
-    __slots__ = (  # noqa: RUF023 - the order of the constructor's arguments
-        "fair",
-        "exit",
-        "cost",
-        "standalone_cost",
-        "shares",
-        "gamma",
-    )
     fair: float
     exit: float
     cost: float
@@ -39,7 +31,7 @@ class CloseOut(Value):
     gamma: float
 
     def __repr__(self) -> str:
-        names = (name for name in self.__slots__ if name != "shares")
+        names = (name for name in self._fields() if name != "shares")
         fields = ", ".join(f"{name}={getattr(self, name):.10g}" for name in names)
         return f"CloseOut({fields}, shares=<{len(self.shares)} positions>)"
 

@@ -27,7 +27,6 @@ class Calibrator(Value):
     the tenors given here; results come out in time order.
     """
 
-    __slots__ = ("_prepared",)
     _prepared: _core.Calibrator
 
     def __init__(
@@ -114,9 +113,6 @@ class Batch(Value):
 
     _calibrator: Calibrator
     _set: _core.FitSet
-
-    def __init__(self, calibrator: Calibrator, fits: _core.FitSet) -> None:
-        vars(self).update(_calibrator=calibrator, _set=fits)
 
     @functools.cached_property
     def hazard_rates(self) -> t.Floats:

@@ -24,15 +24,6 @@ class Diagnostics(Tabular, Value):
     coupon. `iterations` counts how often the solver priced the tenor.
     """
 
-    __slots__ = (  # noqa: RUF023 - the order of the constructor's arguments
-        "tenors",
-        "lambda_bid",
-        "lambda_ask",
-        "assumption_1",
-        "assumption_2",
-        "monotone",
-        "iterations",
-    )
     tenors: tuple[str, ...]
     lambda_bid: Floats
     lambda_ask: Floats
@@ -43,7 +34,7 @@ class Diagnostics(Tabular, Value):
 
     def _table(self) -> tuple[dict[str, list[str]], str]:
         columns = {"tenor": list(self.tenors)}
-        for name in self.__slots__[1:]:
+        for name in self._fields()[1:]:
             cells = getattr(self, name).tolist()
             columns[name] = [f"{it:.8f}" if isinstance(it, float) else str(it) for it in cells]
         return columns, ""

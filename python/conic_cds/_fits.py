@@ -34,9 +34,6 @@ class Fits(Value, Mapping[tuple[str, datetime.date | None], Fit]):
     """Each quote's tenor, as its file calls it."""
     _set: _core.FitSet
 
-    def __init__(self, keys: list[Key], tenors: Texts, fits: _core.FitSet) -> None:
-        vars(self).update(_keys=keys, _tenors=tenors, _set=fits)
-
     @cached_property
     def _index(self) -> KeyIndex:
         return KeyIndex(self._keys)
@@ -58,7 +55,10 @@ class Fits(Value, Mapping[tuple[str, datetime.date | None], Fit]):
 
     def get(self, key: Any, default: Any = None) -> Any:
         """The fit, or `default` if the curve is unknown or could not be fitted."""
-        return self[key] if key in self else default  # noqa: SIM401 - this is get
+        try:
+            return self[key]
+        except (KeyError, ConicCdsError):
+            return default
 
     def __iter__(self) -> Iterator[tuple[str, datetime.date | None]]:
         return (key[:2] for curve, key in enumerate(self._keys) if curve not in self._errors)

@@ -62,7 +62,7 @@ class Pillars(TypedDict):
     iterations: list[int]
 
 
-class Strip(TypedDict):
+class SharedTerms(TypedDict):
     """The arguments of `Quotes` that many curves share."""
 
     tenors: list[str]
@@ -74,7 +74,7 @@ class Strip(TypedDict):
 class QuoteColumns(TypedDict):
     """A quote set: each curve's index into `strips` and its recovery, then all their quotes."""
 
-    strips: list[Strip]
+    strips: list[SharedTerms]
     strip: Integers
     recovery: Floats
     bid: Floats

@@ -22,19 +22,22 @@ def _same(first: object, second: object) -> bool:
 
 
 class Value:
-    """Immutable; compared and pickled by the arguments that build it, by default its slots."""
-
-    __slots__: tuple[str, ...] = ()
+    """Immutable; compared and pickled by the arguments that build it, by default its fields."""
 
     def __init__(self, *fields: object, **named: object) -> None:
-        fields += tuple(named[name] for name in self.__slots__[len(fields) :] if name in named)
-        for name, field in zip(self.__slots__, fields, strict=True):
+        """The fields are the class's annotated names, in order."""
+        fields += tuple(named[name] for name in self._fields()[len(fields) :])
+        vars(self).update(zip(self._fields(), fields, strict=True))
+        for field in fields:
             if isinstance(field, np.ndarray):
                 field.flags.writeable = False
-            object.__setattr__(self, name, field)
+
+    @classmethod
+    def _fields(cls) -> list[str]:
+        return next([*it.__annotations__] for it in cls.__mro__ if Value in it.__bases__)
 
     def _arguments(self) -> tuple[Any, ...]:
-        return tuple(getattr(self, name) for name in self.__slots__)
+        return tuple(getattr(self, name) for name in self._fields())
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError(f"{type(self).__name__} is immutable")

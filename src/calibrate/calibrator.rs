@@ -91,11 +91,6 @@ fn fit(instruments: Instruments, on_failure: Option<OnFailure>) -> Result<Fit> {
     }
 }
 
-fn prepare(quotes: &Quotes, discount: &DiscountCurve, settings: &Settings) -> Result<Instruments> {
-    let plan = Arc::new(Plan::new(&quotes.conventions.strip, discount, settings)?);
-    Ok(Instruments::new(plan, &quotes.conventions, &quotes.bid, &quotes.ask))
-}
-
 /// Finds the hazard rate and γ of each tenor that reprice its bid and its ask. The crate's front
 /// page has an example. Check [`Fit::statuses`] before relying on the result.
 ///
@@ -103,7 +98,7 @@ fn prepare(quotes: &Quotes, discount: &DiscountCurve, settings: &Settings) -> Re
 /// [`Error::Calibration`](crate::Error::Calibration) if no curve fits, and otherwise as for
 /// [`Calibrator::new`].
 pub fn calibrate(quotes: &Quotes, discount: &DiscountCurve, settings: &Settings) -> Result<Fit> {
-    fit(prepare(quotes, discount, settings)?, Some(settings.on_failure))
+    fit(Instruments::prepare(quotes, discount, settings)?, Some(settings.on_failure))
 }
 
 /// The one-price curve that reprices the mids: the paper's equations (9) and (10). If they do not
@@ -125,5 +120,5 @@ pub fn calibrate(quotes: &Quotes, discount: &DiscountCurve, settings: &Settings)
 /// ```
 pub fn bootstrap(quotes: &Quotes, discount: &DiscountCurve, shape: Shape) -> Result<CreditCurve> {
     let settings = Settings { shape, ..Settings::default() };
-    Ok(fit(prepare(quotes, discount, &settings)?.mids(), None)?.curve)
+    Ok(fit(Instruments::prepare(quotes, discount, &settings)?.mids(), None)?.curve)
 }

@@ -47,17 +47,14 @@ impl Fit {
         settings: &Settings,
         pillars: Vec<Pillar>,
     ) -> Result<Self> {
-        let plan = Arc::new(Plan::new(&quotes.conventions.strip, discount, settings)?);
-        check_lengths((plan.len(), "tenors"), (pillars.len(), "the result"))?;
-        for (tenor, Pillar { hazard_rate, gamma, status, .. }) in
-            plan.maturities.iter().zip(&pillars)
-        {
-            settings.model.distortion.check_gamma(*gamma)?;
-            check_hazard_rate(*hazard_rate).map_err(|error| error.at(tenor))?;
-            let is_fitted = !matches!(status, Status::Failed | Status::Invalid);
-            ensure!(is_fitted, "{tenor}: its status is {status}; a fit has fitted tenors only");
+        let instruments = Instruments::prepare(quotes, discount, settings)?;
+        check_lengths((quotes.bid.len(), "tenors"), (pillars.len(), "the result"))?;
+        for (tenor, pillar) in instruments.plan.maturities.iter().zip(&pillars) {
+            settings.model.distortion.check_gamma(pillar.gamma)?;
+            check_hazard_rate(pillar.hazard_rate).map_err(|error| error.at(tenor))?;
+            let is_fitted = !matches!(pillar.status, Status::Failed | Status::Invalid);
+            ensure!(is_fitted, "{tenor} is {}; a fit has fitted tenors only", pillar.status);
         }
-        let instruments = Instruments::new(plan, &quotes.conventions, &quotes.bid, &quotes.ask);
         Ok(Self::new(instruments, pillars))
     }
 

@@ -3,11 +3,12 @@
 use std::sync::Arc;
 
 use super::plan::Plan;
-use super::quotes::{Quote, QuoteConventions};
+use super::quotes::{Quote, QuoteConventions, Quotes};
+use super::settings::Settings;
 use super::status::{Pillar, Status};
 use crate::cds::QuoteKind;
 use crate::conic::{Contract, LegAmounts, Sides, Terms};
-use crate::curves::Span;
+use crate::curves::{DiscountCurve, Span};
 use crate::error::Result;
 
 /// The clean upfronts that the model's bid and ask must equal.
@@ -41,6 +42,11 @@ impl Instruments {
     pub fn new(plan: Arc<Plan>, conventions: &QuoteConventions, bid: &[f64], ask: &[f64]) -> Self {
         let quotes = plan.positions.iter().map(|&at| conventions.quote(at, bid, ask)).collect();
         Self { plan, kind: conventions.kind, recovery: conventions.recovery, quotes }
+    }
+
+    pub fn prepare(quotes: &Quotes, discount: &DiscountCurve, settings: &Settings) -> Result<Self> {
+        let plan = Arc::new(Plan::new(&quotes.conventions.strip, discount, settings)?);
+        Ok(Self::new(plan, &quotes.conventions, &quotes.bid, &quotes.ask))
     }
 
     pub fn mids(mut self) -> Self {

@@ -10,7 +10,7 @@ use crate::conic::{Hazard, Parameters, Prices, Sides};
 use crate::curves::Span;
 use crate::error::{Result, ensure};
 
-/// ψ's derivative is singular at a hazard rate of zero; here it has its limit.
+/// Stands for a floored rate: ψ's derivative is finite here, and no price differs from that at zero.
 const MIN_HAZARD_RATE: f64 = 1e-100;
 /// Far above what that rate leaves of the width's derivative, and far below any real one.
 const MIN_WIDTH_BY_GAMMA: f64 = 1e-30;

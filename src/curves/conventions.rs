@@ -1,6 +1,7 @@
 //! Each currency's conventions for the instruments of an ISDA rate curve.
 
 use crate::error::{Result, ensure, invalid};
+use crate::time::DayCount::{Act360, ActAct, Thirty360};
 use crate::time::{BadDay, Calendar, Date, DayCount, Tenor};
 
 /// What a caller may set in place of a currency's conventions. Start from the default, which sets
@@ -31,29 +32,33 @@ pub(super) struct Conventions {
     pub calendar: Calendar,
 }
 
-/// Currency, business days to spot, deposit day count, swap day count, months per fixed coupon.
-type Standard = (&'static str, u32, DayCount, DayCount, i32);
+/// The market's conventions for some currencies.
+struct Standard {
+    codes: &'static [&'static str],
+    /// Business days to spot.
+    lag: u32,
+    deposit: DayCount,
+    swap: DayCount,
+    /// Between a swap's fixed coupons.
+    months: i32,
+}
 
 /// As in ISDA's rate files of 2009.
 const DEPOSITS_AND_SWAPS: &[Standard] = &[
-    ("CAD", 0, DayCount::ActAct, DayCount::ActAct, 6),
-    ("CHF", 2, DayCount::Act360, DayCount::Thirty360, 12),
-    ("EUR", 2, DayCount::Act360, DayCount::Thirty360, 12),
-    ("GBP", 0, DayCount::ActAct, DayCount::ActAct, 6),
-    ("HKD", 0, DayCount::ActAct, DayCount::ActAct, 3),
-    ("JPY", 2, DayCount::Act360, DayCount::ActAct, 6),
-    ("SGD", 2, DayCount::ActAct, DayCount::ActAct, 6),
-    ("USD", 2, DayCount::Act360, DayCount::Thirty360, 6),
+    Standard { codes: &["CAD", "GBP"], lag: 0, deposit: ActAct, swap: ActAct, months: 6 },
+    Standard { codes: &["CHF", "EUR"], lag: 2, deposit: Act360, swap: Thirty360, months: 12 },
+    Standard { codes: &["HKD"], lag: 0, deposit: ActAct, swap: ActAct, months: 3 },
+    Standard { codes: &["JPY"], lag: 2, deposit: Act360, swap: ActAct, months: 6 },
+    Standard { codes: &["SGD"], lag: 2, deposit: ActAct, swap: ActAct, months: 6 },
+    Standard { codes: &["USD"], lag: 2, deposit: Act360, swap: Thirty360, months: 6 },
 ];
 
 /// As in ISDA's overnight-rate test grids.
 const OVERNIGHT: &[Standard] = &[
-    ("AUD", 1, DayCount::ActAct, DayCount::ActAct, 12),
-    ("CHF", 2, DayCount::Act360, DayCount::Act360, 12),
-    ("EUR", 2, DayCount::Act360, DayCount::Act360, 12),
-    ("GBP", 0, DayCount::ActAct, DayCount::ActAct, 12),
-    ("JPY", 2, DayCount::ActAct, DayCount::ActAct, 12),
-    ("USD", 2, DayCount::Act360, DayCount::Act360, 12),
+    Standard { codes: &["AUD"], lag: 1, deposit: ActAct, swap: ActAct, months: 12 },
+    Standard { codes: &["CHF", "EUR", "USD"], lag: 2, deposit: Act360, swap: Act360, months: 12 },
+    Standard { codes: &["GBP"], lag: 0, deposit: ActAct, swap: ActAct, months: 12 },
+    Standard { codes: &["JPY"], lag: 2, deposit: ActAct, swap: ActAct, months: 12 },
 ];
 
 impl RateOverrides {
@@ -64,21 +69,22 @@ impl RateOverrides {
         overnight: bool,
     ) -> Result<Conventions> {
         let table = if overnight { OVERNIGHT } else { DEPOSITS_AND_SWAPS };
-        let standard = table.iter().find(|row| row.0.eq_ignore_ascii_case(currency.trim()));
+        let code = currency.trim().to_ascii_uppercase();
+        let standard = table.iter().find(|row| row.codes.contains(&&*code));
         let unknown = |argument: &str| {
-            let known: Vec<_> = table.iter().map(|row| row.0).collect();
+            let known: Vec<_> = table.iter().flat_map(|row| row.codes).copied().collect();
             invalid!(
                 "currency {currency:?} has no built-in conventions for these instruments ({} \
                  have); give {argument}",
                 known.join(", ")
             )
         };
-        let calendar = self.calendar.unwrap_or_else(|| match standard {
-            Some(("JPY", ..)) => Calendar::tokyo(),
+        let calendar = self.calendar.unwrap_or_else(|| match &*code {
+            "JPY" => Calendar::tokyo(),
             _ => Calendar::default(),
         });
         let spot_date = (self.spot_date)
-            .or(standard.map(|row| calendar.add_business_days(date, row.1)))
+            .or(standard.map(|row| calendar.add_business_days(date, row.lag)))
             .ok_or_else(|| unknown("spot_date, the day counts and swap_frequency"))?;
         ensure!(
             (spot_date - date).abs() <= 14,
@@ -88,13 +94,13 @@ impl RateOverrides {
             Some(tenor) => tenor.months().filter(|&months| months > 0).ok_or_else(|| {
                 invalid!("swap_frequency {tenor} is not in whole months; use one like 6M")
             })?,
-            None => standard.ok_or_else(|| unknown("swap_frequency"))?.4,
+            None => standard.ok_or_else(|| unknown("swap_frequency"))?.months,
         };
         let swap_day_count = (self.swap_day_count)
-            .or(standard.map(|row| row.3))
+            .or(standard.map(|row| row.swap))
             .ok_or_else(|| unknown("swap_day_count"))?;
         let deposit_day_count = (self.deposit_day_count)
-            .or(standard.map(|row| row.2))
+            .or(standard.map(|row| row.deposit))
             .or(overnight.then_some(swap_day_count))
             .ok_or_else(|| unknown("deposit_day_count"))?;
         let bad_day = self.bad_day.unwrap_or(BadDay::ModifiedFollowing);

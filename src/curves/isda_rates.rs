@@ -64,12 +64,15 @@ struct SpotCurve(Vec<(Date, f64)>);
 
 impl SpotCurve {
     /// The log factor at `date`, and its derivative by the last node's.
-    fn log_factor(&self, date: Date) -> (f64, f64) {
+    fn log_factor(&self, date: Date) -> Sample {
         let last = self.0.len() - 1;
         let next = self.0.partition_point(|node| node.0 < date).clamp(1, last);
         let ((start, from), (end, to)) = (self.0[next - 1], self.0[next]);
         let weight = f64::from(date - start) / f64::from(end - start);
-        (from + weight * (to - from), if next == last { weight } else { 0.0 })
+        Sample {
+            value: from + weight * (to - from),
+            slope: if next == last { weight } else { 0.0 },
+        }
     }
 
     /// Adds the node that prices `instrument` at par.
@@ -84,7 +87,7 @@ impl SpotCurve {
             self.0[last].1 = factor.ln();
             let mut sample = Sample { value: factor - 1.0, slope: 1.0 };
             for &(date, fraction) in &instrument.payments {
-                let (log_factor, weight) = self.log_factor(date);
+                let Sample { value: log_factor, slope: weight } = self.log_factor(date);
                 let value = instrument.rate * fraction * log_factor.exp();
                 sample.value += value;
                 sample.slope += value * weight / factor;
@@ -175,7 +178,7 @@ impl DiscountCurve {
         instruments.iter().try_for_each(|instrument| spot.extend(instrument))?;
 
         // The first rate holds back from the spot date to the curve's own.
-        let today = spot.log_factor(date).0;
+        let today = spot.log_factor(date).value;
         let nodes = spot.0[1..].iter().filter(|node| node.0 > date);
         let (dates, rates): (Vec<_>, Vec<_>) = nodes
             .map(|&(end, log_factor)| {

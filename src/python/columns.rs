@@ -24,7 +24,7 @@ type Array<'py, T> = Bound<'py, PyArray1<T>>;
 /// The arguments of `Quotes` that many curves share.
 #[derive(FromPyObject, IntoPyObject)]
 #[pyo3(from_item_all)]
-struct Strip<'py> {
+struct SharedTerms<'py> {
     tenors: Object<'py>,
     kind: String,
     roll: Option<String>,
@@ -34,7 +34,7 @@ struct Strip<'py> {
 #[derive(FromPyObject, IntoPyObject)]
 #[pyo3(from_item_all)]
 pub struct QuoteColumns<'py> {
-    strips: Vec<Strip<'py>>,
+    strips: Vec<SharedTerms<'py>>,
     /// This and `recovery` have an item for each curve, and the rest one for each quote.
     strip: Array<'py, i64>,
     recovery: Array<'py, f64>,
@@ -49,7 +49,7 @@ impl<'py> QuoteColumns<'py> {
         for curve in &set.curves {
             codes.push(*known.entry((&curve.strip, curve.kind)).or_insert(strips.len() as i64));
             if known.len() > strips.len() {
-                strips.push(Strip {
+                strips.push(SharedTerms {
                     tenors: labels(&curve.strip.tenors).into_bound_py_any(py)?,
                     kind: curve.kind.to_string(),
                     roll: curve.strip.roll.map(|roll| roll.to_string()),
@@ -70,7 +70,7 @@ impl<'py> QuoteColumns<'py> {
     }
 
     pub fn to_set(&self) -> PyResult<QuoteSet> {
-        let strips = self.strips.iter().map(|Strip { tenors, kind, roll, calendar }| {
+        let strips = self.strips.iter().map(|SharedTerms { tenors, kind, roll, calendar }| {
             Ok((Arc::new(strip(tenors, roll.as_deref(), calendar.as_ref())?), kind.parse()?))
         });
         let (strips, mut set) = (strips.collect::<Result<Vec<_>>>()?, QuoteSet::default());
@@ -131,6 +131,7 @@ impl<'py> FitColumns<'py> {
             }
         });
         let pillars = set.pillars().iter();
+        let statuses = pillars.clone().map(|it| it.map_or("", |it| it.status.name()));
         Ok(Self {
             quotes: QuoteColumns::new(py, &set.quotes)?,
             options: options(py, &set.settings)?.into_any(),
@@ -138,10 +139,7 @@ impl<'py> FitColumns<'py> {
             errors,
             hazard_rate: PyArray1::from_vec(py, parameter(set, |it| it.hazard_rate)),
             gamma: PyArray1::from_vec(py, parameter(set, |it| it.gamma)),
-            status: Encoder::all(
-                py,
-                pillars.clone().map(|it| it.map_or("", |it| it.status.name())),
-            ),
+            status: Encoder::all(py, statuses),
             iterations: PyArray1::from_iter(py, pillars.map(|it| it.map_or(0, |it| it.iterations))),
         })
     }

@@ -109,10 +109,8 @@ impl PyFitSet {
         table.set_item("quote", integers(|row| row.quote as i64))?;
         let day = |row: &Row| row.maturity.map_or(i64::MIN, |date| date.unix_days().into());
         table.set_item("maturity", integers(day))?;
-        table.set_item(
-            "kind",
-            Encoder::all(py, rows.iter().map(|it| set.curves[it.curve].kind.name())),
-        )?;
+        let kinds = rows.iter().map(|row| set.curves[row.curve].kind.name());
+        table.set_item("kind", Encoder::all(py, kinds))?;
         table.set_item("bid", floats(&|row| set.quotes[row.quote].bid))?;
         table.set_item("ask", floats(&|row| set.quotes[row.quote].ask))?;
         table.set_item("hazard_rate", floats(&|row| row.hazard_rate))?;

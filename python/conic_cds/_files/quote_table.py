@@ -10,7 +10,16 @@ import numpy as np
 from conic_cds._core import Quotes
 from conic_cds._files.columns import encode
 from conic_cds._files.keys import Key, KeyIndex
-from conic_cds._types import Calendar, DateLike, Floats, Integers, Kind, QuoteColumns, Roll, Strip
+from conic_cds._types import (
+    Calendar,
+    DateLike,
+    Floats,
+    Integers,
+    Kind,
+    QuoteColumns,
+    Roll,
+    SharedTerms,
+)
 from conic_cds.errors import InputError
 
 
@@ -66,7 +75,7 @@ class QuoteTable(Mapping[tuple[str, datetime.date | None], Quotes]):
             [(it.kind, tuple(codes[it.start : it.stop])) for it in self._curves]
         )
         strips = [
-            Strip(
+            SharedTerms(
                 tenors=[self._tenors[it] for it in tenors], kind=kind, roll=roll, calendar=calendar
             )
             for kind, tenors in distinct

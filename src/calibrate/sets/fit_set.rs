@@ -233,9 +233,9 @@ impl FitSet {
         {
             let pillars = self.fitted(curve, &selection);
             let doubted = pillars.iter().position(|it| it.status == Status::Undetermined);
-            let told = (0..pillars.len())
+            let flagged = (0..pillars.len())
                 .filter(|&at| pillars[at].status == Status::Floored || Some(at) == doubted);
-            parts.extend(told.filter_map(|tenor| instruments.warning(tenor, &pillars)));
+            parts.extend(flagged.filter_map(|tenor| instruments.warning(tenor, &pillars)));
         }
         parts.join(" | ")
     }

@@ -29,8 +29,8 @@ impl Failure {
         match self {
             Self::Other(error) => error.at(tenor),
             Self::NoFit { reason, nearest } => {
-                let story = describe(instruments, fitted, reason, nearest, can_floor);
-                let message = format!("{tenor}: {story}");
+                let text = describe(instruments, fitted, reason, nearest, can_floor);
+                let message = format!("{tenor}: {text}");
                 Error::Calibration { tenor: tenor.to_string(), reason, message }
             }
         }

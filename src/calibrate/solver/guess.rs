@@ -24,10 +24,6 @@ impl Default for FirstGuess {
     }
 }
 
-fn mid_coupon(target: &Target) -> f64 {
-    target.coupons().mid()
-}
-
 impl FirstGuess {
     pub fn next(&mut self, trial: &TrialCurve, target: &Target) -> Parameters {
         let (plan, tenor) = (trial.plan, trial.tenor());
@@ -41,7 +37,7 @@ impl FirstGuess {
 
         // The segment adds segment_annuity · (loss · λ − coupon) / (1 + λ Δt / 2) to the value, roughly.
         // Solve that for the average λ; a quote beyond its limit is taken to be at 80% of it.
-        let (loss, coupon) = (target.terms.bid.loss, mid_coupon(target));
+        let (loss, coupon) = (target.terms.bid.loss, target.coupons().mid());
         let added = (target.upfronts.mid() + coupon * self.annuity - self.protection)
             / self.segment_annuity;
         let saturation = (loss / ACCRUAL_RATE - 0.5 * added * (end - start)).max(0.2 * loss);
@@ -64,7 +60,7 @@ impl FirstGuess {
         let width = target.upfronts.width() + target.coupons().width() * annuity;
         let default = (cumulative / (1.0 + 0.5 * cumulative)).clamp(1e-12, 0.7);
         let entropy = default * (1.0 - 0.5 * default - default.ln());
-        0.5 * width / ((target.terms.bid.loss + 0.5 * mid_coupon(target) * life) * entropy)
+        0.5 * width / ((target.terms.bid.loss + 0.5 * target.coupons().mid() * life) * entropy)
     }
 
     /// Takes in the solution of the tenor last guessed.
@@ -72,7 +68,7 @@ impl FirstGuess {
         let (span, end) = (trial.span(), trial.end());
         let cumulative = span.cumulative_at(end);
         self.annuity += self.segment_annuity / (1.0 + 0.5 * (cumulative - span.cumulative));
-        self.protection = target.upfronts.mid() + mid_coupon(target) * self.annuity;
+        self.protection = target.upfronts.mid() + target.coupons().mid() * self.annuity;
         if gamma > 0.0 {
             let scale = gamma / Self::relative_width(target, self.annuity, cumulative, end);
             self.gamma_scale = if scale.is_finite() { scale.clamp(0.2, 20.0) } else { 1.0 };

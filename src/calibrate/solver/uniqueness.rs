@@ -17,13 +17,13 @@ use crate::time::DAY;
 /// How far a payoff is from falling with the default time, per unit notional.
 struct Bounds {
     /// At least: any default's payoff less survival's.
-    drop: f64,
+    payout: f64,
     /// At most: the rise of the payoff within the free segment.
     rise: f64,
     /// With `legs`: the premium owed on default at maturity, less that on survival.
-    overcharge: f64,
+    excess_premium: f64,
     /// For how long before maturity a default owes more than survival.
-    overcharge_time: f64,
+    excess_time: f64,
 }
 
 impl Bounds {
@@ -41,10 +41,10 @@ impl Bounds {
         let slope = (-forward * loss - netted.bid * ACCRUAL_RATE).max(0.0);
         let excess = (last.factor_at(end) * last.accrual_at(end) - last.coupon_value()).max(0.0);
         Self {
-            drop: lowest.exp() * (loss - MAX_ACCRUAL * netted.ask),
+            payout: lowest.exp() * (loss - MAX_ACCRUAL * netted.ask),
             rise: highest.exp() * slope * (end - start),
-            overcharge: (high - netted.ask) * excess,
-            overcharge_time: DAY + excess / last.factor_at(end),
+            excess_premium: (high - netted.ask) * excess,
+            excess_time: DAY + excess / last.factor_at(end),
         }
     }
 }
@@ -60,10 +60,10 @@ pub fn is_proven(trial: &mut TrialCurve, target: &Target, at: Parameters) -> Res
     }
     let at_zero = trial.set(0.0).spans[tenor].survival(end);
     let span = trial.set(at.hazard_rate).spans[tenor];
-    let Bounds { drop, rise, overcharge, overcharge_time } =
+    let Bounds { payout, rise, excess_premium, excess_time } =
         Bounds::new(timeline, span.start, end, target, is_net);
-    if drop <= 0.0 || rise + overcharge == 0.0 {
-        return Ok(drop > 0.0);
+    if payout <= 0.0 || rise + excess_premium == 0.0 {
+        return Ok(payout > 0.0);
     }
     // Up to a rate of 1/Δt the density of default rises everywhere in the segment, at the expense
     // of survival, which is the worst outcome. So a rise in the payoff does no harm up to there.
@@ -74,16 +74,16 @@ pub fn is_proven(trial: &mut TrialCurve, target: &Target, at: Parameters) -> Res
     // Survival to the segment's start; and to its end at λ*, and at a far rate: 1/Δt, or λ* + 1/Δt.
     let (reached, own) = (span.survival(span.start), span.survival(end));
     let far = if rise > 0.0 { at_zero / E } else { own / E };
-    let late = (at.hazard_rate * overcharge_time * at_zero).min(1.0);
+    let late = (at.hazard_rate * excess_time * at_zero).min(1.0);
     let points = [own, far, 1.0 - own, 1.0 - far, reached, at_zero, late];
     let distorted = model.distortion.distort(&points, at.gamma)?;
     let psi = |u: f64| distorted[points.iter().position(|&point| point == u).unwrap_or(0)];
     // Beyond the far rate: what bid and ask have gained by then exceeds all that can be taken back.
-    let gain = drop * (psi(own) - psi(far)).min(psi(1.0 - far) - psi(1.0 - own));
+    let gain = payout * (psi(own) - psi(far)).min(psi(1.0 - far) - psi(1.0 - own));
     // Before it: by concavity the bid's gain is above a line in λ, and the cost of a late default's
-    // overcharge below one. ½ is less than the 1 − 1/e that the first line's slope may shrink to.
-    let near_gain = 0.5 * drop * (psi(at_zero) - psi(own)) * own / at_zero;
-    Ok(gain > (rise + overcharge) * psi(reached) && near_gain >= overcharge * psi(late))
+    // excess premium below one. ½ is less than the 1 − 1/e that the first line's slope may shrink to.
+    let near_gain = 0.5 * payout * (psi(at_zero) - psi(own)) * own / at_zero;
+    Ok(gain > (rise + excess_premium) * psi(reached) && near_gain >= excess_premium * psi(late))
 }
 
 /// The condition number just beside a solution. Where ψ reaches 1 before `u` does, the bid can stop
