@@ -10,8 +10,8 @@ use crate::calibrate::settings::Settings;
 use crate::curves::DiscountCurve;
 use crate::error::Result;
 
-/// Bounds the memory at a few tens of megabytes.
-const MAX_PLANS: usize = 512;
+/// Eight years of daily curves. At about 15 kB a plan, it bounds the memory at 30 MB.
+const MAX_PLANS: usize = 2048;
 
 /// A plan for some of a strip's tenors.
 #[derive(Debug)]
