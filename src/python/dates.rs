@@ -11,7 +11,7 @@ use pyo3::types::{PyDate, PyFloat, PyList, PyString};
 use super::arrays::{Numbers, as_array, number, numpy};
 use super::support::{Object, wrong_type};
 use crate::error::{Result, ensure, invalid};
-use crate::time::{Calendar, Date, Maturity};
+use crate::time::{Calendar, Date, MAX_YEARS, Maturity};
 
 /// `date(1970, 1, 1).toordinal()`.
 const EPOCH_ORDINAL: i64 = 719_163;
@@ -82,8 +82,12 @@ pub fn maturity(object: &Object, name: &str) -> Result<Maturity> {
     if let Ok(text) = object.cast::<PyString>() {
         return text.to_str().map_err(|_| wrong_type(name, object, "a tenor like 5Y"))?.parse();
     }
-    let date = try_date(object, name)?;
-    date.map(Maturity::Date).ok_or_else(|| wrong_type(name, object, "a tenor like 5Y, or a date"))
+    if let Some(date) = try_date(object, name)? {
+        return Ok(Maturity::Date(date));
+    }
+    let years = number(object, name).ok().filter(|years| (0.0..=MAX_YEARS.into()).contains(years));
+    let years = years.ok_or_else(|| wrong_type(name, object, "a tenor like 5Y, or a date"))?;
+    years.to_string().parse().map(Maturity::Tenor)
 }
 
 /// A list of maturities; a single one is a list of one.

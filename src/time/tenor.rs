@@ -38,26 +38,39 @@ impl Tenor {
     }
 }
 
+/// Each unit's letter, its spellings, and how many of it make a year. A bare number counts years.
+const UNITS: [(char, &[&str], i32); 4] = [
+    ('Y', &["y", "", "yr", "yrs", "year", "years"], 1),
+    ('M', &["m", "mo", "mos", "mth", "mths", "month", "months"], 12),
+    ('W', &["w", "wk", "wks", "week", "weeks"], 52),
+    ('D', &["d", "day", "days"], 365),
+];
+
 impl FromStr for Tenor {
     type Err = Error;
 
+    /// Takes `5Y`, `6 months`, `0.5` and ISO 8601's `P5Y`.
     fn from_str(text: &str) -> Result<Self> {
         let unreadable = || invalid!("{text:?} is not a tenor; write it like 6M or 5Y");
-        let mut letters = text.trim().chars();
-        let unit = letters.next_back().ok_or_else(unreadable)?.to_ascii_uppercase();
-        let count: u32 = letters.as_str().trim_end().parse().map_err(|_| unreadable())?;
-        let per_year = match unit {
-            'D' => 365,
-            'W' => 52,
-            'M' => 12,
-            'Y' => 1,
-            _ => return Err(unreadable()),
-        };
+        let plain = text.trim().strip_prefix(['P', 'p']).unwrap_or(text.trim());
+        let digits = plain.trim_end_matches(|it: char| it.is_ascii_alphabetic());
+        let word = &plain[digits.len()..];
+        let &(unit, _, per_year) = (UNITS.iter())
+            .find(|(_, words, _)| words.iter().any(|it| it.eq_ignore_ascii_case(word)))
+            .ok_or_else(unreadable)?;
+        let count: f64 = digits.trim_end().parse().map_err(|_| unreadable())?;
         ensure!(
-            count <= per_year * MAX_YEARS as u32,
+            count <= f64::from(per_year * MAX_YEARS),
             "tenor {text} is too long; the limit is {MAX_YEARS} years"
         );
-        Ok(Self { count: count as i32, unit })
+        let is_whole = count.fract() == 0.0;
+        // Within a day of whole months, as 0.083 years is.
+        let is_months = unit == 'Y' && (12.0 * count - (12.0 * count).round()).abs() < 1.0 / 30.0;
+        match (count >= 0.0, is_whole, is_months) {
+            (true, true, _) => Ok(Self { count: count as i32, unit }),
+            (true, _, true) => Ok(Self { count: (12.0 * count).round() as i32, unit: 'M' }),
+            _ => Err(unreadable()),
+        }
     }
 }
 
@@ -143,7 +156,8 @@ impl FromStr for Maturity {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        if text.trim_end().ends_with(|last: char| last.is_ascii_digit()) && text.len() >= 8 {
+        let is_like_date = text.len() >= 8 && text.matches('.').count() != 1;
+        if is_like_date && text.trim_end().ends_with(|last: char| last.is_ascii_digit()) {
             text.parse().map(Self::Date)
         } else {
             text.parse().map(Self::Tenor)
