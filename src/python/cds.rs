@@ -15,7 +15,8 @@ use crate::time::Date;
 ///
 /// `maturity` is a tenor such as `"5Y"` or a date. `coupon` is a fraction a year (0.01 is 100 bp),
 /// `notional` is positive, and `side` says whether protection is bought or sold. `roll` defaults to
-/// the rule of the trade date. `calendar` is a list of holidays, `"TYO"` or an ISDA holiday file.
+/// the rule of the trade date. `calendar` is a list of holidays, `"TYO"`, `"NYM"` or an ISDA
+/// holiday file.
 #[pyclass(frozen, eq, hash, name = "CDS", module = "conic_cds")]
 #[derive(PartialEq)]
 pub struct PyCds(pub Cds);

@@ -123,19 +123,25 @@ pub fn years(object: &Object, origin: Date) -> Result<Numbers> {
     }
 }
 
-/// A list of holidays, `"TYO"`, or the path of an ISDA holiday file.
+/// A list of holidays, `"TYO"`, `"NYM"`, `"none"`, or the path of an ISDA holiday file.
 pub fn calendar(object: Option<&Object>) -> Result<Calendar> {
     let Some(object) = object else { return Ok(Calendar::default()) };
     if let Ok(path) = object.extract::<PathBuf>() {
-        return match object.is_instance_of::<PyString>() && path.as_os_str() == "TYO" {
-            true => Ok(Calendar::tokyo()),
-            false => read_holidays(&path)
+        return match path.to_str().filter(|_| object.is_instance_of::<PyString>()) {
+            Some("TYO" | "tyo") => Ok(Calendar::tokyo()),
+            Some("NYM" | "nym") => Ok(Calendar::new_york()),
+            Some("none" | "None" | "NONE") => Ok(Calendar::default()),
+            _ => read_holidays(&path)
                 .map_err(|error| error.at(format_args!("calendar {}", path.display()))),
         };
     }
     let items = object.len().and_then(|_| object.try_iter());
     let items = items.map_err(|_| {
-        wrong_type("calendar", object, "a list of holidays, TYO, or a holiday file's path")
+        wrong_type(
+            "calendar",
+            object,
+            "a list of holidays, TYO, NYM, none, or a holiday file's path",
+        )
     })?;
     Calendar::new(items.map(|item| date(&item?, "a holiday")).collect::<Result<Vec<_>>>()?)
 }
@@ -145,7 +151,7 @@ fn read_holidays(path: &Path) -> Result<Calendar> {
     std::fs::File::open(path)
         .and_then(|file| file.take(MAX_HOLIDAY_FILE_SIZE + 1).read_to_end(&mut bytes))
         .map_err(|cause| {
-            invalid!("{cause}; give a list of holidays, TYO, or a holiday file's path")
+            invalid!("{cause}; give a list of holidays, TYO, NYM, none, or a holiday file's path")
         })?;
     ensure!(bytes.len() as u64 <= MAX_HOLIDAY_FILE_SIZE, "it is larger than the limit of 1 MiB");
     // Dates are ASCII, so without its byte-order mark and zero bytes the file reads alike in any

@@ -53,6 +53,12 @@ impl Calendar {
         Self { holidays: Some(tokyo::holidays().into()) }
     }
 
+    /// ISDA's `NYM` calendar: 20 June when it is a Monday, and so Juneteenth, from 2022 to 2099.
+    pub fn new_york() -> Self {
+        let days = (2022..=2099).map(|year| Date::from_civil(jiff::civil::date(year, 6, 20)));
+        Self { holidays: Some(days.filter(|day| day.weekday() == 0).collect()) }
+    }
+
     /// Reads an ISDA holiday file: one `YYYYMMDD` a line, and comments after `#`.
     ///
     /// # Errors
