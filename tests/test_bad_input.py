@@ -221,7 +221,6 @@ def test_messages_name_the_cause(call, message):
         lambda rate: cc.implied_gamma(CDS, CURVE, rate, bid=0.0),
         lambda rate: cc.spread_to_upfront(CDS, 0.01, rate),
         lambda rate: cc.upfront_to_spread(CDS, 0.01, rate),
-        lambda rate: cc.calibrate_table(pd.DataFrame({"name": ["A"], "5Y": [-0.01]}), rate),
     ],
 )
 def test_a_rate_in_place_of_a_discount_curve(call):

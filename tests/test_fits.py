@@ -64,7 +64,7 @@ def test_a_curve_that_failed_is_no_key_and_raises_its_error(fits):
 def test_a_name_is_found_by_its_qualifiers_whatever_else_there_is(fits, tmp_path):
     fits.save(tmp_path / "fits.json")
     HISTORY.to_csv(tmp_path / "quotes.csv", index=False)
-    table = cc.read_quotes(tmp_path / "quotes.csv", kind="spread")
+    table = cc.read_quotes(tmp_path / "quotes.csv", kind="spread", recovery=0.4)
     for name, day, bid in [
         ("B", None, 0.002),
         ("b usd", "2020-02-13", 0.002),

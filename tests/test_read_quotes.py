@@ -228,11 +228,8 @@ def test_limits_are_refused_before_the_work(read, tmp_path):
         archive.filelist[0].file_size = 2**31
     with pytest.raises(cc.InputError, match="unzipped size"):
         read(stream.getvalue())
-    book, stream = openpyxl.Workbook(), io.BytesIO()
-    book.active["A1"] = book.active["ZZ1000000"] = 1
-    book.save(stream)
-    with pytest.raises(cc.InputError, match="1000000 rows by 702 columns"):
-        read(stream.getvalue())
+    with pytest.raises(cc.InputError, match="over 2000 columns"):
+        read("tenor,mid" + ",x" * 1999 + "\n5Y,-0.01\n")
     with pytest.raises(cc.InputError, match="limit is 200"):
         read("tenor,mid\n" + "".join(f"{3 * n}M,-0.01\n" for n in range(1, 202)))[""]
     with pytest.raises(cc.InputError, match="limit is 100 years"):

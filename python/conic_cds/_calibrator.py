@@ -31,7 +31,7 @@ class Calibrator(Value):
 
     def __init__(
         self,
-        tenors: t.Dates,
+        tenors: t.Times,
         discount: _core.DiscountCurve,
         *,
         kind: t.Kind = "upfront",

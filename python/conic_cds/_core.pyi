@@ -56,11 +56,11 @@ class DiscountCurve:
     def flat(cls, date: t.DateLike, rate: float, *, currency: str | None = None) -> Self: ...
     @classmethod
     def from_zero_rates(
-        cls, date: t.DateLike, dates: t.Dates, rates: ArrayLike, *, currency: str | None = None
+        cls, date: t.DateLike, dates: t.Times, rates: ArrayLike, *, currency: str | None = None
     ) -> Self: ...
     @classmethod
     def from_discount_factors(
-        cls, date: t.DateLike, dates: t.Dates, factors: ArrayLike, *, currency: str | None = None
+        cls, date: t.DateLike, dates: t.Times, factors: ArrayLike, *, currency: str | None = None
     ) -> Self: ...
     @classmethod
     def from_isda_rates(
@@ -96,7 +96,7 @@ class CreditCurve:
     def __new__(
         cls,
         date: t.DateLike,
-        maturities: t.Dates,
+        maturities: t.Times,
         hazard_rates: ArrayLike,
         *,
         recovery: float = 0.4,
@@ -130,7 +130,7 @@ class CDS:
     def __new__(
         cls,
         trade_date: t.DateLike,
-        maturity: t.DateLike,
+        maturity: t.MaturityLike,
         *,
         coupon: float = 0.01,
         notional: float = 1.0,
@@ -155,7 +155,7 @@ class CDS:
 class Quotes:
     def __new__(
         cls,
-        tenors: t.Dates,
+        tenors: t.Times,
         bid: ArrayLike | None = None,
         ask: ArrayLike | None = None,
         *,
@@ -264,7 +264,7 @@ class Fit:
 class Calibrator:
     def __new__(
         cls,
-        tenors: t.Dates,
+        tenors: t.Times,
         discount: DiscountCurve,
         kind: t.Kind,
         coupon: ArrayLike,
@@ -425,5 +425,5 @@ def format_rows(
     end: str,
 ) -> list[bytes]: ...
 def split_columns(
-    text: str, delimiter: str, lines_before: int, width: int, max_rows: int
-) -> tuple[t.Integers, list[_Texts]]: ...
+    text: str, delimiter: str, max_columns: int, max_cells: int
+) -> dict[str, Any]: ...

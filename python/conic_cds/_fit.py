@@ -39,7 +39,7 @@ class Fit(Tabular, _core.Fit):
 
     def to_frame(self, backend: t.Backend = "pandas") -> Any:
         """One row for each tenor, as a pandas, Polars or Arrow table. Numbers are fractions."""
-        from conic_cds._files.frames import to_frame
+        from conic_cds._files.sources.frames import to_frame
 
         return to_frame(self._columns(), backend)
 

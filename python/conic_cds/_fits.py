@@ -91,7 +91,7 @@ class Fits(Value, Mapping[tuple[str, datetime.date | None], Fit]):
 
     def to_frame(self, backend: t.Backend = "pandas") -> Any:
         """The table of `calibrate_table`, failed curves included, in pandas, Polars or Arrow."""
-        from conic_cds._files.frames import to_frame
+        from conic_cds._files.sources.frames import to_frame
 
         return to_frame(as_arrays(self._columns()), backend)
 

@@ -5,7 +5,7 @@ import re
 import warnings
 from typing import Any
 
-from conic_cds._files.dates import TENOR, parse_tenor
+from conic_cds._files.cells.tenors import TENOR, parse_tenor
 from conic_cds.errors import InputError
 
 _NAMED = re.compile(

@@ -9,7 +9,7 @@ from conic_cds._core import DiscountCurve, Fit, Quotes, __version__, as_date
 from conic_cds._files import disk
 from conic_cds._files.keys import QUALIFIERS, Key, KeyIndex
 from conic_cds._files.notes import Notes, flag
-from conic_cds._files.sheets import decode
+from conic_cds._files.sources.text import decode
 from conic_cds._types import DateLike, PathLike
 from conic_cds.errors import InputError
 

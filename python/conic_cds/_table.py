@@ -1,24 +1,45 @@
 """Calibration of a whole table of quotes."""
 
+import functools
 import inspect
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, ParamSpec
 
 from conic_cds import _core
 from conic_cds import _types as t
 from conic_cds._core import DiscountCurve
 from conic_cds._discounts import as_curves, match_discounts
-from conic_cds._files.columns import tidy
-from conic_cds._files.dates import DateOrder
+from conic_cds._files.calendars import standard_calendar
+from conic_cds._files.cells.dates import DateOrder
 from conic_cds._files.notes import Notes
-from conic_cds._files.quote_columns import LAYOUT
+from conic_cds._files.quote_rows import Given
 from conic_cds._files.quote_table import QuoteTable
-from conic_cds._files.quotes import Given, to_table
+from conic_cds._files.quotes import quote_records, table_of
 from conic_cds._files.texts import Texts, as_arrays
 from conic_cds._fits import Fits
 from conic_cds.errors import InputError
 
 P = ParamSpec("P")
+
+
+def _calendars(
+    table: QuoteTable, discounts: list[DiscountCurve | InputError], chosen: t.Calendar | None
+) -> list[t.Calendar | None]:
+    """Unless one is chosen, that of each curve's currency, or else of its discount curve's."""
+    if chosen is not None:
+        return [tuple(_core.as_holidays(chosen) or ())] * len(table)
+
+    @functools.cache
+    def standard(currency: str, discount: int) -> str | None:
+        curve = distinct[discount]
+        return (
+            None
+            if isinstance(curve, InputError)
+            else standard_calendar(currency or curve.currency, curve.date)
+        )
+
+    distinct = {id(it): it for it in discounts}
+    return [*map(standard, [it.key.currency for it in table._curves], map(id, discounts))]
 
 
 def fit_table(
@@ -33,7 +54,7 @@ def fit_table(
     progress: Callable[[float], object] = id,
 ) -> Fits:
     """`progress` hears the fraction of the curves that is done."""
-    quotes = table._columns(roll, _core.as_holidays(calendar))
+    quotes = table._columns(roll, _calendars(table, discounts, calendar))
     fits = _core.calibrate_all(quotes, discounts, options, threads, progress)
     keys = [
         curve.key
@@ -50,7 +71,7 @@ def fit_table(
 
 def calibrate_all(
     table: Any,
-    discount: DiscountCurve | Iterable[DiscountCurve] | Mapping[Any, DiscountCurve],
+    discount: DiscountCurve | Iterable[DiscountCurve] | Mapping[Any, DiscountCurve] | float,
     *,
     date: t.DateLike | None = None,
     kind: t.Kind | None = None,
@@ -58,6 +79,12 @@ def calibrate_all(
     coupon: float | None = None,
     recovery: float | None = None,
     currency: str | None = None,
+    name: str | None = None,
+    tenor: t.MaturityLike | None = None,
+    columns: Mapping[str, str] | None = None,
+    ignore: Sequence[str] | str | None = None,
+    across: t.Across | None = None,
+    cell_range: str | None = None,
     date_order: DateOrder | None = None,
     roll: t.Roll | None = None,
     calendar: t.Calendar | None = None,
@@ -71,15 +98,31 @@ def calibrate_all(
     """Calibrate every curve of a pandas, Polars or Arrow table, or of the result of `read_quotes`.
 
     The columns and the keywords up to `date_order` are those of `read_quotes`, and the others those
-    of `Calibrator`. Each name is discounted on the curve of its own date and currency. A curve that
-    fails stops no other, and a quote that has matured is skipped with a warning.
+    of `Calibrator`. Each name is discounted on the curve of its own date and currency, or at a flat
+    continuous rate, and has its currency's `calendar` by default. A curve that fails stops no
+    other, and a quote that has matured is skipped with a warning.
     """
-    notes, curves = Notes(), as_curves(discount)
-    given = Given(date, kind, unit, coupon, recovery, currency, date_order, prefers_fractions=True)
+    notes = Notes()
+    given = Given(
+        columns,
+        ignore,
+        tenor,
+        across,
+        cell_range,
+        date_order,
+        name=name,
+        date=date,
+        kind=kind,
+        unit=unit,
+        coupon=coupon,
+        recovery=recovery,
+        currency=currency,
+        prefers_fractions=True,
+    )
     if not isinstance(table, QuoteTable):
-        from conic_cds._files.frames import from_frame
+        from conic_cds._files.sources.frames import from_frame
 
-        table = to_table(tidy(from_frame(table, LAYOUT), notes), given, notes)
+        table = table_of(quote_records([from_frame(table)], given, notes), given, notes)
     elif given != Given(prefers_fractions=True):
         raise InputError(
             "the table has been read already; give the keywords that describe it to read_quotes"
@@ -91,7 +134,7 @@ def calibrate_all(
         integration=integration,
         on_failure=on_failure,
     )
-    discounts = match_discounts(table, curves, notes)
+    discounts = match_discounts(table, as_curves(discount, table), notes)
     fits = fit_table(
         table, discounts, options, notes, roll=roll, calendar=calendar, threads=threads
     )
@@ -122,6 +165,6 @@ def calibrate_table(table: Any, discount: Any, **keywords: Any) -> Any:
     )
     if isinstance(table, QuoteTable):
         return columns
-    from conic_cds._files import frames
+    from conic_cds._files.sources import frames
 
     return frames.to_frame(columns, frames.backend_of(table))

@@ -14,12 +14,14 @@ def distortion_name(distortion: object) -> str:
     return distortion if isinstance(distortion, str) else getattr(distortion, "__name__", "custom")
 
 
-def text_table(columns: Mapping[str, Sequence[str]], title: str = "") -> str:
-    """Columns under their names: the first to the left, and the others to the right."""
+def text_table(
+    columns: Mapping[str, Sequence[str]], title: str = "", *, is_text: bool = False
+) -> str:
+    """Columns under their names. Unless `is_text`, all but the first are set to the right."""
     padded: list[list[str]] = []
     for name, cells in columns.items():
         width = max(map(len, (name, *cells)))
-        pad = str.rjust if padded else str.ljust
+        pad = str.rjust if padded and not is_text else str.ljust
         padded.append([pad(cell, width) for cell in (name, *cells)])
     lines = ["  ".join(row).rstrip() for row in zip(*padded, strict=True)]
     return "\n".join([title, *lines] if title else lines)

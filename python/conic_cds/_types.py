@@ -20,6 +20,8 @@ Floats: TypeAlias = NDArray[np.float64]
 Integers: TypeAlias = NDArray[np.int64]
 DateLike: TypeAlias = datetime.date | np.datetime64 | str
 Dates: TypeAlias = Sequence[DateLike] | ArrayOfAnything
+MaturityLike: TypeAlias = DateLike | float
+"""A date, a tenor such as `5Y`, or a number of years."""
 Times: TypeAlias = Sequence[DateLike | float] | ArrayOfAnything
 Numbers: TypeAlias = Sequence[float] | ArrayOfAnything
 PathLike: TypeAlias = str | os.PathLike[str]
@@ -37,6 +39,7 @@ Kind: TypeAlias = Literal["upfront", "price", "spread", "par_spread"]
 Roll: TypeAlias = Literal["semiannual", "quarterly"]
 Side: TypeAlias = Literal["buy", "sell"]
 Unit: TypeAlias = Literal["fraction", "percent", "bp"]
+Across: TypeAlias = Literal["names", "tenors"]
 DayCount: TypeAlias = Literal["ACT/360", "ACT/365F", "ACT/365", "ACT/ACT", "30/360", "30E/360"]
 BadDay: TypeAlias = Literal["following", "modified_following", "none", "F", "M", "N"]
 Status: TypeAlias = Literal["ok", "undetermined", "floored"]

@@ -51,57 +51,64 @@ impl Encoder {
     }
 }
 
-/// The line numbers and columns of CSV rows that follow `lines_before` other lines. Each line must
-/// end in `\n`. Short rows are padded, and blank lines left out.
+/// The rows of CSV text that hold anything.
+#[derive(IntoPyObject)]
+pub struct Split<'py> {
+    /// The line that each starts on, and the number of its cells, blank or not.
+    rows: Bound<'py, PyArray1<i64>>,
+    widths: Bound<'py, PyArray1<i64>>,
+    /// Each column's filled cells, after their indices among the rows.
+    columns: Vec<(Bound<'py, PyArray1<i64>>, Texts<'py>)>,
+    /// Whether any cell runs over several lines.
+    has_breaks: bool,
+}
+
+/// Each line must end in `\n`.
 #[pyfunction]
 pub fn split_columns<'py>(
     py: Python<'py>,
     text: &str,
     delimiter: char,
-    lines_before: i64,
-    width: usize,
-    max_rows: usize,
-) -> PyResult<(Bound<'py, PyArray1<i64>>, Vec<Texts<'py>>)> {
+    max_columns: usize,
+    max_cells: usize,
+) -> Result<Split<'py>> {
     let mut builder = csv::ReaderBuilder::new();
-    let mut reader = builder
-        .has_headers(false)
-        .flexible(true)
-        .delimiter(delimiter as u8)
-        .from_reader(text.as_bytes());
-    let (mut record, mut lines) = (csv::StringRecord::new(), Vec::new());
-    let mut columns = vec![Encoder::default(); width];
+    builder.has_headers(false).flexible(true).delimiter(delimiter as u8);
+    let (mut reader, mut record) = (builder.from_reader(text.as_bytes()), csv::StringRecord::new());
+    let (mut rows, mut widths, mut cells, mut has_breaks) = (Vec::new(), Vec::new(), 0, false);
+    let mut columns: Vec<(Vec<i64>, Encoder)> = Vec::new();
     while reader.read_record(&mut record).map_err(|cause| invalid!("{cause}"))? {
-        let breaks_inside = record.as_slice().matches('\n').count();
+        let breaks = record.as_slice().matches('\n').count();
         // A quote that is never closed takes the last line's end with it.
         let is_open =
             reader.position().byte() == text.len() as u64 && record.as_slice().ends_with('\n');
-        let line = lines_before + reader.position().line() as i64
-            - breaks_inside as i64
-            - i64::from(!is_open);
-        check_row(&record, line, width, max_rows - lines.len())?;
-        for (index, column) in columns.iter_mut().enumerate() {
-            column.push(record.get(index).unwrap_or_default().trim_ascii());
+        let line = reader.position().line() as i64 - breaks as i64 - i64::from(!is_open);
+        let before = cells;
+        // A line break stays, as the sign of a quote mark that took it in.
+        let trimmed = record
+            .iter()
+            .map(|cell| cell.trim_matches(|it: char| it != '\n' && it.is_whitespace()));
+        for (index, cell) in trimmed.enumerate().filter(|(_, cell)| !cell.is_empty()) {
+            ensure!(index < max_columns, "row {line} has over {max_columns} columns, the limit");
+            columns.resize_with(columns.len().max(index + 1), Default::default);
+            columns[index].0.push(rows.len() as i64);
+            columns[index].1.push(cell);
+            cells += 1;
         }
-        lines.push(line);
-        if lines.len() % 65_536 == 0 {
+        ensure!(cells <= max_cells, "row {line} is past the limit of {max_cells} cells; split it");
+        if cells > before {
+            rows.push(line);
+            widths.push(record.len() as i64);
+            has_breaks |= breaks > 0;
+        }
+        if line % 65_536 == 0 {
             py.check_signals()?;
         }
     }
-    Ok((
-        PyArray1::from_vec(py, lines),
-        columns.into_iter().map(|column| column.finish(py)).collect(),
-    ))
-}
-
-fn check_row(record: &csv::StringRecord, line: i64, width: usize, rows_left: usize) -> Result<()> {
-    ensure!(rows_left > 0, "row {line} is past the limit for a table of {width} columns; split it");
-    ensure!(
-        record.iter().skip(width).all(|cell| cell.trim().is_empty()),
-        "row {line} has {} cells but the header has {width}; \
-         put quotes around a cell that holds the separator",
-        record.len()
-    );
-    Ok(())
+    let columns =
+        columns.into_iter().map(|(at, cells)| (PyArray1::from_vec(py, at), cells.finish(py)));
+    let (rows, widths) = (PyArray1::from_vec(py, rows), PyArray1::from_vec(py, widths));
+    Ok(Split { rows, widths, columns: columns.collect(), has_breaks })
 }
 
 /// Floats, or codes into a list of texts.

@@ -1,6 +1,9 @@
 """The `conic-cds` command."""
 
+import contextlib
 import gc
+import os
+import sys
 import warnings
 from typing import Any
 
@@ -15,8 +18,27 @@ from conic_cds._core import __version__
 from conic_cds.errors import ConicCdsError
 
 
+def _drop_unwritten() -> None:
+    """What a full disk did not take would fail again as Python exits, with a traceback."""
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        try:
+            stream.flush()
+        except OSError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
 class _Group(click.Group):
     """Turns the library's warnings into notes, and its errors into exit code 2."""
+
+    def main(self, *args: Any, **keywords: Any) -> Any:
+        try:
+            return super().main(*args, **keywords)
+        except OSError as error:
+            with contextlib.suppress(OSError):
+                tell("error", f"{error.filename or 'cannot write the output'}: {error.strerror}")
+            sys.exit(2)
+        finally:
+            _drop_unwritten()
 
     def invoke(self, ctx: click.Context) -> Any:
         # A large file makes many objects and no cycles, so collecting would only cost time.

@@ -10,11 +10,12 @@ import click
 
 from conic_cds import _types as t
 from conic_cds._cli import options, output
-from conic_cds._discounts import match_discounts
+from conic_cds._discounts import match_discounts, valuation_dates
 from conic_cds._extras import require
 from conic_cds._files import disk
 from conic_cds._files.notes import Notes
-from conic_cds._files.quotes import Given, read_table
+from conic_cds._files.quote_rows import Given
+from conic_cds._files.quotes import read_table
 from conic_cds._files.texts import Columns, Texts
 from conic_cds._fits import Fits
 from conic_cds._table import fit_table
@@ -82,51 +83,38 @@ def _for_reading(columns: Columns) -> Columns:
 
 
 @click.command()
-@click.argument("file")
-@click.option("--date", type=options.DATE, help="The valuation date, if the file has none.")
+@click.argument("files", metavar="FILE...", nargs=-1, required=True)
+@options.quoting
 @options.discounting
-@options.choice("--kind", t.Kind, "What the quotes are, if the file does not say.")
-@options.choice("--unit", t.Unit, "The unit of bare quotes.")
-@click.option("--coupon", type=options.COUPON, help="Where the file has none.  [default: 100bp]")
-@click.option("--recovery", type=options.RECOVERY, help="Where the file has none.  [default: 40%]")
-@options.choice("--distortion", t.DistortionName, "The family of distortions.", has_default=True)
-@options.choice("--shape", t.Shape, "The hazard rate between maturities.", has_default=True)
-@options.choice(
-    "--payoff", t.Payoff, "Distort the net payoff, or each leg apart.", has_default=True
-)
-@options.choice(
-    "--integration", t.Integration, "daily is the paper's slower grid.", has_default=True
-)
-@options.choice(
-    "--on-failure", t.OnFailure, "floor sets a negative hazard rate to 0.", has_default=True
-)
+@options.modelling
 @options.conventions
 @options.reading
 @options.writing
-@click.option("--plot", metavar="FILE", help="Draw each curve; those after the first are numbered.")
+@click.option("--plot", metavar="FILE", help="Draw each curve, or each name through time.")
 @click.option("--save", metavar="FILE", help="Save the fits as JSON, for price and risk.")
 @click.option("--threads", type=click.IntRange(min=1), help="[default: all cores]")
 def calibrate(
-    file: str, form: str | None, plot: str | None, save: str | None, **given: Any
+    files: tuple[str, ...], form: str | None, plot: str | None, save: str | None, **given: Any
 ) -> None:
     """Turn a file of quotes into hazard rates, default probabilities and gammas.
 
-    FILE is CSV, TSV, Excel or Parquet, long or with tenors across; - is standard input. There is
-    one output row for each name, date and tenor. Its numbers are fractions.
+    FILE is CSV, TSV, Excel, Parquet or ORE's market data; - is standard input, and several files
+    are stacked. `conic-cds inspect` shows how one is read. There is one output row for each name,
+    date and tenor. Its numbers are fractions.
 
     \b
     Examples:
       conic-cds calibrate run.xlsx --date 2020-02-13 --rate -0.45% --kind spread --unit bp
       conic-cds calibrate history.csv --rates rates.csv --output curves.csv
+      conic-cds calibrate closes.csv --tenor 5Y --column mid=Last --rate 3% --plot history.png
       conic-cds calibrate one_name.csv --rate 3% --plot fit.png --save fit.json
     """
     form, notes = output.resolve_form(form, given["output"]), Notes()
-    output.check_targets([given["output"], plot, save], [file, given["calendar"], *given["rates"]])
-    described = ("date", "kind", "unit", "coupon", "recovery", "currency", "date_order", "decimal")
-    table = read_table(
-        file, Given(**{it: given[it] for it in described}), notes, given["encoding"], given["sheet"]
+    output.check_targets(
+        [given["output"], plot, save], [*files, given["calendar"], *given["rates"]]
     )
-    curves = options.discount_curves(given, (it.key.date for it in table._curves), notes)
+    table = read_table(files, options.described(Given, given), notes)
+    curves = options.discount_curves(given, valuation_dates(table), notes)
     discounts = match_discounts(table, curves, notes)
     output.tell_notes(notes)
     if plot:
@@ -147,6 +135,9 @@ def calibrate(
         fits.save(save)
     if fits and plot:
         _plot(Path(plot), fits)
-    output.write(_for_reading(columns) if form == "table" else columns, form, given["output"])
+    if fits and save and {disk.descriptor_of(it or "-") for it in (save, given["output"])} == {1}:
+        output.tell("note", "standard output holds the saved fits; set --output for the table too")
+    else:
+        output.write(_for_reading(columns) if form == "table" else columns, form, given["output"])
     if fits.failures:
         sys.exit(1)

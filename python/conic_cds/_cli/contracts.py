@@ -9,6 +9,7 @@ from conic_cds import _core
 from conic_cds import _types as t
 from conic_cds._cli import options, output
 from conic_cds._discounts import match_discount
+from conic_cds._files.calendars import standard_calendar
 from conic_cds._files.notes import Notes
 from conic_cds._fit import Fit
 from conic_cds._fits import load
@@ -122,7 +123,9 @@ def convert(spread: float | None, upfront: float | None, form: str | None, **giv
     if isinstance(discount, InputError):
         raise discount
     output.tell_notes(notes)
-    terms = {name: given[name] for name in ("coupon", "notional", "roll", "calendar")}
+    terms = {name: given[name] for name in ("coupon", "notional", "roll")}
+    currency = (given["currency"] or discount.currency or "").upper()
+    terms["calendar"] = given["calendar"] or standard_calendar(currency, discount.date)
     cds, recovery = _core.CDS(discount.date, given["maturity"], **terms), given["recovery"]
     if spread is not None and upfront is None:
         upfront = _core.spread_to_upfront(cds, spread, discount, recovery=recovery)

@@ -1,23 +1,27 @@
 """Options that several commands share, and values as people type them."""
 
+import dataclasses
 import datetime
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import Any, TypeVar, get_args
 
 import click
 import numpy as np
 
 from conic_cds import _types as t
-from conic_cds._core import DiscountCurve
-from conic_cds._files import dates, units
+from conic_cds._discounts import flat_curves
+from conic_cds._files.cells import dates, tenors, units
+from conic_cds._files.cells.numbers import as_fractions, parse_number
 from conic_cds._files.notes import Notes
-from conic_cds._files.numbers import as_fractions, parse_number
-from conic_cds._files.rates import Curves, GivenRates, RateKind, by_key, read_curves
+from conic_cds._files.rate_table import GivenRates, RateKind
+from conic_cds._files.rates import Curves, by_key, read_curves
+from conic_cds._files.reading import Reading
 from conic_cds._files.trades import parse_notional
 from conic_cds.errors import InputError
 
 Command = TypeVar("Command", bound=Callable[..., Any])
+Described = TypeVar("Described", bound=Reading)
 
 
 class _Parsed(click.ParamType):  # type: ignore[type-arg]  # generic in the newest click only
@@ -46,7 +50,7 @@ NUMBER, COUPON, RECOVERY = (
     _number(units.coupon_divisors),
     _number(units.recovery_divisors),
 )
-DATE, MATURITY = _Parsed("date", dates.parse_date), _Parsed("tenor|date", dates.parse_maturity)
+DATE, MATURITY = _Parsed("date", dates.parse_date), _Parsed("tenor|date", tenors.parse_maturity)
 NOTIONAL = _Parsed("amount", parse_notional)
 
 
@@ -74,6 +78,41 @@ def _all(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
     return decorate
 
 
+def _as_roles(_: click.Context, __: click.Parameter, pairs: tuple[str, ...]) -> dict[str, str]:
+    roles: dict[str, str] = {}
+    for pair in pairs:
+        role, _equals, header = (it.strip() for it in pair.partition("="))
+        if not (role and header):
+            raise click.BadParameter(f"{pair!r} is not ROLE=HEADER; write it like mid=Last")
+        if roles.setdefault(role, header) != header:
+            raise click.BadParameter(f"{role} is given twice; keep one")
+    return roles
+
+
+def _roles(name: str, keyword: str, help: str) -> Callable[[Command], Command]:
+    return click.option(
+        name, keyword, metavar="ROLE=HEADER", multiple=True, callback=_as_roles, help=help
+    )
+
+
+quoting = _all(
+    click.option("--date", type=DATE, help="The valuation date, if the file has none."),
+    click.option("--name", help="The name, if the file has none."),
+    choice("--kind", t.Kind, "What the quotes are, if the file does not say."),
+    choice("--unit", t.Unit, "The unit of bare quotes."),
+    click.option("--coupon", type=COUPON, help="Where the file has none.  [default: 100bp]"),
+    click.option("--recovery", type=RECOVERY, help="Where the file has none.  [default: 40%]"),
+    choice("--across", t.Across, "names, if each column holds the quotes of one name."),
+)
+modelling = _all(
+    choice("--distortion", t.DistortionName, "The family of distortions.", has_default=True),
+    choice("--shape", t.Shape, "The hazard rate between maturities.", has_default=True),
+    choice("--payoff", t.Payoff, "Distort the net payoff, or each leg apart.", has_default=True),
+    choice("--integration", t.Integration, "daily is the paper's slower grid.", has_default=True),
+    choice(
+        "--on-failure", t.OnFailure, "floor sets a negative hazard rate to 0.", has_default=True
+    ),
+)
 discounting = _all(
     click.option("--rate", type=NUMBER, help="A flat continuous rate, like 3% or -0.0045."),
     click.option(
@@ -84,13 +123,30 @@ discounting = _all(
     ),
     choice("--rates-kind", RateKind, "What a rate column holds, if the table does not say."),
     choice("--rates-unit", t.Unit, "The unit of bare rates."),
+    click.option("--rates-sheet", help="The sheet of a workbook of rates."),
+    _roles("--rates-column", "rates_columns", "A column of the rates, like zero=Yield."),
     click.option("--currency", help="The currency, where the files do not say."),
 )
 conventions = _all(
     choice("--roll", t.Roll, "The maturity rule.  [default: that of the date]"),
-    click.option("--calendar", metavar="FILE", help="An ISDA holiday file, or TYO."),
+    click.option(
+        "--calendar",
+        metavar="FILE",
+        help="An ISDA holiday file, TYO, NYM or none.  [default: the currency's]",
+    ),
 )
 reading = _all(
+    _roles("--column", "columns", "The header or letter of a role's column. May be repeated."),
+    click.option(
+        "--ignore", metavar="HEADER", multiple=True, help="Leave a column out. May be repeated."
+    ),
+    click.option("--tenor", type=MATURITY, help="The tenor, if the file has none."),
+    click.option(
+        "--range",
+        "cell_range",
+        metavar="B3:G40",
+        help="The cells that hold the table, with its header.",
+    ),
     choice("--date-order", dates.DateOrder, "How to read 03/04/2020."),
     click.option(
         "--decimal", type=click.Choice([".", ","]), help="The decimal mark, for 1,234 or 1.234."
@@ -109,22 +165,27 @@ writing = _all(
 )
 
 
+def described(kind: type[Described], arguments: dict[str, Any]) -> Described:
+    """From the options that have the names of its fields."""
+    return kind(
+        **{it.name: arguments[it.name] for it in dataclasses.fields(kind) if it.name in arguments}
+    )
+
+
+def given_rates(arguments: dict[str, Any], date: datetime.date | None) -> GivenRates:
+    shared = {it: arguments.get(it) for it in ("currency", "calendar", "date_order", "decimal")}
+    own = {it: arguments[f"rates_{it}"] for it in ("kind", "unit", "sheet", "columns")}
+    return GivenRates(date=date, **shared, **own)
+
+
 def discount_curves(
-    arguments: dict[str, Any], days: Iterable[datetime.date | None], notes: Notes
+    arguments: dict[str, Any], days: list[datetime.date | None], notes: Notes
 ) -> Curves:
-    """The curves of `--rates`, or one of `--rate` for each day."""
-    rate, paths, distinct = arguments["rate"], arguments["rates"], set(days)
+    """The curves of `--rates`, or one of `--rate` for each of these distinct days."""
+    rate, paths = arguments["rate"], arguments["rates"]
     if (rate is None) == (not paths):
         raise InputError("give either --rate, like --rate 3%, or --rates FILE")
     if rate is not None:
-        if None in distinct:
-            raise InputError("there is no valuation date; set --date, or add a date column")
-        return by_key([DiscountCurve.flat(day, rate) for day in distinct if day])
-    given = GivenRates(
-        distinct.pop() if len(distinct) == 1 else None,
-        *(
-            arguments.get(it)
-            for it in ("currency", "rates_kind", "rates_unit", "calendar", "date_order", "decimal")
-        ),
-    )
+        return flat_curves(rate, days)
+    given = given_rates(arguments, days[0] if len(days) == 1 else None)
     return by_key([curve for path in paths for curve in read_curves(path, given, notes).values()])

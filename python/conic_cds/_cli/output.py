@@ -2,7 +2,7 @@
 
 import json
 import math
-import sys
+import os
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
@@ -30,9 +30,11 @@ def tell_notes(notes: Notes) -> None:
 
 def check_targets(targets: Sequence[str | None], sources: Sequence[str | None]) -> None:
     """Refuse, before any work, a file that cannot be written or would replace another in use."""
-    taken = {Path(it).resolve() for it in sources if it and it != "-"}
+    taken = {Path(os.path.realpath(it)) for it in sources if it and it != "-"}
     for target in (it for it in targets if it and it != "-"):
-        path = Path(target).resolve()
+        path = Path(os.path.realpath(target))
+        if path.is_symlink():
+            raise InputError(f"cannot write {target}: its links form a loop; choose another path")
         if path in taken and (path.is_file() or not path.exists()):
             raise InputError(
                 f"{target} is used twice, and would be overwritten; choose another path"
@@ -116,10 +118,10 @@ def resolve_form(form: str | None, output: str | None) -> str:
 
 def write(columns: Columns, form: str, output: str | None, money: Sequence[str] = ()) -> None:
     """All is UTF-8. In a table, the columns whose names start like one of `money` show cents."""
-    if output in (None, "-"):
-        sys.stdout.flush()
-        sys.stdout.buffer.writelines(_render(columns, form, money))
-        sys.stdout.buffer.flush()
-    else:
-        with disk.replacing(str(output), is_durable=False) as stream:
-            stream.writelines(_render(columns, form, money))
+    with disk.replacing(output or "-", is_durable=False) as stream:
+        stream.writelines(_render(columns, form, money))
+
+
+def show(text: str) -> None:
+    with disk.replacing("-") as stream:
+        stream.write(text.encode(errors="backslashreplace") + b"\n")

@@ -1,5 +1,6 @@
 """`conic-cds risk`."""
 
+import contextlib
 import datetime
 import sys
 from typing import Any
@@ -11,14 +12,42 @@ from conic_cds._book import close_out
 from conic_cds._cli import options, output
 from conic_cds._cli.contracts import contract_on
 from conic_cds._files import disk
+from conic_cds._files.grid import same_name
+from conic_cds._files.keys import with_coupon
+from conic_cds._files.layout.model import Hints
 from conic_cds._files.notes import Notes
-from conic_cds._files.trades import Trade, read_trades
+from conic_cds._files.reading import Reading
+from conic_cds._files.trades import Trade, TradeFile, read_trades
 from conic_cds._fit import Fit
 from conic_cds._saved import SavedFits
 from conic_cds.errors import InputError
 
 _FIGURES = ("cs01", "widen01", "ir01", "recovery01", "jump_to_default")
 _MONEY = ("notional", "pv", *_FIGURES, "standalone_cost", "cost_share")
+
+
+def _check_unnamed(file: TradeFile, fits: SavedFits) -> None:
+    """Trades with no name go to the only fit, so no other column may be naming them."""
+    known = {same_name(key.name) for key in fits.keys} - {""}
+    for header, texts in file.possible_names.items():
+        names = {*map(same_name, texts)}
+        if len(names) > 1 or (known and names != known):
+            raise InputError(
+                f"there is no name column, but column {header!r} holds {texts[0]!r:.40}; "
+                "if those are "
+                f"names, set {Hints().column_option('name', header)}, "
+                "and else --ignore it or set --name"
+            )
+
+
+def _fit_of(fits: SavedFits, trade: Trade, name: str | None, date: datetime.date | None) -> int:
+    """A name that was quoted at several coupons has a fit for each."""
+    try:
+        return fits.find(name, date, trade.qualifiers)
+    except InputError:
+        with contextlib.suppress(InputError):
+            return fits.find(with_coupon(name or "", trade.coupon), date, trade.qualifiers)
+        raise
 
 
 def _books(
@@ -30,14 +59,17 @@ def _books(
         groups.setdefault((trade.name or default_name, trade.qualifiers), []).append(trade)
     # A fit that was saved without a name serves one name, whatever it is called.
     is_unnamed = len(groups) == 1 and not any(key.name for key in fits.keys)
-    books, failures = dict[int, list[Trade]](), []
-    for (name, qualifiers), group in groups.items():
+    has_names, books, failures = any(it.name for it in trades), dict[int, list[Trade]](), []
+    for (name, _), group in groups.items():
         try:
-            books.setdefault(fits.find(None if is_unnamed else name, date, qualifiers), []).extend(
-                group
-            )
+            if has_names and not name:
+                raise InputError(f"row {group[0].row} has no name; fill it in, or set --name")
+            indices = [_fit_of(fits, it, None if is_unnamed else name, date) for it in group]
         except InputError as error:
             failures.append(error)
+        else:
+            for index, trade in zip(indices, group, strict=True):
+                books.setdefault(index, []).append(trade)
     return books, failures
 
 
@@ -106,10 +138,13 @@ def risk(file: str, saved: str, form: str | None, **given: Any) -> None:
     """
     form, notes = output.resolve_form(form, given["output"]), Notes()
     output.check_targets([given["output"]], [file, saved])
-    reading = {name: given[name] for name in ("date_order", "decimal", "encoding", "sheet")}
-    fits, trades = SavedFits(saved), read_trades(file, given["coupon"], notes, **reading)
+    fits = SavedFits(saved)
+    read = read_trades(file, options.described(Reading, given), given["coupon"], notes)
     output.tell_notes(notes)
-    books, failures = _books(trades, fits, given["name"], given["date"])
+    if not given["name"]:
+        with disk.naming(file):
+            _check_unnamed(read, fits)
+    books, failures = _books(read.trades, fits, given["name"], given["date"])
     rows, summaries = [], []
     for index, book in books.items():
         try:

@@ -3,6 +3,7 @@
 import contextlib
 import io
 import os
+import re
 import secrets
 import shutil
 import sys
@@ -55,6 +56,8 @@ def check_size(size: int, what: str, limit: int = LARGEST_FILE) -> None:
 def read_bytes(path: PathLike) -> bytes:
     """The file's content; `-` is standard input."""
     file = as_path(path)
+    if path == "-" and sys.stdin is None:
+        raise InputError("it is closed; give a file's path")
     try:
         if path != "-":
             check_size(file.stat().st_size, "its size")
@@ -72,11 +75,36 @@ def read_bytes(path: PathLike) -> bytes:
 
 
 def open_archive(content: bytes) -> zipfile.ZipFile:
-    """`zipfile` never reads past a member's declared size, so their sum bounds the whole."""
+    """`zipfile` never reads past a member's declared size, so check that before reading one."""
     with damaged("a zip archive"):
-        archive = zipfile.ZipFile(io.BytesIO(content))
-    check_size(sum(member.file_size for member in archive.infolist()), "its unzipped size")
-    return archive
+        return zipfile.ZipFile(io.BytesIO(content))
+
+
+def descriptor_of(path: PathLike) -> int | None:
+    """The open descriptor that a path stands for, as `-` and `/dev/stdout` do for 1."""
+    if path == "-":
+        return 1
+    if named := re.fullmatch(r"/(?:dev|proc/self)/fd/(\d{1,9})", str(path)):
+        return int(named[1])
+    for descriptor in (1, 2):
+        with contextlib.suppress(OSError, ValueError):
+            if os.path.samestat(as_path(path).stat(), os.fstat(descriptor)):
+                return descriptor
+    return None
+
+
+@contextlib.contextmanager
+def _inherited(descriptor: int) -> Iterator[BinaryIO]:
+    """Opening it afresh would empty a file that the shell is appending to."""
+    if descriptor != 1:
+        with os.fdopen(descriptor, "wb", closefd=False) as stream:
+            yield stream
+    elif hasattr(sys.stdout, "buffer"):
+        sys.stdout.flush()
+        yield sys.stdout.buffer
+        sys.stdout.buffer.flush()
+    else:
+        raise InputError("standard output is closed, or takes no bytes; give a file's path")
 
 
 @contextlib.contextmanager
@@ -87,12 +115,16 @@ def replacing(path: PathLike, *, is_durable: bool = True) -> Iterator[BinaryIO]:
     """
     given = as_path(path)
     try:
-        if given.exists() and not given.is_file():
-            # A pipe or a device cannot be replaced.
+        if (descriptor := descriptor_of(path)) is not None:
+            with _inherited(descriptor) as stream:
+                yield stream
+            return
+        target = Path(os.path.realpath(given))
+        # A pipe or a device cannot be replaced, and a loop of links fails as it is opened.
+        if target.is_symlink() or (given.exists() and not given.is_file()):
             with given.open("wb") as stream:
                 yield stream
             return
-        target = given.resolve()
         draft = target.with_name(f".{secrets.token_hex(8)}.tmp")
         try:
             with draft.open("xb") as stream:
@@ -105,7 +137,10 @@ def replacing(path: PathLike, *, is_durable: bool = True) -> Iterator[BinaryIO]:
             draft.replace(target)
         finally:
             draft.unlink(missing_ok=True)
+    except BrokenPipeError:
+        raise
     except OSError as error:
         raise InputError(
-            f"cannot write {path}: {error.strerror or error}; choose another path"
+            f"cannot write {'standard output' if path == '-' else path}: "
+            f"{error.strerror or error}; choose another path"
         ) from error

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from conic_cds._core import as_date
-from conic_cds._files.columns import same_name
+from conic_cds._files.grid import same_name
 from conic_cds.errors import InputError
 
 QUALIFIERS = ("seniority", "currency", "clause")
@@ -29,6 +29,11 @@ class Key(NamedTuple):
     @property
     def label(self) -> str:
         return f"{self.name} {self.date or ''}".strip()
+
+
+def with_coupon(name: str, coupon: float) -> str:
+    """What a curve is called when its name is quoted at several coupons."""
+    return f"{name} {10_000 * coupon:g}".strip()
 
 
 def _best(keys: Iterable[Key], name: str | None, qualifiers: Sequence[str]) -> list[Key]:

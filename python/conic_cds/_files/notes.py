@@ -2,6 +2,7 @@
 
 import inspect
 import warnings
+from collections import defaultdict
 from collections.abc import Sequence
 
 
@@ -10,6 +11,8 @@ class Notes:
 
     def __init__(self) -> None:
         self.is_doubtful: dict[str, bool] = {}
+        self.units: dict[str, set[str]] = defaultdict(set)
+        """What the numbers under each header were read as."""
 
     def say(self, text: str) -> None:
         self.is_doubtful.setdefault(text, False)
@@ -22,6 +25,11 @@ class Notes:
             more = f" and {len(rows) - 10} more" if len(rows) > 10 else ""
             listed = ", ".join(map(str, rows[:10]))
             self.doubt(f"skipped {why}: row{'s' * (len(rows) > 1)} {listed}{more}")
+
+    def take(self, other: "Notes", prefix: str) -> None:
+        for text, is_doubtful in other.is_doubtful.items():
+            (self.doubt if is_doubtful else self.say)(prefix + text)
+        self.units.update(other.units)
 
     def warn(self) -> None:
         """The warning points at the first caller outside the package."""

@@ -1,14 +1,16 @@
 """The quotes of many curves."""
 
 import datetime
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
+from numpy.typing import NDArray
 
 from conic_cds._core import Quotes
-from conic_cds._files.columns import encode
+from conic_cds._files.calendars import standard_calendar
+from conic_cds._files.grid import encode
 from conic_cds._files.keys import Key, KeyIndex
 from conic_cds._types import (
     Calendar,
@@ -68,17 +70,24 @@ class QuoteTable(Mapping[tuple[str, datetime.date | None], Quotes]):
     def _index(self) -> KeyIndex:
         return KeyIndex(curve.key for curve in self._curves)
 
-    def _columns(self, roll: Roll | None, calendar: Calendar | None) -> QuoteColumns:
-        """The quote set that the core takes."""
+    def _columns(self, roll: Roll | None, calendars: Iterable[Calendar | None]) -> QuoteColumns:
+        """The quote set that the core takes. Each curve's calendar must be hashable."""
         rows, codes = self._rows, self._rows.maturity.tolist()
         strip, distinct = encode(
-            [(it.kind, tuple(codes[it.start : it.stop])) for it in self._curves]
+            [
+                (it.kind, tuple(codes[it.start : it.stop]), calendar)
+                for it, calendar in zip(self._curves, calendars, strict=True)
+            ]
         )
+        # A tenor that could not be read is blank. Its curve has a problem, and is never fitted.
         strips = [
             SharedTerms(
-                tenors=[self._tenors[it] for it in tenors], kind=kind, roll=roll, calendar=calendar
+                tenors=[self._tenors[it] or "0M" for it in tenors],
+                kind=kind,
+                roll=roll,
+                calendar=calendar,
             )
-            for kind, tenors in distinct
+            for kind, tenors, calendar in distinct
         ]
         recovery = np.array([curve.recovery for curve in self._curves])
         return QuoteColumns(
@@ -96,7 +105,15 @@ class QuoteTable(Mapping[tuple[str, datetime.date | None], Quotes]):
             raise InputError(f"{curve.key.name}: {curve.problem}")
         codes, bid, ask, coupon, _ = (column[curve.start : curve.stop] for column in self._rows)
         tenors = [self._tenors[int(code)] for code in codes]
-        return Quotes(tenors, bid, ask, kind=curve.kind, coupon=coupon, recovery=curve.recovery)
+        return Quotes(
+            tenors,
+            bid,
+            ask,
+            kind=curve.kind,
+            coupon=coupon,
+            recovery=curve.recovery,
+            calendar=standard_calendar(curve.key.currency, curve.key.date),
+        )
 
     def __contains__(self, key: object) -> bool:
         return key in self._index
@@ -110,8 +127,13 @@ class QuoteTable(Mapping[tuple[str, datetime.date | None], Quotes]):
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, QuoteTable):
             return NotImplemented
-        same_rows = np.array_equal(self._rows, other._rows, equal_nan=True)
-        return same_rows and (self._curves, self._tenors) == (other._curves, other._tenors)
+        if self._curves != other._curves:
+            return False
+        same_numbers = np.array_equal(self._rows[1:4], other._rows[1:4], equal_nan=True)
+        return same_numbers and np.array_equal(self._tenor_texts(), other._tenor_texts())
+
+    def _tenor_texts(self) -> NDArray[np.str_]:
+        return np.array(self._tenors)[np.stack([self._rows.maturity, self._rows.label])]
 
     def __reduce__(self) -> tuple[Any, ...]:
         curves = [(*curve.key, *curve[1:]) for curve in self._curves]

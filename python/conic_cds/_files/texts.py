@@ -5,7 +5,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from conic_cds._files.columns import encode
+from conic_cds._files.grid import encode
 from conic_cds._types import Floats, Integers
 
 
@@ -19,6 +19,34 @@ class Texts(NamedTuple):
     def of(cls, cells: Sequence[object]) -> "Texts":
         codes, values = encode(cells)
         return cls(codes, ["" if it is None else str(it) for it in values])
+
+    @classmethod
+    def merged(cls, codes: Integers, values: Sequence[str]) -> "Texts":
+        """With one code for values that are the same."""
+        renumbered, distinct = encode(values)
+        return cls(renumbered[codes], distinct)
+
+    @classmethod
+    def constant(cls, text: str, count: int) -> "Texts":
+        return cls(np.zeros(count, np.int64), [text])
+
+    @classmethod
+    def stacked(cls, parts: Sequence["Texts"]) -> "Texts":
+        starts = np.cumsum([0, *(len(it.values) for it in parts)])
+        codes = np.concatenate([it.codes + start for it, start in zip(parts, starts, strict=False)])
+        return cls.merged(codes, [text for it in parts for text in it.values])
+
+    def filled_from(self, other: "Texts") -> "Texts":
+        """With the other's text where this has none."""
+        is_blank = np.array([not it for it in self.values])[self.codes]
+        codes = np.where(is_blank, other.codes + len(self.values), self.codes)
+        return self.merged(codes, self.values + other.values)
+
+    def at(self, row: int) -> str:
+        return self.values[int(self.codes[row])]
+
+    def tolist(self) -> list[str]:
+        return [self.values[code] for code in self.codes.tolist()]
 
     def take(self, rows: Integers) -> "Texts":
         return Texts(self.codes[rows], self.values)
@@ -34,5 +62,5 @@ def as_arrays(columns: Columns) -> dict[str, Any]:
         if isinstance(column, Texts) and name in ("date", "maturity"):
             arrays[name] = np.array(column.values, dtype="datetime64[D]")[column.codes]
         elif isinstance(column, Texts):
-            arrays[name] = np.array(column.values, dtype=object)[column.codes].tolist()
+            arrays[name] = column.tolist()
     return arrays

@@ -3,16 +3,23 @@
 import datetime
 import re
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from conic_cds._files import dates, disk, headers, units
-from conic_cds._files.columns import Cell, Column, Layout, text_of
+from conic_cds._files import disk
+from conic_cds._files.cells import units
+from conic_cds._files.cells.dates import read_dates
+from conic_cds._files.cells.numbers import Mark, decimal_mark, parse_number, squeeze
+from conic_cds._files.column import Column
+from conic_cds._files.grid import Cell, text_of
 from conic_cds._files.keys import QUALIFIERS
+from conic_cds._files.layout.records import Records, read_records
+from conic_cds._files.layout.roles import letters, words
+from conic_cds._files.layout.trades import SCHEMA
 from conic_cds._files.notes import Notes, flag
-from conic_cds._files.numbers import Mark, decimal_mark, parse_number, squeeze
-from conic_cds._files.quotes import without_remarks
-from conic_cds._files.sheets import read_sheet
+from conic_cds._files.quote_rows import read_tenors
+from conic_cds._files.reading import Reading
 from conic_cds._types import PathLike, Side
 from conic_cds.errors import InputError
 
@@ -20,18 +27,20 @@ _SIDES: dict[str, Side] = {
     **dict.fromkeys(["buy", "b", "buyer", "bought"], "buy"),
     **dict.fromkeys(["sell", "s", "seller", "sold"], "sell"),
 }
-_ROLES = ("trade", "name", "date", "tenor", "maturity", "coupon", "notional", "side", *QUALIFIERS)
 _MULTIPLES = {"k": 1e3, "m": 1e6, "mm": 1e6, "mn": 1e6, "bn": 1e9}
+_HEADER_MULTIPLES = _MULTIPLES | {
+    "000": 1e3,
+    "000s": 1e3,
+    "thousands": 1e3,
+    "mio": 1e6,
+    "million": 1e6,
+    "millions": 1e6,
+}
 
-
-def _is_header(header: list[str]) -> bool:
-    roles = headers.roles_in(header)
-    return "notional" in roles and bool(roles & {"tenor", "maturity"})
-
-
-LAYOUT = Layout(
-    _is_header,
-    "tenor or maturity, notional and coupon; and side, unless sold notionals are negative",
+_NO_NAMES = re.compile(
+    "counterpart|cpty|dealer|broker|trade|book|desk|portfolio|fund|account|user|strategy|comment|note"
+    "|remark|status|type|product|source|sector|rating|region|freq|day count|conv|calendar|clear"
+    "|ccp|venue"
 )
 
 
@@ -49,17 +58,17 @@ class Trade:
     side: Side
 
 
-def parse_notional(cell: Cell, mark: Mark | None = ".") -> float:
-    """An amount such as `10,000,000`, `1e7` or `10mm`."""
+def parse_notional(cell: Cell, mark: Mark | None = ".", multiple: float = 1.0) -> float:
+    """An amount such as `10,000,000`, `1e7` or `10mm`. `multiple` is that of a bare number."""
     match = re.fullmatch(r"(.*\d)(k|mm|mn|m|bn)", squeeze(cell))
     value, divisor = parse_number(match[1] if match else cell, mark)
     if divisor or np.isnan(value):
         raise InputError(f"{cell!r:.40} is not a notional; write one like 10000000 or 10mm")
-    return value * _MULTIPLES[match[2]] if match else value
+    return value * (_MULTIPLES[match[2]] if match else multiple)
 
 
 def _side_word(cell: Cell) -> str:
-    return headers.letters(text_of(cell)).removesuffix("protection")
+    return letters(text_of(cell)).removesuffix("protection")
 
 
 def _parse_side(cell: Cell) -> Side:
@@ -69,80 +78,99 @@ def _parse_side(cell: Cell) -> Side:
     raise InputError(f"side {cell!r:.40} is unknown; write buy or sell, of protection")
 
 
-def read_trades(
-    path: PathLike,
-    coupon: float | None,
-    notes: Notes,
-    *,
-    date_order: dates.DateOrder | None,
-    decimal: Mark | None,
-    encoding: str | None,
-    sheet: str | None,
-) -> list[Trade]:
-    with disk.naming(path):
-        table = read_sheet(disk.read_bytes(path), LAYOUT, notes, encoding=encoding, sheet=sheet)
-        table = without_remarks(table, [headers.fields(table)["notional"].column], notes)
-        fields = headers.fields(table)
-        columns: dict[str, Column] = {role: field.column for role, field in fields.items()}
-        if "maturity" not in columns:
-            columns["maturity"] = columns["tenor"]
-        mark = decimal_mark(
-            table, [columns[it] for it in ("notional", "coupon") if it in columns], decimal
+def _notionals(column: Column, mark: Mark | None, notes: Notes) -> list[float]:
+    """A header such as `Notional (mm)` scales the bare numbers under it."""
+    said = [_HEADER_MULTIPLES[it] for it in words(column.header).split() if it in _HEADER_MULTIPLES]
+    if said:
+        notes.say(f"numbers in column {column.header!r} were multiplied by {said[0]:,.0f}")
+    return column.by_row(column.parse(lambda cell: parse_notional(cell, mark, *said[:1])))
+
+
+def _sides(records: Records, notionals: list[float], notes: Notes) -> list[Side]:
+    """From the side column, else from any column of sides, else from the notional's sign."""
+    alike = [it for it in records.others if all(_side_word(cell) in _SIDES for cell in it.cells)]
+    if not (found := records.pick("side") + alike):
+        notes.say(
+            "there is no side column, "
+            "so a positive notional buys protection and a negative one sells"
         )
+        return ["sell" if it < 0 else "buy" for it in notionals]
+    if "side" not in records.columns:
+        notes.say(f"column {found[0].header!r} was read as the side")
+    sides = found[0].by_row(found[0].parse(_parse_side))
+    for index, (notional, side) in enumerate(zip(notionals, sides, strict=True)):
+        if notional < 0 and side == "buy":
+            raise records.columns["notional"].error(
+                index, "a bought notional is negative; drop the sign or the side"
+            )
+    return sides
 
-        coupons = np.full(len(table.rows), np.nan)
-        if "coupon" in fields:
-            distinct = units.by_convention(fields["coupon"], mark, units.coupon_divisors, notes)
-            coupons = distinct[columns["coupon"].codes]
-        used = headers.columns_of(fields, *_ROLES)
-        for column in headers.unread(table, used):
-            if "side" not in columns and column.where(lambda it: _side_word(it) in _SIDES).all():
-                used.append(columns.setdefault("side", column))
-        headers.note_unread(table, used, notes, is_doubtful=False)
-        if "side" not in columns:
-            notes.say(
-                "there is no side column, so a positive notional buys protection and a "
-                "negative one sells"
-            )
-        notionals = columns["notional"].parse(lambda cell: parse_notional(cell, mark))
-        maturities = dates.read_maturities(columns["maturity"], date_order, notes)
-        sides = columns["side"].parse(_parse_side) if "side" in columns else []
-        days = dates.read_dates(columns["date"], date_order, notes) if "date" in columns else []
 
-        def text(role: str, index: int) -> str | None:
-            return (
-                text_of(columns[role].cells[columns[role].codes[index]])
-                if role in columns
-                else None
-            )
+def _texts(records: Records, role: str) -> list[str]:
+    column = records.columns.get(role)
+    return column.by_row(column.parse(text_of)) if column else [""] * len(records)
 
-        trades = []
-        for index, row in enumerate(table.rows.tolist()):
-            notional = notionals[columns["notional"].codes[index]]
-            side: Side = (
-                sides[columns["side"].codes[index]] if sides else "sell" if notional < 0 else "buy"
-            )
-            if notional < 0 and side == "buy":
-                raise columns["notional"].error(
-                    index, "a bought notional is negative; drop the sign or the side"
-                )
-            if (own := coupon if np.isnan(coupons[index]) else float(coupons[index])) is None:
-                raise InputError(f"row {row} has no coupon; add it, or set {flag('coupon')}")
-            day = days[columns["date"].codes[index]] if days else None
-            maturity = maturities[columns["maturity"].codes[index]]
-            qualifiers = tuple((text(role, index) or "").upper() for role in QUALIFIERS)
-            label = text("trade", index) or f"row {row}"
-            trades.append(
-                Trade(
-                    row,
-                    label,
-                    text("name", index),
-                    qualifiers,
-                    day,
-                    maturity,
-                    own,
-                    abs(notional),
-                    side,
-                )
-            )
-        return trades
+
+def trade_records(content: bytes, reading: Reading, coupon: float | None, notes: Notes) -> Records:
+    hints = reading.hints(supplied=frozenset(["coupon"] * (coupon is not None)))
+    return read_records(reading.grids(content, notes), SCHEMA, hints, notes)
+
+
+def trades_of(
+    records: Records, reading: Reading, coupon: float | None, notes: Notes
+) -> list[Trade]:
+    records.note_unread(notes, is_doubtful=False)
+    mark = decimal_mark(records.delimiter, records.pick("notional", "coupon"), reading.decimal)
+    coupons, days = np.full(len(records), np.nan), [""] * len(records)
+    for column in records.pick("coupon"):
+        coupons = units.by_convention(column, mark, units.coupon_divisors, notes)
+    for column in records.pick("date"):
+        days = column.by_row(read_dates(column, reading.date_order, notes))
+    notionals = _notionals(records.columns["notional"], mark, notes)
+    sides, maturities = (
+        _sides(records, notionals, notes),
+        read_tenors(records, reading, notes)[0].tolist(),
+    )
+    labels, names, *qualifiers = (_texts(records, it) for it in ("trade", "name", *QUALIFIERS))
+
+    trades = []
+    for index, row in enumerate(records.rows.tolist()):
+        if (own_coupon := coupon if np.isnan(coupons[index]) else float(coupons[index])) is None:
+            raise InputError(f"row {row} has no coupon; add it, or set {flag('coupon')}")
+        if not maturities[index]:
+            raise InputError(f"row {row} has no maturity; add it, or set {flag('tenor')}")
+        trade = Trade(
+            row=row,
+            label=labels[index] or f"row {row}",
+            name=names[index] or None,
+            qualifiers=tuple(it[index].upper() for it in qualifiers),
+            date=datetime.date.fromisoformat(days[index]) if days[index] else None,
+            maturity=maturities[index],
+            coupon=own_coupon,
+            notional=abs(notionals[index]),
+            side=sides[index],
+        )
+        trades.append(trade)
+    return trades
+
+
+class TradeFile(NamedTuple):
+    trades: list[Trade]
+    possible_names: dict[str, list[str]]
+    """With no name column: the text under each header that may be one."""
+
+
+def _may_be_names(column: Column) -> bool:
+    """Not if it holds sides or serial numbers, or its header says that it is something else."""
+    is_other = [
+        _side_word(it) in _SIDES or text_of(it)[-1].isdigit() for it in column.cells if text_of(it)
+    ]
+    return not (all(is_other) or _NO_NAMES.search(words(column.header)))
+
+
+def read_trades(path: PathLike, reading: Reading, coupon: float | None, notes: Notes) -> TradeFile:
+    with disk.naming(path):
+        records = trade_records(disk.read_bytes(path), reading, coupon, notes)
+        others = [] if "name" in records.columns else filter(_may_be_names, records.others)
+        texts = {it.header: [*filter(None, map(text_of, it.cells))] for it in others}
+        return TradeFile(trades_of(records, reading, coupon, notes), texts)

@@ -1,13 +1,15 @@
-"""Dates and tenors as people write them."""
+"""Dates as people write them."""
 
 import datetime
 import re
 import unicodedata
 from typing import Literal
 
-from conic_cds._files.columns import Cell, Column, text_of
+from conic_cds._files.cells.numbers import is_error, is_missing
+from conic_cds._files.column import AmbiguousError, Column
+from conic_cds._files.grid import Cell, text_of
 from conic_cds._files.notes import Notes, flag
-from conic_cds._files.numbers import is_missing, squeeze
+from conic_cds._files.texts import Texts
 from conic_cds.errors import InputError
 
 DateOrder = Literal["dmy", "mdy"]
@@ -15,11 +17,6 @@ _MONTHS = "january february march april may june july august september october n
 _TIME_OF_DAY = re.compile(r"[t ,]+\d{1,2}:\d\d(:\d\d([.,]\d+)?)? ?([ap]m|z|utc|[-+]\d\d:?\d\d)?$")
 _NUMERIC = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)", re.ASCII)
 _EXCEL_EPOCH = datetime.date(1899, 12, 30)
-TENOR = re.compile(
-    r"(\d{1,4}(?:[.,]\d{1,4})?)[-_ ]*"
-    r"(y(?:ears?|rs?)?|m(?:onths?|ths?|os?)?|w(?:eeks?|ks?)?|d(?:ays?)?)",
-    re.ASCII,
-)
 
 
 def _date_text(cell: Cell) -> str:
@@ -40,7 +37,7 @@ def _year_month_day(text: str, order: DateOrder | None) -> tuple[str, ...] | Non
             or ("dmy" if separator == "." or int(first) == int(second) else None)
         )
         if order is None:
-            raise InputError(
+            raise AmbiguousError(
                 f"{text!r} may have the day or the month first; "
                 f"set {flag('date-order')} to dmy or mdy"
             )
@@ -61,15 +58,7 @@ def _year_month_day(text: str, order: DateOrder | None) -> tuple[str, ...] | Non
 
 def _order_shown(text: str) -> DateOrder | None:
     match = _NUMERIC.fullmatch(text)
-    return (
-        None
-        if not match
-        else "dmy"
-        if int(match[1]) > 12
-        else "mdy"
-        if int(match[3]) > 12
-        else None
-    )
+    return match and ("dmy" if int(match[1]) > 12 else "mdy" if int(match[3]) > 12 else None)
 
 
 def parse_date(cell: Cell, order: DateOrder | None = None) -> datetime.date:
@@ -89,11 +78,19 @@ def parse_date(cell: Cell, order: DateOrder | None = None) -> datetime.date:
     raise InputError(f"{cell!r:.40} is not a date; write it like 2020-02-13")
 
 
+def is_date(cell: Cell) -> bool:
+    """Whether it is written like a date. A number that Excel would take for one is not."""
+    try:
+        return not re.fullmatch(r"\d{5}([.,]\d+)?", text_of(cell)) and bool(parse_date(cell))
+    except InputError as error:
+        return isinstance(error, AmbiguousError)
+
+
 def column_order(column: Column, chosen: DateOrder | None, notes: Notes) -> DateOrder | None:
     """The order chosen, or the one that the column's own dates show."""
     if chosen not in (None, "dmy", "mdy"):
         raise InputError(f"date_order is {chosen!r}; give dmy or mdy")
-    shown = column.parse(lambda cell: _order_shown(_date_text(cell)))
+    shown = column.parse(lambda it: _order_shown(_date_text(it)) if isinstance(it, str) else None)
     if chosen is None and "dmy" in shown and "mdy" in shown:
         index = max(column.first(shown.index("dmy")), column.first(shown.index("mdy")))
         raise column.error(
@@ -105,39 +102,25 @@ def column_order(column: Column, chosen: DateOrder | None, notes: Notes) -> Date
     return order
 
 
-def read_dates(
-    column: Column, chosen: DateOrder | None, notes: Notes
-) -> list[datetime.date | None]:
+def read_dates(column: Column, chosen: DateOrder | None, notes: Notes) -> list[str]:
+    """Each distinct cell as ISO text, which is empty for a blank."""
     order = column_order(column, chosen, notes)
-    return column.parse(lambda cell: None if is_missing(cell) else parse_date(cell, order))
+    return column.parse(
+        lambda it: "" if is_missing(it) and not is_error(it) else str(parse_date(it, order)), ""
+    )
 
 
-def parse_tenor(text: str) -> str | None:
-    """The usual spelling, such as `5Y` for `60 months`; `None` if this is no tenor."""
-    text = squeeze(text)
-    parts = [(float(count.replace(",", ".")), unit[0]) for count, unit in TENOR.findall(text)]
-    if not parts or TENOR.sub("", text):
-        return None
-    if len(parts) == 1 and parts[0][1] in "wd" and parts[0][0].is_integer():
-        return f"{parts[0][0]:.0f}{parts[0][1].upper()}"
-    months = sum(count * {"y": 12, "m": 1}.get(unit, float("nan")) for count, unit in parts)
-    if not float(months).is_integer():
-        return None
-    return f"{months / 12:.0f}Y" if months and months % 12 == 0 else f"{months:.0f}M"
-
-
-def parse_maturity(cell: Cell, order: DateOrder | None = None, unit: str = "") -> str:
-    """A tenor or an ISO date. `unit` is that of a bare number."""
-    text = text_of(cell)
-    if tenor := parse_tenor(text) or parse_tenor(text + unit):
-        return tenor
-    if not re.search(r"\d.*\d.*\d", text):
-        raise InputError(f"{text!r:.40} is not a tenor or a date; write it like 5Y or 2024-12-20")
-    return parse_date(cell, order).isoformat()
-
-
-def read_maturities(column: Column, chosen: DateOrder | None, notes: Notes) -> list[str]:
-    """A blank cell gives empty text. The header may say that bare numbers are years or months."""
-    order, header = column_order(column, chosen, notes), column.header.lower()
-    unit = "y" if "year" in header or "yrs" in header else "m" if "month" in header else ""
-    return column.parse(lambda cell: "" if is_missing(cell) else parse_maturity(cell, order, unit))
+def read_valuation_dates(
+    column: Column, given: datetime.date | None, order: DateOrder | None, notes: Notes
+) -> Texts:
+    """A date that is given fills the blanks, and must agree with the rest."""
+    days, day = read_dates(column, order, notes), str(given or "")
+    is_dated = any(days)
+    for code, it in enumerate(days):
+        if is_dated and not (it or day or code in (column.faults or ())):
+            column.fail(code, f"the date is blank; fill it in, or set {flag('date')}")
+        if it and day and it != day:
+            raise column.error(
+                column.first(code), f"{it} is not the date given, {day}; leave out {flag('date')}"
+            )
+    return Texts.merged(column.codes, [it or day for it in days])

@@ -6,11 +6,10 @@ from xml.etree.ElementTree import Element
 
 from defusedxml import DefusedXmlException, ElementTree
 
-from conic_cds._core import DiscountCurve
+from conic_cds._core import DiscountCurve, as_holidays
 from conic_cds._files import disk
 from conic_cds._files.notes import Notes, flag
-from conic_cds._files.numbers import parse_number
-from conic_cds._files.sheets import decode
+from conic_cds._files.sources.text import decode
 from conic_cds._types import Calendar
 from conic_cds.errors import InputError
 
@@ -18,7 +17,7 @@ LARGEST_XML = 16 * disk.MEBIBYTE
 """A real one has 3 kB."""
 
 
-def is_xml(content: bytes) -> bool:
+def _is_xml(content: bytes) -> bool:
     return content[:200].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n").startswith(b"<")
 
 
@@ -41,10 +40,15 @@ def _trade_date(text: str) -> datetime.date:
 def _rates(section: Element) -> dict[str, float]:
     rates = {}
     for point in section.findall("curvepoint"):
-        tenor, (rate, divisor) = _text(point, "tenor"), parse_number(_text(point, "parrate"))
+        tenor, text = _text(point, "tenor"), _text(point, "parrate")
         if tenor in rates:
             raise InputError(f"<{section.tag}> has {tenor} twice; keep one")
-        rates[tenor] = rate / (divisor or 1)
+        try:
+            rates[tenor] = float(text[:-1]) / 100 if text.endswith("%") else float(text)
+        except ValueError:
+            raise InputError(
+                f"the {tenor} rate, {text!r:.40}, is not a number; write it like 0.01"
+            ) from None
     return rates
 
 
@@ -64,8 +68,13 @@ def _parse(content: bytes) -> Element:
     return root
 
 
-def read_xml(content: bytes, calendar: Calendar | None) -> DiscountCurve:
+def _read_xml(content: bytes, calendar: Calendar | None) -> list[DiscountCurve]:
+    """Today's files wrap their curve in `<IHSM>`; the older ones start with it."""
     root = _parse(content)
+    return [_curve(it, calendar) for it in [*root.iter("interestratecurve")] or [root]]
+
+
+def _curve(root: Element, calendar: Calendar | None) -> DiscountCurve:
     date, currency = _trade_date(_text(root, "effectiveasof")), _text(root, "currency")
     keywords: dict[str, Any] = {"bad_day": _text(root, "baddayconvention").upper()}
     spot_dates, calendars = set(), set()
@@ -87,27 +96,35 @@ def read_xml(content: bytes, calendar: Calendar | None) -> DiscountCurve:
             f"it needs rates with one spot date, but has {sorted(spot_dates) or 'none'}"
         )
     if calendar is None:
-        if unknown := calendars - {"", "NONE", "TYO"}:
+        if unknown := calendars - {"", "NONE", "TYO", "NYM"}:
             raise InputError(
                 f"it names the calendar {min(unknown):.20}; "
                 f"give its holidays with {flag('calendar')}"
             )
-        calendar = "TYO" if "TYO" in calendars else []
+        calendar = [day for it in calendars - {"", "NONE"} for day in as_holidays(it) or []]
     return DiscountCurve.from_isda_rates(
         date, currency, spot_date=spot_dates.pop(), calendar=calendar, **keywords
     )
 
 
-def read_zipped_xml(content: bytes, calendar: Calendar | None) -> list[DiscountCurve]:
+def _read_zipped(content: bytes, calendar: Calendar | None) -> list[DiscountCurve]:
     """A curve for each XML file in the archive; none if it is a workbook."""
     archive, curves = disk.open_archive(content), []
     if "xl/workbook.xml" in archive.namelist():
         return []
+    disk.check_size(sum(it.file_size for it in archive.infolist()), "its unzipped size")
     for member in archive.infolist():
         if member.filename.lower().endswith(".xml") and not member.filename.startswith("__MACOSX/"):
             with disk.naming(member.filename), disk.damaged("a zip archive"):
                 disk.check_size(member.file_size, "its unzipped size", LARGEST_XML)
-                curves.append(read_xml(archive.read(member), calendar))
+                curves += _read_xml(archive.read(member), calendar)
     if not curves:
         raise InputError("the archive holds no .xml file; give ISDA's zip file, or a table")
     return curves
+
+
+def read_curves(content: bytes, calendar: Calendar | None) -> list[DiscountCurve]:
+    """None, if this is neither XML nor an archive of it."""
+    if content.startswith(b"PK\x03\x04"):
+        return _read_zipped(content, calendar)
+    return _read_xml(content, calendar) if _is_xml(content) else []

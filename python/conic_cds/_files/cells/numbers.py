@@ -9,7 +9,8 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from conic_cds._files.columns import Cell, Column, Sheet
+from conic_cds._files.column import AmbiguousError, Column
+from conic_cds._files.grid import Cell
 from conic_cds._files.notes import flag
 from conic_cds._types import Floats, Unit
 from conic_cds.errors import InputError
@@ -21,21 +22,13 @@ UNIT_WORDS: dict[str, Unit] = {
     **dict.fromkeys(["%", "percent", "pct", "points", "pts"], "percent"),
     **dict.fromkeys(["fraction", "decimal"], "fraction"),
 }
-_MISSING = {
-    "",
-    "-",
-    "--",
-    ".",
-    "na",
-    "n/a",
-    "n.a.",
-    "#n/a",
-    "#n/an/a",
-    "nan",
-    "null",
-    "none",
-    "\\n",
-}
+_MISSING = frozenset(
+    ["", "-", "--", ".", "..", "na", "n/a", "n.a.", "nan", "nat", "null", "none", "\\n"]
+)
+_ERROR = re.compile(
+    r"#(n/?a|div/0|ref|value|name|num|null|spill|calc|error|getting_data|##).*|\$\$er:.*"
+)
+"""What Excel, Bloomberg and Datastream write in place of a value."""
 _NUMBER = re.compile(
     rf"(?P<sign>[-+]?)(?P<digits>[.,]?\d[\d.,]*)(?P<power>e[-+]?\d+)?(?P<after>-?)"
     rf"(?P<unit>{'|'.join(UNIT_WORDS)})?",
@@ -49,8 +42,18 @@ def squeeze(cell: Cell) -> str:
     return unicodedata.normalize("NFKC", str(cell)).strip().translate(_MINUS_SIGNS).lower()
 
 
+def is_error(cell: Cell) -> bool:
+    return isinstance(cell, str) and _ERROR.fullmatch(squeeze(cell)) is not None
+
+
 def is_missing(cell: Cell) -> bool:
-    return squeeze(cell) in _MISSING
+    return squeeze(cell) in _MISSING or is_error(cell)
+
+
+def is_number(cell: Cell) -> bool:
+    """Whether it is written like a number or a pair of them, whatever its decimal mark."""
+    sides = squeeze(cell).replace("(", "").replace(")", "").split("/")
+    return isinstance(cell, float) or (len(sides) < 3 and all(map(_NUMBER.fullmatch, sides)))
 
 
 def as_fractions(values: ArrayLike, divisors: ArrayLike) -> Floats:
@@ -74,7 +77,7 @@ def _with_point(digits: str, mark: Mark | None) -> str:
     separator, whole = digits[last], digits[:last]
     if _could_group_thousands(digits, separator) and (separator in whole or mark != separator):
         if mark is None and separator not in whole:
-            raise InputError(
+            raise AmbiguousError(
                 f"in {digits!r} the {separator!r} may mark decimals or thousands; "
                 f"set {flag('decimal')}"
             )
@@ -90,7 +93,7 @@ def parse_number(cell: Cell, mark: Mark | None = ".") -> tuple[float, float]:
     if isinstance(cell, float) and math.isfinite(cell):
         return cell, 0.0
     text = squeeze(cell)
-    if text in _MISSING:
+    if text in _MISSING or _ERROR.fullmatch(text):
         return math.nan, 0.0
     if brackets := re.fullmatch(r"\(([^-+()]+)\)(\D*)", text):
         text = f"-{brackets[1]}{brackets[2]}"
@@ -108,14 +111,15 @@ def parse_number(cell: Cell, mark: Mark | None = ".") -> tuple[float, float]:
 
 def _parse_pair(cell: Cell, mark: Mark | None) -> tuple[float, float, float, float]:
     """`58/62bp` is a bid and an ask, and a single number is both."""
-    sides = re.split(r"(?<![nN])/", cell) if isinstance(cell, str) else [cell]
+    is_pair = isinstance(cell, str) and not is_error(cell)
+    sides = re.split(r"(?<![nN])/", str(cell)) if is_pair else [cell]
     if len(sides) > 2:
         raise InputError(f"{cell!r:.40} is not a quote; write one like 58/62")
     (bid, bid_unit), (ask, ask_unit) = parse_number(sides[0], mark), parse_number(sides[-1], mark)
     return bid, bid_unit or ask_unit, ask, ask_unit or bid_unit
 
 
-def decimal_mark(sheet: Sheet, columns: list[Column], chosen: str | None) -> Mark | None:
+def decimal_mark(delimiter: str, columns: list[Column], chosen: str | None) -> Mark | None:
     """The mark that the numbers themselves show, or else the one that goes with the delimiter."""
     if chosen is not None:
         if chosen not in (".", ","):
@@ -130,15 +134,11 @@ def decimal_mark(sheet: Sheet, columns: list[Column], chosen: str | None) -> Mar
     has_point, has_comma = shows("."), shows(",")
     if has_point != has_comma:
         return "." if has_point else ","
-    if has_point or ("." in text and sheet.delimiter == ";"):
+    if has_point or ("." in text and delimiter == ";"):
         return None
-    return (
-        ","
-        if sheet.delimiter == ";"
-        else "."
-        if sheet.delimiter == "," or "," not in text
-        else None
-    )
+    if delimiter == ";":
+        return ","
+    return "." if delimiter == "," or "," not in text else None
 
 
 @dataclass(frozen=True)
@@ -169,7 +169,9 @@ def read_distinct(column: Column, mark: Mark | None) -> Amounts:
     """One amount for each distinct cell, not for each row."""
     if (values := _plain(column, mark)) is not None:
         return Amounts(column, values, np.zeros(len(values)))
-    return Amounts(column, *np.array(column.parse(lambda cell: parse_number(cell, mark))).T)
+    return Amounts(
+        column, *np.array(column.parse(lambda it: parse_number(it, mark), (math.nan, 0.0))).T
+    )
 
 
 def read_numbers(column: Column, mark: Mark | None) -> Amounts:
@@ -180,5 +182,11 @@ def read_numbers(column: Column, mark: Mark | None) -> Amounts:
 def read_pairs(column: Column, mark: Mark | None) -> tuple[Amounts, Amounts]:
     if "/" not in column.text:
         return (read_numbers(column, mark),) * 2
-    parsed = np.array(column.parse(lambda cell: _parse_pair(cell, mark)))[column.codes].T
+    pairs = column.parse(lambda cell: _parse_pair(cell, mark), (math.nan, 0.0, math.nan, 0.0))
+    parsed = np.array(pairs)[column.codes].T
     return Amounts(column, parsed[0], parsed[1]), Amounts(column, parsed[2], parsed[3])
+
+
+def header_divisors(column: Column) -> Floats:
+    """For each distinct cell, the divisor of its header's unit; 0 if that has none."""
+    return np.array([DIVISORS[it.unit] if it.unit else 0.0 for it in column.fields])[column.origins]

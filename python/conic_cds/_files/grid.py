@@ -1,0 +1,186 @@
+"""A sheet's cells before anything is known of them. An empty cell costs nothing."""
+
+import datetime
+import itertools
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, NamedTuple, Self, TypeAlias, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from conic_cds._types import Integers
+from conic_cds.errors import InputError
+
+Cell: TypeAlias = str | float | datetime.date
+Mask: TypeAlias = NDArray[np.bool_]
+T = TypeVar("T")
+
+MAX_COLUMNS = 2000
+MAX_CELLS = 100_000_000
+MAX_TITLE_ROWS = 100
+
+
+def encode(cells: Sequence[T]) -> tuple[Integers, list[T]]:
+    """Number distinct cells in the order that they first appear."""
+    numbers: dict[T, int] = defaultdict(itertools.count().__next__)
+    return np.fromiter(map(numbers.__getitem__, cells), np.int64, len(cells)), list(numbers)
+
+
+def as_cell(value: Any) -> Cell:
+    """A typed cell of a workbook or a data frame."""
+    if isinstance(value, str | float):
+        return value if value == value else ""
+    if isinstance(value, datetime.date):
+        # pandas' NaT is a date that differs from itself.
+        return datetime.date(value.year, value.month, value.day) if value == value else ""
+    return "" if value is None else str(value)
+
+
+def text_of(cell: Cell) -> str:
+    """A whole number from a spreadsheet reads as it is shown, without a decimal point."""
+    return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell).strip()
+
+
+def same_name(text: str) -> str:
+    """What all spellings of a name share, whatever their case, spacing and hidden characters."""
+    words = unicodedata.normalize("NFKC", text).casefold().split()
+    return "".join(filter(str.isprintable, " ".join(words))).strip()
+
+
+def column_number(letters: str) -> int:
+    """From 0, for `A`."""
+    return sum((ord(it) - 64) * 26**at for at, it in enumerate(letters.upper()[::-1])) - 1
+
+
+def column_letters(number: int) -> str:
+    return (column_letters(number // 26 - 1) if number >= 26 else "") + chr(65 + number % 26)
+
+
+def check_size(cells: int, columns: int) -> None:
+    if columns > MAX_COLUMNS:
+        raise InputError(f"it has {columns} columns; the limit is {MAX_COLUMNS}")
+    if cells > MAX_CELLS:
+        raise InputError(f"it has {cells} cells; the limit is {MAX_CELLS}, so split it")
+
+
+def without_unused(codes: Integers, values: list[T]) -> tuple[Integers, list[T]]:
+    used = np.bincount(codes, minlength=len(values)) > 0
+    return (np.cumsum(used) - 1)[codes], list(itertools.compress(values, used.tolist()))
+
+
+class Cells(NamedTuple):
+    """One column's filled cells. Each distinct one is held once, so that it is parsed once."""
+
+    at: Integers
+    """Their rising indices among the grid's rows."""
+    codes: Integers
+    values: list[Cell]
+
+    def where(self, test: Callable[[Cell], object], among: Mask | None = None) -> Integers:
+        """The rows, of those in `among`, whose cell passes."""
+        at, codes, values = self
+        if among is not None:
+            at, (codes, values) = at[among[at]], without_unused(codes[among[at]], values)
+        passes: Mask = np.array([bool(test(it)) for it in values], dtype=bool)[codes]
+        return at[passes]
+
+    def cell(self, row: int) -> Cell:
+        index = int(np.searchsorted(self.at, row))
+        return self.values[int(self.codes[index])] if row in self.at[index : index + 1] else ""
+
+
+@dataclass(frozen=True)
+class Grid:
+    rows: Integers
+    """The number that a spreadsheet shows beside each row that holds something."""
+    columns: dict[int, Cells]
+    sheet: str = ""
+    delimiter: str = ""
+    """Empty unless the source is text."""
+    widths: Integers | None = None
+    """For text: how many cells each row was written with, blank or not."""
+    header_rows: int = 0
+    """Where the source itself tells its header from its data, as a data frame does."""
+
+    @classmethod
+    def of(cls, columns: Mapping[int, Mapping[int, Cell]], **rest: Any) -> Self:
+        """From each column's cells by row number."""
+        filled = {
+            index: sorted((row, cell) for row, cell in cells.items() if text_of(cell))
+            for index, cells in sorted(columns.items())
+        }
+        filled = {index: cells for index, cells in filled.items() if cells}
+        check_size(sum(map(len, filled.values())), len(filled))
+        rows = np.array(sorted({row for cells in filled.values() for row, _ in cells}), np.int64)
+        encoded = {
+            index: Cells(
+                np.searchsorted(rows, [it[0] for it in cells]), *encode([it[1] for it in cells])
+            )
+            for index, cells in filled.items()
+        }
+        return cls(rows, encoded, **rest)
+
+    @cached_property
+    def top(self) -> list[dict[int, Cell]]:
+        """The rows that a header is looked for in, and a few below them."""
+        rows: list[dict[int, Cell]] = [{} for _ in self.rows[: MAX_TITLE_ROWS + 20]]
+        for index, (at, codes, values) in self.columns.items():
+            for row, code in zip(
+                at[: np.searchsorted(at, len(rows))].tolist(), codes, strict=False
+            ):
+                rows[row][index] = values[code]
+        return rows
+
+    def filled(self) -> Integers:
+        """How many cells each row has."""
+        counts = np.zeros(len(self.rows), np.int64)
+        for cells in self.columns.values():
+            counts[cells.at] += 1
+        return counts
+
+    def keep(self, kept: Mask) -> Self:
+        index, columns = np.cumsum(kept) - 1, {}
+        for column, (at, codes, values) in self.columns.items():
+            if (inside := kept[at]).any():
+                columns[column] = Cells(index[at[inside]], *without_unused(codes[inside], values))
+        widths = None if self.widths is None else self.widths[kept]
+        return replace(self, rows=self.rows[kept], columns=columns, widths=widths)
+
+    def crop(self, cell_range: str) -> Self:
+        """To a range such as `B3:G40`. Either corner may leave out its row or its column."""
+        corner = r"\$?([A-Z]{0,3})\$?(\d{0,9})"
+        match = re.fullmatch(f"{corner}:{corner}", str(cell_range).strip().upper(), re.ASCII)
+        if not match:
+            raise InputError(
+                f"the range {cell_range!r:.40} is not understood; write it like B3:G40"
+            )
+        left, right = column_number(match[1]), column_number(match[3] or "ZZZ")
+        first, last = int(match[2] or 0), int(match[4] or 10**9)
+        columns = {index: it for index, it in self.columns.items() if left <= index <= right}
+        inside = replace(self, columns=columns, widths=None)
+        is_header = np.arange(len(self.rows)) < self.header_rows
+        kept = (inside.filled() > 0) & ((first <= self.rows) & (self.rows <= last) | is_header)
+        if not kept.any():
+            raise InputError(f"the range {cell_range} holds nothing; check its corners")
+        return inside.keep(kept)
+
+
+def group(keys: Sequence[Integers]) -> Integers:
+    """A number for each distinct combination of codes, in their sorted order."""
+    combined = np.zeros(len(keys[0]), np.int64)
+    for codes in keys:
+        if (count := int(codes.max()) + 1) > 1:
+            combined = _ranks(combined * count + codes)
+    return combined
+
+
+def _ranks(numbers: Integers) -> Integers:
+    """Each number's place among the distinct ones. Counting beats sorting while they are dense."""
+    if numbers.max() > 4 * len(numbers):
+        return np.unique(numbers, return_inverse=True)[1]
+    return (np.cumsum(np.bincount(numbers) > 0) - 1)[numbers]

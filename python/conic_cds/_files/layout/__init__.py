@@ -1,0 +1,1 @@
+"""Which cells of a grid hold what: how that is inferred, overridden and applied."""

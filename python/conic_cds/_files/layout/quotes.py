@@ -1,0 +1,216 @@
+"""Which columns of a table hold bids and asks."""
+
+import re
+from collections import Counter
+
+from conic_cds._files.cells.numbers import is_missing, is_number
+from conic_cds._files.cells.tenors import bare_number, may_be_years, parse_maturity
+from conic_cds._files.column import Field
+from conic_cds._files.layout import roles
+from conic_cds._files.layout.headings import Heading, merge, parse_heading, parse_series
+from conic_cds._files.layout.model import Header, Hints, Schema, all_headers
+from conic_cds._files.notes import flag
+from conic_cds.errors import InputError
+
+Found = list[tuple[Header, Heading]]
+SIDES = ("bid", "ask", "mid", "both")
+_ACROSS, _IGNORE = flag("across names", "across"), flag("ignore HEADER", "ignore")
+
+
+def _is_header(header: list[str]) -> bool:
+    found, known = [it for it in map(parse_heading, header) if it], roles.roles_in(header)
+    if known & {"tenor", "maturity"}:
+        return any(it.tenor is None for it in found)
+    # A title can hold a date or a tenor too, so one alone needs a named column beside it.
+    tenors = [it.tenor for it in found if it.tenor]
+    if known & {"name", "date"}:
+        return len(tenors) > 1 or any("-" not in tenor for tenor in tenors)
+    return len(tenors) > 1 and not any("-" in tenor for tenor in tenors)
+
+
+def has_numbers(header: Header) -> bool:
+    return any(map(is_number, header.sample)) or all(map(is_missing, header.sample))
+
+
+def in_years(headers: list[Header]) -> Found:
+    """Headers such as 0.5, 1, 3 and 5. A count from 0 is a data frame's own."""
+    counted = [(it, count) for it in headers if (count := bare_number(it.text)) is not None]
+    counts = [count for _, count in counted]
+    if len(counts) < 2 or counts != sorted(counts) or not counts[0] or not may_be_years(counts):
+        return []
+    return [(it, Heading(tenor=parse_maturity(it.text))) for it, _ in counted]
+
+
+def _chosen(headers: list[Header], hints: Hints) -> Found:
+    """A role may be a side, or a heading such as `5Y bid`. The user's kind beats the header's."""
+    found = []
+    for role, wanted in hints.columns.items():
+        if said := None if role in SCHEMA.roles else parse_heading(str(role)):
+            for header in (it for it in headers if roles.is_called(it, wanted)):
+                own = merge(
+                    tuple(it for it in header.parts if roles.letters(it) != roles.letters(wanted))
+                )
+                shown = parse_heading(header.text, True) or merge(header.parts)
+                kind = said.kind or (None if hints.kind else shown.kind)
+                tenor, unit = said.tenor or shown.tenor, said.unit or shown.unit
+                found.append(
+                    (header, own._replace(side=said.side, tenor=tenor, kind=kind, unit=unit))
+                )
+    return found
+
+
+def _inferred(headers: list[Header], known: dict[str, Field], hints: Hints) -> Found:
+    """The usual headers if there are any, and else those of terminals, and else bare years."""
+    is_long = bool({"tenor", "maturity"} & {*known})
+    if hints.across == "names":
+        return [(it, merge(it.parts)) for it in headers if it.parts and has_numbers(it)]
+    plain = [(it, own) for it in headers if (own := parse_heading(it.text))]
+    loose = [(it, own) for it in headers if has_numbers(it) and (own := merge(it.parts)).is_of_cds]
+    # A word that is not understood is a name only where no column gives the names.
+    loose = [it for it in loose if not it[1].name or ("name" not in known and _is_series(*it))]
+    for found in (plain, loose, [] if is_long else in_years(headers)):
+        if picked := [it for it in found if is_long == (it[1].tenor is None)]:
+            return picked
+    return [] if is_long else plain or loose
+
+
+def _is_series(header: Header, heading: Heading) -> bool:
+    is_derived = re.search(
+        r"change|chg|diff|return|size|vol|rating|yield|depth", heading.name.lower()
+    )
+    return not is_derived and bool(heading.tenor or len(header.parts) > 1 or heading.side != "both")
+
+
+def _with_names(found: Found, hints: Hints) -> Found:
+    """One name for all is a title, unless it is packed with the tenor."""
+    variants = Counter(name for name, _ in {(it.name, it.variant) for _, it in found})
+    is_title = len(variants) == 1 and variants.total() == 1 and hints.across != "names"
+    named = []
+    for header, heading in found:
+        has_own_tenor = any((parse_heading(it, True) or Heading()).tenor for it in header.parts)
+        if is_title and (has_own_tenor or not heading.tenor):
+            heading = heading._replace(name="")
+        elif variants[heading.name] > 1:
+            heading = heading._replace(name=f"{heading.name} {heading.variant}".strip())
+        # A terminal calls every quote a price.
+        is_coded = any(map(parse_series, header.parts))
+        named.append(
+            (
+                header,
+                heading._replace(kind=None) if is_coded and heading.kind == "price" else heading,
+            )
+        )
+    return named
+
+
+def _field(header: Header, heading: Heading, hints: Hints, is_markit: bool) -> Field:
+    fixed = {"name": heading.name, "tenor": heading.tenor or "", **dict(heading.qualifiers)}
+    # Charting sites call a spread's close its price.
+    kind = (
+        None
+        if heading.kind == "price" and hints.tenor and not heading.tenor and not hints.kind
+        else heading.kind
+    )
+    is_markit |= bool(re.fullmatch(r"spread\d+[ym]", roles.letters(header.text)))
+    shown = tuple(it for it in fixed.items() if it[1])
+    return Field(
+        heading.side, header.text, header.column, heading.unit, kind, shown, "markit" * is_markit
+    )
+
+
+def _one_for_each_side(fields: list[Field], hints: Hints) -> list[Field]:
+    # Beside a bid and an ask, a column called `Spread` is their width, or a mid of another kind.
+    with_sides = {it.fixed for it in fields if it.role != "both"}
+    fields = [it for it in fields if it.role != "both" or it.fixed not in with_sides]
+    kinds = {it.kind for it in fields} - {None}
+    wanted = "spread" if hints.kind == "par_spread" and hints.kind not in kinds else hints.kind
+    if len(kinds) > 1 and wanted in kinds:
+        fields = [it for it in fields if it.kind in (wanted, None)]
+    series: dict[object, dict[str, Field]] = {}
+    for field in fields:
+        if (first := series.setdefault(field.fixed, {}).setdefault(field.role, field)) != field:
+            cure = f"leave one out with {_IGNORE}, pick with {flag('kind')}, or see {_ACROSS}"
+            raise roles.twice(first.header, field.header, cure)
+    for sides in series.values():
+        if ("bid" in sides) != ("ask" in sides):
+            field, other = (sides["bid"], "ask") if "bid" in sides else (sides["ask"], "bid")
+            raise InputError(
+                f"column {field.header!r} has no other side; "
+                f"name it with {hints.column_option(other)}, "
+                f"or use --column mid={field.header!r}"
+            )
+        if len({it.kind for it in sides.values()} - {None}) > 1:
+            names = " and ".join(repr(it.header) for it in sides.values())
+            raise InputError(
+                f"columns {names} are of different kinds; pick one with {flag('kind')}"
+            )
+    return fields
+
+
+def _check_unread(headers: list[Header], hints: Hints) -> None:
+    """With tenors across, numbers under a header that could mean a tenor must not go unread."""
+    for header in headers:
+        # A first column with no header is a saved data frame's index.
+        is_like_tenor = re.match(r"\d|[a-z]{3}\W?\d\d", header.text.lower()) or (
+            not header.text and header.column > 0
+        )
+        if is_like_tenor and not parse_heading(header.text) and any(map(is_number, header.sample)):
+            raise InputError(
+                f"column {header.text!r} looks like quotes, but its header is not understood; "
+                "say what "
+                f"it is, as in {hints.column_option('5Y', header.text)}, "
+                f"or leave it out with {_IGNORE}"
+            )
+
+
+def _find_values(headers: list[Header], known: dict[str, Field], hints: Hints) -> list[Field]:
+    found = _chosen(headers, hints)
+    taken, sides = {it.column for it, _ in found}, {it.side for _, it in found if not it.tenor}
+    if not sides & {"mid", "both"} and not {"bid", "ask"} <= sides:
+        others = _inferred([it for it in headers if it.column not in taken], known, hints)
+        found += [it for it in others if it[1].side not in sides]
+    is_markit = {"redcode", "docclause"} <= {roles.letters(it.text) for it in headers} | {
+        roles.letters(it.header) for it in known.values()
+    }
+    fields = _one_for_each_side(
+        [_field(*it, hints, is_markit) for it in _with_names(found, hints)], hints
+    )
+    shown = all_headers(headers, known)
+    if not fields:
+        cure = (
+            f"name them with {hints.column_option('mid')}, or bid= and ask=; "
+            f"if each column is a name, set {_ACROSS}"
+        )
+        raise hints.missing("the quotes", shown, cure)
+    has_tenors = all("tenor" in dict(it.fixed) for it in fields)
+    if not (has_tenors or hints.tenor or {"tenor", "maturity"} & {*known}):
+        cure = (
+            f"name it with {hints.column_option('tenor')}, "
+            f"or give the only one with {flag('tenor 5Y', 'tenor')}"
+        )
+        raise hints.missing("the tenor", shown, cure)
+    if has_tenors and not taken:
+        _check_unread(
+            [it for it in headers if it.column not in {it.column for it in fields}], hints
+        )
+    return fields
+
+
+SCHEMA = Schema(
+    (
+        "name",
+        "date",
+        "tenor",
+        "maturity",
+        "kind",
+        "type",
+        "coupon",
+        "recovery",
+        "seniority",
+        "currency",
+        "clause",
+    ),
+    SIDES,
+    _is_header,
+    _find_values,
+)

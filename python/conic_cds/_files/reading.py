@@ -1,0 +1,42 @@
+"""How a file is to be read, whatever it holds."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from conic_cds._files.cells.dates import DateOrder
+from conic_cds._files.cells.numbers import Mark
+from conic_cds._files.cells.tenors import parse_maturity
+from conic_cds._files.grid import Grid, as_cell
+from conic_cds._files.layout.infer import is_known
+from conic_cds._files.layout.model import Hints
+from conic_cds._files.notes import Notes
+from conic_cds._files.sources.detect import read_grids
+from conic_cds._types import Across, MaturityLike
+
+
+@dataclass(frozen=True)
+class Reading:
+    """The options that quotes, rates and trades share."""
+
+    columns: Mapping[str, str] | None = None
+    ignore: Sequence[str] | str | None = None
+    tenor: MaturityLike | None = None
+    across: Across | None = None
+    cell_range: str | None = None
+    date_order: DateOrder | None = None
+    decimal: Mark | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+
+    def grids(self, content: bytes, notes: Notes) -> Iterable[Grid]:
+        return read_grids(content, is_known, notes, self.encoding, self.sheet)
+
+    def hints(self, **others: Any) -> Hints:
+        is_list = isinstance(self.ignore, Iterable) and not isinstance(self.ignore, str)
+        ignore = self.ignore if is_list else [self.ignore] * (self.ignore is not None)
+        tenor = None if self.tenor is None else parse_maturity(as_cell(self.tenor), self.date_order)
+        columns = {} if self.columns is None else self.columns
+        return Hints(
+            columns, [*map(str, ignore or ())], tenor, self.across, self.cell_range, **others
+        )

@@ -1,0 +1,91 @@
+"""Data frames in and out, through narwhals."""
+
+import io
+from collections.abc import Mapping
+from typing import Any, get_args
+
+import narwhals as nw
+import numpy as np
+
+from conic_cds._extras import require
+from conic_cds._files import disk
+from conic_cds._files.grid import Cell, Cells, Grid, as_cell, check_size, encode
+from conic_cds._types import Backend
+from conic_cds.errors import InputError
+
+
+def _with_index(table: Any) -> Any:
+    """A pandas index as columns, unless it only counts. One with no name gets a blank header."""
+    index = table.index
+    if index.names == [None] and index.dtype.kind in "iu":
+        return table
+    levels = [at for at, it in enumerate(index.names) if it is None or it not in table.columns]
+    named = table.rename_axis([it or " " * (at + 1) for at, it in enumerate(index.names)])
+    return named.reset_index(levels) if levels else table
+
+
+def _wrap(table: Any) -> nw.DataFrame[Any]:
+    if nw.dependencies.is_pandas_dataframe(table):
+        table = _with_index(table)
+    try:
+        frame: nw.DataFrame[Any] = nw.from_native(table, eager_only=True)
+    except (TypeError, ValueError) as error:
+        raise InputError(
+            f"table is a {type(table).__name__} ({error!s:.100}); "
+            "give a pandas, Polars or Arrow table, or the result of read_quotes"
+        ) from None
+    return frame
+
+
+def backend_of(table: Any) -> Any:
+    return _wrap(table).implementation
+
+
+def _cells(header: list[Cell], values: list[Any]) -> Cells:
+    try:
+        codes, distinct = encode(header + values)
+    except TypeError:
+        codes, distinct = encode([*header, *map(as_cell, values)])
+    merged, cells = encode(
+        ["", *(it.strip() if isinstance(it, str) else it for it in map(as_cell, distinct))]
+    )
+    codes = merged[1:][codes]
+    return Cells(np.flatnonzero(codes), codes[codes > 0] - 1, cells[1:])
+
+
+def from_frame(table: Any) -> Grid:
+    """Rows count from 1. Each level of pandas' columns is a row of the header."""
+    frame = _wrap(table)
+    check_size(len(frame) * len(frame.columns), len(frame.columns))
+    names: list[Any] = frame.columns
+    headers = [[*map(as_cell, it if isinstance(it, tuple) else [it])] for it in names]
+    depth, columns = max(map(len, headers), default=1), {}
+    for index, series in enumerate(frame.iter_columns()):
+        values = series.to_list()
+        for row in np.flatnonzero(series.is_null().to_numpy()).tolist():
+            values[row] = ""
+        if (cells := _cells((headers[index] + [""] * depth)[:depth], values)).values:
+            columns[index] = cells
+    return Grid(np.arange(1 - depth, len(frame) + 1), columns, header_rows=depth)
+
+
+def from_parquet(content: bytes) -> Grid:
+    parquet = require("pyarrow.parquet", "parquet")
+    with disk.damaged("Parquet"):
+        file = parquet.ParquetFile(io.BytesIO(content))
+        meta = file.metadata
+        check_size(meta.num_rows * meta.num_columns, meta.num_columns)
+        size = sum(meta.row_group(it).total_byte_size for it in range(meta.num_row_groups))
+        disk.check_size(size, "its uncompressed size")
+        return from_frame(file.read(use_threads=False))
+
+
+def to_frame(columns: Mapping[str, Any], backend: Any) -> Any:
+    """`columns` are lists of text, and arrays of floats or of days."""
+    if isinstance(backend, str):
+        if backend not in get_args(Backend):
+            raise InputError(
+                f"backend {backend!r} is unknown; choose one of {', '.join(get_args(Backend))}"
+            )
+        require(backend, None)
+    return nw.from_dict(dict(columns), backend=backend).to_native()
