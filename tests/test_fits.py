@@ -117,8 +117,24 @@ def test_nothing_fitted_saves_nothing(tmp_path):
 def test_a_plot_is_of_one_curve(fits):
     assert fits.plot("B").axes[3].lines[0].get_ydata() == pytest.approx(fits["B"].gammas)
     assert fits.plot(next(iter(fits))).get_suptitle() == "A SNRFOR EUR 2020-02-13"
-    with pytest.raises(cc.InputError, match="3 curves match"):
-        fits.plot("A")
+    with pytest.raises(cc.InputError, match="curves match; pick one name"):
+        fits.plot(date=TODAY)
+
+
+@pytest.mark.parametrize("kind", ["par_spread", "upfront"])
+def test_several_dates_are_drawn_through_time(kind):
+    days, bids = [TODAY + dt.timedelta(it) for it in (4, 0, 1)], np.array([0.03, 0.01, 0.02])
+    frame = pd.DataFrame({"date": days, "5Y bid": bids, "5Y ask": bids + 0.001})
+    fits = cc.calibrate_all(frame, 0.02, kind=kind, name="$A$")
+    in_time = [fits["$A$", day] for day in sorted(days)]
+    spreads, probabilities, gammas = (it.lines[0].get_ydata() for it in fits.plot().axes)
+    prices = [cc.price(cc.CDS(it.discount.date, "5Y"), it.curve, it.discount) for it in in_time]
+    assert spreads == pytest.approx([10_000 * it.par_spread for it in prices])
+    assert probabilities == pytest.approx(
+        [100 * it.curve.default_probability("2024-12-20") for it in in_time]
+    )
+    assert gammas == pytest.approx([it.gammas[0] for it in in_time])
+    assert fits.plot("$A$", date=TODAY).get_suptitle() == "$A$ 2020-02-13"
 
 
 def test_no_view_calibrates_again():

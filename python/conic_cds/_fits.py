@@ -1,7 +1,7 @@
 """The fits of many names and dates."""
 
 import datetime
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -19,6 +19,9 @@ from conic_cds.errors import ConicCdsError, InputError
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+_SIDE_BY_SIDE = 4
+"""Histories; more would be too narrow to read."""
 
 
 class Fits(Value, Mapping[tuple[str, datetime.date | None], Fit]):
@@ -101,20 +104,49 @@ class Fits(Value, Mapping[tuple[str, datetime.date | None], Fit]):
             raise InputError("no curve was fitted, so there is nothing to save; see failures")
         save(path, self._fitted())
 
-    def plot(self, name: Any = None, *, date: t.DateLike | None = None) -> "Figure":
-        """Draw one fit, as `Fit.plot` does. `name` is a key, or a name that `date` goes with."""
-        from conic_cds._plot import figure_of
+    def _by_name(self, curves: Iterable[int] | None = None) -> dict[Key, list[int]]:
+        """The fitted curves of each name, seniority, currency and clause."""
+        names: dict[Key, list[int]] = {}
+        for curve in range(len(self._keys)) if curves is None else curves:
+            if curve not in self._errors:
+                names.setdefault(self._keys[curve]._replace(date=None), []).append(curve)
+        return names
 
+    def _figure(self, names: list[list[int]], *, warns: bool) -> "Figure":
+        """One curve is drawn along its tenors, and more through time."""
+        from conic_cds._plot import figure_of
+        from conic_cds._plot_history import History, figure_of_histories
+
+        if len(names) == len(names[0]) == 1:
+            curve = names[0][0]
+            return figure_of(
+                [self._set.fit(curve, warns=warns)], printable(self._keys[curve].label)
+            )
+        histories = [
+            History(
+                printable(self._keys[curves[0]].name),
+                [self._set.fit(it, warns=False) for it in curves],
+            )
+            for curves in names
+        ]
+        return figure_of_histories(histories)
+
+    def plot(self, name: Any = None, *, date: t.DateLike | None = None) -> "Figure":
+        """Draw a name's spreads, default probabilities and gammas through time.
+
+        With one date, or with `date`, it is the picture of `Fit.plot`. `name` may be a key. With
+        none, up to four histories stand side by side.
+        """
         name, date = name if isinstance(name, tuple) else (name, date)
         found = self._index.find(None if name is None else str(name), _core.as_date(date))
-        if len(found) != 1:
+        names = [*self._by_name(found).values()]
+        if found and not names:
+            raise self._errors[found[0]]
+        is_history = any(len(curves) > 1 for curves in names)
+        if not 1 <= len(names) <= (_SIDE_BY_SIDE if is_history else 1):
             key = self._keys[found[0] if found else 0]
-            raise InputError(
-                f"{len(found)} curves match; pick one, like plot({key.name!r}, date='{key.date}')"
-            )
-        return figure_of(
-            [self._set.fit(found[0], warns=True)], printable(self._keys[found[0]].label)
-        )
+            raise InputError(f"{len(found)} curves match; pick one name, like plot({key.name!r})")
+        return self._figure(names, warns=True)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Fits):

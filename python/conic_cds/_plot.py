@@ -51,10 +51,22 @@ def _png(figure: Figure) -> bytes:
     return stream.getvalue()
 
 
+def new_figure(width: float, height: float) -> Figure:
+    """Its size is in inches."""
+    module = require("matplotlib.figure", "plot")
+    figure: Figure = module.Figure(figsize=(width, height), layout="constrained")
+    # A notebook knows how to show a figure only once pyplot has drawn one.
+    vars(figure)["_repr_png_"] = functools.partial(_png, figure)
+    return figure
+
+
+def tidy(axes: Axes) -> None:
+    axes.grid(color="0.92")
+    axes.spines[["top", "right"]].set_visible(False)
+
+
 def figure_of(fits: Sequence[Fit], title: str) -> Figure:
-    figure: Figure = require("matplotlib.figure", "plot").Figure(
-        figsize=(10, 7), layout="constrained"
-    )
+    figure = new_figure(10, 7)
     quotes, hazard, probability, gamma = figure.subplots(2, 2, sharex=True).flat
     first, years = fits[0], _years(fits[0])
     times = np.unique([*np.linspace(1 / 365, years[-1], 400), *years, *(years[:-1] + 1e-9)])
@@ -90,11 +102,8 @@ def figure_of(fits: Sequence[Fit], title: str) -> Figure:
     for axes in (hazard, gamma):
         axes.set_ylim(bottom=0)
     for axes in figure.axes:
-        axes.grid(color="0.92")
-        axes.spines[["top", "right"]].set_visible(False)
+        tidy(axes)
         for text in axes.legend(frameon=False, ncols=3 if axes is quotes else 1).get_texts():
             text.set_parse_math(False)
     figure.suptitle(title, parse_math=False)
-    # A notebook knows how to show a figure only once pyplot has drawn one.
-    vars(figure)["_repr_png_"] = functools.partial(_png, figure)
     return figure

@@ -19,7 +19,6 @@ from conic_cds._files.quotes import read_table
 from conic_cds._files.texts import Columns, Texts
 from conic_cds._fits import Fits
 from conic_cds._table import fit_table
-from conic_cds._text import printable
 from conic_cds.errors import InputError
 
 MAX_PLOTS = 200
@@ -64,16 +63,16 @@ def _check_plot(path: str, curves: int) -> None:
 
 
 def _plot(path: Path, fits: Fits) -> None:
-    from conic_cds._plot import figure_of
-
-    for number, (key, fit) in enumerate(fits._fitted(), 1):
+    names = fits._by_name()
+    for number, curves in enumerate(names.values(), 1):
         with disk.replacing(
             path if number == 1 else path.with_stem(f"{path.stem}-{number}")
         ) as stream:
-            figure = figure_of([fit], printable(key.label))
-            figure.savefig(stream, format=path.suffix[1:].lower(), dpi=120)
-    if len(fits) > 1:
-        output.tell("note", f"drew {len(fits)} curves: {path}, then numbered from {path.stem}-2")
+            fits._figure([curves], warns=False).savefig(
+                stream, format=path.suffix[1:].lower(), dpi=120
+            )
+    if len(names) > 1:
+        output.tell("note", f"drew {len(names)} curves: {path}, then numbered from {path.stem}-2")
 
 
 def _for_reading(columns: Columns) -> Columns:
@@ -118,7 +117,7 @@ def calibrate(
     discounts = match_discounts(table, curves, notes)
     output.tell_notes(notes)
     if plot:
-        _check_plot(plot, len(table))
+        _check_plot(plot, len({it.key.name for it in table._curves}))
 
     model: Any = {name: given[name] for name in t.Options.__annotations__}
     run, notes = {name: given[name] for name in ("roll", "calendar", "threads")}, Notes()
