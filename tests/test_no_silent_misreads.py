@@ -1,0 +1,158 @@
+"""Files that could give a wrong number with no word of it."""
+
+import datetime as dt
+import io
+import re
+import zipfile
+
+import conic_cds as cc
+import openpyxl
+import pandas as pd
+import pytest
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+
+TODAY = dt.date(2020, 2, 13)
+
+
+@pytest.fixture
+def read(tmp_path):
+    def reader(content, **keywords):
+        path = tmp_path / "quotes"
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return cc.read_quotes(path, **{"kind": "spread", "unit": "bp", **keywords})
+
+    return reader
+
+
+def workbook(rows, edit=lambda book: None):
+    book, stream = openpyxl.Workbook(), io.BytesIO()
+    for row in rows:
+        book.active.append(row)
+    edit(book)
+    book.save(stream)
+    return stream.getvalue()
+
+
+def failures(table):
+    return {key: str(it) for key, it in cc.calibrate_all(table, 0.02).failures.items()}
+
+
+@pytest.mark.parametrize(
+    "header", ["cds_recovery", "AssumedRecovery", "Recovery Used (%)", "RR_SNR"]
+)
+def test_a_column_like_the_recovery_is_read(read, header):
+    assert read(f"tenor,mid,{header}\n5Y,300,25\n")[""].recovery == 0.25
+
+
+@pytest.mark.parametrize("header", ["cds_coupon", "Running Cpn", "FixedRate"])
+def test_a_column_like_the_coupon_is_read(read, header):
+    assert read(f"tenor,mid,{header}\n5Y,300,500\n")[""].coupon.tolist() == [0.05]
+
+
+def test_two_columns_like_the_recovery_stop_the_run(read):
+    text = "tenor,mid,recovery_a,recovery_b\n5Y,300,0.2,0.3\n"
+    with pytest.raises(cc.InputError, match="'recovery_a' and 'recovery_b' may set the recovery"):
+        read(text)
+    assert read(text, columns={"recovery": "recovery_b"})[""].recovery == 0.3
+    assert read(text, ignore=["recovery_b"])[""].recovery == 0.2
+
+
+def test_text_that_varies_within_a_curve_may_be_names(read):
+    text = "Pays,tenor,mid\nVeldor,3Y,140\nTarva,5Y,410\n"
+    with pytest.warns(UserWarning, match="'Pays' varies within one curve.*--column name=Pays"):
+        read(text)
+    assert [name for name, _ in read(text, columns={"name": "Pays"})] == ["Veldor", "Tarva"]
+    assert not any("varies" in it for it in read(text.replace("Tarva", "Veldor")).notes)
+
+
+@pytest.mark.parametrize(
+    ("cell", "bad"),
+    [(1, "31 Feb 2020"), (2, "5Q"), (2, ""), (3, "1O0"), (4, "#DIV/0!"), (4, "140")],
+)
+@pytest.mark.parametrize("is_workbook", [False, True])
+def test_a_bad_cell_fails_its_own_curve(read, cell, bad, is_workbook):
+    rows = [["name", "date", "tenor", "mid", "recovery"]]
+    rows += [[name, str(TODAY), tenor, "100", "25"] for name in "AB" for tenor in ("1Y", "5Y")]
+    rows[4][cell] = bad
+    table = read(workbook(rows) if is_workbook else "\n".join(map(",".join, rows)))
+    ((key, message),) = failures(table).items()
+    assert key == ("B", TODAY)
+    assert f"row 5, column '{rows[0][cell]}'" in message
+    assert table["A"].recovery == 0.25
+
+
+def test_repeats_count_once_and_conflicts_name_both_rows(read):
+    table = read("name,tenor,mid\nA,5Y,100\nB,5Y,200\nA,60M,100\nB,5Y,201\n", date=TODAY)
+    assert table["A"].tenors == ["5Y"]
+    assert failures(table) == {("B", TODAY): "rows 3 and 5 both quote 5Y, but differ; keep one"}
+
+
+def test_two_coupons_are_two_curves_only_for_one_contract(read):
+    table = read("name,tenor,mid,coupon\nA,5Y,300,100\nA,5Y,310,500\nB,1Y,90,100\nB,5Y,400,500\n")
+    coupons = {name: it.coupon.tolist() for (name, _), it in table.items()}
+    assert coupons == {"A 100": [0.01], "A 500": [0.05], "B": [0.01, 0.05]}
+
+
+def test_files_are_stacked_each_in_its_own_layout(tmp_path):
+    files = {"a": "name,1Y (bp)\nA,50\nB,70\n", "b": "ticker;tenor;mid\na;5Y;1,2%\nB;1Y;71bp\n"}
+    for name, text in files.items():
+        (tmp_path / name).write_text(text)
+    table = cc.read_quotes([tmp_path / it for it in files], kind="spread", date=TODAY)
+    assert table["A"] == cc.Quotes(["1Y", "5Y"], [0.005, 0.012], [0.005, 0.012], kind="spread")
+    assert re.match(r"rows 3 of \S*a and 3 of \S*b both", failures(table)["B", TODAY])
+
+
+def test_a_subordinated_curve_with_no_recovery_has_its_own_note(read):
+    text = "name,tier,5Y\nA,SUBLT2,300\n"
+    assert any("market assumes 20%" in it for it in read(text).notes)
+    assert not any("20%" in it for it in read(text, recovery=0.3).notes)
+
+
+def test_one_stray_byte_leaves_the_other_names_alone(read):
+    table = read("name,5Y\nSociété,100\nMüller,110\n".encode() + b"Caf\xe9,120\n")
+    assert [name for name, _ in table] == ["Société", "Müller", "Café"]
+
+
+def test_workbook_cells_need_no_reference(read):
+    stream = io.BytesIO()
+    source = zipfile.ZipFile(io.BytesIO(workbook([["tenor", "mid"], ["5Y", 120]])))
+    with zipfile.ZipFile(stream, "w") as target:
+        for name in source.namelist():
+            target.writestr(name, re.sub(rb' r="[A-Z]*\d+"', b"", source.read(name)))
+    assert read(stream.getvalue())[""].bid.tolist() == [0.012]
+
+
+def test_a_hidden_sheet_is_no_table(read):
+    def add_hidden(book):
+        sheet = book.create_sheet("old")
+        sheet.append(["tenor", "mid"])
+        sheet.append(["5Y", 999])
+        sheet.sheet_state = "hidden"
+
+    content = workbook([["tenor", "mid"], ["5Y", 120]], add_hidden)
+    assert read(content)[""].bid.tolist() == [0.012]
+    assert read(content, sheet="old")[""].bid.tolist() == [0.0999]
+
+
+def test_far_cells_and_short_rows_count_toward_no_limit(read):
+    content = workbook(
+        [["tenor", "mid"], ["5Y", 120]], lambda it: it.active.cell(999_999, 100, "x")
+    )
+    assert read(content)[""].bid.tolist() == [0.012]
+    header = "name,5Y" + "".join(f",x{it}" for it in range(1998))
+    assert len(read("\n".join([header, *(f"N{it},100" for it in range(60_000))]))) == 60_000
+
+
+def test_an_index_with_nat_fails_that_row_alone():
+    days = pd.DatetimeIndex(["2020-02-13", None, "2020-02-14"], name="date")
+    fits = cc.calibrate_all(pd.DataFrame({"5Y": 0.01}, index=days), 0.02, kind="spread")
+    assert len(fits) == 2
+    assert "row 2, column 'date': the date is blank" in str(fits.failures["", None])
+
+
+@pytest.mark.parametrize(("rate", "currency"), [(0.085, "USD"), (0.05, "JPY"), (-0.015, "EUR")])
+def test_a_fraction_that_may_be_percent_warns(tmp_path, rate, currency):
+    (tmp_path / "rates").write_text(f"tenor,zero_rate\n5Y,{rate}\n")
+    with pytest.warns(UserWarning, match=f"but may mean {rate}%"):
+        cc.read_rates(tmp_path / "rates", date=TODAY, currency=currency)
