@@ -57,7 +57,8 @@ pub struct Split<'py> {
     /// The line that each starts on, and the number of its cells, blank or not.
     rows: Bound<'py, PyArray1<i64>>,
     widths: Bound<'py, PyArray1<i64>>,
-    /// Each column's filled cells, after their indices among the rows.
+    /// Each column's filled cells, after their indices among the rows. A column with no gap, as
+    /// most are, has no indices.
     columns: Vec<(Bound<'py, PyArray1<i64>>, Texts<'py>)>,
     /// Whether any cell runs over several lines.
     has_breaks: bool,
@@ -91,8 +92,12 @@ pub fn split_columns<'py>(
         for (index, cell) in trimmed.enumerate().filter(|(_, cell)| !cell.is_empty()) {
             ensure!(index < max_columns, "row {line} has over {max_columns} columns, the limit");
             columns.resize_with(columns.len().max(index + 1), Default::default);
-            columns[index].0.push(rows.len() as i64);
-            columns[index].1.push(cell);
+            let (at, encoder) = &mut columns[index];
+            if encoder.codes.len() < rows.len() {
+                at.extend(at.len() as i64..encoder.codes.len() as i64);
+                at.push(rows.len() as i64);
+            }
+            encoder.push(cell);
             cells += 1;
         }
         ensure!(cells <= max_cells, "row {line} is past the limit of {max_cells} cells; split it");

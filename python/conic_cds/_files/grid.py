@@ -85,7 +85,8 @@ class Cells(NamedTuple):
         """The rows, of those in `among`, whose cell passes."""
         at, codes, values = self
         if among is not None:
-            at, (codes, values) = at[among[at]], without_unused(codes[among[at]], values)
+            inside = among[at]
+            at, (codes, values) = at[inside], without_unused(codes[inside], values)
         passes: Mask = np.array([bool(test(it)) for it in values], dtype=bool)[codes]
         return at[passes]
 
@@ -140,7 +141,7 @@ class Grid:
         """How many cells each row has."""
         counts = np.zeros(len(self.rows), np.int64)
         for cells in self.columns.values():
-            counts[cells.at] += 1
+            counts[slice(None) if len(cells.at) == len(counts) else cells.at] += 1
         return counts
 
     def keep(self, kept: Mask) -> Self:

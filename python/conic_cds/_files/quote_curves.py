@@ -5,7 +5,7 @@ from collections import Counter
 
 import numpy as np
 
-from conic_cds._files.grid import Mask, group, same_name
+from conic_cds._files.grid import Mask, encode, group, same_name
 from conic_cds._files.keys import Key, with_coupon
 from conic_cds._files.notes import Notes
 from conic_cds._files.quote_rows import QuoteRows
@@ -34,6 +34,8 @@ def _as_first_spelled(name: Texts, notes: Notes) -> Texts:
 
 def _by_coupon(quotes: QuoteRows, name: Texts, contracts: Integers, notes: Notes) -> Texts:
     """A name that has one contract at two coupons has each coupon added to it, on all its dates."""
+    if contracts.max() == len(contracts) - 1:
+        return name
     is_read = ~np.isin(np.arange(len(contracts)), [*quotes.faults])
     coupons, contracts = quotes.coupon[is_read], contracts[is_read]
     if not is_read.any() or not (differs := coupons != coupons[_first_of(contracts)]).any():
@@ -47,7 +49,7 @@ def _by_coupon(quotes: QuoteRows, name: Texts, contracts: Integers, notes: Notes
 
 
 def _skip(quotes: QuoteRows, items: Mask, why: str, notes: Notes) -> None:
-    for code in np.unique(quotes.file.codes[items]).tolist():
+    for code in np.flatnonzero(np.bincount(quotes.file.codes[items])).tolist():
         rows, file = quotes.row[items & (quotes.file.codes == code)], quotes.file.values[code]
         notes.skipped(np.unique(rows).tolist(), f"{why} in {file}" if file else why)
 
@@ -66,7 +68,10 @@ def _two_sided(quotes: QuoteRows, curves: Integers, notes: Notes) -> Mask:
 
 def _repeats(quotes: QuoteRows, contracts: Integers, kept: Mask) -> tuple[Mask, dict[int, str]]:
     """The items that say an earlier one again, and those that contradict one."""
-    items, is_repeat = np.flatnonzero(kept), np.zeros(len(kept), bool)
+    is_repeat = np.zeros(len(kept), bool)
+    if contracts.max() == len(contracts) - 1:
+        return is_repeat, {}
+    items = np.flatnonzero(kept)
     first = items[_first_of(contracts[items])]
     items, first = items[items != first], first[items != first]
     numbers = (quotes.bid, quotes.ask, quotes.coupon, quotes.recovery, quotes.kind)
@@ -146,7 +151,8 @@ def to_table(quotes: QuoteRows, notes: Notes) -> QuoteTable:
         stops,
         problems.values(),
     )
-    tenors = Texts.stacked([quotes.maturity.take(items), quotes.label.take(items)])
-    maturity, label = np.split(tenors.codes, 2)
+    codes, tenors = encode(quotes.maturity.values + quotes.label.values)
+    maturity = codes[quotes.maturity.codes[items]]
+    label = codes[len(quotes.maturity.values) :][quotes.label.codes[items]]
     rows = Rows(maturity, quotes.bid[items], quotes.ask[items], quotes.coupon[items], label)
-    return QuoteTable([*made], tenors.values, rows, tuple(notes.is_doubtful))
+    return QuoteTable([*made], tenors, rows, tuple(notes.is_doubtful))

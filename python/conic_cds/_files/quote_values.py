@@ -56,6 +56,8 @@ class _Source(NamedTuple):
 
     def fields(self) -> list[Field]:
         """Those that hold a quote."""
+        if len(self.column.fields) == 1:
+            return self.column.fields
         used = np.bincount(self.column.origins[self.column.codes[self.is_given]])
         return [self.column.fields[it] for it in np.flatnonzero(used)]
 

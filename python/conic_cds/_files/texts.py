@@ -24,11 +24,11 @@ class Texts(NamedTuple):
     def merged(cls, codes: Integers, values: Sequence[str]) -> "Texts":
         """With one code for values that are the same."""
         renumbered, distinct = encode(values)
-        return cls(renumbered[codes], distinct)
+        return cls(codes if len(distinct) == len(values) else renumbered[codes], distinct)
 
     @classmethod
     def constant(cls, text: str, count: int) -> "Texts":
-        return cls(np.zeros(count, np.int64), [text])
+        return cls(np.broadcast_to(np.int64(0), count), [text])
 
     @classmethod
     def stacked(cls, parts: Sequence["Texts"]) -> "Texts":
@@ -38,6 +38,8 @@ class Texts(NamedTuple):
 
     def filled_from(self, other: "Texts") -> "Texts":
         """With the other's text where this has none."""
+        if all(self.values):
+            return self
         is_blank = np.array([not it for it in self.values])[self.codes]
         codes = np.where(is_blank, other.codes + len(self.values), self.codes)
         return self.merged(codes, self.values + other.values)

@@ -54,7 +54,9 @@ def note_unit(notes: Notes, what: str, unit: Unit, option: str) -> None:
 def record_units(notes: Notes, column: Column, cells: Integers, divisors: Floats) -> None:
     """For `inspect`: under each header, the units of these distinct cells."""
     for unit, divisor in DIVISORS.items():
-        for origin in np.flatnonzero(np.bincount(column.origins[cells[divisors == divisor]])):
+        is_in_unit = np.zeros(len(column.cells), bool)
+        is_in_unit[cells[divisors == divisor]] = True
+        for origin in np.flatnonzero(np.bincount(column.origins[is_in_unit])):
             notes.units[column.fields[origin].header].add(unit)
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from conic_cds._files.column import Column, Field
-from conic_cds._files.grid import Cell, Cells, Grid, text_of
+from conic_cds._files.grid import Cell, Cells, Grid, Mask, text_of
 from conic_cds._files.layout.infer import INSTRUMENT_KEY
 from conic_cds._files.layout.model import Hints, Layout, Schema
 from conic_cds._files.layout.roles import is_text
@@ -55,7 +55,7 @@ class _Series(NamedTuple):
     fixed: dict[str, str]
 
 
-def _series(grid: Grid, layout: Layout, schema: Schema, sheet: str) -> list[_Series]:
+def _series(grid: Grid, is_data: Mask, layout: Layout, schema: Schema, sheet: str) -> list[_Series]:
     fields = [it._replace(sheet=sheet) for it in layout.fields]
     grouped: dict[tuple[tuple[str, str], ...], list[Field]] = defaultdict(list)
     for field in fields:
@@ -66,20 +66,23 @@ def _series(grid: Grid, layout: Layout, schema: Schema, sheet: str) -> list[_Ser
     shared |= {f"?{it.text}": Field("", it.text, it.column, sheet=sheet) for it in others}
     dates, series = [it for it in fields if it.role == "date"], []
     for fixed, own in grouped.items():
-        rows = np.arange(len(grid.rows))
         if len(grouped) > 1:
             filled = [grid.columns[it.column].at for it in own if it.column in grid.columns]
-            rows = np.unique(np.concatenate([rows[:0], *filled]))
+            rows = np.sort(np.concatenate([np.zeros(0, np.int64), *filled]), kind="stable")
+            rows = rows[is_data[rows] & (np.diff(rows, prepend=-1) > 0)]
+        else:
+            rows = np.flatnonzero(is_data)
         nearest = [it for it in dates if it.column < own[0].column][-1:]
         series.append(
             _Series(grid, rows, shared | {it.role: it for it in nearest + own}, dict(fixed))
         )
     if len(series) > 1:
         # A row with no number at all is kept once, so that it is not lost in silence.
-        is_empty = (
-            np.bincount(np.concatenate([it.rows for it in series]), minlength=len(grid.rows)) == 0
-        )
-        series[0] = series[0]._replace(rows=np.union1d(series[0].rows, np.flatnonzero(is_empty)))
+        is_own = is_data.copy()
+        for it in series[1:]:
+            is_own[it.rows] = False
+        is_own[series[0].rows] = True
+        series[0] = series[0]._replace(rows=np.flatnonzero(is_own))
     return series
 
 
@@ -88,7 +91,7 @@ def _key_part(cell: Cell, role: str) -> Cell:
     return match[role] if match else cell
 
 
-def _column(role: str, series: list[_Series], order: Integers, numbers: Integers) -> Column:
+def _column(role: str, series: list[_Series], order: Integers | slice, numbers: Integers) -> Column:
     fields, values, origins, codes = list[Field](), list[Cell](), [], []
     starts: dict[tuple[int, Field], int] = {}
     for grid, rows, own, fixed in series:
@@ -106,20 +109,21 @@ def _column(role: str, series: list[_Series], order: Integers, numbers: Integers
             origins.append(np.full(len(own_values) + 1, len(fields)))
             fields.append(field)
         if len(cells.at) == len(grid.rows):
-            codes.append(cells.codes[rows] + start)
+            codes.append(cells.codes[rows])
         else:
             index = cells.at.searchsorted(rows)
-            is_filled = np.append(cells.at, -1)[index] == rows
-            codes.append(
-                np.where(is_filled, np.append(cells.codes, 0)[index], len(cells.values)) + start
-            )
-    joined = np.concatenate(codes)[order]
+            is_filled = index < len(cells.at)
+            is_filled[is_filled] = cells.at[index[is_filled]] == rows[is_filled]
+            codes.append(np.full(len(rows), len(cells.values)))
+            codes[-1][is_filled] = cells.codes[index[is_filled]]
+        codes[-1] += start
+    joined = np.concatenate(codes)[order] if len(codes) > 1 else codes[0]
     used = np.flatnonzero(np.bincount(joined, minlength=len(values)))
     renumbered = np.zeros(len(values), np.int64)
     renumbered[used] = np.arange(len(used))
     return Column(
         numbers,
-        renumbered[joined],
+        renumbered.take(joined, out=joined, mode="clip"),
         [values[it] for it in used.tolist()],
         fields,
         np.concatenate(origins)[used],
@@ -131,13 +135,13 @@ def read_records(grids: Iterable[Grid], schema: Schema, hints: Hints, notes: Not
     found, layouts, series, ranks = tables(grids, schema, hints, notes), [], [], []
     for position, (grid, proposed) in enumerate(found):
         is_data, layout = data_rows(grid, proposed, schema, notes)
-        own = _series(grid.keep(is_data), layout, schema, grid.sheet if len(found) > 1 else "")
+        own = _series(grid, is_data, layout, schema, grid.sheet if len(found) > 1 else "")
         layouts.append((grid, layout))
         series += own
         ranks += [it.rows + (position << 40) for it in own]
         for text in layout.notes:
             notes.say(text)
-    order = np.argsort(np.concatenate(ranks), kind="stable")
+    order = np.argsort(np.concatenate(ranks), kind="stable") if len(series) > 1 else slice(None)
     numbers = np.concatenate([it.grid.rows[it.rows] for it in series])[order]
     roles = dict.fromkeys(role for it in series for role in (*it.fields, *it.fixed))
     columns = {role: _column(role, series, order, numbers) for role in roles}

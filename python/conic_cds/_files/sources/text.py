@@ -9,6 +9,8 @@ import re
 from collections import Counter
 from collections.abc import Callable
 
+import numpy as np
+
 from conic_cds import _core
 from conic_cds._files import disk
 from conic_cds._files.grid import MAX_CELLS, MAX_COLUMNS, MAX_TITLE_ROWS, Cells, Grid
@@ -107,8 +109,9 @@ def read_delimited(text: str, is_known: Callable[[str], bool]) -> Grid:
     if has_quotes:
         text = re.sub(rf'\{delimiter} +"(?!")', f'{delimiter}"', text)
     split = _core.split_columns(text, delimiter, MAX_COLUMNS, MAX_CELLS)
+    every_row = np.arange(len(split["rows"]))
     columns = {
-        index: Cells(at, codes, [*values])
+        index: Cells(at if len(at) else every_row[: len(codes)], codes, [*values])
         for index, (at, (codes, values)) in enumerate(split["columns"])
         if values
     }
