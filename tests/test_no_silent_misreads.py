@@ -156,3 +156,7 @@ def test_a_fraction_that_may_be_percent_warns(tmp_path, rate, currency):
     (tmp_path / "rates").write_text(f"tenor,zero_rate\n5Y,{rate}\n")
     with pytest.warns(UserWarning, match=f"but may mean {rate}%"):
         cc.read_rates(tmp_path / "rates", date=TODAY, currency=currency)
+
+
+def test_a_word_that_only_starts_like_recovery_is_not_one(read):
+    assert read("tenor,mid,rec_balance\n5Y,300,0.8\n")[""].recovery == 0.4

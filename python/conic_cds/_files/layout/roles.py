@@ -66,7 +66,9 @@ def is_text(cell: Cell) -> bool:
 
 _LOSS = r"\blgd\b|loss given"
 _LIKENESS = {
-    "recovery": _Likeness((r"recov|\b(rr|rec)\b", _LOSS), r"01|risk|date|type|source|flag|\bid\b"),
+    "recovery": _Likeness(
+        (r"recov|\brr\b|\brec( rate|$)", _LOSS), r"01|risk|date|type|source|flag|\bid\b"
+    ),
     "coupon": _Likeness(
         (r"coupon|\bcpn\b|running|fixed rate",),
         r"01|freq|date|type|accr|count|conv|bond|zero|next|prev|amount|match|flag|primary",
