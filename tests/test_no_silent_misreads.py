@@ -107,6 +107,18 @@ def test_a_subordinated_curve_with_no_recovery_has_its_own_note(read):
     text = "name,tier,5Y\nA,SUBLT2,300\n"
     assert any("market assumes 20%" in it for it in read(text).notes)
     assert not any("20%" in it for it in read(text, recovery=0.3).notes)
+    assert not any("20%" in it for it in read(text.replace("SUBLT2", "Unsubordinated")).notes)
+
+
+def test_a_recovery_given_once_holds_for_its_curve(read):
+    table = read("name,tenor,mid,recovery\nA,1Y,90,0.25\nA,5Y,100,\nB,5Y,100,\n")
+    assert [it.recovery for it in table.values()] == [0.25, 0.4]
+
+
+def test_a_name_with_no_quote_is_named(read):
+    with pytest.warns(UserWarning, match="left out names with no quote: 'B'"):
+        assert len(read("date,A,B\n2020-02-13,90,#N/A N/A\n", across="names", tenor="5Y")) == 1
+    assert [*failures(read("name,5Y\nA,90\nB,N/A\n", date=TODAY))] == [("B", TODAY)]
 
 
 def test_one_stray_byte_leaves_the_other_names_alone(read):

@@ -11,7 +11,7 @@ from conic_cds._core import DiscountCurve
 from conic_cds._discounts import as_curves, match_discounts
 from conic_cds._files.calendars import standard_calendar
 from conic_cds._files.cells.dates import DateOrder
-from conic_cds._files.notes import Notes
+from conic_cds._files.notes import Notes, listed
 from conic_cds._files.quote_rows import Given
 from conic_cds._files.quote_table import QuoteTable
 from conic_cds._files.quotes import quote_records, table_of
@@ -63,9 +63,8 @@ def fit_table(
         for curve, it in zip(table._curves, discounts, strict=True)
     ]
     if expired := fits.expired():
-        listed = ", ".join(f"{tenor} of {keys[curve].label}" for curve, tenor in expired[:3])
-        more = f" and {len(expired) - 3} more" if len(expired) > 3 else ""
-        notes.doubt(f"skipped quotes that had matured: {listed}{more}")
+        named = [f"{tenor} of {keys[curve].label}" for curve, tenor in expired]
+        notes.doubt(f"skipped quotes that had matured: {listed(named, 3)}")
     return Fits(keys, Texts(table._rows.label, table._tenors), fits)
 
 

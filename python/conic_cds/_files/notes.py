@@ -6,6 +6,11 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 
+def listed(items: Sequence[object], most: int = 10) -> str:
+    more = f" and {len(items) - most} more" if len(items) > most else ""
+    return ", ".join(map(str, items[:most])) + more
+
+
 class Notes:
     """The command prints every note. The library warns of the doubtful ones."""
 
@@ -22,9 +27,7 @@ class Notes:
 
     def skipped(self, rows: Sequence[int], why: str) -> None:
         if rows:
-            more = f" and {len(rows) - 10} more" if len(rows) > 10 else ""
-            listed = ", ".join(map(str, rows[:10]))
-            self.doubt(f"skipped {why}: row{'s' * (len(rows) > 1)} {listed}{more}")
+            self.doubt(f"skipped {why}: row{'s' * (len(rows) > 1)} {listed(rows)}")
 
     def take(self, other: "Notes", prefix: str) -> None:
         for text, is_doubtful in other.is_doubtful.items():

@@ -1,13 +1,14 @@
 """From parsed quotes to curves: which belong together, and which repeat or conflict."""
 
 import datetime
+import itertools
 from collections import Counter
 
 import numpy as np
 
 from conic_cds._files.grid import Mask, encode, group, same_name
 from conic_cds._files.keys import Key, with_coupon
-from conic_cds._files.notes import Notes
+from conic_cds._files.notes import Notes, listed
 from conic_cds._files.quote_rows import QuoteRows
 from conic_cds._files.quote_table import Curve, QuoteTable, Rows
 from conic_cds._files.quote_values import KINDS
@@ -61,6 +62,9 @@ def _two_sided(quotes: QuoteRows, curves: Integers, notes: Notes) -> Mask:
     is_empty = np.bincount(curves, kept)[curves] == 0
     kept |= is_empty & (~quotes.may_be_blank | has_bid | has_ask)
     kept[[*quotes.faults]] = True
+    is_seen = np.bincount(quotes.name.codes[kept], minlength=len(quotes.name.values)) > 0
+    if unquoted := [repr(it) for it in itertools.compress(quotes.name.values, ~is_seen)]:
+        notes.doubt(f"left out names with no quote: {listed(unquoted)}")
     _skip(quotes, ~kept & (has_bid | has_ask), "one-sided quotes", notes)
     _skip(quotes, ~kept & ~(has_bid | has_ask), "tenors with no quote", notes)
     return kept

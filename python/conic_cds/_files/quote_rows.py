@@ -1,5 +1,6 @@
 """The records of a quote file, parsed: an item for each quote, before they are made into curves."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -24,6 +25,7 @@ from conic_cds._files.texts import Texts
 from conic_cds._types import DateLike, Floats, Integers, Kind, Unit
 
 _STANDARD = {"coupon": 0.01, "recovery": 0.4}
+_SUBORDINATED = re.compile(r"(SENIOR |JR ?)?SUB|JUNIOR|LT2|PREF")
 _CONVENTIONS = {"coupon": units.coupon_divisors, "recovery": units.recovery_divisors}
 
 
@@ -69,7 +71,7 @@ class QuoteRows(NamedTuple):
     coupon: Floats
     recovery: Floats
     may_be_blank: Mask
-    """A table of dates by names has cells for curves that were never quoted."""
+    """With no name column, a table has cells for holidays and for names not yet quoted."""
     faults: dict[int, str]
     """The items with a cell that could not be read."""
     outliers: dict[int, str]
@@ -162,6 +164,37 @@ def _note_merged_names(records: Records, keys: list[Texts], notes: Notes) -> Non
             )
 
 
+def _throughout(recovery: Floats, keys: list[Texts]) -> Floats:
+    """A recovery that a curve gives once holds for its blank rows."""
+    if not (is_blank := np.isnan(recovery)).any():
+        return recovery
+    curves = group([it.codes for it in keys])
+    of_curve = np.full(int(curves.max()) + 1, np.nan)
+    of_curve[curves[~is_blank]] = recovery[~is_blank]
+    return np.where(is_blank, of_curve[curves], recovery)
+
+
+def _note_subordinated(seniority: Texts, has_default: Mask, notes: Notes) -> None:
+    is_junior = np.array([_SUBORDINATED.match(it) is not None for it in seniority.values])
+    if (is_junior[seniority.codes] & has_default).any():
+        notes.doubt(
+            "subordinated curves with no recovery got 40%, but the market assumes 20%; "
+            f"add a column, or set {flag('recovery')}"
+        )
+
+
+def _faults(records: Records, maturity: Texts) -> dict[int, str]:
+    tenors = records.pick("maturity", "tenor")[-1]
+    is_blank = np.array([not it for it in maturity.values])[maturity.codes]
+    faults = {
+        it: f"{tenors.place(it)}: the tenor is blank; give one like 5Y"
+        for it in np.flatnonzero(is_blank).tolist()
+    }
+    for column in records.columns.values():
+        faults |= column.faults_by_record()
+    return faults
+
+
 def parse_quotes(strict: Records, given: Given, notes: Notes, file: str = "") -> QuoteRows:
     """A cell that cannot be read is kept as a fault of its record, and raises nothing."""
     records = replace(
@@ -198,17 +231,9 @@ def parse_quotes(strict: Records, given: Given, notes: Notes, file: str = "") ->
 
     is_quoted = ~np.isnan(bid + ask)
     coupon, recovery = (_terms(records, it, getattr(given, it), mark, notes) for it in _STANDARD)
-    is_junior = np.array(
-        [
-            any(word in it for word in ("SUB", "LT2", "PREF")) and "NON" not in it
-            for it in seniority.values
-        ]
-    )
-    if (is_junior[seniority.codes] & np.isnan(recovery) & is_quoted).any():
-        notes.doubt(
-            "subordinated curves with no recovery got 40%, but the market assumes 20%; "
-            f"add a column, or set {flag('recovery')}"
-        )
+    if "recovery" in columns:
+        recovery = _throughout(recovery, [name, date, seniority, currency, clause])
+    _note_subordinated(seniority, np.isnan(recovery) & is_quoted, notes)
     for column in records.pick("recovery"):
         for index in np.flatnonzero((recovery < 0) | (recovery >= 1)).tolist():
             outliers[index] = (
@@ -220,36 +245,25 @@ def parse_quotes(strict: Records, given: Given, notes: Notes, file: str = "") ->
     )
     recovery = _or_standard(records, "recovery", recovery, is_quoted, notes)
 
-    faults, tenors = {}, records.pick("maturity", "tenor")[-1]
-    for index in np.flatnonzero(
-        np.array([not it for it in maturity.values])[maturity.codes]
-    ).tolist():
-        faults[index] = f"{tenors.place(index)}: the tenor is blank; give one like 5Y"
-    for column in columns.values():
-        faults |= column.faults_by_record()
-    fixed = {role for _, layout in records.layouts for it in layout.fields for role, _ in it.fixed}
-    may_be_blank = np.full(
-        count,
-        "name" in fixed
-        or ("tenor" in fixed and len(tenors.cells) == 1)
-        or len(records.layouts) > 1,
+    has_name_column = any(
+        it.role == "name" for _, layout in records.layouts for it in layout.fields
     )
     return QuoteRows(
-        name,
-        seniority,
-        currency,
-        clause,
-        date,
-        maturity,
-        label,
-        Texts.constant(file, count),
-        records.rows,
-        kinds,
-        bid,
-        ask,
-        coupon,
-        recovery,
-        may_be_blank,
-        faults,
-        outliers,
+        name=name,
+        seniority=seniority,
+        currency=currency,
+        clause=clause,
+        date=date,
+        maturity=maturity,
+        label=label,
+        file=Texts.constant(file, count),
+        row=records.rows,
+        kind=kinds,
+        bid=bid,
+        ask=ask,
+        coupon=coupon,
+        recovery=recovery,
+        may_be_blank=np.full(count, not has_name_column),
+        faults=_faults(records, maturity),
+        outliers=outliers,
     )

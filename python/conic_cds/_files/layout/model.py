@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from conic_cds._files.column import Field
 from conic_cds._files.grid import Cell
-from conic_cds._files.notes import flag
+from conic_cds._files.notes import flag, listed
 from conic_cds.errors import InputError
 
 
@@ -74,8 +74,7 @@ class Hints:
 
     def missing(self, what: str, headers: Iterable[Header], cure: str) -> InputError:
         texts = [repr(it.text[:40]) for it in headers if it.text]
-        more = f" and {len(texts) - 12} more" if len(texts) > 12 else ""
-        found = f"the headers are {', '.join(texts[:12])}{more}" if texts else "there is none"
+        found = f"the headers are {listed(texts, 12)}" if texts else "there is none"
         return InputError(f"no header found for {what} ({found}); {cure}")
 
 

@@ -14,7 +14,7 @@ from conic_cds._files.layout.model import Hints, Layout, Schema
 from conic_cds._files.layout.roles import is_text
 from conic_cds._files.layout.rows import data_rows
 from conic_cds._files.layout.sheets import tables
-from conic_cds._files.notes import Notes
+from conic_cds._files.notes import Notes, listed
 from conic_cds._types import Integers
 
 _MAX_OTHERS = 20
@@ -40,9 +40,8 @@ class Records:
         """A column that was not read is doubtful if it may hold what a default now stands for."""
         unread = dict.fromkeys(repr(it.text) for _, layout in self.layouts for it in layout.unread)
         if names := [*unread]:
-            more = f" and {len(names) - 8} more" if len(names) > 8 else ""
             say = notes.doubt if is_doubtful else notes.say
-            say(f"did not read the columns {', '.join(names[:8])}{more}")
+            say(f"did not read the columns {listed(names, 8)}")
 
 
 class _Series(NamedTuple):
