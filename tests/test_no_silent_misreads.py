@@ -172,3 +172,13 @@ def test_a_fraction_that_may_be_percent_warns(tmp_path, rate, currency):
 
 def test_a_word_that_only_starts_like_recovery_is_not_one(read):
     assert read("tenor,mid,rec_balance\n5Y,300,0.8\n")[""].recovery == 0.4
+
+
+def test_columns_by_their_letters(read):
+    columns = {"name": "A", "1Y": "B", "5Y": "C"}
+    for text in ("A,10.18,14.52\nB,30,40\n", "who,x,y\nA,10.18,14.52\nB,30,40\n"):
+        assert read(text, columns=columns)["A"].bid.tolist() == [0.001018, 0.001452]
+    with pytest.raises(cc.InputError, match="'b' is given as both 1Y and 5Y"):
+        read("name,a,b\nA,1,2\n", columns={"1Y": "B", "5Y": "C"})
+    with pytest.raises(cc.InputError, match="no header found"):
+        read("10.18,14.52\n30,40\n")

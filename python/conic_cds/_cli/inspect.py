@@ -12,7 +12,7 @@ from conic_cds._core import DiscountCurve
 from conic_cds._files import disk
 from conic_cds._files.grid import column_letters
 from conic_cds._files.layout.records import Records
-from conic_cds._files.notes import Notes
+from conic_cds._files.notes import Notes, listed
 from conic_cds._files.quote_rows import Given
 from conic_cds._files.quote_table import QuoteTable
 from conic_cds._files.quotes import quote_records, table_of
@@ -65,9 +65,8 @@ def _layouts(file: str, records: Records, notes: Notes) -> Iterator[str]:
         shown = [(column_letters(it[0]), *it[1:]) for it in rows[:_MAX_COLUMNS]]
         shown += [("...", f"{len(rows) - _MAX_COLUMNS} more", "", "")] * (len(rows) > _MAX_COLUMNS)
         sheet = f", sheet {grid.sheet!r}" if grid.sheet else ""
-        first, last = grid.rows[[layout.header_rows[0], layout.header_rows[-1]]]
-        span = f"row {first}" if first == last else f"rows {first} to {last}"
-        header = "" if grid.header_rows else f": header in {span}"
+        numbers = [] if grid.header_rows else grid.rows[layout.header_rows].tolist()
+        header = f": header in row{'s' * (len(numbers) > 1)} {listed(numbers)}" * bool(numbers)
         yield _table(
             f"{file}{sheet}{header}", ("column", "header", "role", "unit"), shown, is_text=True
         )

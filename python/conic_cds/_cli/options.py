@@ -124,7 +124,9 @@ discounting = _all(
     choice("--rates-kind", RateKind, "What a rate column holds, if the table does not say."),
     choice("--rates-unit", t.Unit, "The unit of bare rates."),
     click.option("--rates-sheet", help="The sheet of a workbook of rates."),
-    _roles("--rates-column", "rates_columns", "A column of the rates, like zero=Yield."),
+    _roles(
+        "--rates-column", "rates_columns", "A column of the rates, like zero=Yield or 5Y=SVENY05."
+    ),
     click.option("--currency", help="The currency, where the files do not say."),
 )
 conventions = _all(
@@ -136,7 +138,12 @@ conventions = _all(
     ),
 )
 reading = _all(
-    _roles("--column", "columns", "The header or letter of a role's column. May be repeated."),
+    _roles(
+        "--column",
+        "columns",
+        "A role's header or column letter, like mid=Last, "
+        "name=B or '5Y bid=Bid5'. May be repeated.",
+    ),
     click.option(
         "--ignore", metavar="HEADER", multiple=True, help="Leave a column out. May be repeated."
     ),

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from conic_cds._files.cells.dates import is_date
+from conic_cds._files.cells.numbers import is_number
 from conic_cds._files.cells.tenors import COUNTS, parse_tenor
 from conic_cds._files.column import Field
 from conic_cds._files.grid import MAX_TITLE_ROWS, Cell, Grid, column_letters, text_of
@@ -40,10 +41,29 @@ def _goes_on(row: dict[int, Cell]) -> bool:
     return not _is_data(row) and any(map(is_known, texts)) and not any(map(parse_tenor, texts))
 
 
+def _has_no_header(grid: Grid, schema: Schema, hints: Hints) -> bool:
+    """The user gave the numbers by their columns' letters, and the first row has some there."""
+    first = grid.top[0] if grid.top else {}
+    cells = {column_letters(column): cell for column, cell in first.items()}
+    chosen = [
+        cells.get(it, "")
+        for role, it in hints.columns.items()
+        if role not in (*schema.roles, *COUNTS)
+    ]
+    return (
+        bool(chosen)
+        and all(map(is_number, chosen))
+        and not any(is_known(text_of(it)) and not parse_tenor(text_of(it)) for it in first.values())
+    )
+
+
 def _blocks(grid: Grid, schema: Schema, hints: Hints) -> Iterator[tuple[range, bool]]:
     """The rows that may be the header, likeliest first, each with whether it plainly is one."""
     if grid.header_rows:
         yield range(grid.header_rows), True
+        return
+    if _has_no_header(grid, schema, hints):
+        yield range(0), True
         return
     top, wanted = grid.top, {roles.letters(str(it)) for it in hints.columns.values()}
     texts = [[*map(text_of, row.values())] for row in top[:MAX_TITLE_ROWS]]
@@ -120,9 +140,13 @@ def _by_content(headers: list[Header], known: dict[str, Field], hints: Hints) ->
 
 def _apply_choices(headers: list[Header], schema: Schema, hints: Hints) -> dict[str, Field]:
     """The fields of the roles that the user gave a column, except those of the table's numbers."""
-    known = {}
+    known, taken = {}, dict[int, str]()
     for role, wanted in hints.columns.items():
         header = _called(headers, wanted, hints)[0]
+        if (other := taken.setdefault(header.column, role)) != role:
+            raise InputError(
+                f"column {header.text!r} is given as both {other} and {role}; keep one"
+            )
         if role in (*schema.roles, *COUNTS):
             field = roles.field_of(role, header)
             known[field.role] = field
@@ -130,8 +154,7 @@ def _apply_choices(headers: list[Header], schema: Schema, hints: Hints) -> dict[
             listed = ", ".join(it for it in (*schema.values, *schema.roles) if it != "both")
             raise InputError(f"{role!r} is not a role; choose one of {listed}")
         elif not roles.is_called(header, wanted):
-            # Chosen by its letter, which from here on serves as its header.
-            headers[headers.index(header)] = header._replace(parts=(*header.parts, wanted))
+            headers[headers.index(header)] = header._replace(letter=wanted)
     return known
 
 

@@ -17,6 +17,8 @@ class Header(NamedTuple):
     parts: tuple[str, ...]
     """From the top row of the header down."""
     sample: tuple[Cell, ...]
+    letter: str = ""
+    """Its column's, if the user chose it by that."""
 
     @property
     def text(self) -> str:

@@ -6,6 +6,7 @@ from collections import Counter
 from conic_cds._files.cells.numbers import is_missing, is_number
 from conic_cds._files.cells.tenors import bare_number, may_be_years, parse_maturity
 from conic_cds._files.column import Field
+from conic_cds._files.grid import column_letters
 from conic_cds._files.layout import roles
 from conic_cds._files.layout.headings import Heading, merge, parse_heading, parse_series
 from conic_cds._files.layout.model import Header, Hints, Schema, all_headers
@@ -36,7 +37,9 @@ def in_years(headers: list[Header]) -> Found:
     """Headers such as 0.5, 1, 3 and 5. A count from 0 is a data frame's own."""
     counted = [(it, count) for it in headers if (count := bare_number(it.text)) is not None]
     counts = [count for _, count in counted]
-    if len(counts) < 2 or counts != sorted(counts) or not counts[0] or not may_be_years(counts):
+    is_round = all(abs(12 * it - round(12 * it)) < 0.05 for it in counts)
+    is_rising = len(counts) > 1 and counts[0] > 0 and counts == sorted(counts)
+    if not (is_round and is_rising and may_be_years(counts)):
         return []
     return [(it, Heading(tenor=parse_maturity(it.text))) for it, _ in counted]
 
@@ -47,9 +50,8 @@ def _chosen(headers: list[Header], hints: Hints) -> Found:
     for role, wanted in hints.columns.items():
         if said := None if role in SCHEMA.roles else parse_heading(str(role)):
             for header in (it for it in headers if roles.is_called(it, wanted)):
-                own = merge(
-                    tuple(it for it in header.parts if roles.letters(it) != roles.letters(wanted))
-                )
+                others = (it for it in header.parts if roles.letters(it) != roles.letters(wanted))
+                own = merge(header.parts[:-1] if header.letter else tuple(others))
                 shown = parse_heading(header.text, True) or merge(header.parts)
                 kind = said.kind or (None if hints.kind else shown.kind)
                 tenor, unit = said.tenor or shown.tenor, said.unit or shown.unit
@@ -155,11 +157,12 @@ def _check_unread(headers: list[Header], hints: Hints) -> None:
             not header.text and header.column > 0
         )
         if is_like_tenor and not parse_heading(header.text) and any(map(is_number, header.sample)):
+            called = header.text or column_letters(header.column)
             raise InputError(
-                f"column {header.text!r} looks like quotes, but its header is not understood; "
+                f"column {called!r} looks like quotes, but its header is not understood; "
                 "say what "
-                f"it is, as in {hints.column_option('5Y', header.text)}, "
-                f"or leave it out with {_IGNORE}"
+                f"it is, as in {hints.column_option('5Y', called)}, "
+                f"or leave it out with {_IGNORE} or --range"
             )
 
 

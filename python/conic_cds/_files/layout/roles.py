@@ -125,7 +125,7 @@ def words(header: str) -> str:
 def is_called(header: Header, wanted: str) -> bool:
     """By its whole header, or by one row of it."""
     wanted = str(wanted)
-    spelled = (header.text, *header.parts)
+    spelled = (header.text, *header.parts, header.letter)
     return any(
         letters(it) == letters(wanted) if letters(wanted) else it == wanted for it in spelled
     )

@@ -46,7 +46,7 @@ def _any(
 
 def _check_widths(grid: Grid, layout: Layout, is_data: Mask) -> None:
     """In text, a cell beyond the header is a separator that was not meant as one."""
-    if grid.widths is not None:
+    if grid.widths is not None and layout.header_rows:
         width = int(grid.widths[layout.header_rows].max())
         beyond = _any(grid, [it for it in grid.columns if it >= width], bool, is_data)
         if beyond.any():
