@@ -182,3 +182,19 @@ def test_columns_by_their_letters(read):
         read("name,a,b\nA,1,2\n", columns={"1Y": "B", "5Y": "C"})
     with pytest.raises(cc.InputError, match="no header found"):
         read("10.18,14.52\n30,40\n")
+
+
+@pytest.mark.parametrize(
+    ("text", "keywords"),
+    [
+        ("tenor(y),mid\n5,120\n", {}),
+        ("Maturity (months),mid\n60,120\n", {}),
+        ("tenor,mid\nSR_5Y,120\n", {}),
+        ("name,tenor_5y_bp\nA,120\n", {}),
+        ("date,ACME 5Y\n2020-02-13,120\n", {}),
+        ("Date,Price,Open\n2020-02-13,120,110\n", {"tenor": 5}),
+    ],
+)
+def test_other_ways_to_give_the_tenor(read, text, keywords):
+    (quotes,) = read(text, **keywords).values()
+    assert quotes == cc.Quotes("5Y", 0.012, 0.012, kind="spread")

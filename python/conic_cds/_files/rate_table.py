@@ -22,6 +22,7 @@ from conic_cds._files.cells.numbers import (
 from conic_cds._files.cells.tenors import read_maturities
 from conic_cds._files.column import Column
 from conic_cds._files.grid import Cell, text_of
+from conic_cds._files.layout.model import Hints
 from conic_cds._files.layout.rates import DETAILS, SCHEMA, VALUES
 from conic_cds._files.layout.records import Records, read_records
 from conic_cds._files.layout.roles import letters
@@ -203,7 +204,8 @@ def _rates(records: Records, given: GivenRates, notes: Notes) -> list[_Rate]:
         # A bare rate beside dates is more often a history than a curve.
         (notes.doubt if role == "rate" else notes.say)(
             f"the dates in column {nodes.header!r} were read as the maturities of one curve; "
-            "if they are a history, add a tenor column"
+            "if they are a history, "
+            f"give its tenor with {Hints(prefix='rates-').column_option('5Y')}"
         )
     texts = {
         name: it.by_row(it.parse(lambda cell: "" if is_missing(cell) else text_of(cell).upper()))

@@ -83,7 +83,13 @@ def read_maturities(
             )
         notes.say(f"the numbers in column {column.header!r} were read as years")
     unit = unit if unit in COUNTS else "years"
-    return column.parse(
-        lambda it: "" if is_missing(it) and not is_error(it) else parse_maturity(it, order, unit),
-        "",
-    )
+    # The ECB writes SR_5Y. A code that all the tenors share says nothing of any one.
+    codes = {text_of(it).rpartition("_")[0] for it in column.cells if it != ""}
+    code = f"{codes.pop()}_" if len(codes) == 1 and min(codes).isalpha() else ""
+
+    def parse(cell: Cell) -> str:
+        if is_missing(cell) and not is_error(cell):
+            return ""
+        return parse_maturity(text_of(cell).removeprefix(code) if code else cell, order, unit)
+
+    return column.parse(parse, "")

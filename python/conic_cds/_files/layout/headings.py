@@ -31,6 +31,7 @@ _OF_TERMINALS = [
     "prem",
     "flat",
     "value",
+    "tenor",
 ]
 _WORDS = {
     is_loose: re.compile("|".join(_OF_TERMINALS * is_loose + _USUAL)) for is_loose in (False, True)

@@ -62,15 +62,16 @@ def _chosen(headers: list[Header], hints: Hints) -> Found:
 
 
 def _inferred(headers: list[Header], known: dict[str, Field], hints: Hints) -> Found:
-    """The usual headers if there are any, and else those of terminals, and else bare years."""
+    """The usual headers, else those of terminals, else names with tenors, else bare years."""
     is_long = bool({"tenor", "maturity"} & {*known})
     if hints.across == "names":
         return [(it, merge(it.parts)) for it in headers if it.parts and has_numbers(it)]
     plain = [(it, own) for it in headers if (own := parse_heading(it.text))]
-    loose = [(it, own) for it in headers if has_numbers(it) and (own := merge(it.parts)).is_of_cds]
+    merged = [(it, merge(it.parts)) for it in headers if has_numbers(it)]
     # A word that is not understood is a name only where no column gives the names.
-    loose = [it for it in loose if not it[1].name or ("name" not in known and _is_series(*it))]
-    for found in (plain, loose, [] if is_long else in_years(headers)):
+    merged = [it for it in merged if not it[1].name or ("name" not in known and _is_series(*it))]
+    loose, named = [it for it in merged if it[1].is_of_cds], [it for it in merged if it[1].tenor]
+    for found in (plain, loose, [] if is_long else named or in_years(headers)):
         if picked := [it for it in found if is_long == (it[1].tenor is None)]:
             return picked
     return [] if is_long else plain or loose
@@ -105,18 +106,18 @@ def _with_names(found: Found, hints: Hints) -> Found:
     return named
 
 
-def _field(header: Header, heading: Heading, hints: Hints, is_markit: bool) -> Field:
+def _field(header: Header, heading: Heading, is_markit: bool) -> Field:
     fixed = {"name": heading.name, "tenor": heading.tenor or "", **dict(heading.qualifiers)}
-    # Charting sites call a spread's close its price.
-    kind = (
-        None
-        if heading.kind == "price" and hints.tenor and not heading.tenor and not hints.kind
-        else heading.kind
-    )
     is_markit |= bool(re.fullmatch(r"spread\d+[ym]", roles.letters(header.text)))
     shown = tuple(it for it in fixed.items() if it[1])
     return Field(
-        heading.side, header.text, header.column, heading.unit, kind, shown, "markit" * is_markit
+        heading.side,
+        header.text,
+        header.column,
+        heading.unit,
+        heading.kind,
+        shown,
+        "markit" * is_markit,
     )
 
 
@@ -175,9 +176,14 @@ def _find_values(headers: list[Header], known: dict[str, Field], hints: Hints) -
     is_markit = {"redcode", "docclause"} <= {roles.letters(it.text) for it in headers} | {
         roles.letters(it.header) for it in known.values()
     }
-    fields = _one_for_each_side(
-        [_field(*it, hints, is_markit) for it in _with_names(found, hints)], hints
-    )
+    fields = _one_for_each_side([_field(*it, is_markit) for it in _with_names(found, hints)], hints)
+    # Charting sites give one tenor, and call a spread's close its price.
+    if (
+        hints.tenor
+        and [(roles.letters(it.header), it.fixed) for it in fields] == [("price", ())]
+        and not {"tenor", "maturity"} & {*known}
+    ):
+        fields = [fields[0]._replace(kind=None)]
     shown = all_headers(headers, known)
     if not fields:
         cure = (

@@ -78,7 +78,7 @@ def _find_values(headers: list[Header], known: dict[str, Field], hints: Hints) -
     if not fields:
         cure = f"name them with {hints.column_option('zero')}, or discount_factor=, ois= or par="
         raise hints.missing("the rates", all_headers(headers, known), cure)
-    if not (fields[0].fixed or is_long or "date" in known):
+    if not (fields[0].fixed or is_long or ("date" in known and "date" not in hints.columns)):
         raise hints.missing(
             "the tenor", all_headers(headers, known), f"name it with {hints.column_option('tenor')}"
         )

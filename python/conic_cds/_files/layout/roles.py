@@ -23,8 +23,8 @@ ROLES = {
         "date tradedate valuationdate asof asofdate quotedate curvedate pricingdate cob dates "
         "timestamp"
     ),
-    "tenor": "tenor term tenoryears tenoryrs tenormonths termyears years months horizon tenors",
-    "maturity": "maturity maturitydate enddate expiry maturityyears maturities",
+    "tenor": "tenor term years months horizon tenors",
+    "maturity": "maturity maturitydate enddate expiry maturities",
     "kind": "kind quotekind quotetype quoteconvention",
     "coupon": "coupon runningcoupon cpn fixedcoupon couponrate running runningspread strike",
     "recovery": (
@@ -34,7 +34,9 @@ ROLES = {
     "seniority": "seniority tier",
     "clause": "clause docclause restructuring restructuringclause",
     "type": "type instrument instrumenttype ratetype",
-    "zero": "zerorate zero zerorates zerocouponrate spotrate",
+    "zero": (
+        "zerorate zero zerorates zerocouponrate spotrate zeroyield zerocouponyield zerocpnyield"
+    ),
     "discount_factor": "discountfactor df discountfactors discount factor",
     "ois": "ois oisrate",
     "par": "parrate par swaprate parrates",
@@ -94,6 +96,7 @@ _LIKENESS = {
     ),
 }
 LOOSE_ROLES = tuple(_LIKENESS)
+_COUNT = re.compile(r"^(tenor|term|maturity)(in)?(y|yrs?|years|m|months|days)$")
 _UNIT = re.compile(rf"(?:in)?({'|'.join(UNIT_WORDS)})$")
 
 
@@ -105,7 +108,8 @@ def letters(header: str) -> str:
 def _role(header: str) -> tuple[str | None, int, Unit | None]:
     text = letters(header)
     unit = _UNIT.search(text)
-    role, rank = _SPELLINGS.get(text[: unit.start()] if unit else text, (None, 0))
+    bare = text[: unit.start()] if unit else _COUNT.sub(r"\1", text)
+    role, rank = _SPELLINGS.get(bare, (None, 0))
     return role, rank, UNIT_WORDS[unit[1]] if unit else None
 
 
