@@ -12,6 +12,7 @@ from conic_cds._core import DiscountCurve
 from conic_cds._files import disk
 from conic_cds._files.grid import column_letters
 from conic_cds._files.layout.records import Records
+from conic_cds._files.layout.roles import is_role
 from conic_cds._files.notes import Notes, listed
 from conic_cds._files.quote_rows import Given
 from conic_cds._files.quote_table import QuoteTable
@@ -145,7 +146,9 @@ def _as_trades(content: bytes, arguments: dict[str, Any], notes: Notes) -> Found
 
 def _as_rates(content: bytes, arguments: dict[str, Any], notes: Notes) -> Found:
     given = options.given_rates(arguments, arguments["date"])
-    given = replace(given, sheet=given.sheet or arguments["sheet"])
+    if not arguments["rates"]:
+        shared = {it: arguments[it] for it in ("ignore", "cell_range", "encoding")}
+        given = replace(given, sheet=given.sheet or arguments["sheet"], **shared)
     records = rate_records(content, given, notes)
     return records, lambda: _rates(curves_of(records, given, notes))
 
@@ -163,13 +166,9 @@ def _show(file: str, arguments: dict[str, Any], is_rates: bool) -> None:
         except InputError as error:
             errors.append(error)
             continue
-        # Any lone column of numbers would pass for rates.
-        if (
-            read is _as_rates
-            and errors
-            and "rate" in records.columns
-            and not records.layouts[0][1].is_plain
-        ):
+        # Any column of numbers, or any row of tenors, would pass for a bare rate.
+        headers = [it.header for column in records.pick("rate") for it in column.fields]
+        if errors and not all(map(is_role, headers)):
             continue
         try:
             first.append(parse())
@@ -191,7 +190,7 @@ def inspect(files: tuple[str, ...], **arguments: Any) -> None:
     """Show how a file of quotes, trades or rates would be read, and calibrate nothing.
 
     It gives the role and unit of each column, what is left out, and the first rows. The options
-    are those of calibrate.
+    are those of calibrate. With --rates-kind, FILE is read as rates whatever it looks like.
 
     \b
     Examples:

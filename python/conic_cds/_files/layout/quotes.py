@@ -160,7 +160,7 @@ def _check_unread(headers: list[Header], hints: Hints) -> None:
         if is_like_tenor and not parse_heading(header.text) and any(map(is_number, header.sample)):
             called = header.text or column_letters(header.column)
             raise InputError(
-                f"column {called!r} looks like quotes, but its header is not understood; "
+                f"column {header.text!r} looks like quotes, but its header is not understood; "
                 "say what "
                 f"it is, as in {hints.column_option('5Y', called)}, "
                 f"or leave it out with {_IGNORE} or --range"
