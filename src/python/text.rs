@@ -33,7 +33,8 @@ impl Encoder {
         if let Some(&code) = self.codes.last().filter(|_| self.last == cell) {
             return self.codes.push(code);
         }
-        self.last.replace_range(.., cell);
+        self.last.clear();
+        self.last.push_str(cell);
         let next = self.numbers.len() as i64;
         let code = self.numbers.get(cell).copied().unwrap_or(next);
         if code == next {
@@ -64,6 +65,14 @@ pub struct Split<'py> {
     has_breaks: bool,
 }
 
+/// A line break stays, as the sign of a quote mark that took it in.
+fn trimmed(cell: &str) -> &str {
+    match cell.as_bytes() {
+        [first, .., last] if first.is_ascii_graphic() && last.is_ascii_graphic() => cell,
+        _ => cell.trim_matches(|it: char| it != '\n' && it.is_whitespace()),
+    }
+}
+
 /// Each line must end in `\n`.
 #[pyfunction]
 pub fn split_columns<'py>(
@@ -78,18 +87,17 @@ pub fn split_columns<'py>(
     let (mut reader, mut record) = (builder.from_reader(text.as_bytes()), csv::StringRecord::new());
     let (mut rows, mut widths, mut cells, mut has_breaks) = (Vec::new(), Vec::new(), 0, false);
     let mut columns: Vec<(Vec<i64>, Encoder)> = Vec::new();
+    let has_quotes = text.contains('"');
     while reader.read_record(&mut record).map_err(|cause| invalid!("{cause}"))? {
-        let breaks = record.as_slice().matches('\n').count();
+        let breaks = if has_quotes { record.as_slice().matches('\n').count() } else { 0 };
         // A quote that is never closed takes the last line's end with it.
         let is_open =
             reader.position().byte() == text.len() as u64 && record.as_slice().ends_with('\n');
         let line = reader.position().line() as i64 - breaks as i64 - i64::from(!is_open);
         let before = cells;
-        // A line break stays, as the sign of a quote mark that took it in.
-        let trimmed = record
-            .iter()
-            .map(|cell| cell.trim_matches(|it: char| it != '\n' && it.is_whitespace()));
-        for (index, cell) in trimmed.enumerate().filter(|(_, cell)| !cell.is_empty()) {
+        for (index, cell) in
+            record.iter().map(trimmed).enumerate().filter(|(_, cell)| !cell.is_empty())
+        {
             ensure!(index < max_columns, "row {line} has over {max_columns} columns, the limit");
             columns.resize_with(columns.len().max(index + 1), Default::default);
             let (at, encoder) = &mut columns[index];

@@ -105,11 +105,13 @@ def _mismatches(quotes: QuoteRows, items: Integers, first: Integers) -> dict[int
 def _keys(labels: list[Texts], date: Texts) -> list[Key]:
     """A name has its seniority, currency and clause added if it has several."""
     identity = group([it.codes for it in labels])
-    examples = np.unique(identity, return_index=True)[1]
+    examples = np.zeros(int(identity.max()) + 1, np.int64)
+    examples[identity] = np.arange(len(identity))
     names, *qualifiers = (it.take(examples).tolist() for it in labels)
-    variants, rows = Counter(names), zip(names, *qualifiers, strict=True)
-    names = [it[0] if variants[it[0]] == 1 else " ".join(filter(None, it)) for it in rows]
-    name, *others = np.array([names, *qualifiers], dtype=object)[:, identity].tolist()
+    if len(variants := Counter(names)) < len(names):
+        rows = zip(names, *qualifiers, strict=True)
+        names = [it[0] if variants[it[0]] == 1 else " ".join(filter(None, it)) for it in rows]
+    name, *others = (Texts(identity, it).tolist() for it in (names, *qualifiers))
     days = [datetime.date.fromisoformat(it) if it else None for it in date.values]
     return [*map(Key, name, [days[it] for it in date.codes.tolist()], *others)]
 

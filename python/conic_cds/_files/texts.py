@@ -48,7 +48,7 @@ class Texts(NamedTuple):
         return self.values[int(self.codes[row])]
 
     def tolist(self) -> list[str]:
-        return [self.values[code] for code in self.codes.tolist()]
+        return [*map(self.values.__getitem__, self.codes.tolist())]
 
     def take(self, rows: Integers) -> "Texts":
         return Texts(self.codes[rows], self.values)

@@ -66,7 +66,7 @@ def as_lines(text: str) -> str:
     """Every line ends in a line feed."""
     # Old Windows programs end a file with a mark, and files that were joined keep their first.
     text = text.rstrip("\x1a").replace("\ufeff", "") + "\n"
-    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+    return io.IncrementalNewlineDecoder(None, translate=True).decode(text, final=True)
 
 
 def _delimiter(top: str, is_known: Callable[[str], bool]) -> str:
