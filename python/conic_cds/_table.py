@@ -1,6 +1,5 @@
 """Calibration of a whole table of quotes."""
 
-import functools
 import inspect
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, ParamSpec
@@ -28,18 +27,12 @@ def _calendars(
     """Unless one is chosen, that of each curve's currency, or else of its discount curve's."""
     if chosen is not None:
         return [tuple(_core.as_holidays(chosen) or ())] * len(table)
-
-    @functools.cache
-    def standard(currency: str, discount: int) -> str | None:
-        curve = distinct[discount]
-        return (
-            None
-            if isinstance(curve, InputError)
-            else standard_calendar(currency or curve.currency, curve.date)
-        )
-
-    distinct = {id(it): it for it in discounts}
-    return [*map(standard, [it.key.currency for it in table._curves], map(id, discounts))]
+    return [
+        None
+        if isinstance(it, InputError)
+        else standard_calendar(curve.key.currency or it.currency, it.date)
+        for curve, it in zip(table._curves, discounts, strict=True)
+    ]
 
 
 def fit_table(
