@@ -4,7 +4,7 @@ BIN := .venv/bin
 RUST := Cargo.toml Cargo.lock $(shell find src -name '*.rs')
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: demo test lint format bench round-trips dist check-dist coefficients clean
+.PHONY: demo test lint format bench round-trips fuzz dist check-dist coefficients clean
 
 demo: .venv/built
 	@$(BIN)/conic-cds demo
@@ -36,6 +36,9 @@ bench: .venv/built .venv/tools
 
 round-trips: .venv/built .venv/tools
 	$(BIN)/python scripts/round_trips.py
+
+fuzz: .venv/built .venv/tools
+	$(BIN)/python scripts/fuzz_readers.py
 
 # On Linux, Zig links against an old C library, so that the wheel also runs on older systems.
 dist: .venv/tools
