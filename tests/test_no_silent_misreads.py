@@ -189,6 +189,7 @@ def test_columns_by_their_letters(read):
     [
         ("tenor(y),mid\n5,120\n", {}),
         ("Maturity (months),mid\n60,120\n", {}),
+        ("tenor,mid\n5.0E+00,120\n", {}),
         ("tenor,mid\nSR_5Y,120\n", {}),
         ("name,tenor_5y_bp\nA,120\n", {}),
         ("date,ACME 5Y\n2020-02-13,120\n", {}),
@@ -198,3 +199,7 @@ def test_columns_by_their_letters(read):
 def test_other_ways_to_give_the_tenor(read, text, keywords):
     (quotes,) = read(text, **keywords).values()
     assert quotes == cc.Quotes("5Y", 0.012, 0.012, kind="spread")
+
+
+def test_a_blank_among_tenors_across_gets_a_note(read):
+    assert "skipped blank cells: row 3" in read("name,1Y,5Y\nA,50,90\nB,,95\n").notes

@@ -222,6 +222,8 @@ def _rates(records: Records, given: GivenRates, notes: Notes) -> list[_Rate]:
     values = _values(records, columns[role], kinds, given, currencies, notes)
     notes.skipped(np.unique(records.rows[np.isnan(values)]).tolist(), "blank rates")
     maturities = nodes.by_row(read_maturities(nodes, given.date_order, notes, "rates-"))
+    if (is_lost := ~np.isnan(values) & (np.array(maturities) == "")).any():
+        raise nodes.error(int(is_lost.argmax()), "the tenor is blank; give one like 5Y")
     details = (texts.get(name, blank) for name in _Rate._fields[4:])
     rates = map(
         _Rate._make,

@@ -1,6 +1,7 @@
 """Tenors and maturities as people write them."""
 
 import re
+import unicodedata
 
 from conic_cds._files.cells.dates import DateOrder, column_order, parse_date
 from conic_cds._files.cells.numbers import is_error, is_missing, squeeze
@@ -16,7 +17,7 @@ TENOR = re.compile(
 )
 COUNTS = ("years", "months", "days")
 """What a bare number can count."""
-_BARE = re.compile(r"\d{1,4}([.,]\d*)?|[.,]\d+", re.ASCII)
+_BARE = re.compile(r"\d{1,4}([.,]\d*)?|[.,]\d+|\d([.,]\d*)?e[-+]0?[0-3]", re.ASCII)
 
 
 def parse_tenor(text: str) -> str | None:
@@ -34,7 +35,7 @@ def parse_tenor(text: str) -> str | None:
 
 
 def bare_number(cell: Cell) -> float | None:
-    text = text_of(cell)
+    text = unicodedata.normalize("NFKC", text_of(cell)).lower()
     return float(text.replace(",", ".")) if _BARE.fullmatch(text) else None
 
 

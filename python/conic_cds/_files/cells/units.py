@@ -31,7 +31,9 @@ def check_unit(unit: Unit | None) -> None:
 
 def guess_unit(kind: str, values: Floats) -> Unit | None:
     """The unit in which these quotes or rates are usual, if there is just one."""
-    typical, largest = np.median(np.abs(values)), np.abs(values).max()
+    # The median of two numbers near the largest float would overflow.
+    sizes = np.abs(values).clip(max=1e300)
+    typical, largest = np.median(sizes), sizes.max()
     if kind == "price":
         return "fraction" if largest < 2 else "percent" if 5 < typical < 200 else None
     if kind == "upfront":
@@ -41,7 +43,7 @@ def guess_unit(kind: str, values: Floats) -> Unit | None:
         is_fraction = largest < 0.1 and values.min() >= -0.02
         return "fraction" if is_fraction else "percent" if 1 < largest < 20 else None
     # A few spreads that no fraction could be are bad cells, and fail their own curves.
-    if typical < 0.1 and np.mean(np.abs(values) >= MAX_QUOTE) < 0.25:
+    if typical < 0.1 and np.mean(sizes >= MAX_QUOTE) < 0.25:
         return "fraction"
     return "bp" if typical >= 15 or (typical >= 5 and largest >= 50) else None
 

@@ -92,13 +92,15 @@ def _key_part(cell: Cell, role: str) -> Cell:
 
 def _column(role: str, series: list[_Series], order: Integers | slice, numbers: Integers) -> Column:
     fields, values, origins, codes = list[Field](), list[Cell](), [], []
-    starts: dict[tuple[int, Field], int] = {}
+    starts: dict[tuple[int, Field, str | None], int] = {}
     for grid, rows, own, fixed in series:
         field = own.get(role) or next(reversed(own.values()))
         cells = grid.columns.get(field.column) if role in own and role not in fixed else None
         if cells is None:
             cells, field = Cells(rows[:0], rows[:0], []), field._replace(role=role)
-        if (start := starts.setdefault((id(grid), field), len(values))) == len(values):
+        if (start := starts.setdefault((id(grid), field, fixed.get(role)), len(values))) == len(
+            values
+        ):
             own_values = (
                 [_key_part(it, role) for it in cells.values]
                 if field.style == "key"
@@ -135,6 +137,9 @@ def read_records(grids: Iterable[Grid], schema: Schema, hints: Hints, notes: Not
     for position, (grid, proposed) in enumerate(found):
         is_data, layout = data_rows(grid, proposed, schema, notes)
         own = _series(grid, is_data, layout, schema, grid.sheet if len(found) > 1 else "")
+        if len(own) > 1:
+            filled = np.bincount(np.concatenate([it.rows for it in own]), minlength=len(grid.rows))
+            notes.skipped(grid.rows[is_data & (filled < len(own))].tolist(), "blank cells")
         layouts.append((grid, layout))
         series += own
         ranks += [it.rows + (position << 40) for it in own]
