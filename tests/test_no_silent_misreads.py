@@ -203,3 +203,14 @@ def test_other_ways_to_give_the_tenor(read, text, keywords):
 
 def test_a_blank_among_tenors_across_gets_a_note(read):
     assert "skipped blank cells: row 3" in read("name,1Y,5Y\nA,50,90\nB,,95\n").notes
+
+
+def test_look_alikes_keep_their_plain_meaning(read):
+    text = "date;1Y;Timestamp;5Y\n2020-02-13;N/A;2020-02-14 08:00;120\n"
+    assert [*read(text)] == [("", TODAY)]
+    assert [*read("name,5Y\nTotal,50\nMedian,300\nAverage,175\n")] == [
+        ("Total", None),
+        ("Median", None),
+    ]
+    assert read("name,Spread5y\nA,120\n", kind=None)["A"].kind == "par_spread"
+    assert read("name,Spread 5Y\nA,120\n", kind=None)["A"].kind == "spread"

@@ -188,8 +188,11 @@ def _own_dates(unread: list[Header], date: Field, values: list[Field]) -> list[F
     starts, found = {it.column for it in values if it.fixed}, []
     for header in unread:
         is_beside = header.column + 1 in starts and header.column > min(starts)
-        is_titled = not header.parts or "date" in roles.roles_in(header.parts)
-        if is_beside and header.holds(is_date) and (is_titled or parse_series(header.text)):
+        # Its own title is blank, the first one's again, or a series' code.
+        is_titled = (
+            not header.parts or date.header.endswith(header.parts[-1]) or parse_series(header.text)
+        )
+        if is_beside and is_titled and header.holds(is_date):
             found.append(roles.field_of("date", header))
         elif header.text and roles.letters(header.text) == roles.letters(date.header):
             raise roles.twice(

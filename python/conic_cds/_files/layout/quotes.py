@@ -108,7 +108,7 @@ def _with_names(found: Found, hints: Hints) -> Found:
 
 def _field(header: Header, heading: Heading, is_markit: bool) -> Field:
     fixed = {"name": heading.name, "tenor": heading.tenor or "", **dict(heading.qualifiers)}
-    is_markit |= bool(re.fullmatch(r"spread\d+[ym]", roles.letters(header.text)))
+    is_markit |= bool(re.fullmatch(r"spread\d+[ym]", header.text.lower()))
     shown = tuple(it for it in fixed.items() if it[1])
     return Field(
         heading.side,

@@ -20,8 +20,8 @@ _TOTAL = re.compile(
     r"((sub|grand)?totals?|sum|(weighted|sector)?(average|avg)|mean|median|count"
     r"|(min|max)(imum)?|st(an)?d(ard)?(ev|dev|deviation)?)"
 )
-_SUMMARY = re.compile(r"(grand|sub)total|average|mean|median|m(in|ax)imum")
-"""With no date or tenor to miss, a row's name alone decides. Total and Max are companies."""
+_SUMMARY = re.compile(r"(grand|sub)total|average|m(in|ax)imum")
+"""Names that mark a total even with a date and a tenor. Total, Max and Median are companies."""
 
 
 def _is_key(cell: Cell) -> bool:

@@ -12,7 +12,7 @@ from conic_cds._files.notes import Notes
 from conic_cds.errors import InputError
 
 _KINDS = {"CREDIT_SPREAD": "par_spread", "CONV_CREDIT_SPREAD": "spread", "PRICE": "upfront"}
-_LINE = re.compile(r"""\s*(\d[-\d/.]{7,9})[\s,;]+"?([A-Z_]+/[^\s,;"]+)"?[\s,;]*([^\s,;]*)(.*)""")
+_LINE = re.compile(r"""\s*(\d[-\d/.]{7,9})[\s,;]+"?([A-Z_]{2,}/[^\s,;"]+)"?[\s,;]*([^\s,;]*)(.*)""")
 _QUOTE = re.compile(
     rf"CDS/({'|'.join(_KINDS)})/([^/]+)/([^/]+)/([^/]+)(?:/([A-Z][^/]*))?/(\d[^/]*)(?:/([^/]+))?"
 )
