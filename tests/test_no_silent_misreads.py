@@ -214,3 +214,9 @@ def test_look_alikes_keep_their_plain_meaning(read):
     ]
     assert read("name,Spread5y\nA,120\n", kind=None)["A"].kind == "par_spread"
     assert read("name,Spread 5Y\nA,120\n", kind=None)["A"].kind == "spread"
+
+
+def test_blank_columns_and_stray_labels_take_no_role(read):
+    text = ",,A 5Y,B 5Y\n,2020-02-13,90,95\n,2020-02-14,91,96\nTotal,,181,191\n"
+    assert len(read(text)) == 4
+    assert [*read("name,Issuer Code,CLEARINGDATE,5Y\n,A,43874,90\n")] == [("A", TODAY)]

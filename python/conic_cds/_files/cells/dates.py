@@ -16,6 +16,7 @@ DateOrder = Literal["dmy", "mdy"]
 _MONTHS = "january february march april may june july august september october november december"
 _TIME_OF_DAY = re.compile(r"[t ,]+\d{1,2}:\d\d(:\d\d([.,]\d+)?)? ?([ap]m|z|utc|[-+]\d\d:?\d\d)?$")
 _NUMERIC = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)", re.ASCII)
+_SERIAL = re.compile(r"([2-9][0-9]{4})([.,][0-9]+)?")
 _EXCEL_EPOCH = datetime.date(1899, 12, 30)
 
 
@@ -65,7 +66,7 @@ def parse_date(cell: Cell, order: DateOrder | None = None) -> datetime.date:
     if isinstance(cell, datetime.date):
         return cell
     text = _date_text(cell)
-    if serial := re.fullmatch(r"([2-9][0-9]{4})([.,][0-9]+)?", text):
+    if serial := _SERIAL.fullmatch(text):
         return _EXCEL_EPOCH + datetime.timedelta(int(serial[1]))
     if parts := _year_month_day(text, order):
         year, month, day = map(int, parts)
@@ -78,10 +79,15 @@ def parse_date(cell: Cell, order: DateOrder | None = None) -> datetime.date:
     raise InputError(f"{cell!r:.40} is not a date; write it like 2020-02-13")
 
 
+def is_serial(cell: Cell) -> bool:
+    """Whether it could be Excel's count of days, from 1954 on."""
+    return _SERIAL.fullmatch(text_of(cell)) is not None
+
+
 def is_date(cell: Cell) -> bool:
     """Whether it is written like a date. A number that Excel would take for one is not."""
     try:
-        return not re.fullmatch(r"\d{5}([.,]\d+)?", text_of(cell)) and bool(parse_date(cell))
+        return not is_serial(cell) and bool(parse_date(cell))
     except InputError as error:
         return isinstance(error, AmbiguousError)
 

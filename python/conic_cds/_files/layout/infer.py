@@ -123,7 +123,9 @@ def _by_content(headers: list[Header], known: dict[str, Field], hints: Hints) ->
                 for it in parts
             ]
     found: dict[str, Field] = {}
-    for position, header in enumerate(headers):
+    # A column of one stray label, such as `Total`, has no role.
+    is_long = any(len(it.sample) > 2 for it in headers)
+    for position, header in enumerate(it for it in headers if len(it.sample) > is_long):
         is_first = position == 0 and all(header.column < it.column for it in known.values())
         if is_known(header.text) or (header.parts and not is_first):
             continue
@@ -169,11 +171,12 @@ def _find_roles(
     """The other roles: by a known spelling, else by a likeness, else by what the cells hold."""
     settled = {*chosen, "tenor", "maturity"} if {"tenor", "maturity"} & {*chosen} else {*chosen}
     known = chosen | roles.by_spelling(free, [it for it in schema.roles if it not in settled])
+    named = next((it for it in free if "name" in known and it.column == known["name"].column), None)
+    if named and not named.sample:
+        del known["name"]
     # Datastream writes `Name` above its dates.
-    for header in free if "name" in known and "date" not in known else ():
-        if header.column == known["name"].column and header.holds(is_date):
-            known["date"] = known.pop("name")._replace(role="date")
-            break
+    elif named and "date" not in known and named.holds(is_date):
+        known["date"] = known.pop("name")._replace(role="date")
     for role in ("date",) if hints.across == "names" else roles.LOOSE_ROLES:
         is_open = role in schema.roles and role not in known and role not in hints.supplied
         if is_open and (field := roles.by_likeness(_without(free, known.values()), role, hints)):

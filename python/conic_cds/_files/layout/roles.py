@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
-from conic_cds._files.cells.dates import is_date
+from conic_cds._files.cells.dates import is_date, is_serial
 from conic_cds._files.cells.numbers import UNIT_WORDS, is_missing, is_number
 from conic_cds._files.cells.tenors import COUNTS
 from conic_cds._files.column import Field
@@ -79,9 +79,9 @@ _LIKENESS = {
     "seniority": _Likeness((r"seniority|\btier\b",), r"capital|ratio", is_text),
     "clause": _Likeness((r"clause|restructuring",), r"date", is_text),
     "date": _Likeness(
-        (r"\bdate\b|\bas of\b|\bdt\b",),
+        (r"date\b|\bas of\b|\bdt\b",),
         r"matur|end|expir|effective|settle|start|accr|updat|pay|spot|\bimm\b|next|prev|issue|termin",
-        is_date,
+        lambda cell: is_date(cell) or is_serial(cell),
     ),
     "name": _Likeness(
         (
