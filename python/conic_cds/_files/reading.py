@@ -8,7 +8,7 @@ from conic_cds._files.cells.dates import DateOrder
 from conic_cds._files.cells.numbers import Mark
 from conic_cds._files.cells.tenors import parse_maturity
 from conic_cds._files.grid import Grid, as_cell
-from conic_cds._files.layout.infer import is_known
+from conic_cds._files.layout.header_rows import is_known
 from conic_cds._files.layout.model import Hints
 from conic_cds._files.notes import Notes
 from conic_cds._files.sources.detect import read_grids

@@ -9,7 +9,7 @@ import numpy as np
 
 from conic_cds._files.column import Column, Field
 from conic_cds._files.grid import Cell, Cells, Grid, Mask, text_of
-from conic_cds._files.layout.infer import INSTRUMENT_KEY
+from conic_cds._files.layout.assign import INSTRUMENT_KEY
 from conic_cds._files.layout.model import Hints, Layout, Schema
 from conic_cds._files.layout.roles import is_text
 from conic_cds._files.layout.rows import data_rows
