@@ -1,6 +1,7 @@
 import os
 from pathlib import Path
 
+import conic_cds as cc
 import pytest
 from click.testing import CliRunner
 from conic_cds._cli import main
@@ -56,3 +57,15 @@ def run(tmp_path, monkeypatch):
         return result
 
     return invoke
+
+
+@pytest.fixture
+def read_spreads(tmp_path):
+    """Read these bytes or this text as a file of quoted spreads in basis points."""
+
+    def reader(content, **keywords):
+        path = tmp_path / "quotes"
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return cc.read_quotes(path, **{"kind": "spread", "unit": "bp", **keywords})
+
+    return reader

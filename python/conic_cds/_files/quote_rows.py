@@ -15,7 +15,8 @@ from conic_cds._files.cells.tenors import read_maturities
 from conic_cds._files.column import Column
 from conic_cds._files.grid import Mask, group, same_name, text_of
 from conic_cds._files.keys import QUALIFIERS
-from conic_cds._files.layout.model import Hints
+from conic_cds._files.layout.likeness import look_alikes
+from conic_cds._files.layout.model import Header, Hints
 from conic_cds._files.layout.quotes import SIDES
 from conic_cds._files.layout.records import Records
 from conic_cds._files.notes import Notes, flag
@@ -153,13 +154,17 @@ def read_tenors(records: Records, reading: Reading, notes: Notes) -> tuple[Texts
 
 
 def _note_merged_names(records: Records, keys: list[Texts], notes: Notes) -> None:
-    """With no name column, text that varies within a curve may be names."""
-    curves = group([it.codes for it in keys])
-    for column in records.others:
+    """Text that varies within a curve may be names, unless a likelier column gives them."""
+    others, has_names = records.others, "name" in records.columns
+    if has_names:
+        others = [it for it in others if look_alikes([Header(0, (it.header,), ("text",))], "name")]
+    curves = group([it.codes for it in keys]) if others else keys[0].codes
+    for column in others:
         if group([curves, column.codes]).max() > curves.max():
             shown = " and ".join(repr(text_of(it)[:30]) for it in column.cells[:2])
             notes.doubt(
-                f"there is no name column, but column {column.header!r} varies within one curve "
+                f"{'' if has_names else 'there is no name column, but '}column {column.header!r} "
+                "varies within one curve "
                 f"({shown}); if these are names, set {Hints().column_option('name', column.header)}"
             )
 
@@ -226,8 +231,7 @@ def parse_quotes(strict: Records, given: Given, notes: Notes, file: str = "") ->
     seniority, currency, clause = (
         _qualifier(records, *it) for it in zip(QUALIFIERS, blanks, strict=True)
     )
-    if "name" not in columns:
-        _note_merged_names(records, [date, seniority, currency, clause], notes)
+    _note_merged_names(records, [name, date, seniority, currency, clause], notes)
 
     is_quoted = ~np.isnan(bid + ask)
     coupon, recovery = (_terms(records, it, getattr(given, it), mark, notes) for it in _STANDARD)

@@ -88,17 +88,19 @@ def _find_roles(
     """The other roles: by a known spelling, else by a likeness, else by what the cells hold."""
     settled = {*chosen, "tenor", "maturity"} if {"tenor", "maturity"} & {*chosen} else {*chosen}
     known = chosen | roles.by_spelling(free, [it for it in schema.roles if it not in settled])
-    named = next((it for it in free if "name" in known and it.column == known["name"].column), None)
-    if named and not named.sample:
-        del known["name"]
-    # Datastream writes `Name` above its dates.
-    elif named and "date" not in known and named.holds(is_date):
-        known["date"] = known.pop("name")._replace(role="date")
-    for role in ("date",) if hints.across == "names" else LOOSE_ROLES:
-        is_open = role in schema.roles and role not in known and role not in hints.supplied
-        if is_open and (field := by_likeness(_without(free, known.values()), role, hints)):
+    by_column = {it.column: it for it in free}
+    for role in (it for it in LOOSE_ROLES if it in known and it not in chosen):
+        header = by_column[known[role].column]
+        if not header.sample:
+            del known[role]
+        # Datastream writes `Name` above its dates.
+        elif role == "name" and "date" not in known and header.holds(is_date):
+            known["date"] = known.pop(role)._replace(role="date")
+    for role in (it for it in LOOSE_ROLES if it in schema.roles and it not in known):
+        is_across = role == "name" and hints.across == "names"
+        left = [] if is_across else _without(free, known.values())
+        if field := by_likeness(left, role, hints, notes):
             known[role] = field
-            notes.append(f"column {field.header!r} was read as the {role}")
     found = _by_content(_without(free, known.values()), known, hints)
     return known | {it.role: it for it in found if it.role in schema.roles}
 
@@ -108,10 +110,9 @@ def _own_dates(unread: list[Header], date: Field, values: list[Field]) -> list[F
     starts, found = {it.column for it in values if it.fixed}, []
     for header in unread:
         is_beside = header.column + 1 in starts and header.column > min(starts)
-        # Its own title is blank, the first one's again, or a series' code.
-        is_titled = (
-            not header.parts or date.header.endswith(header.parts[-1]) or parse_series(header.text)
-        )
+        # Its own title is blank, the first one's again as in `Date.1`, or a series' code.
+        title = re.sub(r"\W*\d+$", "", header.parts[-1]) if header.parts else ""
+        is_titled = date.header.rstrip(" .0123456789").endswith(title) or parse_series(header.text)
         if is_beside and is_titled and header.holds(is_date):
             found.append(roles.field_of("date", header))
         elif header.text and roles.letters(header.text) == roles.letters(date.header):
@@ -119,6 +120,17 @@ def _own_dates(unread: list[Header], date: Field, values: list[Field]) -> list[F
                 date.header, header.text, f"remove one, or see {flag('range', 'cell_range')}"
             )
     return found
+
+
+def _check_shared(known: dict[str, Field], values: list[Field]) -> None:
+    """A column of recoveries or coupons holds for every series, so it must not be one name's."""
+    names = {roles.words(name) for it in values for role, name in it.fixed if role == "name"}
+    for field in (known[it] for it in ("recovery", "coupon") if it in known and len(names) > 1):
+        if any(f" {name} " in f" {roles.words(field.header)} " for name in names):
+            raise InputError(
+                f"column {field.header!r} would set the {field.role} of every name; give each name "
+                f"its own rows, or read one at a time with {flag('range', 'cell_range')}"
+            )
 
 
 def assign_roles(grid: Grid, rows: range, schema: Schema, hints: Hints) -> Layout:
@@ -130,6 +142,7 @@ def assign_roles(grid: Grid, rows: range, schema: Schema, hints: Hints) -> Layou
     free = [it for it in headers if not any(roles.is_called(it, name) for name in wanted)]
     known = _find_roles(free, chosen, schema, hints, notes)
     values = schema.find_values(_without(headers, known.values()), known, hints)
+    _check_shared(known, values)
     fields = [*known.values(), *values]
     unread = [it for it in _without(headers, fields) if it.sample]
     fields += _own_dates(unread, known["date"], values) if "date" in known else []

@@ -1,5 +1,6 @@
 """Applies a layout: a record for each row and series of a grid, and a column for each role."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -17,6 +18,7 @@ from conic_cds._files.layout.sheets import tables
 from conic_cds._files.notes import Notes, listed
 from conic_cds._types import Integers
 
+_FIRM_ID = re.compile(r"perm[cn]o|gvkey|(firm|entity|issuer|company).?id", re.IGNORECASE)
 _MAX_OTHERS = 20
 """Unread columns of text that are kept, to be searched for names."""
 
@@ -26,7 +28,7 @@ class Records:
     rows: Integers
     columns: dict[str, Column]
     others: list[Column]
-    """Columns of text that have no role."""
+    """Columns with no role that hold text, or numbers that stand for firms."""
     layouts: list[tuple[Grid, Layout]]
     delimiter: str
 
@@ -61,7 +63,9 @@ def _series(grid: Grid, is_data: Mask, layout: Layout, schema: Schema, sheet: st
         if field.role in schema.values:
             grouped[field.fixed].append(field)
     shared = {it.role: it for it in reversed(fields) if it.role not in schema.values}
-    others = [it for it in layout.unread if it.holds(is_text)][:_MAX_OTHERS]
+    others = [it for it in layout.unread if it.holds(is_text) or _FIRM_ID.search(it.text)][
+        :_MAX_OTHERS
+    ]
     shared |= {f"?{it.text}": Field("", it.text, it.column, sheet=sheet) for it in others}
     dates, series = [it for it in fields if it.role == "date"], []
     for fixed, own in grouped.items():
@@ -144,7 +148,7 @@ def read_records(grids: Iterable[Grid], schema: Schema, hints: Hints, notes: Not
         series += own
         ranks += [it.rows + (position << 40) for it in own]
         for text in layout.notes:
-            notes.say(text)
+            notes.doubt(text)
     order = np.argsort(np.concatenate(ranks), kind="stable") if len(series) > 1 else slice(None)
     numbers = np.concatenate([it.grid.rows[it.rows] for it in series])[order]
     roles = dict.fromkeys(role for it in series for role in (*it.fields, *it.fixed))

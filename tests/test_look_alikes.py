@@ -1,0 +1,59 @@
+"""Headers, titles and rows that look like something that they are not, or hide what they are."""
+
+import datetime as dt
+
+import conic_cds as cc
+import pytest
+
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+
+TODAY = dt.date(2024, 5, 14)
+
+
+def names(table):
+    return [name for name, _ in table]
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "coupon_pv",
+        "running_total",
+        "recovery_value",
+        "Liquidity Tier",
+        "Bond Currency",
+        "Broker Name",
+    ],
+)
+def test_an_unrelated_column_takes_no_role(read_spreads, header):
+    cells = ("GFI", "ICAP") if " " in header else (1, 2)
+    table = read_spreads(f"tenor,mid,{header}\n3Y,100,{cells[0]}\n5Y,120,{cells[1]}\n")
+    assert table == read_spreads("tenor,mid\n3Y,100\n5Y,120\n")
+
+
+def test_a_look_alike_beats_a_blank_column_and_the_default_but_not_an_option(read_spreads):
+    text = "tenor,mid,recovery,rec_assumed,Conventional Coupon\n5Y,300,,25,500\n"
+    assert read_spreads(text)[""] == cc.Quotes(
+        "5Y", 0.03, 0.03, kind="spread", coupon=0.05, recovery=0.25
+    )
+    with pytest.warns(UserWarning, match="recovery given was used, and not column 'rec_assumed'"):
+        assert read_spreads(text, recovery=0.3)[""].recovery == 0.3
+
+
+def test_terms_and_dates_beside_names_across(read_spreads):
+    text = "date,A,date.1,B,cds_recovery\n2024-05-14,100,2024-05-10,200,25\n"
+    table = read_spreads(text, across="names", tenor="5Y")
+    assert {key: it.recovery for key, it in table.items()} == {
+        ("A", TODAY): 0.25,
+        ("B", dt.date(2024, 5, 10)): 0.25,
+    }
+    with pytest.raises(cc.InputError, match="'A Recovery' would set the recovery of every name"):
+        read_spreads("date,A 5Y,A Recovery,B 5Y\n2024-05-14,100,20,200\n")
+
+
+@pytest.mark.parametrize(
+    "rows", [("Country,Credit", "Italy,BBB", "Spain,BBB"), ("permno", "1001", "1002")]
+)
+def test_names_that_merge_behind_another_column_warn(read_spreads, rows):
+    with pytest.warns(UserWarning, match="varies within one curve"):
+        read_spreads("{},tenor,mid\n{},3Y,200\n{},5Y,210\n".format(*rows))
