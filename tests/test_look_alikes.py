@@ -3,6 +3,7 @@
 import datetime as dt
 
 import conic_cds as cc
+import openpyxl
 import pytest
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -57,3 +58,32 @@ def test_terms_and_dates_beside_names_across(read_spreads):
 def test_names_that_merge_behind_another_column_warn(read_spreads, rows):
     with pytest.warns(UserWarning, match="varies within one curve"):
         read_spreads("{},tenor,mid\n{},3Y,200\n{},5Y,210\n".format(*rows))
+
+
+def test_a_row_above_a_whole_header_is_read_or_warned_of(read_spreads):
+    assert names(read_spreads(",A,B\ndate,5Y,10Y\n2024-05-14,100,300\n")) == ["A", "B"]
+    assert read_spreads(",%,%\nname,3Y,5Y\nA,20,22\n", unit=None)["A"].bid.tolist() == [0.2, 0.22]
+    with pytest.raises(cc.InputError, match="the header says upfront"):
+        read_spreads(",Upfront,Upfront\ntenor,Bid,Ask\n5Y,20,22\n")
+    with pytest.warns(UserWarning, match="row 1 has 'Senior' above the header"):
+        read_spreads(",Senior,Sub\nname,3Y,5Y\nA,100,300\n")
+
+
+def test_a_title_beats_the_default(read_spreads):
+    text = "Recovery,25%\nCoupon: 500\n\nname,5Y (bp)\nA,300\n"
+    assert read_spreads(text)["A"] == cc.Quotes(
+        "5Y", 0.03, 0.03, kind="spread", coupon=0.05, recovery=0.25
+    )
+    assert read_spreads(text, recovery=0.3)["A"].recovery == 0.3
+
+
+def test_sheets_are_stacked_only_if_their_names_differ_in_a_tenor_alone(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.title = "ACME 1Y"
+    for sheet in (book.active, book.create_sheet("BETA 5Y")):
+        sheet.append(["date", "spread (bp)"])
+        sheet.append([TODAY, 100])
+    book.save(path := tmp_path / "quotes.xlsx")
+    with pytest.raises(cc.InputError, match="all hold a table"):
+        cc.read_quotes(path)
+    assert cc.read_quotes(path, sheet="ACME 1Y", tenor="3Y")[""].tenors == ["3Y"]

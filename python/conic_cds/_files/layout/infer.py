@@ -6,6 +6,7 @@ from conic_cds._files.grid import Grid
 from conic_cds._files.layout.assign import assign_roles
 from conic_cds._files.layout.header_rows import header_candidates
 from conic_cds._files.layout.model import Hints, Layout, Schema
+from conic_cds._files.layout.titles import with_row_above, with_terms_above
 from conic_cds.errors import InputError
 
 
@@ -18,7 +19,10 @@ def infer(grid: Grid, schema: Schema, hints: Hints) -> Layout:
     errors = []
     for rows, is_plain in header_candidates(grid, schema, hints):
         try:
-            return replace(assign_roles(grid, rows, schema, hints), is_plain=is_plain)
+            layout = assign_roles(grid, rows, schema, hints)
         except InputError as error:
             errors.append(NoTableError(str(error)) if not is_plain else error)
+        else:
+            layout = with_row_above(grid, layout, schema, hints)
+            return replace(with_terms_above(grid, layout, schema, hints), is_plain=is_plain)
     raise errors[0]

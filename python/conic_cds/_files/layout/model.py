@@ -1,7 +1,7 @@
 """A layout, and what a user can say about one."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from conic_cds._files.column import Field
@@ -47,6 +47,20 @@ class Layout:
     """What was inferred that a user might not expect."""
     is_plain: bool = False
     """Whether one row of the usual headers marked it, so that it is surely a table."""
+
+    def has(self, *roles: str) -> bool:
+        """Whether a column, or a header, gives any of them."""
+        return any(
+            it.role in roles or any(role in roles for role, _ in it.fixed) for it in self.fields
+        )
+
+    def fixing(self, role: str, value: str, schema: "Schema") -> "Layout":
+        """With one value of a role for all the numbers."""
+        fields = [
+            it._replace(fixed=(*it.fixed, (role, value))) if it.role in schema.values else it
+            for it in self.fields
+        ]
+        return replace(self, fields=fields)
 
 
 @dataclass(frozen=True)

@@ -101,7 +101,7 @@ def _column(role: str, series: list[_Series], order: Integers | slice, numbers: 
         field = own.get(role) or next(reversed(own.values()))
         cells = grid.columns.get(field.column) if role in own and role not in fixed else None
         if cells is None:
-            cells, field = Cells(rows[:0], rows[:0], []), field._replace(role=role)
+            cells, field = Cells(rows[:0], rows[:0], []), field._replace(role=role, unit=None)
         if (start := starts.setdefault((id(grid), field, fixed.get(role)), len(values))) == len(
             values
         ):

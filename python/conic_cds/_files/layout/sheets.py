@@ -2,13 +2,22 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from typing import NamedTuple
 
 from conic_cds._files.cells.tenors import TENOR, parse_tenor
 from conic_cds._files.grid import Grid
 from conic_cds._files.layout.infer import NoTableError, infer
 from conic_cds._files.layout.model import Hints, Layout, Schema
+from conic_cds._files.layout.roles import letters
 from conic_cds._files.notes import Notes, flag
 from conic_cds.errors import InputError
+
+
+class _Table(NamedTuple):
+    grid: Grid
+    layout: Layout
+    family: str | None
+    """If the sheet's name gave the tenor: the rest of that name, which its fellows must share."""
 
 
 def _sheet_tenor(name: str) -> str | None:
@@ -17,57 +26,43 @@ def _sheet_tenor(name: str) -> str | None:
     return parse_tenor(found[0][0]) if is_alone else None
 
 
+def _table(grid: Grid, schema: Schema, hints: Hints) -> _Table:
+    if hints.cell_range is not None:
+        try:
+            grid = grid.crop(hints.cell_range)
+        except InputError as error:
+            raise NoTableError(str(error)) from None
+    tenor = hints.tenor or _sheet_tenor(grid.sheet)
+    layout = infer(grid, schema, replace(hints, tenor=tenor))
+    if not tenor or layout.has("tenor", "maturity"):
+        return _Table(grid, layout, None)
+    family = None if hints.tenor else letters(TENOR.sub("", grid.sheet.lower()))
+    return _Table(grid, layout.fixing("tenor", tenor, schema), family)
+
+
 def tables(
     grids: Iterable[Grid], schema: Schema, hints: Hints, notes: Notes
 ) -> list[tuple[Grid, Layout]]:
-    """The one sheet that holds a table, or all of them if each is named after its tenor."""
-    found, errors, count = [], [], 0
-    for count, grid in enumerate(grids, 1):  # noqa: B007 - the count is used below
-        tenor = _sheet_tenor(grid.sheet)
+    """The one sheet that holds a table, or all of them if their names differ only in a tenor."""
+    found, refusals = [], dict[str, str]()
+    for grid in grids:
         try:
-            grid = grid if hints.cell_range is None else _cropped(grid, hints.cell_range)
-            layout = infer(grid, schema, replace(hints, tenor=tenor or hints.tenor))
+            found.append(_table(grid, schema, hints))
         except NoTableError as error:
-            errors.append(
-                (
-                    tenor,
-                    InputError(f"sheet {grid.sheet!r}: {error}")
-                    if grid.sheet
-                    else InputError(str(error)),
-                )
-            )
-            continue
-        has_own = any(
-            it.role in ("tenor", "maturity") or "tenor" in dict(it.fixed) for it in layout.fields
-        )
-        if not has_own and (fixed := tenor or hints.tenor):
-            fields = [
-                it._replace(fixed=(*it.fixed, ("tenor", fixed))) if it.role in schema.values else it
-                for it in layout.fields
-            ]
-            layout = replace(layout, fields=fields)
-        found.append((grid, layout, None if has_own else tenor))
-    found = [it for it in found if it[1].is_plain] or found
-    is_by_tenor = bool(found) and all(tenor for *_, tenor in found)
-    if failed := [error for tenor, error in errors if not found or (tenor and is_by_tenor)]:
-        raise max(failed, key=lambda it: len(str(it)))
-    names = [grid.sheet for grid, *_ in found]
+            refusals[grid.sheet] = f"sheet {grid.sheet!r}: {error}" if grid.sheet else str(error)
+    has_others, option = len(found) + len(refusals) > 1, flag(f"{hints.prefix}sheet", "sheet")
+    found = [it for it in found if it.layout.is_plain] or found
+    families, names = {it.family for it in found}, [it.grid.sheet for it in found]
+    is_by_tenor = len(families) == 1 and None not in families
+    # The longest refusal lists the most headers, and so is likeliest to be about the table.
+    if failed := [
+        it for sheet, it in refusals.items() if not found or (is_by_tenor and _sheet_tenor(sheet))
+    ]:
+        raise InputError(max(failed, key=len))
     if not found:
-        raise InputError(
-            f"all its sheets are hidden; choose one with {flag(hints.prefix + 'sheet', 'sheet')}"
-        )
+        raise InputError(f"all its sheets are hidden; choose one with {option}")
     if len(found) > 1 and not is_by_tenor:
-        raise InputError(
-            f"sheets {names} all hold a table; "
-            f"choose one with {flag(hints.prefix + 'sheet', 'sheet')}"
-        )
-    if count > 1:
+        raise InputError(f"sheets {names} all hold a table; choose one with {option}")
+    if has_others:
         notes.say(f"read the sheet{'s' * (len(names) > 1)} {', '.join(map(repr, names))}")
-    return [(grid, layout) for grid, layout, _ in found]
-
-
-def _cropped(grid: Grid, cell_range: str) -> Grid:
-    try:
-        return grid.crop(cell_range)
-    except InputError as error:
-        raise NoTableError(str(error)) from None
+    return [(it.grid, it.layout) for it in found]
