@@ -4,6 +4,7 @@ import datetime as dt
 
 import conic_cds as cc
 import openpyxl
+import pandas as pd
 import pytest
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -87,3 +88,30 @@ def test_sheets_are_stacked_only_if_their_names_differ_in_a_tenor_alone(tmp_path
     with pytest.raises(cc.InputError, match="all hold a table"):
         cc.read_quotes(path)
     assert cc.read_quotes(path, sheet="ACME 1Y", tenor="3Y")[""].tenors == ["3Y"]
+
+
+def test_companies_that_look_like_words(read_spreads):
+    companies = ["BP", "Volvo", "Exchange Bank", "IN"]
+    header = ",".join(f"{it} 5Y" for it in companies)
+    assert names(read_spreads(f"date,{header},Volume 5Y\n2024-05-14,50,60,70,80,9\n")) == companies
+    table = read_spreads("date,BP,3M\n2024-05-14,50,60\n", across="names", tenor="5Y")
+    assert names(table) == ["BP", "3M"]
+
+
+@pytest.mark.parametrize(("total", "expected"), [(300, ["A", "B"]), (45, ["A", "B", "Total"])])
+def test_total_is_a_company_unless_it_adds_up(read_spreads, total, expected):
+    assert names(read_spreads(f"name,5Y\nA,100\nB,200\nTotal,{total}\nMean,150\n")) == expected
+
+
+def test_an_error_is_no_currency(read_spreads):
+    table = read_spreads("name,tenor,mid,ccy\nA,5Y,100,#REF!\nB,5Y,120,USD\n")
+    with pytest.raises(cc.InputError, match="row 2, column 'ccy'"):
+        table["A"]
+
+
+@pytest.mark.parametrize("keywords", [{"recovery": "40%"}, {"currency": 5}, {"columns": ["mid"]}])
+def test_keywords_of_the_wrong_type(keywords):
+    with pytest.raises(cc.InputError, match=next(iter(keywords))):
+        cc.calibrate_table(
+            pd.DataFrame({"name": ["A"], "5Y": [-0.01]}), 0.02, date=TODAY, **keywords
+        )

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import NamedTuple, SupportsFloat
 
 import numpy as np
 
@@ -24,6 +24,7 @@ from conic_cds._files.quote_values import KINDS, parse_kind, read_values
 from conic_cds._files.reading import Reading
 from conic_cds._files.texts import Texts
 from conic_cds._types import DateLike, Floats, Integers, Kind, Unit
+from conic_cds.errors import InputError
 
 _STANDARD = {"coupon": 0.01, "recovery": 0.4}
 _SUBORDINATED = re.compile(r"(SENIOR |JR ?)?SUB|JUNIOR|LT2|PREF")
@@ -45,6 +46,10 @@ class Given(Reading):
 
     def quote_hints(self) -> Hints:
         units.check_unit(self.unit)
+        if not isinstance(self.recovery, SupportsFloat | None):
+            raise InputError(f"recovery is {self.recovery!r:.40}; give a fraction, like 0.4")
+        if not isinstance(self.currency, str | None):
+            raise InputError(f"currency is {self.currency!r:.40}; give a code, like USD")
         if self.coupon is not None:
             check_coupon(self.coupon)
         supplied = (
@@ -100,20 +105,25 @@ def stack(parts: Sequence[QuoteRows]) -> QuoteRows:
     return QuoteRows._make(stacked)
 
 
+def _fail_errors(column: Column) -> None:
+    for code, cell in enumerate(column.cells if "#" in column.text else ()):
+        if is_error(cell):
+            column.fail(code, f"{cell!r:.40} is an error; mend it")
+
+
 def _names(column: Column, given: str, notes: Notes) -> Texts:
     names = column.parse(lambda cell: text_of(cell) or given)
     if "" in names and any(names):
         raise column.error(column.first(names.index("")), "the name is blank; give it in every row")
     if given and {*names} != {given}:
         notes.doubt(f"the file's own names override the one given, {given!r}")
-    if "#" in column.text:
-        for code in (code for code, it in enumerate(names) if is_error(it)):
-            column.fail(code, f"{names[code]!r:.40} is an error, and no name; mend it")
+    _fail_errors(column)
     return Texts.merged(column.codes, names)
 
 
 def _qualifier(records: Records, role: str, blank: str) -> Texts:
     for column in records.pick(role):
+        _fail_errors(column)
         return Texts.merged(
             column.codes, column.parse(lambda it: same_name(text_of(it)).upper() or blank)
         )
@@ -179,9 +189,10 @@ def _throughout(recovery: Floats, keys: list[Texts]) -> Floats:
     return np.where(is_blank, of_curve[curves], recovery)
 
 
-def _note_subordinated(seniority: Texts, has_default: Mask, notes: Notes) -> None:
+def _note_subordinated(name: Texts, seniority: Texts, has_default: Mask, notes: Notes) -> None:
     is_junior = np.array([_SUBORDINATED.match(it) is not None for it in seniority.values])
-    if (is_junior[seniority.codes] & has_default).any():
+    is_called_so = np.array([" SUB " in f"{it} " for it in name.values])
+    if ((is_junior[seniority.codes] | is_called_so[name.codes]) & has_default).any():
         notes.doubt(
             "subordinated curves with no recovery got 40%, but the market assumes 20%; "
             f"add a column, or set {flag('recovery')}"
@@ -237,7 +248,7 @@ def parse_quotes(strict: Records, given: Given, notes: Notes, file: str = "") ->
     coupon, recovery = (_terms(records, it, getattr(given, it), mark, notes) for it in _STANDARD)
     if "recovery" in columns:
         recovery = _throughout(recovery, [name, date, seniority, currency, clause])
-    _note_subordinated(seniority, np.isnan(recovery) & is_quoted, notes)
+    _note_subordinated(name, seniority, np.isnan(recovery) & is_quoted, notes)
     for column in records.pick("recovery"):
         for index in np.flatnonzero((recovery < 0) | (recovery >= 1)).tolist():
             outliers[index] = (

@@ -72,6 +72,9 @@ def parse_heading(header: str, is_loose: bool = False) -> Heading | None:
 
     `is_loose` adds the words of market data terminals, and takes a unit alone.
     """
+    if header.startswith(("BP ", "IN ")):
+        # A company and a country: a unit never comes first.
+        return None
     match = _TENOR.search(text := header.lower())
     tenor = parse_tenor(match[0]) if match else None
     text = letters(text.replace(match[0], "", 1) if match and tenor else text)

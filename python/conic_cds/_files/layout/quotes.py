@@ -61,11 +61,17 @@ def _chosen(headers: list[Header], hints: Hints) -> Found:
     return found
 
 
+def _as_name(header: Header) -> Heading:
+    """With names across, `BP` and `3M` are companies."""
+    heading = merge(header.parts)
+    return heading if heading.name else merge(header.parts[1:])._replace(name=header.parts[0])
+
+
 def _inferred(headers: list[Header], known: dict[str, Field], hints: Hints) -> Found:
     """The usual headers, else those of terminals, else names with tenors, else bare years."""
     is_long = bool({"tenor", "maturity"} & {*known})
     if hints.across == "names":
-        return [(it, merge(it.parts)) for it in headers if it.parts and has_numbers(it)]
+        return [(it, _as_name(it)) for it in headers if it.parts and has_numbers(it)]
     plain = [(it, own) for it in headers if (own := parse_heading(it.text))]
     merged = [(it, merge(it.parts)) for it in headers if has_numbers(it)]
     # A word that is not understood is a name only where no column gives the names.
@@ -79,7 +85,8 @@ def _inferred(headers: list[Header], known: dict[str, Field], hints: Hints) -> F
 
 def _is_series(header: Header, heading: Heading) -> bool:
     is_derived = re.search(
-        r"change|chg|diff|return|size|vol|rating|yield|depth", heading.name.lower()
+        r"\b(change|chg|diff|return|size|vol(ume|atility)?|rating|yield|depth)s?\b",
+        roles.words(heading.name),
     )
     return not is_derived and bool(heading.tenor or len(header.parts) > 1 or heading.side != "both")
 
@@ -108,7 +115,7 @@ def _with_names(found: Found, hints: Hints) -> Found:
 
 def _field(header: Header, heading: Heading, is_markit: bool) -> Field:
     fixed = {"name": heading.name, "tenor": heading.tenor or "", **dict(heading.qualifiers)}
-    is_markit |= bool(re.fullmatch(r"spread\d+[ym]", header.text.lower()))
+    is_markit |= bool(re.fullmatch(r"spread\d+[ym](\W.*)?", header.text.lower()))
     shown = tuple(it for it in fixed.items() if it[1])
     return Field(
         heading.side,

@@ -1,5 +1,6 @@
 """Which rows under a header are data, and which are headings, units, totals or source lines."""
 
+import contextlib
 import re
 from collections.abc import Callable
 from dataclasses import replace
@@ -7,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from conic_cds._files.cells.dates import is_date
-from conic_cds._files.cells.numbers import UNIT_WORDS, is_missing, is_number
+from conic_cds._files.cells.numbers import UNIT_WORDS, is_missing, is_number, parse_number
 from conic_cds._files.cells.tenors import parse_tenor
 from conic_cds._files.grid import Cell, Grid, Mask, text_of
 from conic_cds._files.layout.headings import parse_heading
@@ -22,6 +23,8 @@ _TOTAL = re.compile(
 )
 _SUMMARY = re.compile(r"(grand|sub)total|average|m(in|ax)imum")
 """Names that mark a total even with a date and a tenor. Total, Max and Median are companies."""
+_MAX_TOTALS = 10
+"""More rows of such a name are a company's history."""
 
 
 def _is_key(cell: Cell) -> bool:
@@ -34,6 +37,14 @@ def _is_total(cell: Cell) -> bool:
     return _TOTAL.fullmatch(letters(text_of(cell))) is not None
 
 
+def _number(cell: Cell) -> float:
+    """NaN for anything else, and for a number so large that a sum could overflow."""
+    with contextlib.suppress(InputError):
+        if abs(number := parse_number(cell)[0]) < 1e100:
+            return number
+    return np.nan
+
+
 def _any(
     grid: Grid, columns: list[int], test: Callable[[Cell], object], among: Mask | None = None
 ) -> Mask:
@@ -42,6 +53,22 @@ def _any(
         if column in grid.columns:
             passes[grid.columns[column].where(test, among)] = True
     return passes
+
+
+def _summing_rows(grid: Grid, names: list[int], values: list[int], is_below: Mask) -> Mask:
+    """Rows called Total or Mean whose first number is such a figure of the other rows'."""
+    is_named, sums = _any(grid, names, _is_total), np.zeros(len(grid.rows), bool)
+    cells = next((grid.columns[it] for it in values if it in grid.columns), None)
+    if cells is None or not 0 < is_named.sum() <= _MAX_TOTALS:
+        return sums
+    numbers = np.full(len(grid.rows), np.nan)
+    numbers[cells.at] = np.array([*map(_number, cells.values)])[cells.codes]
+    others = numbers[is_below & ~is_named & ~np.isnan(numbers)]
+    if len(others) > 1:
+        figures = [others.sum(), others.mean(), np.median(others), others.min(), others.max()]
+        # A total is often rounded, but a company's quote is seldom this close.
+        sums[is_named] = np.isclose(numbers[is_named, None], figures, rtol=1e-3, atol=0).any(axis=1)
+    return sums
 
 
 def _check_widths(grid: Grid, layout: Layout, is_data: Mask) -> None:
@@ -103,7 +130,7 @@ def data_rows(grid: Grid, layout: Layout, schema: Schema, notes: Notes) -> tuple
     is_keyless = is_below & ~(_any(grid, keys, _is_key) if keys else _any(grid, values, is_missing))
     if keys:
         is_total |= _any(grid, keys, _is_total) | _any(grid, [*grid.columns], _is_total, is_keyless)
-    is_total &= is_below
+    is_total = is_below & (is_total | _summing_rows(grid, columns("name"), values, is_below))
     is_lone = is_below & (filled == 1)
     has_number = _any(grid, values, is_number, is_keyless | is_lone)
     has_words = _any(grid, values, lambda it: not is_missing(it), is_keyless & ~has_number)
@@ -121,7 +148,6 @@ def data_rows(grid: Grid, layout: Layout, schema: Schema, notes: Notes) -> tuple
     if not is_data.any():
         raise InputError("it has a header but no rows with a number")
     _check_widths(grid, layout, is_data)
-    has_names = any(it.role == "name" or "name" in dict(it.fixed) for it in layout.fields)
-    if "bid" in schema.values and not has_names:
+    if "name" in schema.roles and not layout.has("name"):
         _refuse_sections(grid, is_remark & is_lone, is_data)
     return is_data, layout

@@ -25,9 +25,9 @@ def _with_index(table: Any) -> Any:
 
 
 def _wrap(table: Any) -> nw.DataFrame[Any]:
-    if nw.dependencies.is_pandas_dataframe(table):
-        table = _with_index(table)
     try:
+        if nw.dependencies.is_pandas_dataframe(table):
+            table = _with_index(table)
         frame: nw.DataFrame[Any] = nw.from_native(table, eager_only=True)
     except (TypeError, ValueError) as error:
         raise InputError(
