@@ -1,6 +1,7 @@
 """Headers, titles and rows that look like something that they are not, or hide what they are."""
 
 import datetime as dt
+from pathlib import Path
 
 import conic_cds as cc
 import openpyxl
@@ -115,3 +116,20 @@ def test_keywords_of_the_wrong_type(keywords):
         cc.calibrate_table(
             pd.DataFrame({"name": ["A"], "5Y": [-0.01]}), 0.02, date=TODAY, **keywords
         )
+
+
+@pytest.mark.parametrize(
+    ("rows", "cause"),
+    [
+        ("Traded Entity|5Y,1mm,BETA", "no fit for BETA"),
+        ("Reference|5Y,1mm,BETA CDS 2029", "--column name=Reference"),
+        ("Desk|ACME|5Y,1mm,Flow|BETA|5Y,1mm,Flow", "heading 'BETA'"),
+        ("Buy/Sell Protection|5Y,1mm,Sell|5Y,1mm,", "row 3, column 'Buy/Sell Protection'"),
+        ("Position|5Y,1mm,Short", "side 'Short' is unknown"),
+    ],
+)
+def test_trades_whose_name_or_side_is_in_doubt(run, rows, cause):
+    Path("q.csv").write_text("date,name,5Y\n2024-05-14,ACME,100bp\n")
+    run("calibrate q.csv --kind spread --rate 1% --save fit.json")
+    Path("t.csv").write_text("tenor,notional," + rows.replace("|", "\n"))
+    assert cause in run("risk t.csv --fit fit.json --coupon 100bp", code=2).stderr

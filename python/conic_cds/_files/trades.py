@@ -28,13 +28,10 @@ _SIDES: dict[str, Side] = {
     **dict.fromkeys(["sell", "s", "seller", "sold"], "sell"),
 }
 _MULTIPLES = {"k": 1e3, "m": 1e6, "mm": 1e6, "mn": 1e6, "bn": 1e9}
-_HEADER_MULTIPLES = _MULTIPLES | {
-    "000": 1e3,
-    "000s": 1e3,
-    "thousands": 1e3,
-    "mio": 1e6,
-    "million": 1e6,
-    "millions": 1e6,
+_HEADER_MULTIPLES = {
+    **_MULTIPLES,
+    **dict.fromkeys(["000", "000s", "thousands"], 1e3),
+    **dict.fromkeys(["mio", "mln", "mil", "million", "millions"], 1e6),
 }
 
 _NO_NAMES = re.compile(
@@ -78,9 +75,16 @@ def _parse_side(cell: Cell) -> Side:
     raise InputError(f"side {cell!r:.40} is unknown; write buy or sell, of protection")
 
 
+def _holds_sides(column: Column) -> bool:
+    """Single letters may be ratings, so all must be sides. One whole word is enough."""
+    said = {*map(_side_word, column.cells)}
+    return said <= {*_SIDES} or bool(said & {"buy", "sell", "bought", "sold", "long", "short"})
+
+
 def _notionals(column: Column, mark: Mark | None, notes: Notes) -> list[float]:
     """A header such as `Notional (mm)` scales the bare numbers under it."""
-    said = [_HEADER_MULTIPLES[it] for it in words(column.header).split() if it in _HEADER_MULTIPLES]
+    tokens = [re.sub("^(usd|eur|gbp|jpy|chf)", "", it) for it in words(column.header).split()]
+    said = [_HEADER_MULTIPLES[it] for it in tokens if it in _HEADER_MULTIPLES]
     if said:
         notes.say(f"numbers in column {column.header!r} were multiplied by {said[0]:,.0f}")
     return column.by_row(column.parse(lambda cell: parse_notional(cell, mark, *said[:1])))
@@ -88,7 +92,7 @@ def _notionals(column: Column, mark: Mark | None, notes: Notes) -> list[float]:
 
 def _sides(records: Records, notionals: list[float], notes: Notes) -> list[Side]:
     """From the side column, else from any column of sides, else from the notional's sign."""
-    alike = [it for it in records.others if all(_side_word(cell) in _SIDES for cell in it.cells)]
+    alike = [it for it in records.others if _holds_sides(it)]
     if not (found := records.pick("side") + alike):
         notes.say(
             "there is no side column, "
@@ -162,10 +166,8 @@ class TradeFile(NamedTuple):
 
 def _may_be_names(column: Column) -> bool:
     """Not if it holds sides or serial numbers, or its header says that it is something else."""
-    is_other = [
-        _side_word(it) in _SIDES or text_of(it)[-1].isdigit() for it in column.cells if text_of(it)
-    ]
-    return not (all(is_other) or _NO_NAMES.search(words(column.header)))
+    is_serial = all(re.fullmatch(r"(\S*\d)?", text_of(it)) for it in column.cells)
+    return not (is_serial or _holds_sides(column) or _NO_NAMES.search(words(column.header)))
 
 
 def read_trades(path: PathLike, reading: Reading, coupon: float | None, notes: Notes) -> TradeFile:
