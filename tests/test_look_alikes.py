@@ -133,3 +133,20 @@ def test_trades_whose_name_or_side_is_in_doubt(run, rows, cause):
     run("calibrate q.csv --kind spread --rate 1% --save fit.json")
     Path("t.csv").write_text("tenor,notional," + rows.replace("|", "\n"))
     assert cause in run("risk t.csv --fit fit.json --coupon 100bp", code=2).stderr
+
+
+def test_a_unit_that_a_number_format_only_adds(tmp_path):
+    book = openpyxl.Workbook()
+    for row in (["tenor", "spread"], ["1Y", 0.05], ["5Y", 8]):
+        book.active.append(row)
+    book.active["B2"].number_format, book.active["B3"].number_format = '0.00"%"', '0" bp"'
+    book.save(path := tmp_path / "quotes.xlsx")
+    assert cc.read_quotes(path)[""].bid.tolist() == [0.0005, 0.0008]
+
+
+def test_ores_recovery_is_found_under_another_clause_and_style_of_date(read_spreads):
+    lines = [
+        "20240514 CDS/CREDIT_SPREAD/A/SR/USD/5Y 0.02",
+        "2024-05-14 RECOVERY_RATE/RATE/A/SR/USD/XR14 0.2",
+    ]
+    assert read_spreads("\n".join(lines), kind=None, unit=None)["A"].recovery == 0.2

@@ -98,7 +98,7 @@ def _values(
     column: Column,
     kinds: list[RateKind],
     given: GivenRates,
-    currencies: set[str],
+    currencies: list[str],
     notes: Notes,
 ) -> Floats:
     amounts, unit = (
@@ -115,11 +115,12 @@ def _values(
         if (unit := units.guess_unit("rate", bare)) is None:
             raise units.ambiguous_unit(amounts, int(is_bare.argmax()), _UNIT_FLAG)
         units.note_unit(notes, "the rates", unit, _UNIT_FLAG)
-        high = (
-            _HIGH_RATE_IN_JPY_OR_CHF if currencies and currencies <= {"JPY", "CHF"} else _HIGH_RATE
+        is_low = np.isin(np.array(currencies)[is_bare], ["JPY", "CHF"])
+        is_odd = (bare > np.where(is_low, _HIGH_RATE_IN_JPY_OR_CHF, _HIGH_RATE)) | (
+            bare < _LOW_RATE
         )
-        if unit == "fraction" and (bare.max() > high or bare.min() < _LOW_RATE):
-            rate = bare.max() if bare.max() > high else bare.min()
+        if unit == "fraction" and is_odd.any():
+            rate = bare[is_odd.argmax()]
             notes.doubt(
                 f"the rate {rate:g} was read as {rate:.2%}, but may mean {rate:g}%; "
                 f"set {_UNIT_FLAG}"
@@ -218,7 +219,7 @@ def _rates(records: Records, given: GivenRates, notes: Notes) -> list[_Rate]:
         ).tolist()
     for column in records.pick("spot_date"):
         texts["spot_date"] = column.by_row(read_dates(column, given.date_order, notes))
-    currencies = {it or (given.currency or "").upper() for it in texts.get("currency", [""])}
+    currencies = [it or str(given.currency).upper() for it in texts.get("currency", blank)]
     values = _values(records, columns[role], kinds, given, currencies, notes)
     notes.skipped(np.unique(records.rows[np.isnan(values)]).tolist(), "blank rates")
     maturities = nodes.by_row(read_maturities(nodes, given.date_order, notes, "rates-"))

@@ -38,7 +38,8 @@ def read_market_data(text: str, notes: Notes) -> Grid:
             kind, *labels = quote.groups("")
             quotes.append((number, [date, *labels, _KINDS[kind]], value))
         elif key.startswith("RECOVERY_RATE/RATE/"):
-            if recoveries.setdefault((date, *key.split("/")[2:]), value) != value:
+            own = (re.sub(r"\D", "", date), *key.split("/")[2:])
+            if recoveries.setdefault(own, value) != value:
                 raise InputError(f"row {number} gives {key} a second value; keep one")
         elif is_credit or (not found and "CDS/" in line.partition("#")[0]):
             others.append(number)
@@ -47,9 +48,13 @@ def read_market_data(text: str, notes: Notes) -> Grid:
         raise InputError("it is ORE's market data, but has no CDS/CREDIT_SPREAD or CDS/PRICE line")
     header = (*_HEADER, "mid (fraction)", "recovery (fraction)")
     columns: dict[int, dict[int, Cell]] = {index: {0: it} for index, it in enumerate(header)}
+    # A recovery that is given for one clause also serves the others.
+    recoveries = {key[:4]: it for key, it in reversed(recoveries.items())} | recoveries
     for number, labels, value in quotes:
         # The recovery of the very clause, else of the seniority and currency, else of the name.
-        known = (recoveries.get(tuple(labels[:size])) for size in (5, 4, 2))
+        known = (
+            recoveries.get((re.sub(r"\D", "", labels[0]), *labels[1:size])) for size in (5, 4, 2)
+        )
         for index, cell in enumerate([*labels, value, next(filter(None, known), "")]):
             columns[index][number] = cell
     return Grid.of(columns, delimiter=",", header_rows=1)

@@ -27,10 +27,13 @@ _LAST_SERIAL = 2_900_000
 
 
 def _meaning(code: str) -> str:
-    """`%` if a number format shows 0.01 as 1%, `d` if it shows a date, and else nothing."""
+    """`%` if a number format shows 0.01 as 1%, `d` if a date, and else any unit that it adds."""
     # Quotes and a backslash make a label, `_` pads and `*` fills, and brackets hold a colour.
     shown = re.sub(r'"[^"]*"|[\\_*].|\[[^\]]*\]', "", code).partition(";")[0].lower()
-    return "%" if "%" in shown else "d" if re.search("[dy]", shown) else ""
+    if "%" in shown or re.search("[dy]", shown):
+        return "%" if "%" in shown else "d"
+    label = re.search(r'["\\] ?(%|bp)', code.partition(";")[0].lower())
+    return f" {label[1]}" if label else ""
 
 
 def _text(element: Element) -> str:
@@ -119,7 +122,9 @@ class Workbook:
         if style == "d" and 1 <= number < _LAST_SERIAL:
             return self._epoch + datetime.timedelta(int(number))
         # The exponent rules out grouped digits.
-        return f"{100 * number:.15e}%" if style == "%" else number
+        if style == "%":
+            return f"{100 * number:.15e}%"
+        return f"{number:.16e}{style}" if style and style != "d" else number
 
     def cells(self, sheet: str) -> dict[int, dict[int, Cell]]:
         """By column, from 0, and by row number."""
