@@ -1,7 +1,9 @@
 """Which rows under a header are data, and which are headings, units, totals or source lines."""
 
 import contextlib
+import math
 import re
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -15,6 +17,7 @@ from conic_cds._files.layout.headings import parse_heading
 from conic_cds._files.layout.model import Layout, Schema
 from conic_cds._files.layout.roles import letters
 from conic_cds._files.notes import Notes, flag
+from conic_cds._types import Floats
 from conic_cds.errors import InputError
 
 _TOTAL = re.compile(
@@ -23,8 +26,12 @@ _TOTAL = re.compile(
 )
 _SUMMARY = re.compile(r"(grand|sub)total|average|m(in|ax)imum")
 """Names that mark a total even with a date and a tenor. Total, Max and Median are companies."""
-_MAX_TOTALS = 10
-"""More rows of such a name are a company's history."""
+_FIGURES: dict[str, Callable[[Floats], float]] = {
+    "total": np.sum,
+    "sum": np.sum,
+    "mean": np.mean,
+    "median": np.median,
+}
 
 
 def _is_key(cell: Cell) -> bool:
@@ -56,18 +63,24 @@ def _any(
 
 
 def _summing_rows(grid: Grid, names: list[int], values: list[int], is_below: Mask) -> Mask:
-    """Rows called Total or Mean whose first number is such a figure of the other rows'."""
-    is_named, sums = _any(grid, names, _is_total), np.zeros(len(grid.rows), bool)
+    """A single row called Total or Mean, whose first number is that figure of the other rows'."""
+    is_named = _any(grid, names, lambda it: text_of(it).lower() in _FIGURES)
+    sums = np.zeros(len(grid.rows), bool)
     cells = next((grid.columns[it] for it in values if it in grid.columns), None)
-    if cells is None or not 0 < is_named.sum() <= _MAX_TOTALS:
+    if cells is None or not is_named.any():
         return sums
     numbers = np.full(len(grid.rows), np.nan)
     numbers[cells.at] = np.array([*map(_number, cells.values)])[cells.codes]
     others = numbers[is_below & ~is_named & ~np.isnan(numbers)]
-    if len(others) > 1:
-        figures = [others.sum(), others.mean(), np.median(others), others.min(), others.max()]
-        # A total is often rounded, but a company's quote is seldom this close.
-        sums[is_named] = np.isclose(numbers[is_named, None], figures, rtol=1e-3, atol=0).any(axis=1)
+    name_of = {
+        it: text_of(grid.columns[names[0]].cell(it)).lower()
+        for it in np.flatnonzero(is_named).tolist()
+    }
+    counts = Counter(name_of.values())
+    for row, name in name_of.items():
+        if counts[name] == 1 and len({*others}) > 1:
+            # A total is often rounded, but a company's quote is seldom this close.
+            sums[row] = math.isclose(numbers[row], _FIGURES[name](others), rel_tol=1e-3)
     return sums
 
 
