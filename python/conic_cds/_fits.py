@@ -79,9 +79,7 @@ class Fits(Value, Mapping[tuple[str, datetime.date | None], Fit]):
     ) -> Columns:
         rows = self._set.rows(threads, progress)
         curves, days = rows.pop("curve"), rows.pop("maturity")
-        keys = {
-            name: Texts.of([it[at] for it in self._keys]) for at, name in enumerate(Key._fields)
-        }
+        keys = dict(zip(Key._fields, map(Texts.of, zip(*self._keys, strict=True)), strict=True))
         shown = ["name", *(it for it in QUALIFIERS if any(keys[it].values)), "date"]
         distinct = np.unique(days)
         maturities = [str(it or "") for it in distinct.view("datetime64[D]").tolist()]

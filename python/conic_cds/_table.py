@@ -27,12 +27,13 @@ def _calendars(
     """Unless one is chosen, that of each curve's currency, or else of its discount curve's."""
     if chosen is not None:
         return [tuple(_core.as_holidays(chosen) or ())] * len(table)
-    return [
-        None
-        if isinstance(it, InputError)
-        else standard_calendar(curve.key.currency or it.currency, it.date)
-        for curve, it in zip(table._curves, discounts, strict=True)
-    ]
+    pairs = [*zip((curve.key.currency for curve in table._curves), map(id, discounts), strict=True)]
+    found = {
+        pair: standard_calendar(pair[0] or it.currency, it.date)
+        for pair, it in dict(zip(pairs, discounts, strict=True)).items()
+        if isinstance(it, DiscountCurve)
+    }
+    return [*map(found.get, pairs)]
 
 
 def fit_table(

@@ -17,9 +17,10 @@ pub type Texts<'py> = (Bound<'py, PyArray1<i64>>, Vec<String>);
 #[derive(Clone, Default)]
 pub struct Encoder {
     numbers: FxHashMap<Box<str>, i64>,
+    /// Cells of up to 15 bytes, as most are, packed with their length: no pointer is followed.
+    short: FxHashMap<u128, i64>,
+    cells: Vec<String>,
     codes: Vec<i64>,
-    /// Most columns repeat the cell above.
-    last: String,
 }
 
 impl Encoder {
@@ -30,25 +31,22 @@ impl Encoder {
     }
 
     fn push(&mut self, cell: &str) {
-        if let Some(&code) = self.codes.last().filter(|_| self.last == cell) {
-            return self.codes.push(code);
-        }
-        self.last.clear();
-        self.last.push_str(cell);
-        let next = self.numbers.len() as i64;
-        let code = self.numbers.get(cell).copied().unwrap_or(next);
+        let next = self.cells.len() as i64;
+        let code = if cell.len() < 16 {
+            let packed = cell.bytes().fold(cell.len() as u128, |all, it| all << 8 | u128::from(it));
+            *self.short.entry(packed).or_insert(next)
+        } else {
+            let known = self.numbers.get(cell).copied();
+            known.unwrap_or_else(|| *self.numbers.entry(cell.into()).or_insert(next))
+        };
         if code == next {
-            self.numbers.insert(cell.into(), next);
+            self.cells.push(cell.into());
         }
         self.codes.push(code);
     }
 
     fn finish(self, py: Python<'_>) -> Texts<'_> {
-        let mut cells = vec![String::new(); self.numbers.len()];
-        for (cell, code) in self.numbers {
-            cells[code as usize] = cell.into();
-        }
-        (PyArray1::from_vec(py, self.codes), cells)
+        (PyArray1::from_vec(py, self.codes), self.cells)
     }
 }
 

@@ -85,10 +85,10 @@ class Cells(NamedTuple):
         """The rows, of those in `among`, whose cell passes."""
         at, codes, values = self
         if among is not None:
-            inside = among[at]
+            inside = among if len(at) == len(among) else among[at]
             at, (codes, values) = at[inside], without_unused(codes[inside], values)
-        passes: Mask = np.array([bool(test(it)) for it in values], dtype=bool)[codes]
-        return at[passes]
+        passes: Mask = np.array([bool(test(it)) for it in values], dtype=bool)
+        return at[passes[codes]] if passes.any() else at[:0]
 
     def cell(self, row: int) -> Cell:
         index = int(np.searchsorted(self.at, row))
@@ -176,7 +176,9 @@ def group(keys: Sequence[Integers]) -> Integers:
     combined = np.zeros(len(keys[0]), np.int64)
     for codes in keys:
         if (count := int(codes.max()) + 1) > 1:
-            combined = _ranks(combined * count + codes)
+            combined *= count
+            combined += codes
+            combined = _ranks(combined)
     return combined
 
 

@@ -145,10 +145,12 @@ def _terms(
 def _or_standard(
     records: Records, role: str, values: Floats, matters: Mask, notes: Notes
 ) -> Floats:
-    if (np.isnan(values) & matters).any():
+    if not (is_blank := np.isnan(values)).any():
+        return values
+    if (is_blank & matters).any():
         say = notes.doubt if role in records.columns else notes.say
         say(f"the {role} is {_STANDARD[role]:.0%} where none is given; see {flag(role)}")
-    return np.where(np.isnan(values), _STANDARD[role], values)
+    return np.where(is_blank, _STANDARD[role], values)
 
 
 def read_tenors(records: Records, reading: Reading, notes: Notes) -> tuple[Texts, Texts]:

@@ -72,10 +72,10 @@ class QuoteTable(Mapping[tuple[str, datetime.date | None], Quotes]):
 
     def _columns(self, roll: Roll | None, calendars: Iterable[Calendar | None]) -> QuoteColumns:
         """The quote set that the core takes. Each curve's calendar must be hashable."""
-        rows, codes = self._rows, self._rows.maturity.tolist()
+        rows, codes = self._rows, tuple(self._rows.maturity.tolist())
         strip, distinct = encode(
             [
-                (it.kind, tuple(codes[it.start : it.stop]), calendar)
+                (it.kind, codes[it.start : it.stop], calendar)
                 for it, calendar in zip(self._curves, calendars, strict=True)
             ]
         )

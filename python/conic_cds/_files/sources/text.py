@@ -65,8 +65,9 @@ def decode(content: bytes, notes: Notes, encoding: str | None = None) -> str:
 def as_lines(text: str) -> str:
     """Every line ends in a line feed."""
     # Old Windows programs end a file with a mark, and files that were joined keep their first.
-    text = text.rstrip("\x1a").replace("\ufeff", "") + "\n"
-    return io.IncrementalNewlineDecoder(None, translate=True).decode(text, final=True)
+    text = text.rstrip("\x1a").replace("\ufeff", "")
+    text = io.IncrementalNewlineDecoder(None, translate=True).decode(text, final=True)
+    return text if text.endswith("\n") else text + "\n"
 
 
 def _delimiter(top: str, is_known: Callable[[str], bool]) -> str:
