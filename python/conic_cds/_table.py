@@ -95,23 +95,7 @@ def calibrate_all(
     continuous rate, and has its currency's `calendar` by default. A curve that fails stops no
     other, and a quote that has matured is skipped with a warning.
     """
-    notes = Notes()
-    given = Given(
-        columns,
-        ignore,
-        tenor,
-        across,
-        cell_range,
-        date_order,
-        name=name,
-        date=date,
-        kind=kind,
-        unit=unit,
-        coupon=coupon,
-        recovery=recovery,
-        currency=currency,
-        prefers_fractions=True,
-    )
+    given, notes = Given.of(locals(), prefers_fractions=True), Notes()
     if not isinstance(table, QuoteTable):
         from conic_cds._files.sources.frames import from_frame
 

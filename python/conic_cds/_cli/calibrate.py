@@ -112,7 +112,7 @@ def calibrate(
     output.check_targets(
         [given["output"], plot, save], [*files, given["calendar"], *given["rates"]]
     )
-    table = read_table(files, options.described(Given, given), notes)
+    table = read_table(files, Given.of(given), notes)
     curves = options.discount_curves(given, valuation_dates(table), notes)
     discounts = match_discounts(table, curves, notes)
     output.tell_notes(notes)

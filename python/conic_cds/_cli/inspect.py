@@ -133,13 +133,13 @@ Found = tuple[Records, Callable[[], str]]
 
 
 def _as_quotes(content: bytes, arguments: dict[str, Any], notes: Notes) -> Found:
-    given = options.described(Given, arguments)
+    given = Given.of(arguments)
     records = quote_records(given.grids(content, notes), given, notes)
     return records, lambda: _quotes(table_of(records, given, notes))
 
 
 def _as_trades(content: bytes, arguments: dict[str, Any], notes: Notes) -> Found:
-    reading, coupon = options.described(Reading, arguments), arguments["coupon"]
+    reading, coupon = Reading.of(arguments), arguments["coupon"]
     records = trade_records(content, reading, coupon, notes)
     return records, lambda: _trades(trades_of(records, reading, coupon, notes))
 

@@ -1,6 +1,5 @@
 """Options that several commands share, and values as people type them."""
 
-import dataclasses
 import datetime
 import math
 from collections.abc import Callable
@@ -16,12 +15,10 @@ from conic_cds._files.cells.numbers import as_fractions, parse_number
 from conic_cds._files.notes import Notes
 from conic_cds._files.rate_table import GivenRates, RateKind
 from conic_cds._files.rates import Curves, by_key, read_curves
-from conic_cds._files.reading import Reading
 from conic_cds._files.trades import parse_notional
 from conic_cds.errors import InputError
 
 Command = TypeVar("Command", bound=Callable[..., Any])
-Described = TypeVar("Described", bound=Reading)
 
 
 class _Parsed(click.ParamType):  # type: ignore[type-arg]  # generic in the newest click only
@@ -170,13 +167,6 @@ writing = _all(
     ),
     click.option("--output", "-o", metavar="FILE", help="Write here and not to standard output."),
 )
-
-
-def described(kind: type[Described], arguments: dict[str, Any]) -> Described:
-    """From the options that have the names of its fields."""
-    return kind(
-        **{it.name: arguments[it.name] for it in dataclasses.fields(kind) if it.name in arguments}
-    )
 
 
 def given_rates(arguments: dict[str, Any], date: datetime.date | None) -> GivenRates:

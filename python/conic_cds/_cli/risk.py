@@ -139,7 +139,7 @@ def risk(file: str, saved: str, form: str | None, **given: Any) -> None:
     form, notes = output.resolve_form(form, given["output"]), Notes()
     output.check_targets([given["output"]], [file, saved])
     fits = SavedFits(saved)
-    read = read_trades(file, options.described(Reading, given), given["coupon"], notes)
+    read = read_trades(file, Reading.of(given), given["coupon"], notes)
     output.tell_notes(notes)
     if not given["name"]:
         with disk.naming(file):

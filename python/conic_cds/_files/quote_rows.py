@@ -31,7 +31,7 @@ _SUBORDINATED = re.compile(r"(SENIOR |JR ?)?SUB|JUNIOR|LT2|PREF")
 _CONVENTIONS = {"coupon": units.coupon_divisors, "recovery": units.recovery_divisors}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Given(Reading):
     """What the caller says of some quotes. A file's own columns come first."""
 

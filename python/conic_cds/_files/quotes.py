@@ -1,6 +1,5 @@
 """Files of quotes."""
 
-import os
 from collections.abc import Iterable, Mapping, Sequence
 
 from conic_cds._files import disk
@@ -78,30 +77,9 @@ def read_quotes(
     `across="names"` makes each column a name, and `cell_range="B3:G40"` crops the sheet. Anything
     ambiguous raises `InputError`, and a guess or a skipped row warns.
     """
-    given = Given(
-        columns,
-        ignore,
-        tenor,
-        across,
-        cell_range,
-        date_order,
-        decimal,
-        encoding,
-        sheet,
-        name,
-        date,
-        kind,
-        unit,
-        coupon,
-        recovery,
-        currency,
-    )
-    notes, is_one = (
-        Notes(),
-        isinstance(path, str | bytes | os.PathLike)
-        or hasattr(path, "read")
-        or hasattr(path, "columns"),
-    )
+    given, notes = Given.of(locals()), Notes()
+    # A stream and a data frame can be iterated too, but not as paths.
+    is_one = isinstance(path, str | bytes) or hasattr(path, "read") or hasattr(path, "columns")
     paths = [*path] if isinstance(path, Iterable) and not is_one else [path]
     table = read_table(paths, given, notes)  # type: ignore[arg-type]  # anything else is refused
     notes.warn()

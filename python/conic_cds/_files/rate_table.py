@@ -45,7 +45,7 @@ _HIGH_RATE, _HIGH_RATE_IN_JPY_OR_CHF, _LOW_RATE = 0.07, 0.035, -0.012
 """Beyond what the main currencies have seen since 2009, so that percent is as likely."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class GivenRates(Reading):
     """What the caller says of a table of rates."""
 

@@ -64,23 +64,7 @@ def read_rates(
     say. `kind` and `unit` are those of a column that does not show them. Zero rates are continuous
     and Act/365F. `columns`, `ignore` and `cell_range` are those of `read_quotes`.
     """
-    notes = Notes()
-    given = GivenRates(
-        columns,
-        ignore,
-        None,
-        None,
-        cell_range,
-        date_order,
-        decimal,
-        encoding,
-        sheet,
-        date,
-        currency,
-        kind,
-        unit,
-        calendar,
-    )
+    given, notes = GivenRates.of(locals()), Notes()
     curves, day, code = read_curves(path, given, notes), as_date(date), str(currency).upper()
     picked = {
         key: curve

@@ -1,8 +1,8 @@
 """How a file is to be read, whatever it holds."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, fields
+from typing import Any, Self
 
 from conic_cds._files.cells.dates import DateOrder
 from conic_cds._files.cells.numbers import Mark
@@ -15,7 +15,7 @@ from conic_cds._files.sources.detect import read_grids
 from conic_cds._types import Across, MaturityLike
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Reading:
     """The options that quotes, rates and trades share."""
 
@@ -28,6 +28,12 @@ class Reading:
     decimal: Mark | None = None
     encoding: str | None = None
     sheet: str | None = None
+
+    @classmethod
+    def of(cls, arguments: Mapping[str, Any], **others: Any) -> Self:
+        """From those of a function's or a command's arguments that are among its fields."""
+        own = {it.name: arguments[it.name] for it in fields(cls) if it.name in arguments}
+        return cls(**own, **others)
 
     def grids(self, content: bytes, notes: Notes) -> Iterable[Grid]:
         return read_grids(content, is_known, notes, self.encoding, self.sheet)
