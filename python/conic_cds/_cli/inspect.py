@@ -1,16 +1,18 @@
 """`conic-cds inspect`."""
 
 import itertools
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import click
 
 from conic_cds._cli import options, output
 from conic_cds._core import DiscountCurve
 from conic_cds._files import disk
-from conic_cds._files.grid import column_letters
+from conic_cds._files.grid import Grid, column_letters
+from conic_cds._files.layout.model import Layout
 from conic_cds._files.layout.records import Records
 from conic_cds._files.layout.roles import is_role
 from conic_cds._files.notes import Notes, listed
@@ -24,6 +26,7 @@ from conic_cds._files.trades import Trade, trade_records, trades_of
 from conic_cds._text import printable, text_table
 from conic_cds.errors import InputError
 
+Row = Mapping[str, object]
 _FIRST_ROWS = 10
 _MAX_COLUMNS = 60
 
@@ -32,116 +35,108 @@ def _count(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
-def _table(
-    title: str, names: Sequence[str], rows: Iterable[Sequence[object]], *, is_text: bool = False
-) -> str:
-    cells = [
-        [printable(f"{it:.8g}" if isinstance(it, float) else str(it or "")) for it in row]
-        for row in rows
-    ]
-    columns = {
-        name: own for name, own in zip(names, zip(*cells, strict=True), strict=False) if any(own)
-    }
-    return text_table(columns, printable(title), is_text=is_text) + "\n"
+def _text(cell: object) -> str:
+    return printable(f"{cell:.8g}" if isinstance(cell, float) else str(cell or ""))
 
 
-def _layouts(file: str, records: Records, notes: Notes) -> Iterator[str]:
-    for grid, layout in records.layouts:
-        rows = []
-        for field in layout.fields:
-            role = " ".join(
-                [*dict(field.fixed).values(), "quote" if field.role == "both" else field.role]
-            )
-            rows.append(
-                (
-                    field.column,
-                    field.header,
-                    role,
-                    ", ".join(sorted(notes.units[field.header])) or field.unit,
-                )
-            )
-        rows += [(it.column, it.text, "left out: no role", "") for it in layout.unread]
-        rows += [(it.column, it.text, "left out: ignored", "") for it in layout.ignored]
-        rows.sort(key=lambda it: it[0])
-        shown = [(column_letters(it[0]), *it[1:]) for it in rows[:_MAX_COLUMNS]]
-        shown += [("...", f"{len(rows) - _MAX_COLUMNS} more", "", "")] * (len(rows) > _MAX_COLUMNS)
-        sheet = f", sheet {grid.sheet!r}" if grid.sheet else ""
-        numbers = [] if grid.header_rows else grid.rows[layout.header_rows].tolist()
-        header = f": header in row{'s' * (len(numbers) > 1)} {listed(numbers)}" * bool(numbers)
-        yield _table(
-            f"{file}{sheet}{header}", ("column", "header", "role", "unit"), shown, is_text=True
+def _table(title: str, rows: Iterable[Row], *, is_text: bool = False) -> str:
+    """Without its empty columns."""
+    columns = defaultdict(list)
+    for row in rows:
+        for name, cell in row.items():
+            columns[name].append(_text(cell))
+    filled = {name: cells for name, cells in columns.items() if any(cells)}
+    return text_table(filled, printable(title), is_text=is_text) + "\n"
+
+
+def _column(index: int, header: str, role: str, unit: str | None = None) -> Row:
+    return {"column": column_letters(index), "header": header, "role": role, "unit": unit}
+
+
+def _layout(file: str, grid: Grid, layout: Layout, notes: Notes) -> str:
+    rows = defaultdict(list)
+    for field in layout.fields:
+        words = [*dict(field.fixed).values(), "quote" if field.role == "both" else field.role]
+        unit = ", ".join(sorted(notes.units[field.header])) or field.unit
+        rows[field.column].append(_column(field.column, field.header, " ".join(words), unit))
+    for why, headers in (("no role", layout.unread), ("ignored", layout.ignored)):
+        rows.update(
+            {it.column: [_column(it.column, it.text, f"left out: {why}")] for it in headers}
         )
+    title = f"{file}, sheet {grid.sheet!r}" if grid.sheet else file
+    if numbers := [] if grid.header_rows else grid.rows[layout.header_rows].tolist():
+        title += f": header in row{'s' * (len(numbers) > 1)} {listed(numbers)}"
+    if len(rows) > _MAX_COLUMNS:
+        title += f"; the first {_MAX_COLUMNS} of {len(rows)} columns"
+    return _table(
+        title, (row for it in sorted(rows)[:_MAX_COLUMNS] for row in rows[it]), is_text=True
+    )
 
 
 def _quotes(table: QuoteTable) -> str:
-    own = table._rows
+    quotes = table._rows
     rows = (
-        (
-            *curve.key[:2],
-            table._tenors[own.label[at]],
-            curve.kind,
-            own.bid[at],
-            own.ask[at],
-            own.coupon[at],
-            curve.recovery,
-        )
+        {
+            "name": curve.key.name,
+            "date": curve.key.date,
+            "tenor": table._tenors[quotes.label[at]],
+            "kind": curve.kind,
+            **{it: getattr(quotes, it)[at] for it in ("bid", "ask", "coupon")},
+            "recovery": curve.recovery,
+        }
         for curve in table._curves
         for at in range(curve.start, curve.stop)
         if not curve.problem
     )
-    title = (
-        f"{_count(len(own.bid), 'quote')} in {_count(len(table), 'curve')}; the first, "
-        "as fractions:"
-    )
-    names = ("name", "date", "tenor", "kind", "bid", "ask", "coupon", "recovery")
-    problems = [
-        printable(f"{it.key.label} would fail: {it.problem}") + "\n"
-        for it in table._curves
-        if it.problem
-    ]
-    return _table(title, names, itertools.islice(rows, _FIRST_ROWS)) + "".join(
-        problems[:_FIRST_ROWS]
+    size = f"{_count(len(quotes.bid), 'quote')} in {_count(len(table), 'curve')}"
+    shown = _table(f"{size}; the first, as fractions:", itertools.islice(rows, _FIRST_ROWS))
+    failing = [it for it in table._curves if it.problem][:_FIRST_ROWS]
+    return shown + "".join(
+        _text(f"{it.key.label} would fail: {it.problem}") + "\n" for it in failing
     )
 
 
 def _rates(curves: list[DiscountCurve]) -> str:
     rows = (
-        (it.currency, it.date, *node)
+        {"currency": it.currency, "date": it.date, "maturity": node, "zero_rate": rate}
         for it in curves
-        for node in zip(it.dates, it.zero_rates, strict=True)
+        for node, rate in zip(it.dates, it.zero_rates, strict=True)
     )
     title = f"{_count(len(curves), 'discount curve')}; the first nodes:"
-    return _table(
-        title, ("currency", "date", "maturity", "zero_rate"), itertools.islice(rows, _FIRST_ROWS)
-    )
+    return _table(title, itertools.islice(rows, _FIRST_ROWS))
 
 
 def _trades(trades: list[Trade]) -> str:
     rows = (
-        (it.label, it.name, it.maturity, it.coupon, f"{it.notional:,.2f}", it.side)
+        {
+            "trade": it.label,
+            "name": it.name,
+            "maturity": it.maturity,
+            "coupon": it.coupon,
+            "notional": f"{it.notional:,.2f}",
+            "side": it.side,
+        }
         for it in trades[:_FIRST_ROWS]
     )
-    return _table(
-        f"{_count(len(trades), 'trade')}; the first:",
-        ("trade", "name", "maturity", "coupon", "notional", "side"),
-        rows,
-    )
+    return _table(f"{_count(len(trades), 'trade')}; the first:", rows)
 
 
-Found = tuple[Records, Callable[[], str]]
-"""A file's records, and what parses them and shows the first."""
+class Found(NamedTuple):
+    records: Records
+    parse: Callable[[], str]
+    """Parses the records, and shows the first."""
 
 
 def _as_quotes(content: bytes, arguments: dict[str, Any], notes: Notes) -> Found:
     given = Given.of(arguments)
     records = quote_records(given.grids(content, notes), given, notes)
-    return records, lambda: _quotes(table_of(records, given, notes))
+    return Found(records, lambda: _quotes(table_of(records, given, notes)))
 
 
 def _as_trades(content: bytes, arguments: dict[str, Any], notes: Notes) -> Found:
     reading, coupon = Reading.of(arguments), arguments["coupon"]
     records = trade_records(content, reading, coupon, notes)
-    return records, lambda: _trades(trades_of(records, reading, coupon, notes))
+    return Found(records, lambda: _trades(trades_of(records, reading, coupon, notes)))
 
 
 def _as_rates(content: bytes, arguments: dict[str, Any], notes: Notes) -> Found:
@@ -150,7 +145,7 @@ def _as_rates(content: bytes, arguments: dict[str, Any], notes: Notes) -> Found:
         shared = {it: arguments[it] for it in ("ignore", "cell_range", "encoding")}
         given = replace(given, sheet=given.sheet or arguments["sheet"], **shared)
     records = rate_records(content, given, notes)
-    return records, lambda: _rates(curves_of(records, given, notes))
+    return Found(records, lambda: _rates(curves_of(records, given, notes)))
 
 
 def _show(file: str, arguments: dict[str, Any], is_rates: bool) -> None:
@@ -173,7 +168,8 @@ def _show(file: str, arguments: dict[str, Any], is_rates: bool) -> None:
         try:
             first.append(parse())
         finally:
-            output.show("\n".join([*_layouts(file, records, notes), *first]))
+            layouts = [_layout(file, *it, notes) for it in records.layouts]
+            output.show("\n".join(layouts + first))
             output.tell_notes(notes)
         return
     raise errors[0]

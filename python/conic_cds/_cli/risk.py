@@ -34,8 +34,7 @@ def _check_unnamed(file: TradeFile, fits: SavedFits) -> None:
         if len(names) > 1 or (known and names != known):
             raise InputError(
                 f"there is no name column, but column {header!r} holds {texts[0]!r:.40}; "
-                "if those are "
-                f"names, set {Hints().column_option('name', header)}, "
+                f"if those are names, set {Hints().column_option('name', header)}, "
                 "and else --ignore it or set --name"
             )
 

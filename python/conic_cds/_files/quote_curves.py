@@ -33,9 +33,13 @@ def _as_first_spelled(name: Texts, notes: Notes) -> Texts:
     return Texts.merged(name.codes, names)
 
 
+def _are_distinct(groups: Integers) -> bool:
+    return int(groups.max()) == len(groups) - 1
+
+
 def _by_coupon(quotes: QuoteRows, name: Texts, contracts: Integers, notes: Notes) -> Texts:
     """A name that has one contract at two coupons has each coupon added to it, on all its dates."""
-    if contracts.max() == len(contracts) - 1:
+    if _are_distinct(contracts):
         return name
     is_read = ~np.isin(np.arange(len(contracts)), [*quotes.faults])
     coupons, contracts = quotes.coupon[is_read], contracts[is_read]
@@ -73,7 +77,7 @@ def _two_sided(quotes: QuoteRows, curves: Integers, notes: Notes) -> Mask:
 def _repeats(quotes: QuoteRows, contracts: Integers, kept: Mask) -> tuple[Mask, dict[int, str]]:
     """The items that say an earlier one again, and those that contradict one."""
     is_repeat = np.zeros(len(kept), bool)
-    if contracts.max() == len(contracts) - 1:
+    if _are_distinct(contracts):
         return is_repeat, {}
     items = np.flatnonzero(kept)
     first = items[_first_of(contracts[items])]
@@ -144,19 +148,9 @@ def to_table(quotes: QuoteRows, notes: Notes) -> QuoteTable:
         problems |= {int(curves[it]): found[it] for it in sorted(found, reverse=True) if kept[it]}
 
     keys = _keys([it.take(first) for it in (name, *qualifiers)], quotes.date.take(first))
-    kinds, stops = (
-        [KINDS[it] for it in quotes.kind[first].tolist()],
-        [*starts[1:].tolist(), len(items)],
-    )
-    made = map(
-        Curve,
-        keys,
-        kinds,
-        quotes.recovery[first].tolist(),
-        starts.tolist(),
-        stops,
-        problems.values(),
-    )
+    kinds = [KINDS[it] for it in quotes.kind[first].tolist()]
+    recoveries, bounds = quotes.recovery[first].tolist(), [*starts.tolist(), len(items)]
+    made = map(Curve, keys, kinds, recoveries, bounds, bounds[1:], problems.values())
     codes, tenors = encode(quotes.maturity.values + quotes.label.values)
     maturity = codes[quotes.maturity.codes[items]]
     label = codes[len(quotes.maturity.values) :][quotes.label.codes[items]]

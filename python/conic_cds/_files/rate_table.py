@@ -101,10 +101,8 @@ def _values(
     currencies: list[str],
     notes: Notes,
 ) -> Floats:
-    amounts, unit = (
-        read_numbers(column, decimal_mark(records.delimiter, [column], given.decimal)),
-        given.unit,
-    )
+    amounts = read_numbers(column, decimal_mark(records.delimiter, [column], given.decimal))
+    unit = given.unit
     is_rate = np.array(kinds) != "discount_factor"
     shown = np.where(
         amounts.divisors > 0, amounts.divisors, header_divisors(column)[column.codes] * is_rate
@@ -171,11 +169,8 @@ def _without_repeats(rates: list[_Rate]) -> list[_Rate]:
 def _curve(
     date: datetime.date, currency: str, rates: list[_Rate], calendar: Calendar | None
 ) -> DiscountCurve:
-    kinds, nodes, values = (
-        {it.kind for it in rates},
-        [it.node for it in rates],
-        [it.value for it in rates],
-    )
+    kinds = {it.kind for it in rates}
+    nodes, values = [it.node for it in rates], [it.value for it in rates]
     if kinds == {"zero"}:
         for rate in rates:
             basis = rate.day_count or "ACT/365F", rate.compounding or "CONTINUOUS"

@@ -131,10 +131,8 @@ def trades_of(
     for column in records.pick("date"):
         days = column.by_row(read_dates(column, reading.date_order, notes))
     notionals = _notionals(records.columns["notional"], mark, notes)
-    sides, maturities = (
-        _sides(records, notionals, notes),
-        read_tenors(records, reading, notes)[0].tolist(),
-    )
+    sides = _sides(records, notionals, notes)
+    maturities = read_tenors(records, reading, notes)[0].tolist()
     labels, names, *qualifiers = (_texts(records, it) for it in ("trade", "name", *QUALIFIERS))
 
     trades = []

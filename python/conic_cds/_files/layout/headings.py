@@ -21,21 +21,9 @@ KIND_WORDS: dict[str, Kind] = {
 }
 _SIDES = {"bid": "bid", "ask": "ask", "offer": "ask", "mid": "mid", "quote": None}
 _USUAL = [*KIND_WORDS, *_SIDES, *UNIT_WORDS, "cds", "px", "in", "s"]
-_OF_TERMINALS = [
-    "pxlast",
-    "lastprice",
-    "close",
-    "eod",
-    "settlement",
-    "premium",
-    "prem",
-    "flat",
-    "value",
-    "tenor",
-]
-_WORDS = {
-    is_loose: re.compile("|".join(_OF_TERMINALS * is_loose + _USUAL)) for is_loose in (False, True)
-}
+_OF_TERMINALS = "pxlast|lastprice|close|eod|settlement|premium|prem|flat|value|tenor"
+_WORDS = re.compile("|".join(_USUAL))
+_LOOSE_WORDS = re.compile(f"{_OF_TERMINALS}|{_WORDS.pattern}")
 _TENOR = re.compile(rf"(?:(?<![a-z])p)?{TENOR.pattern}", re.ASCII)
 _ALONE = re.compile(rf"(?<![^\W_]){_TENOR.pattern}(?![^\W_])", re.IGNORECASE)
 _BLOOMBERG = re.compile(
@@ -78,7 +66,7 @@ def parse_heading(header: str, is_loose: bool = False) -> Heading | None:
     match = _TENOR.search(text := header.lower())
     tenor = parse_tenor(match[0]) if match else None
     text = letters(text.replace(match[0], "", 1) if match and tenor else text)
-    words = _WORDS[is_loose].findall(text)
+    words = (_LOOSE_WORDS if is_loose else _WORDS).findall(text)
     sides = {_SIDES[word] for word in words if word in _SIDES}
     kinds = [KIND_WORDS[word] for word in words if word in KIND_WORDS]
     units = [UNIT_WORDS[word] for word in words if word in UNIT_WORDS]

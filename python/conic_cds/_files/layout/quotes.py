@@ -7,6 +7,7 @@ from conic_cds._files.cells.numbers import is_missing, is_number
 from conic_cds._files.cells.tenors import bare_number, may_be_years, parse_maturity
 from conic_cds._files.column import Field
 from conic_cds._files.grid import column_letters
+from conic_cds._files.keys import QUALIFIERS
 from conic_cds._files.layout import roles
 from conic_cds._files.layout.headings import Heading, merge, parse_heading, parse_series
 from conic_cds._files.layout.model import Header, Hints, Schema, all_headers
@@ -104,12 +105,9 @@ def _with_names(found: Found, hints: Hints) -> Found:
             heading = heading._replace(name=f"{heading.name} {heading.variant}".strip())
         # A terminal calls every quote a price.
         is_coded = any(map(parse_series, header.parts))
-        named.append(
-            (
-                header,
-                heading._replace(kind=None) if is_coded and heading.kind == "price" else heading,
-            )
-        )
+        if is_coded and heading.kind == "price":
+            heading = heading._replace(kind=None)
+        named.append((header, heading))
     return named
 
 
@@ -168,8 +166,7 @@ def _check_unread(headers: list[Header], hints: Hints) -> None:
             called = header.text or column_letters(header.column)
             raise InputError(
                 f"column {header.text!r} looks like quotes, but its header is not understood; "
-                "say what "
-                f"it is, as in {hints.column_option('5Y', called)}, "
+                f"say what it is, as in {hints.column_option('5Y', called)}, "
                 f"or leave it out with {_IGNORE} or --range"
             )
 
@@ -180,18 +177,12 @@ def _find_values(headers: list[Header], known: dict[str, Field], hints: Hints) -
     if not sides & {"mid", "both"} and not {"bid", "ask"} <= sides:
         others = _inferred([it for it in headers if it.column not in taken], known, hints)
         found += [it for it in others if it[1].side not in sides]
-    is_markit = {"redcode", "docclause"} <= {roles.letters(it.text) for it in headers} | {
-        roles.letters(it.header) for it in known.values()
-    }
+    shown, is_long = all_headers(headers, known), bool({"tenor", "maturity"} & {*known})
+    is_markit = {"redcode", "docclause"} <= {roles.letters(it.text) for it in shown}
     fields = _one_for_each_side([_field(*it, is_markit) for it in _with_names(found, hints)], hints)
     # Charting sites give one tenor, and call a spread's close its price.
-    if (
-        hints.tenor
-        and [(roles.letters(it.header), it.fixed) for it in fields] == [("price", ())]
-        and not {"tenor", "maturity"} & {*known}
-    ):
+    if hints.tenor and not is_long and [roles.letters(it.header) for it in fields] == ["price"]:
         fields = [fields[0]._replace(kind=None)]
-    shown = all_headers(headers, known)
     if not fields:
         cure = (
             f"name them with {hints.column_option('mid')}, or bid= and ask=; "
@@ -199,34 +190,17 @@ def _find_values(headers: list[Header], known: dict[str, Field], hints: Hints) -
         )
         raise hints.missing("the quotes", shown, cure)
     has_tenors = all("tenor" in dict(it.fixed) for it in fields)
-    if not (has_tenors or hints.tenor or {"tenor", "maturity"} & {*known}):
+    if not (has_tenors or hints.tenor or is_long):
         cure = (
             f"name it with {hints.column_option('tenor')}, "
             f"or give the only one with {flag('tenor 5Y', 'tenor')}"
         )
         raise hints.missing("the tenor", shown, cure)
     if has_tenors and not taken:
-        _check_unread(
-            [it for it in headers if it.column not in {it.column for it in fields}], hints
-        )
+        read = {it.column for it in fields}
+        _check_unread([it for it in headers if it.column not in read], hints)
     return fields
 
 
-SCHEMA = Schema(
-    (
-        "name",
-        "date",
-        "tenor",
-        "maturity",
-        "kind",
-        "type",
-        "coupon",
-        "recovery",
-        "seniority",
-        "currency",
-        "clause",
-    ),
-    SIDES,
-    _is_header,
-    _find_values,
-)
+_ROLES = ("name", "date", "tenor", "maturity", "kind", "type", "coupon", "recovery", *QUALIFIERS)
+SCHEMA = Schema(_ROLES, SIDES, _is_header, _find_values)

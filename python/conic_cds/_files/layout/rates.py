@@ -66,11 +66,10 @@ def _chosen(headers: list[Header], hints: Hints) -> list[Field]:
 
 
 def _find_values(headers: list[Header], known: dict[str, Field], hints: Hints) -> list[Field]:
-    spelled, is_long = (
-        roles.by_spelling(headers, VALUES) if not (chosen := _chosen(headers, hints)) else {},
-        bool(_NODES & {*known}),
-    )
-    fields = chosen or [spelled[it] for it in (hints.kind, *VALUES) if it in spelled][:1]
+    is_long = bool(_NODES & {*known})
+    if not (fields := _chosen(headers, hints)):
+        spelled = roles.by_spelling(headers, VALUES)
+        fields = [spelled[it] for it in (hints.kind, *VALUES) if it in spelled][:1]
     numeric = [it for it in headers if it.parts and it.holds(is_number)]
     if not fields and is_long and len(numeric) == 1:
         fields = [roles.field_of("rate", numeric[0])]

@@ -133,13 +133,11 @@ def data_rows(grid: Grid, layout: Layout, schema: Schema, notes: Notes) -> tuple
     def columns(*roles: str) -> list[int]:
         return [it.column for it in layout.fields if it.role in roles]
 
-    keys, values, filled = (
-        columns("date", "tenor", "maturity"),
-        columns(*schema.values),
-        grid.filled(),
-    )
+    keys, values = columns("date", "tenor", "maturity"), columns(*schema.values)
+    filled = grid.filled()
     is_below = (np.arange(len(grid.rows)) >= layout.header_rows.stop) & (filled > 0)
     is_total = _any(grid, columns("name"), lambda it: _SUMMARY.fullmatch(letters(text_of(it))))
+    # A row with no date and no tenor is data only if it has a number and no word for a total.
     is_keyless = is_below & ~(_any(grid, keys, _is_key) if keys else _any(grid, values, is_missing))
     if keys:
         is_total |= _any(grid, keys, _is_total) | _any(grid, [*grid.columns], _is_total, is_keyless)
