@@ -55,6 +55,8 @@ def test_contracts_have_their_currencys_calendar(run):
     # ISDA's yen test grid: 92 days, as 21 to 23 September 2009 were holidays.
     assert accrued("--date 2009-09-21 --currency JPY") == 2_555_555.56
     assert accrued("--date 2009-09-21 --currency JPY --calendar none") == 27_777.78
+    # Its grids of that spring have no holidays, so a period starts on 20 March.
+    assert accrued("--date 2009-04-28 --currency JPY") == round(1e7 * 40 / 360, 2)
     # The period from 21 March 2022 runs through Juneteenth: 91 days, and not none.
     assert accrued("--date 2022-06-19 --currency usd") == round(1e7 * 91 / 360, 2)
     assert accrued("--date 2022-06-19 --currency EUR") == 0

@@ -109,6 +109,25 @@ def test_overnight_grid(reference, within):
     within("ISDA overnight-rate grid", errors, 1e-9)
 
 
+def test_the_command_picks_the_calendar_of_each_grid(reference, run):
+    def convert(row, *more):
+        quote = f"--spread {row['quoted_spread_bp']}bp --coupon {row['coupon_bp']}bp"
+        terms = f"--maturity {row['maturity_date']} --recovery {row['recovery']}"
+        return json.loads(run(f"convert {quote} {terms} --format json", *more).stdout)[0]
+
+    for row in rows_of(reference / "isda_libor" / "grid.csv"):
+        if row["currency"] == "JPY":
+            result = convert(row, "--rates", reference / "isda_libor" / "xml" / row["curve_file"])
+            expected = float(row["cash_settlement"]) / float(row["notional"])
+            assert result["cash_settlement"] / result["notional"] == pytest.approx(
+                expected, abs=1e-9
+            )
+    rates = ("--rates", reference / "isda_rfr" / "curves.csv", "--rates-kind", "ois")
+    for row in rows_of(reference / "isda_rfr" / "grid.csv"):
+        result = convert(row, *rates, "--date", row["trade_date"], "--currency", row["currency"])
+        assert result["upfront"] == pytest.approx(float(row["clean_upfront"]), abs=1e-9)
+
+
 def test_markit_values(reference, within):
     cases = json.loads((reference / "vendor" / "markit_cases.json").read_text())
     grid, errors = cases["usd_grid"], []

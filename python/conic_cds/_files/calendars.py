@@ -2,12 +2,12 @@
 
 import datetime
 
-_FIRST_JUNETEENTH = 2022
-"""ISDA's dollar test grids have no holiday before this year, and `NYM` from then on."""
+# ISDA's test grids have no holidays in yen up to 29 May 2009, nor in dollars up to 2021.
+_FIRST_TYO, _FIRST_NYM = datetime.date(2009, 6, 1), datetime.date(2022, 1, 1)
 
 
 def standard_calendar(currency: str | None, date: datetime.date | None) -> str | None:
     """The name of ISDA's calendar for a valuation on this date; `None` for weekends only."""
-    if currency == "USD":
-        return "NYM" if date and date.year >= _FIRST_JUNETEENTH else None
-    return "TYO" if currency == "JPY" else None
+    if currency == "JPY" and (date is None or date >= _FIRST_TYO):
+        return "TYO"
+    return "NYM" if currency == "USD" and date and date >= _FIRST_NYM else None
