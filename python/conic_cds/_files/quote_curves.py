@@ -101,7 +101,9 @@ def _mismatches(quotes: QuoteRows, items: Integers, first: Integers) -> dict[int
         for at in np.flatnonzero(values[items] != values[first]).tolist():
             rows = f"rows {quotes.place(first[at])} and {quotes.place(items[at])}"
             problems[int(items[at])] = f"{rows} differ in {role}; one curve takes one {role}"
-    for item in items[(items == first) & np.isnan(quotes.bid[items] + quotes.ask[items])].tolist():
+    for item in items[
+        (items == first) & np.isnan(np.maximum(quotes.bid, quotes.ask))[items]
+    ].tolist():
         problems[item] = f"from row {quotes.place(item)} on, no tenor has both a bid and an ask"
     return problems
 

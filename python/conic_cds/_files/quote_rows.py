@@ -246,7 +246,7 @@ def parse_quotes(strict: Records, given: Given, notes: Notes, file: str = "") ->
     )
     _note_merged_names(records, [name, date, seniority, currency, clause], notes)
 
-    is_quoted = ~np.isnan(bid + ask)
+    is_quoted = ~np.isnan(bid) & ~np.isnan(ask)
     coupon, recovery = (_terms(records, it, getattr(given, it), mark, notes) for it in _STANDARD)
     if "recovery" in columns:
         recovery = _throughout(recovery, [name, date, seniority, currency, clause])
