@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from conic_cds._files.grid import Cell, Mask
+from conic_cds._files.grid import Cell
 from conic_cds._types import Integers, Kind, Unit
 from conic_cds.errors import InputError
 
@@ -94,9 +94,6 @@ class Column:
         faults = self.faults or {}
         found = np.flatnonzero(np.isin(self.codes, [*faults])).tolist() if faults else []
         return {it: f"{self.place(it)}: {faults[self.codes[it]]}" for it in found}
-
-    def where(self, test: Callable[[Cell], bool]) -> Mask:
-        return np.array(self.parse(test), dtype=bool)[self.codes]
 
     def by_row(self, values: list[T]) -> list[T]:
         """From a value for each distinct cell to one for each record."""

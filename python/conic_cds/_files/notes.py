@@ -32,7 +32,6 @@ class Notes:
     def take(self, other: "Notes", prefix: str) -> None:
         for text, is_doubtful in other.is_doubtful.items():
             (self.doubt if is_doubtful else self.say)(prefix + text)
-        self.units.update(other.units)
 
     def warn(self) -> None:
         """The warning points at the first caller outside the package."""

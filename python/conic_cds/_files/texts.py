@@ -1,4 +1,4 @@
-"""Columns of results, as they are written out."""
+"""Coded columns of text, as they are read and as they are written out."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple, TypeAlias
