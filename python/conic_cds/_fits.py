@@ -9,7 +9,7 @@ import numpy as np
 
 from conic_cds import _core
 from conic_cds import _types as t
-from conic_cds._files.keys import QUALIFIERS, Key, KeyIndex
+from conic_cds._files.keys import QUALIFIERS, Key, KeyIndex, first_names
 from conic_cds._files.texts import Columns, Texts, as_arrays
 from conic_cds._fit import Fit
 from conic_cds._saved import SavedFits, save
@@ -164,10 +164,8 @@ class Fits(Value, Mapping[tuple[str, datetime.date | None], Fit]):
         return cls([Key(*key) for key in keys], Texts(*tenors), _core.FitSet(columns))
 
     def __repr__(self) -> str:
-        names = list(dict.fromkeys(key.name for key in self._keys))
-        listed = ", ".join(map(repr, names[:5])) + ", ..." * (len(names) > 5)
         failed = f", and {len(self._errors)} that failed" if self._errors else ""
-        return f"<Fits of {len(self)} curves{failed}: {listed}>"
+        return f"<Fits of {len(self)} curves{failed}: {first_names(self._keys)}>"
 
 
 Fits.__module__ = "conic_cds"

@@ -31,6 +31,12 @@ class Key(NamedTuple):
         return f"{self.name} {self.date or ''}".strip()
 
 
+def first_names(keys: Iterable[Key]) -> str:
+    """For a `repr`."""
+    names = [*dict.fromkeys(key.name for key in keys)]
+    return ", ".join(map(repr, names[:5])) + ", ..." * (len(names) > 5)
+
+
 def with_coupon(name: str, coupon: float) -> str:
     """What a curve is called when its name is quoted at several coupons."""
     return f"{name} {10_000 * coupon:g}".strip()

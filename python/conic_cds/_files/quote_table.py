@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from conic_cds._core import Quotes
 from conic_cds._files.calendars import standard_calendar
 from conic_cds._files.grid import encode
-from conic_cds._files.keys import Key, KeyIndex
+from conic_cds._files.keys import Key, KeyIndex, first_names
 from conic_cds._types import (
     Calendar,
     DateLike,
@@ -149,8 +149,7 @@ class QuoteTable(Mapping[tuple[str, datetime.date | None], Quotes]):
         return cls([Curve(Key(*it[:5]), *it[5:]) for it in curves], tenors, columns, notes)
 
     def __repr__(self) -> str:
-        names = list(dict.fromkeys(curve.key.name for curve in self._curves))
-        listed = ", ".join(map(repr, names[:5])) + ", ..." * (len(names) > 5)
+        listed = first_names(curve.key for curve in self._curves)
         return f"<QuoteTable of {len(self._rows.bid)} quotes in {len(self)} curves: {listed}>"
 
 
