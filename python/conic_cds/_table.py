@@ -26,7 +26,7 @@ def _calendars(
 ) -> list[t.Calendar | None]:
     """Unless one is chosen, that of each curve's currency, or else of its discount curve's."""
     if chosen is not None:
-        return [tuple(_core.as_holidays(chosen) or ())] * len(table)
+        return [_core.as_holidays(chosen)] * len(table)
     pairs = [*zip((curve.key.currency for curve in table._curves), map(id, discounts), strict=True)]
     found = {
         pair: standard_calendar(pair[0] or it.currency, it.date)

@@ -138,5 +138,5 @@ def calibrate(
         output.tell("note", "standard output holds the saved fits; set --output for the table too")
     else:
         output.write(_for_reading(columns) if form == "table" else columns, form, given["output"])
-    if fits.failures:
+    if fits._errors:
         sys.exit(1)

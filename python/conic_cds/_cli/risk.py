@@ -39,13 +39,19 @@ def _check_unnamed(file: TradeFile, fits: SavedFits) -> None:
             )
 
 
-def _fit_of(fits: SavedFits, trade: Trade, name: str | None, date: datetime.date | None) -> int:
+def _fit_of(
+    fits: SavedFits,
+    name: str | None,
+    date: datetime.date | None,
+    qualifiers: tuple[str, ...],
+    coupon: float,
+) -> int:
     """A name that was quoted at several coupons has a fit for each."""
     try:
-        return fits.find(name, date, trade.qualifiers)
+        return fits.find(name, date, qualifiers)
     except InputError:
         with contextlib.suppress(InputError):
-            return fits.find(with_coupon(name or "", trade.coupon), date, trade.qualifiers)
+            return fits.find(with_coupon(name or "", coupon), date, qualifiers)
         raise
 
 
@@ -59,16 +65,19 @@ def _books(
     # A fit that was saved without a name serves one name, whatever it is called.
     is_unnamed = len(groups) == 1 and not any(key.name for key in fits.keys)
     has_names, books, failures = any(it.name for it in trades), dict[int, list[Trade]](), []
-    for (name, _), group in groups.items():
+    for (name, qualifiers), group in groups.items():
         try:
             if has_names and not name:
                 raise InputError(f"row {group[0].row} has no name; fill it in, or set --name")
-            indices = [_fit_of(fits, it, None if is_unnamed else name, date) for it in group]
+            indices = {
+                coupon: _fit_of(fits, None if is_unnamed else name, date, qualifiers, coupon)
+                for coupon in dict.fromkeys(it.coupon for it in group)
+            }
         except InputError as error:
             failures.append(error)
         else:
-            for index, trade in zip(indices, group, strict=True):
-                books.setdefault(index, []).append(trade)
+            for trade in group:
+                books.setdefault(indices[trade.coupon], []).append(trade)
     return books, failures
 
 

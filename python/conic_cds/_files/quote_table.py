@@ -1,7 +1,7 @@
 """The quotes of many curves."""
 
 import datetime
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from functools import cached_property
 from typing import Any, NamedTuple, NoReturn
 
@@ -70,12 +70,14 @@ class QuoteTable(Mapping[tuple[str, datetime.date | None], Quotes]):
     def _index(self) -> KeyIndex:
         return KeyIndex(curve.key for curve in self._curves)
 
-    def _columns(self, roll: Roll | None, calendars: Iterable[Calendar | None]) -> QuoteColumns:
-        """The quote set that the core takes. Each curve's calendar must be hashable."""
+    def _columns(self, roll: Roll | None, calendars: list[Calendar | None]) -> QuoteColumns:
+        """The quote set that the core takes, with a calendar for each curve."""
+        # Curves share a few calendars, which may be too long to hash for each.
+        by_id = {id(it): it for it in calendars}
         rows, codes = self._rows, tuple(self._rows.maturity.tolist())
         strip, distinct = encode(
             [
-                (it.kind, codes[it.start : it.stop], calendar)
+                (it.kind, codes[it.start : it.stop], id(calendar))
                 for it, calendar in zip(self._curves, calendars, strict=True)
             ]
         )
@@ -85,7 +87,7 @@ class QuoteTable(Mapping[tuple[str, datetime.date | None], Quotes]):
                 tenors=[self._tenors[it] or "0M" for it in tenors],
                 kind=kind,
                 roll=roll,
-                calendar=calendar,
+                calendar=by_id[calendar],
             )
             for kind, tenors, calendar in distinct
         ]
