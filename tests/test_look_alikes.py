@@ -150,3 +150,13 @@ def test_ores_recovery_is_found_under_another_clause_and_style_of_date(read_spre
         "2024-05-14 RECOVERY_RATE/RATE/A/SR/USD/XR14 0.2",
     ]
     assert read_spreads("\n".join(lines), kind=None, unit=None)["A"].recovery == 0.2
+
+
+def test_an_error_is_no_kind_of_quote_and_no_day_count(read_spreads, tmp_path):
+    table = read_spreads("name,tenor,mid,kind\nA,5Y,100,#REF!\nB,5Y,120,\n")
+    assert table["B"].kind == "spread"
+    with pytest.raises(cc.InputError, match="row 2, column 'kind'"):
+        table["A"]
+    (tmp_path / "rates").write_text("tenor,ois_rate,day_count\n5Y,2%,#N/A\n")
+    with pytest.raises(cc.InputError, match="row 2, column 'day_count'"):
+        cc.read_rates(tmp_path / "rates", date=TODAY, currency="EUR")

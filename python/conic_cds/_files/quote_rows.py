@@ -10,7 +10,7 @@ import numpy as np
 from conic_cds._core import as_date, check_coupon
 from conic_cds._files.cells import units
 from conic_cds._files.cells.dates import read_valuation_dates
-from conic_cds._files.cells.numbers import Mark, decimal_mark, is_error
+from conic_cds._files.cells.numbers import Mark, decimal_mark, fail_errors
 from conic_cds._files.cells.tenors import read_maturities
 from conic_cds._files.column import Column
 from conic_cds._files.grid import Mask, group, same_name, text_of
@@ -105,25 +105,19 @@ def stack(parts: Sequence[QuoteRows]) -> QuoteRows:
     return QuoteRows._make(stacked)
 
 
-def _fail_errors(column: Column) -> None:
-    for code, cell in enumerate(column.cells if "#" in column.text else ()):
-        if is_error(cell):
-            column.fail(code, f"{cell!r:.40} is an error; mend it")
-
-
 def _names(column: Column, given: str, notes: Notes) -> Texts:
     names = column.parse(lambda cell: text_of(cell) or given)
     if "" in names and any(names):
         raise column.error(column.first(names.index("")), "the name is blank; give it in every row")
     if given and {*names} != {given}:
         notes.doubt(f"the file's own names override the one given, {given!r}")
-    _fail_errors(column)
+    fail_errors(column)
     return Texts.merged(column.codes, names)
 
 
 def _qualifier(records: Records, role: str, blank: str) -> Texts:
     for column in records.pick(role):
-        _fail_errors(column)
+        fail_errors(column)
         return Texts.merged(
             column.codes, column.parse(lambda it: same_name(text_of(it)).upper() or blank)
         )

@@ -11,7 +11,7 @@ from conic_cds._files.cells.numbers import (
     Mark,
     as_fractions,
     header_divisors,
-    is_missing,
+    is_blank,
     read_numbers,
     read_pairs,
 )
@@ -101,7 +101,7 @@ def _kinds(records: Records, sources: list[_Source], chosen: Kind | None, notes:
     ]
     for column in (records.pick("kind") + types)[:1]:
         codes = column.parse(
-            lambda it: _UNKNOWN if is_missing(it) else KINDS.index(parse_kind(it)), _UNKNOWN
+            lambda it: _UNKNOWN if is_blank(it) else KINDS.index(parse_kind(it)), _UNKNOWN
         )
         kinds = np.array(codes)[column.codes]
         if chosen and set(codes) - {_UNKNOWN, KINDS.index(chosen)}:

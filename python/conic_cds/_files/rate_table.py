@@ -15,8 +15,9 @@ from conic_cds._files.cells.numbers import (
     DIVISORS,
     as_fractions,
     decimal_mark,
+    fail_errors,
     header_divisors,
-    is_missing,
+    is_blank,
     read_numbers,
 )
 from conic_cds._files.cells.tenors import read_maturities
@@ -187,6 +188,11 @@ def _curve(
     return _par_curve(date, currency, rates, calendar)
 
 
+def _details(column: Column) -> list[str]:
+    fail_errors(column)
+    return column.by_row(column.parse(lambda it: "" if is_blank(it) else text_of(it).upper()))
+
+
 def _rates(records: Records, given: GivenRates, notes: Notes) -> list[_Rate]:
     columns, blank = dict(records.columns), [""] * len(records)
     role = next(it for it in VALUES if it in columns)
@@ -203,11 +209,7 @@ def _rates(records: Records, given: GivenRates, notes: Notes) -> list[_Rate]:
             "if they are a history, "
             f"give its tenor with {Hints(prefix='rates-').column_option('5Y')}"
         )
-    texts = {
-        name: it.by_row(it.parse(lambda cell: "" if is_missing(cell) else text_of(cell).upper()))
-        for name, it in columns.items()
-        if name in DETAILS
-    }
+    texts = {name: _details(it) for name, it in columns.items() if name in DETAILS}
     if "date" in columns:
         texts["date"] = read_valuation_dates(
             columns["date"], None, given.date_order, notes

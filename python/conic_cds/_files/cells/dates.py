@@ -5,7 +5,7 @@ import re
 import unicodedata
 from typing import Literal
 
-from conic_cds._files.cells.numbers import is_error, is_missing
+from conic_cds._files.cells.numbers import is_blank
 from conic_cds._files.column import AmbiguousError, Column
 from conic_cds._files.grid import Cell, text_of
 from conic_cds._files.notes import Notes, flag
@@ -111,9 +111,7 @@ def column_order(column: Column, chosen: DateOrder | None, notes: Notes) -> Date
 def read_dates(column: Column, chosen: DateOrder | None, notes: Notes) -> list[str]:
     """Each distinct cell as ISO text, which is empty for a blank."""
     order = column_order(column, chosen, notes)
-    return column.parse(
-        lambda it: "" if is_missing(it) and not is_error(it) else str(parse_date(it, order)), ""
-    )
+    return column.parse(lambda it: "" if is_blank(it) else str(parse_date(it, order)), "")
 
 
 def read_valuation_dates(

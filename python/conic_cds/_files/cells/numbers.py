@@ -46,8 +46,21 @@ def is_error(cell: Cell) -> bool:
     return isinstance(cell, str) and _ERROR.fullmatch(squeeze(cell)) is not None
 
 
+def is_blank(cell: Cell) -> bool:
+    """Only here may a default stand in. An error is not blank."""
+    return squeeze(cell) in _MISSING
+
+
 def is_missing(cell: Cell) -> bool:
-    return squeeze(cell) in _MISSING or is_error(cell)
+    return is_blank(cell) or is_error(cell)
+
+
+def fail_errors(column: Column) -> None:
+    for code, cell in enumerate(column.cells if "#" in column.text or "$" in column.text else ()):
+        if is_error(cell):
+            column.fail(
+                code, f"{cell!r:.40} is an error, and no default stands in for one; mend it"
+            )
 
 
 def is_number(cell: Cell) -> bool:

@@ -4,7 +4,7 @@ import re
 import unicodedata
 
 from conic_cds._files.cells.dates import DateOrder, column_order, parse_date
-from conic_cds._files.cells.numbers import is_error, is_missing, squeeze
+from conic_cds._files.cells.numbers import is_blank, squeeze
 from conic_cds._files.column import Column
 from conic_cds._files.grid import Cell, text_of
 from conic_cds._files.notes import Notes, flag
@@ -89,7 +89,7 @@ def read_maturities(
     code = f"{codes.pop()}_" if len(codes) == 1 and min(codes).isalpha() else ""
 
     def parse(cell: Cell) -> str:
-        if is_missing(cell) and not is_error(cell):
+        if is_blank(cell):
             return ""
         return parse_maturity(text_of(cell).removeprefix(code) if code else cell, order, unit)
 

@@ -9,12 +9,11 @@ from conic_cds._files.cells.numbers import (
     Amounts,
     Mark,
     as_fractions,
+    fail_errors,
     header_divisors,
-    is_error,
     read_distinct,
 )
 from conic_cds._files.column import Column
-from conic_cds._files.grid import Cell
 from conic_cds._files.notes import Notes
 from conic_cds._types import Floats, Integers, Unit
 from conic_cds.errors import InputError
@@ -76,20 +75,11 @@ def recovery_divisors(values: Floats) -> Floats:
     return np.where(values < 1, 1.0, 100.0)
 
 
-def _refuse_error(cell: Cell) -> bool:
-    if is_error(cell):
-        raise InputError(
-            f"{cell!r:.40} is an error, and no default stands in for one; mend or clear it"
-        )
-    return False
-
-
 def by_convention(
     column: Column, mark: Mark | None, convention: Callable[[Floats], Floats], notes: Notes
 ) -> Floats:
     """Each record as a fraction: in its own unit, else its header's, else the usual one."""
-    if "#" in column.text or "$" in column.text:
-        column.parse(_refuse_error, False)
+    fail_errors(column)
     amounts = read_distinct(column, mark)
     shown = np.where(amounts.divisors > 0, amounts.divisors, header_divisors(column))
     divisors = np.where(shown > 0, shown, convention(amounts.values))
