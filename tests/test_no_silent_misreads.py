@@ -216,3 +216,14 @@ def test_blank_columns_and_stray_labels_take_no_role(read_spreads):
     text = ",,A 5Y,B 5Y\n,2020-02-13,90,95\n,2020-02-14,91,96\nTotal,,181,191\n"
     assert len(read_spreads(text)) == 4
     assert [*read_spreads("name,Issuer Code,CLEARINGDATE,5Y\n,A,43874,90\n")] == [("A", TODAY)]
+
+
+@pytest.mark.parametrize("padding", [0, 100_000])
+def test_a_workbook_with_a_dtd_is_refused(read_spreads, padding):
+    stream, doctype = io.BytesIO(), b" " * padding + b'<!DOCTYPE x [<!ENTITY a "5Y">]><worksheet'
+    source = zipfile.ZipFile(io.BytesIO(workbook([["tenor", "mid"], ["5Y", 120]])))
+    with zipfile.ZipFile(stream, "w") as target:
+        for name in source.namelist():
+            target.writestr(name, source.read(name).replace(b"<worksheet", doctype))
+    with pytest.raises(cc.InputError, match="DTDForbidden"):
+        read_spreads(stream.getvalue())

@@ -10,7 +10,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import cached_property
-from xml.etree.ElementTree import Element
+from xml.etree.ElementTree import Element, iterparse
 
 from defusedxml import ElementTree
 
@@ -73,7 +73,10 @@ class Workbook:
         if member in self._archive.namelist():
             disk.check_size(self._archive.getinfo(member).file_size, "its unzipped size")
             with self._archive.open(member) as stream:
-                for _, element in ElementTree.iterparse(stream, forbid_dtd=True):
+                # defusedxml parses in Python, so it only checks the start, where a DTD must stand.
+                next(ElementTree.iterparse(stream, events=("start",), forbid_dtd=True))
+                stream.seek(0)
+                for _, element in iterparse(stream):
                     if element.tag.rpartition("}")[2] in tags:
                         yield element
 
