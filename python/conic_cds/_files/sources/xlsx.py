@@ -38,8 +38,8 @@ def _meaning(code: str) -> str:
 
 def _text(element: Element) -> str:
     """A string's own text and its runs', but not its phonetic guide."""
-    parts = [*element.iterfind("{*}t"), *element.iterfind("{*}r/{*}t")]
-    text = "".join(it.text or "" for it in parts)
+    parts = [*element, *(it for run in element if run.tag.rpartition("}")[2] == "r" for it in run)]
+    text = "".join([it.text or "" for it in parts if it.tag.rpartition("}")[2] == "t"])
     return re.sub(r"_x00([0-7][0-9A-F])_", lambda it: chr(int(it[1], 16)), text)
 
 
