@@ -8,7 +8,7 @@ use super::quotes::{Quote, QuoteConventions, Quotes};
 use super::settings::Settings;
 use super::status::{Pillar, Status};
 use crate::cds::{Cds, QuoteKind, timeline_on};
-use crate::conic::{BidAsk, Contract, Hazard, Pricer, Sides};
+use crate::conic::{BidAsk, Contract, Hazard, Sides};
 use crate::curves::{
     CreditCurve, DiscountCurve, Span, check_hazard_rate, check_lengths, check_years,
 };
@@ -151,6 +151,11 @@ impl Fit {
         self.interpolate(date.years_since(self.curve.date()), |tenor| self.pillars[tenor].gamma)
     }
 
+    /// Checks a γ that was chosen in place of the fit's own.
+    pub(crate) fn check_gamma(&self, chosen: Option<f64>) -> Result<()> {
+        chosen.map_or(Ok(()), |gamma| self.settings().model.distortion.check_gamma(gamma))
+    }
+
     /// Interpolates a value of each tenor as γ is.
     pub(crate) fn interpolate(&self, years: f64, value: impl Fn(usize) -> f64) -> f64 {
         let times = &self.instruments.plan.times;
@@ -167,21 +172,63 @@ impl Fit {
         self.instruments.plan.spans(rates)
     }
 
+    /// The derivative of the hazard curve by each rate.
+    pub(crate) fn directions(&self) -> Vec<Vec<Span>> {
+        let tenors = 0..self.pillars.len();
+        let unit = |rate| self.spans_of(tenors.clone().map(|other| f64::from(other == rate)));
+        tenors.clone().map(unit).collect()
+    }
+
+    /// A contract on the conventions of the quotes.
+    pub(crate) fn contract(&self, traded: Date, maturity: Maturity, coupon: f64) -> Result<Cds> {
+        let strip = &self.instruments.plan.strip;
+        Cds::with_conventions(traded, maturity, coupon, strip.roll, &strip.calendar)
+    }
+
+    /// One unit of each tenor, bought. Where par spreads are quoted, the coupon is the fair one,
+    /// even if that is more than a contract may have.
+    pub(crate) fn quoted_contracts(&self) -> Result<Vec<Cds>> {
+        let coupons = match self.instruments.kind {
+            QuoteKind::ParSpread => self.fair()?,
+            _ => self.instruments.quotes.iter().map(|quote| quote.coupon).collect(),
+        };
+        let contracts = self.curve.maturities().iter().zip(coupons).map(|(&maturity, coupon)| {
+            Ok(Cds { coupon, ..self.contract(self.curve.date(), maturity.into(), 0.0)? })
+        });
+        contracts.collect()
+    }
+
+    /// What selling a tenor at its bid, and buying it at its ask, loses against the fair upfront.
+    pub(crate) fn half_spreads(&self, tenor: usize) -> Result<Sides> {
+        let target = self.instruments.target(tenor)?;
+        if target.is_one_price() && self.pillars[tenor].status != Status::Floored {
+            return Ok(Sides::default());
+        }
+        let contract = self.instruments.contract(tenor, self.curve.spans());
+        let fair = |coupon| Contract { coupon, ..contract }.upfronts(0.0).map(|it| it.fair);
+        let (coupons, Sides { bid, ask }) = (target.coupons(), target.upfronts);
+        Ok(Sides { bid: fair(coupons.bid)? - bid, ask: ask - fair(coupons.ask)? })
+    }
+
     /// Each tenor's repricing errors if the market moved and the parameters did not.
     pub(crate) fn residuals_in(
         &self,
         discount: &DiscountCurve,
         recovery: f64,
     ) -> Result<Vec<Sides>> {
-        let plan = Arc::new(Plan::new(&self.instruments.plan.strip, discount, self.settings())?);
+        let plan = match discount == self.discount() {
+            true => self.instruments.plan.clone(),
+            false => Arc::new(Plan::new(&self.instruments.plan.strip, discount, self.settings())?),
+        };
         self.residuals_of(&Instruments { plan, recovery, ..self.instruments.clone() })
     }
 
     fn residuals_of(&self, instruments: &Instruments) -> Result<Vec<Sides>> {
+        let mut previous = None;
         let residuals = self.pillars.iter().enumerate().map(|(tenor, pillar)| {
             let (target, spans) = (instruments.target(tenor)?, &self.curve.spans()[..=tenor]);
-            let timeline = &instruments.plan.timelines[tenor];
-            let mut pricer = Pricer::new(&self.settings().model, timeline, spans, target.terms);
+            let pricer = instruments.plan.pricer_after(previous.take(), spans, target.terms);
+            let pricer = previous.insert(pricer);
             Ok(pricer.accurate(Hazard::fixed(spans), pillar.gamma)?.values() - target.upfronts)
         });
         residuals.collect()

@@ -41,8 +41,7 @@ impl Linearised {
         let (instruments, count) = (&fit.instruments, fit.tenors().len());
         let spans =
             fit.spans_of(fit.pillars().iter().map(|it| it.hazard_rate.max(MIN_HAZARD_RATE)));
-        let unit = |rate| fit.spans_of((0..count).map(|other| f64::from(other == rate)));
-        let directions: Vec<_> = (0..count).map(unit).collect();
+        let directions = fit.directions();
 
         let (mut tenors, mut previous) = (Vec::with_capacity(count), None);
         for (tenor, pillar) in fit.pillars().iter().enumerate() {

@@ -54,6 +54,9 @@ pub fn check_coupon(coupon: f64) -> Result<()> {
 }
 
 impl Cds {
+    /// More than any currency's largest trade, and far from overflow in any product.
+    pub(crate) const MAX_NOTIONAL: f64 = 1e18;
+
     /// Bought protection on a notional of 1, with weekends as the only holidays.
     /// The coupon is a fraction a year: 0.01 is 100 bp.
     ///
@@ -102,7 +105,7 @@ impl Cds {
     /// If the notional is not positive.
     pub fn held(self, side: Side, notional: f64) -> Result<Self> {
         ensure!(
-            notional > 0.0 && notional <= 1e18,
+            notional > 0.0 && notional <= Self::MAX_NOTIONAL,
             "notional {} must be above 0 and at most 1e18; for a short position, set side to sell",
             Short(notional)
         );

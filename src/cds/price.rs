@@ -1,6 +1,6 @@
 //! The one-price value of a contract: the paper's equation (6), and as an upfront its (9).
 
-use super::{Cds, Settlement, Timeline};
+use super::{Cds, Legs, Settlement, Timeline};
 use crate::curves::{CreditCurve, DiscountCurve};
 use crate::error::{Result, ensure};
 
@@ -24,6 +24,27 @@ pub struct Price {
     pub accrued: f64,
     /// What the holder pays on the cash settlement date to enter the contract, in money.
     pub cash_settlement: f64,
+}
+
+impl Price {
+    #[inline]
+    pub(crate) fn new(cds: &Cds, timeline: &Timeline, legs: Legs, loss: f64) -> Self {
+        let upfront = legs.upfront(loss, cds.coupon);
+        let Settlement { accrued, cash_settlement, .. } = Settlement::new(cds, timeline, upfront);
+        let today = cds.position() * timeline.settlement_log_factor.exp();
+        let protection_leg = today * loss * legs.protection;
+        let premium_leg = -today * cds.coupon * (legs.annuity + timeline.accrued);
+        Self {
+            upfront,
+            par_spread: legs.par_spread(loss),
+            risky_annuity: legs.annuity,
+            pv: protection_leg + premium_leg,
+            protection_leg,
+            premium_leg,
+            accrued,
+            cash_settlement,
+        }
+    }
 }
 
 /// The contract's timeline, after checking that it can be valued on these curves.
@@ -55,20 +76,5 @@ pub fn timeline_on(cds: &Cds, curve: &CreditCurve, discount: &DiscountCurve) -> 
 /// ```
 pub fn price(cds: &Cds, curve: &CreditCurve, discount: &DiscountCurve) -> Result<Price> {
     let timeline = timeline_on(cds, curve, discount)?;
-    let legs = timeline.legs(curve.spans());
-    let upfront = legs.upfront(curve.loss(), cds.coupon);
-    let Settlement { accrued, cash_settlement, .. } = Settlement::new(cds, &timeline, upfront);
-    let today = cds.position() * timeline.settlement_log_factor.exp();
-    let protection_leg = today * curve.loss() * legs.protection;
-    let premium_leg = -today * cds.coupon * (legs.annuity + timeline.accrued);
-    Ok(Price {
-        upfront,
-        par_spread: legs.par_spread(curve.loss()),
-        risky_annuity: legs.annuity,
-        pv: protection_leg + premium_leg,
-        protection_leg,
-        premium_leg,
-        accrued,
-        cash_settlement,
-    })
+    Ok(Price::new(cds, &timeline, timeline.legs(curve.spans()), curve.loss()))
 }

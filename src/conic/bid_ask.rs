@@ -39,17 +39,25 @@ impl<'a> Contract<'a> {
         )
     }
 
+    /// In closed form, unless the daily grid is asked for.
+    fn exact_upfront(&self) -> Option<f64> {
+        (self.model.integration == Integration::Quadrature)
+            .then(|| self.timeline.legs(self.spans).upfront(self.loss, self.coupon))
+    }
+
     /// Clean upfronts. Only their distance from the fair value comes from the quadrature.
     pub fn upfronts(&self, gamma: f64) -> Result<BidAsk> {
-        let exact = (self.model.integration == Integration::Quadrature)
-            .then(|| self.timeline.legs(self.spans).upfront(self.loss, self.coupon));
-        if let (Some(fair), 0.0) = (exact, gamma) {
-            return Ok(BidAsk { bid: fair, fair, ask: fair });
+        match (gamma == 0.0).then(|| self.exact_upfront()).flatten() {
+            Some(fair) => Ok(BidAsk { bid: fair, fair, ask: fair }),
+            None => self.upfronts_on(&mut self.pricer(), gamma),
         }
-        let mut pricer = self.pricer();
+    }
+
+    /// The same on a [`Contract::pricer`] that the caller keeps.
+    pub fn upfronts_on(&self, pricer: &mut Pricer, gamma: f64) -> Result<BidAsk> {
         let prices = pricer.accurate(Hazard::fixed(self.spans), gamma)?.values();
         let mean = pricer.mean();
-        let fair = exact.unwrap_or(mean);
+        let fair = self.exact_upfront().unwrap_or(mean);
         let margin = |margin| match gamma > 0.0 {
             true => self.model.distortion.checked_margin(margin, fair, gamma),
             false => Ok(0.0),

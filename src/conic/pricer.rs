@@ -14,6 +14,14 @@ fn suits_panels(model: &Model, timeline: &Timeline, terms: Terms) -> bool {
         && falls(timeline, terms.ask)
 }
 
+/// The bid and ask of a payoff of any shape, which must be cut at the starts of the hazard spans.
+pub fn prices_of(payoff: &Cashflows, hazard: Hazard, model: &Model, gamma: f64) -> Result<Prices> {
+    let mut integral = Integral::sorted(payoff, hazard.spans, model.integration, Terms::UNIT);
+    integral.evaluate(&model.distortion, hazard, gamma)?;
+    integral.refine(&model.distortion, hazard, gamma, 0)?;
+    integral.evaluate(&model.distortion, Hazard { first_changed: usize::MAX, ..hazard }, gamma)
+}
+
 /// The bid and ask upfronts of one contract, for any hazard rates on fixed knots and any γ.
 #[derive(Clone, Debug)]
 pub struct Pricer<'a> {

@@ -1,6 +1,6 @@
 //! What comes in twos: a bid and an ask, and the hazard rate and γ that they determine.
 
-use derive_more::{Add, Neg, Sub};
+use derive_more::{Add, Mul, Neg, Sub};
 
 use super::payoff::LegAmounts;
 
@@ -30,11 +30,20 @@ impl<T: Copy> Sides<T> {
     pub fn map<U>(self, mut function: impl FnMut(T) -> U) -> Sides<U> {
         Sides { bid: function(self.bid), ask: function(self.ask) }
     }
+
+    /// The side that a position of this signed size is left at: a buyer sells at the bid.
+    pub fn exit(self, size: f64) -> T {
+        if size > 0.0 { self.bid } else { self.ask }
+    }
 }
 
 impl Sides {
     pub fn mid(self) -> f64 {
         0.5 * (self.bid + self.ask)
+    }
+
+    pub fn sum(self) -> f64 {
+        self.bid + self.ask
     }
 
     pub fn width(self) -> f64 {
@@ -63,7 +72,7 @@ pub struct Parameters {
 }
 
 /// One side's price, with its derivatives.
-#[derive(Clone, Copy, Debug, Default, Add, Neg)]
+#[derive(Clone, Copy, Debug, Default, Add, Mul, Neg)]
 pub struct ValueAndGradient {
     pub value: f64,
     pub by_hazard: f64,

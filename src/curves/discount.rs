@@ -192,9 +192,16 @@ impl DiscountCurve {
         &self.0.forwards
     }
 
-    /// The curve with every zero rate moved by `shift`.
-    pub(crate) fn shifted(&self, shift: f64) -> Result<Self> {
-        let rates = self.zero_rates().iter().map(|rate| rate + shift).collect();
+    /// The curve with the zero rates from `first_node` on moved by `shift`.
+    pub(crate) fn shifted(&self, first_node: usize, shift: f64) -> Result<Self> {
+        let mut rates = self.zero_rates().to_vec();
+        rates[first_node..].iter_mut().for_each(|rate| *rate += shift);
         Self::from_sorted(self.0.date, self.dates().to_vec(), rates)
+    }
+
+    /// The next day's curve, with the same zero rate for each time to maturity.
+    pub(crate) fn a_day_later(&self) -> Result<Self> {
+        let dates = self.dates().iter().map(|&date| date + 1).collect();
+        Self::from_sorted(self.0.date + 1, dates, self.zero_rates().to_vec())
     }
 }

@@ -1,7 +1,12 @@
-//! Sensitivities of a fit, and the cost of leaving a book.
+//! Sensitivities, hedges and the cost of leaving, for a [`book`] of contracts on one fitted name.
 
 mod book;
+mod close_out;
+mod netted;
+mod one_by_one;
+mod revaluation;
 mod sensitivities;
+mod unit_risk;
 
-pub use book::{CloseOut, close_out};
-pub use sensitivities::{Risk, risk};
+pub use close_out::{CloseOut, close_out};
+pub use sensitivities::{Risk, book_risk, risk};

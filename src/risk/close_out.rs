@@ -1,0 +1,93 @@
+//! What it costs to leave a book of contracts on one name.
+
+use super::book::{Book, Position};
+use super::netted::{Allocation, NettedPayoff};
+use super::one_by_one::{OneByOne, Standalone};
+use crate::calibrate::Fit;
+use crate::cds::Cds;
+use crate::conic::LegAmounts;
+use crate::error::Result;
+
+/// What the grid of a book and those of its contracts may differ by, per unit notional: a hundred
+/// cells, each at the quadrature's tolerance.
+const GRID_ERROR: f64 = 1e-11;
+
+/// A book's values, in money of the cash settlement date and signed for its holder.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct CloseOut {
+    /// The risk-neutral dirty value.
+    pub fair: f64,
+    /// The bid of the netted payoff: what the market pays for the whole book.
+    pub exit: f64,
+    /// `fair − exit`. It is never above `standalone_cost`.
+    pub cost: f64,
+    /// The sum of the costs of leaving each position on its own.
+    pub standalone_cost: f64,
+    /// Each position's part of `cost`, under the book's distorted probabilities; a hedge's is
+    /// negative.
+    pub shares: Vec<f64>,
+    /// The γ that the book was distorted with.
+    pub gamma: f64,
+}
+
+/// Closes out a book at one γ.
+///
+/// By default each stand-alone cost is at its contract's own γ, and the book's is the one at which
+/// those costs have the same sum, after identical contracts are netted.
+///
+/// # Errors
+/// If the book is empty, a contract cannot be valued on the fit's date, or γ is out of range.
+///
+/// # Example
+/// ```
+/// use conic_cds::*;
+///
+/// let (today, tenor) = ("2024-05-14".parse()?, "5Y".parse()?);
+/// let quotes = Quotes::new(&[tenor], &[0.010], &[0.012], QuoteKind::Upfront, &[0.01], 0.4)?;
+/// let fit = calibrate(&quotes, &DiscountCurve::flat(today, 0.04)?, &Settings::default())?;
+/// let cds = Cds::new(today, tenor, 0.01)?;
+///
+/// // Opposite positions net to nothing, but each alone pays its side of the spread.
+/// let flat = close_out(&[cds.clone(), cds.held(Side::Sell, 1.0)?], &fit, None)?;
+/// assert!(flat.cost == 0.0 && (flat.standalone_cost - 0.002).abs() < 1e-12);
+/// # Ok::<(), Error>(())
+/// ```
+pub fn close_out(book: &[Cds], fit: &Fit, gamma: Option<f64>) -> Result<CloseOut> {
+    let book = Book::new(book, fit)?;
+    let mut lines = OneByOne::new(&book);
+    book.close_out(&lines.standalone(gamma)?, lines.book_gamma(gamma)?)
+}
+
+impl Book {
+    pub fn allocate(&self, gamma: f64) -> Result<Allocation> {
+        match (gamma > 0.0).then(|| NettedPayoff::new(self)).flatten() {
+            Some(payoff) => payoff.allocate(gamma),
+            None => {
+                let shares = vec![LegAmounts::default(); self.timelines.len()];
+                Ok(Allocation { cost: 0.0, shares })
+            }
+        }
+    }
+
+    pub fn close_out(&self, standalone: &[Standalone], gamma: f64) -> Result<CloseOut> {
+        let fair = self.total(standalone.iter().map(|it| it.fair));
+        let (mut standalone_cost, mut gross) = (0.0, 0.0);
+        for (line, Standalone { costs, .. }) in self.lines.iter().zip(standalone) {
+            standalone_cost += line.bought * costs.bid + line.sold * costs.ask;
+            gross += line.bought + line.sold;
+        }
+        let Allocation { mut cost, shares: unit_shares } = self.allocate(gamma)?;
+        // The cost is subadditive. Where the two are equal, their grids must not say otherwise.
+        if cost <= standalone_cost + GRID_ERROR * gross {
+            cost = cost.min(standalone_cost);
+        }
+        let shares = self.positions.iter().map(|&Position { line, size }| {
+            let line = &self.lines[line];
+            let amounts = LegAmounts { loss: self.fit.curve().loss(), coupon: line.cds.coupon };
+            size * amounts.dot(unit_shares[line.schedule])
+        });
+        let shares = shares.collect();
+        Ok(CloseOut { fair, exit: fair - cost, cost, standalone_cost, shares, gamma })
+    }
+}

@@ -1,0 +1,84 @@
+//! A book as one payoff of the default time.
+
+use super::book::Book;
+use crate::cds::{Schedule, Timeline};
+use crate::conic::{Cashflows, Hazard, LegAmounts, MeasureChange, ValueAndGradient, prices_of};
+use crate::error::Result;
+use crate::time::Date;
+
+/// A book's cost, and each schedule's share of it per unit of loss and of coupon.
+pub struct Allocation {
+    pub cost: f64,
+    pub shares: Vec<LegAmounts>,
+}
+
+pub struct NettedPayoff<'a> {
+    book: &'a Book,
+    /// The sum of the open lines' sizes. The payoff is per unit of it, as the quadrature's
+    /// tolerance is.
+    gross: f64,
+    /// Every schedule's payoffs per unit of loss and of coupon, all cut at the same dates.
+    units: Vec<LegAmounts<Cashflows>>,
+    /// How much of each of those the book holds.
+    amounts: Vec<LegAmounts>,
+}
+
+impl<'a> NettedPayoff<'a> {
+    /// `None` if the book nets to nothing.
+    pub fn new(book: &'a Book) -> Option<Self> {
+        let gross = book.open_lines().map(|line| line.net().abs()).reduce(|a, b| a + b)?;
+        let (curve, discount) = (book.fit.curve(), book.fit.discount());
+        let mut amounts = vec![LegAmounts::default(); book.timelines.len()];
+        for line in book.open_lines() {
+            amounts[line.schedule].loss += line.net() / gross * curve.loss();
+            amounts[line.schedule].coupon += line.net() / gross * line.cds.coupon;
+        }
+        let periods = book.schedules().flat_map(|schedule| schedule.remaining(discount.date()));
+        let mut cuts: Vec<Date> = periods.map(|period| period.last_day).collect();
+        cuts.extend(curve.knots());
+        cuts.sort_unstable();
+        cuts.dedup();
+        let payoffs = |schedule: &Schedule| {
+            let timeline = Timeline::new(schedule, discount, &cuts);
+            LegAmounts {
+                loss: Cashflows::new(&timeline, LegAmounts::PROTECTION),
+                coupon: Cashflows::new(&timeline, LegAmounts::PREMIUM),
+            }
+        };
+        Some(Self { book, gross, units: book.schedules().map(payoffs).collect(), amounts })
+    }
+
+    /// The parts that are each distorted on their own, as 1 for the legs that are in them.
+    fn parts(&self) -> impl Iterator<Item = LegAmounts> {
+        self.book.fit.settings().model.payoff.parts(LegAmounts { loss: 1.0, coupon: 1.0 })
+    }
+
+    fn cashflows(&self, part: LegAmounts) -> Cashflows {
+        Cashflows::sum(self.units.iter().zip(&self.amounts).flat_map(|(unit, amount)| {
+            [(&unit.loss, amount.loss * part.loss), (&unit.coupon, amount.coupon * part.coupon)]
+        }))
+    }
+
+    /// The Euler allocation: each payoff loses what it does under the measure of the book's bid.
+    pub fn allocate(&self, gamma: f64) -> Result<Allocation> {
+        let (spans, model) = (self.book.fit.curve().spans(), &self.book.fit.settings().model);
+        let (mut cost, mut shares) = (0.0, vec![LegAmounts::default(); self.units.len()]);
+        for part in self.parts() {
+            let change = MeasureChange::to_bid(&self.cashflows(part), spans, model, gamma)?;
+            cost += self.gross * change.cost;
+            for (share, unit) in shares.iter_mut().zip(&self.units) {
+                share.loss += part.loss * change.cost_of(&unit.loss);
+                share.coupon += part.coupon * change.cost_of(&unit.coupon);
+            }
+        }
+        Ok(Allocation { cost, shares })
+    }
+
+    /// What the market pays for the book, clean and in money.
+    pub fn bid(&self, hazard: Hazard, gamma: f64) -> Result<ValueAndGradient> {
+        let model = &self.book.fit.settings().model;
+        self.parts().try_fold(ValueAndGradient::default(), |sum, part| {
+            Ok(sum + prices_of(&self.cashflows(part), hazard, model, gamma)?.bid * self.gross)
+        })
+    }
+}

@@ -1,0 +1,87 @@
+//! What a book is worth when rates, recovery or the date move, and the quotes stay as given.
+
+use super::book::{Book, Line};
+use crate::calibrate::{Fit, OnFailure, Quotes, Settings, calibrate};
+use crate::cds::{Legs, Schedule, Timeline};
+use crate::curves::DiscountCurve;
+use crate::error::{Result, ensure, invalid};
+use crate::time::Maturity;
+
+/// The dirty values of a schedule's legs on the valuation date, as in `Price::pv`.
+fn present_legs(timeline: &Timeline, fit: &Fit) -> Legs {
+    let (legs, factor) = (timeline.legs(fit.curve().spans()), timeline.settlement_log_factor.exp());
+    Legs {
+        protection: factor * legs.protection,
+        annuity: factor * (legs.annuity + timeline.accrued),
+    }
+}
+
+impl Book {
+    fn by_line(&self, legs: impl Iterator<Item = Legs>, loss: f64) -> Vec<f64> {
+        let legs: Vec<_> = legs.collect();
+        let value = |line: &Line| legs[line.schedule].upfront(loss, line.cds.coupon);
+        self.lines.iter().map(value).collect()
+    }
+
+    /// Each line's `pv` per unit bought.
+    pub fn present_values(&self) -> Vec<f64> {
+        self.present_values_in(self.fit.discount(), self.fit.curve().recovery())
+    }
+
+    /// The same on other rates or another recovery, with the hazard rates as they are.
+    pub fn present_values_in(&self, discount: &DiscountCurve, recovery: f64) -> Vec<f64> {
+        let fit = &self.fit;
+        let legs = self.schedules().zip(&self.timelines).map(|(schedule, own)| {
+            match discount == fit.discount() {
+                true => present_legs(own, fit),
+                false => present_legs(&Timeline::new(schedule, discount, fit.curve().knots()), fit),
+            }
+        });
+        self.by_line(legs, 1.0 - recovery)
+    }
+
+    /// The same on the next day, with any coupon that has been earned in full by then.
+    pub fn present_values_tomorrow(&self) -> Result<Vec<f64>> {
+        let fit = next_day(&self.fit).map_err(|error| match error {
+            crate::Error::Interrupted(_) => error,
+            _ => invalid!("there is no theta, as the same quotes fit no curve tomorrow: {error}"),
+        })?;
+        let (discount, tomorrow) = (fit.discount(), fit.discount().date());
+        let legs = |schedule: &Schedule| {
+            let mut legs = match schedule.maturity > tomorrow {
+                true => present_legs(&Timeline::new(schedule, discount, fit.curve().knots()), &fit),
+                false => Legs::default(),
+            };
+            if let Some(earned) = schedule.periods.iter().find(|it| it.last_day == tomorrow) {
+                let factor = discount.log_factor(earned.payment.years_since(tomorrow)).exp();
+                legs.annuity += factor * earned.fraction();
+            }
+            legs
+        };
+        Ok(self.by_line(self.schedules().map(legs), fit.curve().loss()))
+    }
+}
+
+/// The fit of the same quotes a day later. They stay those of the same contracts, so that no tenor
+/// rolls.
+fn next_day(fit: &Fit) -> Result<Fit> {
+    let (quotes, discount) = (fit.quotes(), fit.discount().a_day_later()?);
+    let maturities = fit.curve().maturities();
+    let first = maturities.partition_point(|&maturity| maturity <= discount.date());
+    ensure!(first < maturities.len(), "they have all matured; add a longer tenor");
+    let tenors: Vec<_> = maturities[first..].iter().copied().map(Maturity::from).collect();
+    let (bid, ask, coupons) = (quotes.bid(), quotes.ask(), &quotes.coupons()[first..]);
+    let left = Quotes::new(
+        &tenors,
+        &bid[first..],
+        &ask[first..],
+        quotes.kind(),
+        coupons,
+        quotes.recovery(),
+    )?
+    .with_conventions(quotes.roll(), quotes.calendar().clone());
+    let settings = Settings { on_failure: OnFailure::Floor, ..fit.settings().clone() };
+    let later = calibrate(&left, &discount, &settings)?;
+    later.curve().warning().map_or(Ok(()), |warning| Err(invalid!("{warning}")))?;
+    Ok(later)
+}

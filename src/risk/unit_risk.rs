@@ -1,0 +1,140 @@
+//! The sensitivities of each line of a book, per unit bought.
+
+use super::book::{Book, Line};
+use super::one_by_one::OneByOne;
+use crate::calibrate::Linearised;
+use crate::conic::{Hazard, Parameters, Sides};
+use crate::curves::{DiscountCurve, Span};
+use crate::error::Result;
+
+const BASIS_POINT: f64 = 1e-4;
+const PERCENTAGE_POINT: f64 = 1e-2;
+/// Steps of central differences, near the cube root of the 1e-14 that rounding leaves in a price.
+const RATE_STEP: f64 = 1e-5;
+const RELATIVE_LOSS_STEP: f64 = 3e-5;
+
+/// How the fit responds when every quote widens by 1 bp.
+pub struct Widening {
+    changes: Vec<Parameters>,
+    direction: Vec<Span>,
+}
+
+/// A market that has moved while the fit's parameters have not.
+struct Moved {
+    /// Each line's `pv`.
+    values: Vec<f64>,
+    /// Each tenor's repricing errors.
+    residuals: Vec<Sides>,
+}
+
+/// The figures of [`Risk`](crate::Risk), as lists by line, from one linearisation of the fit.
+#[derive(Clone, Debug)]
+pub struct UnitRisk {
+    pub book: Book,
+    linearised: Linearised,
+    /// For each line, `pv` by each hazard rate.
+    gradients: Vec<Vec<f64>>,
+    rise_per_spread: Vec<Sides>,
+    /// For each tenor, the response when its bid, or its ask, rises by 1 bp of spread.
+    responses: Vec<Sides<Vec<Parameters>>>,
+}
+
+fn pv_change(gradient: &[f64], changes: &[Parameters]) -> f64 {
+    gradient.iter().zip(changes).map(|(slope, change)| slope * change.hazard_rate).sum()
+}
+
+impl UnitRisk {
+    pub fn new(book: Book) -> Result<Self> {
+        let linearised = Linearised::new(&book.fit)?;
+        let mut gradients = book.gradients(&linearised.directions);
+        for (gradient, line) in gradients.iter_mut().zip(&book.lines) {
+            let to_today = book.timelines[line.schedule].settlement_log_factor.exp();
+            gradient.iter_mut().for_each(|slope| *slope *= to_today);
+        }
+        let rise_per_spread: Vec<_> = (0..book.fit.tenors().len())
+            .map(|tenor| linearised.rise_per_spread(&book.fit, tenor))
+            .collect::<Result<_>>()?;
+        let responses = (rise_per_spread.iter().enumerate())
+            .map(|(tenor, rise)| linearised.responses_to(tenor, rise.map(|it| it * BASIS_POINT)))
+            .collect();
+        Ok(Self { book, linearised, gradients, rise_per_spread, responses })
+    }
+
+    /// `bid01` and `ask01` of one tenor.
+    pub fn by_spread(&self, tenor: usize) -> impl Iterator<Item = Sides> {
+        let Sides { bid, ask } = &self.responses[tenor];
+        self.gradients.iter().map(|it| Sides { bid: pv_change(it, bid), ask: pv_change(it, ask) })
+    }
+
+    pub fn cs01(&self) -> Vec<f64> {
+        let changes = self
+            .linearised
+            .response(|tenor| self.rise_per_spread[tenor].map(|it| it * BASIS_POINT));
+        self.gradients.iter().map(|gradient| pv_change(gradient, &changes)).collect()
+    }
+
+    pub fn widening(&self) -> Widening {
+        let changes = self.linearised.response(|tenor| {
+            let Sides { bid, ask } = self.rise_per_spread[tenor];
+            Sides { bid: -0.5 * BASIS_POINT * bid, ask: 0.5 * BASIS_POINT * ask }
+        });
+        let direction = self.book.fit.spans_of(changes.iter().map(|change| change.hazard_rate));
+        Widening { changes, direction }
+    }
+
+    pub fn along<'a>(&'a self, widening: &'a Widening) -> Hazard<'a> {
+        Hazard { spans: &self.linearised.spans, direction: &widening.direction, first_changed: 0 }
+    }
+
+    /// The change in each line's own bid and ask.
+    pub fn widen01(&self, widening: &Widening, lines: &mut OneByOne) -> Result<Vec<Sides>> {
+        let book = &self.book;
+        let changes = book.lines.iter().enumerate().map(|(index, line)| {
+            let life = book.timelines[line.schedule].last().end;
+            let gamma_change = book.fit.interpolate(life, |tenor| widening.changes[tenor].gamma);
+            let prices = lines.own_prices(index, self.along(widening))?;
+            Ok(prices.map(|side| side.by_hazard + side.by_gamma * gamma_change))
+        });
+        changes.collect()
+    }
+
+    /// For a rise of the zero rates from `first_node` on.
+    pub fn ir01(&self, first_node: usize) -> Result<Vec<f64>> {
+        let (discount, recovery) = (self.book.fit.discount(), self.book.fit.curve().recovery());
+        let moved = |step| self.in_market(&discount.shifted(first_node, step)?, recovery);
+        Ok(self.derivative(moved(RATE_STEP)?, moved(-RATE_STEP)?, BASIS_POINT / RATE_STEP))
+    }
+
+    pub fn recovery01(&self) -> Result<Vec<f64>> {
+        let (discount, curve) = (self.book.fit.discount(), self.book.fit.curve());
+        let moved = |step| self.in_market(discount, curve.recovery() + step);
+        let step = RELATIVE_LOSS_STEP * curve.loss();
+        Ok(self.derivative(moved(step)?, moved(-step)?, PERCENTAGE_POINT / step))
+    }
+
+    pub fn theta(&self) -> Result<Vec<f64>> {
+        let later = self.book.present_values_tomorrow()?;
+        Ok(later.iter().zip(self.book.present_values()).map(|(later, now)| later - now).collect())
+    }
+
+    pub fn jump_to_default(&self) -> Vec<f64> {
+        let (book, loss) = (&self.book, self.book.fit.curve().loss());
+        let paid = |line: &Line| loss - line.cds.coupon * book.timelines[line.schedule].accrued;
+        book.lines.iter().zip(book.present_values()).map(|(line, pv)| paid(line) - pv).collect()
+    }
+
+    fn in_market(&self, discount: &DiscountCurve, recovery: f64) -> Result<Moved> {
+        let values = self.book.present_values_in(discount, recovery);
+        Ok(Moved { values, residuals: self.book.fit.residuals_in(discount, recovery)? })
+    }
+
+    /// The change in `pv` over this many steps, to first order, from one step up and one down.
+    /// The direct effects are central differences; the parameters then respond as linearised.
+    fn derivative(&self, up: Moved, down: Moved, steps: f64) -> Vec<f64> {
+        let changes = self.linearised.response(|tenor| down.residuals[tenor] - up.residuals[tenor]);
+        let rises = self.gradients.iter().enumerate().map(|(line, gradient)| {
+            0.5 * steps * (up.values[line] - down.values[line] + pv_change(gradient, &changes))
+        });
+        rises.collect()
+    }
+}
