@@ -26,7 +26,7 @@
 //! | price | [`price`], [`bid_ask`], [`implied_gamma`], [`Converter`], [`choquet`] |
 //! | calibrate one name | [`calibrate`], [`bootstrap`], [`Calibrator`], [`Fit`] |
 //! | calibrate many | [`calibrate_all`], [`QuoteSet`], [`FitSet`], [`Calibrator::calibrate_many`] |
-//! | measure risk | [`risk`], [`book_risk`], [`close_out`], [`Fit::jacobian`] |
+//! | measure risk | [`risk`], [`book_risk`], [`hedge`], [`close_out`], [`Fit::jacobian`] |
 //!
 //! "The paper" in these pages is that article, and equation numbers count its displayed equations.
 
@@ -58,5 +58,5 @@ pub use conic::{
 };
 pub use curves::{CreditCurve, DiscountCurve, ParRates, RateOverrides, Shape};
 pub use error::{Error, Reason, Result};
-pub use risk::{CloseOut, Risk, book_risk, close_out, risk};
+pub use risk::{CloseOut, Hedge, Risk, book_risk, close_out, hedge, risk};
 pub use time::{BadDay, Calendar, Date, DayCount, Maturity, Roll, Tenor};

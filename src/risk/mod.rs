@@ -2,6 +2,7 @@
 
 mod book;
 mod close_out;
+mod hedge;
 mod netted;
 mod one_by_one;
 mod revaluation;
@@ -9,4 +10,5 @@ mod sensitivities;
 mod unit_risk;
 
 pub use close_out::{CloseOut, close_out};
+pub use hedge::{Hedge, hedge};
 pub use sensitivities::{Risk, book_risk, risk};
