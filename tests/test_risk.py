@@ -1,55 +1,30 @@
-"""Sensitivities against bumping and calibrating again, and the close-out of books."""
+"""Sensitivities against bumping and calibrating again."""
 
 import datetime as dt
 
 import conic_cds as cc
 import numpy as np
 import pytest
-from cases import PAPER, case_inputs, market_of, paper_fit, two_price_cases
-
-TODAY = PAPER["trade_date"]
-
-
-def refit(fit, bid=0.0, ask=0.0, rate=0.0, recovery=0.0):
-    quotes, discount = fit.quotes, fit.discount
-    terms = {"kind": quotes.kind, "coupon": quotes.coupon, "recovery": quotes.recovery + recovery}
-    moved = cc.DiscountCurve.from_zero_rates(
-        discount.date, discount.dates, discount.zero_rates + rate
-    )
-    return cc.calibrate(
-        cc.Quotes(quotes.tenors, quotes.bid + bid, quotes.ask + ask, **terms), moved, **fit.options
-    )
-
-
-def derivative(function, step):
-    """Central differences, extrapolated from two steps."""
-    wide, narrow = ((function(h) - function(-h)) / (2 * h) for h in (step, step / 2))
-    return (4 * narrow - wide) / 3
-
-
-def as_kind(fit, kind):
-    quotes = fit.quotes
-    contracts = [cc.CDS(fit.discount.date, it, coupon=quotes.coupon[0]) for it in quotes.tenors]
-    quoted = fit.bid_ask(contracts, kind=kind)
-    terms = {"kind": kind, "coupon": quotes.coupon, "recovery": quotes.recovery}
-    return cc.calibrate(
-        cc.Quotes(quotes.tenors, quoted.bid, quoted.ask, **terms), fit.discount, **fit.options
-    )
-
-
-def reference_fits():
-    for quotes, discount, options in map(case_inputs, two_price_cases()):
-        yield cc.calibrate(quotes, discount, **options)
-
-
-def relative_error(ours, bumped):
-    return np.abs(ours - bumped).max() / np.abs(bumped).max()
+from books import (
+    KINDS,
+    TODAY,
+    as_kind,
+    derivative,
+    held,
+    random_book,
+    reference_fits,
+    refit,
+    relative_error,
+    signed,
+)
+from cases import paper_fit
+from slow_reference import periods
 
 
 def test_jacobian_on_the_reference_curves(within):
     errors = []
     for number, fit in enumerate(reference_fits()):
-        fit = as_kind(fit, ["upfront", "price", "spread", "par_spread"][number % 4])
+        fit = as_kind(fit, KINDS[number % 4])
         jacobian, count = fit.jacobian(), len(fit.tenors)
         for column, unit in enumerate(np.eye(2 * count)):
 
@@ -129,101 +104,100 @@ def test_jump_to_default():
     )
 
 
-@pytest.mark.parametrize("options", [{}, {"payoff": "legs"}, {"integration": "daily"}])
-def test_one_contract_costs_its_half_of_the_spread(options):
-    fit = paper_fit(**options)
-    bought, sold = (
-        cc.close_out([cc.CDS(TODAY, "5Y", notional=1e7, side=it)], fit) for it in ("buy", "sell")
-    )
-    assert bought.cost == pytest.approx(1e7 * (fit.fair[5] - PAPER["bid"][5]), abs=1e-5)
-    assert sold.cost == pytest.approx(1e7 * (PAPER["ask"][5] - fit.fair[5]), abs=1e-5)
-    assert [bought.standalone_cost, *bought.shares] == pytest.approx([bought.cost] * 2, abs=1e-5)
-    assert bought.fair == pytest.approx(1e7 * (fit.fair[5] - 0.01 * 56 / 360))
-    assert bought.exit == bought.fair - bought.cost
+def book_pv(book, fit):
+    return cc.price(book, fit.curve, fit.discount).pv.sum()
 
 
-def test_an_offsetting_pair_costs_nothing_and_leaves_gamma_alone():
-    fit, kept = (
-        paper_fit(),
-        [cc.CDS(TODAY, "2Y", notional=3e6), cc.CDS(TODAY, "7Y", side="sell", notional=1e6)],
-    )
-    pair = [
-        cc.CDS("2019-11-01", "2024-12-20", notional=1e7),
-        cc.CDS(TODAY, "5Y", notional=1e7, side="sell"),
-    ]
-    netted = cc.close_out(pair, fit)
-    assert (netted.cost, netted.fair, *netted.shares) == (0, 0, 0, 0)
-    assert netted.standalone_cost == pytest.approx(1e7 * (PAPER["ask"][5] - PAPER["bid"][5]))
-    weights = [cc.price(it, fit.curve, fit.discount).risky_annuity * it.notional for it in kept]
-    assert cc.close_out(kept + pair, fit).gamma == pytest.approx(
-        np.average(fit.gammas[[2, 6]], weights=weights)
-    )
-
-
-def random_book(fit, seed):
-    """Every third book starts with a steepener, whose payoff is flat until its short leg ends."""
-    random, today = np.random.default_rng(seed), fit.discount.date
-    if seed % 3 == 0:
-        return [cc.CDS(today, "2Y", side="sell", notional=5e6), cc.CDS(today, "7Y", notional=5e6)]
-    ends = [
-        f"{3 * random.integers(2, 41)}M"
-        if random.random() < 0.8
-        else today + dt.timedelta(int(random.integers(1, 3000)))
-        for _ in range(6)
-    ]
-    terms = zip(
-        ends,
-        random.choice([0.01, 0.05], 6),
-        random.uniform(1e6, 1e7, 6),
-        random.choice(["buy", "sell"], 6),
-        strict=True,
-    )
-    return [
-        cc.CDS(today, end, coupon=coupon, notional=size, side=str(side))
-        for end, coupon, size, side in terms
-    ]
-
-
-def test_books_against_the_slow_reference(within):
-    errors = []
-    for seed, fit in enumerate(list(reference_fits())[:40]):
-        book, gamma = random_book(fit, seed), [0.02, 0.3][seed % 2]
-        result, gross = cc.close_out(book, fit, gamma=gamma), sum(it.notional for it in book)
-        rows = [
-            (it.maturity, it.coupon, it.notional * (1 if it.side == "buy" else -1)) for it in book
-        ]
-        bid, fair, _ = market_of(fit).prices(
-            rows, gamma, fit.options["distortion"], fit.options["payoff"]
-        )
-        errors.append((result.cost - (fair - bid)) / gross)
-        assert result.fair == pytest.approx(
-            cc.price(book, fit.curve, fit.discount).cash_settlement.sum()
-        )
-        assert result.cost <= result.standalone_cost + 1e-12 * gross
-        assert result.shares.sum() == pytest.approx(result.cost, abs=1e-12 * gross)
-    within("Books against the slow reference, of gross notional", errors, 1e-9)
-
-
-@pytest.mark.parametrize(
-    "options", [{}, {"distortion": "wang", "payoff": "legs"}, {"integration": "daily"}]
-)
-@pytest.mark.parametrize("seed", [1, 2, 4])
-def test_a_share_is_the_positions_marginal_cost(options, seed):
-    fit = paper_fit(**options)
+@pytest.mark.parametrize("seed", range(3))
+def test_a_books_risk_is_the_sum_of_its_positions(seed):
+    fit = as_kind(list(reference_fits())[seed], "spread")
     book = random_book(fit, seed)
-    result = cc.close_out(book, fit, gamma=0.1)
-    for index, cds in enumerate(book):
+    whole, parts = cc.risk(iter(book), fit), [cc.risk(it, fit) for it in book]
+    for name in [
+        "cs01",
+        "cs01_by_tenor",
+        "bid01",
+        "ask01",
+        "ir01",
+        "ir01_by_node",
+        "recovery01",
+        "theta",
+        "jump_to_default",
+    ]:
+        total = sum(getattr(it, name) for it in parts)
+        assert getattr(whole, name) == pytest.approx(total, abs=1e-6), name
+    assert cc.risk(book[:1], fit).widen01 == parts[0].widen01
 
-        def cost(step, index=index, cds=cds):
-            grown = cc.CDS(
-                TODAY,
-                cds.maturity,
-                coupon=cds.coupon,
-                notional=cds.notional * (1 + step),
-                side=cds.side,
+
+def test_ir01_by_node_and_a_books_widen01(within):
+    errors = []
+    for number, fit in enumerate(reference_fits()):
+        fit = as_kind(fit, "par_spread" if number % 3 == 0 else "spread")
+        book = random_book(fit, number)
+        risk = cc.risk(book, fit)
+        bumped = [
+            derivative(
+                lambda h, it=it, book=book, fit=fit: book_pv(book, refit(fit, rate=h * it)), 2e-5
             )
-            return cc.close_out([*book[:index], grown, *book[index + 1 :]], fit, gamma=0.1).cost
-
-        assert result.shares[index] == pytest.approx(
-            derivative(cost, 1e-6), abs=1e-6 * cds.notional
+            for it in np.eye(len(fit.discount.dates))
+        ]
+        widened = derivative(
+            lambda h, book=book, fit=fit: cc.close_out(book, refit(fit, -h / 2, h / 2)).exit,
+            1e-4 / abs(fit.jacobian()).max(),
         )
+        errors.append(relative_error(risk.ir01_by_node, 1e-4 * np.array(bumped)))
+        errors.append(relative_error(risk.widen01, 1e-4 * widened))
+        assert risk.ir01_by_node.sum() == pytest.approx(risk.ir01, rel=1e-12, abs=1e-12)
+    within("IR01 by node and a book's widen01 against recalibration, relative", errors, 1e-5)
+
+
+def a_day_later(fit, day=dt.timedelta(1)):
+    quotes, discount = fit.quotes, fit.discount
+    terms = {"kind": quotes.kind, "coupon": quotes.coupon, "recovery": quotes.recovery}
+    later = cc.DiscountCurve.from_zero_rates(
+        discount.date + day, [it + day for it in discount.dates], discount.zero_rates
+    )
+    same = cc.Quotes(fit.maturities, quotes.bid, quotes.ask, **terms)
+    return cc.calibrate(same, later, **fit.options)
+
+
+def test_theta_against_tomorrows_calibration(within):
+    errors = []
+    for number, fit in enumerate(reference_fits()):
+        fit = as_kind(fit, KINDS[number % 4])
+        book, later = random_book(fit, number), a_day_later(fit)
+        change = book_pv(book, later) - book_pv(book, fit)
+        for cds in book:
+            start, last_day, payment = periods(fit.discount.date, cds.maturity)[0]
+            if last_day == later.discount.date:
+                coupon = signed(cds) * cds.coupon * ((last_day - start).days + 1) / 360
+                change -= coupon * later.discount.discount_factor(payment)
+        errors.append(cc.risk(book, fit).theta / change - 1)
+    within("Theta against recalibration, relative", errors, 1e-5)
+
+
+@pytest.mark.parametrize("day", range(16, 24))
+@pytest.mark.parametrize("month", [3, 6, 9])
+def test_theta_has_no_jump_when_a_coupon_is_paid_or_tenors_roll(month, day):
+    """At par on a flat curve, with no interest, a day costs a buyer a day's coupon."""
+    today = dt.date(2024, month, day)
+    quotes = cc.Quotes(["1Y", "5Y"], mid=[0.01, 0.01], kind="par_spread")
+    fit = cc.calibrate(quotes, cc.DiscountCurve.flat(today, 0.0))
+    assert cc.risk(held(today, "5Y", 3.6e6), fit).theta == pytest.approx(-100, abs=1e-5)
+
+
+def test_theta_of_a_contract_on_its_last_day():
+    quotes = cc.Quotes(["2024-06-20", "1Y"], mid=[0.01, 0.01], kind="par_spread")
+    fit = cc.calibrate(quotes, cc.DiscountCurve.flat("2024-06-19", 0.0))
+    cds = held("2024-01-02", "2024-06-20", 3.6e6)
+    owed = cds.schedule[-1].amount
+    assert cc.risk(cds, fit).theta == pytest.approx(-owed - book_pv([cds], fit))
+
+    alone = cc.calibrate(cc.Quotes(["2024-06-20"], mid=[0.01], kind="spread"), fit.discount)
+    with pytest.raises(cc.InputError, match=r"no theta.*all matured"):
+        _ = cc.risk(cds, alone).theta
+
+
+def test_a_book_that_nets_to_nothing_has_no_risk():
+    risk = cc.risk([held(TODAY, "5Y", 1e7), held(TODAY, "5Y", -1e7)], paper_fit())
+    assert repr(risk) == "Risk(cs01=0, widen01=0, ir01=0, recovery01=0, jump_to_default=0)"

@@ -5,7 +5,7 @@ Rates, spreads and upfronts are fractions: 0.01 is 100 bp. Start with `calibrate
 
 from typing import TYPE_CHECKING
 
-from conic_cds._book import CloseOut, close_out
+from conic_cds._book import CloseOut, Hedge, close_out, hedge
 from conic_cds._calibrator import Batch, Calibrator
 from conic_cds._core import (
     CDS,
@@ -45,6 +45,7 @@ __all__ = [
     "DiscountCurve",
     "Fit",
     "Fits",
+    "Hedge",
     "InputError",
     "Period",
     "Price",
@@ -62,6 +63,7 @@ __all__ = [
     "choquet",
     "close_out",
     "distort",
+    "hedge",
     "implied_gamma",
     "load",
     "load_all",
@@ -74,7 +76,7 @@ __all__ = [
 ]
 
 # Pickles then name the public path, which stays when files move.
-for _class in (Batch, Calibrator, CloseOut, Diagnostics, Fit, Period, Schedule):
+for _class in (Batch, Calibrator, CloseOut, Diagnostics, Fit, Hedge, Period, Schedule):
     _class.__module__ = __name__
 
 if TYPE_CHECKING:

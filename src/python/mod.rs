@@ -37,7 +37,7 @@ mod _core {
         },
         quotes::PyQuotes,
         results::{PyBidAsk, PyPrice},
-        risk::{PyRisk, close_out, risk},
+        risk::{PyRisk, close_out, hedge, risk},
         text::{format_rows, split_columns},
     };
     use pyo3::prelude::*;

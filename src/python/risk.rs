@@ -1,4 +1,4 @@
-//! `risk`, and the numbers of `close_out`.
+//! `risk`, and the numbers of `close_out` and `hedge`.
 
 use numpy::PyArray1;
 use pyo3::prelude::*;
@@ -8,23 +8,25 @@ use super::arrays::{self, frozen};
 use super::cds::{PyCds, contracts};
 use super::fit::PyFit;
 use super::quotes::labels;
-use super::support::Object;
+use super::support::{Object, warn};
 use crate::error::Result;
 use crate::risk::Risk;
 
-/// One contract's sensitivities, in money and signed for its holder.
+/// The sensitivities of a contract or a book, in money and signed for its holder.
 ///
 /// Each is a derivative times the size of its move, with the curve fitted again to the moved
 /// quotes. A spread is the quoted spread, or the par spread where that is what is quoted.
 #[pyclass(frozen, name = "Risk", module = "conic_cds")]
 pub struct PyRisk {
     risk: Risk,
-    inputs: (Py<PyCds>, Py<PyFit>),
+    /// A `CDS`, or a tuple of them.
+    book: Py<PyAny>,
+    fit: Py<PyFit>,
 }
 
 impl PyRisk {
     fn inputs<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyTuple>> {
-        (&self.inputs.0, &self.inputs.1).into_pyobject(py)
+        (&self.book, &self.fit).into_pyobject(py)
     }
 }
 
@@ -33,7 +35,7 @@ impl PyRisk {
     /// The fit's tenors, in time order.
     #[getter]
     fn tenors(&self) -> Vec<String> {
-        labels(self.inputs.1.get().0.tenors())
+        labels(self.fit.get().0.tenors())
     }
 
     /// The change in `pv` when every bid and ask spread rises by 1 bp; positive for a buyer.
@@ -61,8 +63,8 @@ impl PyRisk {
         frozen(py, self.risk.ask01())
     }
 
-    /// The change in the close-out value when every quote widens by 1 bp about its mid; a loss is
-    /// negative.
+    /// The change in `close_out`'s `exit` when every quote widens by 1 bp about its mid; a loss is
+    /// negative. A book's is that of the netted book, not the sum of its positions'.
     #[getter]
     fn widen01(&self) -> Result<f64> {
         self.risk.widen01()
@@ -72,6 +74,21 @@ impl PyRisk {
     #[getter]
     fn ir01(&self) -> Result<f64> {
         self.risk.ir01()
+    }
+
+    /// The change in `pv` when the zero rate at one of `fit.discount.dates` rises by 1 bp; these
+    /// add up to `ir01`.
+    #[getter]
+    fn ir01_by_node<'py>(&self, py: Python<'py>) -> Result<Bound<'py, PyArray1<f64>>> {
+        Ok(frozen(py, self.risk.ir01_by_node()?))
+    }
+
+    /// The change in `pv`, with any coupon that drops out of it, when one calendar day passes
+    /// without default. Each quoted contract keeps its quotes as given, and each time to maturity
+    /// its zero rate.
+    #[getter]
+    fn theta(&self) -> Result<f64> {
+        self.risk.theta()
     }
 
     /// The change in `pv` when recovery rises by 0.01 and the quotes stay as given.
@@ -115,14 +132,20 @@ impl PyRisk {
     }
 }
 
-/// The sensitivities of a contract to the quotes, rates and recovery of a fit, in money and signed
-/// for its holder.
+/// The sensitivities of a contract, or of a list of them on the fit's name, to its quotes, rates
+/// and recovery, in money and signed for the holder.
 #[pyfunction]
-pub fn risk(cds: Bound<'_, PyCds>, fit: Bound<'_, PyFit>) -> Result<PyRisk> {
-    Ok(PyRisk {
-        risk: crate::risk(&cds.get().0, &fit.get().0)?,
-        inputs: (cds.unbind(), fit.unbind()),
-    })
+pub fn risk(cds: Object<'_>, fit: Bound<'_, PyFit>) -> Result<PyRisk> {
+    let (py, model) = (cds.py(), &fit.get().0);
+    let (risk, book) = match cds.cast::<PyCds>() {
+        Ok(one) => (crate::risk(&one.get().0, model)?, cds.unbind()),
+        Err(_) => {
+            let book = contracts(&cds, "cds")?;
+            let risk = py.detach(|| crate::book_risk(&book, model))?;
+            (risk, PyTuple::new(py, book.into_iter().map(PyCds))?.into_any().unbind())
+        }
+    };
+    Ok(PyRisk { risk, book, fit: fit.unbind() })
 }
 
 #[derive(IntoPyObject)]
@@ -141,10 +164,41 @@ pub fn close_out<'py>(
     fit: &Bound<'py, PyFit>,
     gamma: Option<&Object>,
 ) -> Result<CloseOut<'py>> {
-    let (py, fit, gamma) =
-        (book.py(), &fit.get().0, gamma.map(|it| arrays::number(it, "gamma")).transpose()?);
+    let (py, fit, gamma) = (book.py(), &fit.get().0, chosen_gamma(gamma)?);
     let book = contracts(book, "book")?;
     let crate::CloseOut { fair, exit, cost, standalone_cost, shares, gamma } =
         py.detach(|| crate::close_out(&book, fit, gamma))?;
     Ok(CloseOut { fair, exit, cost, standalone_cost, shares: frozen(py, shares), gamma })
+}
+
+pub fn chosen_gamma(gamma: Option<&Object>) -> Result<Option<f64>> {
+    gamma.map(|it| arrays::number(it, "gamma")).transpose()
+}
+
+#[derive(IntoPyObject)]
+pub struct Hedge<'py> {
+    _tenors: Bound<'py, PyTuple>,
+    notionals: Bound<'py, PyArray1<f64>>,
+    _contracts: Bound<'py, PyTuple>,
+    cost: f64,
+    residual_cost: f64,
+}
+
+#[pyfunction]
+pub fn hedge<'py>(
+    book: &Object<'py>,
+    fit: &Bound<'py, PyFit>,
+    gamma: Option<&Object>,
+) -> Result<Hedge<'py>> {
+    let (py, fit, gamma) = (book.py(), &fit.get().0, chosen_gamma(gamma)?);
+    let book = contracts(book, "book")?;
+    let hedge = py.detach(|| crate::hedge(&book, fit, gamma))?;
+    warn(py, hedge.warning.as_deref(), 1)?;
+    Ok(Hedge {
+        _tenors: PyTuple::new(py, labels(fit.tenors()))?,
+        notionals: frozen(py, hedge.notionals),
+        _contracts: PyTuple::new(py, hedge.contracts.into_iter().map(PyCds))?,
+        cost: hedge.cost,
+        residual_cost: hedge.residual_cost,
+    })
 }
