@@ -11,11 +11,11 @@ import numpy as np
 from conic_cds import _types as t
 from conic_cds._discounts import flat_curves
 from conic_cds._files.cells import dates, tenors, units
+from conic_cds._files.cells.notionals import parse_notional
 from conic_cds._files.cells.numbers import as_fractions, parse_number
 from conic_cds._files.notes import Notes
 from conic_cds._files.rate_table import GivenRates, RateKind
 from conic_cds._files.rates import Curves, by_key, read_curves
-from conic_cds._files.trades import parse_notional
 from conic_cds.errors import InputError
 
 Command = TypeVar("Command", bound=Callable[..., Any])
@@ -167,6 +167,7 @@ writing = _all(
     ),
     click.option("--output", "-o", metavar="FILE", help="Write here and not to standard output."),
 )
+threads = click.option("--threads", type=click.IntRange(min=1), help="[default: all cores]")
 
 
 def given_rates(arguments: dict[str, Any], date: datetime.date | None) -> GivenRates:

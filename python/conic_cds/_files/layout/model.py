@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
+from conic_cds._files.cells.numbers import is_number
 from conic_cds._files.column import Field
 from conic_cds._files.grid import Cell
 from conic_cds._files.notes import flag, listed
@@ -105,3 +106,5 @@ class Schema(NamedTuple):
     """Whether a row plainly is its header."""
     find_values: Callable[[list[Header], dict[str, Field], Hints], list[Field]]
     """The fields of its numbers among the columns left, given the roles found; or the refusal."""
+    is_value: Callable[[Cell], bool] = is_number
+    """Whether a cell is written like one of its numbers."""

@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from conic_cds._files.cells.dates import is_date
-from conic_cds._files.cells.numbers import UNIT_WORDS, is_missing, is_number, parse_number
+from conic_cds._files.cells.numbers import UNIT_WORDS, is_missing, parse_number
 from conic_cds._files.cells.tenors import parse_tenor
 from conic_cds._files.grid import Cell, Grid, Mask, text_of
 from conic_cds._files.layout.headings import parse_heading
@@ -143,7 +143,7 @@ def data_rows(grid: Grid, layout: Layout, schema: Schema, notes: Notes) -> tuple
         is_total |= _any(grid, keys, _is_total) | _any(grid, [*grid.columns], _is_total, is_keyless)
     is_total = is_below & (is_total | _summing_rows(grid, columns("name"), values, is_below))
     is_lone = is_below & (filled == 1)
-    has_number = _any(grid, values, is_number, is_keyless | is_lone)
+    has_number = _any(grid, values, schema.is_value, is_keyless | is_lone)
     has_words = _any(grid, values, lambda it: not is_missing(it), is_keyless & ~has_number)
     if not keys:
         # A name beside a word that is no unit or header has a bad quote.

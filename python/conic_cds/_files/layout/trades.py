@@ -2,6 +2,7 @@
 
 import re
 
+from conic_cds._files.cells.notionals import is_notional
 from conic_cds._files.column import Field
 from conic_cds._files.keys import QUALIFIERS
 from conic_cds._files.layout import roles
@@ -48,4 +49,5 @@ SCHEMA = Schema(
     ("notional",),
     _is_header,
     _find_values,
+    is_notional,
 )
