@@ -66,7 +66,7 @@ def test_python_imports():
     for module, imported in graph.items():
         assert "._cli" in module or not any("._cli" in it for it in imported)
         assert "._files" not in module or all(
-            re.search("_files|_types|_extras|errors", it) for it in imported
+            re.search("_files|_types|_value|_extras|errors", it) for it in imported
         )
 
 

@@ -35,6 +35,9 @@ def every_kind_of_object():
         cc.close_out([cds], fit),
         table := cc.read_quotes(DATA.parents[1] / "examples" / "quotes.csv"),
         cc.calibrate_all(table, paper_discount()),
+        cc.risk([cds, cds], fit),
+        cc.hedge([cds], fit),
+        cc.read_trades(DATA.parents[1] / "examples" / "trades.csv"),
     ]
 
 

@@ -53,6 +53,7 @@ __all__ = [
     "Quotes",
     "Risk",
     "Schedule",
+    "TradeTable",
     "__version__",
     "acceptability",
     "bid_ask",
@@ -70,7 +71,9 @@ __all__ = [
     "price",
     "read_quotes",
     "read_rates",
+    "read_trades",
     "risk",
+    "risk_table",
     "spread_to_upfront",
     "upfront_to_spread",
 ]
@@ -83,19 +86,25 @@ if TYPE_CHECKING:
     from conic_cds._files.quote_table import QuoteTable
     from conic_cds._files.quotes import read_quotes
     from conic_cds._files.rates import read_rates
+    from conic_cds._files.trade_table import TradeTable
+    from conic_cds._files.trades import read_trades
     from conic_cds._fits import Fits, load, load_all
+    from conic_cds._portfolio import risk_table
     from conic_cds._table import calibrate_all, calibrate_table
 else:
     # The readers and their libraries load on first use, so that importing needs NumPy alone.
     _ON_DEMAND = {
         "Fits": "_fits",
         "QuoteTable": "_files.quote_table",
+        "TradeTable": "_files.trade_table",
         "calibrate_all": "_table",
         "calibrate_table": "_table",
         "load": "_fits",
         "load_all": "_fits",
         "read_quotes": "_files.quotes",
         "read_rates": "_files.rates",
+        "read_trades": "_files.trades",
+        "risk_table": "_portfolio",
     }
 
     def __getattr__(name: str) -> object:

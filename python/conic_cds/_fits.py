@@ -5,8 +5,6 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from conic_cds import _core
 from conic_cds import _types as t
 from conic_cds._files.keys import QUALIFIERS, Key, KeyIndex, first_names
@@ -81,12 +79,10 @@ class Fits(Value, Mapping[tuple[str, datetime.date | None], Fit]):
         curves, days = rows.pop("curve"), rows.pop("maturity")
         keys = dict(zip(Key._fields, map(Texts.of, zip(*self._keys, strict=True)), strict=True))
         shown = ["name", *(it for it in QUALIFIERS if any(keys[it].values)), "date"]
-        distinct = np.unique(days)
-        maturities = [str(it or "") for it in distinct.view("datetime64[D]").tolist()]
         return {
             **{name: keys[name].take(curves) for name in shown},
             "tenor": self._tenors.take(rows.pop("quote")),
-            "maturity": Texts(np.searchsorted(distinct, days), maturities),
+            "maturity": Texts.of_days(days),
             **{name: Texts(*it) if isinstance(it, tuple) else it for name, it in rows.items()},
         }
 

@@ -2,12 +2,13 @@
 
 import contextlib
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
+from functools import cached_property
 from typing import Any
 
 from conic_cds._core import DiscountCurve, Fit, Quotes, __version__, as_date
 from conic_cds._files import disk
-from conic_cds._files.keys import QUALIFIERS, Key, KeyIndex
+from conic_cds._files.keys import QUALIFIERS, Key, KeyIndex, in_currencies
 from conic_cds._files.notes import Notes, flag
 from conic_cds._files.sources.text import decode
 from conic_cds._types import DateLike, PathLike
@@ -113,21 +114,22 @@ class SavedFits:
                 )
         self._entries: list[dict[str, Any]] = document["fits"]
         self.keys = [*map(_key, self._entries)]
-        # Quotes that named no currency are in that of their discount curve.
-        self._index = KeyIndex(
-            key._replace(currency=key.currency or _rates_currency(entry))
-            for key, entry in zip(self.keys, self._entries, strict=True)
-        )
+        currencies = map(_rates_currency, self._entries)
+        self.keys_in_currency = in_currencies(self.keys, currencies)
 
-    def find(self, name: str | None, date: DateLike | None, qualifiers: Sequence[str] = ()) -> int:
+    @cached_property
+    def _index(self) -> KeyIndex:
+        return KeyIndex(self.keys_in_currency)
+
+    def find(self, name: str | None, date: DateLike | None) -> int:
         """The index of the one fit that has this name and date."""
         day = as_date(date)
-        found = self._index.find(None if name is None else str(name), day, qualifiers)
+        found = self._index.find(None if name is None else str(name), day)
         with disk.naming(self.path):
             if len(found) != 1:
                 shown = [self.keys[index] for index in found] or self.keys
                 listed = ", ".join(f"{it.name!r} {it.date}" for it in shown[:4])
-                wanted = " ".join(str(it) for it in (name, *qualifiers, day) if it)
+                wanted = " ".join(str(it) for it in (name, day) if it)
                 problem = f"{len(found)} fits" if found else f"no fit for {wanted}"
                 raise InputError(
                     f"it has {problem}; pick one, such as {listed}, "

@@ -43,6 +43,7 @@ Across: TypeAlias = Literal["names", "tenors"]
 DayCount: TypeAlias = Literal["ACT/360", "ACT/365F", "ACT/365", "ACT/ACT", "30/360", "30E/360"]
 BadDay: TypeAlias = Literal["following", "modified_following", "none", "F", "M", "N"]
 Status: TypeAlias = Literal["ok", "undetermined", "floored"]
+By: TypeAlias = Literal["trade", "name"]
 Backend: TypeAlias = Literal["pandas", "polars", "pyarrow"]
 
 
@@ -83,3 +84,27 @@ class QuoteColumns(TypedDict):
     bid: Floats
     ask: Floats
     coupon: Floats
+
+
+class TradeColumns(TypedDict):
+    """Books, one after another: where each ends, the distinct maturities, then every trade."""
+
+    ends: list[int]
+    maturities: list[str]
+    row: Integers
+    trade_day: Integers
+    """Since 1970; NaT's number for the fit's date."""
+    maturity: Integers
+    coupon: Floats
+    position: Floats
+    """The notional, negative for a seller."""
+
+
+class Reports(TypedDict):
+    """The figures of some books, by column. A book that failed has an error, and NaN."""
+
+    books: dict[str, Floats]
+    trades: dict[str, Floats]
+    maturity_day: Integers
+    errors: list[str]
+    notes: list[str]

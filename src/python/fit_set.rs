@@ -73,6 +73,15 @@ impl PyFitSet {
         PyTuple::new(py, (0..self.0.len()).map(|it| PyString::intern(py, self.0.status(it).name())))
     }
 
+    /// Of each curve's discount curve; empty if it has none.
+    fn currencies(&self) -> Vec<&str> {
+        self.0
+            .discounts
+            .iter()
+            .map(|it| it.as_ref().and_then(|it| it.currency()).unwrap_or(""))
+            .collect()
+    }
+
     fn message(&self, curve: usize) -> String {
         self.0.message(curve)
     }

@@ -10,6 +10,7 @@ mod discount;
 mod distortion;
 mod fit;
 mod fit_set;
+mod portfolio;
 mod pricing;
 mod quotes;
 mod results;
@@ -32,6 +33,7 @@ mod _core {
         distortion::{acceptability, choquet, distort},
         fit::{PyFit, bootstrap, calibrate},
         fit_set::{PyFitSet, calibrate_all},
+        portfolio::report_books,
         pricing::{
             bid_ask, implied_gamma, price, settlement, spread_to_upfront, upfront_to_spread,
         },

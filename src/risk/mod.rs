@@ -5,6 +5,8 @@ mod close_out;
 mod hedge;
 mod netted;
 mod one_by_one;
+#[cfg(feature = "python")]
+pub(crate) mod portfolio;
 mod revaluation;
 mod sensitivities;
 mod unit_risk;

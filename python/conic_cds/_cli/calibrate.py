@@ -1,8 +1,6 @@
 """`conic-cds calibrate`."""
 
-import contextlib
 import sys
-from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -22,31 +20,17 @@ from conic_cds._table import fit_table
 from conic_cds.errors import InputError
 
 MAX_PLOTS = 200
-_MAX_MESSAGES = 20
 _LONG_RUN = 10_000
 """Curves; fewer are done before a progress bar could be read."""
-
-
-@contextlib.contextmanager
-def _progress(doing: str, total: int) -> Iterator[Callable[[float], object]]:
-    if total < _LONG_RUN or not sys.stderr.isatty():
-        yield id
-        return
-    from rich.console import Console
-    from rich.progress import Progress
-
-    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
-        task = bar.add_task(f"{doing} {total:,} curves", total=1)
-        yield lambda done: bar.update(task, completed=done)
 
 
 def _report(fits: Fits) -> None:
     """Print what went wrong with the first curves that anything did."""
     troubled = [curve for curve, status in enumerate(fits._set.statuses()) if status != "ok"]
-    for curve in troubled[:_MAX_MESSAGES]:
+    for curve in troubled[: output.MAX_MESSAGES]:
         level = "failed" if curve in fits._errors else "note"
         output.tell(level, f"{fits._keys[curve].label} {fits._set.message(curve)}")
-    if (more := len(troubled) - _MAX_MESSAGES) > 0:
+    if (more := len(troubled) - output.MAX_MESSAGES) > 0:
         output.tell("note", f"{more} more curves have a message; CSV and JSON hold them all")
     if fits._errors:
         output.tell("failed", f"{len(fits._errors)} of {len(fits._keys)} curves")
@@ -91,7 +75,7 @@ def _for_reading(columns: Columns) -> Columns:
 @options.writing
 @click.option("--plot", metavar="FILE", help="Draw each curve, or each name through time.")
 @click.option("--save", metavar="FILE", help="Save the fits as JSON, for price and risk.")
-@click.option("--threads", type=click.IntRange(min=1), help="[default: all cores]")
+@options.threads
 def calibrate(
     files: tuple[str, ...], form: str | None, plot: str | None, save: str | None, **given: Any
 ) -> None:
@@ -121,9 +105,10 @@ def calibrate(
 
     model: Any = {name: given[name] for name in t.Options.__annotations__}
     run, notes = {name: given[name] for name in ("roll", "calendar", "threads")}, Notes()
-    with _progress("Calibrating", len(table)) as progress:
+    is_long = len(table) >= _LONG_RUN
+    with output.progress(f"Calibrating {len(table):,} curves", is_long) as progress:
         fits = fit_table(table, discounts, model, notes, progress=progress, **run)
-    with _progress("Tabulating", len(table)) as progress:
+    with output.progress(f"Tabulating {len(table):,} curves", is_long) as progress:
         columns = fits._columns(given["threads"], progress)
     output.tell_notes(notes)
     _report(fits)

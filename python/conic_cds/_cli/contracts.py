@@ -19,7 +19,7 @@ from conic_cds.errors import InputError
 _MONEY = ("notional", "pv", "protection_leg", "premium_leg", "accrued", "cash_settlement")
 
 
-def contract_on(fit: Fit, date: datetime.date | None, maturity: str, **terms: Any) -> _core.CDS:
+def _contract_on(fit: Fit, date: datetime.date | None, maturity: str, **terms: Any) -> _core.CDS:
     """A contract with the conventions of the fit's quotes, traded on its date unless on `date`."""
     quotes = fit.quotes
     return _core.CDS(
@@ -70,10 +70,10 @@ def price(file: str, maturity: str, coupon: float | None, form: str | None, **gi
     output.check_targets([given["output"]], [file])
     fit = load(file, name=given["name"], date=given["date"])
     if coupon is None:
-        end = contract_on(fit, given["trade_date"], maturity).maturity
+        end = _contract_on(fit, given["trade_date"], maturity).maturity
         nearest = min(fit.maturities, key=lambda day: abs(day - end))
         coupon = float(fit.quotes.coupon[fit.maturities.index(nearest)])
-    cds = contract_on(
+    cds = _contract_on(
         fit,
         given["trade_date"],
         maturity,

@@ -7,6 +7,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 import click
+import numpy as np
 
 from conic_cds._cli import options, output
 from conic_cds._core import DiscountCurve
@@ -20,9 +21,9 @@ from conic_cds._files.quote_rows import Given
 from conic_cds._files.quote_table import QuoteTable
 from conic_cds._files.quotes import quote_records, table_of
 from conic_cds._files.rate_table import curves_of, rate_records
-from conic_cds._files.reading import Reading
 from conic_cds._files.sources import isda_xml
-from conic_cds._files.trades import Trade, trade_records, trades_of
+from conic_cds._files.trade_table import TradeTable
+from conic_cds._files.trades import GivenTrades, trade_records, trades_of
 from conic_cds._text import printable, text_table
 from conic_cds.errors import InputError
 
@@ -106,18 +107,13 @@ def _rates(curves: list[DiscountCurve]) -> str:
     return _table(title, itertools.islice(rows, _FIRST_ROWS))
 
 
-def _trades(trades: list[Trade]) -> str:
-    rows = (
-        {
-            "trade": it.label,
-            "name": it.name,
-            "maturity": it.maturity,
-            "coupon": it.coupon,
-            "notional": f"{it.notional:,.2f}",
-            "side": it.side,
-        }
-        for it in trades[:_FIRST_ROWS]
-    )
+def _trades(trades: TradeTable) -> str:
+    columns, roles = trades._columns(), ("trade", "name", "maturity", "coupon", "notional", "side")
+    first = np.arange(min(len(trades), _FIRST_ROWS))
+    shown = [columns[role].take(first).tolist() for role in roles]
+    rows = [dict(zip(roles, cells, strict=True)) for cells in zip(*shown, strict=True)]
+    for row in rows:
+        row["notional"] = f"{row['notional']:,.2f}"
     return _table(f"{_count(len(trades), 'trade')}; the first:", rows)
 
 
@@ -134,9 +130,9 @@ def _as_quotes(content: bytes, arguments: dict[str, Any], notes: Notes) -> Found
 
 
 def _as_trades(content: bytes, arguments: dict[str, Any], notes: Notes) -> Found:
-    reading, coupon = Reading.of(arguments), arguments["coupon"]
-    records = trade_records(content, reading, coupon, notes)
-    return Found(records, lambda: _trades(trades_of(records, reading, coupon, notes)))
+    given = GivenTrades.of(arguments)
+    records = trade_records(given.grids(content, notes), given, notes)
+    return Found(records, lambda: _trades(trades_of(records, given, notes)))
 
 
 def _as_rates(content: bytes, arguments: dict[str, Any], notes: Notes) -> Found:

@@ -1,9 +1,12 @@
 """Results as a table, CSV or JSON, and notes on standard error."""
 
+import contextlib
 import json
 import math
 import os
-from collections.abc import Iterator, Mapping, Sequence
+import re
+import sys
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 
 import click
@@ -11,16 +14,41 @@ import numpy as np
 
 from conic_cds import _core
 from conic_cds._files import disk
+from conic_cds._files.grid import without_unused
 from conic_cds._files.notes import Notes
 from conic_cds._files.texts import Columns, Texts
 from conic_cds._text import printable, text_table
+from conic_cds._types import Floats, Integers
 from conic_cds.errors import InputError
 
+MAX_MESSAGES = 20
 _ROWS_AT_A_TIME = 100_000
+_PLAIN = re.compile(r'\w[^,;"\r\n\t]*')
 
 
 def tell(level: str, message: str) -> None:
     click.echo(f"{level}: {printable(message)}", err=True)
+
+
+def tell_first(level: str, messages: Sequence[str]) -> None:
+    for message in messages[:MAX_MESSAGES]:
+        tell(level, message)
+    if (more := len(messages) - MAX_MESSAGES) > 0:
+        tell(level, f"{more} more names have a message; CSV and JSON by name hold them all")
+
+
+@contextlib.contextmanager
+def progress(doing: str, is_long: bool) -> Iterator[Callable[[float], object]]:
+    """A bar on a terminal, which is told the fraction that is done."""
+    if not (is_long and sys.stderr.isatty()):
+        yield id
+        return
+    from rich.console import Console
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task(doing, total=1)
+        yield lambda done: bar.update(task, completed=done)
 
 
 def tell_notes(notes: Notes) -> None:
@@ -54,10 +82,19 @@ def from_rows(rows: Sequence[Mapping[str, object]]) -> Columns:
 
 
 def _csv_cell(text: str) -> str:
+    if _PLAIN.fullmatch(text):
+        return text
     # A spreadsheet would run text that starts like a formula.
     if text.lstrip().startswith(("=", "+", "-", "@")) or text.startswith(("\t", "\r")):
         text = f"'{text}"
     return '"' + text.replace('"', '""') + '"' if any(it in text for it in ',;"\r\n\t') else text
+
+
+def _part(column: Floats | Texts, rows: slice) -> Floats | tuple[Integers, list[str]]:
+    """With only its own texts, so that a column of ids is not passed whole for every part."""
+    if isinstance(column, Texts):
+        return without_unused(column.codes[rows], column.values)
+    return column[rows]
 
 
 def _lines(columns: Columns, prefixes: list[str], form: str) -> Iterator[bytes]:
@@ -69,9 +106,7 @@ def _lines(columns: Columns, prefixes: list[str], form: str) -> Iterator[bytes]:
     count = len(first.codes if isinstance(first := escaped[0], Texts) else first)
     for start in range(0, count, _ROWS_AT_A_TIME):
         part = slice(start, start + _ROWS_AT_A_TIME)
-        cells = [
-            (it.codes[part], it.values) if isinstance(it, Texts) else it[part] for it in escaped
-        ]
+        cells = [_part(it, part) for it in escaped]
         rows = min(_ROWS_AT_A_TIME, count - start)
         *parts, last = _core.format_rows(
             list(zip(prefixes, cells, strict=True)), rows, missing, end
@@ -85,7 +120,7 @@ def _shown(name: str, column: np.ndarray | Texts, money: Sequence[str]) -> list[
         values = [printable(it) for it in column.values]
         return [values[code] for code in column.codes.tolist()]
     style = ",.2f" if name.startswith(tuple(money)) else ".6f"
-    return ["" if math.isnan(value) else format(value, style) for value in column.tolist()]
+    return ["" if math.isnan(value) else format(value, f"z{style}") for value in column.tolist()]
 
 
 def _render(columns: Columns, form: str, money: Sequence[str]) -> Iterator[bytes]:
@@ -120,6 +155,14 @@ def write(columns: Columns, form: str, output: str | None, money: Sequence[str] 
     """All is UTF-8. In a table, the columns whose names start like one of `money` show cents."""
     with disk.replacing(output or "-", is_durable=False) as stream:
         stream.writelines(_render(columns, form, money))
+
+
+def write_tables(tables: Sequence[Columns], output: str | None, money: Sequence[str]) -> None:
+    """One under another, as text."""
+    with disk.replacing(output or "-", is_durable=False) as stream:
+        stream.write(
+            b"\n".join(it for columns in tables for it in _render(columns, "table", money))
+        )
 
 
 def show(text: str) -> None:

@@ -37,6 +37,12 @@ def first_names(keys: Iterable[Key]) -> str:
     return ", ".join(map(repr, names[:5])) + ", ..." * (len(names) > 5)
 
 
+def in_currencies(keys: Iterable[Key], of_rates: Iterable[str]) -> list[Key]:
+    """Quotes that named no currency are in that of their discount curve."""
+    pairs = zip(keys, of_rates, strict=True)
+    return [key._replace(currency=it) if it and not key.currency else key for key, it in pairs]
+
+
 def with_coupon(name: str, coupon: float) -> str:
     """What a curve is called when its name is quoted at several coupons."""
     return f"{name} {10_000 * coupon:g}".strip()

@@ -31,6 +31,13 @@ class Texts(NamedTuple):
         return cls(np.broadcast_to(np.int64(0), count), [text])
 
     @classmethod
+    def of_days(cls, days: Integers) -> "Texts":
+        """ISO dates, from days since 1970. NaT's number is blank."""
+        distinct = np.unique(days)
+        dates = distinct.view("datetime64[D]").tolist()
+        return cls(np.searchsorted(distinct, days), [str(it or "") for it in dates])
+
+    @classmethod
     def stacked(cls, parts: Sequence["Texts"]) -> "Texts":
         starts = np.cumsum([0, *(len(it.values) for it in parts)])
         codes = np.concatenate([it.codes + start for it, start in zip(parts, starts, strict=False)])
@@ -57,11 +64,11 @@ class Texts(NamedTuple):
 Columns: TypeAlias = dict[str, Floats | Texts]
 
 
-def as_arrays(columns: Columns) -> dict[str, Any]:
+def as_arrays(columns: Columns, dates: Sequence[str] = ("date", "maturity")) -> dict[str, Any]:
     """Lists of text, and arrays of floats or of days."""
     arrays: dict[str, Any] = dict(columns)
     for name, column in columns.items():
-        if isinstance(column, Texts) and name in ("date", "maturity"):
+        if isinstance(column, Texts) and name in dates:
             arrays[name] = np.array(column.values, dtype="datetime64[D]")[column.codes]
         elif isinstance(column, Texts):
             arrays[name] = column.tolist()

@@ -1,18 +1,20 @@
 """A file of trades."""
 
-import datetime
 import re
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 
+from conic_cds._core import check_coupon
 from conic_cds._files import disk
 from conic_cds._files.cells import units
-from conic_cds._files.cells.dates import read_dates
-from conic_cds._files.cells.numbers import Mark, decimal_mark, parse_number, squeeze
+from conic_cds._files.cells.dates import DateOrder, read_dates
+from conic_cds._files.cells.notionals import MULTIPLES, parse_notional
+from conic_cds._files.cells.numbers import Mark, decimal_mark, plain_numbers
 from conic_cds._files.column import Column
-from conic_cds._files.grid import Cell, text_of
+from conic_cds._files.grid import Cell, Grid, Mask, text_of, without_unused
 from conic_cds._files.keys import QUALIFIERS
 from conic_cds._files.layout.records import Records, read_records
 from conic_cds._files.layout.roles import letters, words
@@ -20,16 +22,17 @@ from conic_cds._files.layout.trades import SCHEMA
 from conic_cds._files.notes import Notes, flag
 from conic_cds._files.quote_rows import read_tenors
 from conic_cds._files.reading import Reading
-from conic_cds._types import PathLike, Side
+from conic_cds._files.texts import Texts
+from conic_cds._files.trade_table import TradeTable
+from conic_cds._types import Floats, MaturityLike, PathLike, Side
 from conic_cds.errors import InputError
 
 _SIDES: dict[str, Side] = {
     **dict.fromkeys(["buy", "b", "buyer", "bought"], "buy"),
     **dict.fromkeys(["sell", "s", "seller", "sold"], "sell"),
 }
-_MULTIPLES = {"k": 1e3, "m": 1e6, "mm": 1e6, "mn": 1e6, "bn": 1e9}
 _HEADER_MULTIPLES = {
-    **_MULTIPLES,
+    **MULTIPLES,
     **dict.fromkeys(["000", "000s", "thousands"], 1e3),
     **dict.fromkeys(["mio", "mln", "mil", "million", "millions"], 1e6),
 }
@@ -41,27 +44,12 @@ _NO_NAMES = re.compile(
 )
 
 
-@dataclass(frozen=True)
-class Trade:
-    row: int
-    label: str
-    name: str | None
-    qualifiers: tuple[str, ...]
-    """Empty text for each that the file does not give."""
-    date: datetime.date | None
-    maturity: str
-    coupon: float
-    notional: float
-    side: Side
+@dataclass(frozen=True, kw_only=True)
+class GivenTrades(Reading):
+    """What the caller says of some trades. A file's own columns come first."""
 
-
-def parse_notional(cell: Cell, mark: Mark | None = ".", multiple: float = 1.0) -> float:
-    """An amount such as `10,000,000`, `1e7` or `10mm`. `multiple` is that of a bare number."""
-    match = re.fullmatch(r"(.*\d)(k|mm|mn|m|bn)", squeeze(cell))
-    value, divisor = parse_number(match[1] if match else cell, mark)
-    if divisor or np.isnan(value):
-        raise InputError(f"{cell!r:.40} is not a notional; write one like 10000000 or 10mm")
-    return value * (_MULTIPLES[match[2]] if match else multiple)
+    name: str | None = None
+    coupon: float | None = None
 
 
 def _side_word(cell: Cell) -> str:
@@ -81,85 +69,68 @@ def _holds_sides(column: Column) -> bool:
     return said <= {*_SIDES} or bool(said & {"buy", "sell", "bought", "sold", "long", "short"})
 
 
-def _notionals(column: Column, mark: Mark | None, notes: Notes) -> list[float]:
+def _notionals(column: Column, mark: Mark | None, notes: Notes) -> Floats:
     """A header such as `Notional (mm)` scales the bare numbers under it."""
     tokens = [re.sub("^(usd|eur|gbp|jpy|chf)", "", it) for it in words(column.header).split()]
     said = [_HEADER_MULTIPLES[it] for it in tokens if it in _HEADER_MULTIPLES]
     if said:
         notes.say(f"numbers in column {column.header!r} were multiplied by {said[0]:,.0f}")
-    return column.by_row(column.parse(lambda cell: parse_notional(cell, mark, *said[:1])))
+    multiple, values = said[0] if said else 1.0, plain_numbers(column, mark)
+    if values is None or np.isnan(values).any():
+        parsed = column.parse(lambda cell: parse_notional(cell, mark, multiple))
+        return np.array(parsed)[column.codes]
+    with np.errstate(over="ignore"):
+        return (multiple * values)[column.codes]
 
 
-def _sides(records: Records, notionals: list[float], notes: Notes) -> list[Side]:
+def _are_sold(records: Records, notionals: Floats, notes: Notes) -> Mask:
     """From the side column, else from any column of sides, else from the notional's sign."""
-    alike = [it for it in records.others if _holds_sides(it)]
-    if not (found := records.pick("side") + alike):
+    found = records.pick("side") or [*filter(_holds_sides, records.others)]
+    if not found:
         notes.say(
             "there is no side column, "
             "so a positive notional buys protection and a negative one sells"
         )
-        return ["sell" if it < 0 else "buy" for it in notionals]
+        return notionals < 0
     if "side" not in records.columns:
         notes.say(f"column {found[0].header!r} was read as the side")
-    sides = found[0].by_row(found[0].parse(_parse_side))
-    for index, (notional, side) in enumerate(zip(notionals, sides, strict=True)):
-        if notional < 0 and side == "buy":
-            raise records.columns["notional"].error(
-                index, "a bought notional is negative; drop the sign or the side"
-            )
-    return sides
+    are_sold = np.array([it == "sell" for it in found[0].parse(_parse_side)])[found[0].codes]
+    for index in np.flatnonzero((notionals < 0) & ~are_sold)[:1].tolist():
+        raise records.columns["notional"].error(
+            index, "a bought notional is negative; drop the sign or the side"
+        )
+    return are_sold
 
 
-def _texts(records: Records, role: str) -> list[str]:
-    column = records.columns.get(role)
-    return column.by_row(column.parse(text_of)) if column else [""] * len(records)
-
-
-def trade_records(content: bytes, reading: Reading, coupon: float | None, notes: Notes) -> Records:
-    hints = reading.hints(supplied=frozenset(["coupon"] * (coupon is not None)))
-    return read_records(reading.grids(content, notes), SCHEMA, hints, notes)
-
-
-def trades_of(
-    records: Records, reading: Reading, coupon: float | None, notes: Notes
-) -> list[Trade]:
-    records.note_unread(notes, is_doubtful=False)
-    mark = decimal_mark(records.delimiter, records.pick("notional", "coupon"), reading.decimal)
-    coupons, days = np.full(len(records), np.nan), [""] * len(records)
+def _coupons(records: Records, mark: Mark | None, given: float | None, notes: Notes) -> Floats:
+    coupons = np.full(len(records), np.nan)
     for column in records.pick("coupon"):
         coupons = units.by_convention(column, mark, units.coupon_divisors, notes)
-    for column in records.pick("date"):
-        days = column.by_row(read_dates(column, reading.date_order, notes))
-    notionals = _notionals(records.columns["notional"], mark, notes)
-    sides = _sides(records, notionals, notes)
-    maturities = read_tenors(records, reading, notes)[0].tolist()
-    labels, names, *qualifiers = (_texts(records, it) for it in ("trade", "name", *QUALIFIERS))
-
-    trades = []
-    for index, row in enumerate(records.rows.tolist()):
-        if (own_coupon := coupon if np.isnan(coupons[index]) else float(coupons[index])) is None:
-            raise InputError(f"row {row} has no coupon; add it, or set {flag('coupon')}")
-        if not maturities[index]:
-            raise InputError(f"row {row} has no maturity; add it, or set {flag('tenor')}")
-        trade = Trade(
-            row=row,
-            label=labels[index] or f"row {row}",
-            name=names[index] or None,
-            qualifiers=tuple(it[index].upper() for it in qualifiers),
-            date=datetime.date.fromisoformat(days[index]) if days[index] else None,
-            maturity=maturities[index],
-            coupon=own_coupon,
-            notional=abs(notionals[index]),
-            side=sides[index],
-        )
-        trades.append(trade)
-    return trades
+    if given is None and np.isnan(coupons).any():
+        row = records.rows[np.isnan(coupons).argmax()]
+        raise InputError(f"row {row} has no coupon; add it, or set {flag('coupon')}")
+    return coupons if given is None else np.where(np.isnan(coupons), float(given), coupons)
 
 
-class TradeFile(NamedTuple):
-    trades: list[Trade]
-    possible_names: dict[str, list[str]]
-    """With no name column: the text under each header that may be one."""
+def _texts(records: Records, given: GivenTrades, notes: Notes) -> dict[str, Texts]:
+    roles = ("trade", "name", "date", *QUALIFIERS)
+    texts = dict.fromkeys(roles, Texts.constant("", len(records)))
+    for role in filter(records.columns.__contains__, roles):
+        column = records.columns[role]
+        if role == "date":
+            cells = read_dates(column, given.date_order, notes)
+        else:
+            cells = column.parse(text_of)
+        cells = [*map(str.upper, cells)] if role in QUALIFIERS else cells
+        texts[role] = Texts.merged(column.codes, cells)
+    if given.name:
+        named = texts["name"].filled_from(Texts.constant(str(given.name), len(records)))
+        texts["name"] = Texts(*without_unused(*named))
+    maturities = Texts(*without_unused(*read_tenors(records, given, notes)[0]))
+    if "" in maturities.values:
+        row = records.rows[np.argmax(maturities.codes == maturities.values.index(""))]
+        raise InputError(f"row {row} has no maturity; add it, or set {flag('tenor')}")
+    return texts | {"maturity": maturities}
 
 
 def _may_be_names(column: Column) -> bool:
@@ -168,9 +139,61 @@ def _may_be_names(column: Column) -> bool:
     return not (is_serial or _holds_sides(column) or _NO_NAMES.search(words(column.header)))
 
 
-def read_trades(path: PathLike, reading: Reading, coupon: float | None, notes: Notes) -> TradeFile:
+def trade_records(grids: Iterable[Grid], given: GivenTrades, notes: Notes) -> Records:
+    if given.coupon is not None:
+        check_coupon(given.coupon)
+    hints = given.hints(supplied=frozenset(["coupon"] * (given.coupon is not None)))
+    return read_records(grids, SCHEMA, hints, notes)
+
+
+def trades_of(records: Records, given: GivenTrades, notes: Notes) -> TradeTable:
+    records.note_unread(notes, is_doubtful=False)
+    mark = decimal_mark(records.delimiter, records.pick("notional", "coupon"), given.decimal)
+    coupons = _coupons(records, mark, given.coupon, notes)
+    notionals = _notionals(records.columns["notional"], mark, notes)
+    positions = np.copysign(notionals, np.where(_are_sold(records, notionals, notes), -1.0, 1.0))
+    texts = _texts(records, given, notes)
+    others = [] if given.name or "name" in records.columns else records.others
+    possible_names = {
+        it.header: [*filter(None, map(text_of, it.cells))] for it in filter(_may_be_names, others)
+    }
+    said = tuple(notes.is_doubtful)
+    return TradeTable(said, records.rows, coupons, positions, texts, possible_names)
+
+
+def read_trade_file(path: PathLike, given: GivenTrades, notes: Notes) -> TradeTable:
     with disk.naming(path):
-        records = trade_records(disk.read_bytes(path), reading, coupon, notes)
-        others = [] if "name" in records.columns else filter(_may_be_names, records.others)
-        texts = {it.header: [*filter(None, map(text_of, it.cells))] for it in others}
-        return TradeFile(trades_of(records, reading, coupon, notes), texts)
+        grids = given.grids(disk.read_bytes(path), notes)
+        return trades_of(trade_records(grids, given, notes), given, notes)
+
+
+def read_trades(
+    path: PathLike | Any,
+    *,
+    coupon: float | None = None,
+    name: str | None = None,
+    tenor: MaturityLike | None = None,
+    columns: Mapping[str, str] | None = None,
+    ignore: Sequence[str] | str | None = None,
+    cell_range: str | None = None,
+    date_order: DateOrder | None = None,
+    decimal: Mark | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+) -> TradeTable:
+    """Read a CSV, TSV, Excel or Parquet file of trades, or a pandas, Polars or Arrow table.
+
+    A row has a maturity or a tenor, a coupon, a notional and a side, and may have an id, a name, a
+    trade date, a seniority, a currency and a clause. `coupon`, a fraction, `name` and `tenor`
+    supply what the file does not say, and the other keywords are those of `read_quotes`. Anything
+    ambiguous raises `InputError`, and a guess or a skipped row warns.
+    """
+    given, notes = GivenTrades.of(locals()), Notes()
+    if hasattr(type(path), "columns"):
+        from conic_cds._files.sources.frames import from_frame
+
+        table = trades_of(trade_records([from_frame(path)], given, notes), given, notes)
+    else:
+        table = read_trade_file(path, given, notes)
+    notes.warn()
+    return table

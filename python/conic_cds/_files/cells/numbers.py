@@ -163,7 +163,7 @@ class Amounts:
     divisors: Floats
 
 
-def _plain(column: Column, mark: Mark | None) -> Floats | None:
+def plain_numbers(column: Column, mark: Mark | None) -> Floats | None:
     """The distinct cells, read at once if every one is a bare number or blank."""
     text = column.text
     if mark is None or not re.fullmatch(rf"[-+\deE\n{mark}]*", text, re.ASCII):
@@ -180,7 +180,7 @@ def _plain(column: Column, mark: Mark | None) -> Floats | None:
 
 def read_distinct(column: Column, mark: Mark | None) -> Amounts:
     """One amount for each distinct cell, not for each row."""
-    if (values := _plain(column, mark)) is not None:
+    if (values := plain_numbers(column, mark)) is not None:
         return Amounts(column, values, np.zeros(len(values)))
     return Amounts(
         column, *np.array(column.parse(lambda it: parse_number(it, mark), (math.nan, 0.0))).T

@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Mapping
+from types import ModuleType
 from typing import Any, get_args
 
 import narwhals as nw
@@ -80,12 +81,16 @@ def from_parquet(content: bytes) -> Grid:
         return from_frame(file.read(use_threads=False))
 
 
-def to_frame(columns: Mapping[str, Any], backend: Any) -> Any:
-    """`columns` are lists of text, and arrays of floats or of days."""
-    if isinstance(backend, str):
+def check_backend(backend: Any) -> None:
+    if not isinstance(backend, nw.Implementation | ModuleType):
         if backend not in get_args(Backend):
             raise InputError(
                 f"backend {backend!r} is unknown; choose one of {', '.join(get_args(Backend))}"
             )
         require(backend, None)
+
+
+def to_frame(columns: Mapping[str, Any], backend: Any) -> Any:
+    """`columns` are lists of text, and arrays of floats or of days."""
+    check_backend(backend)
     return nw.from_dict(dict(columns), backend=backend).to_native()

@@ -1,0 +1,139 @@
+"""Which fit each trade of a portfolio is valued on."""
+
+import datetime
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from conic_cds import _core
+from conic_cds._files.grid import group, same_name
+from conic_cds._files.keys import QUALIFIERS, Key, KeyIndex, first_names, in_currencies, with_coupon
+from conic_cds._files.layout.model import Hints
+from conic_cds._files.notes import flag
+from conic_cds._files.trade_table import TradeTable
+from conic_cds._fits import Fits
+from conic_cds._types import Integers
+from conic_cds.errors import InputError
+
+
+class Curves(NamedTuple):
+    """Fits by position. Each is put together when it is asked for, or raises its error."""
+
+    keys: list[Key]
+    fit: Callable[[int], _core.Fit]
+
+    @classmethod
+    def of(cls, fits: Any) -> "Curves":
+        if isinstance(fits, Fits):
+            keys = in_currencies(fits._keys, fits._set.currencies())
+            return cls(keys, lambda curve: fits._set.fit(curve, warns=False))
+        named = fits if isinstance(fits, Mapping) else {"": fits}
+        for fit in named.values() or [fits]:
+            if not isinstance(fit, _core.Fit):
+                raise InputError(
+                    f"fits holds {fit!r:.60}; give the result of calibrate_all or load_all, "
+                    "a dictionary of each name's Fit, or one Fit"
+                )
+        names = (it[0] if isinstance(it, tuple) and it else it for it in named)
+        keys = [
+            Key(str(name), fit.discount.date, currency=fit.discount.currency or "")
+            for name, fit in zip(names, named.values(), strict=True)
+        ]
+        return cls(keys, [*named.values()].__getitem__)
+
+
+class Book(NamedTuple):
+    """The trades on one curve; or those of one name that found none, and why."""
+
+    key: Key
+    trades: Integers
+    curve: int = -1
+    problem: str = ""
+
+
+def check_unnamed(trades: TradeTable, keys: list[Key]) -> None:
+    """Trades with no name go to the only fit, so no other column may be naming them."""
+    for header, texts in trades._possible_names.items():
+        names, known = {*map(same_name, texts)}, {same_name(key.name) for key in keys} - {""}
+        if len(names) > 1 or (known and names != known):
+            raise InputError(
+                f"there is no name column, but column {header!r} holds {texts[0]!r:.40}; "
+                f"if those are names, set {Hints().column_option('name', header)}, "
+                f"and else {flag('ignore')} or {flag('name')}"
+            )
+
+
+def _by_name(trades: TradeTable) -> Iterator[Book]:
+    """Each name, seniority, currency and clause, in the order that they first appear."""
+    columns = [trades._texts[role] for role in ("name", *QUALIFIERS)]
+    groups = group([it.codes for it in columns])
+    parts = np.split(np.argsort(groups, kind="stable"), np.cumsum(np.bincount(groups))[:-1])
+    for part in sorted(parts, key=lambda it: it[0]):
+        name, *qualifiers = (it.at(part[0]) for it in columns)
+        yield Book(Key(name, None, *qualifiers), part)
+
+
+class _Finder:
+    def __init__(self, keys: list[Key], date: datetime.date | None) -> None:
+        self._keys, self._date = keys, date
+        self._index, self._examples = KeyIndex(keys), first_names(keys)
+
+    def split(self, book: Book, name: str | None, trades: TradeTable) -> dict[int, Integers]:
+        """The book's trades by their curve. A name that was quoted at several coupons has one
+        for each."""
+        found = self._index.find(name, self._date, book.key.qualifiers)
+        if len(found) == 1:
+            return {found[0]: book.trades}
+        curves, coupons = np.zeros_like(book.trades), trades._coupons[book.trades]
+        for coupon in dict.fromkeys(coupons.tolist()):
+            own = self._index.find(with_coupon(name or "", coupon), self._date, book.key.qualifiers)
+            if len(own) != 1:
+                raise self._error(book.key, found)
+            curves[coupons == coupon] = own[0]
+        return {curve: book.trades[curves == curve] for curve in dict.fromkeys(curves.tolist())}
+
+    def _error(self, key: Key, found: list[int]) -> InputError:
+        wanted = " ".join(str(it) for it in (key.name, *key.qualifiers, self._date) if it)
+        if not found:
+            return InputError(
+                f"there is no fit for {wanted}; calibrate it, or spell the trades' name and "
+                f"currency as the fits do: they have {self._examples}"
+            )
+        listed = ", ".join(repr(self._keys[curve].label) for curve in found[:4])
+        return InputError(
+            f"there are {len(found)} fits for {wanted or 'trades with no name'}, such as {listed}; "
+            f"pick one with {flag('date')}, or give the trades a name, seniority, "
+            "currency or clause"
+        )
+
+
+def _merged(curve: int, key: Key, parts: list[Book]) -> Book:
+    """What the curve does not say of itself, its trades may; but they must all agree."""
+    trades, qualifiers, problem = np.concatenate([it.trades for it in parts]), [], ""
+    for own, *given in zip(key.qualifiers, *(it.key.qualifiers for it in parts), strict=True):
+        if len(said := sorted({own, *given} - {""})) > 1:
+            problem = f"trades in {' and '.join(said)} share one fit; calibrate a curve for each"
+        qualifiers.append(said[0] if len(said) == 1 else "")
+    return Book(Key(key.name or parts[0].key.name, key.date, *qualifiers), trades, curve, problem)
+
+
+def books_of(trades: TradeTable, keys: list[Key], date: datetime.date | None) -> list[Book]:
+    """Every trade is in one book. They are in the order of their first trades."""
+    finder, named = _Finder(keys, date), [*_by_name(trades)]
+    has_names = any(it.key.name for it in named)
+    # A fit that has no name serves one name, whatever it is called.
+    serves_any = len(named) == 1 and not any(key.name for key in keys)
+    by_curve, books = dict[int, list[Book]](), []
+    for book in named:
+        try:
+            if has_names and not book.key.name:
+                row = trades._rows[book.trades[0]]
+                raise InputError(f"row {row} has no name; fill it in, or set {flag('name')}")
+            name = None if serves_any else book.key.name or None
+            for curve, part in finder.split(book, name, trades).items():
+                by_curve.setdefault(curve, []).append(book._replace(trades=part))
+        except InputError as error:
+            books.append(book._replace(problem=str(error)))
+    books += [_merged(curve, keys[curve], parts) for curve, parts in by_curve.items()]
+    return sorted(books, key=lambda book: book.trades[0])
