@@ -1,7 +1,11 @@
-"""Time and peak memory at two sizes, each in a process of its own, and the cost of importing."""
+"""Time and peak memory at two sizes, each in a process of its own, and the cost of importing.
+
+Usage: scale.py [batches] [quote_files] [portfolios] [imports]; with none, all.
+"""
 
 import compileall
 import csv
+import multiprocessing
 import os
 import statistics
 import subprocess
@@ -13,7 +17,9 @@ from pathlib import Path
 import numpy as np
 from conic_cds import _paper
 from harness import print_header, print_row
+from markets import DESK_RATES
 
+COSTS = ("seconds", "peak MB", "times a copy with Python's `csv`")
 BATCH = """
 import sys, time, numpy as np, conic_cds as cc
 from conic_cds import _paper
@@ -43,7 +49,10 @@ def run(*arguments: object) -> tuple[str, float, float]:
     """A Python process's output, its seconds, and its peak megabytes."""
     start = time.perf_counter()
     with subprocess.Popen(
-        [sys.executable, *map(str, arguments)], stdout=subprocess.PIPE, text=True
+        [sys.executable, *map(str, arguments)],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.DEVNULL,
+        text=True,
     ) as process:
         output = process.stdout.read()
         _, status, usage = os.wait4(process.pid, 0)
@@ -73,41 +82,96 @@ def write_quotes(path: Path, rows: int, kind: str) -> None:
                 )
 
 
-def main() -> None:
-    # An installed wheel has its bytecode too.
-    compileall.compile_dir(Path(_paper.__file__).parent, quiet=1)
+def write_portfolio(folder: Path, trades: int, names: int) -> None:
+    """Saved fits of eight tenors on 19 rate nodes, and seasoned trades in 40 maturities."""
+    random, today = np.random.default_rng(0), np.datetime64("2024-01-02")
+    with (folder / "quotes.csv").open("w", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow(["name", "tenor", "bid_bp", "ask_bp", "kind"])
+        for name in range(names):
+            mids = random.uniform(20, 300) * np.linspace(1, 2, 8)
+            sides = (np.round(it * mids, 2) for it in (0.96, 1.04))
+            for tenor, bid, ask in zip(_paper.TENORS, *sides, strict=True):
+                writer.writerow([f"NAME{name}", tenor, bid, ask, "spread"])
+    rates = "".join(f"{tenor},{100 * rate:.3f}%\n" for tenor, rate in DESK_RATES.items())
+    (folder / "rates.csv").write_text("tenor,ois_rate\n" + rates)
+    run(
+        *("-m", "conic_cds", "calibrate", folder / "quotes.csv", "--date", today),
+        *("--rates", folder / "rates.csv", "--currency", "USD"),
+        *("--save", folder / "fits.json", "--output", os.devnull),
+    )
+    columns = {
+        "id": [f"T{it}" for it in range(trades)],
+        "name": [f"NAME{it}" for it in random.integers(names, size=trades)],
+        "trade_date": today - random.integers(1000, size=trades),
+        "maturity": (np.datetime64("2024-03") + 3 * random.integers(40, size=trades))
+        + np.timedelta64(19, "D"),
+        "coupon": random.choice(["100bp", "500bp"], trades),
+        "notional": 1000 * random.integers(100, 50_000, trades),
+        "side": random.choice(["buy", "sell"], trades),
+    }
+    with (folder / "trades.csv").open("w", newline="") as file:
+        csv.writer(file).writerows([columns, *zip(*columns.values(), strict=True)])
+
+
+def print_runs(labels: list[object], command: list[object], source: Path, target: Path) -> None:
+    """Five runs of the command, each beside a copy of its input with Python's `csv`."""
+    runs = []
+    for _ in range(5):
+        _, seconds, megabytes = run("-m", "conic_cds", *command, "--output", target)
+        runs.append((seconds, megabytes, run("-c", COPY, source)[1]))
+        target.unlink()
+    seconds, megabytes, copying = np.transpose(runs)
+    spread = f"{np.median(seconds):.1f} ({seconds.min():.1f} to {seconds.max():.1f})"
+    print_row(*labels, spread, megabytes.max(), np.median(seconds / copying))
+
+
+def batches() -> None:
     print_header("`calibrate_many`, names", "seconds", "peak MB")
     for names in (100_000, 1_000_000):
         output, _, megabytes = run("-c", BATCH, names)
         print_row(f"{names:,}", f"{float(output):.2f}", megabytes)
 
-    print_header(
-        "`conic-cds calibrate`, CSV rows",
-        "kind",
-        "seconds",
-        "peak MB",
-        "times a copy with Python's `csv`",
-    )
+
+def quote_files() -> None:
+    print_header("`conic-cds calibrate`, CSV rows", "kind", *COSTS)
     with tempfile.TemporaryDirectory() as folder:
         source, target = Path(folder, "quotes.csv"), Path(folder, "curves.csv")
-        sizes = [(100_000, "spread"), (500_000, "spread"), (1_000_000, "spread")]
-        for rows, kind in [*sizes, (1_000_000, "par_spread")]:
+        for rows, kind in [(100_000, "spread"), (1_000_000, "spread"), (1_000_000, "par_spread")]:
             write_quotes(source, rows, kind)
-            command = ("-m", "conic_cds", "calibrate", source, "--rate", "4%", "--output", target)
-            runs = []
-            for _ in range(5):
-                runs.append((*run(*command)[1:], run("-c", COPY, source)[1]))
-                target.unlink()
-            seconds, megabytes, copying = np.transpose(runs)
-            spread = f"{np.median(seconds):.1f} ({seconds.min():.1f} to {seconds.max():.1f})"
-            print_row(f"{rows:,}", kind, spread, megabytes.max(), np.median(seconds / copying))
+            print_runs([f"{rows:,}", kind], ["calibrate", source, "--rate", "4%"], source, target)
 
+
+def portfolios() -> None:
+    print_header("`conic-cds risk`, trades", "names", "by", *COSTS)
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        source, target = folder / "trades.csv", folder / "risk.csv"
+        for trades, names in [(100_000, 2000), (1_000_000, 20_000)]:
+            # A child starts with its parent's memory, so this one must stay small.
+            writer = multiprocessing.Process(target=write_portfolio, args=(folder, trades, names))
+            writer.start()
+            writer.join()
+            for by in ("trade", "name"):
+                command = ["risk", source, "--fit", folder / "fits.json", "--by", by]
+                print_runs([f"{trades:,}", f"{names:,}", by], command, source, target)
+
+
+def imports() -> None:
     times = [[1e3 * float(it) for it in run("-c", IMPORT)[0].split()] for _ in range(15)]
     print_header("import", "ms")
     for name, column in zip(
         ["`numpy`", "`conic_cds` after it"], zip(*times, strict=True), strict=True
     ):
         print_row(name, statistics.median(column))
+
+
+def main() -> None:
+    # An installed wheel has its bytecode too.
+    compileall.compile_dir(Path(_paper.__file__).parent, quiet=1)
+    for table in (batches, quote_files, portfolios, imports):
+        if table.__name__ in sys.argv[1:] or not sys.argv[1:]:
+            table()
 
 
 if __name__ == "__main__":
