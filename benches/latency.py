@@ -1,144 +1,152 @@
-"""Each call beside QuantLib's one-price task, on the paper's eight tenors.
+"""Each call beside QuantLib's one-price task on the paper's curve.
 
-Usage: latency.py [flat|curve]. `curve` discounts on 20 nodes. Set CONIC_CDS_SIMD for another
+Usage: latency.py [TEXT], for only the rows that hold that text. Set CONIC_CDS_SIMD for another
 instruction set.
 """
 
+import datetime
 import sys
+from collections.abc import Iterator
+from typing import Any, NamedTuple
 
 import conic_cds as cc
+import markets
 import numpy as np
-from conic_cds import _core, _paper
+import pandas as pd
+from conic_cds import _core
 from harness import TICKS, Task, compare, print_header, print_row
+from itofin_tasks import ItofinTasks
+from markets import DESK, PAPER, Market
 from quantlib_tasks import QuantLibTasks
 
-TENORS, TODAY = _paper.TENORS, _paper.TRADE_DATE
-NAMES = 2000
+BUILD, AGAIN, NPV, CONVERT = "build and bootstrap", "bootstrap again", "one NPV", "the conversion"
+NAMES, DATES = 2000, 1000
 
 
-def twenty_nodes() -> cc.DiscountCurve:
-    """Invented euro overnight rates: negative at first, lowest at two years, then rising."""
-    months = np.array([1, 2, 3, 6, 9, *(12 * np.array([*range(1, 11), 12, 15, 20, 25, 30]))])
-    rates = np.interp(months, [1, 24, 60, 120, 240, 360], [-45, -52, -43, -14, 22, 23]) / 1e4
-    return cc.DiscountCurve.from_isda_rates(
-        TODAY, "EUR", ois={f"{n}M": r for n, r in zip(months, rates, strict=True)}
+class Row(NamedTuple):
+    name: str
+    task: Task
+    peer: str
+    target: int | str = ""
+    items: int = 1
+    """The names or dates that one call handles."""
+
+
+def from_scratch(market: Market) -> Task:
+    bids, asks = (side.tolist() for side in market.ticks())
+    tenors, discount, terms = market.tenors, market.discount, market.terms
+    return lambda i: cc.calibrate(cc.Quotes(tenors, bids[i], asks[i], **terms), discount)
+
+
+def calibrator(market: Market, **options: Any) -> cc.Calibrator:
+    return cc.Calibrator(market.tenors, market.discount, **market.terms, **options)
+
+
+def prepared(market: Market, **options: Any) -> Task:
+    bids, asks = (side.tolist() for side in market.ticks())
+    calibrate = calibrator(market, **options).calibrate
+    return lambda i: calibrate(bids[i], asks[i])
+
+
+def batch(market: Market) -> Task:
+    calibrate, sides = calibrator(market).calibrate_many, market.ticks(NAMES)
+    return lambda _: calibrate(*sides)
+
+
+def history(market: Market) -> Task:
+    """A data frame in and out, with a discount curve for each date."""
+    days = [*pd.bdate_range(end=markets.TODAY, periods=DATES).date]
+    bids, asks = market.ticks(DATES)
+    columns = {"date": pd.to_datetime(np.repeat(days, len(market.tenors))), "name": "ACME"}
+    columns |= {"tenor": market.tenors * DATES, "bid": bids.ravel(), "ask": asks.ravel()}
+    table, curves = pd.DataFrame(columns), [*map(markets.desk_rates, days)]
+    return lambda _: cc.calibrate_table(table, curves, **market.terms)
+
+
+def calibrations() -> Iterator[Row]:
+    yield Row("`Quotes`, `calibrate`: the paper", from_scratch(PAPER), BUILD, 80)
+    yield Row("`Calibrator.calibrate`: the paper", prepared(PAPER), AGAIN, 70)
+    yield Row("the same: desk, eight tenors", prepared(DESK), AGAIN, 45)
+    yield Row("desk, 5Y alone", prepared(markets.DESK_5Y), AGAIN, 200)
+    yield Row("desk, 11 tenors to 30Y", prepared(markets.DESK_30Y), AGAIN, 28)
+    yield Row("distressed", prepared(markets.DISTRESSED), AGAIN, 30)
+    yield Row("`legs`, the paper's negative rates", prepared(PAPER, payoff="legs"), AGAIN, 15)
+    yield Row("`legs`, desk", prepared(DESK, payoff="legs"), AGAIN, 15)
+    yield Row("euro, 25 bp coupon", prepared(markets.EURO), AGAIN, 10)
+    yield Row("euro, par spreads", prepared(markets.EURO_PAR), AGAIN, 10)
+    yield Row("`calibrate_many` per name, desk", batch(DESK), AGAIN, 100, NAMES)
+    yield Row("`calibrate_table` per date, desk", history(DESK), BUILD, 70, DATES)
+
+
+def others(spreads: list[float]) -> Iterator[Row]:
+    fit, today = PAPER.fit(), PAPER.discount.date
+    curve, discount, mids = fit.curve, fit.discount, np.mean(PAPER.ticks(), axis=0).tolist()
+    five_years, six_years = cc.CDS(today, "5Y"), cc.CDS(today, "6Y")
+    yield Row("`price`, 5Y", lambda _: cc.price(five_years, curve, discount), NPV, 35)
+    yield Row("`fit.bid_ask`, 6Y", lambda _: fit.bid_ask(six_years), NPV, 12)
+    yield Row(
+        "`Quotes`, `bootstrap`",
+        lambda i: cc.bootstrap(cc.Quotes(PAPER.tenors, mid=mids[i]), discount),
+        BUILD,
     )
-
-
-def ticks(bid: np.ndarray, ask: np.ndarray, count: int = TICKS) -> tuple[np.ndarray, np.ndarray]:
-    """Quotes whose two sides each move by up to a quarter of a basis point."""
-    moves = np.random.default_rng(0).uniform(-2.5e-5, 2.5e-5, (2, count, len(TENORS)))
-    return bid + moves[0], ask + moves[1]
-
-
-def two_price(
-    bid: np.ndarray, ask: np.ndarray, discount: cc.DiscountCurve, **keywords: object
-) -> tuple[Task, Task]:
-    """A calibration from scratch, and one on a prepared calibrator."""
-    bids, asks = (side.tolist() for side in ticks(bid, ask))
-    terms = {name: keywords.pop(name) for name in ("kind", "coupon") if name in keywords}
-    calibrator = cc.Calibrator(TENORS, discount, **terms, **keywords)
-    return (
-        lambda i: cc.calibrate(cc.Quotes(TENORS, bids[i], asks[i], **terms), discount, **keywords),
-        lambda i: calibrator.calibrate(bids[i], asks[i]),
+    yield Row(
+        "`spread_to_upfront`",
+        lambda i: cc.spread_to_upfront(five_years, spreads[i], discount),
+        CONVERT,
     )
+    yield Row("`risk`, with CS01 by tenor", lambda _: cc.risk(five_years, fit).cs01_by_tenor, BUILD)
+    book = random_book(today, 1000)
+    yield Row("`close_out`, 1,000 trades", lambda _: cc.close_out(book, fit), BUILD)
 
 
-def against_quantlib(discount: cc.DiscountCurve, fit: cc.Fit) -> None:
-    bid, ask, curve = fit.quotes.bid, fit.quotes.ask, fit.curve
-    mids = np.mean(ticks(bid, ask), axis=0)
-    peer, mid_lists = QuantLibTasks(discount, TENORS, mids), mids.tolist()
-    cds = cc.CDS(TODAY, "5Y")
-    spreads = np.linspace(0.0055, 0.0061, TICKS).tolist()
-    upfronts = cc.spread_to_upfront(cds, spreads, discount).tolist()
-    to_upfront, to_spread = peer.conversions(spreads, upfronts)
-    if abs(to_upfront(0) - upfronts[0]) + abs(to_spread(0) - spreads[0]) > 1e-7:
-        raise SystemExit("QuantLib is not doing the same task")
-    gammas = np.linspace(0.008, 0.01, TICKS).tolist()
-    many, calibrator = ticks(bid, ask, NAMES), cc.Calibrator(TENORS, discount)
-    scratch, prepared = two_price(bid, ask, discount)
-    low = cc.bid_ask(
-        [cc.CDS(TODAY, it, coupon=0.0025) for it in TENORS], curve, discount, gamma=0.03
-    )
-    rising = two_price(low.bid, low.ask, discount, coupon=0.0025)
-    legs = two_price(bid, ask, discount, payoff="legs")
-    build, again = (
-        ("build and bootstrap", peer.build_and_bootstrap),
-        ("bootstrap again", peer.bootstrap_again),
-    )
-    npv = ("one NPV", peer.npv)
-
-    print_header("call", "µs", "p99", "QuantLib", "µs", "times faster", "target")
-    for name, task, (peer_name, peer_task), target in [
-        ("`Quotes`, `calibrate`", scratch, build, 20),
-        ("`Calibrator.calibrate`", prepared, again, 25),
-        ("`calibrate_many`, per name", lambda _: calibrator.calibrate_many(*many), again, 50),
-        (
-            "`Quotes`, `bootstrap`",
-            lambda i: cc.bootstrap(cc.Quotes(TENORS, mid=mid_lists[i]), discount),
-            build,
-            40,
-        ),
-        ("`price`, 5Y", lambda _: cc.price(cds, curve, discount), npv, 10),
-        ("`bid_ask`, 5Y", lambda i: cc.bid_ask(cds, curve, discount, gamma=gammas[i]), npv, 2),
-        (
-            "`spread_to_upfront`",
-            lambda i: cc.spread_to_upfront(cds, spreads[i], discount),
-            ("the same", to_upfront),
-            20,
-        ),
-        (
-            "`upfront_to_spread`",
-            lambda i: cc.upfront_to_spread(cds, upfronts[i], discount),
-            ("the same", to_spread),
-            20,
-        ),
-        ("`Quotes`, `calibrate`: rising payoff", rising[0], build, 1),
-        ("`Calibrator.calibrate`: rising payoff", rising[1], again, 1),
-        ("`Quotes`, `calibrate`: legs", legs[0], build, 1),
-        ("`Calibrator.calibrate`: legs", legs[1], again, 1),
-    ]:
-        result = compare(task, peer_task, NAMES if "many" in name else 1)
-        print_row(name, result.ours, result.ours_p99, peer_name, result.peer, result.ratio, target)
-
-
-def against_ourselves(discount: cc.DiscountCurve, fit: cc.Fit) -> None:
-    bid, ask = fit.quotes.bid, fit.quotes.ask
-    plain = two_price(bid, ask, discount)
-    spreads = fit.bid_ask([cc.CDS(TODAY, tenor) for tenor in TENORS], kind="spread")
-    wang = two_price(bid, ask, discount, distortion="wang")
-    quoted = two_price(spreads.bid, spreads.ask, discount, kind="spread")
-    cds, random = cc.CDS(TODAY, "5Y", notional=1e7), np.random.default_rng(0)
-    book = [
+def random_book(today: datetime.date, trades: int) -> list[cc.CDS]:
+    random = np.random.default_rng(0)
+    return [
         cc.CDS(
-            TODAY,
+            today,
             f"{3 * random.integers(1, 41)}M",
             coupon=random.choice([0.01, 0.05]),
             notional=1e6 * random.integers(1, 20),
             side=str(random.choice(["buy", "sell"])),
         )
-        for _ in range(1000)
+        for _ in range(trades)
     ]
-    print_header("call", "µs", "p99", "times a plain calibration", "target")
-    for name, task, peer, target in [
-        ("`Quotes`, `calibrate`: Wang", wang[0], plain[0], "2"),
-        ("`Calibrator.calibrate`: Wang", wang[1], plain[1], "2"),
-        ("`Quotes`, `calibrate`: spreads", quoted[0], plain[0], "2"),
-        ("`Calibrator.calibrate`: spreads", quoted[1], plain[1], "2"),
-        ("`risk`, with CS01 by tenor", lambda _: cc.risk(cds, fit).cs01_by_tenor, plain[0], "3"),
-        ("`close_out`, 1,000 trades", lambda _: cc.close_out(book, fit), plain[0], "5,000 µs"),
-    ]:
-        result = compare(task, peer)
-        print_row(name, result.ours, result.ours_p99, 1 / result.ratio, target)
+
+
+def check(peer: str, theirs: float, ours: float, tolerance: float) -> None:
+    if abs(theirs - ours) > tolerance:
+        raise SystemExit(f"{peer} is not doing the same task: it gives {theirs}, and we {ours}")
 
 
 def main() -> None:
-    is_flat = sys.argv[1:] != ["curve"]
-    discount = _paper.discount() if is_flat else twenty_nodes()
-    fit = cc.calibrate(_paper.quotes(), discount)
-    print(f"\n{_core.SIMD_LEVEL}, {'flat' if is_flat else '20-node'} discount curve")
-    against_quantlib(discount, fit)
-    against_ourselves(discount, fit)
+    discount, tenors, mids = PAPER.discount, PAPER.tenors, np.mean(PAPER.ticks(), axis=0)
+    quantlib, itofin = QuantLibTasks(discount, tenors, mids), ItofinTasks(discount, tenors, mids)
+    spreads = np.linspace(0.0055, 0.0061, TICKS).tolist()
+    peers = {
+        BUILD: quantlib.build_and_bootstrap,
+        AGAIN: quantlib.bootstrap_again,
+        NPV: quantlib.npv,
+        CONVERT: quantlib.conversion(spreads),
+    }
+    survival = cc.bootstrap(cc.Quotes(tenors, mid=mids[0]), discount).survival(5.0)
+    # The peers' knots are a day or so after ours, and itofin leaves out the last day's accrual.
+    check("QuantLib", peers[BUILD](0), survival, 1e-4)
+    check("itofin", itofin.build_and_bootstrap(0), survival, 1e-4)
+    upfront = cc.spread_to_upfront(cc.CDS(discount.date, "5Y"), spreads[0], discount)
+    check("QuantLib", peers[CONVERT](0), upfront, 1e-7)
+
+    rows = [
+        *calibrations(),
+        *others(spreads),
+        Row("itofin", itofin.build_and_bootstrap, BUILD),
+        Row("itofin", itofin.bootstrap_again, AGAIN),
+    ]
+    print(f"\ninstruction set: {_core.SIMD_LEVEL}")
+    print_header("call", "µs", "p99", "QuantLib", "µs", "times faster", "target")
+    for name, task, peer, target, items in rows:
+        if " ".join(sys.argv[1:]) in name:
+            result = compare(task, peers[peer], items)
+            print_row(name, result.ours, result.ours_p99, peer, result.peer, result.ratio, target)
 
 
 if __name__ == "__main__":

@@ -1,10 +1,11 @@
-"""QuantLib's one-price versions of our tasks, with its ISDA engine."""
+"""QuantLib's one-price versions of our tasks, with its ISDA engine, on a flat discount curve."""
 
 import datetime
 
 import conic_cds as cc
 import numpy as np
 import QuantLib as ql
+from harness import Task
 
 ISDA = ql.CreditDefaultSwap.ISDA
 COUPON, RECOVERY = 0.01, 0.4
@@ -20,12 +21,7 @@ class QuantLibTasks:
     def __init__(self, discount: cc.DiscountCurve, tenors: list[str], mids: np.ndarray) -> None:
         self.today = ql.Settings.instance().evaluationDate = to_date(discount.date)
         self.tenors, self.mids = [ql.Period(tenor) for tenor in tenors], mids.tolist()
-        dates = [discount.date, *discount.dates]
-        if len(dates) == 2:
-            rates = ql.FlatForward(self.today, discount.zero_rates[0], ql.Actual365Fixed())
-        else:
-            factors = discount.discount_factor(dates).tolist()
-            rates = ql.DiscountCurve([*map(to_date, dates)], factors, ql.Actual365Fixed())
+        rates = ql.FlatForward(self.today, discount.zero_rates[0], ql.Actual365Fixed())
         self.discount = ql.YieldTermStructureHandle(rates)
 
         self.quotes = [ql.SimpleQuote(mid) for mid in self.mids[0]]
@@ -53,16 +49,14 @@ class QuantLibTasks:
             ql.DefaultProbabilityTermStructureHandle(curve), RECOVERY, self.discount
         )
 
-    def _contract(self, coupon: float, upfront: float = 0.0) -> ql.CreditDefaultSwap:
+    def _contract(self, coupon: float) -> ql.CreditDefaultSwap:
         calendar, rule = ql.WeekendsOnly(), ql.DateGeneration.CDS2015
         maturity = ql.cdsMaturity(self.today, ql.Period("5Y"), rule)
         dates = (self.today, maturity, ql.Period("3M"), calendar, ql.Following, ql.Unadjusted)
         terms = (ql.Schedule(*dates, rule, False), ql.Following, ql.Actual360(), True, True)
         start = (self.today + 1, calendar.advance(self.today, 3, ql.Days))
         accrual = (ql.FaceValueClaim(), ql.Actual360(True), True, self.today)
-        return ql.CreditDefaultSwap(
-            ql.Protection.Buyer, 1.0, upfront, coupon, *terms, *start, *accrual
-        )
+        return ql.CreditDefaultSwap(ql.Protection.Buyer, 1.0, 0.0, coupon, *terms, *start, *accrual)
 
     def build_and_bootstrap(self, tick: int) -> float:
         return self._curve(self.mids[tick]).survivalProbability(5.0)
@@ -75,17 +69,12 @@ class QuantLibTasks:
         self.contract.recalculate()
         return self.contract.NPV()
 
-    def conversions(self, spreads: list[float], upfronts: list[float]) -> tuple:
-        at_par = [self._contract(spread) for spread in spreads]
-        traded = [self._contract(COUPON, upfront) for upfront in upfronts]
-        days = ql.Actual365Fixed()
+    def conversion(self, spreads: list[float]) -> Task:
+        at_par, days = [self._contract(spread) for spread in spreads], ql.Actual365Fixed()
 
         def to_upfront(tick: int) -> float:
             rate = at_par[tick].impliedHazardRate(0.0, self.discount, days, RECOVERY, 1e-10, ISDA)
             self.hazard_rate.setValue(rate)
             return self.converter.fairUpfront()
 
-        def to_spread(tick: int) -> float:
-            return traded[tick].conventionalSpread(RECOVERY, self.discount, days, ISDA)
-
-        return to_upfront, to_spread
+        return to_upfront
