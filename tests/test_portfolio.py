@@ -269,3 +269,8 @@ def test_a_long_run_shows_progress_on_a_terminal():
     assert b"Valuing 40,000 trades" in os.read(screen, 1 << 16)
     for descriptor in (screen, terminal):
         os.close(descriptor)
+
+
+def test_a_tenor_runs_from_the_trade_date_and_not_from_the_reports(fits):
+    text = f"date,Trade Date,name,tenor,coupon,notional\n{TODAY},2022-01-10,BOLT,5Y,100,1mm"
+    assert [*table(text, fits).maturity] == [pd.Timestamp("2026-12-20")]

@@ -87,7 +87,8 @@ def _find_roles(
 ) -> dict[str, Field]:
     """The other roles: by a known spelling, else by a likeness, else by what the cells hold."""
     settled = {*chosen, "tenor", "maturity"} if {"tenor", "maturity"} & {*chosen} else {*chosen}
-    known = chosen | roles.by_spelling(free, [it for it in schema.roles if it not in settled])
+    wanted = [it for it in schema.roles if it not in settled]
+    known = chosen | roles.by_spelling(free, wanted, schema.preferred)
     by_column = {it.column: it for it in free}
     for role in (it for it in LOOSE_ROLES if it in known and it not in chosen):
         header = by_column[known[role].column]

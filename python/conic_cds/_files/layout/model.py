@@ -108,3 +108,5 @@ class Schema(NamedTuple):
     """The fields of its numbers among the columns left, given the roles found; or the refusal."""
     is_value: Callable[[Cell], bool] = is_number
     """Whether a cell is written like one of its numbers."""
+    preferred: tuple[str, ...] = ()
+    """Spellings that beat all others of their role in this kind of table."""

@@ -109,13 +109,14 @@ def twice(first: str, second: str, cure: str) -> InputError:
     return InputError(f"columns {first!r} and {second!r} hold the same thing; {cure}")
 
 
-def by_spelling(headers: list[Header], roles: Sequence[str]) -> dict[str, Field]:
+def by_spelling(headers: list[Header], roles: Sequence[str], preferred: Sequence[str] = ()) -> dict[str, Field]:
     """The best column for each role, of those with a known spelling."""
     ranked: dict[str, list[tuple[int, Header]]] = {}
     for header in headers:
         spelled = (_role(it) for it in (header.text, *header.parts[::-1]))
         role, rank, _ = next((it for it in spelled if it[0]), (None, 0, None))
         if role and role in roles:
+            rank = -1 if letters(header.text) in preferred else rank
             ranked.setdefault(role, []).append((rank, header))
     found = {}
     for role, candidates in ranked.items():

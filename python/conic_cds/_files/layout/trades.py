@@ -50,4 +50,6 @@ SCHEMA = Schema(
     _is_header,
     _find_values,
     is_notional,
+    # Beside it, a plain `date` is that of the report.
+    preferred=("tradedate",),
 )
