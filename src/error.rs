@@ -64,9 +64,16 @@ macro_rules! ensure {
     ($condition:expr, $($message:tt)+) => {
         let holds: bool = $condition;
         if !holds {
-            return Err($crate::error::invalid!($($message)+));
+            return Err($crate::error::rarely(|| $crate::error::invalid!($($message)+)));
         }
     };
+}
+
+/// Keeps the making of a message out of the code that checks for it.
+#[cold]
+#[inline(never)]
+pub(crate) fn rarely(error: impl FnOnce() -> Error) -> Error {
+    error()
 }
 
 pub(crate) use {ensure, invalid};
