@@ -2,6 +2,7 @@
 //!
 //! That is `JpmcdsCdsoneUpfrontCharge` and `JpmcdsCdsoneSpread` in ISDA's C code.
 
+use super::timeline::FlatGuess;
 use super::{ACCRUAL_RATE, Cds, Legs, Timeline};
 use crate::choice::choice;
 use crate::curves::{DiscountCurve, MAX_HAZARD_RATE, check_recovery};
@@ -52,7 +53,26 @@ impl QuoteKind {
     }
 }
 
+impl FlatGuess {
+    /// Where `a` and `b` are matched: an ordinary name's, so that one evaluation converts its quote.
+    const RATE: f64 = 0.01;
+
+    fn hazard_rate(self, spread_per_loss: f64) -> f64 {
+        let first = spread_per_loss / self.a;
+        spread_per_loss / (self.a + self.b * first).max(0.5 * self.a)
+    }
+}
+
 impl Timeline {
+    fn flat_guess(&self) -> FlatGuess {
+        *self.flat_guess.get_or_init(|| {
+            let (legs, change) = self.flat_legs_and_slope(FlatGuess::RATE);
+            let par = legs.par_spread(1.0);
+            let (ratio, slope) = (par / FlatGuess::RATE, change.upfront(1.0, par) / legs.annuity);
+            FlatGuess { a: 2.0 * ratio - slope, b: (slope - ratio) / FlatGuess::RATE }
+        })
+    }
+
     /// Searches for the flat hazard rate at which `equation`, given the legs and their derivative,
     /// is zero. Returns the legs there too, and their derivative.
     fn flat_hazard(
@@ -79,10 +99,10 @@ impl Timeline {
 
     /// The upfront of a quoted spread, with its derivative by that spread.
     pub fn upfront_of(&self, spread: f64, loss: f64, coupon: f64) -> Result<Sample> {
-        // The par spread is almost proportional to the hazard rate, so two steps are enough.
-        // Coupons come an eighth of a year after the protection that they pay for, on average.
-        let guess = spread * ACCRUAL_RATE / loss * (1.0 - 0.125 * self.last().forward);
-        let search = Search { tolerance: 0.0, ..HAZARD_SEARCH };
+        let guess = self.flat_guess().hazard_rate(spread / loss);
+        // A last step δ leaves about (δ · life)² / 6 of the annuity.
+        let step_tolerance = (1e-7 / (guess * self.last().end)).clamp(1e-7, 1e-4);
+        let search = Search { tolerance: 0.0, step_tolerance, ..HAZARD_SEARCH };
         let (found, legs, change) = self.flat_hazard(search, guess, |legs, change| {
             let par = legs.par_spread(loss);
             Sample { value: par - spread, slope: change.upfront(loss, par) / legs.annuity }

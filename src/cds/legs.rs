@@ -91,14 +91,16 @@ impl Timeline {
 
     /// The annuity if there is no default.
     pub fn riskless_annuity(&self) -> f64 {
-        let coupons = vectorize!(|zero| {
-            let mut total = zero;
-            for block in &self.blocks {
-                total = total + zero.load(&block.coupon) * exp(zero.load(&block.coupon_log_factor));
-            }
-            total.sum()
-        });
-        coupons - self.accrued
+        *self.riskless_annuity.get_or_init(|| {
+            vectorize!(|zero| {
+                let mut total = zero;
+                for block in &self.blocks {
+                    let factor = exp(zero.load(&block.coupon_log_factor));
+                    total = total + zero.load(&block.coupon) * factor;
+                }
+                total.sum() - self.accrued
+            })
+        })
     }
 }
 

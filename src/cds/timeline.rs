@@ -3,6 +3,8 @@
 //! The contract's life is cut at coupon dates, rate nodes and hazard knots, so that all is smooth
 //! inside a piece. Values are in money of the cash settlement date, like upfronts.
 
+use std::sync::OnceLock;
+
 use super::Schedule;
 use crate::curves::{DiscountCurve, Span};
 use crate::numerics::lanes::{Block, LANES};
@@ -10,6 +12,13 @@ use crate::time::Date;
 
 /// Act/360 accrual per year of curve time.
 pub const ACCRUAL_RATE: f64 = 365.0 / 360.0;
+
+/// The par spread is all but proportional to a flat hazard rate: `spread / loss = λ (a + bλ)`.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct FlatGuess {
+    pub a: f64,
+    pub b: f64,
+}
 
 /// One piece of a timeline, or with `T = Block` eight of them.
 #[derive(Clone, Copy, Debug, Default)]
@@ -38,6 +47,11 @@ impl Piece {
         self.accrual + ACCRUAL_RATE * (time - self.start)
     }
 
+    /// In a contract's last piece: what a default owes more than survival, per unit of rate.
+    pub fn excess_at(&self, time: f64) -> f64 {
+        self.factor_at(time) * self.accrual_at(time) - self.coupon_value()
+    }
+
     /// The discounted coupon, per unit of rate.
     #[inline]
     pub fn coupon_value(&self) -> f64 {
@@ -54,8 +68,12 @@ pub struct Timeline {
     pub accrued: f64,
     /// The log discount factor of the cash settlement date.
     pub settlement_log_factor: f64,
-    /// The lowest forward rate up to maturity.
+    /// The lowest and the highest forward rate up to maturity.
     pub lowest_forward: f64,
+    pub highest_forward: f64,
+    /// These two are worked out when first needed, which for a plain price is never.
+    pub(super) flat_guess: OnceLock<FlatGuess>,
+    pub(super) riskless_annuity: OnceLock<f64>,
 }
 
 impl Timeline {
@@ -109,10 +127,17 @@ impl Timeline {
         }
         blocks.truncate(len.div_ceil(LANES));
 
-        let lowest_forward =
-            forwards[..=before_maturity(nodes)].iter().fold(f64::MAX, |low, it| low.min(it.rate));
-        let accrued = f64::from(today + 1 - periods[0].start) / 360.0;
-        Self { blocks, len, accrued, settlement_log_factor: settlement, lowest_forward }
+        let rates = forwards[..=before_maturity(nodes)].iter().map(|it| it.rate);
+        Self {
+            blocks,
+            len,
+            accrued: f64::from(today + 1 - periods[0].start) / 360.0,
+            settlement_log_factor: settlement,
+            lowest_forward: rates.clone().fold(f64::MAX, f64::min),
+            highest_forward: rates.fold(f64::MIN, f64::max),
+            flat_guess: OnceLock::new(),
+            riskless_annuity: OnceLock::new(),
+        }
     }
 
     #[inline]
