@@ -12,7 +12,7 @@ use crate::curves::{CreditCurve, DiscountCurve, Shape};
 use crate::error::Result;
 use crate::time::{Date, Maturity};
 
-/// Schedules and quadrature weights, prepared once and reused for every tick.
+/// Schedules and quadrature weights, worked out once and reused for every tick.
 ///
 /// # Example
 /// ```
@@ -47,7 +47,6 @@ impl Calibrator {
         settings: &Settings,
     ) -> Result<Self> {
         let plan = Plan::new(&conventions.strip, discount, settings)?;
-        plan.segments();
         Ok(Self { conventions, plan: Arc::new(plan) })
     }
 

@@ -7,7 +7,7 @@ use super::plan::Plan;
 use super::quotes::{Quote, QuoteConventions, Quotes};
 use super::settings::Settings;
 use super::status::{Pillar, Status};
-use crate::cds::{Cds, QuoteKind, timeline_on};
+use crate::cds::{Cds, QuoteKind, Timeline, timeline_on};
 use crate::conic::{BidAsk, Contract, Hazard, Sides};
 use crate::curves::{
     CreditCurve, DiscountCurve, Span, check_hazard_rate, check_lengths, check_years,
@@ -134,8 +134,13 @@ impl Fit {
     /// Also if no spread gives one of the prices.
     pub fn bid_ask_as(&self, cds: &Cds, kind: QuoteKind) -> Result<BidAsk> {
         let timeline = timeline_on(cds, &self.curve, self.discount())?;
-        Contract::new(cds, &self.curve, &timeline, &self.settings().model)
-            .quotes(self.gamma_on(cds.maturity()), kind)
+        self.resolved(cds, &timeline).quotes(self.gamma_on(cds.maturity()), kind)
+    }
+
+    /// A contract on this curve, with the panels that it shares with the quoted ones.
+    pub(crate) fn resolved<'a>(&'a self, cds: &Cds, timeline: &'a Timeline) -> Contract<'a> {
+        let contract = Contract::new(cds, &self.curve, timeline, &self.settings().model);
+        Contract { cache: self.instruments.plan.cache_for(cds), ..contract }
     }
 
     /// γ after `years` (Act/365F): linear between the quoted maturities, and flat outside them.
@@ -227,8 +232,7 @@ impl Fit {
         let mut previous = None;
         let residuals = self.pillars.iter().enumerate().map(|(tenor, pillar)| {
             let (target, spans) = (instruments.target(tenor)?, &self.curve.spans()[..=tenor]);
-            let pricer = instruments.plan.pricer_after(previous.take(), spans, target.terms);
-            let pricer = previous.insert(pricer);
+            let pricer = instruments.plan.next_pricer(&mut previous, spans, target.terms);
             Ok(pricer.accurate(Hazard::fixed(spans), pillar.gamma)?.values() - target.upfronts)
         });
         residuals.collect()

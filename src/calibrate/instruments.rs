@@ -83,6 +83,7 @@ impl Instruments {
         Contract {
             model: &self.plan.settings.model,
             timeline: &self.plan.timelines[tenor],
+            cache: self.plan.cache(tenor),
             spans: &spans[..=tenor],
             loss: 1.0 - self.recovery,
             coupon: self.quotes[tenor].coupon,

@@ -47,8 +47,7 @@ impl Linearised {
         for (tenor, pillar) in fit.pillars().iter().enumerate() {
             let (spans, gamma) = (&spans[..=tenor], pillar.gamma);
             let pricer =
-                instruments.plan.pricer_after(previous.take(), spans, instruments.terms(tenor));
-            let pricer = previous.insert(pricer);
+                instruments.plan.next_pricer(&mut previous, spans, instruments.terms(tenor));
             // Going backwards, each rate leaves the spans before it as they were.
             let along = |rate: usize, first_changed| Hazard {
                 spans,

@@ -4,11 +4,32 @@ use std::sync::OnceLock;
 
 use super::quotes::{Strip, check_tenor_count};
 use super::settings::Settings;
-use crate::cds::{Schedule, Timeline};
-use crate::conic::{Pricer, SegmentWeights, Terms};
+use crate::cds::{Cds, Schedule, Timeline};
+use crate::conic::{PanelCache, Pricer, TenorPanels, Terms};
 use crate::curves::{DiscountCurve, Span, in_time_order};
 use crate::error::Result;
 use crate::time::Date;
+
+/// The discount curve between two maturities, roughly.
+#[derive(Clone, Copy, Debug)]
+pub struct SegmentRates {
+    /// The mean discount factor, from the cash settlement date.
+    pub factor: f64,
+    /// The mean forward rate.
+    pub forward: f64,
+}
+
+impl SegmentRates {
+    fn new(discount: &DiscountCurve, timeline: &Timeline, start: f64) -> Self {
+        let end = timeline.last().end;
+        let [first, middle, last] =
+            [start, 0.5 * (start + end), end].map(|it| discount.log_factor(it));
+        // Simpson's rule, to second order in the logarithms.
+        let mean = (first + 4.0 * middle + last) / 6.0 + (first - last).powi(2) / 24.0;
+        let factor = (mean - timeline.settlement_log_factor).exp();
+        Self { factor, forward: (first - last) / (end - start) }
+    }
+}
 
 /// The quoted contracts on one discount curve. Every list is in time order.
 #[derive(Debug)]
@@ -21,8 +42,9 @@ pub struct Plan {
     pub maturities: Vec<Date>,
     pub times: Vec<f64>,
     pub timelines: Vec<Timeline>,
+    pub segment_rates: Vec<SegmentRates>,
     /// One-price quotes never need these.
-    segments: OnceLock<Vec<SegmentWeights>>,
+    panels: OnceLock<Vec<TenorPanels>>,
 }
 
 impl Plan {
@@ -35,15 +57,21 @@ impl Plan {
         let timelines = maturities.iter().enumerate().map(|(index, &maturity)| {
             Timeline::new(&longest.shortened(maturity), discount, &maturities[..index])
         });
+        let timelines: Vec<_> = timelines.collect();
+        let times: Vec<_> = maturities.iter().map(|maturity| maturity.years_since(today)).collect();
+        let segments = timelines.iter().zip([0.0].iter().chain(&times));
         Ok(Self {
+            segment_rates: segments
+                .map(|(it, &start)| SegmentRates::new(discount, it, start))
+                .collect(),
             discount: discount.clone(),
             settings: settings.clone(),
             strip: strip.select(&positions),
-            times: maturities.iter().map(|maturity| maturity.years_since(today)).collect(),
-            timelines: timelines.collect(),
+            times,
+            timelines,
             positions,
             maturities,
-            segments: OnceLock::new(),
+            panels: OnceLock::new(),
         })
     }
 
@@ -56,28 +84,45 @@ impl Plan {
         self.settings.shape.spans(&self.times, rates)
     }
 
-    pub fn segments(&self) -> &[SegmentWeights] {
-        self.segments.get_or_init(|| {
-            let timelines = self.timelines.iter().enumerate();
-            timelines.map(|(tenor, it)| SegmentWeights::new(it, &self.times[..=tenor])).collect()
-        })
+    fn panels(&self) -> &[TenorPanels] {
+        self.panels.get_or_init(|| self.times.iter().map(|_| TenorPanels::default()).collect())
     }
 
-    /// The pricer of the tenor that ends `spans`, built on that of the tenor before.
-    pub fn pricer_after<'a>(
+    pub fn cache(&self, tenor: usize) -> PanelCache<'_> {
+        PanelCache { shorter: &self.panels()[..tenor], own: Some(&self.panels()[tenor]) }
+    }
+
+    /// What any contract shares with the quoted ones. The last rate continues, so the last tenor's
+    /// segment is not a longer contract's.
+    pub fn cache_for(&self, cds: &Cds) -> PanelCache<'_> {
+        if *cds.calendar() != self.strip.calendar {
+            return PanelCache::default();
+        }
+        match self.maturities.binary_search(&cds.maturity()) {
+            Ok(tenor) => self.cache(tenor),
+            Err(next) => {
+                PanelCache { shorter: &self.panels()[..next.min(self.len() - 1)], own: None }
+            }
+        }
+    }
+
+    /// A new pricer of the tenor that ends `spans`.
+    pub fn pricer(&self, spans: &[Span], terms: Terms) -> Pricer<'_> {
+        let (model, tenor) = (&self.settings.model, spans.len() - 1);
+        Pricer::new(model, &self.timelines[tenor], self.cache(tenor), spans, terms)
+    }
+
+    /// The same in the place of the pricer of the tenor before, if there is one to build on.
+    pub fn next_pricer<'a, 'b>(
         &'a self,
-        previous: Option<Pricer<'a>>,
+        previous: &'b mut Option<Pricer<'a>>,
         spans: &[Span],
         terms: Terms,
-    ) -> Pricer<'a> {
-        let (model, tenor) = (&self.settings.model, spans.len() - 1);
-        Pricer::following(
-            previous,
-            model,
-            &self.timelines[tenor],
-            &self.segments()[tenor],
-            spans,
-            terms,
-        )
+    ) -> &'b mut Pricer<'a> {
+        let tenor = spans.len() - 1;
+        if let Some(pricer) = previous {
+            pricer.move_to(&self.timelines[tenor], self.cache(tenor), spans, terms);
+        }
+        previous.get_or_insert_with(|| self.pricer(spans, terms))
     }
 }

@@ -3,7 +3,7 @@
 use super::model::{Integration, Model};
 use super::payoff::LegAmounts;
 use super::pricer::Pricer;
-use super::quadrature::Hazard;
+use super::quadrature::{Hazard, PanelCache};
 use super::sides::{BidAsk, Terms};
 use crate::cds::{Cds, QuoteKind, Timeline, UPFRONT_TOLERANCE, timeline_on};
 use crate::curves::{CreditCurve, DiscountCurve, Span};
@@ -15,6 +15,7 @@ use crate::numerics::roots::{Sample, Search, Termination};
 pub struct Contract<'a> {
     pub model: &'a Model,
     pub timeline: &'a Timeline,
+    pub cache: PanelCache<'a>,
     pub spans: &'a [Span],
     pub loss: f64,
     pub coupon: f64,
@@ -27,13 +28,22 @@ impl<'a> Contract<'a> {
         timeline: &'a Timeline,
         model: &'a Model,
     ) -> Self {
-        Self { model, timeline, spans: curve.spans(), loss: curve.loss(), coupon: cds.coupon }
+        let cache = PanelCache::default();
+        Self {
+            model,
+            timeline,
+            cache,
+            spans: curve.spans(),
+            loss: curve.loss(),
+            coupon: cds.coupon,
+        }
     }
 
     pub fn pricer(&self) -> Pricer<'a> {
         Pricer::new(
             self.model,
             self.timeline,
+            self.cache,
             self.spans,
             Terms::both(LegAmounts { loss: self.loss, coupon: self.coupon }),
         )

@@ -4,12 +4,13 @@
 //! and the coupon accrued at default (3).
 
 use crate::cds::{ACCRUAL_RATE, Timeline};
+use crate::time::DAY;
 
 /// More than any coupon period accrues: a quarter, and the longest run of holidays allowed.
 pub const MAX_ACCRUAL: f64 = 0.4;
 
 /// The loss given default and the coupon, which a payoff is linear in; or a factor for each.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, derive_more::Mul)]
 pub struct LegAmounts<T = f64> {
     pub loss: T,
     pub coupon: T,
@@ -31,6 +32,59 @@ impl LegAmounts {
 pub fn falls(timeline: &Timeline, LegAmounts { loss, coupon }: LegAmounts) -> bool {
     loss >= MAX_ACCRUAL * coupon
         && coupon * ACCRUAL_RATE + timeline.lowest_forward.min(0.0) * loss >= 0.0
+}
+
+/// How a payoff runs with the default time, where that needs no sorting.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Trend {
+    /// Down to its value on survival. The premium leg alone goes on below that, and is then taken
+    /// only up to `excess_from`.
+    Falling { excess_from: Option<f64> },
+    /// Up to maturity, and survival is its lowest outcome.
+    Rising,
+    /// The rest of the premium leg: in about the last half day, a default owes more than survival.
+    ExcessPremium { from: f64 },
+}
+
+impl Trend {
+    const FALLING: Self = Self::Falling { excess_from: None };
+
+    /// That of a net payoff, or with no coupon of the protection leg; `None` if it may turn.
+    pub fn of(timeline: &Timeline, amounts: LegAmounts) -> Option<Self> {
+        let LegAmounts { loss, coupon } = amounts;
+        let least_payout = loss - MAX_ACCRUAL * coupon;
+        let rises = least_payout >= 0.0
+            && coupon * ACCRUAL_RATE + timeline.highest_forward * least_payout <= 0.0;
+        falls(timeline, amounts).then_some(Self::FALLING).or(rises.then_some(Self::Rising))
+    }
+
+    /// That of the premium leg alone. It is `None` only at forward rates of tens of percent.
+    pub fn of_premium(timeline: &Timeline) -> Option<Self> {
+        let last = timeline.last();
+        if timeline.highest_forward * MAX_ACCRUAL > ACCRUAL_RATE {
+            return None;
+        }
+        if last.excess_at(last.end) <= 0.0 {
+            return Some(Self::FALLING);
+        }
+        // The excess is a line but for a day's discounting, so Newton's error squares from 1e-6.
+        let from = (0..3).fold(last.end, |time, _| {
+            let slope =
+                last.factor_at(time) * (ACCRUAL_RATE - last.forward * last.accrual_at(time));
+            time - last.excess_at(time) / slope
+        });
+        let is_in_last_day = last.end - DAY <= from && from < last.end;
+        is_in_last_day.then_some(Self::Falling { excess_from: Some(from) })
+    }
+
+    /// The payoff's lowest value, per unit of loss and of coupon.
+    pub fn lowest(self, timeline: &Timeline) -> LegAmounts {
+        let coupon = match self {
+            Self::ExcessPremium { .. } => timeline.last().excess_at(timeline.last().end),
+            _ => timeline.riskless_annuity(),
+        };
+        LegAmounts { loss: 0.0, coupon: -coupon }
+    }
 }
 
 /// A default `s` years into the slice is worth `exp(−forward · s) (amount − drift · s) + offset`.

@@ -1,18 +1,12 @@
 //! Chooses the grids for a contract, and adds up their integrals.
 
 use super::model::{Integration, Model, Payoff};
-use super::payoff::{Cashflows, LegAmounts, falls};
-use super::quadrature::{Grid, Hazard, Integral, Panels, SegmentWeights};
+use super::payoff::{Cashflows, LegAmounts, Trend};
+use super::quadrature::{Grid, Hazard, Integral, PanelCache};
 use super::sides::{Prices, Sides, Terms};
 use crate::cds::Timeline;
 use crate::curves::Span;
 use crate::error::{Result, ensure};
-
-fn suits_panels(model: &Model, timeline: &Timeline, terms: Terms) -> bool {
-    (model.payoff, model.integration) == (Payoff::Net, Integration::Quadrature)
-        && falls(timeline, terms.bid)
-        && falls(timeline, terms.ask)
-}
 
 /// The bid and ask of a payoff of any shape, which must be cut at the starts of the hazard spans.
 pub fn prices_of(payoff: &Cashflows, hazard: Hazard, model: &Model, gamma: f64) -> Result<Prices> {
@@ -29,61 +23,111 @@ pub struct Pricer<'a> {
     timeline: &'a Timeline,
     terms: Terms,
     parts: Vec<Integral<'a>>,
-    /// Spans before this one have been evaluated on these cells.
-    known_spans: usize,
+}
+
+/// One of the integrals that a contract's prices are the sum of.
+enum Part {
+    Monotone {
+        trend: Trend,
+        scale: Terms,
+    },
+    /// The payoff of these amounts, times `scale`, which is in the place of the loss.
+    Sorted {
+        amounts: LegAmounts,
+        scale: Sides,
+    },
+}
+
+/// Calls `add` with each part, and first with the one that falls if there is one.
+fn for_each_part(model: &Model, timeline: &Timeline, terms: Terms, mut add: impl FnMut(Part)) {
+    let has_panels = model.integration == Integration::Quadrature;
+    let trend_of = |amounts| has_panels.then(|| Trend::of(timeline, amounts)).flatten();
+    let nothing = LegAmounts::default();
+    if model.payoff == Payoff::Net {
+        let trends = terms.map(trend_of);
+        let mut add_side = |trend, amounts, sides: Sides| {
+            let scale = Terms { bid: terms.bid * sides.bid, ask: terms.ask * sides.ask };
+            add(match trend {
+                Some(trend) => Part::Monotone { trend, scale },
+                None => Part::Sorted { amounts, scale: sides },
+            })
+        };
+        if trends.bid == trends.ask && (trends.bid.is_some() || terms.bid == terms.ask) {
+            add_side(trends.bid, terms.bid, Sides::both(1.0));
+        } else {
+            add_side(trends.ask, terms.ask, Sides { bid: 0.0, ask: 1.0 });
+            add_side(trends.bid, terms.bid, Sides { bid: 1.0, ask: 0.0 });
+        }
+        return;
+    }
+    // A leg's shape does not depend on its amount.
+    let protection = trend_of(LegAmounts::PROTECTION);
+    let premium = has_panels.then(|| Trend::of_premium(timeline)).flatten();
+    let losses = terms.map(|side| LegAmounts { loss: side.loss, ..nothing });
+    let coupons = terms.map(|side| LegAmounts { coupon: side.coupon, ..nothing });
+    let both_fall = premium.is_some() && matches!(protection, Some(Trend::Falling { .. }));
+    add(match premium {
+        Some(trend) => Part::Monotone { trend, scale: if both_fall { terms } else { coupons } },
+        None => Part::Sorted { amounts: LegAmounts::PREMIUM, scale: terms.map(|it| it.coupon) },
+    });
+    if let Some(Trend::Falling { excess_from: Some(from) }) = premium {
+        add(Part::Monotone { trend: Trend::ExcessPremium { from }, scale: coupons });
+    }
+    match protection {
+        Some(Trend::Rising) => add(Part::Monotone { trend: Trend::Rising, scale: losses }),
+        _ if both_fall => {}
+        _ => add(Part::Sorted { amounts: LegAmounts::PROTECTION, scale: terms.map(|it| it.loss) }),
+    }
 }
 
 impl<'a> Pricer<'a> {
     /// The timeline must be cut at the starts of `spans`; their rates do not matter yet.
-    pub fn new(model: &'a Model, timeline: &'a Timeline, spans: &[Span], terms: Terms) -> Self {
-        let mut parts = Vec::with_capacity(1);
-        if suits_panels(model, timeline, terms) {
-            parts.push(Integral::on_panels(timeline, spans, terms));
-        } else {
-            let mut add = |amounts, scale| {
-                let payoff = Cashflows::new(timeline, amounts);
-                parts.push(Integral::sorted(&payoff, spans, model.integration, scale));
-            };
-            for (bid, ask) in model.payoff.parts(terms.bid).zip(model.payoff.parts(terms.ask)) {
-                if bid == ask {
-                    add(bid, Terms::UNIT);
-                } else {
-                    add(bid, Terms { ask: LegAmounts::default(), ..Terms::UNIT });
-                    add(ask, Terms { bid: LegAmounts::default(), ..Terms::UNIT });
-                }
-            }
-        }
-        Self { model, timeline, terms, parts, known_spans: 0 }
-    }
-
-    /// Like [`Self::new`] for the tenor that ends `spans`, but built on the pricer of the tenor
-    /// before, if there is one, and on prepared weights.
-    pub fn following(
-        previous: Option<Self>,
+    pub fn new(
         model: &'a Model,
         timeline: &'a Timeline,
-        segment: &SegmentWeights,
+        cache: PanelCache<'a>,
         spans: &[Span],
         terms: Terms,
     ) -> Self {
-        let first = || {
-            let (panels, cells) = Panels::new(timeline, &[]);
-            let (grid, base) = (Grid::Panels(panels), LegAmounts::default());
-            let parts = vec![Integral { grid, cells, base, scale: terms }];
-            Self { model, timeline, terms, parts, known_spans: 0 }
-        };
-        if suits_panels(model, timeline, terms)
-            && let Some(mut pricer) = previous.or_else(|| (spans.len() == 1).then(first))
-            && let [Integral { grid: Grid::Panels(panels), cells, base, scale }] =
-                &mut pricer.parts[..]
-        {
-            panels.extend(cells, timeline, segment);
-            (base.coupon, *scale) = (-segment.riskless_annuity, terms);
-            // The previous tenor's last step was taken without an evaluation.
-            let known_spans = pricer.known_spans.min(spans.len().saturating_sub(2));
-            return Self { timeline, terms, known_spans, ..pricer };
-        }
-        Self::new(model, timeline, spans, terms)
+        let mut pricer = Self { model, timeline, terms, parts: Vec::with_capacity(1) };
+        pricer.move_to(timeline, cache, spans, terms);
+        pricer
+    }
+
+    /// Turns to the next quoted tenor. A falling payoff keeps its grid, and what it has evaluated.
+    pub fn move_to(
+        &mut self,
+        timeline: &'a Timeline,
+        cache: PanelCache<'a>,
+        spans: &[Span],
+        terms: Terms,
+    ) {
+        (self.timeline, self.terms) = (timeline, terms);
+        let (parts, mut count) = (&mut self.parts, 0);
+        for_each_part(self.model, timeline, terms, |part| {
+            count += 1;
+            if let (Part::Monotone { trend, scale }, Some(kept)) = (&part, parts.get_mut(count - 1))
+                && kept.extend(timeline, cache, *trend, *scale)
+            {
+                return;
+            }
+            parts.truncate(count - 1);
+            parts.push(match part {
+                Part::Monotone { trend, scale } => {
+                    Integral::on_panels(timeline, cache, trend, spans, scale)
+                }
+                Part::Sorted { amounts, scale } => {
+                    let scale = scale.map(|it| LegAmounts::PROTECTION * it);
+                    Integral::sorted(
+                        &Cashflows::new(timeline, amounts),
+                        spans,
+                        self.model.integration,
+                        scale,
+                    )
+                }
+            });
+        });
+        parts.truncate(count);
     }
 
     pub fn cells(&self) -> usize {
@@ -92,8 +136,6 @@ impl<'a> Pricer<'a> {
 
     /// Bid and ask on the grids as they are.
     pub fn evaluate(&mut self, hazard: Hazard, gamma: f64) -> Result<Prices> {
-        let hazard = Hazard { first_changed: hazard.first_changed.min(self.known_spans), ..hazard };
-        self.known_spans = usize::MAX;
         let (distortion, mut prices) = (&self.model.distortion, Prices::default());
         for part in &mut self.parts {
             prices = prices + part.evaluate(distortion, hazard, gamma)?;
@@ -143,7 +185,7 @@ impl<'a> Pricer<'a> {
         const STEP: f64 = 1e-6;
         let moved = |step: f64| {
             let terms = self.terms.map(|side| LegAmounts { coupon: side.coupon + step, ..side });
-            Pricer::new(self.model, self.timeline, spans, terms)
+            Pricer::new(self.model, self.timeline, PanelCache::default(), spans, terms)
                 .accurate(Hazard::fixed(spans), gamma)
         };
         Ok((moved(STEP)?.values() - moved(-STEP)?.values()).map(|rise| rise / (2.0 * STEP)))

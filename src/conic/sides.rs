@@ -16,7 +16,7 @@ pub struct BidAsk {
 }
 
 /// One of something for each side of the market.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Add, Sub)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Add, Mul, Sub)]
 pub struct Sides<T = f64> {
     pub bid: T,
     pub ask: T,
@@ -65,7 +65,7 @@ impl Terms {
 }
 
 /// One tenor's hazard rate and γ, or a change in them.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Add)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Add, Mul, Sub)]
 pub struct Parameters {
     pub hazard_rate: f64,
     pub gamma: f64,

@@ -55,6 +55,9 @@ pub trait Lanes:
 
 /// [`Lanes`] that hold exactly one [`Block`].
 pub trait Vector: Lanes {
+    /// If so, there are registers and issue slots to spare for more vectors in step.
+    const IS_ONE_REGISTER: bool = false;
+
     fn load(self, block: &Block) -> Self;
     fn store(self) -> Block;
     fn sum(self) -> f64;

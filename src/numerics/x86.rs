@@ -71,6 +71,8 @@ impl Lanes for Avx512 {
 }
 
 impl Vector for Avx512 {
+    const IS_ONE_REGISTER: bool = true;
+
     #[inline(always)]
     fn load(self, block: &Block) -> Self {
         Self(self.0, cast(*block))

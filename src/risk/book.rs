@@ -90,8 +90,7 @@ impl Book {
 
     /// One unit of a line, bought.
     pub fn contract(&self, line: &Line) -> Contract<'_> {
-        let (timeline, model) = (&self.timelines[line.schedule], &self.fit.settings().model);
-        Contract::new(&line.cds, self.fit.curve(), timeline, model)
+        self.fit.resolved(&line.cds, &self.timelines[line.schedule])
     }
 
     /// The book's figure, from each line's per unit bought.

@@ -35,8 +35,9 @@ fn first_root<'a>(
     target: &Target,
     guess: Parameters,
 ) -> Result<Solution> {
-    let (plan, previous) = (trial.plan, pricer.take());
+    let plan = trial.plan;
     if target.is_one_price() {
+        *pricer = None;
         return match plan.settings.model.integration {
             Integration::Quadrature => {
                 one_price::solve(trial, target.terms.bid, target.upfronts.bid, guess.hazard_rate)
@@ -44,7 +45,7 @@ fn first_root<'a>(
             Integration::Daily => bracket::solve(trial, target, guess),
         };
     }
-    let next = pricer.insert(plan.pricer_after(previous, &trial.spans, target.terms));
+    let next = plan.next_pricer(pricer, &trial.spans, target.terms);
     match newton::solve(trial, next, target, guess)? {
         Outcome::Converged(solution) => Ok(solution),
         Outcome::Stalled { iterations } => {

@@ -79,7 +79,6 @@ impl<'a> TrialCurve<'a> {
 
     /// A new pricer of the tenor being solved.
     pub fn pricer(&self, terms: Terms) -> Pricer<'a> {
-        let Plan { settings, timelines, .. } = self.plan;
-        Pricer::new(&settings.model, &timelines[self.tenor()], &self.spans, terms)
+        self.plan.pricer(&self.spans, terms)
     }
 }

@@ -39,7 +39,7 @@ impl Bounds {
         let (LegAmounts { loss, coupon: high }, last) = (target.terms.ask, timeline.last());
         let netted = target.coupons().map(|coupon| if is_net { coupon } else { 0.0 });
         let slope = (-forward * loss - netted.bid * ACCRUAL_RATE).max(0.0);
-        let excess = (last.factor_at(end) * last.accrual_at(end) - last.coupon_value()).max(0.0);
+        let excess = last.excess_at(end).max(0.0);
         Self {
             payout: lowest.exp() * (loss - MAX_ACCRUAL * netted.ask),
             rise: highest.exp() * slope * (end - start),

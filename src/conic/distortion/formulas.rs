@@ -36,12 +36,45 @@ pub struct Point<V> {
     pub other_slope: V,
 }
 
+impl<V> Point<V> {
+    #[inline(always)]
+    pub fn zip(first: Self, second: Self) -> Point<Pair<V>> {
+        Point {
+            own: Pair(first.own, second.own),
+            other: Pair(first.other, second.other),
+            own_slope: Pair(first.own_slope, second.own_slope),
+            other_slope: Pair(first.other_slope, second.other_slope),
+        }
+    }
+}
+
 /// `ψ(u)`, `1 − ψ(u)`, and the derivatives of the first.
 pub struct Distorted<V> {
     pub value: V,
     pub complement: V,
     pub by_hazard: V,
     pub by_gamma: V,
+}
+
+impl<V> Distorted<Pair<V>> {
+    #[inline(always)]
+    pub fn unzip(self) -> Pair<Distorted<V>> {
+        let Self { value, complement, by_hazard, by_gamma } = self;
+        Pair(
+            Distorted {
+                value: value.0,
+                complement: complement.0,
+                by_hazard: by_hazard.0,
+                by_gamma: by_gamma.0,
+            },
+            Distorted {
+                value: value.1,
+                complement: complement.1,
+                by_hazard: by_hazard.1,
+                by_gamma: by_gamma.1,
+            },
+        )
+    }
 }
 
 #[inline(always)]
@@ -85,7 +118,7 @@ impl Family {
             Self::MinVar => power(other, other_slope, up, 1.0).complemented(),
             Self::MinMaxVar => power(own, own_slope, down, -down * down)
                 .complemented()
-                .raised(up, 1.0)
+                .raised_above_one(gamma)
                 .complemented(),
             Self::MaxMinVar => {
                 power(other, other_slope, up, 1.0).complemented().raised(down, -down * down)
@@ -128,6 +161,20 @@ impl<V: Lanes> Distorted<V> {
             complement: self.value,
             by_hazard: self.by_hazard.subtracted_from(0.0),
             by_gamma: self.by_gamma.subtracted_from(0.0),
+        }
+    }
+
+    /// `self^(1+γ)`, as `self · self^γ`, whose derivative needs no division.
+    #[inline(always)]
+    fn raised_above_one(self, gamma: f64) -> Self {
+        let log = log_probability(self.value, self.complement);
+        let (factor, shortfall) = exp_and_complement(log * gamma);
+        let (value, by_self) = (self.value * factor, factor * (1.0 + gamma));
+        Self {
+            value,
+            complement: self.value.mul_add(shortfall, self.complement),
+            by_hazard: by_self * self.by_hazard,
+            by_gamma: by_self.mul_add(self.by_gamma, value * log),
         }
     }
 

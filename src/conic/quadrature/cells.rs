@@ -1,6 +1,6 @@
 //! Eight quadrature nodes at a time: their probabilities, their distortion and their sum.
 
-use crate::conic::distortion::{Custom, Distortion, Family, Kind, Point};
+use crate::conic::distortion::{Custom, Distorted, Distortion, Family, Kind, Point};
 use crate::conic::payoff::LegAmounts;
 use crate::conic::sides::{Prices, Terms, ValueAndGradient};
 use crate::curves::Span;
@@ -48,17 +48,21 @@ impl LegAmounts<Block> {
 
 /// What a grid knows of a cell before it knows the hazard curve.
 #[derive(Clone, Copy, Debug, Default)]
+#[repr(C)]
 pub struct Weights {
     pub nodes: LegAmounts<Block>,
     /// The Legendre moments of the measure, which tell how much an interpolation error matters.
     pub moments: LegAmounts<Block>,
     /// The last hazard span that the cell's probabilities depend on.
     pub span: usize,
+    /// What smoothing left out of a band's crossing times, relative to their range; see `runs`.
+    pub roughness: f64,
 }
 
+/// Each block is on a cache line of its own.
 #[derive(Clone, Debug, Default)]
+#[repr(C, align(64))]
 pub struct Cell {
-    pub weights: Weights,
     /// The probability that the payoff is above each node's level.
     pub above: Block,
     /// A grid leaves the complement of `above` in `other`, and its derivative in `own_slope`.
@@ -67,6 +71,7 @@ pub struct Cell {
     /// `1 − ψ(1 − above)` and `ψ(above)` at the last evaluation.
     pub bid: Block,
     pub ask: Block,
+    pub weights: Weights,
 }
 
 /// The distance between two neighbouring values of a discrete payoff.
@@ -98,6 +103,14 @@ impl Cell {
     pub fn set<V: Vector>(&mut self, above: V, below: V, slope: V) {
         (self.above, self.point.other, self.point.own_slope) =
             (above.store(), below.store(), slope.store());
+    }
+
+    /// What the bid distorts, which is the complement; and what the ask does.
+    #[inline(always)]
+    fn both_sides<V: Vector>(&self, zero: V) -> Point<Pair<V>> {
+        let own = Pair(zero.load(&self.point.other), zero.load(&self.point.own));
+        let own_slope = Pair(zero.load(&self.point.other_slope), zero.load(&self.point.own_slope));
+        Point { own, other: own.swapped(), own_slope, other_slope: own_slope.swapped() }
     }
 
     pub fn set_lane(&mut self, lane: usize, above: f64, below: f64, slope: f64) {
@@ -140,6 +153,25 @@ pub fn distort_and_sum(
     }
 }
 
+/// Lane by lane. The first of each pair is the bid, and the second the ask.
+struct Sums<V> {
+    value: Pair<V>,
+    by_hazard: Pair<V>,
+    by_gamma: Pair<V>,
+}
+
+impl<V: Vector> Sums<V> {
+    #[inline(always)]
+    fn add(&mut self, cell: &mut Cell, psi: Distorted<Pair<V>>, scale: Terms) {
+        let (zero, nodes) = (psi.value.0, &cell.weights.nodes);
+        let weights = Pair(nodes.scaled(zero, scale.bid), nodes.scaled(zero, scale.ask));
+        self.value = weights.mul_add(Pair(psi.complement.0, psi.value.1), self.value);
+        self.by_hazard = weights.mul_add(psi.by_hazard, self.by_hazard);
+        self.by_gamma = weights.mul_add(psi.by_gamma, self.by_gamma);
+        (cell.bid, cell.ask) = (psi.complement.0.store(), psi.value.1.store());
+    }
+}
+
 #[inline(always)]
 fn sum_named<V: Vector>(
     zero: V,
@@ -148,21 +180,25 @@ fn sum_named<V: Vector>(
     scale: Terms,
     gamma: f64,
 ) -> Prices {
-    // The first of each pair is the bid, which distorts the complement; the second is the ask.
-    let [mut value, mut by_hazard, mut by_gamma] = [Pair(zero, zero); 3];
-    for cell in cells {
-        let own = Pair(zero.load(&cell.point.other), zero.load(&cell.point.own));
-        let own_slope = Pair(zero.load(&cell.point.other_slope), zero.load(&cell.point.own_slope));
-        let point =
-            Point { own, other: own.swapped(), own_slope, other_slope: own_slope.swapped() };
-        let psi = family.distort(point, gamma);
-        let nodes = &cell.weights.nodes;
-        let weights = Pair(nodes.scaled(zero, scale.bid), nodes.scaled(zero, scale.ask));
-        value = weights.mul_add(Pair(psi.complement.0, psi.value.1), value);
-        by_hazard = weights.mul_add(psi.by_hazard, by_hazard);
-        by_gamma = weights.mul_add(psi.by_gamma, by_gamma);
-        (cell.bid, cell.ask) = (psi.complement.0.store(), psi.value.1.store());
+    let mut sums =
+        Sums { value: Pair(zero, zero), by_hazard: Pair(zero, zero), by_gamma: Pair(zero, zero) };
+    for pair in cells.chunks_mut(2) {
+        // A cell is one long chain of dependent instructions, and two take little longer than one.
+        if V::IS_ONE_REGISTER
+            && let [first, second] = pair
+        {
+            let points = Point::zip(first.both_sides(zero), second.both_sides(zero));
+            let Pair(of_first, of_second) = family.distort(points, gamma).unzip();
+            sums.add(first, of_first, scale);
+            sums.add(second, of_second, scale);
+        } else {
+            for cell in pair {
+                let psi = family.distort(cell.both_sides(zero), gamma);
+                sums.add(cell, psi, scale);
+            }
+        }
     }
+    let Sums { value, by_hazard, by_gamma } = sums;
     Prices {
         bid: ValueAndGradient {
             value: value.0.sum(),

@@ -1,4 +1,8 @@
 //! Which cells are too coarse.
+//!
+//! The rule is exact for the interpolant of degree 7. A Legendre term of degree `7 + j` is seen by
+//! Lobatto nodes as one of degree `7 − j`, so it errs by about its coefficient times that moment.
+//! The coefficients are extrapolated from the decay of the last four.
 
 use super::cells::Cell;
 use crate::conic::distortion::{Distortion, Family, Kind};
@@ -6,26 +10,29 @@ use crate::conic::payoff::LegAmounts;
 use crate::conic::sides::Terms;
 use crate::numerics::coefficients::VALUES_TO_LEGENDRE;
 use crate::numerics::dispatch::vectorize;
-use crate::numerics::elementary::TINY;
-use crate::numerics::lanes::{Lanes, Vector};
+use crate::numerics::lanes::{Block, Lanes, Vector};
 
 /// Per cell, so that the ten or so of a contract stay within the 1e-12 that quotes are repriced to.
 const TOLERANCE: f64 = 1e-13;
 
-/// The first cell, from `first_span` on, whose estimated error, at the last evaluation, is too
-/// large.
-///
-/// The rule is exact for the interpolant of degree 7. A Legendre term of degree `7 + j` is seen by
-/// Lobatto nodes as one of degree `7 − j`, so it errs by about its coefficient times that moment.
-/// The coefficients are extrapolated from the decay of the last four, or `min_decay` if that is
-/// slower.
-pub fn first_coarse(
+/// The moments that the terms beyond degree 7 meet, each times its term's size relative to the 7th.
+#[inline(always)]
+fn aliased(moments: &Block, decay: f64) -> f64 {
+    let (square, m) = (decay * decay, moments);
+    let (odd, even) =
+        ((m[1] * square + m[3]) * square + m[5], (m[0] * square + m[2]) * square + m[4]);
+    odd * square + (even * square + m[6] + m[7]) * decay
+}
+
+/// The indices of the cells, from `first_span` on, whose estimated error at the last evaluation is
+/// too large. The coefficients are taken to decay no faster than by `min_decay` a degree.
+pub fn coarse_cells(
     distortion: &Distortion,
     cells: &[Cell],
     scale: Terms,
     first_span: usize,
     min_decay: f64,
-) -> Option<usize> {
+) -> Vec<usize> {
     // A kink has no decay to extrapolate, and a user's ψ has more rounding in it.
     let (tolerance, min_decay) = match distortion.0 {
         Kind::Custom(_) => (10.0 * TOLERANCE, 1.0),
@@ -36,6 +43,7 @@ pub fn first_coarse(
         coupon: scale.bid.coupon.max(scale.ask.coupon),
         loss: scale.bid.loss.max(scale.ask.loss),
     };
+    let mut coarse = Vec::new();
     vectorize!(|zero| {
         for (index, cell) in cells.iter().enumerate() {
             if cell.weights.span < first_span {
@@ -44,18 +52,40 @@ pub fn first_coarse(
             let bid = zero.combine(&cell.bid, &VALUES_TO_LEGENDRE);
             let ask = zero.combine(&cell.ask, &VALUES_TO_LEGENDRE);
             let moments = cell.weights.moments.scaled(zero, widest).abs().store();
+            let allowed = tolerance * moments[0].max(1.0);
             // At a small γ the singular part is in the width alone, where the mid would hide it.
-            let mut error = 0.0;
-            for c in [(ask + bid).abs().store(), (ask - bid).abs().store()] {
-                let ratio = (c[6] + c[7]) / (c[4] + c[5] + TINY);
-                let decay = ratio.sqrt().clamp(min_decay, 1.0);
-                let aliased = moments[..7].iter().fold(0.0, |sum, moment| (sum + moment) * decay);
-                error += 0.5 * c[7].max(c[6] * decay) * (aliased + moments[7] * decay);
+            let (mid, width) = ((ask + bid).abs(), (ask - bid).abs());
+            // Most cells pass even if nothing decays at all.
+            let both = (mid + width).store();
+            let mut error = smoothing_error(&both, cell.weights.roughness) * moments[0];
+            if error + 0.5 * (both[6] + both[7]) * aliased(&moments, 1.0) <= allowed {
+                continue;
             }
-            if error > tolerance * moments[0].max(1.0) {
-                return Some(index);
+            for c in [mid.store(), width.store()] {
+                let (late, early) = (c[6] + c[7], c[4] + c[5]);
+                let decay = match late <= min_decay * min_decay * early {
+                    true => min_decay,
+                    false => (late / early).sqrt().min(1.0),
+                };
+                error += 0.5 * c[7].max(c[6] * decay) * aliased(&moments, decay);
+            }
+            if error > allowed {
+                coarse.push(index);
             }
         }
-        None
-    })
+    });
+    coarse
+}
+
+/// Per unit of a band's height, from the Legendre coefficients `c` of its values `g`.
+///
+/// What smoothing left out is orthogonal to cubics, so to first order it meets only the part of `g′`
+/// beyond them, and to second order `g″ / 2`. The factors are the norms of those derivatives of the
+/// Legendre polynomials, halved as `c` is for two sides.
+#[inline(always)]
+fn smoothing_error(c: &Block, roughness: f64) -> f64 {
+    if roughness == 0.0 {
+        return 0.0;
+    }
+    roughness * (3.0 * c[5] + 4.0 * c[6] + 5.0 * c[7] + roughness * (3.0 * c[2] + 9.0 * c[3]))
 }

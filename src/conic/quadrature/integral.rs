@@ -4,13 +4,14 @@ use std::ops::Range;
 
 use super::cells::{self, Cell, Hazard};
 use super::days::Days;
-use super::error_estimate::first_coarse;
+use super::error_estimate::coarse_cells;
 use super::levels::Levels;
+use super::panel_cache::PanelCache;
 use super::panels::Panels;
 use crate::cds::Timeline;
 use crate::conic::distortion::Distortion;
 use crate::conic::model::Integration;
-use crate::conic::payoff::{Cashflows, LegAmounts};
+use crate::conic::payoff::{Cashflows, LegAmounts, Trend};
 use crate::conic::sides::{Prices, Terms};
 use crate::curves::Span;
 use crate::error::{Result, ensure};
@@ -34,14 +35,41 @@ pub struct Integral<'a> {
     pub base: LegAmounts,
     /// What the weights and the base are multiplied by.
     pub scale: Terms,
+    /// Spans before this one have been evaluated on these cells.
+    known_spans: usize,
 }
 
 impl<'a> Integral<'a> {
-    /// For a contract whose payoff falls with the default time.
-    pub fn on_panels(timeline: &'a Timeline, spans: &[Span], scale: Terms) -> Self {
-        let (panels, cells) = Panels::new(timeline, spans);
-        let base = LegAmounts { loss: 0.0, coupon: -timeline.riskless_annuity() };
-        Self { grid: Grid::Panels(panels), cells, base, scale }
+    /// For a payoff with one trend.
+    pub fn on_panels(
+        timeline: &'a Timeline,
+        cache: PanelCache<'a>,
+        trend: Trend,
+        spans: &[Span],
+        scale: Terms,
+    ) -> Self {
+        let (panels, cells) = Panels::new(timeline, cache, trend, spans);
+        let base = trend.lowest(timeline);
+        Self { grid: Grid::Panels(panels), cells, base, scale, known_spans: 0 }
+    }
+
+    /// If this is the falling payoff of the tenor before, makes it that of the given contract.
+    pub fn extend(
+        &mut self,
+        timeline: &'a Timeline,
+        cache: PanelCache<'a>,
+        trend: Trend,
+        scale: Terms,
+    ) -> bool {
+        let Grid::Panels(panels) = &mut self.grid else { return false };
+        let both_fall = [panels.trend, trend].iter().all(|it| matches!(it, Trend::Falling { .. }));
+        if both_fall {
+            panels.extend(&mut self.cells, timeline, cache, trend);
+            (self.base, self.scale) = (trend.lowest(timeline), scale);
+            // The previous tenor's last step was taken without an evaluation.
+            self.known_spans = self.known_spans.min(cache.shorter.len() - 1);
+        }
+        both_fall
     }
 
     /// For a payoff of any shape.
@@ -61,7 +89,7 @@ impl<'a> Integral<'a> {
                 (days.lowest(), Grid::Days(days), cells)
             }
         };
-        Self { grid, cells, base: LegAmounts { loss: lowest, coupon: 0.0 }, scale }
+        Self { grid, cells, base: LegAmounts { loss: lowest, coupon: 0.0 }, scale, known_spans: 0 }
     }
 
     fn update(
@@ -88,6 +116,8 @@ impl<'a> Integral<'a> {
         hazard: Hazard,
         gamma: f64,
     ) -> Result<Prices> {
+        let hazard = Hazard { first_changed: hazard.first_changed.min(self.known_spans), ..hazard };
+        self.known_spans = usize::MAX;
         let mut prices = self.update(0..self.cells.len(), distortion, hazard, gamma)?;
         prices.bid.value += self.base.dot(self.scale.bid);
         prices.ask.value += self.base.dot(self.scale.ask);
@@ -112,33 +142,45 @@ impl<'a> Integral<'a> {
             Grid::Days(_) => return Ok(false),
         };
         let hazard = Hazard { first_changed: 0, ..hazard };
-        let (before, mut index) = (self.cells.len(), 0);
-        while let Some(offset) =
-            first_coarse(distortion, &self.cells[index..], self.scale, first_span, min_decay)
-        {
-            index += offset;
-            let cell = &self.cells[index];
-            let halves = match &mut self.grid {
-                Grid::Panels(panels) => panels.split(index, cell.weights.span),
-                Grid::Levels(levels) => levels.split(index, split_fraction(cell)),
-                Grid::Days(_) => None,
-            };
-            let Some([first, second]) = halves else {
-                index += 1;
-                continue;
-            };
-            let last = self.cells.len();
+        let (before, mut unchecked) = (self.cells.len(), 0);
+        loop {
+            let cells = &self.cells[unchecked..];
+            let coarse = coarse_cells(distortion, cells, self.scale, first_span, min_decay);
+            if coarse.is_empty() {
+                return Ok(self.cells.len() > before);
+            }
             ensure!(
-                last - before < MAX_SPLITS,
+                self.cells.len() - before < MAX_SPLITS,
                 "{distortion} is too rough to integrate at gamma {gamma}; \
                  remove its noise, or set integration to daily"
             );
+            unchecked = self.split(coarse.iter().map(|index| unchecked + index));
+            self.update(unchecked..self.cells.len(), distortion, hazard, gamma)?;
+        }
+    }
+
+    /// Splits the cells at these rising indices, if they can be. All the halves go to the end, to be
+    /// evaluated together; returns the index of the first.
+    fn split(&mut self, indices: impl DoubleEndedIterator<Item = usize>) -> usize {
+        let mut first_new = self.cells.len();
+        for index in indices.rev() {
+            let halves = match &mut self.grid {
+                Grid::Panels(panels) => panels.split(index),
+                Grid::Levels(levels) => levels.split(index, split_fraction(&self.cells[index])),
+                Grid::Days(_) => None,
+            };
+            let Some([first, second]) = halves else { continue };
             self.cells[index].weights = first;
             self.cells.push(Cell::new(second));
-            self.update(index..index + 1, distortion, hazard, gamma)?;
-            self.update(last..last + 1, distortion, hazard, gamma)?;
+            first_new -= 1;
+            self.cells.swap(index, first_new);
+            match &mut self.grid {
+                Grid::Panels(panels) => panels.swap(index, first_new),
+                Grid::Levels(levels) => levels.swap(index, first_new),
+                Grid::Days(_) => {}
+            }
         }
-        Ok(self.cells.len() > before)
+        first_new
     }
 
     /// The value when each node takes one of its cell's probabilities from the last evaluation.

@@ -136,7 +136,7 @@ impl Levels {
             loss: LOBATTO_WEIGHTS.map(|weight| weight * (high - low)),
             ..LegAmounts::default()
         };
-        Weights { nodes, moments, span }
+        Weights { nodes, moments, span, roughness: 0.0 }
     }
 
     /// Cuts a band at `fraction` of its height: one part takes its place, and the other goes last.
@@ -151,6 +151,10 @@ impl Levels {
         self.bands[index].high = middle;
         self.bands.push(Band { low: middle, high, crossings: first..self.crossings.len() });
         Some([self.place(index), self.place(self.bands.len() - 1)])
+    }
+
+    pub fn swap(&mut self, first: usize, second: usize) {
+        self.bands.swap(first, second);
     }
 
     /// Sets the probabilities of `cells`, the first of which has index `first`.

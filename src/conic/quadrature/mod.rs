@@ -10,6 +10,8 @@ mod days;
 mod error_estimate;
 mod integral;
 mod levels;
+mod panel;
+mod panel_cache;
 mod panels;
 
 pub use cells::Hazard;
@@ -17,5 +19,4 @@ pub(super) use cells::{Cell, Step, distort_and_sum, transform};
 pub(super) use days::Days;
 pub(super) use integral::{Grid, Integral};
 pub(super) use levels::{Levels, Ramp};
-pub(super) use panels::Panels;
-pub use panels::SegmentWeights;
+pub use panel_cache::{PanelCache, TenorPanels};

@@ -1,146 +1,45 @@
-//! The grid for a payoff that falls with the default time: panels of time, and no sorting.
+//! The grid for a payoff with one [`Trend`]: panels of time, and no sorting.
 //!
-//! With `μ = −dX`, the ask is `x + ∫ ψ(F(t)) dμ(t)`. On a panel, `ψ(F)` is interpolated at Lobatto
-//! nodes in `t^¼`, which tames its singularity at `t = 0`, and each Lagrange polynomial is
-//! integrated against `μ`. The weights depend on dates and discounting alone.
+//! With `F` the default distribution, the probability that the payoff is above its value at `t` is
+//!
+//! | if it | probability |
+//! |---|---|
+//! | falls | `F(t)` |
+//! | rises up to maturity `T` | `F(T) − F(t)` |
+//! | falls below its value on survival | `1 − (F(T) − F(t))` |
 
 use super::cells::{Cell, Hazard, MIN_SURVIVAL, Weights, cumulative};
-use crate::cds::{ACCRUAL_RATE, Timeline};
-use crate::conic::payoff::LegAmounts;
+use super::panel::{Interval, Panel};
+use super::panel_cache::{PanelCache, Place};
+use crate::cds::Timeline;
+use crate::conic::payoff::Trend;
 use crate::curves::Span;
-use crate::numerics::coefficients::{
-    GAUSS_NODES, GAUSS_WEIGHTS, LOBATTO_NODES, MOMENTS_TO_WEIGHTS,
-};
 use crate::numerics::dispatch::vectorize;
-use crate::numerics::elementary::{exp, exp_and_complement};
-use crate::numerics::lanes::{Block, LANES, Lanes, Vector};
+use crate::numerics::elementary::exp_and_complement;
+use crate::numerics::lanes::{Block, LANES, Lanes, Pair, Vector};
 use crate::time::DAY;
 
-/// The nodes of one panel; the first and the last are its ends.
+/// A first segment of more years than this is quartered from the start. At any ordinary hazard
+/// rate the error estimate would ask for that, in two more rounds.
+const LONG_SEGMENT: f64 = 2.0;
+
+/// What a cell's panel keeps beside its weights.
 #[derive(Clone, Copy, Debug)]
-struct Panel(Block);
-
-fn fourth_root(time: f64) -> f64 {
-    time.sqrt().sqrt()
-}
-
-impl Panel {
-    fn new(start: f64, end: f64) -> Self {
-        let (low, high) = (fourth_root(start), fourth_root(end));
-        let mut times =
-            LOBATTO_NODES.map(|node| (low + node * (high - low)).powi(4).max(start).min(end));
-        (times[0], times[LANES - 1]) = (start, end);
-        Self(times)
-    }
-
-    fn start(&self) -> f64 {
-        self.0[0]
-    }
-
-    fn end(&self) -> f64 {
-        self.0[LANES - 1]
-    }
-
-    fn weights(&self, timeline: &Timeline, span: usize) -> Weights {
-        let (start, end) = (self.start(), self.end());
-        let mut weights = vectorize!(|zero| {
-            let moments = moments(zero, timeline, start, end);
-            let nodes = LegAmounts {
-                loss: zero.combine(&moments.loss, &MOMENTS_TO_WEIGHTS).store(),
-                coupon: zero.combine(&moments.coupon, &MOMENTS_TO_WEIGHTS).store(),
-            };
-            Weights { nodes, moments, span }
-        });
-        // At maturity the payoff drops to its value on survival. That is on a node, so it is exact.
-        let last = timeline.last();
-        if end == last.end {
-            let factor = last.factor_at(end);
-            weights.nodes.loss[LANES - 1] += factor;
-            weights.nodes.coupon[LANES - 1] += last.coupon_value() - factor * last.accrual_at(end);
-        }
-        weights
-    }
-}
-
-/// The Legendre moments of `μ` on `[start, end)`. In each piece, lane 0 takes the step at its start
-/// and the other lanes a Gauss rule.
-#[inline(always)]
-fn moments<V: Vector>(zero: V, timeline: &Timeline, start: f64, end: f64) -> LegAmounts<Block> {
-    let origin = fourth_root(start);
-    let stretch = 2.0 / (fourth_root(end) - origin);
-    let (nodes, first_lane) =
-        (zero.load(&GAUSS_NODES), zero.load(&[1.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0]));
-    let (mut loss, mut coupon) = ([zero; LANES], [zero; LANES]);
-    let mut low = origin;
-    for index in timeline.piece_from(start)..timeline.len() {
-        let piece = timeline.piece(index);
-        if piece.start >= end {
-            break;
-        }
-        let high = fourth_root(piece.end.min(end));
-        let root = nodes * (high - low) + low;
-        let cube = root * root * root;
-        let elapsed = cube * root - piece.start;
-        let factor = exp((elapsed * piece.forward).subtracted_from(piece.log_factor));
-        let mass = factor * cube * zero.load(&GAUSS_WEIGHTS) * (4.0 * (high - low));
-        // A coupon that falls due is paid a day later than the same amount accrued on default.
-        let due =
-            if index > 0 && piece.start >= start { timeline.piece(index - 1).coupon } else { 0.0 };
-        // The series is that of exp(x) − 1.
-        let x = -piece.forward * DAY;
-        let step = due * x * (1.0 + x * (1.0 / 2.0 + x * (1.0 / 6.0 + x * (1.0 / 24.0))));
-        let accrual = elapsed * ACCRUAL_RATE + piece.accrual;
-        let loss_mass = mass * piece.forward;
-        let coupon_mass = mass * ACCRUAL_RATE - loss_mass * accrual + first_lane * factor * step;
-
-        let position = (root - origin) * stretch - 1.0;
-        let (mut previous, mut legendre) = (zero, zero + 1.0);
-        for degree in 0..LANES {
-            loss[degree] = legendre.mul_add(loss_mass, loss[degree]);
-            coupon[degree] = legendre.mul_add(coupon_mass, coupon[degree]);
-            let ratio = degree as f64 / (degree + 1) as f64;
-            (previous, legendre) =
-                (legendre, (position * (1.0 + ratio)).mul_add(legendre, previous * -ratio));
-        }
-        low = high;
-    }
-    let mut moments = LegAmounts::<Block>::default();
-    for degree in 0..LANES {
-        (moments.loss[degree], moments.coupon[degree]) = (loss[degree].sum(), coupon[degree].sum());
-    }
-    moments
-}
-
-/// What one more tenor adds to the grid of the tenor before, for any loss, coupon and hazard rate.
-#[derive(Clone, Debug)]
-pub struct SegmentWeights {
-    panel: Panel,
-    weights: Weights,
-    /// The previous segment's weights, now that it no longer ends the contract.
-    previous: Option<Weights>,
-    pub riskless_annuity: f64,
-}
-
-impl SegmentWeights {
-    /// `times` are the maturities up to this tenor's, whose timeline is given.
-    pub fn new(timeline: &Timeline, times: &[f64]) -> Self {
-        let panel =
-            |span: usize| Panel::new(span.checked_sub(1).map_or(0.0, |it| times[it]), times[span]);
-        let span = times.len() - 1;
-        Self {
-            panel: panel(span),
-            weights: panel(span).weights(timeline, span),
-            previous: span.checked_sub(1).map(|before| panel(before).weights(timeline, before)),
-            riskless_annuity: timeline.riskless_annuity(),
-        }
-    }
+struct Nodes {
+    times: Block,
+    span: usize,
+    place: Place,
 }
 
 #[derive(Clone, Debug)]
 pub struct Panels<'a> {
     timeline: &'a Timeline,
+    cache: PanelCache<'a>,
+    pub trend: Trend,
+    /// The span that holds the maturity.
+    last_span: usize,
     /// One for each cell.
-    panels: Vec<Panel>,
+    nodes: Vec<Nodes>,
 }
 
 impl<'a> Panels<'a> {
@@ -148,72 +47,141 @@ impl<'a> Panels<'a> {
     const CAPACITY: usize = 16;
 
     /// One panel for each hazard span that starts before maturity.
-    pub fn new(timeline: &'a Timeline, spans: &[Span]) -> (Self, Vec<Cell>) {
-        let mut panels = Vec::with_capacity(Self::CAPACITY);
-        let (mut cells, maturity) = (Vec::with_capacity(Self::CAPACITY), timeline.last().end);
-        for (index, span) in spans.iter().take_while(|span| span.start < maturity).enumerate() {
-            let end = spans.get(index + 1).map_or(maturity, |next| next.start.min(maturity));
-            panels.push(Panel::new(span.start, end));
-            cells.push(Cell::new(panels[index].weights(timeline, index)));
+    pub fn new(
+        timeline: &'a Timeline,
+        cache: PanelCache<'a>,
+        trend: Trend,
+        spans: &[Span],
+    ) -> (Self, Vec<Cell>) {
+        let maturity = timeline.last().end;
+        let last_span = spans.partition_point(|span| span.start < maturity) - 1;
+        let nodes = Vec::with_capacity(Self::CAPACITY);
+        let mut grid = Self { timeline, cache, trend, last_span, nodes };
+        let mut cells = Vec::with_capacity(Self::CAPACITY);
+        if let Trend::ExcessPremium { from } = trend {
+            grid.push(&mut cells, Interval { start: from, end: maturity }, last_span, Place::WHOLE);
+            return (grid, cells);
         }
-        (Self { timeline, panels }, cells)
+        for (index, span) in spans[..=last_span].iter().enumerate() {
+            let end = if index < last_span { spans[index + 1].start } else { maturity };
+            let is_long = index == 0 && end > LONG_SEGMENT && trend != Trend::Rising;
+            let (interval, rounds) = (Interval { start: span.start, end }, 2 * u32::from(is_long));
+            grid.push_halved(&mut cells, interval, index, Place::WHOLE, rounds);
+        }
+        (grid, cells)
     }
 
-    /// Turns the grid of one tenor into that of the next. Their payoffs part on the shorter's last
-    /// day.
+    fn push_halved(
+        &mut self,
+        cells: &mut Vec<Cell>,
+        interval: Interval,
+        span: usize,
+        place: Place,
+        rounds: u32,
+    ) {
+        match (rounds > 0).then(|| interval.halves(self.trend, self.timeline)).flatten() {
+            Some(halves) => {
+                for (half, place) in halves.into_iter().zip(place.halves()) {
+                    self.push_halved(cells, half, span, place, rounds - 1);
+                }
+            }
+            None => self.push(cells, interval, span, place),
+        }
+    }
+
+    fn push(&mut self, cells: &mut Vec<Cell>, interval: Interval, span: usize, place: Place) {
+        let Panel { times, weights } = self.panel(interval, span, place);
+        self.nodes.push(Nodes { times, span, place });
+        cells.push(Cell::new(weights));
+    }
+
+    fn panel(&self, interval: Interval, span: usize, place: Place) -> Panel {
+        let depends_on = if self.trend == Trend::Rising { self.last_span } else { span };
+        let new = || Panel::new(interval, self.trend, self.timeline, depends_on);
+        self.cache.slot(self.trend, span, place).map_or_else(new, |slot| *slot.get_or_init(new))
+    }
+
+    /// Turns the grid of one tenor's falling payoff into that of the next. The two part on the
+    /// shorter's last day.
     pub fn extend(
         &mut self,
         cells: &mut Vec<Cell>,
         timeline: &'a Timeline,
-        segment: &SegmentWeights,
+        cache: PanelCache<'a>,
+        trend: Trend,
     ) {
-        self.timeline = timeline;
-        if let Some(previous) = segment.previous {
-            // A little more than a day, so that rounding leaves no panel of that day out.
-            let last_day = segment.panel.start() - 1.000_001 * DAY;
-            let is_whole =
-                cells.iter().filter(|cell| cell.weights.span == previous.span).count() == 1;
-            for (panel, cell) in self.panels.iter().zip(cells.iter_mut()) {
-                if cell.weights.span == previous.span && panel.end() > last_day {
-                    cell.weights =
-                        if is_whole { previous } else { panel.weights(timeline, previous.span) };
-                }
+        let start = self.timeline.last().end;
+        (self.timeline, self.cache, self.trend) = (timeline, cache, trend);
+        self.last_span += 1;
+        // A little more than a day, so that rounding leaves no panel of that day out.
+        let last_day = start - 1.000_001 * DAY;
+        for (nodes, cell) in self.nodes.iter().zip(cells.iter_mut()) {
+            if nodes.times[LANES - 1] > last_day {
+                cell.weights = self.panel(nodes.interval(), nodes.span, nodes.place).weights;
             }
         }
-        self.panels.push(segment.panel);
-        cells.push(Cell::new(segment.weights));
+        self.push(
+            cells,
+            Interval { start, end: timeline.last().end },
+            self.last_span,
+            Place::WHOLE,
+        );
     }
 
     /// Halves a panel: one half takes its place, and the other goes last.
-    pub fn split(&mut self, index: usize, span: usize) -> Option<[Weights; 2]> {
-        let (start, end) = (self.panels[index].start(), self.panels[index].end());
-        let middle = (0.5 * (fourth_root(start) + fourth_root(end))).powi(4);
-        // Any narrower, and its eight nodes would differ by little more than rounding.
-        if end - start <= 1e-13 * end {
-            return None;
-        }
-        let halves = [Panel::new(start, middle), Panel::new(middle, end)];
-        self.panels[index] = halves[0];
-        self.panels.push(halves[1]);
-        Some(halves.map(|half| half.weights(self.timeline, span)))
+    pub fn split(&mut self, index: usize) -> Option<[Weights; 2]> {
+        let Nodes { span, place, .. } = self.nodes[index];
+        let (intervals, places) =
+            (self.nodes[index].interval().halves(self.trend, self.timeline)?, place.halves());
+        let halves = [0, 1].map(|half| self.panel(intervals[half], span, places[half]));
+        self.nodes[index] = Nodes { times: halves[0].times, span, place: places[0] };
+        self.nodes.push(Nodes { times: halves[1].times, span, place: places[1] });
+        Some(halves.map(|half| half.weights))
     }
 
-    /// Sets the default probabilities of `cells`, the first of which has index `first`.
+    pub fn swap(&mut self, first: usize, second: usize) {
+        self.nodes.swap(first, second);
+    }
+
+    /// Sets the probabilities of `cells`, the first of which has index `first`.
     pub fn fill(&self, hazard: Hazard, first: usize, cells: &mut [Cell]) {
-        vectorize!(|zero| {
-            for (panel, cell) in self.panels[first..].iter().zip(cells) {
-                let span = cell.weights.span;
-                if span >= hazard.first_changed {
-                    let times = zero.load(&panel.0);
+        let pairs = self.nodes[first..].iter().zip(cells);
+        let changed = pairs.filter(|(_, cell)| cell.weights.span >= hazard.first_changed);
+        if let Trend::Falling { .. } = self.trend {
+            return vectorize!(|zero| {
+                for (&Nodes { ref times, span, .. }, cell) in changed {
+                    let times = zero.load(times);
                     let (survival, default) =
                         exp_and_complement(zero - cumulative(&hazard.spans[span], times));
-                    cell.set(
-                        default,
-                        survival.at_least(MIN_SURVIVAL),
-                        survival * cumulative(&hazard.direction[span], times),
-                    );
+                    let slope = survival * cumulative(&hazard.direction[span], times);
+                    cell.set(default, survival.at_least(MIN_SURVIVAL), slope);
+                }
+            });
+        }
+        let at_maturity =
+            |spans: &[Span]| spans[self.last_span].cumulative_at(self.timeline.last().end);
+        let (total, total_moved) = (at_maturity(hazard.spans), at_maturity(hazard.direction));
+        vectorize!(|zero| {
+            for (&Nodes { ref times, span, .. }, cell) in changed {
+                let times = zero.load(times);
+                let reached = cumulative(&hazard.spans[span], times);
+                let moved = cumulative(&hazard.direction[span], times);
+                // Up to the node, and from there to maturity.
+                let (kept, lost) =
+                    exp_and_complement(Pair(zero - reached, (reached - total).min(zero)));
+                let (later, otherwise) = (kept.0 * lost.1, kept.0.mul_add(kept.1, lost.0));
+                let slope = kept.0 * (kept.1 * moved.subtracted_from(total_moved) - lost.1 * moved);
+                match self.trend {
+                    Trend::Rising => cell.set(later, otherwise.at_least(MIN_SURVIVAL), slope),
+                    _ => cell.set(otherwise.at_least(MIN_SURVIVAL), later, zero - slope),
                 }
             }
         });
+    }
+}
+
+impl Nodes {
+    fn interval(&self) -> Interval {
+        Interval { start: self.times[0], end: self.times[LANES - 1] }
     }
 }
