@@ -6,7 +6,7 @@ use super::policy::Policy;
 use super::scan::Roots;
 use super::tenor;
 use super::trial::{Solution, TrialCurve};
-use crate::calibrate::instruments::{Instruments, Target};
+use crate::calibrate::instruments::Instruments;
 use crate::calibrate::settings::OnFailure;
 use crate::calibrate::status::{Pillar, Status};
 use crate::conic::{Parameters, Pricer};
@@ -44,7 +44,6 @@ struct Pass<'a> {
 /// A pass that was set aside at a tenor, with a root that has not been tried there.
 struct Fork<'a> {
     pass: Pass<'a>,
-    target: Target,
     root: Solution,
 }
 
@@ -64,8 +63,8 @@ pub fn solve(instruments: &Instruments, on_failure: OnFailure) -> Bootstrap {
     let first = pass.finish(&mut forks);
     if has_no_fit(&first) {
         for _ in 0..MAX_BACKTRACKS {
-            let Some(Fork { mut pass, target, root }) = forks.pop() else { break };
-            let other = match pass.accept(&target, &root) {
+            let Some(Fork { mut pass, root }) = forks.pop() else { break };
+            let other = match pass.accept(&root) {
                 Ok(()) => pass.finish(&mut forks),
                 Err(failure) => Bootstrap { pillars: pass.pillars, failure: Some(failure) },
             };
@@ -96,19 +95,19 @@ impl<'a> Pass<'a> {
         let Roots { first, others, is_unique } =
             tenor::solve(&mut self.trial, pricer, &target, guess)?;
         self.policy.has_second_root |= !is_unique;
-        forks.extend(others.into_iter().map(|root| Fork { pass: self.clone(), target, root }));
-        self.accept(&target, &first)
+        forks.extend(others.into_iter().map(|root| Fork { pass: self.clone(), root }));
+        self.accept(&first)
     }
 
     /// Fixes the open tenor at this solution, if the policy allows it.
-    fn accept(&mut self, target: &Target, solution: &Solution) -> Result<(), Failure> {
+    fn accept(&mut self, solution: &Solution) -> Result<(), Failure> {
         let status = self.policy.status(solution, self.trial.span().cumulative)?;
         if let (Status::Failed, Some(mismatch)) = (status, solution.mismatch) {
             return Err(Failure::NoFit { reason: mismatch.reason, nearest: solution.at });
         }
         let Parameters { hazard_rate, gamma } = solution.at;
         self.trial.close(hazard_rate);
-        self.guess.update(&self.trial, target, gamma);
+        self.guess.update(gamma);
         self.pillars.push(Pillar { hazard_rate, gamma, status, iterations: solution.iterations });
         Ok(())
     }

@@ -1,77 +1,119 @@
-//! First guesses for a tenor, usually within a few percent.
+//! First guesses for a tenor, on ordinary quotes within about 0.1% in λ and 1% in γ.
 //!
 //! The bounds here only keep a poor guess finite and positive; no result depends on them.
 
 use super::trial::TrialCurve;
 use crate::calibrate::instruments::Target;
+use crate::calibrate::plan::SegmentRates;
 use crate::cds::ACCRUAL_RATE;
 use crate::conic::Parameters;
 
-/// Rough values of the legs up to the last tenor solved.
+/// Coupons are paid an eighth of a year after the protection that they pay for, on average.
+const COUPON_LAG: f64 = 0.125;
+
+/// Rough values of the contract up to a maturity.
+#[derive(Clone, Copy, Debug, Default)]
+struct Sums {
+    /// Per unit notional.
+    protection: f64,
+    /// Per unit of coupon.
+    annuity: f64,
+    /// The [`entropy`] of default by then.
+    entropy: f64,
+    /// The entropy's integral against the payoff's slope.
+    running_entropy: f64,
+}
+
 #[derive(Clone, Debug)]
 pub struct FirstGuess {
-    protection: f64,
-    annuity: f64,
-    /// The last γ, per unit of [`FirstGuess::relative_width`].
+    /// Of the last tenor solved.
+    solved: Sums,
+    /// Of the last tenor guessed, at the guess.
+    guessed: Sums,
+    /// That tenor's γ if it were minmaxvar's; and the last such ratio of the real one to it.
+    plain_gamma: f64,
     gamma_scale: f64,
-    /// The riskless annuity of the free segment, times survival to its start.
-    segment_annuity: f64,
 }
 
 impl Default for FirstGuess {
     fn default() -> Self {
-        Self { protection: 0.0, annuity: 0.0, gamma_scale: 1.0, segment_annuity: 0.0 }
+        Self {
+            solved: Sums::default(),
+            guessed: Sums::default(),
+            plain_gamma: 0.0,
+            gamma_scale: 1.0,
+        }
     }
+}
+
+/// `−F ln F − (1 − F) ln(1 − F)`, which is minmaxvar's `∂ψ/∂γ` at γ = 0.
+fn entropy(cumulative_hazard: f64) -> f64 {
+    let survival = (-cumulative_hazard).exp();
+    let default = (1.0 - survival).max(1e-12);
+    survival * cumulative_hazard - default * default.ln()
 }
 
 impl FirstGuess {
     pub fn next(&mut self, trial: &TrialCurve, target: &Target) -> Parameters {
-        let (plan, tenor) = (trial.plan, trial.tenor());
-        let (start, end) = (trial.span().start, trial.end());
-        let timeline = &plan.timelines[tenor];
-        let log_factor =
-            plan.discount.log_factor(0.5 * (start + end)) - timeline.settlement_log_factor;
-        self.segment_annuity =
-            ((log_factor - trial.span().cumulative).exp() * (end - start) * ACCRUAL_RATE)
-                .max(1e-300);
-
-        // The segment adds segment_annuity · (loss · λ − coupon) / (1 + λ Δt / 2) to the value, roughly.
-        // Solve that for the average λ; a quote beyond its limit is taken to be at 80% of it.
+        let (plan, tenor, solved) = (trial.plan, trial.tenor(), self.solved);
+        let (span, end) = (trial.span(), trial.end());
+        let (length, middle) = (end - span.start, 0.5 * (span.start + end));
         let (loss, coupon) = (target.terms.bid.loss, target.coupons().mid());
-        let added = (target.upfronts.mid() + coupon * self.annuity - self.protection)
-            / self.segment_annuity;
-        let saturation = (loss / ACCRUAL_RATE - 0.5 * added * (end - start)).max(0.2 * loss);
-        let average = ((added + coupon) / saturation).clamp(1e-5, 30.0);
-        let (own, direction) = (&trial.spans[tenor], &trial.direction[tenor]);
-        let middle = 0.5 * (start + end);
-        let rate = ((average - own.rate_at(middle)) / direction.rate_at(middle)).max(0.1 * average);
+        let SegmentRates { factor, forward } = plan.segment_rates[tenor];
+        // The segment's legs per unit of hazard rate and of coupon, if nothing defaulted in it.
+        let exposure = (factor * length * (-span.cumulative).exp()).max(1e-300);
+        let accrual = ACCRUAL_RATE * (1.0 - COUPON_LAG * forward);
+
+        // A power of a small probability moves it by the same factor either way, so the fair value
+        // of protection is the geometric mean of its bid and its ask.
+        let annuity = solved.annuity + exposure * accrual;
+        let mid = target.upfronts.mid() + coupon * annuity;
+        let half = 0.5 * (target.upfronts.width() + target.coupons().width() * annuity);
+        let ratio = (half / mid.max(1e-300)).min(0.9);
+        let skew = 0.5 * mid.max(0.0) * ratio * ratio * (1.0 + 0.25 * ratio * ratio);
+        let fair = target.upfronts.mid() - skew;
+
+        // The segment adds exposure · (loss · λ − coupon · accrual) · decay(λ) to the value. Solve
+        // that for the average λ; a quote beyond its limit is taken to be at 80% of it.
+        let added = (fair + coupon * solved.annuity - solved.protection) / exposure;
+        let first = ((added + coupon * accrual) / (loss - 0.5 * added * length).max(0.2 * loss))
+            .clamp(1e-5, 30.0);
+        let x = first * length;
+        let inverse_decay = 1.0 + x * (0.5 + (x - 2.0 * forward * length).min(3.0) / 12.0);
+        let average =
+            ((added * inverse_decay + coupon * accrual) / loss).clamp(0.5 * first, 2.0 * first);
+        let direction = &trial.direction[tenor];
+        let rate =
+            ((average - span.rate_at(middle)) / direction.rate_at(middle)).max(0.1 * average);
+        let annuity = solved.annuity + exposure * accrual / inverse_decay.max(1.0);
+        self.guessed = Sums { protection: fair + coupon * annuity, annuity, ..solved };
+        self.plain_gamma = 0.0;
         if target.is_one_price() {
             return Parameters { hazard_rate: rate, gamma: 0.0 };
         }
-        let annuity = self.annuity + self.segment_annuity / (1.0 + 0.5 * average * (end - start));
-        let cumulative = own.cumulative + average * (end - start);
-        let gamma = self.gamma_scale * Self::relative_width(target, annuity, cumulative, end);
+
+        // The half width is γ times the entropy's integral against the payoff's fall, to first
+        // order. On the first segment the entropy is concave, and its mean above half its end.
+        let cumulative = span.cumulative + average * length;
+        let entropy = entropy(cumulative);
+        let concavity = if tenor == 0 { 0.25 * cumulative.min(1.0) } else { 0.0 };
+        let slope = (coupon * accrual + forward * loss) * factor;
+        let running_entropy = solved.running_entropy
+            + slope * length * (0.5 * (solved.entropy + entropy) + concavity);
+        self.guessed = Sums { entropy, running_entropy, ..self.guessed };
+        let at_maturity = loss * factor * (1.0 - 0.5 * forward * length).max(0.1) * entropy;
+        let half = 0.5 * (target.upfronts.width() + target.coupons().width() * annuity);
+        let linear = half / (at_maturity + running_entropy).max(0.1 * at_maturity).max(1e-300);
+        self.plain_gamma = linear * (1.0 - ratio * ratio / 6.0 + 0.5 * linear.min(1.0));
+        let gamma = self.gamma_scale * self.plain_gamma;
         Parameters { hazard_rate: rate, gamma: gamma.clamp(1e-12, 0.5) }
     }
 
-    /// The quoted width over that of a unit γ, which is about the loss times the entropy of
-    /// default. That entropy peaks near a probability of 0.7, and is held there.
-    fn relative_width(target: &Target, annuity: f64, cumulative: f64, life: f64) -> f64 {
-        let width = target.upfronts.width() + target.coupons().width() * annuity;
-        let default = (cumulative / (1.0 + 0.5 * cumulative)).clamp(1e-12, 0.7);
-        let entropy = default * (1.0 - 0.5 * default - default.ln());
-        0.5 * width / ((target.terms.bid.loss + 0.5 * target.coupons().mid() * life) * entropy)
-    }
-
     /// Takes in the solution of the tenor last guessed.
-    pub fn update(&mut self, trial: &TrialCurve, target: &Target, gamma: f64) {
-        let (span, end) = (trial.span(), trial.end());
-        let cumulative = span.cumulative_at(end);
-        self.annuity += self.segment_annuity / (1.0 + 0.5 * (cumulative - span.cumulative));
-        self.protection = target.upfronts.mid() + target.coupons().mid() * self.annuity;
-        if gamma > 0.0 {
-            let scale = gamma / Self::relative_width(target, self.annuity, cumulative, end);
-            self.gamma_scale = if scale.is_finite() { scale.clamp(0.2, 20.0) } else { 1.0 };
+    pub fn update(&mut self, gamma: f64) {
+        self.solved = self.guessed;
+        if gamma > 0.0 && self.plain_gamma > 0.0 {
+            self.gamma_scale = (gamma / self.plain_gamma).clamp(0.2, 20.0);
         }
     }
 }
