@@ -2,7 +2,7 @@
 
 use super::trial::{Solution, TrialCurve};
 use crate::calibrate::instruments::Target;
-use crate::conic::{Parameters, Pricer, Prices};
+use crate::conic::{Parameters, Pricer, Prices, Sides};
 use crate::curves::MAX_HAZARD_RATE;
 use crate::error::Result;
 
@@ -33,18 +33,79 @@ fn damped(from: Parameters, to: Parameters, max_gamma: f64) -> Parameters {
     }
 }
 
-/// The error left by a whole step δ from `at`. It is ½ δᵀHδ, and we bound the Hessian H by the
-/// gradient times `Δt + 1/λ` in λ (from `exp(−λΔt)` and from ψ's power) and times `|ln u|` in γ.
-/// Across a kink of ψ it can be as large as the step's whole effect.
-fn remainder(trial: &TrialCurve, prices: Prices, at: Parameters, step: Parameters) -> f64 {
-    let (rate_step, gamma_step) = (step.hazard_rate.abs(), step.gamma.abs());
-    let effect = prices.by_hazard().largest().abs() * rate_step
-        + prices.ask.by_gamma.max(-prices.bid.by_gamma) * gamma_step;
-    if !trial.plan.settings.model.distortion.is_smooth() {
-        return effect;
+/// Where the pricer was evaluated, and what it gave.
+#[derive(Clone, Copy)]
+struct Evaluation {
+    at: Parameters,
+    prices: Prices,
+}
+
+/// Bounds on the Hessian H, relative to the gradient.
+struct Curvature {
+    by_hazard: f64,
+    by_gamma: f64,
+    /// `|∂²/∂λ²| ≤ |∂/∂λ| · ((1 + γ) Δt + 1.25 γ / λ)`: from a power `1 + γ` of `exp(−λΔt)`, and
+    /// from `u ψ″ / ψ′` of a small `u`, which Wang's ψ has largest.
+    in_hazard: f64,
+}
+
+impl Curvature {
+    fn new(trial: &TrialCurve, Evaluation { at, prices }: Evaluation) -> Self {
+        let length = trial.end() - trial.span().start;
+        Self {
+            by_hazard: prices.by_hazard().largest().abs(),
+            by_gamma: prices.by_gamma().largest().abs(),
+            in_hazard: (1.0 + at.gamma) * length + 1.25 * at.gamma / at.hazard_rate,
+        }
     }
-    let length = trial.end() - trial.span().start;
-    effect * (rate_step * (length + 1.0 / at.hazard_rate) + LOG_PROBABILITY * gamma_step)
+
+    /// A step's effect on the prices, to first order.
+    fn effect(&self, step: Parameters) -> f64 {
+        self.by_hazard * step.hazard_rate.abs() + self.by_gamma * step.gamma.abs()
+    }
+
+    /// A bound on Newton's remainder, ½ δᵀHδ.
+    fn remainder(&self, step: Parameters) -> f64 {
+        let (rate, gamma) = (step.hazard_rate.abs(), step.gamma.abs());
+        0.5 * self.by_hazard * self.in_hazard * rate * rate
+            + LOG_PROBABILITY * gamma * (self.by_hazard * rate + 0.5 * self.by_gamma * gamma)
+    }
+}
+
+/// A step, and a bound on the error that it leaves.
+struct Step {
+    change: Parameters,
+    remainder: f64,
+}
+
+/// Newton's step δ, made second order by the change in the Jacobian over the step before, `s`.
+///
+/// That change is `Hs`. Write `δ = αs + r`, with `r` in λ alone, in which prices are all but linear.
+/// Then `δᵀHδ = α (δ + r)ᵀHs + rᵀHr`. What is left is the last term, and the change in H over `s`.
+/// Across a kink of ψ, the error can be as large as the step's whole effect.
+fn step(trial: &TrialCurve, shortfall: Sides, now: Evaluation, before: Option<Evaluation>) -> Step {
+    let (newton, curvature) = (now.prices.step_for(shortfall), Curvature::new(trial, now));
+    if !trial.plan.settings.model.distortion.is_smooth() {
+        return Step { change: newton, remainder: curvature.effect(newton) };
+    }
+    let first_order = Step { change: newton, remainder: curvature.remainder(newton) };
+    let Some(before) = before.filter(|_| first_order.remainder > TOLERANCE) else {
+        return first_order;
+    };
+    let last = now.at - before.at;
+    let alpha = newton.gamma / last.gamma;
+    let rest =
+        Parameters { hazard_rate: newton.hazard_rate - alpha * last.hazard_rate, gamma: 0.0 };
+    let drift = last.hazard_rate.abs() / now.at.hazard_rate + LOG_PROBABILITY * last.gamma.abs();
+    let remainder = curvature.remainder(rest)
+        + drift * (first_order.remainder + curvature.remainder(last * alpha));
+    if remainder < first_order.remainder {
+        let by_hazard = now.prices.by_hazard() - before.prices.by_hazard();
+        let by_gamma = now.prices.by_gamma() - before.prices.by_gamma();
+        let bend = by_hazard * (newton.hazard_rate + rest.hazard_rate) + by_gamma * newton.gamma;
+        return Step { change: now.prices.step_for(shortfall - bend * (0.5 * alpha)), remainder };
+    }
+    first_order
 }
 
 /// It stalls where the Jacobian's determinant is not positive, so it never goes past a peak.
@@ -55,11 +116,12 @@ pub fn solve(
     mut at: Parameters,
 ) -> Result<Outcome> {
     let max_gamma = trial.plan.settings.model.distortion.max_gamma();
-    let mut damped_steps = 0;
+    let (mut damped_steps, mut before) = (0, None);
     for iterations in 1..=MAX_STEPS {
         let prices = pricer.evaluate(trial.set(at.hazard_rate), at.gamma)?;
         let shortfall = target.upfronts - prices.values();
-        let step = prices.step_for(shortfall);
+        let now = Evaluation { at, prices };
+        let Step { change: step, remainder } = step(trial, shortfall, now, before.replace(now));
         if !(prices.determinant() > 0.0 && (step.hazard_rate + step.gamma).is_finite()) {
             return Ok(Outcome::Stalled { iterations });
         }
@@ -69,7 +131,7 @@ pub fn solve(
         if damped_steps > MAX_DAMPED_STEPS {
             return Ok(Outcome::Stalled { iterations });
         }
-        let is_last_step = next == whole && remainder(trial, prices, at, step) <= TOLERANCE;
+        let is_last_step = next == whole && remainder <= TOLERANCE;
         // Within a few units of rounding. Where the quotes barely depend on the rate, a step from
         // here would only follow that noise.
         let is_at_root = !is_last_step && shortfall.largest().abs() <= 0.1 * TOLERANCE;
