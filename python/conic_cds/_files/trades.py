@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,11 +11,12 @@ from conic_cds._core import check_coupon
 from conic_cds._files import disk
 from conic_cds._files.cells import units
 from conic_cds._files.cells.dates import DateOrder, read_dates
-from conic_cds._files.cells.notionals import MULTIPLES, parse_notional
+from conic_cds._files.cells.notionals import CURRENCIES, MULTIPLES, parse_notional
 from conic_cds._files.cells.numbers import Mark, decimal_mark, plain_numbers
 from conic_cds._files.column import Column
 from conic_cds._files.grid import Cell, Grid, Mask, text_of, without_unused
 from conic_cds._files.keys import QUALIFIERS
+from conic_cds._files.layout.model import Hints
 from conic_cds._files.layout.records import Records, read_records
 from conic_cds._files.layout.roles import letters, words
 from conic_cds._files.layout.trades import SCHEMA
@@ -36,7 +37,10 @@ _HEADER_MULTIPLES = {
     **dict.fromkeys(["000", "000s", "thousands"], 1e3),
     **dict.fromkeys(["mio", "mln", "mil", "million", "millions"], 1e6),
 }
-
+_HEADER_CURRENCY = re.compile(
+    rf"\b({'|'.join(sorted(CURRENCIES))})(?=({'|'.join(_HEADER_MULTIPLES)})?\b)", re.IGNORECASE
+)
+_OTHER_CURRENCY = re.compile(r"report|base|home|functional|bond|equity|collateral|fund|p ?n? ?l\b")
 _NO_NAMES = re.compile(
     "counterpart|cpty|dealer|broker|trade|book|desk|portfolio|fund|account|user|strategy|comment|note"
     "|remark|status|type|product|source|sector|rating|region|freq|day count|conv|calendar|clear"
@@ -71,7 +75,7 @@ def _holds_sides(column: Column) -> bool:
 
 def _notionals(column: Column, mark: Mark | None, notes: Notes) -> Floats:
     """A header such as `Notional (mm)` scales the bare numbers under it."""
-    tokens = [re.sub("^(usd|eur|gbp|jpy|chf)", "", it) for it in words(column.header).split()]
+    tokens = _HEADER_CURRENCY.sub("", words(column.header)).split()
     said = [_HEADER_MULTIPLES[it] for it in tokens if it in _HEADER_MULTIPLES]
     if said:
         notes.say(f"numbers in column {column.header!r} were multiplied by {said[0]:,.0f}")
@@ -112,6 +116,48 @@ def _coupons(records: Records, mark: Mark | None, given: float | None, notes: No
     return coupons if given is None else np.where(np.isnan(coupons), float(given), coupons)
 
 
+def _codes(column: Column) -> list[str]:
+    return Texts(column.codes, [text_of(it).upper() for it in column.cells]).tolist()
+
+
+def _holds_currencies(column: Column) -> bool:
+    codes = {text_of(it).upper() for it in column.cells} - {""}
+    is_other = _OTHER_CURRENCY.search(words(column.header))
+    return 2 * len(codes & CURRENCIES) > len(codes) and not is_other
+
+
+def _with_currency(records: Records, notes: Notes) -> Records:
+    """A column of currency codes is the trades' currency, whatever it is called."""
+    found = [] if "currency" in records.columns else [*filter(_holds_currencies, records.others)]
+    if not found:
+        return records
+    first, option = found[0], Hints().column_option("currency", found[0].header)
+    for other in found[1:]:
+        if _codes(first) != _codes(other):
+            raise InputError(
+                f"{first.header!r} and {other.header!r} may set the currency; "
+                f"pick one with {option}"
+            )
+    notes.say(f"column {first.header!r} was read as the currency")
+    layouts = [
+        (grid, replace(layout, unread=[it for it in layout.unread if it.text != first.header]))
+        for grid, layout in records.layouts
+    ]
+    others = [it for it in records.others if not _holds_currencies(it)]
+    columns = records.columns | {"currency": first}
+    return replace(records, columns=columns, others=others, layouts=layouts)
+
+
+def _in_currency(currencies: Texts, code: str, records: Records) -> Texts:
+    """Beside trades in euros, `Notional (USD)` is an equivalent, and not what was traded."""
+    if others := sorted({*currencies.values} - {"", code}):
+        raise InputError(
+            f"column {records.columns['notional'].header!r} is in {code}, but some trades are in "
+            f"{others[0]}; give each notional in its trade's currency, under a plain header"
+        )
+    return Texts.constant(code, len(records))
+
+
 def _texts(records: Records, given: GivenTrades, notes: Notes) -> dict[str, Texts]:
     roles = ("trade", "name", "date", *QUALIFIERS)
     texts = dict.fromkeys(roles, Texts.constant("", len(records)))
@@ -123,6 +169,8 @@ def _texts(records: Records, given: GivenTrades, notes: Notes) -> dict[str, Text
             cells = column.parse(text_of)
         cells = [*map(str.upper, cells)] if role in QUALIFIERS else cells
         texts[role] = Texts.merged(column.codes, cells)
+    if code := _HEADER_CURRENCY.search(words(records.columns["notional"].header)):
+        texts["currency"] = _in_currency(texts["currency"], code[1].upper(), records)
     if given.name:
         named = texts["name"].filled_from(Texts.constant(str(given.name), len(records)))
         texts["name"] = Texts(*without_unused(*named))
@@ -143,7 +191,7 @@ def trade_records(grids: Iterable[Grid], given: GivenTrades, notes: Notes) -> Re
     if given.coupon is not None:
         check_coupon(given.coupon)
     hints = given.hints(supplied=frozenset(["coupon"] * (given.coupon is not None)))
-    return read_records(grids, SCHEMA, hints, notes)
+    return _with_currency(read_records(grids, SCHEMA, hints, notes), notes)
 
 
 def trades_of(records: Records, given: GivenTrades, notes: Notes) -> TradeTable:
