@@ -102,6 +102,11 @@ impl Fit {
         self.pillars.iter().map(|pillar| pillar.status).collect()
     }
 
+    #[cfg(feature = "python")]
+    pub(crate) fn warnings(&self) -> Vec<String> {
+        self.instruments.warnings(&self.pillars)
+    }
+
     /// The risk-neutral quote of each tenor, of the same kind as the quotes.
     ///
     /// # Errors

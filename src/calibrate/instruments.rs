@@ -90,6 +90,14 @@ impl Instruments {
         }
     }
 
+    /// Of each floored tenor, and of the first undetermined one.
+    pub fn warnings(&self, pillars: &[Pillar]) -> Vec<String> {
+        let doubted = pillars.iter().position(|it| it.status == Status::Undetermined);
+        let flagged = (0..pillars.len())
+            .filter(|&at| pillars[at].status == Status::Floored || Some(at) == doubted);
+        flagged.filter_map(|tenor| self.warning(tenor, pillars)).collect()
+    }
+
     /// What the user should know about a tenor that was fitted, if anything.
     pub fn warning(&self, tenor: usize, pillars: &[Pillar]) -> Option<String> {
         let label = self.plan.strip.tenors[tenor];

@@ -76,6 +76,26 @@ impl Trade<'_> {
     }
 }
 
+/// The error has the causes of the first few rows that are at fault, and a count of the others.
+fn contracts(trades: &[Trade], fit: &Fit) -> Result<Vec<Cds>> {
+    const EXPLAINED: usize = 3;
+    let (mut contracts, mut causes) = (Vec::with_capacity(trades.len()), Vec::new());
+    for trade in trades {
+        match trade.contract(fit) {
+            Ok(cds) => contracts.push(cds),
+            Err(error) if causes.len() < EXPLAINED => {
+                causes.push(format!("row {}: {error}", trade.row));
+            }
+            Err(_) => {}
+        }
+    }
+    if let more @ 1.. = trades.len() - contracts.len() - causes.len() {
+        causes.push(format!("{more} more of its rows cannot be valued"));
+    }
+    ensure!(causes.is_empty(), "{}", causes.join(" | "));
+    Ok(contracts)
+}
+
 /// Columns by name, with NaN wherever a book gave none.
 struct Table {
     length: usize,
@@ -132,9 +152,7 @@ pub fn report_books<'py>(
 
     let report = if is_by_name { Report::by_name } else { Report::by_trade };
     let value = |fit: &Fit, trades: &[Trade]| -> Result<_> {
-        let contract =
-            |it: &Trade| it.contract(fit).map_err(|e| e.at(format_args!("row {}", it.row)));
-        let contracts = trades.iter().map(contract).collect::<Result<Vec<_>>>()?;
+        let contracts = contracts(trades, fit)?;
         let days = contracts.iter().map(|cds| i64::from(cds.maturity().unix_days()));
         Ok((report(&contracts, fit, gamma)?, days.collect::<Vec<_>>()))
     };

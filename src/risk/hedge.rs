@@ -118,6 +118,12 @@ impl Book {
         Ok(notionals)
     }
 
+    /// The first tenor of a hedge whose quotes the fit does not reprice.
+    pub fn floored_tenor(&self, notionals: &[f64]) -> Option<usize> {
+        let mut tenors = self.fit.pillars().iter().zip(notionals);
+        tenors.position(|(pillar, &size)| pillar.status == Status::Floored && size != 0.0)
+    }
+
     fn hedge_warning(&self, notionals: &[f64]) -> Option<String> {
         let (fit, last) = (&self.fit, notionals.len() - 1);
         let longest = self.open_lines().map(|line| line.cds.maturity()).max()?;
@@ -129,8 +135,7 @@ impl Book {
                 fit.tenors()[last]
             ));
         }
-        let is_floored = |&at: &usize| fit.pillars()[at].status == Status::Floored;
-        if let Some(tenor) = (0..=last).filter(is_floored).find(|&at| notionals[at] != 0.0) {
+        if let Some(tenor) = self.floored_tenor(notionals) {
             parts.push(format!(
                 "{}: the hazard rate was floored, so the fair value may lie outside the quotes, \
                  and the cost of the hedge is no reserve",

@@ -25,13 +25,24 @@ pub struct Report {
 }
 
 fn column(name: impl Into<String>, values: impl IntoIterator<Item = f64>) -> Column {
-    Column { name: name.into(), values: values.into_iter().collect() }
+    // Adding zero turns −0 into 0.
+    Column { name: name.into(), values: values.into_iter().map(|it| it + 0.0).collect() }
 }
 
 impl Report {
+    /// With what the reader of any figure should know of the fit.
+    fn new(fit: &Fit, gamma: Option<f64>) -> Self {
+        let mut notes = fit.warnings();
+        if gamma.is_none() && fit.pillars().iter().all(|pillar| pillar.gamma == 0.0) {
+            notes.push("its quotes have no width, so its reserves are zero".into());
+        }
+        Self { notes, ..Self::default() }
+    }
+
     /// Every figure of the book, and its hedge.
     pub fn by_name(contracts: &[Cds], fit: &Fit, gamma: Option<f64>) -> Result<Self> {
-        let (risk, mut report) = (UnitRisk::new(Book::new(contracts, fit)?)?, Self::default());
+        let (risk, mut report) =
+            (UnitRisk::new(Book::new(contracts, fit)?)?, Self::new(fit, gamma));
         let (book, mut lines) = (&risk.book, OneByOne::new(&risk.book));
         let closed = book.close_out(&lines.standalone(gamma)?, lines.book_gamma(gamma)?)?;
         report.add_close_out(&closed);
@@ -40,7 +51,9 @@ impl Report {
         }
         report.book.push(column("pv", [book.total(book.present_values())]));
         if let Some(hedge) = report.unless_refused(book.hedge(closed.gamma))? {
-            report.book.push(column("hedge_cost", [hedge.cost]));
+            if book.floored_tenor(&hedge.notionals).is_none() {
+                report.book.push(column("hedge_cost", [hedge.cost]));
+            }
             report.book.push(column("residual_cost", [hedge.residual_cost]));
             for (tenor, notional) in fit.tenors().iter().zip(hedge.notionals) {
                 report.book.push(column(format!("hedge_{tenor}"), [notional]));
@@ -52,15 +65,15 @@ impl Report {
 
     /// Every figure of each trade, and the book's close-out.
     pub fn by_trade(contracts: &[Cds], fit: &Fit, gamma: Option<f64>) -> Result<Self> {
-        let (risk, mut report) = (UnitRisk::new(Book::new(contracts, fit)?)?, Self::default());
+        let (risk, mut report) =
+            (UnitRisk::new(Book::new(contracts, fit)?)?, Self::new(fit, gamma));
         let (book, mut lines) = (&risk.book, OneByOne::new(&risk.book));
         let standalone = lines.standalone(gamma)?;
         let closed = book.close_out(&standalone, lines.book_gamma(gamma)?)?;
         let widen01 = risk.widen01(&risk.widening(), &mut lines)?;
         report.add_close_out(&closed);
         let each = |name, figure: &dyn Fn(Position) -> f64| {
-            // Adding zero turns −0 into 0.
-            column(name, book.positions.iter().map(|&position| figure(position) + 0.0))
+            column(name, book.positions.iter().map(|&position| figure(position)))
         };
         for Column { name, values } in report.additive_figures(&risk)? {
             report.trades.push(each(name, &|it| it.size * values[it.line]));

@@ -231,11 +231,7 @@ impl FitSet {
         if self.status(curve) != Status::Ok
             && let Ok(Prepared { instruments, selection }) = self.prepare(curve)
         {
-            let pillars = self.fitted(curve, &selection);
-            let doubted = pillars.iter().position(|it| it.status == Status::Undetermined);
-            let flagged = (0..pillars.len())
-                .filter(|&at| pillars[at].status == Status::Floored || Some(at) == doubted);
-            parts.extend(flagged.filter_map(|tenor| instruments.warning(tenor, &pillars)));
+            parts.extend(instruments.warnings(&self.fitted(curve, &selection)));
         }
         parts.join(" | ")
     }
