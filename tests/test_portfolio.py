@@ -223,11 +223,10 @@ def test_bad_arguments(fits, keywords, says):
 def test_the_command_by_name_is_the_table_with_a_total_for_each_currency(fits, run):
     frame = table(TRADES, fits, by="name")
     result = run(f"{RISK} --by name --format csv")
-    written = pd.read_csv(io.StringIO(result.stdout), float_precision="round_trip")
-    assert [*written] == [*frame]
-    pd.testing.assert_frame_equal(
-        written[[*frame.select_dtypes(float)]], frame.select_dtypes(float), check_exact=True
-    )
+    written = pl.read_csv(io.StringIO(result.stdout))
+    assert written.columns == [*frame]
+    for name in frame.select_dtypes(float):
+        np.testing.assert_array_equal(written[name], frame[name])
 
     totals = [
         it.split()[1:]
@@ -274,3 +273,99 @@ def test_a_long_run_shows_progress_on_a_terminal():
 def test_a_tenor_runs_from_the_trade_date_and_not_from_the_reports(fits):
     text = f"date,Trade Date,name,tenor,coupon,notional\n{TODAY},2022-01-10,BOLT,5Y,100,1mm"
     assert [*table(text, fits).maturity] == [pd.Timestamp("2026-12-20")]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "name,tenor,coupon,notional,Settlement Currency|ACME,3Y,100,2mm,EUR",
+        "name,tenor,coupon,notional,Cur,Reporting Ccy|ACME,3Y,100,2mm,eur,USD",
+        "name,tenor,coupon,notional,Denomination,Pays in|ACME,3Y,100,2mm,EUR,EUR",
+        "name,tenor,coupon,Notional (EUR)|ACME,3Y,100,2mm",
+        "name,tenor,coupon,Notional EURm|ACME,3Y,100,2",
+    ],
+)
+def test_a_currency_is_read_wherever_it_stands(fits, text):
+    [row] = table(text.replace("|", "\n"), fits).itertuples()
+    assert (row.currency, row.notional, row.status) == ("EUR", 2e6, "ok")
+
+
+@pytest.mark.parametrize(
+    ("text", "says"),
+    [
+        ("notional,Cur,Pays in|2mm,EUR,USD", "'Cur' and 'Pays in' may set the currency"),
+        ("Notional (USD),ccy|2mm,EUR", "is in USD, but some trades are in EUR"),
+        ("notional|EUR 10mm", "holds a currency"),
+    ],
+)
+def test_currencies_that_disagree_are_refused(fits, text, says):
+    with pytest.raises(cc.InputError, match=says):
+        table("name,tenor,coupon," + text.replace("|", "\nACME,3Y,100,"), fits)
+
+
+def test_an_older_curve_is_noted_and_has_its_own_total(fits, run):
+    quotes = pd.read_csv(io.StringIO(QUOTES))
+    calibrated(quotes.assign(date=np.where(quotes.name == "BOLT", "2024-05-13", TODAY))).save(
+        "fits.json"
+    )
+    frame = table(TRADES, cc.load_all("fits.json"), by="name").set_index("name")
+    assert [*frame.message.str.startswith("its curve is of 2024-05-13")] == [False, True, False]
+    lines = [it.split() for it in run(f"{RISK} --by name").stdout.splitlines()]
+    assert [it[1:4] for it in lines if it[:1] == ["total"]] == [
+        [row.currency, str(row.date.date()), f"{row.fair:,.2f}"]
+        for row in frame.loc[["ACME EUR", "BOLT", "ACME USD"]].itertuples()
+    ]
+    assert run(RISK).stdout.split("\n")[0].split()[-2:] == ["currency", "date"]
+
+
+def test_a_sibling_of_a_curve_that_failed_is_not_taken_in_silence(fits):
+    rows = [("SNR", "1Y", 900, 950), ("SNR", "5Y", 50, 60), ("SUB", "5Y", 200, 210)]
+    quotes = pd.DataFrame(rows, columns=["tier", "tenor", "bid_bp", "ask_bp"])
+    calibrated(quotes.assign(name="ACME", date=TODAY, currency="USD", recovery=0.3)).save(
+        "fits.json"
+    )
+    text = "name,tier,ccy,tenor,coupon,notional\nACME,{},USD,5Y,100,1mm"
+    [unsaid], [said] = (
+        table(text.format(it), cc.load_all("fits.json")).message for it in ("", "SUB")
+    )
+    assert ("do not say SUB" in unsaid, said) == (True, "")
+
+
+def test_a_dictionary_of_the_fits_gives_the_same(fits):
+    pd.testing.assert_frame_equal(table(TRADES, dict(fits)), table(TRADES, fits))
+
+
+def test_a_missing_fit_is_set_beside_those_of_its_name(fits):
+    text = "name,ccy,tenor,coupon,notional\nBOLT,JPY,5Y,100,1mm\nBOLTON,USD,5Y,100,1mm"
+    near, far = table(text, fits).message
+    assert near.endswith(f"the nearest fits are BOLT USD {TODAY}")
+    assert "spell the name as the fits do" in far
+    assert "serves one name alone" in table(text, fits["BOLT"]).message[0]
+    spelled = "name,tenor,coupon,notional\nBolt,5Y,100,1mm\nBOLT,3Y,100,1mm"
+    assert [*table(spelled, fits["BOLT"]).status] == ["ok", "ok"]
+
+
+def test_every_bad_row_and_every_failed_name_is_told(fits, run):
+    rows = "BOLT,5Y,100,0\n" * 5 + "NOBODY,5Y,100,1mm"
+    message = table(f"name,tenor,coupon,notional\n{rows}", fits).message[0]
+    assert ("row 4: " in message, "2 more of its rows" in message) == (True, True)
+    said = run(RISK, code=2).stderr
+    assert ("row 2: " in said, "no fit for NOBODY" in said) == (True, True)
+
+
+@pytest.mark.filterwarnings("ignore:5Y")
+@pytest.mark.parametrize("by", ["trade", "name"])
+def test_reserves_that_say_little_have_a_message(fits, by):
+    discount, text = (
+        fits["BOLT"].discount,
+        "name,tenor,coupon,notional\nLOW,5Y,100,1mm\nMID,5Y,100,1mm",
+    )
+    low = cc.Quotes(["1Y", "5Y"], [0.09, 0.005], [0.095, 0.006], kind="spread")
+    mid = cc.Quotes(["5Y"], [0.01], [0.01], kind="spread")
+    given = {
+        "LOW": cc.calibrate(low, discount, on_failure="floor"),
+        "MID": cc.calibrate(mid, discount),
+    }
+    frame = table(text, given, by=by)
+    assert ("got zero" in frame.message[0], "no width" in frame.message[1]) == (True, True)
+    assert by == "trade" or [*frame.hedge_cost.isna()] == [True, False]

@@ -57,7 +57,7 @@ class Portfolio:
         self._of_books, self._of_trades = _Figures(len(self.books)), _Figures(len(trades))
         self._maturities = np.full(len(trades), np.datetime64("NaT", "D")).view(np.int64)
         self._tenors: dict[str, datetime.date] = {}
-        self.notes = [""] * len(self.books)
+        self.notes = [book.doubt for book in self.books]
         done = 0
         for start in range(0, len(self.books), _BOOKS_AT_A_TIME):
             part = range(start, min(start + _BOOKS_AT_A_TIME, len(self.books)))
@@ -91,7 +91,7 @@ class Portfolio:
         self._of_trades.fill(rows, reports["trades"])
         self._maturities[rows] = reports["maturity_day"]
         for book, error, note in zip(books, reports["errors"], reports["notes"], strict=True):
-            self.notes[book] = note
+            self.notes[book] = " | ".join(filter(None, (self.notes[book], note)))
             if error:
                 self._fail(book, error)
 
@@ -133,7 +133,8 @@ class Portfolio:
             **{name: figures[name] for name in _BY_TRADE},
             **self._by_tenor(figures, "cs01"),
             "theta": figures["theta"],
-            **{name: about[name].take(books) for name in ("currency", "status", "message")},
+            **{name: about[name].take(books) for name in ("currency", "date")},
+            **{name: about[name].take(books) for name in ("status", "message")},
         }
 
 

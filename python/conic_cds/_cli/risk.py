@@ -2,7 +2,8 @@
 
 import math
 import sys
-from typing import Any
+from collections import defaultdict
+from typing import Any, NamedTuple
 
 import click
 import numpy as np
@@ -30,14 +31,26 @@ def _rows(columns: Columns, rows: t.Integers) -> Columns:
     return {name: it.take(rows) for name, it in columns.items()}
 
 
+class Total(NamedTuple):
+    """Of the names of one currency and valuation date."""
+
+    currency: str
+    date: str
+    """Empty if every name has the same."""
+    figures: dict[str, float]
+
+
 def _label(book: Book) -> str:
-    return book.key.name or "the book"
+    return book.key.name or ("trades with no name" if book.problem else "the book")
 
 
 def _by_trade(valued: Portfolio, form: str, path: str | None) -> None:
     """Book by book, without those that failed."""
     columns, totals = valued.by_trade(), as_arrays(valued.by_name())
     kept = [*columns][: -2 if form != "table" else [*columns].index("cost_share") + 1]
+    if form == "table":
+        valid = [book.key for book in valued.books if not book.problem]
+        kept += [it for it in ("currency", "date") if len({getattr(key, it) for key in valid}) > 1]
     rows = np.concatenate([book.trades for book in valued.books if not book.problem])
     output.write(_rows({name: columns[name] for name in kept}, rows), form, path, _MONEY)
     figures = (totals[it].tolist() for it in ("fair", "netted_cost", "gamma", "standalone_cost"))
@@ -50,26 +63,29 @@ def _by_trade(valued: Portfolio, form: str, path: str | None) -> None:
             )
 
 
-def _totals(columns: dict[str, Any]) -> dict[str, dict[str, float]]:
-    """By currency, over the names that were valued. A figure that one of them lacks has none."""
-    currencies, is_valued = np.array(columns["currency"]), np.array(columns["status"]) == "ok"
-    return {
-        currency: {
-            it: math.fsum(columns[it][is_valued & (currencies == currency)]) for it in _SUMMED
-        }
-        for currency in sorted({*currencies[is_valued].tolist()})
-    }
+def _totals(valued: Portfolio, columns: dict[str, Any]) -> list[Total]:
+    """Over the names that were valued. A figure that one of them lacks has none."""
+    groups = defaultdict[tuple[str, str], list[int]](list)
+    for row, book in enumerate(valued.books):
+        if not book.problem:
+            groups[book.key.currency, str(book.key.date)].append(row)
+    is_dated = len({date for _, date in groups}) > 1
+    return [
+        Total(currency, date * is_dated, {it: math.fsum(columns[it][rows]) for it in _SUMMED})
+        for (currency, date), rows in sorted(groups.items())
+    ]
 
 
-def _for_reading(columns: Columns, totals: dict[str, dict[str, float]]) -> list[Columns]:
+def _for_reading(columns: Columns, totals: list[Total]) -> list[Columns]:
     """The figures with their totals, and then the hedges."""
-    arrays = as_arrays(columns)
+    arrays = as_arrays(columns, dates=())
     labels = [it for it in ("name", "seniority", "clause", "currency") if any(arrays.get(it, ()))]
-    added = {"name": ["total"] * len(totals), "currency": [*totals]}
-    labels = labels if "name" in labels else ["name", *labels]
+    labels = [*dict.fromkeys(["name", *labels])] + ["date"] * bool(totals[0].date)
+    added = {it: [getattr(own, it) for own in totals] for it in ("currency", "date")}
+    added["name"] = ["total"] * len(totals)
     figures: Columns = {
         **{it: Texts.of([*arrays[it], *added.get(it, [""] * len(totals))]) for it in labels},
-        **{it: np.append(arrays[it], [own[it] for own in totals.values()]) for it in _SUMMED},
+        **{it: np.append(arrays[it], [own.figures[it] for own in totals]) for it in _SUMMED},
     }
     hedges = {
         name: it
@@ -82,16 +98,16 @@ def _for_reading(columns: Columns, totals: dict[str, dict[str, float]]) -> list[
 
 def _by_name(valued: Portfolio, form: str, path: str | None) -> None:
     columns = valued.by_name()
-    totals = _totals(as_arrays(columns))
+    totals = _totals(valued, as_arrays(columns))
     if form == "table":
         kept = _rows(columns, np.flatnonzero([not book.problem for book in valued.books]))
         output.write_tables(_for_reading(kept, totals), path, (*_MONEY, "residual_cost"))
         return
     # A row of totals would be counted again by whatever reads the file.
     output.write(columns, form, path)
-    for currency, total in totals.items():
+    for currency, date, total in totals:
         figures = (f"{name} {it:,.2f}" for name, it in total.items() if not math.isnan(it))
-        output.tell(f"total {currency}".strip(), ", ".join(figures))
+        output.tell(" ".join(filter(None, ("total", currency, date))), ", ".join(figures))
 
 
 def _report(valued: Portfolio) -> None:
@@ -146,7 +162,9 @@ def risk(file: str, saved: str, by: t.By, form: str | None, **given: Any) -> Non
     with output.progress(f"Valuing {len(trades):,} trades", is_long) as progress:
         valued = Portfolio(trades, curves, by=by, progress=progress, **run)
     if all(book.problem for book in valued.books):
-        raise InputError(f"{file}: {valued.books[0].problem}")
+        first, *others = valued.books
+        output.tell_first("failed", [f"{_label(book)}: {book.problem}" for book in others])
+        raise InputError(f"{file}: {first.problem}")
     (_by_name if by == "name" else _by_trade)(valued, form, given["output"])
     _report(valued)
     if any(book.problem for book in valued.books):

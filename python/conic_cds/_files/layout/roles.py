@@ -109,7 +109,9 @@ def twice(first: str, second: str, cure: str) -> InputError:
     return InputError(f"columns {first!r} and {second!r} hold the same thing; {cure}")
 
 
-def by_spelling(headers: list[Header], roles: Sequence[str], preferred: Sequence[str] = ()) -> dict[str, Field]:
+def by_spelling(
+    headers: list[Header], roles: Sequence[str], preferred: Sequence[str] = ()
+) -> dict[str, Field]:
     """The best column for each role, of those with a known spelling."""
     ranked: dict[str, list[tuple[int, Header]]] = {}
     for header in headers:

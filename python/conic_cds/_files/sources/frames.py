@@ -33,7 +33,7 @@ def _wrap(table: Any) -> nw.DataFrame[Any]:
     except (TypeError, ValueError) as error:
         raise InputError(
             f"table is a {type(table).__name__} ({error!s:.100}); "
-            "give a pandas, Polars or Arrow table, or the result of read_quotes"
+            "give a pandas, Polars or Arrow table, and collect a lazy one first"
         ) from None
     return frame
 
