@@ -103,7 +103,8 @@ impl Calendar {
 
     #[inline]
     pub(crate) fn following(&self, date: Date) -> Date {
-        self.nearest_business_day(date, 1)
+        let weekday = date + [0, 0, 0, 0, 0, 2, 1][date.weekday() as usize];
+        if self.holidays.is_none() { weekday } else { self.nearest_business_day(weekday, 1) }
     }
 
     pub(crate) fn adjust(&self, date: Date, rule: BadDay) -> Date {

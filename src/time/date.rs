@@ -64,7 +64,8 @@ impl Date {
     /// Monday is 0.
     #[inline]
     pub(super) fn weekday(self) -> i32 {
-        (self.0 + 3).rem_euclid(7)
+        // Whole weeks are added, so that the division needs no sign.
+        (self.0.wrapping_add(3 + 7 * 100_000) as u32 % 7) as i32
     }
 
     /// The same day of a later month, or that month's last day.
@@ -126,19 +127,44 @@ impl fmt::Debug for Date {
 pub struct Quarter(pub i32);
 
 impl Quarter {
+    /// The day number of 20 March of year 0, and the days from a 20 March to each quarter's date.
+    const FIRST_DAY: i64 = -719_449;
+    const DAYS_FROM_MARCH: [i64; 4] = [0, 92, 184, 275];
+
     /// The latest one that is not after `date`.
+    #[inline]
     pub fn on_or_before(date: Date) -> Self {
-        let civil = date.civil();
-        let months = 12 * i32::from(civil.year()) + i32::from(civil.month()) - 3;
-        Self((months - i32::from(civil.day() < 20)) / 3)
+        // 1,600 quarters have 146,097 days, and none is more than four days from its mean place.
+        let mut quarter = Self(((i64::from(date.0) - Self::FIRST_DAY + 4) * 1600 / 146_097) as i32);
+        quarter.0 -= i32::from(quarter.date() > date);
+        quarter
     }
 
+    /// A schedule asks for dozens of these, and jiff took a tenth of a calibration over them.
     #[inline]
     pub fn date(self) -> Date {
-        Date::from_civil(civil::date((self.0 / 4) as i16, (3 * (self.0 % 4) + 3) as i8, 20))
+        let (year, quarter) = (self.0 as u32 / 4, self.0 as usize % 4);
+        let since_first = 365 * i64::from(year) + i64::from(year / 4 - year / 100 + year / 400);
+        Date((Self::FIRST_DAY + since_first + Self::DAYS_FROM_MARCH[quarter]) as i32)
     }
 
     pub fn is_march_or_september(self) -> bool {
         self.0 % 2 == 0
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn quarters_are_those_of_the_civil_calendar() {
+        let mut latest = Date::from_civil(civil::date(1899, 12, 20));
+        for date in RANGE.map(|days| Date(days as i32)) {
+            if date.civil().day() == 20 && date.civil().month() % 3 == 0 {
+                latest = date;
+            }
+            assert_eq!(Quarter::on_or_before(date).date(), latest, "{date}");
+        }
     }
 }

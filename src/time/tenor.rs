@@ -63,14 +63,13 @@ impl FromStr for Tenor {
             count <= f64::from(per_year * MAX_YEARS),
             "tenor {text} is too long; the limit is {MAX_YEARS} years"
         );
-        let is_whole = count.fract() == 0.0;
-        // Within a day of whole months, as 0.083 years is.
-        let is_months = unit == 'Y' && (12.0 * count - (12.0 * count).round()).abs() < 1.0 / 30.0;
-        match (count >= 0.0, is_whole, is_months) {
-            (true, true, _) => Ok(Self { count: count as i32, unit }),
-            (true, _, true) => Ok(Self { count: (12.0 * count).round() as i32, unit: 'M' }),
-            _ => Err(unreadable()),
+        if count >= 0.0 && count == f64::from(count as i32) {
+            return Ok(Self { count: count as i32, unit });
         }
+        // Within a day of whole months, as 0.083 years is.
+        let months = (12.0 * count).round();
+        let is_months = unit == 'Y' && count >= 0.0 && (12.0 * count - months).abs() < 1.0 / 30.0;
+        is_months.then_some(Self { count: months as i32, unit: 'M' }).ok_or_else(unreadable)
     }
 }
 
