@@ -47,6 +47,17 @@ pub fn exp<V: Lanes>(x: V) -> V {
     exp_and_complement(x).0
 }
 
+/// One `e^x`, quickly where `x` is a rate over a quarter. Up to 0.02 the series leaves 1e-18.
+#[inline]
+pub fn short_exp(x: f64) -> f64 {
+    if x.abs() > 0.02 {
+        return x.exp();
+    }
+    let square = x * x;
+    let late = (1.0 / 24.0 + x * (1.0 / 120.0)) + square * (1.0 / 720.0 + x * (1.0 / 5040.0));
+    1.0 + (x + square * ((0.5 + x * (1.0 / 6.0)) + square * late))
+}
+
 /// `ln x` for positive `x`, within 1e-15 relative. Near 1 it is taken from `complement = 1 − x`.
 #[inline(always)]
 pub fn ln<V: Lanes>(x: V, complement: V) -> V {
@@ -71,7 +82,7 @@ pub fn decay_moments<V: Vector>(x: V) -> [V; 3] {
         x,
         &[1.0 / 3.0, -1.0 / 4.0, 1.0 / 10.0, -1.0 / 36.0, 1.0 / 168.0, -1.0 / 960.0, 1.0 / 6480.0],
     );
-    if size.sum() < 0.34 {
+    if (size - small).at_least(0.0).sum() == 0.0 {
         return [zeroth, zeroth - q, second];
     }
     let ((decay, complement), inverse) =

@@ -1,7 +1,7 @@
 //! Every instruction set's kernels against the standard library. The Python tests add `mpmath`.
 
 use super::dispatch::{InstructionSet, vectorize};
-use super::elementary::{decay_moments, exp_and_complement, ln};
+use super::elementary::{decay_moments, exp_and_complement, ln, short_exp};
 use super::lanes::{LANES, Vector};
 use super::normal::{distribution, lower_quantile};
 
@@ -38,6 +38,13 @@ fn exp_and_its_complement() {
             0.0,
             set,
         );
+    }
+}
+
+#[test]
+fn short_exp_on_both_sides_of_its_series() {
+    for x in sizes(1e-20, 10.0).flat_map(|size| [size, -size]) {
+        assert_close([short_exp(x); LANES], x.exp(), 3e-16, InstructionSet::Scalar);
     }
 }
 
