@@ -43,6 +43,7 @@ pub struct Cds {
     pub(crate) schedule: Arc<Schedule>,
 }
 
+#[inline]
 pub fn check_coupon(coupon: f64) -> Result<()> {
     ensure!(
         (0.0..1.0).contains(&coupon),

@@ -35,6 +35,7 @@ choice! {
 }
 
 impl QuoteKind {
+    #[inline]
     pub(crate) fn check(self, quote: f64) -> Result<()> {
         ensure!(quote.is_finite(), "{self} {quote} is not finite; give a number, or leave it out");
         let is_spread = matches!(self, Self::Spread | Self::ParSpread);

@@ -76,7 +76,7 @@ impl Timeline {
     pub fn flat_legs_and_slope(&self, rate: f64) -> (Legs, Legs) {
         vectorize!(|zero| {
             let mut sums = Sums::new(zero);
-            for block in &self.blocks {
+            for block in self.blocks.iter() {
                 let (start, end) = (zero.load(&block.start), zero.load(&block.end));
                 let logs = Pair(zero.load(&block.log_factor), zero.load(&block.coupon_log_factor));
                 let Pair(at_start, at_end) = exp(logs - Pair(start, end) * rate);
@@ -94,7 +94,7 @@ impl Timeline {
         *self.riskless_annuity.get_or_init(|| {
             vectorize!(|zero| {
                 let mut total = zero;
-                for block in &self.blocks {
+                for block in self.blocks.iter() {
                     let factor = exp(zero.load(&block.coupon_log_factor));
                     total = total + zero.load(&block.coupon) * factor;
                 }
@@ -194,7 +194,7 @@ fn integrate<V: Vector, const SLOPE: bool>(
     let mut sums = Sums::new(zero);
     let from = hazard[0].start;
     let mut first = 0;
-    for block in &timeline.blocks {
+    for block in timeline.blocks.iter() {
         let last_start = block.start[LANES - 1];
         // An unused last lane marks the final block, which runs to maturity.
         let last_start = if last_start > 0.0 { last_start } else { timeline.last().start };

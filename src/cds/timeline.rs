@@ -8,6 +8,7 @@ use std::sync::OnceLock;
 use super::Schedule;
 use crate::curves::{DiscountCurve, Span};
 use crate::numerics::lanes::{Block, LANES};
+use crate::numerics::recycled::{Recycled, recyclable};
 use crate::time::Date;
 
 /// Act/360 accrual per year of curve time.
@@ -59,10 +60,25 @@ impl Piece {
     }
 }
 
+impl Piece<Block> {
+    #[inline]
+    fn set(&mut self, lane: usize, piece: Piece) {
+        self.start[lane] = piece.start;
+        self.end[lane] = piece.end;
+        self.log_factor[lane] = piece.log_factor;
+        self.forward[lane] = piece.forward;
+        self.accrual[lane] = piece.accrual;
+        self.coupon[lane] = piece.coupon;
+        self.coupon_log_factor[lane] = piece.coupon_log_factor;
+    }
+}
+
+recyclable!(Piece<Block>);
+
 #[derive(Clone, Debug)]
 pub struct Timeline {
     /// Unused lanes are zero: empty pieces that pay nothing.
-    pub(super) blocks: Vec<Piece<Block>>,
+    pub(super) blocks: Recycled<Piece<Block>>,
     len: usize,
     /// The year fraction accrued up to the step-in date.
     pub accrued: f64,
@@ -79,6 +95,22 @@ pub struct Timeline {
 impl Timeline {
     /// The part of `schedule` after the curve's date, which must be before maturity.
     pub fn new(schedule: &Schedule, discount: &DiscountCurve, knots: &[Date]) -> Self {
+        Self::build(schedule, discount, knots, None)
+    }
+
+    /// The same for an earlier maturity on this one's curves and calendar. All but its last period
+    /// is copied.
+    pub fn shortened(&self, schedule: &Schedule, discount: &DiscountCurve, knots: &[Date]) -> Self {
+        Self::build(schedule, discount, knots, Some(self))
+    }
+
+    #[inline(always)]
+    fn build(
+        schedule: &Schedule,
+        discount: &DiscountCurve,
+        knots: &[Date],
+        longer: Option<&Self>,
+    ) -> Self {
         let today = discount.date();
         let periods = schedule.remaining(today);
         let forwards = discount.forwards();
@@ -87,42 +119,53 @@ impl Timeline {
         let max_pieces = periods.len() + before_maturity(nodes) + before_maturity(knots);
 
         let settlement = discount.log_factor(schedule.settlement(today).years_since(today));
-        let mut blocks = vec![Piece::<Block>::default(); max_pieces.div_ceil(LANES)];
-        let (mut len, mut node, mut knot) = (0, 0, 0);
+        let mut blocks = Recycled::with_capacity(max_pieces.div_ceil(LANES));
+        let (mut left, mut date, mut len, mut node, mut knot) = (periods, today, 0, 0, 0);
+        if let (Some(longer), [.., copied, _]) = (longer, periods) {
+            (left, date) = (&periods[periods.len() - 1..], copied.last_day);
+            len = longer.piece_from(date.years_since(today));
+            [node, knot] = [nodes, knots].map(|dates| dates.partition_point(|&it| it <= date));
+            blocks.extend_from_slice(&longer.blocks[..=len / LANES]);
+            (len % LANES..LANES).for_each(|lane| blocks[len / LANES].set(lane, Piece::default()));
+        }
+        blocks.resize(max_pieces.div_ceil(LANES), Piece::default());
+
         let never = schedule.maturity + 365;
         let next = |dates: &[Date], index: usize| dates.get(index).copied().unwrap_or(never);
-        let (mut next_node, mut next_knot) = (next(nodes, 0), next(knots, 0));
+        let (mut next_node, mut next_knot) = (next(nodes, node), next(knots, knot));
         // While the forward rate holds, the log discount factor is a line in time.
         let line = |span: &Span| (span.rate * span.start - span.cumulative - settlement, span.rate);
-        let (mut intercept, mut forward) = line(&forwards[0]);
-        let (mut date, mut start) = (today, 0.0);
-        for period in periods {
+        let (mut intercept, mut forward) = line(&forwards[node]);
+        let (slots, mut start) = (&mut blocks[..], date.years_since(today));
+        for period in left {
             while date < period.last_day {
-                let end = period.last_day.min(next_node).min(next_knot);
-                let (block, lane) = (&mut blocks[len / LANES], len % LANES);
-                block.start[lane] = start;
-                block.log_factor[lane] = intercept - forward * start;
-                block.forward[lane] = forward;
-                // A default accrues its whole day so far, and half a day more.
-                block.accrual[lane] = (f64::from(date - period.start) + 1.5) * (1.0 / 360.0);
-                (date, start, len) = (end, end.years_since(today), len + 1);
-                block.end[lane] = start;
-                if end == next_node {
-                    node += 1;
-                    (next_node, (intercept, forward)) = (next(nodes, node), line(&forwards[node]));
-                }
-                if end == next_knot {
-                    knot += 1;
-                    next_knot = next(knots, knot);
+                let cut = next_node.min(next_knot);
+                let end = period.last_day.min(cut);
+                let mut piece = Piece {
+                    start,
+                    end: end.years_since(today),
+                    log_factor: intercept - forward * start,
+                    forward,
+                    // A default accrues its whole day so far, and half a day more.
+                    accrual: (f64::from(date - period.start) + 1.5) * (1.0 / 360.0),
+                    ..Piece::default()
+                };
+                if end == cut {
+                    node += usize::from(end == next_node);
+                    knot += usize::from(end == next_knot);
+                    (next_node, next_knot) = (next(nodes, node), next(knots, knot));
+                    (intercept, forward) = line(&forwards[node]);
                 }
                 if end == period.last_day {
                     let payment = period.payment.years_since(today);
-                    block.coupon[lane] = period.fraction();
-                    block.coupon_log_factor[lane] = match period.payment <= next_node {
+                    piece.coupon = period.fraction();
+                    piece.coupon_log_factor = match period.payment <= next_node {
                         true => intercept - forward * payment,
                         false => discount.log_factor(payment) - settlement,
                     };
                 }
+                slots[len / LANES].set(len % LANES, piece);
+                (date, start, len) = (end, piece.end, len + 1);
             }
         }
         blocks.truncate(len.div_ceil(LANES));

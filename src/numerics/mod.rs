@@ -6,6 +6,7 @@ pub mod elementary;
 pub mod lanes;
 pub mod normal;
 pub mod parallel;
+pub mod recycled;
 pub mod roots;
 #[cfg(test)]
 mod tests;
