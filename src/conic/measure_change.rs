@@ -42,7 +42,7 @@ impl MeasureChange {
         let (distortion, hazard) = (&model.distortion, Hazard::fixed(spans));
         let mut integral = Integral::sorted(payoff, spans, model.integration, Terms::UNIT);
         integral.evaluate(distortion, hazard, gamma)?;
-        integral.refine(distortion, hazard, gamma, 0)?;
+        integral.refine(distortion, hazard, gamma)?;
         let unit = Terms::UNIT.bid;
         let cost =
             integral.weigh(unit, |cell| &cell.above) - integral.weigh(unit, |cell| &cell.bid);

@@ -4,6 +4,8 @@
 //! and the coupon accrued at default (3).
 
 use crate::cds::{ACCRUAL_RATE, Timeline};
+use crate::curves::Span;
+use crate::numerics::elementary::short_exp;
 use crate::time::DAY;
 
 /// More than any coupon period accrues: a quarter, and the longest run of holidays allowed.
@@ -29,6 +31,7 @@ impl LegAmounts {
 ///
 /// Its slope is `−DF · (coupon · 365/360 + forward · (loss − accrued))`. Survival is its lowest
 /// outcome while the loss exceeds the accrued coupon: the paper's condition (28).
+#[inline]
 pub fn falls(timeline: &Timeline, LegAmounts { loss, coupon }: LegAmounts) -> bool {
     loss >= MAX_ACCRUAL * coupon
         && coupon * ACCRUAL_RATE + timeline.lowest_forward.min(0.0) * loss >= 0.0
@@ -50,6 +53,7 @@ impl Trend {
     const FALLING: Self = Self::Falling { excess_from: None };
 
     /// That of a net payoff, or with no coupon of the protection leg; `None` if it may turn.
+    #[inline]
     pub fn of(timeline: &Timeline, amounts: LegAmounts) -> Option<Self> {
         let LegAmounts { loss, coupon } = amounts;
         let least_payout = loss - MAX_ACCRUAL * coupon;
@@ -100,7 +104,7 @@ pub struct Slice {
 
 impl Slice {
     fn decay(&self, time: f64) -> f64 {
-        (-self.forward * (time - self.start)).exp()
+        short_exp(-self.forward * (time - self.start))
     }
 
     pub fn value_at(&self, time: f64) -> f64 {
@@ -112,15 +116,27 @@ impl Slice {
             * (self.forward * (self.amount - self.drift * (time - self.start)) + self.drift)
     }
 
+    /// The same function, from another start.
+    fn starting(self, start: f64) -> Self {
+        let (decay, amount) = (self.decay(start), self.amount - self.drift * (start - self.start));
+        Self { start, amount: decay * amount, drift: decay * self.drift, ..self }
+    }
+
+    fn first_slope(&self) -> f64 {
+        -(self.forward * self.amount + self.drift)
+    }
+
+    /// How long after its start it has risen by `rise`, to second order.
+    fn time_to(&self, rise: f64) -> f64 {
+        let (slope, time) = (self.first_slope(), rise / self.first_slope());
+        time - 0.5 * self.forward * (self.drift - slope) * time * time / slope
+    }
+
     /// The slice, cut in two if the payoff turns inside it.
     pub fn monotone_parts(self) -> impl Iterator<Item = Self> {
         let turn = self.start + self.amount / self.drift + 1.0 / self.forward;
         let parts = if self.start < turn && turn < self.end {
-            let (decay, amount) =
-                (self.decay(turn), self.amount - self.drift * (turn - self.start));
-            let rest =
-                Self { start: turn, amount: decay * amount, drift: decay * self.drift, ..self };
-            [Some(Self { end: turn, ..self }), Some(rest)]
+            [Some(Self { end: turn, ..self }), Some(self.starting(turn))]
         } else {
             [Some(self), None]
         };
@@ -153,6 +169,37 @@ impl Cashflows {
             slice
         });
         Self { slices: slices.collect(), on_survival: offset }
+    }
+
+    /// Runs the slices on each side of a tiny step, such as a coupon date's, on to its middle. That
+    /// halves the bands of its levels.
+    ///
+    /// What one side adds to a probability the other takes away. For a step `h` that the two take
+    /// times `δ₁` and `δ₂` to close, a price moves by `h (δ₁ − δ₂) λ / 4`, and by terms in `h δ² λ²`.
+    pub fn without_small_steps(mut self, spans: &[Span]) -> Self {
+        // An hour is well inside the shortest slice; the other two keep each error near 1e-14 λ.
+        const MAX_TIME: f64 = DAY / 24.0;
+        const MAX_FIRST_ORDER: f64 = 5e-14;
+        const MAX_SECOND_ORDER: f64 = 5e-16;
+        let mut knots = spans[1..].iter().map(|span| span.start).peekable();
+        for index in 1..self.slices.len() {
+            let (before, after) = (self.slices[index - 1], self.slices[index]);
+            if knots.next_if(|&knot| knot <= after.start).is_some() {
+                continue;
+            }
+            let continued = before.starting(before.end);
+            let step = (after.amount + after.offset) - (continued.amount + continued.offset);
+            let (later, earlier) = (continued.time_to(0.5 * step), after.time_to(-0.5 * step));
+            if later.abs() < MAX_TIME
+                && (later + earlier).abs() < 0.5 * later.abs()
+                && (step * (later + earlier)).abs() < MAX_FIRST_ORDER
+                && (step * later * later).abs() < MAX_SECOND_ORDER
+            {
+                self.slices[index - 1].end += later;
+                self.slices[index] = after.starting(after.start + earlier);
+            }
+        }
+        self
     }
 
     /// A weighted sum of payoffs that are cut at the same dates, though some may end earlier.

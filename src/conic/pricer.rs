@@ -2,7 +2,7 @@
 
 use super::model::{Integration, Model, Payoff};
 use super::payoff::{Cashflows, LegAmounts, Trend};
-use super::quadrature::{Grid, Hazard, Integral, PanelCache};
+use super::quadrature::{Grid, Hazard, Integral, Levels, PanelCache};
 use super::sides::{Prices, Sides, Terms};
 use crate::cds::Timeline;
 use crate::curves::Span;
@@ -12,7 +12,7 @@ use crate::error::{Result, ensure};
 pub fn prices_of(payoff: &Cashflows, hazard: Hazard, model: &Model, gamma: f64) -> Result<Prices> {
     let mut integral = Integral::sorted(payoff, hazard.spans, model.integration, Terms::UNIT);
     integral.evaluate(&model.distortion, hazard, gamma)?;
-    integral.refine(&model.distortion, hazard, gamma, 0)?;
+    integral.refine(&model.distortion, hazard, gamma)?;
     integral.evaluate(&model.distortion, Hazard { first_changed: usize::MAX, ..hazard }, gamma)
 }
 
@@ -44,7 +44,11 @@ fn for_each_part(model: &Model, timeline: &Timeline, terms: Terms, mut add: impl
     let trend_of = |amounts| has_panels.then(|| Trend::of(timeline, amounts)).flatten();
     let nothing = LegAmounts::default();
     if model.payoff == Payoff::Net {
-        let trends = terms.map(trend_of);
+        let trends = if terms.bid == terms.ask {
+            Sides::both(trend_of(terms.bid))
+        } else {
+            terms.map(trend_of)
+        };
         let mut add_side = |trend, amounts, sides: Sides| {
             let scale = Terms { bid: terms.bid * sides.bid, ask: terms.ask * sides.ask };
             add(match trend {
@@ -118,12 +122,14 @@ impl<'a> Pricer<'a> {
                 }
                 Part::Sorted { amounts, scale } => {
                     let scale = scale.map(|it| LegAmounts::PROTECTION * it);
-                    Integral::sorted(
-                        &Cashflows::new(timeline, amounts),
-                        spans,
-                        self.model.integration,
-                        scale,
-                    )
+                    let payoff = || Cashflows::new(timeline, amounts);
+                    let levels = || Levels::new(&payoff().without_small_steps(spans), spans);
+                    match self.model.integration {
+                        Integration::Quadrature => {
+                            Integral::on_levels(cache.levels(amounts, levels), scale)
+                        }
+                        daily => Integral::sorted(&payoff(), spans, daily, scale),
+                    }
                 }
             });
         });
@@ -135,6 +141,7 @@ impl<'a> Pricer<'a> {
     }
 
     /// Bid and ask on the grids as they are.
+    #[inline]
     pub fn evaluate(&mut self, hazard: Hazard, gamma: f64) -> Result<Prices> {
         let (distortion, mut prices) = (&self.model.distortion, Prices::default());
         for part in &mut self.parts {
@@ -147,12 +154,12 @@ impl<'a> Pricer<'a> {
         Ok(prices)
     }
 
-    /// Refines the grids from `first_span` on for the last evaluation, whose arguments these must
-    /// be. Says whether any changed.
-    pub fn refine(&mut self, hazard: Hazard, gamma: f64, first_span: usize) -> Result<bool> {
+    /// Refines the grids for the last evaluation, whose arguments these must be. Says
+    /// whether any changed.
+    pub fn refine(&mut self, hazard: Hazard, gamma: f64) -> Result<bool> {
         let mut changed = false;
         for part in &mut self.parts {
-            changed |= part.refine(&self.model.distortion, hazard, gamma, first_span)?;
+            changed |= part.refine(&self.model.distortion, hazard, gamma)?;
         }
         Ok(changed)
     }
@@ -160,7 +167,7 @@ impl<'a> Pricer<'a> {
     /// Bid and ask to full accuracy.
     pub fn accurate(&mut self, hazard: Hazard, gamma: f64) -> Result<Prices> {
         let prices = self.evaluate(hazard, gamma)?;
-        if self.refine(hazard, gamma, 0)? {
+        if self.refine(hazard, gamma)? {
             return self.evaluate(Hazard { first_changed: usize::MAX, ..hazard }, gamma);
         }
         Ok(prices)

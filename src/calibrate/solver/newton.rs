@@ -16,6 +16,9 @@ const MAX_STEPS: u32 = 3 * MAX_DAMPED_STEPS;
 /// γ acts through a power of a probability `u`, so `|∂²/∂γ²| ≈ |ln u| · |∂/∂γ|`. Probabilities
 /// below `exp(−10)` carry too little of a price to matter.
 const LOG_PROBABILITY: f64 = 10.0;
+/// A grid that was checked this near, in both parameters, is not checked again. Its error grows with
+/// about the tenth power of `(1 + γ) λ`, so by half at most.
+const NEAR: f64 = 0.02;
 
 pub enum Outcome {
     Converged(Solution),
@@ -31,6 +34,11 @@ fn damped(from: Parameters, to: Parameters, max_gamma: f64) -> Parameters {
         hazard_rate: to.hazard_rate.clamp(0.1 * rate, (8.0 * rate).clamp(0.05, MAX_HAZARD_RATE)),
         gamma: to.gamma.clamp(0.1 * gamma, (4.0 * gamma + 0.1).min(0.5 * (gamma + max_gamma))),
     }
+}
+
+fn is_near(first: Parameters, second: Parameters) -> bool {
+    let change = second - first;
+    change.hazard_rate.abs() <= NEAR * first.hazard_rate && change.gamma.abs() <= NEAR * first.gamma
 }
 
 /// Where the pricer was evaluated, and what it gave.
@@ -116,7 +124,8 @@ pub fn solve(
     mut at: Parameters,
 ) -> Result<Outcome> {
     let max_gamma = trial.plan.settings.model.distortion.max_gamma();
-    let (mut damped_steps, mut before) = (0, None);
+    let is_smooth = trial.plan.settings.model.distortion.is_smooth();
+    let (mut damped_steps, mut before, mut checked) = (0, None, None);
     for iterations in 1..=MAX_STEPS {
         let prices = pricer.evaluate(trial.set(at.hazard_rate), at.gamma)?;
         let shortfall = target.upfronts - prices.values();
@@ -137,10 +146,13 @@ pub fn solve(
         let is_at_root = !is_last_step && shortfall.largest().abs() <= 0.1 * TOLERANCE;
         let has_converged = is_last_step || is_at_root;
 
-        // The new segment's grid is checked at once, and all segments' at the end.
-        let first_span = if has_converged { 0 } else { trial.tenor() };
-        let was_refined = (has_converged || iterations == 1)
-            && pricer.refine(trial.set(at.hazard_rate), at.gamma, first_span)?;
+        // An early check saves an evaluation, unless the grid has to follow a kink as it moves.
+        let is_due = match is_smooth {
+            true => checked.is_none_or(|checked| has_converged && !is_near(checked, at)),
+            false => has_converged,
+        };
+        checked = if is_due { Some(at) } else { checked };
+        let was_refined = is_due && pricer.refine(trial.set(at.hazard_rate), at.gamma)?;
         if !is_at_root {
             at = next;
         }

@@ -35,6 +35,7 @@ impl<'a> Policy<'a> {
 
     /// `cumulative_hazard` is that up to the tenor's own segment. A doubt about one tenor holds for
     /// all later ones, which are built on it.
+    #[inline]
     pub fn status(&mut self, solution: &Solution, cumulative_hazard: f64) -> Result<Status> {
         let survival = || (-cumulative_hazard).exp();
         let mismatch = solution.mismatch.filter(|it| it.residual > UPFRONT_TOLERANCE);

@@ -56,20 +56,27 @@ impl<'a> TrialCurve<'a> {
     }
 
     /// Frees the next tenor's rate.
+    #[inline]
     pub fn open(&mut self) {
         let Plan { settings, times, .. } = self.plan;
         self.direction.push(settings.shape.next_span(times, &self.direction, 0.0, 1.0));
         self.spans.push(settings.shape.next_span(times, &self.spans, self.previous_rate, 0.0));
     }
 
+    /// Tries this rate. A sloping segment starts at the previous one.
+    #[inline]
     pub fn set(&mut self, rate: f64) -> Hazard<'_> {
-        let (tenor, Plan { settings, times, .. }) = (self.tenor(), self.plan);
-        self.spans[tenor] =
-            settings.shape.next_span(times, &self.spans[..tenor], self.previous_rate, rate);
+        let (tenor, end) = (self.tenor(), self.end());
+        let span = &mut self.spans[tenor];
+        match self.direction[tenor].slope == 0.0 {
+            true => span.rate = rate,
+            false => span.slope = (rate - self.previous_rate) / (end - span.start),
+        }
         Hazard { spans: &self.spans, direction: &self.direction, first_changed: tenor }
     }
 
     /// Fixes the free rate.
+    #[inline]
     pub fn close(&mut self, rate: f64) {
         self.set(rate);
         let tenor = self.tenor();

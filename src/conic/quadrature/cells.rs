@@ -8,6 +8,7 @@ use crate::error::Result;
 use crate::numerics::dispatch::vectorize;
 use crate::numerics::elementary::TINY;
 use crate::numerics::lanes::{Block, LANES, Lanes, Pair, Vector};
+use crate::numerics::recycled::recyclable;
 
 /// Survival must not underflow to zero: a large γ would turn that into a jump in the price.
 pub const MIN_SURVIVAL: f64 = TINY;
@@ -47,7 +48,7 @@ impl LegAmounts<Block> {
 }
 
 /// What a grid knows of a cell before it knows the hazard curve.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug)]
 #[repr(C)]
 pub struct Weights {
     pub nodes: LegAmounts<Block>,
@@ -55,12 +56,10 @@ pub struct Weights {
     pub moments: LegAmounts<Block>,
     /// The last hazard span that the cell's probabilities depend on.
     pub span: usize,
-    /// What smoothing left out of a band's crossing times, relative to their range; see `runs`.
-    pub roughness: f64,
 }
 
 /// Each block is on a cache line of its own.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 #[repr(C, align(64))]
 pub struct Cell {
     /// The probability that the payoff is above each node's level.
@@ -74,6 +73,8 @@ pub struct Cell {
     pub weights: Weights,
 }
 
+recyclable!(Cell);
+
 /// The distance between two neighbouring values of a discrete payoff.
 #[derive(Clone, Copy)]
 pub struct Step {
@@ -83,13 +84,23 @@ pub struct Step {
 }
 
 impl Cell {
-    pub fn new(weights: Weights) -> Self {
-        Self { weights, ..Self::default() }
+    /// As a constant, it is cleared in place and never copied.
+    const BLANK: Self = {
+        let (zero, none) = ([0.0; LANES], LegAmounts { loss: [0.0; LANES], coupon: [0.0; LANES] });
+        let point = Point { own: zero, other: zero, own_slope: zero, other_slope: zero };
+        let weights = Weights { nodes: none, moments: none, span: 0 };
+        Self { above: zero, point, bid: zero, ask: zero, weights }
+    };
+
+    /// Adds this many blank cells.
+    #[inline]
+    pub fn append(cells: &mut Vec<Self>, count: usize) {
+        cells.extend((0..count).map(|_| Self::BLANK));
     }
 
     /// Cells with one step in each lane.
     pub fn from_steps(steps: impl ExactSizeIterator<Item = Step>) -> Vec<Self> {
-        let mut blank = Self::default();
+        let mut blank = Self::BLANK;
         blank.point.other = [1.0; LANES];
         let mut cells = vec![blank; steps.len().div_ceil(LANES)];
         for (index, Step { height, above }) in steps.enumerate() {

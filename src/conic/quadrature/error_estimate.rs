@@ -24,13 +24,12 @@ fn aliased(moments: &Block, decay: f64) -> f64 {
     odd * square + (even * square + m[6] + m[7]) * decay
 }
 
-/// The indices of the cells, from `first_span` on, whose estimated error at the last evaluation is
-/// too large. The coefficients are taken to decay no faster than by `min_decay` a degree.
+/// The indices of the cells whose estimated error at the last evaluation is too large. The
+/// coefficients are taken to decay no faster than by `min_decay` a degree.
 pub fn coarse_cells(
     distortion: &Distortion,
     cells: &[Cell],
     scale: Terms,
-    first_span: usize,
     min_decay: f64,
 ) -> Vec<usize> {
     // A kink has no decay to extrapolate, and a user's ψ has more rounding in it.
@@ -46,9 +45,6 @@ pub fn coarse_cells(
     let mut coarse = Vec::new();
     vectorize!(|zero| {
         for (index, cell) in cells.iter().enumerate() {
-            if cell.weights.span < first_span {
-                continue;
-            }
             let bid = zero.combine(&cell.bid, &VALUES_TO_LEGENDRE);
             let ask = zero.combine(&cell.ask, &VALUES_TO_LEGENDRE);
             let moments = cell.weights.moments.scaled(zero, widest).abs().store();
@@ -57,10 +53,10 @@ pub fn coarse_cells(
             let (mid, width) = ((ask + bid).abs(), (ask - bid).abs());
             // Most cells pass even if nothing decays at all.
             let both = (mid + width).store();
-            let mut error = smoothing_error(&both, cell.weights.roughness) * moments[0];
-            if error + 0.5 * (both[6] + both[7]) * aliased(&moments, 1.0) <= allowed {
+            if 0.5 * (both[6] + both[7]) * aliased(&moments, 1.0) <= allowed {
                 continue;
             }
+            let mut error = 0.0;
             for c in [mid.store(), width.store()] {
                 let (late, early) = (c[6] + c[7], c[4] + c[5]);
                 let decay = match late <= min_decay * min_decay * early {
@@ -75,17 +71,4 @@ pub fn coarse_cells(
         }
     });
     coarse
-}
-
-/// Per unit of a band's height, from the Legendre coefficients `c` of its values `g`.
-///
-/// What smoothing left out is orthogonal to cubics, so to first order it meets only the part of `g′`
-/// beyond them, and to second order `g″ / 2`. The factors are the norms of those derivatives of the
-/// Legendre polynomials, halved as `c` is for two sides.
-#[inline(always)]
-fn smoothing_error(c: &Block, roughness: f64) -> f64 {
-    if roughness == 0.0 {
-        return 0.0;
-    }
-    roughness * (3.0 * c[5] + 4.0 * c[6] + 5.0 * c[7] + roughness * (3.0 * c[2] + 9.0 * c[3]))
 }

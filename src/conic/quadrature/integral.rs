@@ -15,7 +15,9 @@ use crate::conic::payoff::{Cashflows, LegAmounts, Trend};
 use crate::conic::sides::{Prices, Terms};
 use crate::curves::Span;
 use crate::error::{Result, ensure};
-use crate::numerics::lanes::LANES;
+use crate::numerics::dispatch::vectorize;
+use crate::numerics::lanes::{LANES, Lanes, Vector};
+use crate::numerics::recycled::Recycled;
 
 /// Far more than any distortion with a few kinks needs in one go.
 const MAX_SPLITS: usize = 20_000;
@@ -30,7 +32,7 @@ pub enum Grid<'a> {
 #[derive(Clone, Debug)]
 pub struct Integral<'a> {
     pub grid: Grid<'a>,
-    pub cells: Vec<Cell>,
+    pub cells: Recycled<Cell>,
     /// The lowest payoff, per unit of loss and of coupon.
     pub base: LegAmounts,
     /// What the weights and the base are multiplied by.
@@ -54,6 +56,7 @@ impl<'a> Integral<'a> {
     }
 
     /// If this is the falling payoff of the tenor before, makes it that of the given contract.
+    #[inline]
     pub fn extend(
         &mut self,
         timeline: &'a Timeline,
@@ -79,17 +82,19 @@ impl<'a> Integral<'a> {
         integration: Integration,
         scale: Terms,
     ) -> Self {
-        let (lowest, grid, cells) = match integration {
-            Integration::Quadrature => {
-                let (levels, cells) = Levels::new(payoff, spans);
-                (levels.lowest, Grid::Levels(levels), cells)
-            }
+        match integration {
+            Integration::Quadrature => Self::on_levels(Levels::new(payoff, spans), scale),
             Integration::Daily => {
                 let (days, cells) = Days::new(payoff);
-                (days.lowest(), Grid::Days(days), cells)
+                let base = LegAmounts::PROTECTION * days.lowest();
+                Self { grid: Grid::Days(days), cells: Recycled(cells), base, scale, known_spans: 0 }
             }
-        };
-        Self { grid, cells, base: LegAmounts { loss: lowest, coupon: 0.0 }, scale, known_spans: 0 }
+        }
+    }
+
+    pub fn on_levels(levels: Levels, scale: Terms) -> Self {
+        let (cells, base) = (levels.cells(), LegAmounts::PROTECTION * levels.lowest);
+        Self { grid: Grid::Levels(levels), cells, base, scale, known_spans: 0 }
     }
 
     fn update(
@@ -110,6 +115,7 @@ impl<'a> Integral<'a> {
     }
 
     /// Bid and ask on the grid as it is.
+    #[inline]
     pub fn evaluate(
         &mut self,
         distortion: &Distortion,
@@ -124,15 +130,9 @@ impl<'a> Integral<'a> {
         Ok(prices)
     }
 
-    /// Splits the cells from `first_span` on that were too coarse for the last evaluation, whose
-    /// arguments these must be. Says whether there were any.
-    pub fn refine(
-        &mut self,
-        distortion: &Distortion,
-        hazard: Hazard,
-        gamma: f64,
-        first_span: usize,
-    ) -> Result<bool> {
+    /// Splits the cells that were too coarse for the last evaluation, whose arguments these must
+    /// be. Says whether there were any.
+    pub fn refine(&mut self, distortion: &Distortion, hazard: Hazard, gamma: f64) -> Result<bool> {
         // Near a singularity of ψ the Legendre coefficients fall like a power of the degree, more
         // slowly than the first eight suggest. A band can end on one: degree⁻⁵ is a ratio of about
         // 0.5 at degree 7. On a panel the fourth root about doubles that power.
@@ -145,7 +145,7 @@ impl<'a> Integral<'a> {
         let (before, mut unchecked) = (self.cells.len(), 0);
         loop {
             let cells = &self.cells[unchecked..];
-            let coarse = coarse_cells(distortion, cells, self.scale, first_span, min_decay);
+            let coarse = coarse_cells(distortion, cells, self.scale, min_decay);
             if coarse.is_empty() {
                 return Ok(self.cells.len() > before);
             }
@@ -164,14 +164,14 @@ impl<'a> Integral<'a> {
     fn split(&mut self, indices: impl DoubleEndedIterator<Item = usize>) -> usize {
         let mut first_new = self.cells.len();
         for index in indices.rev() {
-            let halves = match &mut self.grid {
-                Grid::Panels(panels) => panels.split(index),
-                Grid::Levels(levels) => levels.split(index, split_fraction(&self.cells[index])),
+            let done = match &mut self.grid {
+                Grid::Panels(panels) => panels.split(&mut self.cells, index),
+                Grid::Levels(levels) => levels.split(&mut self.cells, index),
                 Grid::Days(_) => None,
             };
-            let Some([first, second]) = halves else { continue };
-            self.cells[index].weights = first;
-            self.cells.push(Cell::new(second));
+            if done.is_none() {
+                continue;
+            }
             first_new -= 1;
             self.cells.swap(index, first_new);
             match &mut self.grid {
@@ -185,23 +185,14 @@ impl<'a> Integral<'a> {
 
     /// The value when each node takes one of its cell's probabilities from the last evaluation.
     pub fn weigh(&self, scale: LegAmounts, probabilities: impl Fn(&Cell) -> &[f64; LANES]) -> f64 {
-        let mut lanes = [0.0; LANES];
-        for cell in &self.cells {
-            for (lane, probability) in probabilities(cell).iter().enumerate() {
-                lanes[lane] += cell.weights.nodes.scaled_lane(lane, scale) * probability;
+        let total = vectorize!(|zero| {
+            let mut total = zero;
+            for cell in self.cells.iter() {
+                let weights = cell.weights.nodes.scaled(zero, scale);
+                total = weights.mul_add(zero.load(probabilities(cell)), total);
             }
-        }
-        self.base.dot(scale) + lanes.iter().sum::<f64>()
-    }
-}
-
-/// ψ is singular where a probability reaches 0 or 1, so a band whose probability shrinks twentyfold
-/// towards one end is cut a fifth from it. Such a graded mesh needs fewer cuts than halving.
-fn split_fraction(cell: &Cell) -> f64 {
-    let (at_low, at_high) = (cell.above[0], cell.above[LANES - 1]);
-    match (at_high < 0.05 * at_low, 1.0 - at_low < 0.05 * (1.0 - at_high)) {
-        (true, false) => 0.8,
-        (false, true) => 0.2,
-        _ => 0.5,
+            total.sum()
+        });
+        self.base.dot(scale) + total
     }
 }

@@ -6,13 +6,15 @@
 
 use std::ops::Range;
 
-use super::cells::{Cell, Hazard, MIN_SURVIVAL, Weights, cumulative};
-use crate::conic::payoff::{Cashflows, LegAmounts, Slice};
+use super::cells::{Cell, Hazard, MIN_SURVIVAL, cumulative};
+use super::inverse::Inverse;
+use crate::conic::payoff::{Cashflows, Slice};
 use crate::curves::Span;
 use crate::numerics::coefficients::{LOBATTO_NODES, LOBATTO_WEIGHTS};
 use crate::numerics::dispatch::vectorize;
-use crate::numerics::elementary::{TINY, exp_and_complement};
+use crate::numerics::elementary::exp_and_complement;
 use crate::numerics::lanes::{Block, LANES, Lanes, Pair, Vector};
+use crate::numerics::recycled::Recycled;
 
 /// A stretch of time on which the payoff is monotone.
 #[derive(Clone, Debug)]
@@ -51,25 +53,41 @@ pub struct Levels {
     pub lowest: f64,
 }
 
+struct Tie {
+    value: f64,
+    corners: Range<usize>,
+}
+
 /// Makes corners that differ by rounding equal. Returns the distinct levels, and each corner's.
 fn rank(corners: &mut [f64]) -> (Vec<f64>, Vec<usize>) {
-    let mut order: Vec<(f64, usize)> = corners.iter().copied().zip(0..).collect();
-    order.sort_by(|a, b| a.0.total_cmp(&b.0));
     // About ten units in the last place: a corner is a short sum of discounted amounts.
     let noise = 2e-15 * corners.iter().fold(1.0, |size: f64, corner| size.max(corner.abs()));
-    let (mut levels, mut ranks) = (Vec::with_capacity(corners.len()), vec![0; corners.len()]);
-    for (value, corner) in order {
+    // Neighbours that are equal sort as one, which leaves a few long runs to merge.
+    let mut order = Vec::with_capacity(corners.len());
+    for (corner, &value) in corners.iter().enumerate() {
+        match order.last_mut() {
+            Some(Tie { value: first, corners }) if (value - *first).abs() <= noise => {
+                corners.end += 1
+            }
+            _ => order.push(Tie { value, corners: corner..corner + 1 }),
+        }
+    }
+    order.sort_by(|a, b| a.value.total_cmp(&b.value));
+    let (mut levels, mut ranks) = (Vec::with_capacity(order.len()), vec![0; corners.len()]);
+    for Tie { value, corners: tied } in order {
         if levels.last().is_none_or(|level| value - level > noise) {
             levels.push(value);
         }
-        (corners[corner], ranks[corner]) = (levels[levels.len() - 1], levels.len() - 1);
+        for corner in tied {
+            (corners[corner], ranks[corner]) = (levels[levels.len() - 1], levels.len() - 1);
+        }
     }
     (levels, ranks)
 }
 
 impl Levels {
     /// The payoff must be cut at the starts of `spans`.
-    pub fn new(payoff: &Cashflows, spans: &[Span]) -> (Self, Vec<Cell>) {
+    pub fn new(payoff: &Cashflows, spans: &[Span]) -> Self {
         let mut ramps = Vec::with_capacity(payoff.slices.len() + 2);
         let mut corners = Vec::with_capacity(2 * payoff.slices.len() + 5);
         let mut span = 0;
@@ -104,53 +122,78 @@ impl Levels {
         }
 
         let mut grid = Self { ramps, corners, bands, crossings, lowest: levels[0] };
-        let mut cells = Vec::with_capacity(grid.bands.len() + Self::SPARE);
-        cells.extend((0..grid.bands.len()).map(|band| Cell::new(grid.place(band))));
-        (grid, cells)
+        grid.place(0..grid.bands.len());
+        grid
+    }
+
+    /// One for each band.
+    pub fn cells(&self) -> Recycled<Cell> {
+        let mut cells = Recycled::with_capacity(self.bands.len() + Self::SPARE);
+        Cell::append(&mut cells, self.bands.len());
+        self.bands.iter().zip(cells.iter_mut()).for_each(|(band, cell)| self.weigh(band, cell));
+        cells
+    }
+
+    fn weigh(&self, band: &Band, cell: &mut Cell) {
+        let (last, height) = (self.crossings[band.crossings.clone()].last(), band.high - band.low);
+        cell.weights.span = last.map_or(0, |last| self.ramps[last.edge / 2].span);
+        cell.weights.moments.loss[0] = height;
+        cell.weights.nodes.loss = LOBATTO_WEIGHTS.map(|weight| weight * height);
     }
 
     /// Room for the usual number of splits.
-    const SPARE: usize = 32;
+    const SPARE: usize = 8;
 
-    /// Finds the crossing times of a band.
-    fn place(&mut self, index: usize) -> Weights {
-        let Band { low, high, ref crossings } = self.bands[index];
-        let crossings = &mut self.crossings[crossings.clone()];
-        let span = crossings.last().map_or(0, |last| self.ramps[last.edge / 2].span);
-        let (ramps, corners) = (&self.ramps, &self.corners);
-        let mut levels = LOBATTO_NODES.map(|node| low + node * (high - low));
-        levels[LANES - 1] = high;
+    /// Finds the crossing times of these bands, whose crossings must follow one another.
+    fn place(&mut self, range: Range<usize>) {
+        if range.is_empty() {
+            return;
+        }
+        let Self { ramps, corners, bands, crossings, .. } = self;
         vectorize!(|zero| {
-            for Crossing { edge, times } in crossings {
-                let slice = &ramps[*edge / 2].slice;
-                *times = match *edge % 2 {
-                    0 => invert(slice, corners[*edge], corners[*edge + 1], zero.load(&levels))
-                        .store(),
-                    _ => [slice.end; LANES],
-                };
+            let nodes = zero.load(&LOBATTO_NODES);
+            let own = bands[range.start].crossings.start..bands[range.end - 1].crossings.end;
+            for band in &bands[range] {
+                // This form is exact at both ends. The times take the place of the levels below.
+                let levels = nodes * band.high + nodes.subtracted_from(1.0) * band.low;
+                for Crossing { edge, times } in &mut crossings[band.crossings.clone()] {
+                    let end = ramps[*edge / 2].slice.end;
+                    *times = if *edge % 2 == 0 { levels.store() } else { [end; LANES] };
+                }
+            }
+            let mut sloping = crossings[own].iter_mut().filter(|it| it.edge % 2 == 0);
+            while let Some(first) = sloping.next() {
+                let second = sloping.next();
+                let other = second.as_deref().unwrap_or(first);
+                let [a, b] = [first.edge, other.edge];
+                let both = Inverse::new(zero, &ramps[a / 2].slice, corners[a], corners[a + 1])
+                    .zip(Inverse::new(zero, &ramps[b / 2].slice, corners[b], corners[b + 1]));
+                let times = both.times(Pair(zero.load(&first.times), zero.load(&other.times)));
+                first.times = times.0.store();
+                if let Some(second) = second {
+                    second.times = times.1.store();
+                }
             }
         });
-        let mut moments = LegAmounts::<Block>::default();
-        moments.loss[0] = high - low;
-        let nodes = LegAmounts {
-            loss: LOBATTO_WEIGHTS.map(|weight| weight * (high - low)),
-            ..LegAmounts::default()
-        };
-        Weights { nodes, moments, span, roughness: 0.0 }
     }
 
-    /// Cuts a band at `fraction` of its height: one part takes its place, and the other goes last.
-    pub fn split(&mut self, index: usize, fraction: f64) -> Option<[Weights; 2]> {
+    /// Cuts a band in two: one part takes its place, and the other goes last.
+    pub fn split(&mut self, cells: &mut Vec<Cell>, index: usize) -> Option<()> {
         let Band { low, high, crossings } = self.bands[index].clone();
-        let middle = low + fraction * (high - low);
+        let middle = low + split_fraction(&cells[index]) * (high - low);
         if middle <= low || middle >= high {
             return None;
         }
-        let first = self.crossings.len();
+        let (first, last) = (self.crossings.len(), cells.len());
         self.crossings.extend_from_within(crossings);
         self.bands[index].high = middle;
         self.bands.push(Band { low: middle, high, crossings: first..self.crossings.len() });
-        Some([self.place(index), self.place(self.bands.len() - 1)])
+        Cell::append(cells, 1);
+        for index in [index, last] {
+            self.place(index..index + 1);
+            self.weigh(&self.bands[index], &mut cells[index]);
+        }
+        Some(())
     }
 
     pub fn swap(&mut self, first: usize, second: usize) {
@@ -188,34 +231,13 @@ impl Levels {
     }
 }
 
-/// The times at which a monotone slice, running from `from` to `to`, takes these values.
-///
-/// Each step solves the local parabola, which converges cubically and also holds at a turning
-/// point.
-#[inline(always)]
-fn invert<V: Vector>(slice: &Slice, from: f64, to: f64, levels: V) -> V {
-    let zero = levels.splat(0.0);
-    let (f, width) = (slice.forward, slice.end - slice.start);
-    // Flipped if need be, so that the payoff rises.
-    let sign = (to - from).signum();
-    let (amount, drift, target) = (sign * slice.amount, sign * slice.drift, (levels - from) * sign);
-    let (mut elapsed, mut decay, mut lost) = (zero, zero + 1.0, zero);
-    // The first step errs by about (f · width)² / 6, so below 0.02 a second reaches rounding.
-    let steps = if (f * width).abs() < 0.02 { 2 } else { 4 };
-    for step in 0..steps {
-        if step > 0 {
-            (decay, lost) = exp_and_complement(elapsed * -f);
-        }
-        let miss = target + lost * amount + decay * elapsed * drift;
-        let slope = decay * (elapsed * (f * drift) - (f * amount + drift));
-        let bend = (decay * drift - slope) * f;
-        let reach = slope.mul_add(slope, (bend + bend) * miss).at_least(0.0).sqrt();
-        elapsed = (elapsed + (miss + miss) / (slope + reach).at_least(TINY))
-            .at_least(0.0)
-            .min(zero + width);
+/// ψ is singular where a probability reaches 0 or 1, so a band whose probability shrinks twentyfold
+/// towards one end is cut a fifth from it. Such a graded mesh needs fewer cuts than halving.
+fn split_fraction(cell: &Cell) -> f64 {
+    let (at_low, at_high) = (cell.above[0], cell.above[LANES - 1]);
+    match (at_high < 0.05 * at_low, 1.0 - at_low < 0.05 * (1.0 - at_high)) {
+        (true, false) => 0.8,
+        (false, true) => 0.2,
+        _ => 0.5,
     }
-    // Corners are hit exactly, so that an empty interval has no probability.
-    let times = (elapsed + slice.start).min(zero + slice.end);
-    let times = zero.if_less((levels - to).abs(), times, zero + slice.end);
-    zero.if_less(target, times, zero + slice.start)
 }

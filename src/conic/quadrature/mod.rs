@@ -9,6 +9,7 @@ mod cells;
 mod days;
 mod error_estimate;
 mod integral;
+mod inverse;
 mod levels;
 mod panel;
 mod panel_cache;

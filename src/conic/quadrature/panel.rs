@@ -110,7 +110,7 @@ impl Panel {
             coupon: (zero.combine(&moments.coupon, &MOMENTS_TO_WEIGHTS) + zero.load(&ends.coupon))
                 .store(),
         });
-        Self { times, weights: Weights { nodes, moments, span, roughness: 0.0 } }
+        Self { times, weights: Weights { nodes, moments, span } }
     }
 }
 

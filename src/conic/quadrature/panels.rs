@@ -8,7 +8,9 @@
 //! | rises up to maturity `T` | `F(T) − F(t)` |
 //! | falls below its value on survival | `1 − (F(T) − F(t))` |
 
-use super::cells::{Cell, Hazard, MIN_SURVIVAL, Weights, cumulative};
+use std::borrow::Cow;
+
+use super::cells::{Cell, Hazard, MIN_SURVIVAL, cumulative};
 use super::panel::{Interval, Panel};
 use super::panel_cache::{PanelCache, Place};
 use crate::cds::Timeline;
@@ -17,11 +19,13 @@ use crate::curves::Span;
 use crate::numerics::dispatch::vectorize;
 use crate::numerics::elementary::exp_and_complement;
 use crate::numerics::lanes::{Block, LANES, Lanes, Pair, Vector};
+use crate::numerics::recycled::Recycled;
 use crate::time::DAY;
 
-/// A first segment of more years than this is quartered from the start. At any ordinary hazard
-/// rate the error estimate would ask for that, in two more rounds.
+/// A first segment of more years than this starts as its quarters, with the last of them halved. At
+/// any ordinary hazard rate the error estimate would ask for that, in three more rounds.
 const LONG_SEGMENT: f64 = 2.0;
+const HALVED_AT_ONCE: [Place; 4] = [Place(1), Place(2), Place(3), Place(7)];
 
 /// What a cell's panel keeps beside its weights.
 #[derive(Clone, Copy, Debug)]
@@ -44,7 +48,7 @@ pub struct Panels<'a> {
 
 impl<'a> Panels<'a> {
     /// Room for the usual curve, so that the lists do not grow.
-    const CAPACITY: usize = 16;
+    const CAPACITY: usize = 12;
 
     /// One panel for each hazard span that starts before maturity.
     pub fn new(
@@ -52,53 +56,54 @@ impl<'a> Panels<'a> {
         cache: PanelCache<'a>,
         trend: Trend,
         spans: &[Span],
-    ) -> (Self, Vec<Cell>) {
+    ) -> (Self, Recycled<Cell>) {
         let maturity = timeline.last().end;
         let last_span = spans.partition_point(|span| span.start < maturity) - 1;
         let nodes = Vec::with_capacity(Self::CAPACITY);
         let mut grid = Self { timeline, cache, trend, last_span, nodes };
-        let mut cells = Vec::with_capacity(Self::CAPACITY);
+        let mut cells = Recycled::with_capacity(Self::CAPACITY);
         if let Trend::ExcessPremium { from } = trend {
             grid.push(&mut cells, Interval { start: from, end: maturity }, last_span, Place::WHOLE);
             return (grid, cells);
         }
         for (index, span) in spans[..=last_span].iter().enumerate() {
             let end = if index < last_span { spans[index + 1].start } else { maturity };
-            let is_long = index == 0 && end > LONG_SEGMENT && trend != Trend::Rising;
-            let (interval, rounds) = (Interval { start: span.start, end }, 2 * u32::from(is_long));
-            grid.push_halved(&mut cells, interval, index, Place::WHOLE, rounds);
+            let interval = Interval { start: span.start, end };
+            match index == 0 && end > LONG_SEGMENT && trend != Trend::Rising {
+                true => grid.push_halved(&mut cells, interval, Place::WHOLE),
+                false => grid.push(&mut cells, interval, index, Place::WHOLE),
+            }
         }
         (grid, cells)
     }
 
-    fn push_halved(
-        &mut self,
-        cells: &mut Vec<Cell>,
-        interval: Interval,
-        span: usize,
-        place: Place,
-        rounds: u32,
-    ) {
-        match (rounds > 0).then(|| interval.halves(self.trend, self.timeline)).flatten() {
+    fn push_halved(&mut self, cells: &mut Vec<Cell>, interval: Interval, place: Place) {
+        let halves = || interval.halves(self.trend, self.timeline);
+        match HALVED_AT_ONCE.contains(&place).then(halves).flatten() {
             Some(halves) => {
                 for (half, place) in halves.into_iter().zip(place.halves()) {
-                    self.push_halved(cells, half, span, place, rounds - 1);
+                    self.push_halved(cells, half, place);
                 }
             }
-            None => self.push(cells, interval, span, place),
+            None => self.push(cells, interval, 0, place),
         }
     }
 
     fn push(&mut self, cells: &mut Vec<Cell>, interval: Interval, span: usize, place: Place) {
-        let Panel { times, weights } = self.panel(interval, span, place);
-        self.nodes.push(Nodes { times, span, place });
-        cells.push(Cell::new(weights));
+        let panel = self.panel(interval, span, place);
+        self.nodes.push(Nodes { times: panel.times, span, place });
+        Cell::append(cells, 1);
+        cells[self.nodes.len() - 1].weights = panel.weights;
     }
 
-    fn panel(&self, interval: Interval, span: usize, place: Place) -> Panel {
+    #[inline]
+    fn panel(&self, interval: Interval, span: usize, place: Place) -> Cow<'a, Panel> {
         let depends_on = if self.trend == Trend::Rising { self.last_span } else { span };
         let new = || Panel::new(interval, self.trend, self.timeline, depends_on);
-        self.cache.slot(self.trend, span, place).map_or_else(new, |slot| *slot.get_or_init(new))
+        match self.cache.slot(self.trend, span, place) {
+            Some(slot) => Cow::Borrowed(slot.get_or_init(new)),
+            None => Cow::Owned(new()),
+        }
     }
 
     /// Turns the grid of one tenor's falling payoff into that of the next. The two part on the
@@ -129,14 +134,15 @@ impl<'a> Panels<'a> {
     }
 
     /// Halves a panel: one half takes its place, and the other goes last.
-    pub fn split(&mut self, index: usize) -> Option<[Weights; 2]> {
+    pub fn split(&mut self, cells: &mut Vec<Cell>, index: usize) -> Option<()> {
         let Nodes { span, place, .. } = self.nodes[index];
         let (intervals, places) =
             (self.nodes[index].interval().halves(self.trend, self.timeline)?, place.halves());
-        let halves = [0, 1].map(|half| self.panel(intervals[half], span, places[half]));
-        self.nodes[index] = Nodes { times: halves[0].times, span, place: places[0] };
-        self.nodes.push(Nodes { times: halves[1].times, span, place: places[1] });
-        Some(halves.map(|half| half.weights))
+        let first = self.panel(intervals[0], span, places[0]);
+        self.nodes[index] = Nodes { times: first.times, span, place: places[0] };
+        cells[index].weights = first.weights;
+        self.push(cells, intervals[1], span, places[1]);
+        Some(())
     }
 
     pub fn swap(&mut self, first: usize, second: usize) {
