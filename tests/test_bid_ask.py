@@ -8,9 +8,11 @@ import pytest
 import slow_reference
 from cases import (
     DISTORTIONS,
+    SMOOTH,
     case_inputs,
     curves_of,
     log_uniform,
+    random_day,
     random_market,
     triple,
     two_price_cases,
@@ -97,3 +99,54 @@ def test_implied_gamma_inverts_either_side(name):
     ]:
         with pytest.raises(cc.InputError, match=message):
             cc.implied_gamma(cds, curve, discount, distortion=name, **side)
+
+
+def low_rate_market(seed):
+    """Forwards near the rate at which a low coupon's payoff is flat, so that it rises or turns."""
+    random = np.random.default_rng(seed)
+    today, years = random_day(random), np.array([1, 2, 3, 5, 7, 10])
+    forwards = np.sort(random.uniform(-0.012, 0.002 if seed % 3 else -0.005, 6))
+    rates = np.cumsum(forwards * np.diff(years, prepend=0)) / years
+    nodes = [today + dt.timedelta(365 * int(it)) for it in years]
+    knots = [cc.CDS(today, it).maturity for it in ("1Y", "3Y", "5Y", "10Y")]
+    hazard_rates = log_uniform(random, 1e-4, 2) * log_uniform(random, 0.3, 3, 4)
+    return slow_reference.Market(today, nodes, rates.tolist(), knots, hazard_rates.tolist())
+
+
+def test_rising_and_turning_payoffs_against_the_slow_reference(within):
+    errors = []
+    for seed in range(36):
+        market = low_rate_market(seed)
+        cds = cc.CDS(market.today, ["2Y", "5Y", "10Y"][seed // 12], coupon=0.0025)
+        model = {
+            "gamma": [0.01, 0.3][seed % 2],
+            "distortion": SMOOTH[seed % 5],
+            "payoff": "net" if seed % 4 else "legs",
+        }
+        expected = market.prices([(cds.maturity, cds.coupon, 1)], **model)
+        errors.extend(triple(cc.bid_ask(cds, *curves_of(market), **model)) - expected)
+    within("Slow reference, low coupons under negative rates", errors, 1e-11)
+
+
+@pytest.mark.parametrize("payoff", ["net", "legs"])
+@pytest.mark.parametrize("seed", range(4))
+def test_no_result_depends_on_what_was_priced_before(seed, payoff):
+    market, tenors = low_rate_market(seed), ["1Y", "3Y", "5Y", "10Y"]
+    discount, terms = curves_of(market)[1], {"kind": "spread", "coupon": [0.0025, 0.01][seed // 3]}
+    spreads = np.array([5, 12, 25, 40]) / 1e4
+    contracts = [
+        cc.CDS(traded, maturity, coupon=coupon, calendar=calendar)
+        for traded in (market.today, market.today - dt.timedelta(100))
+        for maturity in ("9M", "3Y", "6Y", "12Y", market.today + dt.timedelta(2000))
+        for coupon in (0.0025, 0.05)
+        for calendar in (None, "TYO")
+    ]
+    used = cc.Calibrator(tenors, discount, payoff=payoff, **terms)
+    used.calibrate_many([spreads], [2 * spreads], recovery=0.1 if seed % 2 else 0.4)
+    used.calibrate(20 * spreads, 30 * spreads).bid_ask(contracts[::-1])
+    fit = used.calibrate(spreads, 1.1 * spreads)
+    quotes = cc.Quotes(tenors, spreads, 1.1 * spreads, **terms)
+    assert fit == cc.calibrate(quotes, discount, payoff=payoff)
+    for cds in contracts:
+        gamma = fit.gamma(cds.maturity)
+        assert fit.bid_ask(cds) == cc.bid_ask(cds, fit.curve, discount, gamma=gamma, payoff=payoff)

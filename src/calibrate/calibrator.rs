@@ -8,6 +8,8 @@ use super::plan::Plan;
 use super::quotes::{QuoteConventions, Quotes};
 use super::settings::{OnFailure, Settings};
 use super::solver;
+use crate::cds::QuoteKind;
+use crate::conic::Payoff;
 use crate::curves::{CreditCurve, DiscountCurve, Shape};
 use crate::error::Result;
 use crate::time::{Date, Maturity};
@@ -47,7 +49,10 @@ impl Calibrator {
         settings: &Settings,
     ) -> Result<Self> {
         let plan = Plan::new(&conventions.strip, discount, settings)?;
-        Ok(Self { conventions, plan: Arc::new(plan) })
+        // A par spread is its contract's coupon, so its payoff changes with every quote.
+        let is_par =
+            conventions.kind == QuoteKind::ParSpread && settings.model.payoff == Payoff::Net;
+        Ok(Self { conventions, plan: Arc::new(if is_par { plan } else { plan.keeping_levels() }) })
     }
 
     /// Fits one bid and one ask for each tenor, in the order that the tenors were given in.

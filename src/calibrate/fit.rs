@@ -7,7 +7,7 @@ use super::plan::Plan;
 use super::quotes::{Quote, QuoteConventions, Quotes};
 use super::settings::Settings;
 use super::status::{Pillar, Status};
-use crate::cds::{Cds, QuoteKind, Timeline, timeline_on};
+use crate::cds::{Cds, QuoteKind, Timeline};
 use crate::conic::{BidAsk, Contract, Hazard, Sides};
 use crate::curves::{
     CreditCurve, DiscountCurve, Span, check_hazard_rate, check_lengths, check_years,
@@ -138,7 +138,8 @@ impl Fit {
     /// # Errors
     /// Also if no spread gives one of the prices.
     pub fn bid_ask_as(&self, cds: &Cds, kind: QuoteKind) -> Result<BidAsk> {
-        let timeline = timeline_on(cds, &self.curve, self.discount())?;
+        cds.check_alive(self.curve.date())?;
+        let timeline = self.instruments.plan.timeline_of(cds);
         self.resolved(cds, &timeline).quotes(self.gamma_on(cds.maturity()), kind)
     }
 

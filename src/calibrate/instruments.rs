@@ -55,6 +55,7 @@ impl Instruments {
     }
 
     /// Par spreads are two contracts, each with its spread as its coupon.
+    #[inline]
     pub fn terms(&self, tenor: usize) -> Terms {
         let Quote { bid, ask, coupon } = self.quotes[tenor];
         let is_par = self.kind == QuoteKind::ParSpread;
@@ -62,6 +63,7 @@ impl Instruments {
         coupons.map(|coupon| LegAmounts { loss: 1.0 - self.recovery, coupon })
     }
 
+    #[inline]
     pub fn target(&self, tenor: usize) -> Result<Target> {
         let (quote, terms) = (self.quotes[tenor], self.terms(tenor));
         quote.check(self.kind)?;

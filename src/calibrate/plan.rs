@@ -1,5 +1,6 @@
 //! All that a calibration can prepare before it sees a quote.
 
+use std::borrow::Cow;
 use std::sync::OnceLock;
 
 use super::quotes::{Strip, check_tenor_count};
@@ -8,7 +9,7 @@ use crate::cds::{Cds, Schedule, Timeline};
 use crate::conic::{PanelCache, Pricer, TenorPanels, Terms};
 use crate::curves::{DiscountCurve, Span, in_time_order};
 use crate::error::Result;
-use crate::time::Date;
+use crate::time::{Date, Quarter};
 
 /// The discount curve between two maturities, roughly.
 #[derive(Clone, Copy, Debug)]
@@ -31,6 +32,16 @@ impl SegmentRates {
     }
 }
 
+/// Thirty-two years, which is beyond the longest contract that trades.
+const STANDARD_MATURITIES: usize = 128;
+
+/// What a contract that is not quoted needs, as far as it depends on dates and discounting alone.
+#[derive(Debug, Default)]
+struct Unquoted {
+    timeline: OnceLock<Timeline>,
+    panels: TenorPanels,
+}
+
 /// The quoted contracts on one discount curve. Every list is in time order.
 #[derive(Debug)]
 pub struct Plan {
@@ -45,6 +56,8 @@ pub struct Plan {
     pub segment_rates: Vec<SegmentRates>,
     /// One-price quotes never need these.
     panels: OnceLock<Vec<TenorPanels>>,
+    /// By the quarter of their maturity.
+    unquoted: OnceLock<Vec<OnceLock<Box<Unquoted>>>>,
 }
 
 impl Plan {
@@ -53,11 +66,14 @@ impl Plan {
         let today = discount.date();
         let (maturities, positions): (Vec<_>, Vec<_>) =
             in_time_order(&strip.tenors, |it| it.of_cds(today, strip.roll))?.into_iter().unzip();
-        let longest = Schedule::new(today, maturities[maturities.len() - 1], &strip.calendar);
-        let timelines = maturities.iter().enumerate().map(|(index, &maturity)| {
-            Timeline::new(&longest.shortened(maturity), discount, &maturities[..index])
-        });
-        let timelines: Vec<_> = timelines.collect();
+        let (knots, last) = (&maturities[..maturities.len() - 1], maturities[maturities.len() - 1]);
+        let schedule = Schedule::new(today, last, &strip.calendar);
+        let longest = Timeline::new(&schedule, discount, knots);
+        let mut timelines = Vec::with_capacity(maturities.len());
+        timelines.extend(
+            knots.iter().map(|&it| longest.shortened(&schedule.shortened(it), discount, knots)),
+        );
+        timelines.push(longest);
         let times: Vec<_> = maturities.iter().map(|maturity| maturity.years_since(today)).collect();
         let segments = timelines.iter().zip([0.0].iter().chain(&times));
         Ok(Self {
@@ -72,6 +88,7 @@ impl Plan {
             positions,
             maturities,
             panels: OnceLock::new(),
+            unquoted: OnceLock::new(),
         })
     }
 
@@ -84,25 +101,60 @@ impl Plan {
         self.settings.shape.spans(&self.times, rates)
     }
 
+    /// The same plan, for quotes whose coupons and recovery stay the same from call to call.
+    pub fn keeping_levels(self) -> Self {
+        let panels: Vec<_> = self.times.iter().map(|_| TenorPanels::keeping_levels()).collect();
+        Self { panels: panels.into(), ..self }
+    }
+
+    #[inline]
     fn panels(&self) -> &[TenorPanels] {
         self.panels.get_or_init(|| self.times.iter().map(|_| TenorPanels::default()).collect())
     }
 
+    #[inline]
     pub fn cache(&self, tenor: usize) -> PanelCache<'_> {
         PanelCache { shorter: &self.panels()[..tenor], own: Some(&self.panels()[tenor]) }
     }
 
-    /// What any contract shares with the quoted ones. The last rate continues, so the last tenor's
-    /// segment is not a longer contract's.
+    /// `None` unless it has the strip's calendar and a standard maturity.
+    fn unquoted(&self, cds: &Cds) -> Option<&Unquoted> {
+        let [first, own] = [self.discount.date(), cds.maturity()].map(Quarter::on_or_before);
+        if own.date() != cds.maturity() || *cds.calendar() != self.strip.calendar {
+            return None;
+        }
+        let empty = || (0..STANDARD_MATURITIES).map(|_| OnceLock::new()).collect();
+        let slot = self.unquoted.get_or_init(empty).get((own.0 - first.0) as usize)?;
+        Some(slot.get_or_init(Box::default))
+    }
+
+    /// That of any live contract, cut at the knots of the hazard curve.
+    pub fn timeline_of(&self, cds: &Cds) -> Cow<'_, Timeline> {
+        let new =
+            || Timeline::new(&cds.schedule, &self.discount, &self.maturities[..self.len() - 1]);
+        match self.maturities.binary_search(&cds.maturity()) {
+            Ok(tenor) if *cds.calendar() == self.strip.calendar => {
+                Cow::Borrowed(&self.timelines[tenor])
+            }
+            _ => match self.unquoted(cds) {
+                Some(unquoted) => Cow::Borrowed(unquoted.timeline.get_or_init(new)),
+                None => Cow::Owned(new()),
+            },
+        }
+    }
+
+    /// What any contract shares with the quoted ones, and with others of its maturity. The last rate
+    /// continues, so the last tenor's segment is not a longer contract's.
     pub fn cache_for(&self, cds: &Cds) -> PanelCache<'_> {
         if *cds.calendar() != self.strip.calendar {
             return PanelCache::default();
         }
         match self.maturities.binary_search(&cds.maturity()) {
             Ok(tenor) => self.cache(tenor),
-            Err(next) => {
-                PanelCache { shorter: &self.panels()[..next.min(self.len() - 1)], own: None }
-            }
+            Err(next) => PanelCache {
+                shorter: &self.panels()[..next.min(self.len() - 1)],
+                own: self.unquoted(cds).map(|it| &it.panels),
+            },
         }
     }
 
@@ -113,6 +165,7 @@ impl Plan {
     }
 
     /// The same in the place of the pricer of the tenor before, if there is one to build on.
+    #[inline]
     pub fn next_pricer<'a, 'b>(
         &'a self,
         previous: &'b mut Option<Pricer<'a>>,

@@ -20,6 +20,7 @@ pub struct Quote {
 }
 
 impl Quote {
+    #[inline]
     pub fn check(self, kind: QuoteKind) -> Result<()> {
         let is_mid = self.bid.to_bits() == self.ask.to_bits();
         kind.check(self.bid).map_err(|error| if is_mid { error } else { error.at("bid") })?;

@@ -131,6 +131,9 @@ pub fn as_array<'py>(object: &Object<'py>, name: &str) -> Result<Bound<'py, PyUn
 
 /// A flat list of numbers; a single number is a list of one.
 pub fn list(object: &Object, name: &str) -> Result<Vec<f64>> {
+    if let Some(values) = plain_floats(object) {
+        return Ok(values);
+    }
     let numbers = Numbers::new(object, name)?;
     ensure!(
         numbers.shape.len() <= 1,
