@@ -113,3 +113,20 @@ def test_pandas_labels_are_read():
         )
     with pytest.raises(cc.InputError, match="reorder"):
         cc.Calibrator(["1Y", "5Y"], paper_discount()).calibrate_many(frame, frame)
+
+
+@pytest.mark.filterwarnings("ignore:skipped")
+@pytest.mark.parametrize("make", [pd.DataFrame, pl.DataFrame, pa.table])
+def test_typed_columns_read_as_their_text_does(make):
+    days = [dt.date(2020, 2, 14), dt.date(2020, 2, 13), dt.date(2020, 2, 13), None]
+    text = {"date": [it and str(it) for it in days], "tenor": ["5Y", "5Y", "1Y", None]}
+    text["mid"] = ["0.015625", "0.03125", "0.015625", None]
+    expected = nw.from_native(cc.calibrate_table(make(text), 0.01, kind="spread")).to_dict(
+        as_series=False
+    )
+    evenings = [it and dt.datetime.combine(it, dt.time(23, 30)) for it in days]
+    for dates, kind in [(days, nw.Float64), (evenings, nw.Float32)]:
+        typed = nw.from_native(make(text | {"date": dates, "mid": [1 / 64, 1 / 32, 1 / 64, None]}))
+        typed = typed.with_columns(nw.col("mid").cast(kind)).to_native()
+        result = cc.calibrate_table(typed, 0.01, kind="spread")
+        assert nw.from_native(result).to_dict(as_series=False) == expected

@@ -48,7 +48,7 @@ def match_discount(
     curves: Curves, date: datetime.date | None, currency: str
 ) -> DiscountCurve | InputError:
     """The curve of this date and currency, or why there is none."""
-    found = {key: it for key, it in curves.items() if date in (None, it.date)}
+    found = {key: it for key, it in curves.items() if date in (None, key[0])}
     if currency:
         exact = {key: it for key, it in found.items() if it.currency == currency}
         found = exact or {key: it for key, it in found.items() if it.currency is None}
@@ -68,7 +68,7 @@ def match_discounts(
     """Each curve's discount curve, or why it cannot be fitted."""
     by_date: dict[datetime.date | None, Curves] = {None: curves}
     for key, curve in curves.items():
-        by_date.setdefault(curve.date, {})[key] = curve
+        by_date.setdefault(key[0], {})[key] = curve
     wanted = dict.fromkeys((it.key.date, it.key.currency) for it in table._curves)
     matches = {
         key: match_discount(by_date[key[0]], *key) if key[0] in by_date else _no_curve(curves, *key)

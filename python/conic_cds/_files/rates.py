@@ -21,7 +21,8 @@ Curves: TypeAlias = dict[tuple[datetime.date, str | None], DiscountCurve]
 def by_key(curves: list[DiscountCurve]) -> Curves:
     keyed: Curves = {}
     for curve in curves:
-        if keyed.setdefault((curve.date, curve.currency), curve) != curve:
+        kept = keyed.setdefault((curve.date, curve.currency), curve)
+        if kept is not curve and kept != curve:
             raise InputError(
                 f"there are two {curve.currency or 'discount'} curves for {curve.date}; keep one"
             )

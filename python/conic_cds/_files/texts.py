@@ -55,7 +55,8 @@ class Texts(NamedTuple):
         return self.values[int(self.codes[row])]
 
     def tolist(self) -> list[str]:
-        return [*map(self.values.__getitem__, self.codes.tolist())]
+        texts: list[str] = np.array(self.values, object)[self.codes].tolist()
+        return texts
 
     def take(self, rows: Integers) -> "Texts":
         return Texts(self.codes[rows], self.values)

@@ -1,5 +1,6 @@
 """Numbers as people write them, with their units."""
 
+import datetime
 import math
 import re
 import unicodedata
@@ -48,7 +49,7 @@ def is_error(cell: Cell) -> bool:
 
 def is_blank(cell: Cell) -> bool:
     """Only here may a default stand in. An error is not blank."""
-    return squeeze(cell) in _MISSING
+    return not isinstance(cell, datetime.date) and squeeze(cell) in _MISSING
 
 
 def is_missing(cell: Cell) -> bool:

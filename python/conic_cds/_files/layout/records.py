@@ -1,5 +1,6 @@
 """Applies a layout: a record for each row and series of a grid, and a column for each role."""
 
+import itertools
 import re
 from collections import defaultdict
 from collections.abc import Iterable
@@ -123,13 +124,12 @@ def _column(role: str, series: list[_Series], order: Integers | slice, numbers: 
             codes[-1][is_filled] = cells.codes[index[is_filled]]
         codes[-1] += start
     joined = np.concatenate(codes)[order] if len(codes) > 1 else codes[0]
-    used = np.flatnonzero(np.bincount(joined, minlength=len(values)))
-    renumbered = np.zeros(len(values), np.int64)
-    renumbered[used] = np.arange(len(used))
+    used = np.bincount(joined, minlength=len(values)) > 0
+    renumbered = np.cumsum(used) - 1
     return Column(
         numbers,
         renumbered.take(joined, out=joined, mode="clip"),
-        [values[it] for it in used.tolist()],
+        [*itertools.compress(values, used.tolist())],
         fields,
         np.concatenate(origins)[used],
     )

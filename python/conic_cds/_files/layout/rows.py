@@ -1,6 +1,7 @@
 """Which rows under a header are data, and which are headings, units, totals or source lines."""
 
 import contextlib
+import datetime
 import math
 import re
 from collections import Counter
@@ -36,12 +37,17 @@ _FIGURES: dict[str, Callable[[Floats], float]] = {
 
 def _is_key(cell: Cell) -> bool:
     """A date or a tenor, or meant as one: it starts with a digit."""
+    if isinstance(cell, datetime.date):
+        return True
     text = text_of(cell)
     return (text[:1].isdigit() and len(text) < 30) or bool(parse_tenor(text)) or is_date(cell)
 
 
 def _is_total(cell: Cell) -> bool:
-    return _TOTAL.fullmatch(letters(text_of(cell))) is not None
+    """No word for a total starts with a digit, as most cells do."""
+    return (
+        isinstance(cell, str) and not cell[:1].isdigit() and bool(_TOTAL.fullmatch(letters(cell)))
+    )
 
 
 def _number(cell: Cell) -> float:

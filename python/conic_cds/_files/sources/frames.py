@@ -1,5 +1,6 @@
 """Data frames in and out, through narwhals."""
 
+import datetime
 import io
 from collections.abc import Mapping
 from types import ModuleType
@@ -7,12 +8,15 @@ from typing import Any, get_args
 
 import narwhals as nw
 import numpy as np
+from numpy.typing import NDArray
 
 from conic_cds._extras import require
 from conic_cds._files import disk
 from conic_cds._files.grid import Cell, Cells, Grid, as_cell, check_size, encode
 from conic_cds._types import Backend
 from conic_cds.errors import InputError
+
+_FIRST_DAY, _LAST_DAY = np.datetime64(datetime.date.min), np.datetime64(datetime.date.max)
 
 
 def _with_index(table: Any) -> Any:
@@ -42,16 +46,44 @@ def backend_of(table: Any) -> Any:
     return _wrap(table).implementation
 
 
-def _cells(header: list[Cell], values: list[Any]) -> Cells:
+def _object_cells(values: list[Any]) -> Cells:
     try:
-        codes, distinct = encode(header + values)
+        codes, distinct = encode(values)
     except TypeError:
-        codes, distinct = encode([*header, *map(as_cell, values)])
+        codes, distinct = encode([*map(as_cell, values)])
     merged, cells = encode(
         ["", *(it.strip() if isinstance(it, str) else it for it in map(as_cell, distinct))]
     )
     codes = merged[1:][codes]
     return Cells(np.flatnonzero(codes), codes[codes > 0] - 1, cells[1:])
+
+
+def _array_cells(header: list[Cell], values: NDArray[Any]) -> Cells:
+    """Floats or days, with no Python object for each row. NaN and NaT are blank."""
+    above, rows = _object_cells(header), np.flatnonzero(~np.isnan(values))
+    distinct, first, codes = np.unique(values[rows], return_index=True, return_inverse=True)
+    order, ranks = np.argsort(first), np.empty(len(first), np.int64)
+    ranks[order] = np.arange(len(order)) + len(above.values)
+    return Cells(
+        np.concatenate([above.at, rows + len(header)]),
+        np.concatenate([above.codes, ranks[codes]]),
+        above.values + distinct[order].tolist(),
+    )
+
+
+def _cells(header: list[Cell], series: nw.Series[Any]) -> Cells:
+    kind = series.dtype
+    if kind.is_float():
+        return _array_cells(header, series.to_numpy().astype(np.float64))
+    if kind == nw.Date or (isinstance(kind, nw.Datetime) and kind.time_zone is None):
+        days = series.to_numpy().astype("datetime64[D]")
+        if not ((days < _FIRST_DAY) | (days > _LAST_DAY)).any():
+            return _array_cells(header, days)
+    # pandas lists text several times as fast by way of NumPy.
+    values = series.to_numpy().tolist() if kind == nw.String else series.to_list()
+    for row in np.flatnonzero(series.is_null().to_numpy()).tolist():
+        values[row] = ""
+    return _object_cells(header + values)
 
 
 def from_frame(table: Any) -> Grid:
@@ -62,10 +94,7 @@ def from_frame(table: Any) -> Grid:
     headers = [[*map(as_cell, it if isinstance(it, tuple) else [it])] for it in names]
     depth, columns = max(map(len, headers), default=1), {}
     for index, series in enumerate(frame.iter_columns()):
-        values = series.to_list()
-        for row in np.flatnonzero(series.is_null().to_numpy()).tolist():
-            values[row] = ""
-        if (cells := _cells((headers[index] + [""] * depth)[:depth], values)).values:
+        if (cells := _cells((headers[index] + [""] * depth)[:depth], series)).values:
             columns[index] = cells
     return Grid(np.arange(1 - depth, len(frame) + 1), columns, header_rows=depth)
 
