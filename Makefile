@@ -9,11 +9,11 @@ export PATH := $(CURDIR)/$(BIN):$(PATH)
 demo: .venv/built
 	@$(BIN)/conic-cds demo
 
-test: .venv/built .venv/tools
+test: .venv/built .venv/test
 	cargo test --locked -- --nocapture $(if $(CONIC_CDS_REFERENCE_DATA),--include-ignored)
 	$(BIN)/pytest
 
-lint: .venv/built .venv/tools
+lint: .venv/built .venv/dev
 	cargo fmt --check
 	cargo clippy --locked --all-targets -- -D warnings
 	cargo clippy --locked --all-targets --all-features -- -D warnings
@@ -23,25 +23,24 @@ lint: .venv/built .venv/tools
 	$(BIN)/mypy
 	$(BIN)/python -m mypy.stubtest conic_cds --allowlist tests/stubtest_allowlist.txt --mypy-config-file pyproject.toml
 
-format: .venv/tools
+format: .venv/dev
 	cargo fmt
 	$(BIN)/ruff format .
 
-bench: .venv/built .venv/tools
-	$(BIN)/python benches/latency.py flat
-	$(BIN)/python benches/latency.py curve
-	CONIC_CDS_SIMD=avx2 $(BIN)/python benches/latency.py flat
-	CONIC_CDS_SIMD=scalar $(BIN)/python benches/latency.py flat
+bench: .venv/built .venv/dev
+	$(BIN)/python benches/latency.py
+	CONIC_CDS_SIMD=avx2 $(BIN)/python benches/latency.py ": the paper"
+	CONIC_CDS_SIMD=scalar $(BIN)/python benches/latency.py ": the paper"
 	$(BIN)/python benches/scale.py
 
-round-trips: .venv/built .venv/tools
+round-trips: .venv/built .venv/dev
 	$(BIN)/python scripts/round_trips.py
 
-fuzz: .venv/built .venv/tools
+fuzz: .venv/built .venv/dev
 	$(BIN)/python scripts/fuzz_readers.py
 
 # On Linux, Zig links against an old C library, so that the wheel also runs on older systems.
-dist: .venv/tools
+dist: .venv/dev
 	rm -rf dist
 	$(BIN)/maturin sdist --out dist
 	$(BIN)/maturin build --release --locked --out dist $(if $(filter Linux,$(shell uname)),--zig --compatibility manylinux2014)
@@ -49,7 +48,7 @@ dist: .venv/tools
 check-dist: dist
 	$(BIN)/python scripts/check_install.py dist/*.whl dist/*.tar.gz "git+file://$(CURDIR)"
 
-coefficients: .venv/tools
+coefficients: .venv/dev
 	$(BIN)/python scripts/coefficients.py > src/numerics/coefficients.rs
 	cargo fmt
 
@@ -60,12 +59,12 @@ clean:
 	$(PYTHON) -m venv .venv
 
 .venv/built: pyproject.toml $(RUST) | .venv/pyvenv.cfg
-	@echo "Building conic-cds; the first time takes a few minutes."
+	@echo "Building conic-cds; the first time takes a minute or two."
 	$(BIN)/python -m pip install --quiet --editable .
 	@touch $@
 
 # Dependency groups need pip 25.1.
-.venv/tools: pyproject.toml | .venv/pyvenv.cfg
+.venv/test .venv/dev: pyproject.toml | .venv/pyvenv.cfg
 	$(BIN)/python -m pip install --quiet "pip>=25.1"
-	$(BIN)/python -m pip install --quiet --group dev
+	$(BIN)/python -m pip install --quiet --group $(@F)
 	@touch $@

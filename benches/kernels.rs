@@ -33,7 +33,7 @@ fn contracts(criterion: &mut Criterion) -> Result<()> {
     criterion.bench_function("legs, 5Y", |it| {
         it.iter(|| conic_cds::price(black_box(&cds), fit.curve(), &discount))
     });
-    for (name, payoff) in [("panels, 5Y", Payoff::Net), ("levels, 5Y", Payoff::Legs)] {
+    for (name, payoff) in [("net, 5Y", Payoff::Net), ("legs apart, 5Y", Payoff::Legs)] {
         let mut model = Model::default();
         model.payoff = payoff;
         criterion.bench_function(name, |bencher| {

@@ -21,6 +21,8 @@ from quantlib_tasks import QuantLibTasks
 
 BUILD, AGAIN, NPV, CONVERT = "build and bootstrap", "bootstrap again", "one NPV", "the conversion"
 NAMES, DATES = 2000, 1000
+DISTORTED = 2 * 2 * 8 * sum(range(1, 9))
+"""Two evaluations of two sides, at eight nodes in each segment up to each of eight tenors."""
 
 
 class Row(NamedTuple):
@@ -82,6 +84,12 @@ def others(spreads: list[float]) -> Iterator[Row]:
     fit, today = PAPER.fit(), PAPER.discount.date
     curve, discount, mids = fit.curve, fit.discount, np.mean(PAPER.ticks(), axis=0).tolist()
     five_years, six_years = cc.CDS(today, "5Y"), cc.CDS(today, "6Y")
+    probabilities = np.geomspace(1e-4, 0.9999, DISTORTED)
+    yield Row(
+        "`distort` alone, as often as the paper needs",
+        lambda _: cc.distort(probabilities, 0.02),
+        AGAIN,
+    )
     yield Row("`price`, 5Y", lambda _: cc.price(five_years, curve, discount), NPV, 35)
     yield Row("`fit.bid_ask`, 6Y", lambda _: fit.bid_ask(six_years), NPV, 12)
     yield Row(

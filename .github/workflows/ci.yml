@@ -39,7 +39,7 @@ jobs:
           manylinux: "2014"
       - run: python scripts/check_install.py dist/*.whl
       - run: python -m pip install --upgrade pip
-      - run: python -m pip install --group dev dist/*.whl
+      - run: python -m pip install --group test dist/*.whl
       - run: python -m pytest
       - uses: actions/upload-artifact@v4
         with:
