@@ -98,7 +98,7 @@ impl Timeline {
         Self::build(schedule, discount, knots, None)
     }
 
-    /// The same for an earlier maturity on this one's curves and calendar. All but its last period
+    /// The same for no later maturity on this one's curves and calendar. All but its last period
     /// is copied.
     pub fn shortened(&self, schedule: &Schedule, discount: &DiscountCurve, knots: &[Date]) -> Self {
         Self::build(schedule, discount, knots, Some(self))

@@ -13,6 +13,7 @@ use crate::error::Result;
 use crate::numerics::coefficients::{
     GAUSS_NODES, GAUSS_WEIGHTS, LOBATTO_DERIVATIVE, LOBATTO_WEIGHTS,
 };
+use crate::numerics::elementary::short_exp;
 use crate::numerics::lanes::LANES;
 
 /// A change in the probability of one outcome: default at `time` in slice `source`, or survival.
@@ -37,22 +38,45 @@ pub struct MeasureChange {
     pub cost: f64,
 }
 
-impl MeasureChange {
-    pub fn to_bid(payoff: &Cashflows, spans: &[Span], model: &Model, gamma: f64) -> Result<Self> {
-        let (distortion, hazard) = (&model.distortion, Hazard::fixed(spans));
-        let mut integral = Integral::sorted(payoff, spans, model.integration, Terms::UNIT);
-        integral.evaluate(distortion, hazard, gamma)?;
-        integral.refine(distortion, hazard, gamma)?;
-        let unit = Terms::UNIT.bid;
-        let cost =
-            integral.weigh(unit, |cell| &cell.above) - integral.weigh(unit, |cell| &cell.bid);
+/// The payoff's integral, refined and evaluated.
+fn evaluated<'a>(
+    payoff: &Cashflows,
+    spans: &[Span],
+    model: &Model,
+    gamma: f64,
+) -> Result<Integral<'a>> {
+    let (distortion, hazard) = (&model.distortion, Hazard::fixed(spans));
+    let mut integral = Integral::sorted(payoff, spans, model.integration, Terms::UNIT);
+    integral.evaluate(distortion, hazard, gamma)?;
+    integral.refine(distortion, hazard, gamma)?;
+    Ok(integral)
+}
 
+fn mean_less_bid(integral: &Integral, model: &Model, gamma: f64) -> Result<f64> {
+    let unit = Terms::UNIT.bid;
+    let cost = integral.weigh(unit, |cell| &cell.above) - integral.weigh(unit, |cell| &cell.bid);
+    model.distortion.checked_margin(cost, 1.0, gamma)
+}
+
+impl MeasureChange {
+    /// The `cost` of [`MeasureChange::to_bid`], without the change.
+    pub fn cost_alone(
+        payoff: &Cashflows,
+        spans: &[Span],
+        model: &Model,
+        gamma: f64,
+    ) -> Result<f64> {
+        mean_less_bid(&evaluated(payoff, spans, model, gamma)?, model, gamma)
+    }
+
+    pub fn to_bid(payoff: &Cashflows, spans: &[Span], model: &Model, gamma: f64) -> Result<Self> {
+        let integral = evaluated(payoff, spans, model, gamma)?;
         // Survival needs no entry: the changes sum to zero, and means are taken relative to it.
         let mut moments = vec![Moments::default(); payoff.slices.len()];
         let mut add = |Mass { source, time, change }| {
             if let Some(slice) = payoff.slices.get(source) {
                 let elapsed = time - slice.start;
-                let decayed = change * (-slice.forward * elapsed).exp();
+                let decayed = change * short_exp(-slice.forward * elapsed);
                 moments[source].plain += change;
                 moments[source].discounted += decayed;
                 moments[source].accruing += decayed * elapsed;
@@ -63,10 +87,10 @@ impl MeasureChange {
                 within_bands(levels, &integral.cells, spans, &mut add);
                 between_bands(levels, &integral.cells, spans, &mut add);
             }
-            Grid::Days(days) => by_day(days, &integral.cells, hazard, &mut add),
+            Grid::Days(days) => by_day(days, &integral.cells, Hazard::fixed(spans), &mut add),
             Grid::Panels(_) => unreachable!("a sorted integral has no panels"),
         }
-        Ok(Self { moments, cost: distortion.checked_margin(cost, 1.0, gamma)? })
+        Ok(Self { moments, cost: mean_less_bid(&integral, model, gamma)? })
     }
 
     /// How far the change lowers the mean of a payoff that is cut at the same dates.

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use crate::calibrate::Fit;
 use crate::cds::{Cds, Legs, Schedule, Timeline};
 use crate::conic::Contract;
-use crate::curves::Span;
+use crate::curves::{DiscountCurve, Span};
 use crate::error::{Result, ensure};
 use crate::time::Date;
 
@@ -74,9 +74,19 @@ impl Book {
             positions.push(Position { line, size });
         }
         let mut book = Self { fit: fit.clone(), positions, lines, first_lines, timelines: vec![] };
-        let timeline = |it| Timeline::new(it, fit.discount(), fit.curve().knots());
-        book.timelines = book.schedules().map(timeline).collect();
+        book.timelines = book.timelines_on(fit.discount(), fit.curve().knots());
         Ok(book)
+    }
+
+    /// For each distinct schedule.
+    pub fn timelines_on(&self, discount: &DiscountCurve, knots: &[Date]) -> Vec<Timeline> {
+        let Some(last) = self.schedules().max_by_key(|it| it.maturity) else { return Vec::new() };
+        let longest = Timeline::new(last, discount, knots);
+        let timeline = |it: &Schedule| match it.calendar == last.calendar {
+            true => longest.shortened(it, discount, knots),
+            false => Timeline::new(it, discount, knots),
+        };
+        self.schedules().map(timeline).collect()
     }
 
     pub fn schedules(&self) -> impl Iterator<Item = &Schedule> {

@@ -60,34 +60,41 @@ pub fn close_out(book: &[Cds], fit: &Fit, gamma: Option<f64>) -> Result<CloseOut
 }
 
 impl Book {
-    pub fn allocate(&self, gamma: f64) -> Result<Allocation> {
-        match (gamma > 0.0).then(|| NettedPayoff::new(self)).flatten() {
-            Some(payoff) => payoff.allocate(gamma),
-            None => {
-                let shares = vec![LegAmounts::default(); self.timelines.len()];
-                Ok(Allocation { cost: 0.0, shares })
-            }
-        }
+    /// `None` if it costs nothing to leave.
+    fn costly_payoff(&self, gamma: f64) -> Option<NettedPayoff<'_>> {
+        (gamma > 0.0).then(|| NettedPayoff::new(self)).flatten()
+    }
+
+    pub fn netted_cost(&self, gamma: f64) -> Result<f64> {
+        self.costly_payoff(gamma).map_or(Ok(0.0), |payoff| payoff.cost(gamma))
     }
 
     pub fn close_out(&self, standalone: &[Standalone], gamma: f64) -> Result<CloseOut> {
+        let nothing =
+            || Allocation { cost: 0.0, shares: vec![LegAmounts::default(); self.timelines.len()] };
+        let allocation =
+            self.costly_payoff(gamma).map(|payoff| payoff.allocate(gamma)).transpose()?;
+        let Allocation { cost, shares: unit_shares } = allocation.unwrap_or_else(nothing);
+        let shares = self.positions.iter().map(|&Position { line, size }| {
+            let line = &self.lines[line];
+            let amounts = LegAmounts { loss: self.fit.curve().loss(), coupon: line.cds.coupon };
+            size * amounts.dot(unit_shares[line.schedule])
+        });
+        Ok(CloseOut { shares: shares.collect(), ..self.totals(standalone, cost, gamma) })
+    }
+
+    /// A close-out without its shares.
+    pub fn totals(&self, standalone: &[Standalone], mut cost: f64, gamma: f64) -> CloseOut {
         let fair = self.total(standalone.iter().map(|it| it.fair));
         let (mut standalone_cost, mut gross) = (0.0, 0.0);
         for (line, Standalone { costs, .. }) in self.lines.iter().zip(standalone) {
             standalone_cost += line.bought * costs.bid + line.sold * costs.ask;
             gross += line.bought + line.sold;
         }
-        let Allocation { mut cost, shares: unit_shares } = self.allocate(gamma)?;
         // The cost is subadditive. Where the two are equal, their grids must not say otherwise.
         if cost <= standalone_cost + GRID_ERROR * gross {
             cost = cost.min(standalone_cost);
         }
-        let shares = self.positions.iter().map(|&Position { line, size }| {
-            let line = &self.lines[line];
-            let amounts = LegAmounts { loss: self.fit.curve().loss(), coupon: line.cds.coupon };
-            size * amounts.dot(unit_shares[line.schedule])
-        });
-        let shares = shares.collect();
-        Ok(CloseOut { fair, exit: fair - cost, cost, standalone_cost, shares, gamma })
+        CloseOut { fair, exit: fair - cost, cost, standalone_cost, shares: Vec::new(), gamma }
     }
 }

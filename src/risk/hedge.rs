@@ -82,7 +82,7 @@ impl Book {
         let hedged: Vec<_> = open.chain(contracts.iter().cloned()).collect();
         let residual_cost = match hedged.is_empty() {
             true => 0.0,
-            false => Self::new(&hedged, &self.fit)?.allocate(gamma)?.cost,
+            false => Self::new(&hedged, &self.fit)?.netted_cost(gamma)?,
         };
         let warning = self.hedge_warning(&notionals);
         Ok(Hedge { notionals, contracts, cost, residual_cost, warning })

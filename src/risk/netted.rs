@@ -1,7 +1,7 @@
 //! A book as one payoff of the default time.
 
 use super::book::Book;
-use crate::cds::{Schedule, Timeline};
+use crate::cds::Timeline;
 use crate::conic::{Cashflows, Hazard, LegAmounts, MeasureChange, ValueAndGradient, prices_of};
 use crate::error::Result;
 use crate::time::Date;
@@ -38,14 +38,16 @@ impl<'a> NettedPayoff<'a> {
         cuts.extend(curve.knots());
         cuts.sort_unstable();
         cuts.dedup();
-        let payoffs = |schedule: &Schedule| {
-            let timeline = Timeline::new(schedule, discount, &cuts);
-            LegAmounts {
-                loss: Cashflows::new(&timeline, LegAmounts::PROTECTION),
-                coupon: Cashflows::new(&timeline, LegAmounts::PREMIUM),
-            }
+        let payoffs = |timeline: Timeline| LegAmounts {
+            loss: Cashflows::new(&timeline, LegAmounts::PROTECTION),
+            coupon: Cashflows::new(&timeline, LegAmounts::PREMIUM),
         };
-        Some(Self { book, gross, units: book.schedules().map(payoffs).collect(), amounts })
+        Some(Self {
+            book,
+            gross,
+            units: book.timelines_on(discount, &cuts).into_iter().map(payoffs).collect(),
+            amounts,
+        })
     }
 
     /// The parts that are each distorted on their own, as 1 for the legs that are in them.
@@ -57,6 +59,13 @@ impl<'a> NettedPayoff<'a> {
         Cashflows::sum(self.units.iter().zip(&self.amounts).flat_map(|(unit, amount)| {
             [(&unit.loss, amount.loss * part.loss), (&unit.coupon, amount.coupon * part.coupon)]
         }))
+    }
+
+    /// Its mean less its bid, in money.
+    pub fn cost(&self, gamma: f64) -> Result<f64> {
+        let (spans, model) = (self.book.fit.curve().spans(), &self.book.fit.settings().model);
+        let cost = |part| MeasureChange::cost_alone(&self.cashflows(part), spans, model, gamma);
+        self.parts().map(|part| Ok(self.gross * cost(part)?)).sum()
     }
 
     /// The Euler allocation: each payoff loses what it does under the measure of the book's bid.

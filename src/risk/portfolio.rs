@@ -44,7 +44,8 @@ impl Report {
         let (risk, mut report) =
             (UnitRisk::new(Book::new(contracts, fit)?)?, Self::new(fit, gamma));
         let (book, mut lines) = (&risk.book, OneByOne::new(&risk.book));
-        let closed = book.close_out(&lines.standalone(gamma)?, lines.book_gamma(gamma)?)?;
+        let (standalone, gamma) = (lines.standalone(gamma)?, lines.book_gamma(gamma)?);
+        let closed = book.totals(&standalone, book.netted_cost(gamma)?, gamma);
         report.add_close_out(&closed);
         for Column { name, values } in report.additive_figures(&risk)? {
             report.book.push(column(name, [book.total(values)]));

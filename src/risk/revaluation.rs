@@ -31,13 +31,10 @@ impl Book {
     /// The same on other rates or another recovery, with the hazard rates as they are.
     pub fn present_values_in(&self, discount: &DiscountCurve, recovery: f64) -> Vec<f64> {
         let fit = &self.fit;
-        let legs = self.schedules().zip(&self.timelines).map(|(schedule, own)| {
-            match discount == fit.discount() {
-                true => present_legs(own, fit),
-                false => present_legs(&Timeline::new(schedule, discount, fit.curve().knots()), fit),
-            }
-        });
-        self.by_line(legs, 1.0 - recovery)
+        let moved =
+            (discount != fit.discount()).then(|| self.timelines_on(discount, fit.curve().knots()));
+        let timelines = moved.as_ref().unwrap_or(&self.timelines);
+        self.by_line(timelines.iter().map(|it| present_legs(it, fit)), 1.0 - recovery)
     }
 
     /// The same on the next day, with any coupon that has been earned in full by then.
