@@ -211,3 +211,9 @@ def test_round_trips_return_the_parameters_or_a_flag_with_a_cause():
             endings[trip.region()].add(ending := trip.ending(fit := trip.fit()))
             assert ending != trips.FLAGGED or trip.has_another_rate(fit.status.count("ok"))
     assert all(found == {trips.RETURNED, trips.FLAGGED} for found in endings.values())
+
+
+@pytest.mark.parametrize("seed", [2749, 9336, 49007, 67060, 88982, 107957, 120195])
+def test_a_grid_that_is_refined_late_is_not_taken_for_curvature(seed):
+    fit = trips.Trip.random(seed).fit()
+    assert abs(fit.residuals[: fit.status.count("ok")]).max() < 1e-12

@@ -16,8 +16,10 @@ const MAX_STEPS: u32 = 3 * MAX_DAMPED_STEPS;
 /// γ acts through a power of a probability `u`, so `|∂²/∂γ²| ≈ |ln u| · |∂/∂γ|`. Probabilities
 /// below `exp(−10)` carry too little of a price to matter.
 const LOG_PROBABILITY: f64 = 10.0;
-/// A grid that was checked this near, in both parameters, is not checked again. Its error grows with
-/// about the tenth power of `(1 + γ) λ`, so by half at most.
+/// A grid's error grows with about this power of `(1 + γ) λ`: the degree of its first missing terms.
+const GRID_POWER: f64 = 10.0;
+/// A grid that was checked this near, in both parameters, is not checked again: its error has grown
+/// by half at most.
 const NEAR: f64 = 0.02;
 
 pub enum Outcome {
@@ -46,6 +48,7 @@ fn is_near(first: Parameters, second: Parameters) -> bool {
 struct Evaluation {
     at: Parameters,
     prices: Prices,
+    cells: usize,
 }
 
 /// Bounds on the Hessian H, relative to the gradient.
@@ -58,7 +61,7 @@ struct Curvature {
 }
 
 impl Curvature {
-    fn new(trial: &TrialCurve, Evaluation { at, prices }: Evaluation) -> Self {
+    fn new(trial: &TrialCurve, Evaluation { at, prices, .. }: Evaluation) -> Self {
         let length = trial.end() - trial.span().start;
         Self {
             by_hazard: prices.by_hazard().largest().abs(),
@@ -90,6 +93,7 @@ struct Step {
 ///
 /// That change is `Hs`. Write `δ = αs + r`, with `r` in λ alone, in which prices are all but linear.
 /// Then `δᵀHδ = α (δ + r)ᵀHs + rᵀHr`. What is left is the last term, and the change in H over `s`.
+/// If the grid was refined in between, the coarser one's error is in δ and also passes for `Hs`.
 /// Across a kink of ψ, the error can be as large as the step's whole effect.
 fn step(trial: &TrialCurve, shortfall: Sides, now: Evaluation, before: Option<Evaluation>) -> Step {
     let (newton, curvature) = (now.prices.step_for(shortfall), Curvature::new(trial, now));
@@ -105,9 +109,12 @@ fn step(trial: &TrialCurve, shortfall: Sides, now: Evaluation, before: Option<Ev
     let rest =
         Parameters { hazard_rate: newton.hazard_rate - alpha * last.hazard_rate, gamma: 0.0 };
     let drift = last.hazard_rate.abs() / now.at.hazard_rate + LOG_PROBABILITY * last.gamma.abs();
+    let size = newton.hazard_rate.abs() / now.at.hazard_rate + newton.gamma.abs() / now.at.gamma;
+    let grid_error = if now.cells == before.cells { 0.0 } else { GRID_POWER * size };
     let remainder = curvature.remainder(rest)
-        + drift * (first_order.remainder + curvature.remainder(last * alpha));
-    if remainder < first_order.remainder {
+        + drift * (first_order.remainder + curvature.remainder(last * alpha))
+        + 0.5 * alpha.abs() * grid_error * curvature.effect(newton);
+    if alpha.abs() < 1.0 && remainder < first_order.remainder {
         let by_hazard = now.prices.by_hazard() - before.prices.by_hazard();
         let by_gamma = now.prices.by_gamma() - before.prices.by_gamma();
         let bend = by_hazard * (newton.hazard_rate + rest.hazard_rate) + by_gamma * newton.gamma;
@@ -129,7 +136,7 @@ pub fn solve(
     for iterations in 1..=MAX_STEPS {
         let prices = pricer.evaluate(trial.set(at.hazard_rate), at.gamma)?;
         let shortfall = target.upfronts - prices.values();
-        let now = Evaluation { at, prices };
+        let now = Evaluation { at, prices, cells: pricer.cells() };
         let Step { change: step, remainder } = step(trial, shortfall, now, before.replace(now));
         if !(prices.determinant() > 0.0 && (step.hazard_rate + step.gamma).is_finite()) {
             return Ok(Outcome::Stalled { iterations });
