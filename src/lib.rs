@@ -26,6 +26,7 @@
 //! | price | [`price`], [`bid_ask`], [`implied_gamma`], [`Converter`], [`choquet`] |
 //! | calibrate one name | [`calibrate`], [`bootstrap`], [`Calibrator`], [`Fit`] |
 //! | calibrate many | [`calibrate_all`], [`QuoteSet`], [`FitSet`], [`Calibrator::calibrate_many`] |
+//! | value an index | [`CreditIndex`], [`Constituent`] |
 //! | measure risk | [`risk`], [`book_risk`], [`hedge`], [`close_out`], [`Fit::jacobian`] |
 //!
 //! "The paper" in these pages is that article, and equation numbers count its displayed equations.
@@ -36,6 +37,7 @@ mod choice;
 mod conic;
 mod curves;
 mod error;
+mod index;
 mod numerics;
 #[cfg(test)]
 mod properties;
@@ -58,5 +60,6 @@ pub use conic::{
 };
 pub use curves::{CreditCurve, DiscountCurve, ParRates, RateOverrides, Shape};
 pub use error::{Error, Reason, Result};
+pub use index::{Constituent, CreditIndex};
 pub use risk::{CloseOut, Hedge, Risk, book_risk, close_out, hedge, risk};
 pub use time::{BadDay, Calendar, Date, DayCount, Maturity, Roll, Tenor};

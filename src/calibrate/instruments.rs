@@ -3,13 +3,14 @@
 use std::sync::Arc;
 
 use super::plan::Plan;
-use super::quotes::{Quote, QuoteConventions, Quotes};
+use super::quotes::{Quote, QuoteConventions, Quotes, Strip};
 use super::settings::Settings;
 use super::status::{Pillar, Status};
-use crate::cds::QuoteKind;
+use crate::cds::{Cds, QuoteKind};
 use crate::conic::{Contract, LegAmounts, Sides, Terms};
 use crate::curves::{DiscountCurve, Span};
 use crate::error::Result;
+use crate::time::Maturity;
 
 /// The clean upfronts that the model's bid and ask must equal.
 #[derive(Clone, Copy, Debug)]
@@ -25,6 +26,32 @@ impl Target {
 
     pub fn is_one_price(&self) -> bool {
         self.upfronts.bid >= self.upfronts.ask && self.terms.bid == self.terms.ask
+    }
+}
+
+/// A tenor's mid, as one unit of a contract and its clean upfront.
+pub struct MidQuote {
+    pub tenor: Maturity,
+    /// Of the quotes' own kind.
+    pub quote: f64,
+    /// With a par spread as its coupon, even one that is more than a contract may have.
+    pub cds: Cds,
+    pub upfront: f64,
+}
+
+impl Quotes {
+    /// In time order.
+    pub(crate) fn mids_on(&self, discount: &DiscountCurve) -> Result<Vec<MidQuote>> {
+        let instruments = Instruments::prepare(self, discount, &Settings::default())?.mids();
+        let Strip { tenors, roll, calendar } = &instruments.plan.strip;
+        let mids = tenors.iter().enumerate().map(|(index, &tenor)| {
+            let target = instruments.target(index).map_err(|error| error.at(tenor))?;
+            let cds = Cds::with_conventions(discount.date(), tenor, 0.0, *roll, calendar)?;
+            let (cds, quote) =
+                (Cds { coupon: target.terms.bid.coupon, ..cds }, instruments.quotes[index].bid);
+            Ok(MidQuote { tenor, quote, cds, upfront: target.upfronts.bid })
+        });
+        mids.collect()
     }
 }
 

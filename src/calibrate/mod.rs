@@ -15,6 +15,7 @@ mod status;
 pub use calibrator::{Calibrator, bootstrap, calibrate};
 pub use diagnostics::Diagnosis;
 pub use fit::Fit;
+pub(crate) use instruments::MidQuote;
 pub(crate) use jacobian::Linearised;
 pub use quotes::Quotes;
 #[cfg(any(test, feature = "python"))]

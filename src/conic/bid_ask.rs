@@ -5,7 +5,7 @@ use super::payoff::LegAmounts;
 use super::pricer::Pricer;
 use super::quadrature::{Hazard, PanelCache};
 use super::sides::{BidAsk, Terms};
-use crate::cds::{Cds, QuoteKind, Timeline, UPFRONT_TOLERANCE, timeline_on};
+use crate::cds::{Cds, Legs, QuoteKind, Timeline, UPFRONT_TOLERANCE, timeline_on};
 use crate::curves::{CreditCurve, DiscountCurve, Span};
 use crate::error::{Result, Short, ensure};
 use crate::numerics::roots::{Sample, Search, Termination};
@@ -110,26 +110,31 @@ impl<'a> Contract<'a> {
         }
     }
 
-    /// The coupon at which one side's upfront is zero, by secants from the one-price annuity.
+    /// The coupon at which one side's upfront is zero.
     fn par_spread(&self, gamma: f64, side: fn(BidAsk) -> f64) -> Result<f64> {
         let legs = self.timeline.legs(self.spans);
         if gamma == 0.0 && self.model.integration == Integration::Quadrature {
             return Ok(legs.par_spread(self.loss));
         }
-        let mut last: Option<(f64, f64)> = None;
-        // The limit is above the par spread of the largest hazard rate.
-        let search = Search { limit: 1e4, tolerance: 1e-15, step_tolerance: 1e-12 };
-        let found = search.run(legs.par_spread(self.loss), |coupon| {
-            let value = -side(Self { coupon, ..*self }.upfronts(gamma)?);
-            let secant = last.replace((coupon, value)).map(|(x, y)| (value - y) / (coupon - x));
-            Ok(Sample { value, slope: secant.filter(|&slope| slope > 0.0).unwrap_or(legs.annuity) })
-        })?;
-        ensure!(
-            found.termination != Termination::AlwaysNegative,
-            "no coupon makes this upfront zero; ask for upfronts"
-        );
-        Ok(found.at)
+        par_coupon(legs, self.loss, |coupon| Self { coupon, ..*self }.upfronts(gamma).map(side))
     }
+}
+
+/// The coupon at which `upfront` is zero, by secants from the par spread of these one-price legs.
+pub fn par_coupon(legs: Legs, loss: f64, upfront: impl Fn(f64) -> Result<f64>) -> Result<f64> {
+    let mut last: Option<(f64, f64)> = None;
+    // The limit is above the par spread of the largest hazard rate.
+    let search = Search { limit: 1e4, tolerance: 1e-15, step_tolerance: 1e-12 };
+    let found = search.run(legs.par_spread(loss), |coupon| {
+        let value = -upfront(coupon)?;
+        let secant = last.replace((coupon, value)).map(|(x, y)| (value - y) / (coupon - x));
+        Ok(Sample { value, slope: secant.filter(|&slope| slope > 0.0).unwrap_or(legs.annuity) })
+    })?;
+    ensure!(
+        found.termination != Termination::AlwaysNegative,
+        "no coupon makes this upfront zero; ask for upfronts"
+    );
+    Ok(found.at)
 }
 
 /// The clean upfronts of protection, per unit notional, whichever side the contract is held on.

@@ -14,7 +14,7 @@ mod pricer;
 mod quadrature;
 mod sides;
 
-pub(crate) use bid_ask::Contract;
+pub(crate) use bid_ask::{Contract, par_coupon};
 pub use bid_ask::{OneSided, bid_ask, implied_gamma};
 pub use choquet::{acceptability, choquet};
 pub use distortion::{Distortion, DistortionFunction};
