@@ -29,6 +29,7 @@ from conic_cds._core import (
 )
 from conic_cds._diagnostics import Diagnostics
 from conic_cds._fit import Fit, calibrate
+from conic_cds._index import CreditIndex
 from conic_cds._schedule import Period, Schedule
 from conic_cds.errors import CalibrationError, ConicCdsError, InputError
 
@@ -41,6 +42,7 @@ __all__ = [
     "CloseOut",
     "ConicCdsError",
     "CreditCurve",
+    "CreditIndex",
     "Diagnostics",
     "DiscountCurve",
     "Fit",
@@ -79,7 +81,7 @@ __all__ = [
 ]
 
 # Pickles then name the public path, which stays when files move.
-for _class in (Batch, Calibrator, CloseOut, Diagnostics, Fit, Hedge, Period, Schedule):
+for _class in (Batch, Calibrator, CloseOut, CreditIndex, Diagnostics, Fit, Hedge, Period, Schedule):
     _class.__module__ = __name__
 
 if TYPE_CHECKING:

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 from typing_extensions import disjoint_base
 
 from conic_cds import _types as t
+from conic_cds._index import CreditIndex as _Index
 from conic_cds._schedule import Schedule
 from conic_cds.errors import ConicCdsError, InputError
 
@@ -16,6 +17,7 @@ __all__ = [
     "BidAsk",
     "Calibrator",
     "CreditCurve",
+    "CreditIndex",
     "DiscountCurve",
     "Fit",
     "FitSet",
@@ -25,6 +27,7 @@ __all__ = [
     "__version__",
     "acceptability",
     "as_date",
+    "as_floats",
     "as_holidays",
     "bid_ask",
     "bootstrap",
@@ -186,6 +189,29 @@ class Quotes:
     def calendar(self) -> list[datetime.date] | None: ...
 
 @final
+class CreditIndex:
+    def __new__(
+        cls, names: Sequence[str], constituents: Sequence[object], weights: Sequence[float]
+    ) -> Self: ...
+    def after_default(self, name: str) -> CreditIndex: ...
+    def adjusted(self, quotes: Quotes, discount: DiscountCurve) -> CreditIndex: ...
+    def with_scales(
+        self, maturities: Sequence[t.DateLike], scales: Sequence[float]
+    ) -> CreditIndex: ...
+    @property
+    def date(self) -> datetime.date: ...
+    @property
+    def factor(self) -> float: ...
+    @property
+    def scales(self) -> list[float]: ...
+    @property
+    def maturities(self) -> list[datetime.date]: ...
+    def curves(self) -> list[CreditCurve]: ...
+    def expected_loss(self, when: object) -> Any: ...
+    def jump_to_default(self, cds: CDS, discount: DiscountCurve) -> list[float]: ...
+    def bid_ask(self, cds: object, kind: t.Kind, recovery: float) -> BidAsk[Any]: ...
+
+@final
 class Price(Generic[_Number]):
     def __class_getitem__(cls, key: Any) -> GenericAlias: ...
     @property
@@ -333,11 +359,15 @@ class Risk:
 
 @overload
 def price(
-    cds: CDS, curve: CreditCurve, discount: DiscountCurve, *, threads: int | None = None
+    cds: CDS, curve: CreditCurve | _Index, discount: DiscountCurve, *, threads: int | None = None
 ) -> Price[float]: ...
 @overload
 def price(
-    cds: Iterable[CDS], curve: CreditCurve, discount: DiscountCurve, *, threads: int | None = None
+    cds: Iterable[CDS],
+    curve: CreditCurve | _Index,
+    discount: DiscountCurve,
+    *,
+    threads: int | None = None,
 ) -> Price[t.Floats]: ...
 @overload
 def bid_ask(
@@ -415,6 +445,7 @@ def bootstrap(
     quotes: Quotes, discount: DiscountCurve, *, shape: t.Shape = "constant"
 ) -> CreditCurve: ...
 def risk(cds: CDS | Iterable[CDS], fit: Fit) -> Risk: ...
+def as_floats(numbers: object, name: str) -> list[float]: ...
 def close_out(book: Iterable[CDS], fit: Fit, gamma: float | None) -> dict[str, Any]: ...
 def hedge(book: Iterable[CDS], fit: Fit, gamma: float | None) -> dict[str, Any]: ...
 def report_books(

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 from conic_cds import _core
 from conic_cds import _types as t
-from conic_cds._files.keys import QUALIFIERS, Key, KeyIndex, first_names
+from conic_cds._files.keys import QUALIFIERS, Key, KeyIndex, check_one_market, first_names
+from conic_cds._files.notes import listed
 from conic_cds._files.texts import Columns, Texts, as_arrays
 from conic_cds._fit import Fit
 from conic_cds._saved import SavedFits, save
@@ -34,6 +35,8 @@ class Fits(Value, Mapping[tuple[str, datetime.date | None], Fit]):
     _tenors: Texts
     """Each quote's tenor, as its file calls it."""
     _set: _core.FitSet
+    _weights: list[float] | None
+    """Each curve's, where they are the constituents of a saved index."""
 
     @cached_property
     def _index(self) -> KeyIndex:
@@ -96,7 +99,23 @@ class Fits(Value, Mapping[tuple[str, datetime.date | None], Fit]):
         """Write every fit as JSON, whole or not at all, for `load_all`. `failures` are not kept."""
         if not self:
             raise InputError("no curve was fitted, so there is nothing to save; see failures")
-        save(path, self._fitted())
+        save(path, self._fitted(), self._weights)
+
+    def _on_one_day(self, date: datetime.date | None) -> tuple[dict[str, Fit], list[float] | None]:
+        """Every name as a constituent of an index, with the weights that were saved, if any."""
+        curves = [at for at, key in enumerate(self._keys) if not date or key.date in (date, None)]
+        keys = [self._keys[it] for it in curves]
+        if not keys:
+            raise InputError(f"there is no fit of {date}; pick a day such as {self._keys[-1].date}")
+        check_one_market(keys)
+        if failed := [it for it in curves if it in self._errors]:
+            others = [self._keys[it].name for it in failed[1:]]
+            raise InputError(
+                f"constituent {self._keys[failed[0]].name} has no curve, and an index needs them "
+                f"all: {self._errors[failed[0]]}" + f" Nor has {listed(others)}." * bool(others)
+            )
+        fits = {self._keys[it].name: Fit(self._set.fit(it, warns=True)) for it in curves}
+        return fits, self._weights and [self._weights[it] for it in curves]
 
     def _by_name(self, curves: Iterable[int] | None = None) -> dict[Key, list[int]]:
         """The fitted curves of each name, seniority, currency and clause."""
@@ -152,12 +171,14 @@ class Fits(Value, Mapping[tuple[str, datetime.date | None], Fit]):
 
     def __reduce__(self) -> tuple[Any, ...]:
         keys = [*map(tuple, self._keys)]
-        return type(self)._restore, (keys, tuple(self._tenors), self._set.columns())
+        return type(self)._restore, (keys, tuple(self._tenors), self._set.columns(), self._weights)
 
     @classmethod
-    def _restore(cls, keys: list[Any], tenors: Any, columns: dict[str, Any]) -> "Fits":
+    def _restore(
+        cls, keys: list[Any], tenors: Any, columns: dict[str, Any], weights: Any = None
+    ) -> "Fits":
         """Pickles call this, so it must keep taking what it takes."""
-        return cls([Key(*key) for key in keys], Texts(*tenors), _core.FitSet(columns))
+        return cls([Key(*key) for key in keys], Texts(*tenors), _core.FitSet(columns), weights)
 
     def __repr__(self) -> str:
         failed = f", and {len(self._errors)} that failed" if self._errors else ""
@@ -178,7 +199,10 @@ def load(path: t.PathLike, *, name: str | None = None, date: t.DateLike | None =
 
 def load_all(path: t.PathLike) -> Fits:
     """Every fit of a saved file, bit for bit. A damaged or newer file raises `InputError`."""
-    saved = SavedFits(path)
+    return all_of(SavedFits(path))
+
+
+def all_of(saved: SavedFits) -> Fits:
     fits = [saved.fit(index) for index in range(len(saved.keys))]
     tenors = Texts.of([tenor for fit in fits for tenor in fit.tenors])
-    return Fits(saved.keys, tenors, _core.FitSet.from_fits(fits))
+    return Fits(saved.keys, tenors, _core.FitSet.from_fits(fits), saved.weights)

@@ -65,8 +65,13 @@ def _from_entry(entry: dict[str, Any]) -> Fit:
     return fit
 
 
-def save(path: PathLike, fits: Iterable[tuple[Key, Fit]]) -> None:
+def save(
+    path: PathLike, fits: Iterable[tuple[Key, Fit]], weights: list[float] | None = None
+) -> None:
+    """With `weights`, the fits are the constituents of an index."""
     entries = [_to_entry(key, fit) for key, fit in fits]
+    for entry, weight in zip(entries, weights or (), strict=False):
+        entry["weight"] = weight
     document = {"format": FORMAT, "version": VERSION, "written_by": __version__, "fits": entries}
     content = json.dumps(document, indent=1).encode() + b"\n"
     disk.check_size(len(content), f"{path}: the size")
@@ -116,6 +121,16 @@ class SavedFits:
         self.keys = [*map(_key, self._entries)]
         currencies = map(_rates_currency, self._entries)
         self.keys_in_currency = in_currencies(self.keys, currencies)
+
+    @property
+    def weights(self) -> list[float] | None:
+        """Each fit's, if the file holds an index."""
+        weights: list[Any] = [entry.get("weight") for entry in self._entries]
+        if all(it is None for it in weights):
+            return None
+        if not all(type(it) in (int, float) for it in weights):
+            raise InputError(f"{self.path}: it is damaged: a weight is no number; save it again")
+        return weights
 
     @cached_property
     def _index(self) -> KeyIndex:

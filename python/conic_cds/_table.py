@@ -59,7 +59,7 @@ def fit_table(
     if expired := fits.expired():
         named = [f"{tenor} of {keys[curve].label}" for curve, tenor in expired]
         notes.doubt(f"skipped quotes that had matured: {listed(named, 3)}")
-    return Fits(keys, Texts(table._rows.label, table._tenors), fits)
+    return Fits(keys, Texts(table._rows.label, table._tenors), fits, None)
 
 
 def calibrate_all(

@@ -143,6 +143,12 @@ pub fn list(object: &Object, name: &str) -> Result<Vec<f64>> {
     Ok(numbers.values)
 }
 
+/// Any form of a flat list of numbers, as a list.
+#[pyfunction]
+pub fn as_floats(numbers: &Object, name: &str) -> Result<Vec<f64>> {
+    list(numbers, name)
+}
+
 /// An array for an attribute of an immutable object.
 pub fn frozen<T: numpy::Element>(py: Python<'_>, values: Vec<T>) -> Bound<'_, PyArray1<T>> {
     let array = PyArray1::from_vec(py, values);

@@ -10,6 +10,7 @@ mod discount;
 mod distortion;
 mod fit;
 mod fit_set;
+mod index;
 mod portfolio;
 mod pricing;
 mod quotes;
@@ -25,6 +26,7 @@ use pyo3::prelude::*;
 mod _core {
     #[pymodule_export]
     use super::{
+        arrays::as_floats,
         calibrator::PyCalibrator,
         cds::{PyCds, check_coupon},
         credit::PyCreditCurve,
@@ -33,6 +35,7 @@ mod _core {
         distortion::{acceptability, choquet, distort},
         fit::{PyFit, bootstrap, calibrate},
         fit_set::{PyFitSet, calibrate_all},
+        index::PyIndex,
         portfolio::report_books,
         pricing::{
             bid_ask, implied_gamma, price, settlement, spread_to_upfront, upfront_to_spread,

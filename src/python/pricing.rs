@@ -11,8 +11,8 @@ use super::cds::{PyCds, contracts};
 use super::distortion::model;
 use super::results::{PyBidAsk, PyPrice};
 use super::support::{self, Object, map_many};
-use super::{credit, discount};
-use crate::cds::{self, Cds, Converter, Settlement};
+use super::{credit, discount, index};
+use crate::cds::{self, Cds, Converter, Price, Settlement};
 use crate::conic::{self, BidAsk, Distortion, Model, OneSided};
 use crate::curves::{CreditCurve, DiscountCurve};
 use crate::error::{Result, invalid};
@@ -22,17 +22,36 @@ const PRICES_PER_JOB: usize = 512;
 
 /// The ISDA Standard Model's value of a contract, or of each in a list, on the curves' date.
 ///
+/// On a `CreditIndex` it is the intrinsic value: money scales with the index's factor, and the
+/// upfront and the annuity are per unit of remaining notional.
+///
 /// A list is priced on all cores, unless `threads` says otherwise, and gives arrays.
 #[pyfunction]
 #[pyo3(signature = (cds, curve, discount, *, threads=None))]
 pub fn price(
     cds: &Object,
-    #[pyo3(from_py_with = credit::curve)] curve: &CreditCurve,
+    curve: &Object,
     #[pyo3(from_py_with = discount::discount)] discount: &DiscountCurve,
     threads: Option<&Object>,
+) -> PyResult<PyPrice> {
+    let curve = match credit::curve(curve) {
+        Ok(curve) => curve,
+        Err(error) => {
+            let index = index::of_wrapper(curve).ok_or(error)?;
+            let index = &index.get().0;
+            return Ok(one_price(cds, threads, |cds| index.price(cds, discount))?);
+        }
+    };
+    Ok(one_price(cds, threads, |cds| cds::price(cds, curve, discount))?)
+}
+
+/// The price of one contract, or of each in a list.
+fn one_price(
+    cds: &Object,
+    threads: Option<&Object>,
+    price: impl Fn(&Cds) -> Result<Price> + Sync,
 ) -> Result<PyPrice> {
     let threads = support::threads(threads)?;
-    let price = |cds: &Cds| cds::price(cds, curve, discount);
     match cds.cast::<PyCds>() {
         Ok(one) => price(&one.get().0).map(PyPrice::one),
         Err(_) => {

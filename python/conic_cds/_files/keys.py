@@ -43,6 +43,34 @@ def in_currencies(keys: Iterable[Key], of_rates: Iterable[str]) -> list[Key]:
     return [key._replace(currency=it) if it and not key.currency else key for key, it in pairs]
 
 
+def check_one_market(keys: Sequence[Key]) -> None:
+    """The curves of an index share their date and currency, and each name has one."""
+    for role, cure in (
+        ("date", "give those of one day, or in Python pick it with date="),
+        ("currency", "an index has one currency"),
+    ):
+        said = {getattr(key, role): key.name for key in reversed(keys) if getattr(key, role)}
+        if len(said) > 1:
+            (one, first), (other, second) = sorted(said.items())[:2]
+            raise InputError(
+                f"the {role} of {first} is {one}, but that of {second} is {other}; {cure}"
+            )
+    seen = dict[str, Key]()
+    for key in keys:
+        if (first_key := seen.setdefault(same_name(_bare_name(key)), key)) is not key:
+            raise InputError(
+                f"{first_key.name!r} and {key.name!r} are one name, which an index holds once; "
+                "keep the curve that it refers to"
+            )
+
+
+def _bare_name(key: Key) -> str:
+    bare = key.name
+    for qualifier in filter(None, reversed(key.qualifiers)):
+        bare = bare.removesuffix(f" {qualifier}")
+    return bare
+
+
 def with_coupon(name: str, coupon: float) -> str:
     """What a curve is called when its name is quoted at several coupons."""
     return f"{name} {10_000 * coupon:g}".strip()
@@ -70,10 +98,7 @@ class KeyIndex:
             self._by_date[Key(name, None, *qualifiers)].setdefault(date, []).append(position)
         self._by_name: dict[str, list[Key]] = defaultdict(list)
         for key in self._by_date:
-            bare = key.name
-            for qualifier in filter(None, reversed(key.qualifiers)):
-                bare = bare.removesuffix(f" {qualifier}")
-            self._by_name[same_name(bare)].append(key)
+            self._by_name[same_name(_bare_name(key))].append(key)
 
     def _named(self, name: str) -> Iterator[Key]:
         words = same_name(name).split(" ")

@@ -1,0 +1,93 @@
+"""The names, curves and weights of an index, from the forms that they are given in."""
+
+from __future__ import annotations
+
+import datetime
+from collections.abc import Hashable, Iterable, Set
+from typing import Any, NamedTuple, TypeAlias
+
+from conic_cds import _core
+from conic_cds.errors import ConicCdsError, InputError
+
+Name: TypeAlias = Hashable
+Curve: TypeAlias = _core.Fit | _core.CreditCurve
+
+
+def _label(name: Name) -> str:
+    return name if isinstance(name, str) and name else f"constituent {name!r}"
+
+
+def _is_dated(key: object) -> bool:
+    return isinstance(key, tuple) and len(key) == 2 and isinstance(key[1], datetime.date)
+
+
+def _by_name(given: Any, date: datetime.date | None) -> list[tuple[Name, Any]]:
+    """Keys of `(name, date)` lose their date."""
+    if hasattr(given, "items"):
+        pairs = [(key, it) for key, it in given.items() if not date or date == _date_of(it, date)]
+        is_dated = all(_is_dated(key) for key, _ in pairs)
+        if is_dated and len(dates := sorted({key[1] for key, _ in pairs})) > 1:
+            raise InputError(f"the fits are of {dates[0]} to {dates[-1]}; pick one day with date=")
+        return [(key[0] if is_dated else key, it) for key, it in pairs]
+    is_list = hasattr(given, "__getitem__") or isinstance(given, Iterable)
+    if not is_list or isinstance(given, str | Set):
+        raise InputError(
+            f"constituents is {given!r:.60}; give a list or a dictionary of Fit or CreditCurve"
+        )
+    curves: list[Any] = []
+    try:
+        curves.extend(given)
+    except ConicCdsError as error:
+        raise InputError(f"{_label(len(curves))} has no curve: {error}") from error
+    if others := [day for it in curves if date and (day := _date_of(it, date)) != date]:
+        raise InputError(f"a constituent is of {others[0]} and not {date}; leave out date=")
+    return [*enumerate(curves)]
+
+
+def _date_of(curve: object, default: datetime.date) -> datetime.date:
+    if isinstance(curve, _core.Fit):
+        return curve.discount.date
+    return curve.date if isinstance(curve, _core.CreditCurve) else default
+
+
+def _in_order(weights: Any, names: tuple[Name, ...]) -> Any:
+    """A mapping or a series is by name, and must have the constituents' own."""
+    if not hasattr(weights, "keys"):
+        return weights
+    keys = [*weights.keys()]
+    if missing := [it for it in names if it not in weights]:
+        raise InputError(f"{_label(missing[0])} has no weight; give one for each constituent")
+    if len(keys) > len(names):
+        known = {*names}
+        extra = next((it for it in keys if it not in known), None)
+        fault = "a name comes twice" if extra is None else f"{_label(extra)} is not a constituent"
+        raise InputError(
+            f"there are {len(keys)} weights, and {fault}; give one for each constituent"
+        )
+    return [weights[it] for it in names]
+
+
+class Constituents(NamedTuple):
+    names: tuple[Name, ...]
+    curves: tuple[Curve, ...]
+    weights: tuple[float, ...]
+
+    @classmethod
+    def of(cls, given: Any, weights: Any, date: datetime.date | None) -> Constituents:
+        if hasattr(given, "_on_one_day"):
+            given, saved = given._on_one_day(date)
+            weights = saved if weights is None else weights
+        pairs = _by_name(given, date)
+        names, curves = tuple(name for name, _ in pairs), tuple(it for _, it in pairs)
+        weights = [1 / len(names) for _ in names] if weights is None else _in_order(weights, names)
+        return cls(names, curves, tuple(_core.as_floats(weights, "weights")))
+
+    def numbers(self) -> _core.CreditIndex:
+        return _core.CreditIndex([*map(_label, self.names)], self.curves, self.weights)
+
+    def label(self, name: Name) -> str:
+        """What the core calls a name, which must be known."""
+        if isinstance(name, bool) or name not in self.names:
+            listed = ", ".join(map(repr, self.names[:4])) + ", ..." * (len(self.names) > 4)
+            raise InputError(f"{name!r:.60} is not in the index; give one of {listed}")
+        return _label(self.names[self.names.index(name)])

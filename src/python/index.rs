@@ -1,0 +1,114 @@
+//! The numbers of a credit index, which the package wraps with its names.
+
+use pyo3::intern;
+use pyo3::prelude::*;
+
+use super::credit::PyCreditCurve;
+use super::fit::PyFit;
+use super::pricing::two_prices;
+use super::quotes::PyQuotes;
+use super::results::PyBidAsk;
+use super::support::{Object, instance, wrong_type};
+use super::{arrays, cds::PyCds, dates, discount};
+use crate::conic::Model;
+use crate::curves::DiscountCurve;
+use crate::error::Result;
+use crate::index::{Constituent, CreditIndex};
+use crate::time::Date;
+
+#[pyclass(frozen, name = "CreditIndex", module = "conic_cds._core")]
+pub struct PyIndex(pub CreditIndex);
+
+/// The numbers behind the package's `CreditIndex`, if the object is one.
+pub fn of_wrapper<'py>(object: &Object<'py>) -> Option<Bound<'py, PyIndex>> {
+    object.getattr(intern!(object.py(), "_numbers")).ok()?.cast_into().ok()
+}
+
+fn constituent(name: String, weight: f64, object: &Object) -> Result<Constituent> {
+    match (object.cast::<PyFit>(), object.cast::<PyCreditCurve>()) {
+        (Ok(fit), _) => Ok(Constituent::fitted(name, weight, fit.get().0.clone())),
+        (_, Ok(curve)) => Ok(Constituent::new(name, weight, curve.get().0.clone())),
+        _ => Err(wrong_type(&name, object, "a Fit or a CreditCurve")),
+    }
+}
+
+#[pymethods]
+impl PyIndex {
+    #[new]
+    fn new(names: Vec<String>, constituents: Vec<Object>, weights: Vec<f64>) -> Result<Self> {
+        if !names.is_empty() {
+            crate::curves::check_lengths(
+                (names.len(), "constituents"),
+                (weights.len(), "weights"),
+            )?;
+        }
+        let all = names.into_iter().zip(weights).zip(&constituents);
+        let all = all.map(|((name, weight), object)| constituent(name, weight, object));
+        CreditIndex::new(all.collect::<Result<_>>()?).map(Self)
+    }
+
+    fn after_default(&self, name: &str) -> Result<Self> {
+        self.0.after_default(name).map(Self)
+    }
+
+    fn adjusted(
+        &self,
+        quotes: &Object,
+        #[pyo3(from_py_with = discount::discount)] discount: &DiscountCurve,
+    ) -> PyResult<Self> {
+        let quotes = &instance::<PyQuotes>(quotes, "quotes", "the index's own Quotes")?.0;
+        Ok(Self(self.0.adjusted(quotes, discount)?))
+    }
+
+    fn with_scales(&self, maturities: Vec<Object>, scales: Vec<f64>) -> Result<Self> {
+        let terms = maturities.iter().map(|it| dates::date(it, "a maturity"));
+        self.0.clone().with_scales(terms.collect::<Result<_>>()?, scales).map(Self)
+    }
+
+    #[getter]
+    fn date(&self) -> Date {
+        self.0.date()
+    }
+
+    #[getter]
+    fn factor(&self) -> f64 {
+        self.0.factor()
+    }
+
+    #[getter]
+    fn scales(&self) -> Vec<f64> {
+        self.0.scales().into()
+    }
+
+    #[getter]
+    fn maturities(&self) -> Vec<Date> {
+        self.0.maturities().into()
+    }
+
+    fn curves(&self) -> Result<Vec<PyCreditCurve>> {
+        Ok(self.0.curves()?.into_iter().map(PyCreditCurve).collect())
+    }
+
+    fn expected_loss<'py>(&self, when: &Object<'py>) -> PyResult<Object<'py>> {
+        let years = dates::years(when, self.0.date())?;
+        years.map(|years| self.0.expected_loss(years))?.into_python(when.py())
+    }
+
+    fn jump_to_default(
+        &self,
+        cds: &Object,
+        #[pyo3(from_py_with = discount::discount)] discount: &DiscountCurve,
+    ) -> PyResult<Vec<f64>> {
+        Ok(self.0.jump_to_default(&instance::<PyCds>(cds, "cds", "a CDS")?.0, discount)?)
+    }
+
+    fn bid_ask(
+        &self,
+        cds: &Object,
+        kind: &str,
+        #[pyo3(from_py_with = arrays::recovery)] recovery: f64,
+    ) -> Result<PyBidAsk> {
+        let kind = kind.parse()?;
+        two_prices(cds, &Model::default(), None, |cds| self.0.bid_ask_as(cds, kind, recovery))
+    }
+}
