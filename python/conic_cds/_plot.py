@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from conic_cds._types import Floats
 
 _GREY = "0.45"
-_QUOTE_AXES = {
+QUOTE_AXES = {
     "upfront": (100, "upfront, % of notional"),
     "price": (100, "price, % of notional"),
     "spread": (10_000, "quoted spread, bp"),
@@ -36,7 +36,7 @@ def _years(fit: Fit) -> Floats:
 
 
 def _draw_quotes(axes: Axes, fit: Fit) -> None:
-    (scale, label), quotes, years = _QUOTE_AXES[fit.quotes.kind], fit.quotes, _years(fit)
+    (scale, label), quotes, years = QUOTE_AXES[fit.quotes.kind], fit.quotes, _years(fit)
     axes.fill_between(years, quotes.bid * scale, quotes.ask * scale, color="0.9")
     axes.plot(years, quotes.ask * scale, "v", color=_GREY, markersize=4, label="ask")
     axes.plot(years, fit.fair * scale, ".-", color="C0", label="fair")

@@ -9,7 +9,6 @@ import click
 from conic_cds import _types as t
 from conic_cds._cli import options, output
 from conic_cds._discounts import match_discounts, valuation_dates
-from conic_cds._extras import require
 from conic_cds._files import disk
 from conic_cds._files.notes import Notes
 from conic_cds._files.quote_rows import Given
@@ -24,7 +23,7 @@ _LONG_RUN = 10_000
 """Curves; fewer are done before a progress bar could be read."""
 
 
-def _report(fits: Fits) -> None:
+def report(fits: Fits) -> None:
     """Print what went wrong with the first curves that anything did."""
     troubled = [curve for curve, status in enumerate(fits._set.statuses()) if status != "ok"]
     for curve in troubled[: output.MAX_MESSAGES]:
@@ -37,9 +36,7 @@ def _report(fits: Fits) -> None:
 
 
 def _check_plot(path: str, curves: int) -> None:
-    formats = require("matplotlib.backend_bases", "plot").FigureCanvasBase.get_supported_filetypes()
-    if Path(path).suffix[1:].lower() not in formats:
-        raise InputError(f"--plot {path} has no picture format; end it in .png, .svg or .pdf")
+    output.check_picture(path)
     if curves > MAX_PLOTS:
         raise InputError(
             f"--plot would draw {curves} curves; the limit is {MAX_PLOTS}, so split the file"
@@ -49,12 +46,8 @@ def _check_plot(path: str, curves: int) -> None:
 def _plot(path: Path, fits: Fits) -> None:
     names = fits._by_name()
     for number, curves in enumerate(names.values(), 1):
-        with disk.replacing(
-            path if number == 1 else path.with_stem(f"{path.stem}-{number}")
-        ) as stream:
-            fits._figure([curves], warns=False).savefig(
-                stream, format=path.suffix[1:].lower(), dpi=120
-            )
+        numbered = path if number == 1 else path.with_stem(f"{path.stem}-{number}")
+        output.write_picture(fits._figure([curves], warns=False), numbered)
     if len(names) > 1:
         output.tell("note", f"drew {len(names)} curves: {path}, then numbered from {path.stem}-2")
 
@@ -111,7 +104,7 @@ def calibrate(
     with output.progress(f"Tabulating {len(table):,} curves", is_long) as progress:
         columns = fits._columns(given["threads"], progress)
     output.tell_notes(notes)
-    _report(fits)
+    report(fits)
 
     if not fits and (plot or save):
         output.tell("note", "no curve was fitted, so none was saved or drawn")

@@ -12,7 +12,9 @@ from conic_cds._discounts import match_discount
 from conic_cds._files.calendars import standard_calendar
 from conic_cds._files.notes import Notes
 from conic_cds._fit import Fit
-from conic_cds._fits import load
+from conic_cds._fits import all_of
+from conic_cds._index import CreditIndex
+from conic_cds._saved import SavedFits
 from conic_cds._text import text_table
 from conic_cds.errors import InputError
 
@@ -59,7 +61,8 @@ def price(file: str, maturity: str, coupon: float | None, form: str | None, **gi
     """Price any contract from a fit that calibrate --save wrote.
 
     bid, fair and ask are clean upfronts per unit notional. Money is signed for the holder, and
-    cash_settlement is what the holder pays.
+    cash_settlement is what the holder pays. A file from index --save prices the whole index, unless
+    --name picks a constituent.
 
     \b
     Examples:
@@ -68,7 +71,10 @@ def price(file: str, maturity: str, coupon: float | None, form: str | None, **gi
     """
     form = output.resolve_form(form, given["output"])
     output.check_targets([given["output"]], [file])
-    fit = load(file, name=given["name"], date=given["date"])
+    saved = SavedFits(file)
+    is_index = saved.weights is not None and given["name"] is None
+    index = CreditIndex(all_of(saved), date=given["date"]) if is_index else None
+    fit = Fit(saved.fit(0 if index else saved.find(given["name"], given["date"])))
     if coupon is None:
         end = _contract_on(fit, given["trade_date"], maturity).maturity
         nearest = min(fit.maturities, key=lambda day: abs(day - end))
@@ -81,15 +87,11 @@ def price(file: str, maturity: str, coupon: float | None, form: str | None, **gi
         notional=given["notional"],
         side=given["side"],
     )
-    prices, value = fit.bid_ask(cds), _core.price(cds, fit.curve, fit.discount)
+    prices, value = (index or fit).bid_ask(cds), _core.price(cds, index or fit.curve, fit.discount)
     row: dict[str, object] = {"date": fit.discount.date}
     row |= {name: getattr(cds, name) for name in ("maturity", "coupon", "notional", "side")}
-    row |= {
-        "bid": prices.bid,
-        "fair": prices.fair,
-        "ask": prices.ask,
-        "gamma": fit.gamma(cds.maturity),
-    }
+    row |= {name: getattr(prices, name) for name in ("bid", "fair", "ask")}
+    row |= {"factor": index.factor} if index else {"gamma": fit.gamma(cds.maturity)}
     row |= {name: getattr(value, name) for name in ("par_spread", "risky_annuity", *_MONEY[1:])}
     _write(row, form, given["output"])
 

@@ -76,17 +76,17 @@ def _all(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
 
 
 def _as_roles(_: click.Context, __: click.Parameter, pairs: tuple[str, ...]) -> dict[str, str]:
-    roles: dict[str, str] = {}
+    headers: dict[str, str] = {}
     for pair in pairs:
         role, _equals, header = (it.strip() for it in pair.partition("="))
         if not (role and header):
             raise click.BadParameter(f"{pair!r} is not ROLE=HEADER; write it like mid=Last")
-        if roles.setdefault(role, header) != header:
+        if headers.setdefault(role, header) != header:
             raise click.BadParameter(f"{role} is given twice; keep one")
-    return roles
+    return headers
 
 
-def _roles(name: str, keyword: str, help: str) -> Callable[[Command], Command]:
+def roles(name: str, keyword: str, help: str) -> Callable[[Command], Command]:
     return click.option(
         name, keyword, metavar="ROLE=HEADER", multiple=True, callback=_as_roles, help=help
     )
@@ -121,7 +121,7 @@ discounting = _all(
     choice("--rates-kind", RateKind, "What a rate column holds, if the table does not say."),
     choice("--rates-unit", t.Unit, "The unit of bare rates."),
     click.option("--rates-sheet", help="The sheet of a workbook of rates."),
-    _roles(
+    roles(
         "--rates-column", "rates_columns", "A column of the rates, like zero=Yield or 5Y=SVENY05."
     ),
     click.option("--currency", help="The currency, where the files do not say."),
@@ -135,7 +135,7 @@ conventions = _all(
     ),
 )
 reading = _all(
-    _roles(
+    roles(
         "--column",
         "columns",
         "A role's header or column letter, like mid=Last, "

@@ -8,11 +8,13 @@ import re
 import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 import click
 import numpy as np
 
 from conic_cds import _core
+from conic_cds._extras import require
 from conic_cds._files import disk
 from conic_cds._files.grid import without_unused
 from conic_cds._files.notes import Notes
@@ -70,6 +72,17 @@ def check_targets(targets: Sequence[str | None], sources: Sequence[str | None]) 
         if path.is_dir() or not path.parent.is_dir():
             raise InputError(f"cannot write {target}: it is a folder, or its folder is missing")
         taken.add(path)
+
+
+def check_picture(path: str) -> None:
+    formats = require("matplotlib.backend_bases", "plot").FigureCanvasBase.get_supported_filetypes()
+    if Path(path).suffix[1:].lower() not in formats:
+        raise InputError(f"--plot {path} has no picture format; end it in .png, .svg or .pdf")
+
+
+def write_picture(figure: Any, path: Path) -> None:
+    with disk.replacing(path) as stream:
+        figure.savefig(stream, format=path.suffix[1:].lower(), dpi=120)
 
 
 def from_rows(rows: Sequence[Mapping[str, object]]) -> Columns:

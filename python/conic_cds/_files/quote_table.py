@@ -70,6 +70,17 @@ class QuoteTable(Mapping[tuple[str, datetime.date | None], Quotes]):
     def _index(self) -> KeyIndex:
         return KeyIndex(curve.key for curve in self._curves)
 
+    def _of(self, positions: list[int]) -> "QuoteTable":
+        """With these curves alone."""
+        chosen, curves, start = [self._curves[it] for it in positions], [], 0
+        for curve in chosen:
+            curves.append(curve._replace(start=start, stop=start + curve.stop - curve.start))
+            start = curves[-1].stop
+        rows = [row for curve in chosen for row in range(curve.start, curve.stop)]
+        return QuoteTable(
+            curves, self._tenors, Rows._make(it[rows] for it in self._rows), self.notes
+        )
+
     def _columns(self, roll: Roll | None, calendars: list[Calendar | None]) -> QuoteColumns:
         """The quote set that the core takes, with a calendar for each curve."""
         # Curves share a few calendars, which may be too long to hash for each.

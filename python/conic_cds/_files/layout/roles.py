@@ -44,6 +44,7 @@ ROLES = {
     "frequency": "fixedfreq fixedfrequency frequency",
     "compounding": "compounding",
     "spot_date": "spotdate",
+    "weight": "weight indexweight weighting weights wt wgt",
     "trade": "trade id tradeid",
     "notional": "notional amount size",
     "side": "side direction buysell bs protection",
