@@ -213,7 +213,8 @@ def test_round_trips_return_the_parameters_or_a_flag_with_a_cause():
     assert all(found == {trips.RETURNED, trips.FLAGGED} for found in endings.values())
 
 
-@pytest.mark.parametrize("seed", [2749, 9336, 49007, 67060, 88982, 107957, 120195])
-def test_a_grid_that_is_refined_late_is_not_taken_for_curvature(seed):
+@pytest.mark.parametrize("seed", [2749, 9336, 42240, 49007, 67060, 88982, 107957, 120195])
+def test_hard_grids_reprice_their_quotes(seed):
+    """Most are refined late, which is no curvature; 42240 has ψ's singularity at both ends."""
     fit = trips.Trip.random(seed).fit()
     assert abs(fit.residuals[: fit.status.count("ok")]).max() < 1e-12

@@ -145,6 +145,13 @@ impl<'a> Panels<'a> {
         Some(())
     }
 
+    /// Whether the nodes crowd towards every singularity of ψ. Once default is likely, a rising
+    /// payoff has a second one at time 0, where its probability is all but 1.
+    pub fn is_graded(&self, spans: &[Span]) -> bool {
+        self.trend != Trend::Rising
+            || spans[self.last_span].cumulative_at(self.timeline.last().end) < 1.0
+    }
+
     pub fn swap(&mut self, first: usize, second: usize) {
         self.nodes.swap(first, second);
     }
