@@ -28,6 +28,7 @@
 //! | calibrate many | [`calibrate_all`], [`QuoteSet`], [`FitSet`], [`Calibrator::calibrate_many`] |
 //! | value an index | [`CreditIndex`], [`Constituent`] |
 //! | measure risk | [`risk`], [`book_risk`], [`hedge`], [`close_out`], [`Fit::jacobian`] |
+//! | value a counterparty's risk | [`Exposure`], [`cva`], [`Fit::cva`], [`Position`] |
 //!
 //! "The paper" in these pages is that article, and equation numbers count its displayed equations.
 
@@ -61,5 +62,8 @@ pub use conic::{
 pub use curves::{CreditCurve, DiscountCurve, ParRates, RateOverrides, Shape};
 pub use error::{Error, Reason, Result};
 pub use index::{Constituent, CreditIndex};
-pub use risk::{CloseOut, Hedge, Risk, book_risk, close_out, hedge, risk};
+pub use risk::{
+    CloseOut, Exposure, Hedge, Position, Risk, book_close_out, book_risk, close_out, cva, hedge,
+    risk,
+};
 pub use time::{BadDay, Calendar, Date, DayCount, Maturity, Roll, Tenor};

@@ -7,7 +7,7 @@ use super::plan::Plan;
 use super::quotes::{Quote, QuoteConventions, Quotes};
 use super::settings::Settings;
 use super::status::{Pillar, Status};
-use crate::cds::{Cds, QuoteKind, Timeline};
+use crate::cds::{Cds, QuoteKind, Timeline, settlement};
 use crate::conic::{BidAsk, Contract, Hazard, Sides};
 use crate::curves::{
     CreditCurve, DiscountCurve, Span, check_hazard_rate, check_lengths, check_years,
@@ -188,6 +188,12 @@ impl Fit {
         let tenors = 0..self.pillars.len();
         let unit = |rate| self.spans_of(tenors.clone().map(|other| f64::from(other == rate)));
         tenors.clone().map(unit).collect()
+    }
+
+    /// The years to the quoted contracts' cash settlement.
+    pub(crate) fn settlement_time(&self) -> f64 {
+        let today = self.curve.date();
+        settlement(today, &self.instruments.plan.strip.calendar).years_since(today)
     }
 
     /// A contract on the conventions of the quotes.

@@ -60,7 +60,12 @@ impl Linearised {
                 earlier[rate] = pricer.evaluate(along(rate, rate), gamma)?.by_hazard();
             }
             let by_coupon = match instruments.kind {
-                QuoteKind::ParSpread => pricer.by_coupon(spans, gamma)?,
+                QuoteKind::ParSpread => pricer.by_coupon(
+                    &instruments.plan.timelines[tenor],
+                    instruments.terms(tenor),
+                    spans,
+                    gamma,
+                )?,
                 _ => Sides::default(),
             };
             let is_floored = pillar.status == Status::Floored;

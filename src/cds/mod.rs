@@ -16,5 +16,5 @@ pub(crate) use conversion::{HAZARD_SEARCH, UPFRONT_TOLERANCE};
 pub(crate) use legs::Legs;
 pub(crate) use price::timeline_on;
 pub use price::{Price, price};
-pub(crate) use schedule::Schedule;
+pub(crate) use schedule::{Schedule, settlement};
 pub(crate) use timeline::{ACCRUAL_RATE, Piece, Timeline};

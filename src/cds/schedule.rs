@@ -74,9 +74,9 @@ impl Schedule {
         let over = self.periods.iter().take_while(|period| period.last_day <= date).count();
         &self.periods[over..]
     }
+}
 
-    /// When the upfront of a trade on `date` is paid.
-    pub fn settlement(&self, date: Date) -> Date {
-        self.calendar.add_business_days(date, 3)
-    }
+/// When the upfront of a trade on `date` is paid.
+pub fn settlement(date: Date, calendar: &Calendar) -> Date {
+    calendar.add_business_days(date, 3)
 }

@@ -5,7 +5,7 @@
 
 use std::sync::OnceLock;
 
-use super::Schedule;
+use super::schedule::{Schedule, settlement};
 use crate::curves::{DiscountCurve, Span};
 use crate::numerics::lanes::{Block, LANES};
 use crate::numerics::recycled::{Recycled, recyclable};
@@ -118,7 +118,8 @@ impl Timeline {
         let before_maturity = |dates: &[Date]| dates.partition_point(|&it| it < schedule.maturity);
         let max_pieces = periods.len() + before_maturity(nodes) + before_maturity(knots);
 
-        let settlement = discount.log_factor(schedule.settlement(today).years_since(today));
+        let settlement =
+            discount.log_factor(settlement(today, &schedule.calendar).years_since(today));
         let mut blocks = Recycled::with_capacity(max_pieces.div_ceil(LANES));
         let (mut left, mut date, mut len, mut node, mut knot) = (periods, today, 0, 0, 0);
         if let (Some(longer), [.., copied, _]) = (longer, periods) {

@@ -65,15 +65,7 @@ impl<'a> Contract<'a> {
 
     /// The same on a [`Contract::pricer`] that the caller keeps.
     pub fn upfronts_on(&self, pricer: &mut Pricer, gamma: f64) -> Result<BidAsk> {
-        let prices = pricer.accurate(Hazard::fixed(self.spans), gamma)?.values();
-        let mean = pricer.mean();
-        let fair = self.exact_upfront().unwrap_or(mean);
-        let margin = |margin| match gamma > 0.0 {
-            true => self.model.distortion.checked_margin(margin, fair, gamma),
-            false => Ok(0.0),
-        };
-        let (bid, ask) = (fair - margin(mean - prices.bid)?, fair + margin(prices.ask - mean)?);
-        Ok(BidAsk { bid, fair, ask })
+        pricer.bid_ask(self.spans, gamma, self.exact_upfront())
     }
 
     /// Bid, fair and ask as quotes of this kind.

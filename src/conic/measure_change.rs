@@ -6,7 +6,7 @@
 
 use super::model::Model;
 use super::payoff::Cashflows;
-use super::quadrature::{Cell, Days, Grid, Hazard, Integral, Levels, Ramp};
+use super::quadrature::{Cell, Grid, Hazard, Integral, Levels, Outcomes, Ramp};
 use super::sides::Terms;
 use crate::curves::Span;
 use crate::error::Result;
@@ -87,7 +87,9 @@ impl MeasureChange {
                 within_bands(levels, &integral.cells, spans, &mut add);
                 between_bands(levels, &integral.cells, spans, &mut add);
             }
-            Grid::Days(days) => by_day(days, &integral.cells, Hazard::fixed(spans), &mut add),
+            Grid::Outcomes(grid) => {
+                by_outcome(grid, &integral.cells, Hazard::fixed(spans), &mut add)
+            }
             Grid::Panels(_) => unreachable!("a sorted integral has no panels"),
         }
         Ok(Self { moments, cost: mean_less_bid(&integral, model, gamma)? })
@@ -187,18 +189,18 @@ fn spread_over(ramp: &Ramp, spans: &[Span], outcomes: &mut Vec<Mass>) {
     }
 }
 
-fn by_day(days: &Days, cells: &[Cell], hazard: Hazard, add: &mut impl FnMut(Mass)) {
-    let probabilities = days.probabilities(hazard);
+fn by_outcome(grid: &Outcomes, cells: &[Cell], hazard: Hazard, add: &mut impl FnMut(Mass)) {
+    let probabilities = grid.probabilities(hazard);
     let (mut outcomes, mut passed, mut higher) = (Vec::new(), 0, 0.0);
-    for tied in days.outcomes.chunk_by(|a, b| a.value == b.value) {
+    for tied in grid.sorted.chunk_by(|a, b| a.value == b.value) {
         outcomes.extend(tied.iter().map(|it| Mass {
             source: it.source,
-            time: Days::end_of(it.day),
-            change: probabilities[it.day].value,
+            time: grid.ends.get(it.stretch).copied().unwrap_or_default(),
+            change: probabilities[it.stretch].value,
         }));
         passed += tied.len();
         let step = passed - 1;
-        let lower = if passed < days.outcomes.len() {
+        let lower = if passed < grid.sorted.len() {
             shift(&cells[step / LANES], step % LANES)
         } else {
             0.0

@@ -20,7 +20,7 @@ pub use choquet::{acceptability, choquet};
 pub use distortion::{Distortion, DistortionFunction};
 pub(crate) use measure_change::MeasureChange;
 pub use model::{Integration, Model, Payoff};
-pub(crate) use payoff::{Cashflows, LegAmounts, MAX_ACCRUAL, falls};
+pub(crate) use payoff::{Cashflows, LegAmounts, MAX_ACCRUAL, Slice, falls};
 pub(crate) use pricer::{Pricer, prices_of};
 pub(crate) use quadrature::{Hazard, PanelCache, TenorPanels};
 pub use sides::BidAsk;

@@ -2,8 +2,8 @@
 
 use super::model::{Integration, Model, Payoff};
 use super::payoff::{Cashflows, LegAmounts, Trend};
-use super::quadrature::{Grid, Hazard, Integral, Levels, PanelCache};
-use super::sides::{Prices, Sides, Terms};
+use super::quadrature::{Grid, Hazard, Integral, Levels, Outcomes, PanelCache};
+use super::sides::{BidAsk, Prices, Sides, Terms};
 use crate::cds::Timeline;
 use crate::curves::Span;
 use crate::error::{Result, ensure};
@@ -16,12 +16,10 @@ pub fn prices_of(payoff: &Cashflows, hazard: Hazard, model: &Model, gamma: f64) 
     integral.evaluate(&model.distortion, Hazard { first_changed: usize::MAX, ..hazard }, gamma)
 }
 
-/// The bid and ask upfronts of one contract, for any hazard rates on fixed knots and any γ.
+/// The bid and ask of one contract or exposure, for any hazard rates on fixed knots and any γ.
 #[derive(Clone, Debug)]
 pub struct Pricer<'a> {
     model: &'a Model,
-    timeline: &'a Timeline,
-    terms: Terms,
     parts: Vec<Integral<'a>>,
 }
 
@@ -93,9 +91,14 @@ impl<'a> Pricer<'a> {
         spans: &[Span],
         terms: Terms,
     ) -> Self {
-        let mut pricer = Self { model, timeline, terms, parts: Vec::with_capacity(1) };
+        let mut pricer = Self { model, parts: Vec::with_capacity(1) };
         pricer.move_to(timeline, cache, spans, terms);
         pricer
+    }
+
+    /// For a payoff that is flat on each slice. It has one leg, and needs no quadrature.
+    pub fn of_steps(model: &'a Model, payoff: &Cashflows) -> Self {
+        Self { model, parts: vec![Integral::on_outcomes(Outcomes::by_slice(payoff), Terms::UNIT)] }
     }
 
     /// Turns to the next quoted tenor. A falling payoff keeps its grid, and what it has evaluated.
@@ -106,7 +109,6 @@ impl<'a> Pricer<'a> {
         spans: &[Span],
         terms: Terms,
     ) {
-        (self.timeline, self.terms) = (timeline, terms);
         let (parts, mut count) = (&mut self.parts, 0);
         for_each_part(self.model, timeline, terms, |part| {
             count += 1;
@@ -173,6 +175,19 @@ impl<'a> Pricer<'a> {
         Ok(prices)
     }
 
+    /// Only their distance from `fair` comes from the grids, whose own mean serves if it is `None`.
+    pub fn bid_ask(&mut self, spans: &[Span], gamma: f64, fair: Option<f64>) -> Result<BidAsk> {
+        let prices = self.accurate(Hazard::fixed(spans), gamma)?.values();
+        let mean = self.mean();
+        let fair = fair.unwrap_or(mean);
+        let margin = |margin| match gamma > 0.0 {
+            true => self.model.distortion.checked_margin(margin, fair, gamma),
+            false => Ok(0.0),
+        };
+        let (bid, ask) = (fair - margin(mean - prices.bid)?, fair + margin(prices.ask - mean)?);
+        Ok(BidAsk { bid, fair, ask })
+    }
+
     /// The undistorted value of the bid's contract, on the grids of the last evaluation.
     pub fn mean(&self) -> f64 {
         self.parts.iter().map(|part| part.weigh(part.scale.bid, |cell| &cell.above)).sum()
@@ -180,7 +195,13 @@ impl<'a> Pricer<'a> {
 
     /// The derivatives of bid and ask by their coupons at the last evaluation, whose arguments
     /// these must be.
-    pub fn by_coupon(&self, spans: &[Span], gamma: f64) -> Result<Sides> {
+    pub fn by_coupon(
+        &self,
+        timeline: &Timeline,
+        terms: Terms,
+        spans: &[Span],
+        gamma: f64,
+    ) -> Result<Sides> {
         if let [part @ Integral { grid: Grid::Panels(_), .. }] = &self.parts[..] {
             return Ok(Sides {
                 bid: part.weigh(LegAmounts::PREMIUM, |cell| &cell.bid),
@@ -191,8 +212,8 @@ impl<'a> Pricer<'a> {
         // is small beside any coupon, and turns an error of 1e-13 in a price into 1e-7.
         const STEP: f64 = 1e-6;
         let moved = |step: f64| {
-            let terms = self.terms.map(|side| LegAmounts { coupon: side.coupon + step, ..side });
-            Pricer::new(self.model, self.timeline, PanelCache::default(), spans, terms)
+            let terms = terms.map(|side| LegAmounts { coupon: side.coupon + step, ..side });
+            Pricer::new(self.model, timeline, PanelCache::default(), spans, terms)
                 .accurate(Hazard::fixed(spans), gamma)
         };
         Ok((moved(STEP)?.values() - moved(-STEP)?.values()).map(|rise| rise / (2.0 * STEP)))

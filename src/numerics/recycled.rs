@@ -33,7 +33,7 @@ pub(crate) use recyclable;
 
 /// A `Vec` that starts empty, in the memory of the last one that this thread dropped.
 #[derive(Clone, Debug, Deref, DerefMut)]
-pub struct Recycled<T: Recyclable>(pub Vec<T>);
+pub struct Recycled<T: Recyclable>(Vec<T>);
 
 impl<T: Recyclable> Recycled<T> {
     pub fn with_capacity(capacity: usize) -> Self {

@@ -72,6 +72,20 @@ pub fn date(object: &Object, name: &str) -> Result<Date> {
     })
 }
 
+/// A flat list of dates; a single one is a list of one.
+pub fn list(object: &Object, name: &str) -> Result<Vec<Date>> {
+    if let Ok(items) = object.cast_exact::<PyList>() {
+        return items.iter().map(|item| date(&item, name)).collect();
+    }
+    let array = as_array(object, name)?;
+    ensure!(array.ndim() <= 1, "{}", wrong_type(name, object, "a flat list of dates"));
+    if array.dtype().kind() == b'M' {
+        let days = unix_days(&array, name)?.values;
+        return days.into_iter().map(|days| Date::from_unix_days(days as i64)).collect();
+    }
+    array.call_method0("ravel")?.try_iter()?.map(|item| date(&item?, name)).collect()
+}
+
 /// Any form of date that the package takes, as a `datetime.date`.
 #[pyfunction]
 pub fn as_date(date: Option<&Object>) -> Result<Option<Date>> {

@@ -8,6 +8,7 @@ mod credit;
 mod dates;
 mod discount;
 mod distortion;
+mod exposure;
 mod fit;
 mod fit_set;
 mod index;
@@ -33,10 +34,11 @@ mod _core {
         dates::{as_date, as_holidays},
         discount::PyDiscountCurve,
         distortion::{acceptability, choquet, distort},
+        exposure::{PyExposure, cva},
         fit::{PyFit, bootstrap, calibrate},
         fit_set::{PyFitSet, calibrate_all},
         index::PyIndex,
-        portfolio::report_books,
+        portfolio::{report_books, report_exposures},
         pricing::{
             bid_ask, implied_gamma, price, settlement, spread_to_upfront, upfront_to_spread,
         },

@@ -1,4 +1,4 @@
-//! The numbers of `risk_table`, for many books at a time.
+//! The numbers of `risk_table` and of `conic-cds cva`, for many books at a time.
 
 use std::ops::Range;
 
@@ -7,13 +7,14 @@ use numpy::prelude::*;
 use pyo3::prelude::*;
 use rustc_hash::FxHashMap;
 
+use super::exposure::PyExposure;
 use super::fit::PyFit;
 use super::risk::chosen_gamma;
 use super::support::{self, Object, map_many};
 use crate::calibrate::Fit;
 use crate::cds::{Cds, Side};
 use crate::error::{Error, Result, ensure};
-use crate::risk::portfolio::{Column, Report};
+use crate::risk::portfolio::{Column, Prepared, Report};
 use crate::time::{Date, Maturity};
 
 type Array<'py, T> = Bound<'py, PyArray1<T>>;
@@ -129,6 +130,54 @@ pub struct Reports<'py> {
     notes: Vec<String>,
 }
 
+/// Any other error is that book's alone.
+fn unless_interrupted<T>(result: Result<T>) -> Result<Result<T>> {
+    match result {
+        Err(error @ Error::Interrupted(_)) => Err(error),
+        result => Ok(result),
+    }
+}
+
+#[derive(IntoPyObject)]
+pub struct ExposureReports<'py> {
+    figures: FxHashMap<String, Array<'py, f64>>,
+    errors: Vec<String>,
+    notes: Vec<String>,
+}
+
+/// Each exposure on the fit at its item of `curves`, on all cores. One that fails stops no other.
+#[pyfunction]
+pub fn report_exposures<'py>(
+    py: Python<'py>,
+    fits: Vec<Bound<'py, PyFit>>,
+    curves: Vec<usize>,
+    exposures: Vec<Bound<'py, PyExposure>>,
+    gamma: Option<&Object>,
+    threads: Option<&Object>,
+) -> Result<ExposureReports<'py>> {
+    let (gamma, threads) = (chosen_gamma(gamma)?, support::threads(threads)?);
+    let fits: Vec<_> = fits.iter().map(|fit| &*fit.get().0).collect();
+    fits.iter().try_for_each(|fit| fit.check_gamma(gamma))?;
+    ensure!(curves.iter().all(|&curve| curve < fits.len()), "an exposure has no fit");
+    let prepared = map_many(py, "fit", &fits, 1, threads, |&fit| Ok(Prepared::new(fit)))?;
+    let sets: Vec<_> = exposures.iter().map(|it| &it.get().0).zip(curves).collect();
+    let results = map_many(py, "exposure", &sets, 4, threads, |&(exposure, curve)| {
+        unless_interrupted(Report::of_exposure(exposure, &prepared[curve], gamma))
+    })?;
+    let mut figures = Table::new(sets.len());
+    let [mut errors, mut notes] = [(); 2].map(|()| vec![String::new(); sets.len()]);
+    for (row, result) in results.into_iter().enumerate() {
+        match result {
+            Ok(report) => {
+                figures.fill(row..row + 1, report.book);
+                notes[row] = report.notes.join(" | ");
+            }
+            Err(error) => errors[row] = error.to_string(),
+        }
+    }
+    Ok(ExposureReports { figures: figures.into_arrays(py), errors, notes })
+}
+
 /// Each book on its own fit, on all cores. One that fails stops no other.
 #[pyfunction]
 pub fn report_books<'py>(
@@ -157,10 +206,7 @@ pub fn report_books<'py>(
         Ok((report(&contracts, fit, gamma)?, days.collect::<Vec<_>>()))
     };
     let results = map_many(py, "book", &books, 1, threads, |(fit, rows)| {
-        match value(fit, &trades[rows.clone()]) {
-            Err(error @ Error::Interrupted(_)) => Err(error),
-            result => Ok(result),
-        }
+        unless_interrupted(value(fit, &trades[rows.clone()]))
     })?;
 
     let (mut by_book, mut by_trade) = (Table::new(books.len()), Table::new(trades.len()));

@@ -5,12 +5,36 @@ use pyo3::prelude::*;
 use pyo3::types::PyTuple;
 
 use super::arrays::{self, frozen};
-use super::cds::{PyCds, contracts};
+use super::cds::PyCds;
+use super::exposure::PyExposure;
 use super::fit::PyFit;
 use super::quotes::labels;
-use super::support::{Object, warn};
+use super::support::{Object, warn, wrong_type};
 use crate::error::Result;
-use crate::risk::Risk;
+use crate::risk::{Position, Risk};
+
+fn position(object: &Object) -> Option<Position> {
+    let contract = object.cast::<PyCds>().ok().map(|it| it.get().0.clone().into());
+    contract.or_else(|| Some(object.cast::<PyExposure>().ok()?.get().0.clone().into()))
+}
+
+/// The items of a book; a single position is a book of one.
+fn items<'py>(book: &Object<'py>, name: &str) -> Result<Vec<Object<'py>>> {
+    let wrong =
+        |object: &Object| wrong_type(name, object, "a CDS or an Exposure, or a list of them");
+    if position(book).is_some() {
+        return Ok(vec![book.clone()]);
+    }
+    let checked = |item: PyResult<Object<'py>>| {
+        let item = item?;
+        if position(&item).is_some() { Ok(item) } else { Err(wrong(&item)) }
+    };
+    book.try_iter().map_err(|_| wrong(book))?.map(checked).collect()
+}
+
+fn positions(items: &[Object]) -> Vec<Position> {
+    items.iter().filter_map(position).collect()
+}
 
 /// The sensitivities of a contract or a book, in money and signed for its holder.
 ///
@@ -19,7 +43,7 @@ use crate::risk::Risk;
 #[pyclass(frozen, name = "Risk", module = "conic_cds")]
 pub struct PyRisk {
     risk: Risk,
-    /// A `CDS`, or a tuple of them.
+    /// A `CDS`, or a tuple of positions.
     book: Py<PyAny>,
     fit: Py<PyFit>,
 }
@@ -132,17 +156,18 @@ impl PyRisk {
     }
 }
 
-/// The sensitivities of a contract, or of a list of them on the fit's name, to its quotes, rates
-/// and recovery, in money and signed for the holder.
+/// The sensitivities of a contract or an exposure, or of a list of them on the fit's name, to its
+/// quotes, rates and recovery, in money and signed for the holder.
 #[pyfunction]
 pub fn risk(cds: Object<'_>, fit: Bound<'_, PyFit>) -> Result<PyRisk> {
     let (py, model) = (cds.py(), &fit.get().0);
     let (risk, book) = match cds.cast::<PyCds>() {
         Ok(one) => (crate::risk(&one.get().0, model)?, cds.unbind()),
         Err(_) => {
-            let book = contracts(&cds, "cds")?;
+            let items = items(&cds, "cds")?;
+            let book = positions(&items);
             let risk = py.detach(|| crate::book_risk(&book, model))?;
-            (risk, PyTuple::new(py, book.into_iter().map(PyCds))?.into_any().unbind())
+            (risk, PyTuple::new(py, items)?.into_any().unbind())
         }
     };
     Ok(PyRisk { risk, book, fit: fit.unbind() })
@@ -165,9 +190,9 @@ pub fn close_out<'py>(
     gamma: Option<&Object>,
 ) -> Result<CloseOut<'py>> {
     let (py, fit, gamma) = (book.py(), &fit.get().0, chosen_gamma(gamma)?);
-    let book = contracts(book, "book")?;
+    let book = positions(&items(book, "book")?);
     let crate::CloseOut { fair, exit, cost, standalone_cost, shares, gamma } =
-        py.detach(|| crate::close_out(&book, fit, gamma))?;
+        py.detach(|| crate::book_close_out(&book, fit, gamma))?;
     Ok(CloseOut { fair, exit, cost, standalone_cost, shares: frozen(py, shares), gamma })
 }
 
@@ -191,7 +216,7 @@ pub fn hedge<'py>(
     gamma: Option<&Object>,
 ) -> Result<Hedge<'py>> {
     let (py, fit, gamma) = (book.py(), &fit.get().0, chosen_gamma(gamma)?);
-    let book = contracts(book, "book")?;
+    let book = positions(&items(book, "book")?);
     let hedge = py.detach(|| crate::hedge(&book, fit, gamma))?;
     warn(py, hedge.warning.as_deref(), 1)?;
     Ok(Hedge {

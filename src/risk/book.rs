@@ -2,20 +2,24 @@
 
 use rustc_hash::FxHashMap;
 
+use super::exposure::Profile;
+use super::position::{Position, Resolved};
 use crate::calibrate::Fit;
 use crate::cds::{Cds, Legs, Schedule, Timeline};
-use crate::conic::Contract;
 use crate::curves::{DiscountCurve, Span};
 use crate::error::{Result, ensure};
 use crate::time::Date;
 
-/// The positions in contracts with the same cash flows.
+/// The positions in contracts with the same cash flows, or one exposure.
 #[derive(Clone, Debug)]
-pub struct Line {
-    /// The first of them; its size and side do not count.
-    pub cds: Cds,
-    /// An index into the book's distinct schedules.
+pub(super) struct Line {
+    /// The first of them; a contract's size and side do not count.
+    pub first: Position,
+    /// An index into the book's distinct schedules, of which each exposure has its own.
     pub schedule: usize,
+    pub coupon: f64,
+    /// For an exposure, the last date that has one.
+    pub maturity: Date,
     pub bought: f64,
     pub sold: f64,
 }
@@ -26,81 +30,111 @@ impl Line {
         let net = self.bought - self.sold;
         if net.abs() <= 1e-13 * self.bought { 0.0 } else { net }
     }
+
+    pub fn contract(&self) -> Option<&Cds> {
+        if let Position::Contract(cds) = &self.first { Some(cds) } else { None }
+    }
 }
 
+/// One position as it was given.
 #[derive(Clone, Copy, Debug)]
-pub struct Position {
+pub(super) struct Holding {
     pub line: usize,
     /// The notional, negative for a seller.
     pub size: f64,
 }
 
 #[derive(Clone, Debug)]
-pub struct Book {
+pub(super) struct Book {
     pub fit: Fit,
     /// In the order given.
-    pub positions: Vec<Position>,
+    pub holdings: Vec<Holding>,
     pub lines: Vec<Line>,
     /// For each distinct schedule, the first line that has it.
     first_lines: Vec<usize>,
     /// For each distinct schedule, on the fit's curves.
-    pub timelines: Vec<Timeline>,
+    pub resolved: Vec<Resolved>,
 }
 
 impl Book {
-    pub fn new(contracts: &[Cds], fit: &Fit) -> Result<Self> {
-        ensure!(!contracts.is_empty(), "the book is empty; give at least one contract");
+    pub fn new(given: &[impl Clone + Into<Position>], fit: &Fit) -> Result<Self> {
+        Self::of_positions(given.iter().cloned().map(Into::into).collect(), fit)
+    }
+
+    fn of_positions(positions: Vec<Position>, fit: &Fit) -> Result<Self> {
+        ensure!(!positions.is_empty(), "the book is empty; give at least one contract");
         let (mut lines, mut first_lines) = (Vec::<Line>::new(), Vec::<usize>::new());
-        let mut positions = Vec::with_capacity(contracts.len());
+        let (mut holdings, today) = (Vec::with_capacity(positions.len()), fit.discount().date());
         let mut by_maturity = FxHashMap::<Date, Vec<usize>>::default();
         let mut by_terms = FxHashMap::default();
-        for (index, cds) in contracts.iter().enumerate() {
-            cds.check_alive(fit.discount().date())
-                .map_err(|error| error.at(format_args!("book[{index}]")))?;
-            let alike = by_maturity.entry(cds.maturity()).or_default();
-            let is_same = |&it: &usize| lines[first_lines[it]].cds.calendar() == cds.calendar();
-            let schedule = alike.iter().copied().find(is_same).unwrap_or_else(|| {
-                alike.push(first_lines.len());
+        for (index, first) in positions.into_iter().enumerate() {
+            let at = |error: crate::Error| error.at(format_args!("book[{index}]"));
+            let (schedule, coupon, maturity, size) = match &first {
+                Position::Contract(cds) => {
+                    cds.check_alive(today).map_err(at)?;
+                    let alike = by_maturity.entry(cds.maturity()).or_default();
+                    let calendar = |it: usize| lines[first_lines[it]].contract().map(Cds::calendar);
+                    let known =
+                        alike.iter().copied().find(|&it| calendar(it) == Some(cds.calendar()));
+                    alike.extend(known.is_none().then_some(first_lines.len()));
+                    (known.unwrap_or(first_lines.len()), cds.coupon, cds.maturity(), cds.position())
+                }
+                Position::Exposure(exposure) => {
+                    exposure.check_alive(today).map_err(at)?;
+                    (
+                        first_lines.len(),
+                        0.0,
+                        Profile::new(exposure, today).last_date(),
+                        exposure.size(),
+                    )
+                }
+            };
+            if schedule == first_lines.len() {
                 first_lines.push(lines.len());
-                first_lines.len() - 1
-            });
-            let line = *by_terms.entry((schedule, cds.coupon.to_bits())).or_insert_with(|| {
-                lines.push(Line { cds: cds.clone(), schedule, bought: 0.0, sold: 0.0 });
+            }
+            let line = *by_terms.entry((schedule, coupon.to_bits())).or_insert_with(|| {
+                lines.push(Line { first, schedule, coupon, maturity, bought: 0.0, sold: 0.0 });
                 lines.len() - 1
             });
-            let size = cds.position();
             lines[line].bought += size.max(0.0);
             lines[line].sold -= size.min(0.0);
-            positions.push(Position { line, size });
+            holdings.push(Holding { line, size });
         }
-        let mut book = Self { fit: fit.clone(), positions, lines, first_lines, timelines: vec![] };
-        book.timelines = book.timelines_on(fit.discount(), fit.curve().knots());
+        let mut book = Self { fit: fit.clone(), holdings, lines, first_lines, resolved: vec![] };
+        book.resolved = book.resolved_on(fit.discount(), fit.curve().knots());
         Ok(book)
     }
 
-    /// For each distinct schedule.
-    pub fn timelines_on(&self, discount: &DiscountCurve, knots: &[Date]) -> Vec<Timeline> {
-        let Some(last) = self.schedules().max_by_key(|it| it.maturity) else { return Vec::new() };
-        let longest = Timeline::new(last, discount, knots);
-        let timeline = |it: &Schedule| match it.calendar == last.calendar {
-            true => longest.shortened(it, discount, knots),
-            false => Timeline::new(it, discount, knots),
-        };
-        self.schedules().map(timeline).collect()
+    /// The first line of each distinct schedule.
+    pub fn schedules(&self) -> impl Iterator<Item = &Line> {
+        self.first_lines.iter().map(|&line| &self.lines[line])
     }
 
-    pub fn schedules(&self) -> impl Iterator<Item = &Schedule> {
-        self.first_lines.iter().map(|&line| &*self.lines[line].cds.schedule)
+    /// For each distinct schedule.
+    pub fn resolved_on(&self, discount: &DiscountCurve, knots: &[Date]) -> Vec<Resolved> {
+        let contracts = self.schedules().filter_map(Line::contract);
+        let last = contracts.max_by_key(|cds| cds.maturity());
+        let longest =
+            last.map(|cds| (cds.calendar(), Timeline::new(&cds.schedule, discount, knots)));
+        let timeline = |schedule: &Schedule| match &longest {
+            Some((calendar, longest)) if **calendar == schedule.calendar => {
+                longest.shortened(schedule, discount, knots)
+            }
+            _ => Timeline::new(schedule, discount, knots),
+        };
+        let resolve = |line: &Line| match &line.first {
+            Position::Contract(cds) => Resolved::Contract(timeline(&cds.schedule)),
+            Position::Exposure(exposure) => Resolved::Exposure {
+                profile: Profile::new(exposure, discount.date()),
+                settlement: discount.log_factor(self.fit.settlement_time()).exp(),
+            },
+        };
+        self.schedules().map(resolve).collect()
     }
 
     /// The lines that do not net to nothing.
     pub fn open_lines(&self) -> impl Iterator<Item = &Line> {
         self.lines.iter().filter(|line| line.net() != 0.0)
-    }
-
-    /// One unit of a line, bought.
-    pub fn contract(&self, line: &Line) -> Contract<'_> {
-        self.fit.resolved(&line.cds, &self.timelines[line.schedule])
     }
 
     /// The book's figure, from each line's per unit bought.
@@ -112,19 +146,19 @@ impl Book {
     /// For each line, the derivative of its upfront by each hazard rate.
     pub fn gradients(&self, directions: &[Vec<Span>]) -> Vec<Vec<f64>> {
         let curve = self.fit.curve();
-        let of_legs = |timeline: &Timeline| -> Vec<Legs> {
+        let of_legs = |resolved: &Resolved| -> Vec<Legs> {
             let by_rate = directions.iter().zip(curve.spans()).map(|(direction, span)| {
-                match span.start < timeline.last().end {
-                    true => timeline.legs_and_slope(curve.spans(), direction).1,
+                match span.start < resolved.life(curve.date()) {
+                    true => resolved.slope(curve.spans(), direction),
                     false => Legs::default(),
                 }
             });
             by_rate.collect()
         };
-        let slopes: Vec<_> = self.timelines.iter().map(of_legs).collect();
+        let slopes: Vec<_> = self.resolved.iter().map(of_legs).collect();
         let of_line = |line: &Line| {
             let by_rate = slopes[line.schedule].iter();
-            by_rate.map(|legs| legs.upfront(curve.loss(), line.cds.coupon)).collect()
+            by_rate.map(|legs| legs.upfront(curve.loss(), line.coupon)).collect()
         };
         self.lines.iter().map(of_line).collect()
     }

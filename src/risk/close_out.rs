@@ -1,8 +1,9 @@
 //! What it costs to leave a book of contracts on one name.
 
-use super::book::{Book, Position};
+use super::book::{Book, Holding};
 use super::netted::{Allocation, NettedPayoff};
 use super::one_by_one::{OneByOne, Standalone};
+use super::position::Position;
 use crate::calibrate::Fit;
 use crate::cds::Cds;
 use crate::conic::LegAmounts;
@@ -54,6 +55,18 @@ pub struct CloseOut {
 /// # Ok::<(), Error>(())
 /// ```
 pub fn close_out(book: &[Cds], fit: &Fit, gamma: Option<f64>) -> Result<CloseOut> {
+    book_close_out(book, fit, gamma)
+}
+
+/// [`close_out`], which has an example, of a book that may also hold exposures.
+///
+/// # Errors
+/// Also if an exposure has no date after the fit's.
+pub fn book_close_out(
+    book: &[impl Clone + Into<Position>],
+    fit: &Fit,
+    gamma: Option<f64>,
+) -> Result<CloseOut> {
     let book = Book::new(book, fit)?;
     let mut lines = OneByOne::new(&book);
     book.close_out(&lines.standalone(gamma)?, lines.book_gamma(gamma)?)
@@ -71,13 +84,13 @@ impl Book {
 
     pub fn close_out(&self, standalone: &[Standalone], gamma: f64) -> Result<CloseOut> {
         let nothing =
-            || Allocation { cost: 0.0, shares: vec![LegAmounts::default(); self.timelines.len()] };
+            || Allocation { cost: 0.0, shares: vec![LegAmounts::default(); self.resolved.len()] };
         let allocation =
             self.costly_payoff(gamma).map(|payoff| payoff.allocate(gamma)).transpose()?;
         let Allocation { cost, shares: unit_shares } = allocation.unwrap_or_else(nothing);
-        let shares = self.positions.iter().map(|&Position { line, size }| {
+        let shares = self.holdings.iter().map(|&Holding { line, size }| {
             let line = &self.lines[line];
-            let amounts = LegAmounts { loss: self.fit.curve().loss(), coupon: line.cds.coupon };
+            let amounts = LegAmounts { loss: self.fit.curve().loss(), coupon: line.coupon };
             size * amounts.dot(unit_shares[line.schedule])
         });
         Ok(CloseOut { shares: shares.collect(), ..self.totals(standalone, cost, gamma) })

@@ -1,9 +1,12 @@
 //! The trades in the quoted tenors that flatten a book, and what they cost.
 
-use super::book::Book;
+use super::book::{Book, Line};
 use super::one_by_one::OneByOne;
+use super::position::Position;
 use crate::calibrate::{Fit, Status};
 use crate::cds::{Cds, Side};
+use crate::conic::Sides;
+use crate::curves::Span;
 use crate::error::{Result, Short, ensure};
 
 /// A book's hedge; see [`hedge`]. Costs are in money of the cash settlement date.
@@ -45,9 +48,9 @@ pub struct Hedge {
 /// assert!(hedge.notionals.iter().all(|it| (it + 5e6).abs() < 0.2e6));
 /// # Ok::<(), Error>(())
 /// ```
-pub fn hedge(book: &[Cds], fit: &Fit, gamma: Option<f64>) -> Result<Hedge> {
+pub fn hedge(book: &[impl Clone + Into<Position>], fit: &Fit, gamma: Option<f64>) -> Result<Hedge> {
     let book = Book::new(book, fit)?;
-    book.hedge(OneByOne::new(&book).book_gamma(gamma)?)
+    book.hedge(&Quoted::new(fit)?, OneByOne::new(&book).book_gamma(gamma)?)
 }
 
 fn is_same_contract(first: &Cds, second: &Cds) -> bool {
@@ -61,10 +64,33 @@ fn in_size(cds: &Cds, size: f64) -> Cds {
     Cds { side, notional: size.abs(), ..cds.clone() }
 }
 
+/// A fit's quoted contracts, as every hedge on it needs them.
+pub struct Quoted {
+    contracts: Vec<Cds>,
+    /// The derivative of the hazard curve by each rate.
+    directions: Vec<Vec<Span>>,
+    /// For each contract, the derivative of its upfront by each rate.
+    slopes: Vec<Vec<f64>>,
+    half_spreads: Vec<Sides>,
+}
+
+impl Quoted {
+    pub fn new(fit: &Fit) -> Result<Self> {
+        let (contracts, directions) = (fit.quoted_contracts()?, fit.directions());
+        let slopes = Book::new(&contracts, fit)?.gradients(&directions);
+        let half_spreads = (0..contracts.len()).map(|tenor| fit.half_spreads(tenor));
+        Ok(Self {
+            half_spreads: half_spreads.collect::<Result<_>>()?,
+            contracts,
+            directions,
+            slopes,
+        })
+    }
+}
+
 impl Book {
-    pub fn hedge(&self, gamma: f64) -> Result<Hedge> {
-        let quoted = self.fit.quoted_contracts()?;
-        let notionals = self.flattening_notionals(&quoted)?;
+    pub fn hedge(&self, market: &Quoted, gamma: f64) -> Result<Hedge> {
+        let (notionals, quoted) = (self.flattening_notionals(market)?, &market.contracts);
         let (mut contracts, mut cost) = (Vec::new(), 0.0);
         for (tenor, &size) in notionals.iter().enumerate().filter(|(_, size)| **size != 0.0) {
             ensure!(
@@ -75,11 +101,15 @@ impl Book {
                 Short(quoted[tenor].coupon)
             );
             // A purchase pays the ask, as does the exit from a sale.
-            cost += size.abs() * self.fit.half_spreads(tenor)?.exit(-size);
+            cost += size.abs() * market.half_spreads[tenor].exit(-size);
             contracts.push(in_size(&quoted[tenor], size));
         }
-        let open = self.open_lines().map(|line| in_size(&line.cds, line.net()));
-        let hedged: Vec<_> = open.chain(contracts.iter().cloned()).collect();
+        let netted = |line: &Line| match line.contract() {
+            Some(cds) => in_size(cds, line.net()).into(),
+            None => line.first.clone(),
+        };
+        let hedges = contracts.iter().cloned().map(Position::from);
+        let hedged: Vec<_> = self.open_lines().map(netted).chain(hedges).collect();
         let residual_cost = match hedged.is_empty() {
             true => 0.0,
             false => Self::new(&hedged, &self.fit)?.netted_cost(gamma)?,
@@ -90,21 +120,23 @@ impl Book {
 
     /// A quoted contract depends on the hazard rates up to its own, so the system is triangular,
     /// and is solved from the last tenor back.
-    fn flattening_notionals(&self, quoted: &[Cds]) -> Result<Vec<f64>> {
-        let directions = self.fit.directions();
-        let (mut notionals, mut exposure) = (vec![0.0; quoted.len()], vec![0.0; quoted.len()]);
-        for (line, gradient) in self.lines.iter().zip(self.gradients(&directions)) {
+    fn flattening_notionals(&self, market: &Quoted) -> Result<Vec<f64>> {
+        let Quoted { contracts: quoted, directions, slopes, .. } = market;
+        let (mut notionals, mut left) = (vec![0.0; quoted.len()], vec![0.0; quoted.len()]);
+        for (line, gradient) in self.lines.iter().zip(self.gradients(directions)) {
             // A quoted contract is hedged by its opposite. Left to the system, rounding would
             // put traces of it in every earlier tenor.
-            match quoted.iter().position(|it| is_same_contract(it, &line.cds)) {
+            match quoted
+                .iter()
+                .position(|it| line.contract().is_some_and(|own| is_same_contract(it, own)))
+            {
                 Some(tenor) => notionals[tenor] -= line.net(),
-                None => add(&mut exposure, line.net(), &gradient),
+                None => add(&mut left, line.net(), &gradient),
             }
         }
-        let slopes = Self::new(quoted, &self.fit)?.gradients(&directions);
         for (tenor, slopes) in slopes.iter().enumerate().rev() {
-            if exposure[tenor] != 0.0 {
-                let size = -exposure[tenor] / slopes[tenor];
+            if left[tenor] != 0.0 {
+                let size = -left[tenor] / slopes[tenor];
                 ensure!(
                     size.abs() <= Cds::MAX_NOTIONAL,
                     "{}: its value does not move with its hazard rate, so it hedges nothing; \
@@ -112,7 +144,7 @@ impl Book {
                     self.fit.tenors()[tenor]
                 );
                 notionals[tenor] += size;
-                add(&mut exposure, size, slopes);
+                add(&mut left, size, slopes);
             }
         }
         Ok(notionals)
@@ -126,7 +158,7 @@ impl Book {
 
     fn hedge_warning(&self, notionals: &[f64]) -> Option<String> {
         let (fit, last) = (&self.fit, notionals.len() - 1);
-        let longest = self.open_lines().map(|line| line.cds.maturity()).max()?;
+        let longest = self.open_lines().map(|line| line.maturity).max()?;
         let mut parts = Vec::new();
         if longest > fit.curve().maturities()[last] {
             parts.push(format!(

@@ -1,7 +1,7 @@
 //! A book as one payoff of the default time.
 
-use super::book::Book;
-use crate::cds::Timeline;
+use super::book::{Book, Line};
+use super::position::Resolved;
 use crate::conic::{Cashflows, Hazard, LegAmounts, MeasureChange, ValueAndGradient, prices_of};
 use crate::error::Result;
 use crate::time::Date;
@@ -28,26 +28,25 @@ impl<'a> NettedPayoff<'a> {
     pub fn new(book: &'a Book) -> Option<Self> {
         let gross = book.open_lines().map(|line| line.net().abs()).reduce(|a, b| a + b)?;
         let (curve, discount) = (book.fit.curve(), book.fit.discount());
-        let mut amounts = vec![LegAmounts::default(); book.timelines.len()];
+        let mut amounts = vec![LegAmounts::default(); book.resolved.len()];
         for line in book.open_lines() {
             amounts[line.schedule].loss += line.net() / gross * curve.loss();
-            amounts[line.schedule].coupon += line.net() / gross * line.cds.coupon;
+            amounts[line.schedule].coupon += line.net() / gross * line.coupon;
         }
-        let periods = book.schedules().flat_map(|schedule| schedule.remaining(discount.date()));
+        let contracts = book.schedules().filter_map(Line::contract);
+        let periods = contracts.flat_map(|cds| cds.schedule.remaining(discount.date()));
         let mut cuts: Vec<Date> = periods.map(|period| period.last_day).collect();
         cuts.extend(curve.knots());
+        for resolved in &book.resolved {
+            if let Resolved::Exposure { profile, .. } = resolved {
+                cuts.extend(&profile.dates);
+            }
+        }
         cuts.sort_unstable();
         cuts.dedup();
-        let payoffs = |timeline: Timeline| LegAmounts {
-            loss: Cashflows::new(&timeline, LegAmounts::PROTECTION),
-            coupon: Cashflows::new(&timeline, LegAmounts::PREMIUM),
-        };
-        Some(Self {
-            book,
-            gross,
-            units: book.timelines_on(discount, &cuts).into_iter().map(payoffs).collect(),
-            amounts,
-        })
+        let resolved = book.resolved_on(discount, &cuts);
+        let units = resolved.iter().map(|it| it.payoffs(discount, &cuts)).collect();
+        Some(Self { book, gross, units, amounts })
     }
 
     /// The parts that are each distorted on their own, as 1 for the legs that are in them.

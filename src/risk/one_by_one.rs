@@ -1,7 +1,9 @@
 //! Leaving a book line by line, and the one γ at which that costs what it does at the lines' own.
 
-use super::book::Book;
-use crate::conic::{Hazard, Pricer, Prices, Sides, ValueAndGradient};
+use super::book::{Book, Line};
+use super::exposure::Profile;
+use super::position::{Position, Resolved};
+use crate::conic::{Contract, Hazard, Pricer, Prices, Sides, ValueAndGradient};
 use crate::error::Result;
 use crate::numerics::roots::{Sample, Search};
 
@@ -26,6 +28,39 @@ struct Exit {
     size: f64,
 }
 
+/// One unit of a line, bought.
+enum Unit<'a> {
+    Contract(Contract<'a>),
+    /// Its payoff is `scale` times the exposure at default.
+    Exposure {
+        profile: &'a Profile,
+        scale: f64,
+    },
+}
+
+impl<'a> Unit<'a> {
+    fn of(book: &'a Book, line: &Line) -> Self {
+        match (&book.resolved[line.schedule], &line.first) {
+            (Resolved::Contract(timeline), Position::Contract(cds)) => {
+                Self::Contract(book.fit.resolved(cds, timeline))
+            }
+            (Resolved::Exposure { profile, settlement }, _) => {
+                Self::Exposure { profile, scale: -book.fit.curve().loss() / settlement }
+            }
+            _ => unreachable!("a line is resolved as what it is"),
+        }
+    }
+
+    fn pricer(self, book: &'a Book) -> Pricer<'a> {
+        match self {
+            Self::Contract(contract) => contract.pricer(),
+            Self::Exposure { profile, scale } => {
+                Pricer::of_steps(&book.fit.settings().model, &profile.steps(scale))
+            }
+        }
+    }
+}
+
 pub struct OneByOne<'a> {
     book: &'a Book,
     grids: Vec<Option<Pricer<'a>>>,
@@ -44,7 +79,7 @@ impl<'a> OneByOne<'a> {
     }
 
     fn on_grid<T>(&mut self, line: usize, price: impl FnOnce(&mut Pricer<'a>) -> T) -> T {
-        let new = || self.book.contract(&self.book.lines[line]).pricer();
+        let new = || Unit::of(self.book, &self.book.lines[line]).pricer(self.book);
         match self.grids.get_mut(line) {
             Some(kept) => price(kept.get_or_insert_with(new)),
             None => price(&mut new()),
@@ -52,7 +87,7 @@ impl<'a> OneByOne<'a> {
     }
 
     fn own_gamma(&self, line: usize) -> f64 {
-        self.book.fit.gamma_on(self.book.lines[line].cds.maturity())
+        self.book.fit.gamma_on(self.book.lines[line].maturity)
     }
 
     /// Each line at its own γ, unless one is chosen.
@@ -60,10 +95,16 @@ impl<'a> OneByOne<'a> {
         let book = self.book;
         book.fit.check_gamma(chosen)?;
         let lines = book.lines.iter().enumerate().map(|(index, line)| {
-            let (contract, gamma) = (book.contract(line), chosen.unwrap_or(self.own_gamma(index)));
-            let prices = self.on_grid(index, |pricer| contract.upfronts_on(pricer, gamma))?;
+            let gamma = chosen.unwrap_or(self.own_gamma(index));
+            let (prices, accrued) = self.on_grid(index, |pricer| match Unit::of(book, line) {
+                Unit::Contract(it) => (it.upfronts_on(pricer, gamma), it.timeline.accrued),
+                Unit::Exposure { .. } => {
+                    (pricer.bid_ask(book.fit.curve().spans(), gamma, None), 0.0)
+                }
+            });
+            let prices = prices?;
             Ok(Standalone {
-                fair: prices.fair - contract.coupon * contract.timeline.accrued,
+                fair: prices.fair - line.coupon * accrued,
                 costs: Sides { bid: prices.fair - prices.bid, ask: prices.ask - prices.fair },
             })
         });

@@ -1,11 +1,15 @@
-//! One name's part of a portfolio's risk table.
+//! One name's part of a portfolio's risk table, or one netting set's.
 
-use super::book::{Book, Position};
+use std::sync::Arc;
+
+use super::book::{Book, Holding};
 use super::close_out::CloseOut;
+use super::exposure::Exposure;
+use super::hedge::Quoted;
 use super::one_by_one::OneByOne;
-use super::unit_risk::UnitRisk;
+use super::unit_risk::{Responses, UnitRisk};
 use crate::calibrate::Fit;
-use crate::cds::{Cds, Price};
+use crate::cds::Cds;
 use crate::conic::Sides;
 use crate::error::{Error, Result};
 
@@ -27,6 +31,27 @@ pub struct Report {
 fn column(name: impl Into<String>, values: impl IntoIterator<Item = f64>) -> Column {
     // Adding zero turns −0 into 0.
     Column { name: name.into(), values: values.into_iter().map(|it| it + 0.0).collect() }
+}
+
+/// Each tenor's CS01 by line, per unit bought.
+fn by_tenor(risk: &UnitRisk) -> impl Iterator<Item = Column> {
+    let tenors = risk.book.fit.tenors().iter().enumerate();
+    tenors.map(|(index, tenor)| {
+        column(format!("cs01_{tenor}"), risk.by_spread(index).map(Sides::sum))
+    })
+}
+
+/// What all the netting sets on one fit share, or why it cannot be had.
+pub struct Prepared<'a> {
+    fit: &'a Fit,
+    responses: Result<Arc<Responses>>,
+    quoted: Result<Quoted>,
+}
+
+impl<'a> Prepared<'a> {
+    pub fn new(fit: &'a Fit) -> Self {
+        Self { fit, responses: Responses::new(fit), quoted: Quoted::new(fit) }
+    }
 }
 
 impl Report {
@@ -51,17 +76,54 @@ impl Report {
             report.book.push(column(name, [book.total(values)]));
         }
         report.book.push(column("pv", [book.total(book.present_values())]));
-        if let Some(hedge) = report.unless_refused(book.hedge(closed.gamma))? {
-            if book.floored_tenor(&hedge.notionals).is_none() {
-                report.book.push(column("hedge_cost", [hedge.cost]));
-            }
-            report.book.push(column("residual_cost", [hedge.residual_cost]));
-            for (tenor, notional) in fit.tenors().iter().zip(hedge.notionals) {
-                report.book.push(column(format!("hedge_{tenor}"), [notional]));
-            }
-            report.notes.extend(hedge.warning);
+        if let Some(quoted) = report.unless_refused(Quoted::new(fit))? {
+            report.add_hedge(book, &quoted, gamma)?;
         }
         Ok(report)
+    }
+
+    /// An exposure's CVA, its CS01 as a position, and its reserve before and after its hedge.
+    pub fn of_exposure(
+        exposure: &Exposure,
+        prepared: &Prepared,
+        gamma: Option<f64>,
+    ) -> Result<Self> {
+        let Prepared { fit, responses, quoted } = prepared;
+        let (loss, mut report) = (fit.cva(exposure, gamma)?, Self::new(fit, gamma));
+        let book = Book::new(std::slice::from_ref(exposure), fit)?;
+        let gamma = gamma.unwrap_or(fit.gamma_on(book.lines[0].maturity));
+        report.book.extend([
+            column("cva_bid", [loss.bid]),
+            column("cva", [loss.fair]),
+            column("cva_ask", [loss.ask]),
+            column("gamma", [gamma]),
+            column("standalone_cost", [(loss.ask - loss.fair) / book.resolved[0].to_today()]),
+        ]);
+        if let Some(quoted) = report.unless_refused(quoted.as_ref().map_err(Error::clone))? {
+            report.add_hedge(&book, quoted, gamma)?;
+        }
+        if let Some(responses) = report.unless_refused(responses.clone())? {
+            let risk = UnitRisk::sharing(book, responses);
+            for Column { name, values } in
+                [column("cs01", risk.cs01())].into_iter().chain(by_tenor(&risk))
+            {
+                report.book.push(column(name, [risk.book.total(values)]));
+            }
+        }
+        Ok(report)
+    }
+
+    fn add_hedge(&mut self, book: &Book, quoted: &Quoted, gamma: f64) -> Result<()> {
+        let Some(hedge) = self.unless_refused(book.hedge(quoted, gamma))? else { return Ok(()) };
+        if book.floored_tenor(&hedge.notionals).is_none() {
+            self.book.push(column("hedge_cost", [hedge.cost]));
+        }
+        self.book.push(column("residual_cost", [hedge.residual_cost]));
+        for (tenor, notional) in book.fit.tenors().iter().zip(hedge.notionals) {
+            self.book.push(column(format!("hedge_{tenor}"), [notional]));
+        }
+        self.notes.extend(hedge.warning);
+        Ok(())
     }
 
     /// Every figure of each trade, and the book's close-out.
@@ -73,19 +135,15 @@ impl Report {
         let closed = book.close_out(&standalone, lines.book_gamma(gamma)?)?;
         let widen01 = risk.widen01(&risk.widening(), &mut lines)?;
         report.add_close_out(&closed);
-        let each = |name, figure: &dyn Fn(Position) -> f64| {
-            column(name, book.positions.iter().map(|&position| figure(position)))
+        let each = |name, figure: &dyn Fn(Holding) -> f64| {
+            column(name, book.holdings.iter().map(|&holding| figure(holding)))
         };
         for Column { name, values } in report.additive_figures(&risk)? {
             report.trades.push(each(name, &|it| it.size * values[it.line]));
         }
-        let legs: Vec<_> = book.timelines.iter().map(|it| it.legs(fit.curve().spans())).collect();
-        let values = contracts.iter().zip(&book.positions).map(|(cds, position)| {
-            let schedule = book.lines[position.line].schedule;
-            Price::new(cds, &book.timelines[schedule], legs[schedule], fit.curve().loss()).pv
-        });
+        let values = book.present_values();
         report.trades.extend([
-            column("pv", values),
+            each("pv".into(), &|it| it.size * values[it.line]),
             each("widen01".into(), &|it| it.size * widen01[it.line].exit(it.size)),
             each("standalone_cost".into(), &|it| {
                 it.size.abs() * standalone[it.line].costs.exit(it.size)
@@ -113,9 +171,7 @@ impl Report {
             column("jump_to_default", risk.jump_to_default()),
         ];
         figures.extend(self.unless_refused(risk.theta())?.map(|values| column("theta", values)));
-        for (index, tenor) in risk.book.fit.tenors().iter().enumerate() {
-            figures.push(column(format!("cs01_{tenor}"), risk.by_spread(index).map(Sides::sum)));
-        }
+        figures.extend(by_tenor(risk));
         Ok(figures)
     }
 

@@ -1,25 +1,18 @@
 //! What a book is worth when rates, recovery or the date move, and the quotes stay as given.
 
 use super::book::{Book, Line};
+use super::exposure::Profile;
+use super::position::{Position, Resolved};
 use crate::calibrate::{Fit, OnFailure, Quotes, Settings, calibrate};
 use crate::cds::{Legs, Schedule, Timeline};
 use crate::curves::DiscountCurve;
 use crate::error::{Result, ensure, invalid};
 use crate::time::Maturity;
 
-/// The dirty values of a schedule's legs on the valuation date, as in `Price::pv`.
-fn present_legs(timeline: &Timeline, fit: &Fit) -> Legs {
-    let (legs, factor) = (timeline.legs(fit.curve().spans()), timeline.settlement_log_factor.exp());
-    Legs {
-        protection: factor * legs.protection,
-        annuity: factor * (legs.annuity + timeline.accrued),
-    }
-}
-
 impl Book {
     fn by_line(&self, legs: impl Iterator<Item = Legs>, loss: f64) -> Vec<f64> {
         let legs: Vec<_> = legs.collect();
-        let value = |line: &Line| legs[line.schedule].upfront(loss, line.cds.coupon);
+        let value = |line: &Line| legs[line.schedule].upfront(loss, line.coupon);
         self.lines.iter().map(value).collect()
     }
 
@@ -32,9 +25,9 @@ impl Book {
     pub fn present_values_in(&self, discount: &DiscountCurve, recovery: f64) -> Vec<f64> {
         let fit = &self.fit;
         let moved =
-            (discount != fit.discount()).then(|| self.timelines_on(discount, fit.curve().knots()));
-        let timelines = moved.as_ref().unwrap_or(&self.timelines);
-        self.by_line(timelines.iter().map(|it| present_legs(it, fit)), 1.0 - recovery)
+            (discount != fit.discount()).then(|| self.resolved_on(discount, fit.curve().knots()));
+        let resolved = moved.as_ref().unwrap_or(&self.resolved);
+        self.by_line(resolved.iter().map(|it| it.present_legs(fit.curve().spans())), 1.0 - recovery)
     }
 
     /// The same on the next day, with any coupon that has been earned in full by then.
@@ -44,9 +37,12 @@ impl Book {
             _ => invalid!("there is no theta, as the same quotes fit no curve tomorrow: {error}"),
         })?;
         let (discount, tomorrow) = (fit.discount(), fit.discount().date());
-        let legs = |schedule: &Schedule| {
+        let (spans, knots) = (fit.curve().spans(), fit.curve().knots());
+        let of_contract = |schedule: &Schedule| {
             let mut legs = match schedule.maturity > tomorrow {
-                true => present_legs(&Timeline::new(schedule, discount, fit.curve().knots()), &fit),
+                true => {
+                    Resolved::Contract(Timeline::new(schedule, discount, knots)).present_legs(spans)
+                }
                 false => Legs::default(),
             };
             if let Some(earned) = schedule.periods.iter().find(|it| it.last_day == tomorrow) {
@@ -54,6 +50,12 @@ impl Book {
                 legs.annuity += factor * earned.fraction();
             }
             legs
+        };
+        let legs = |line: &Line| match &line.first {
+            Position::Contract(cds) => of_contract(&cds.schedule),
+            Position::Exposure(exposure) => {
+                Legs { protection: -Profile::new(exposure, tomorrow).mean(spans), annuity: 0.0 }
+            }
         };
         Ok(self.by_line(self.schedules().map(legs), fit.curve().loss()))
     }

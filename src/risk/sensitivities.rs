@@ -3,6 +3,7 @@
 use super::book::Book;
 use super::netted::NettedPayoff;
 use super::one_by_one::OneByOne;
+use super::position::Position;
 use super::unit_risk::UnitRisk;
 use crate::calibrate::Fit;
 use crate::cds::Cds;
@@ -42,11 +43,11 @@ pub fn risk(cds: &Cds, fit: &Fit) -> Result<Risk> {
     book_risk(std::slice::from_ref(cds), fit)
 }
 
-/// [`risk`], which has an example, of long and short contracts on the fit's name.
+/// [`risk`], which has an example, of contracts and exposures on the fit's name.
 ///
 /// # Errors
-/// Also if the book is empty.
-pub fn book_risk(book: &[Cds], fit: &Fit) -> Result<Risk> {
+/// Also if the book is empty, or an exposure has no date after the fit's.
+pub fn book_risk(book: &[impl Clone + Into<Position>], fit: &Fit) -> Result<Risk> {
     UnitRisk::new(Book::new(book, fit)?).map(Risk)
 }
 

@@ -1,9 +1,11 @@
 //! The sensitivities of each line of a book, per unit bought.
 
+use std::sync::Arc;
+
 use super::book::{Book, Line};
 use super::one_by_one::OneByOne;
-use crate::calibrate::Linearised;
-use crate::conic::{Hazard, Parameters, Sides};
+use crate::calibrate::{Fit, Linearised};
+use crate::conic::{Hazard, LegAmounts, Parameters, Sides};
 use crate::curves::{DiscountCurve, Span};
 use crate::error::Result;
 
@@ -27,16 +29,35 @@ struct Moved {
     residuals: Vec<Sides>,
 }
 
-/// The figures of [`Risk`](crate::Risk), as lists by line, from one linearisation of the fit.
-#[derive(Clone, Debug)]
-pub struct UnitRisk {
-    pub book: Book,
+/// How a fit's parameters move with its spreads, which every book on it can share.
+#[derive(Debug)]
+pub struct Responses {
     linearised: Linearised,
-    /// For each line, `pv` by each hazard rate.
-    gradients: Vec<Vec<f64>>,
     rise_per_spread: Vec<Sides>,
     /// For each tenor, the response when its bid, or its ask, rises by 1 bp of spread.
-    responses: Vec<Sides<Vec<Parameters>>>,
+    by_tenor: Vec<Sides<Vec<Parameters>>>,
+}
+
+impl Responses {
+    pub fn new(fit: &Fit) -> Result<Arc<Self>> {
+        let linearised = Linearised::new(fit)?;
+        let rise_per_spread: Vec<_> = (0..fit.tenors().len())
+            .map(|tenor| linearised.rise_per_spread(fit, tenor))
+            .collect::<Result<_>>()?;
+        let by_tenor = (rise_per_spread.iter().enumerate())
+            .map(|(tenor, rise)| linearised.responses_to(tenor, rise.map(|it| it * BASIS_POINT)))
+            .collect();
+        Ok(Arc::new(Self { linearised, rise_per_spread, by_tenor }))
+    }
+}
+
+/// The figures of [`Risk`](crate::Risk), as lists by line, from one linearisation of the fit.
+#[derive(Clone, Debug)]
+pub(super) struct UnitRisk {
+    pub book: Book,
+    fit: Arc<Responses>,
+    /// For each line, `pv` by each hazard rate.
+    gradients: Vec<Vec<f64>>,
 }
 
 fn pv_change(gradient: &[f64], changes: &[Parameters]) -> f64 {
@@ -45,37 +66,35 @@ fn pv_change(gradient: &[f64], changes: &[Parameters]) -> f64 {
 
 impl UnitRisk {
     pub fn new(book: Book) -> Result<Self> {
-        let linearised = Linearised::new(&book.fit)?;
-        let mut gradients = book.gradients(&linearised.directions);
+        Responses::new(&book.fit).map(|fit| Self::sharing(book, fit))
+    }
+
+    pub fn sharing(book: Book, fit: Arc<Responses>) -> Self {
+        let mut gradients = book.gradients(&fit.linearised.directions);
         for (gradient, line) in gradients.iter_mut().zip(&book.lines) {
-            let to_today = book.timelines[line.schedule].settlement_log_factor.exp();
+            let to_today = book.resolved[line.schedule].to_today();
             gradient.iter_mut().for_each(|slope| *slope *= to_today);
         }
-        let rise_per_spread: Vec<_> = (0..book.fit.tenors().len())
-            .map(|tenor| linearised.rise_per_spread(&book.fit, tenor))
-            .collect::<Result<_>>()?;
-        let responses = (rise_per_spread.iter().enumerate())
-            .map(|(tenor, rise)| linearised.responses_to(tenor, rise.map(|it| it * BASIS_POINT)))
-            .collect();
-        Ok(Self { book, linearised, gradients, rise_per_spread, responses })
+        Self { book, fit, gradients }
     }
 
     /// `bid01` and `ask01` of one tenor.
     pub fn by_spread(&self, tenor: usize) -> impl Iterator<Item = Sides> {
-        let Sides { bid, ask } = &self.responses[tenor];
+        let Sides { bid, ask } = &self.fit.by_tenor[tenor];
         self.gradients.iter().map(|it| Sides { bid: pv_change(it, bid), ask: pv_change(it, ask) })
     }
 
     pub fn cs01(&self) -> Vec<f64> {
         let changes = self
+            .fit
             .linearised
-            .response(|tenor| self.rise_per_spread[tenor].map(|it| it * BASIS_POINT));
+            .response(|tenor| self.fit.rise_per_spread[tenor].map(|it| it * BASIS_POINT));
         self.gradients.iter().map(|gradient| pv_change(gradient, &changes)).collect()
     }
 
     pub fn widening(&self) -> Widening {
-        let changes = self.linearised.response(|tenor| {
-            let Sides { bid, ask } = self.rise_per_spread[tenor];
+        let changes = self.fit.linearised.response(|tenor| {
+            let Sides { bid, ask } = self.fit.rise_per_spread[tenor];
             Sides { bid: -0.5 * BASIS_POINT * bid, ask: 0.5 * BASIS_POINT * ask }
         });
         let direction = self.book.fit.spans_of(changes.iter().map(|change| change.hazard_rate));
@@ -83,14 +102,18 @@ impl UnitRisk {
     }
 
     pub fn along<'a>(&'a self, widening: &'a Widening) -> Hazard<'a> {
-        Hazard { spans: &self.linearised.spans, direction: &widening.direction, first_changed: 0 }
+        Hazard {
+            spans: &self.fit.linearised.spans,
+            direction: &widening.direction,
+            first_changed: 0,
+        }
     }
 
     /// The change in each line's own bid and ask.
     pub fn widen01(&self, widening: &Widening, lines: &mut OneByOne) -> Result<Vec<Sides>> {
         let book = &self.book;
         let changes = book.lines.iter().enumerate().map(|(index, line)| {
-            let life = book.timelines[line.schedule].last().end;
+            let life = book.resolved[line.schedule].life(book.fit.curve().date());
             let gamma_change = book.fit.interpolate(life, |tenor| widening.changes[tenor].gamma);
             let prices = lines.own_prices(index, self.along(widening))?;
             Ok(prices.map(|side| side.by_hazard + side.by_gamma * gamma_change))
@@ -119,7 +142,9 @@ impl UnitRisk {
 
     pub fn jump_to_default(&self) -> Vec<f64> {
         let (book, loss) = (&self.book, self.book.fit.curve().loss());
-        let paid = |line: &Line| loss - line.cds.coupon * book.timelines[line.schedule].accrued;
+        let paid = |&Line { schedule, coupon, .. }: &Line| {
+            book.resolved[schedule].on_default_now().dot(LegAmounts { loss, coupon })
+        };
         book.lines.iter().zip(book.present_values()).map(|(line, pv)| paid(line) - pv).collect()
     }
 
@@ -131,7 +156,8 @@ impl UnitRisk {
     /// The change in `pv` over this many steps, to first order, from one step up and one down.
     /// The direct effects are central differences; the parameters then respond as linearised.
     fn derivative(&self, up: Moved, down: Moved, steps: f64) -> Vec<f64> {
-        let changes = self.linearised.response(|tenor| down.residuals[tenor] - up.residuals[tenor]);
+        let changes =
+            self.fit.linearised.response(|tenor| down.residuals[tenor] - up.residuals[tenor]);
         let rises = self.gradients.iter().enumerate().map(|(line, gradient)| {
             0.5 * steps * (up.values[line] - down.values[line] + pv_change(gradient, &changes))
         });

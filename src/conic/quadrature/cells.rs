@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::numerics::dispatch::vectorize;
 use crate::numerics::elementary::TINY;
 use crate::numerics::lanes::{Block, LANES, Lanes, Pair, Vector};
-use crate::numerics::recycled::recyclable;
+use crate::numerics::recycled::{Recycled, recyclable};
 
 /// Survival must not underflow to zero: a large γ would turn that into a jump in the price.
 pub const MIN_SURVIVAL: f64 = TINY;
@@ -99,10 +99,10 @@ impl Cell {
     }
 
     /// Cells with one step in each lane.
-    pub fn from_steps(steps: impl ExactSizeIterator<Item = Step>) -> Vec<Self> {
-        let mut blank = Self::BLANK;
-        blank.point.other = [1.0; LANES];
-        let mut cells = vec![blank; steps.len().div_ceil(LANES)];
+    pub fn from_steps(steps: impl ExactSizeIterator<Item = Step>) -> Recycled<Self> {
+        let mut cells = Recycled::with_capacity(steps.len().div_ceil(LANES));
+        Self::append(&mut cells, steps.len().div_ceil(LANES));
+        cells.iter_mut().for_each(|cell| cell.point.other = [1.0; LANES]);
         for (index, Step { height, above }) in steps.enumerate() {
             cells[index / LANES].weights.nodes.loss[index % LANES] = height;
             cells[index / LANES].set_lane(index % LANES, above, 1.0 - above, 0.0);

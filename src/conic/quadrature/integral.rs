@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use super::cells::{self, Cell, Hazard};
-use super::days::Days;
 use super::error_estimate::coarse_cells;
 use super::levels::Levels;
+use super::outcomes::Outcomes;
 use super::panel_cache::PanelCache;
 use super::panels::Panels;
 use crate::cds::Timeline;
@@ -26,7 +26,7 @@ const MAX_SPLITS: usize = 20_000;
 pub enum Grid<'a> {
     Panels(Panels<'a>),
     Levels(Levels),
-    Days(Days),
+    Outcomes(Outcomes),
 }
 
 #[derive(Clone, Debug)]
@@ -84,12 +84,13 @@ impl<'a> Integral<'a> {
     ) -> Self {
         match integration {
             Integration::Quadrature => Self::on_levels(Levels::new(payoff, spans), scale),
-            Integration::Daily => {
-                let (days, cells) = Days::new(payoff);
-                let base = LegAmounts::PROTECTION * days.lowest();
-                Self { grid: Grid::Days(days), cells: Recycled(cells), base, scale, known_spans: 0 }
-            }
+            Integration::Daily => Self::on_outcomes(Outcomes::by_day(payoff), scale),
         }
+    }
+
+    pub fn on_outcomes(outcomes: Outcomes, scale: Terms) -> Self {
+        let (cells, base) = (outcomes.cells(), LegAmounts::PROTECTION * outcomes.lowest());
+        Self { grid: Grid::Outcomes(outcomes), cells, base, scale, known_spans: 0 }
     }
 
     pub fn on_levels(levels: Levels, scale: Terms) -> Self {
@@ -108,7 +109,7 @@ impl<'a> Integral<'a> {
         match &self.grid {
             Grid::Panels(panels) => panels.fill(hazard, range.start, cells),
             Grid::Levels(levels) => levels.fill(hazard, range.start, cells),
-            Grid::Days(days) => days.fill(hazard, cells),
+            Grid::Outcomes(outcomes) => outcomes.fill(hazard, cells),
         }
         cells::transform(distortion, cells, hazard.first_changed);
         cells::distort_and_sum(distortion, cells, self.scale, gamma)
@@ -135,11 +136,11 @@ impl<'a> Integral<'a> {
     pub fn refine(&mut self, distortion: &Distortion, hazard: Hazard, gamma: f64) -> Result<bool> {
         // Near a singularity of ψ the Legendre coefficients fall like a power of the degree, more
         // slowly than the first eight suggest. A band can end on one: degree⁻⁵ is a ratio of about
-        // 0.5 at degree 7. On a panel the fourth root about doubles that power.
-        let min_decay = match self.grid {
-            Grid::Panels(_) => 0.3,
-            Grid::Levels(_) => 0.5,
-            Grid::Days(_) => return Ok(false),
+        // 0.5 at degree 7. A panel's fourth root about doubles that power.
+        let min_decay = match &self.grid {
+            Grid::Panels(panels) if panels.is_graded(hazard.spans) => 0.3,
+            Grid::Panels(_) | Grid::Levels(_) => 0.5,
+            Grid::Outcomes(_) => return Ok(false),
         };
         let hazard = Hazard { first_changed: 0, ..hazard };
         let (before, mut unchecked) = (self.cells.len(), 0);
@@ -167,7 +168,7 @@ impl<'a> Integral<'a> {
             let done = match &mut self.grid {
                 Grid::Panels(panels) => panels.split(&mut self.cells, index),
                 Grid::Levels(levels) => levels.split(&mut self.cells, index),
-                Grid::Days(_) => None,
+                Grid::Outcomes(_) => None,
             };
             if done.is_none() {
                 continue;
@@ -177,7 +178,7 @@ impl<'a> Integral<'a> {
             match &mut self.grid {
                 Grid::Panels(panels) => panels.swap(index, first_new),
                 Grid::Levels(levels) => levels.swap(index, first_new),
-                Grid::Days(_) => {}
+                Grid::Outcomes(_) => {}
             }
         }
         first_new

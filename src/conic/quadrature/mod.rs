@@ -2,22 +2,22 @@
 //!
 //! Over the levels `y` of a payoff, the paper's equation (13) reads
 //! `ask = min X + ∫ ψ(P(X > y)) dy`. Every rule here turns that into `ask = base + Σ wᵢ ψ(pᵢ)` and
-//! `bid = base + Σ wᵢ (1 − ψ(1 − pᵢ))`. A grid ([`panels`], [`levels`] or [`days`]) supplies the
+//! `bid = base + Σ wᵢ (1 − ψ(1 − pᵢ))`. A grid ([`panels`], [`levels`] or [`outcomes`]) supplies the
 //! weights and the probabilities in [`cells`] of eight nodes, and an [`Integral`] refines it.
 
 mod cells;
-mod days;
 mod error_estimate;
 mod integral;
 mod inverse;
 mod levels;
+mod outcomes;
 mod panel;
 mod panel_cache;
 mod panels;
 
 pub use cells::Hazard;
 pub(super) use cells::{Cell, Step, distort_and_sum, transform};
-pub(super) use days::Days;
 pub(super) use integral::{Grid, Integral};
 pub(super) use levels::{Levels, Ramp};
+pub(super) use outcomes::Outcomes;
 pub use panel_cache::{PanelCache, TenorPanels};

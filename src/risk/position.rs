@@ -1,0 +1,105 @@
+//! What a book can hold, and each of those on a pair of curves.
+
+use super::exposure::{Exposure, Profile};
+use crate::cds::{Cds, Legs, Timeline};
+use crate::conic::{Cashflows, LegAmounts};
+use crate::curves::{DiscountCurve, Span};
+use crate::time::Date;
+
+/// A part of a book on one name.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Position {
+    /// Protection that was bought or sold.
+    Contract(Cds),
+    /// What its holder would lose if the name defaulted. It is worth minus its CVA.
+    Exposure(Exposure),
+}
+
+impl From<Cds> for Position {
+    fn from(cds: Cds) -> Self {
+        Self::Contract(cds)
+    }
+}
+
+impl From<Exposure> for Position {
+    fn from(exposure: Exposure) -> Self {
+        Self::Exposure(exposure)
+    }
+}
+
+/// The cash flows of one unit of a position, in money of the cash settlement date. An exposure is
+/// like protection that was sold for no coupon.
+#[derive(Clone, Debug)]
+pub(super) enum Resolved {
+    Contract(Timeline),
+    /// With the discount factor of that date.
+    Exposure {
+        profile: Profile,
+        settlement: f64,
+    },
+}
+
+impl Resolved {
+    /// What turns its money into that of the valuation date.
+    pub fn to_today(&self) -> f64 {
+        match self {
+            Self::Contract(timeline) => timeline.settlement_log_factor.exp(),
+            Self::Exposure { settlement, .. } => *settlement,
+        }
+    }
+
+    /// In years.
+    pub fn life(&self, today: Date) -> f64 {
+        match self {
+            Self::Contract(timeline) => timeline.last().end,
+            Self::Exposure { profile, .. } => profile.last_date().years_since(today),
+        }
+    }
+
+    /// What a default now would pay, per unit of loss and of coupon.
+    pub fn on_default_now(&self) -> LegAmounts {
+        match self {
+            Self::Contract(timeline) => LegAmounts { loss: 1.0, coupon: -timeline.accrued },
+            Self::Exposure { profile, .. } => LegAmounts::PROTECTION * -profile.first_amount(),
+        }
+    }
+
+    /// The dirty values of its legs on the valuation date, as in `Price::pv`.
+    pub fn present_legs(&self, spans: &[Span]) -> Legs {
+        match self {
+            Self::Contract(timeline) => {
+                let (legs, factor) = (timeline.legs(spans), self.to_today());
+                let annuity = factor * (legs.annuity + timeline.accrued);
+                Legs { protection: factor * legs.protection, annuity }
+            }
+            Self::Exposure { profile, .. } => {
+                Legs { protection: -profile.mean(spans), annuity: 0.0 }
+            }
+        }
+    }
+
+    /// The derivative of its legs along `direction`.
+    pub fn slope(&self, spans: &[Span], direction: &[Span]) -> Legs {
+        match self {
+            Self::Contract(timeline) => timeline.legs_and_slope(spans, direction).1,
+            Self::Exposure { profile, settlement } => {
+                Legs { protection: -profile.slope(spans, direction) / settlement, annuity: 0.0 }
+            }
+        }
+    }
+
+    /// Its payoffs per unit of loss and of coupon. It must have been resolved at these `cuts`.
+    pub fn payoffs(&self, discount: &DiscountCurve, cuts: &[Date]) -> LegAmounts<Cashflows> {
+        match self {
+            Self::Contract(timeline) => LegAmounts {
+                loss: Cashflows::new(timeline, LegAmounts::PROTECTION),
+                coupon: Cashflows::new(timeline, LegAmounts::PREMIUM),
+            },
+            Self::Exposure { profile, settlement } => {
+                let loss = profile.steps_like(-1.0 / settlement, discount, cuts);
+                LegAmounts { coupon: Cashflows::sum([(&loss, 0.0)].into_iter()), loss }
+            }
+        }
+    }
+}
