@@ -90,6 +90,17 @@ class Market:
             total = total + rate * (b - a)
         return total
 
+    def settlement_factor(self):
+        settlement = self.today
+        for _ in range(3):
+            settlement = following(settlement + DAY)
+        return self.discount(self.time(settlement))
+
+    def loss(self, dates, amounts, tau):
+        """What an exposure loses, in money of today, for default at each time."""
+        periods = np.searchsorted([*map(self.time, dates)], tau)
+        return (1 - self.recovery) * np.append(amounts, 0)[periods]
+
     def legs(self, maturity, coupon, tau):
         """Clean protection and premium at settlement, for default at each time."""
         protection, premium = (1 - self.recovery) * self.discount(tau), np.zeros_like(tau)
@@ -102,28 +113,29 @@ class Market:
             premium[first:last] = paid + coupon * accrual * self.discount(tau[first:last])
             paid += coupon * ((last_day - start).days + 1) / 360 * self.discount(self.time(payment))
         premium[last:] = paid
-        settlement = self.today
-        for _ in range(3):
-            settlement = following(settlement + DAY)
-        factor = self.discount(self.time(settlement))
+        factor = self.settlement_factor()
         accrued = coupon * (self.today + DAY - schedule[0][0]).days / 360
         return protection / factor, premium / factor - accrued
 
-    def _on_cells(self, edges, tau, book, gamma, distortion, payoff):
+    def _on_cells(self, edges, tau, book, gamma, distortion, payoff, exposures=()):
         before = np.exp(-self.hazard_between(0, edges))
         defaults = -before[:-1] * np.expm1(-self.hazard_between(edges[:-1], edges[1:]))
         probabilities, tau = np.append(defaults, before[-1]), np.append(tau, edges[-1] + 1)
-        protection = premium = 0
+        protection = premium = np.zeros_like(tau)
+        for dates, amounts in exposures:
+            protection = protection - self.loss(dates, amounts, tau) / self.settlement_factor()
         for maturity, coupon, position in book:
             legs = self.legs(maturity, coupon, tau)
             protection, premium = protection + position * legs[0], premium + position * legs[1]
         parts = [protection - premium] if payoff == "net" else [protection, -premium]
         return sum(bid_fair_ask(part, probabilities, gamma, distortion) for part in parts)
 
-    def prices(self, book, gamma, distortion="minmaxvar", payoff="net", cells=1200):
-        """Clean bid, fair and ask of (maturity, coupon, position) rows, from two grids."""
-        end = max(row[0] for row in book)
-        corners = {self.today, *self.zero_dates, *self.maturities}
+    def prices(self, book, gamma, distortion="minmaxvar", payoff="net", cells=1200, exposures=()):
+        """Clean bid, fair and ask of (maturity, coupon, position) rows and of (dates, amounts)
+        pairs, from two grids."""
+        steps = {day for dates, _ in exposures for day in dates if day > self.today}
+        end = max([*(row[0] for row in book), *steps])
+        corners = {self.today, *self.zero_dates, *self.maturities, *steps}
         corners |= {period[1] for row in book for period in periods(self.today, row[0])}
         corners = np.array(sorted(self.time(day) for day in corners if day <= end))
 
@@ -134,7 +146,7 @@ class Market:
             edges = corners[:-1, None] + np.diff(corners)[:, None] * graded
             edges = np.append(edges.ravel(), corners[-1])
             return self._on_cells(
-                edges, (edges[:-1] + edges[1:]) / 2, book, gamma, distortion, payoff
+                edges, (edges[:-1] + edges[1:]) / 2, book, gamma, distortion, payoff, exposures
             )
 
         return (4 * on_grid(2 * cells) - on_grid(cells)) / 3

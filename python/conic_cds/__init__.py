@@ -12,6 +12,7 @@ from conic_cds._core import (
     BidAsk,
     CreditCurve,
     DiscountCurve,
+    Exposure,
     Price,
     Quotes,
     Risk,
@@ -20,6 +21,7 @@ from conic_cds._core import (
     bid_ask,
     bootstrap,
     choquet,
+    cva,
     distort,
     implied_gamma,
     price,
@@ -45,6 +47,7 @@ __all__ = [
     "CreditIndex",
     "Diagnostics",
     "DiscountCurve",
+    "Exposure",
     "Fit",
     "Fits",
     "Hedge",
@@ -65,12 +68,14 @@ __all__ = [
     "calibrate_table",
     "choquet",
     "close_out",
+    "cva",
     "distort",
     "hedge",
     "implied_gamma",
     "load",
     "load_all",
     "price",
+    "read_exposure",
     "read_quotes",
     "read_rates",
     "read_trades",
@@ -85,6 +90,7 @@ for _class in (Batch, Calibrator, CloseOut, CreditIndex, Diagnostics, Fit, Hedge
     _class.__module__ = __name__
 
 if TYPE_CHECKING:
+    from conic_cds._files.exposures import read_exposure
     from conic_cds._files.quote_table import QuoteTable
     from conic_cds._files.quotes import read_quotes
     from conic_cds._files.rates import read_rates
@@ -103,6 +109,7 @@ else:
         "calibrate_table": "_table",
         "load": "_fits",
         "load_all": "_fits",
+        "read_exposure": "_files.exposures",
         "read_quotes": "_files.quotes",
         "read_rates": "_files.rates",
         "read_trades": "_files.trades",

@@ -19,6 +19,7 @@ __all__ = [
     "CreditCurve",
     "CreditIndex",
     "DiscountCurve",
+    "Exposure",
     "Fit",
     "FitSet",
     "Price",
@@ -36,10 +37,12 @@ __all__ = [
     "check_coupon",
     "choquet",
     "close_out",
+    "cva",
     "distort",
     "format_rows",
     "implied_gamma",
     "price",
+    "report_exposures",
     "risk",
     "settlement",
     "split_columns",
@@ -210,6 +213,16 @@ class CreditIndex:
     def expected_loss(self, when: object) -> Any: ...
     def jump_to_default(self, cds: CDS, discount: DiscountCurve) -> list[float]: ...
     def bid_ask(self, cds: object, kind: t.Kind, recovery: float) -> BidAsk[Any]: ...
+
+@final
+class Exposure:
+    def __new__(cls, dates: t.Dates, amounts: ArrayLike) -> Self: ...
+    @property
+    def dates(self) -> list[datetime.date]: ...
+    @property
+    def amounts(self) -> t.Floats: ...
+
+_Book: TypeAlias = CDS | Exposure | Iterable[CDS | Exposure]
 
 @final
 class Price(Generic[_Number]):
@@ -444,10 +457,24 @@ def calibrate(quotes: Quotes, discount: DiscountCurve, options: t.Options) -> Fi
 def bootstrap(
     quotes: Quotes, discount: DiscountCurve, *, shape: t.Shape = "constant"
 ) -> CreditCurve: ...
-def risk(cds: CDS | Iterable[CDS], fit: Fit) -> Risk: ...
+def cva(
+    exposure: Exposure,
+    fit: Fit | CreditCurve,
+    *,
+    gamma: float | None = None,
+    distortion: t.Distortion | None = None,
+) -> BidAsk[float]: ...
+def report_exposures(
+    fits: Sequence[Fit],
+    curves: Sequence[int],
+    exposures: Sequence[Exposure],
+    gamma: float | None,
+    threads: int | None,
+) -> t.ExposureReports: ...
+def risk(cds: _Book, fit: Fit) -> Risk: ...
 def as_floats(numbers: object, name: str) -> list[float]: ...
-def close_out(book: Iterable[CDS], fit: Fit, gamma: float | None) -> dict[str, Any]: ...
-def hedge(book: Iterable[CDS], fit: Fit, gamma: float | None) -> dict[str, Any]: ...
+def close_out(book: _Book, fit: Fit, gamma: float | None) -> dict[str, Any]: ...
+def hedge(book: _Book, fit: Fit, gamma: float | None) -> dict[str, Any]: ...
 def report_books(
     fits: Sequence[Fit],
     columns: t.TradeColumns,

@@ -108,3 +108,11 @@ class Reports(TypedDict):
     maturity_day: Integers
     errors: list[str]
     notes: list[str]
+
+
+class ExposureReports(TypedDict):
+    """The figures of some netting sets, by column. One that failed has an error, and NaN."""
+
+    figures: dict[str, Floats]
+    errors: list[str]
+    notes: list[str]

@@ -57,14 +57,15 @@ def check_one_market(keys: Sequence[Key]) -> None:
             )
     seen = dict[str, Key]()
     for key in keys:
-        if (first_key := seen.setdefault(same_name(_bare_name(key)), key)) is not key:
+        if (first_key := seen.setdefault(same_name(bare_name(key)), key)) is not key:
             raise InputError(
                 f"{first_key.name!r} and {key.name!r} are one name, which an index holds once; "
                 "keep the curve that it refers to"
             )
 
 
-def _bare_name(key: Key) -> str:
+def bare_name(key: Key) -> str:
+    """Without the qualifiers that were added to it."""
     bare = key.name
     for qualifier in filter(None, reversed(key.qualifiers)):
         bare = bare.removesuffix(f" {qualifier}")
@@ -98,7 +99,7 @@ class KeyIndex:
             self._by_date[Key(name, None, *qualifiers)].setdefault(date, []).append(position)
         self._by_name: dict[str, list[Key]] = defaultdict(list)
         for key in self._by_date:
-            self._by_name[same_name(_bare_name(key))].append(key)
+            self._by_name[same_name(bare_name(key))].append(key)
 
     def _named(self, name: str) -> Iterator[Key]:
         words = same_name(name).split(" ")

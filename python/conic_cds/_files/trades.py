@@ -9,10 +9,11 @@ import numpy as np
 
 from conic_cds._core import check_coupon
 from conic_cds._files import disk
+from conic_cds._files.amounts import header_currency, read_amounts
 from conic_cds._files.cells import units
 from conic_cds._files.cells.dates import DateOrder, read_dates
-from conic_cds._files.cells.notionals import CURRENCIES, MULTIPLES, parse_notional
-from conic_cds._files.cells.numbers import Mark, decimal_mark, plain_numbers
+from conic_cds._files.cells.notionals import CURRENCIES
+from conic_cds._files.cells.numbers import Mark, decimal_mark
 from conic_cds._files.column import Column
 from conic_cds._files.grid import Cell, Grid, Mask, text_of, without_unused
 from conic_cds._files.keys import QUALIFIERS
@@ -32,14 +33,6 @@ _SIDES: dict[str, Side] = {
     **dict.fromkeys(["buy", "b", "buyer", "bought"], "buy"),
     **dict.fromkeys(["sell", "s", "seller", "sold"], "sell"),
 }
-_HEADER_MULTIPLES = {
-    **MULTIPLES,
-    **dict.fromkeys(["000", "000s", "thousands"], 1e3),
-    **dict.fromkeys(["mio", "mln", "mil", "million", "millions"], 1e6),
-}
-_HEADER_CURRENCY = re.compile(
-    rf"\b({'|'.join(sorted(CURRENCIES))})(?=({'|'.join(_HEADER_MULTIPLES)})?\b)", re.IGNORECASE
-)
 _OTHER_CURRENCY = re.compile(r"report|base|home|functional|bond|equity|collateral|fund|p ?n? ?l\b")
 _NO_NAMES = re.compile(
     "counterpart|cpty|dealer|broker|trade|book|desk|portfolio|fund|account|user|strategy|comment|note"
@@ -71,20 +64,6 @@ def _holds_sides(column: Column) -> bool:
     """Single letters may be ratings, so all must be sides. One whole word is enough."""
     said = {*map(_side_word, column.cells)}
     return said <= {*_SIDES} or bool(said & {"buy", "sell", "bought", "sold", "long", "short"})
-
-
-def _notionals(column: Column, mark: Mark | None, notes: Notes) -> Floats:
-    """A header such as `Notional (mm)` scales the bare numbers under it."""
-    tokens = _HEADER_CURRENCY.sub("", words(column.header)).split()
-    said = [_HEADER_MULTIPLES[it] for it in tokens if it in _HEADER_MULTIPLES]
-    if said:
-        notes.say(f"numbers in column {column.header!r} were multiplied by {said[0]:,.0f}")
-    multiple, values = said[0] if said else 1.0, plain_numbers(column, mark)
-    if values is None or np.isnan(values).any():
-        parsed = column.parse(lambda cell: parse_notional(cell, mark, multiple))
-        return np.array(parsed)[column.codes]
-    with np.errstate(over="ignore"):
-        return (multiple * values)[column.codes]
 
 
 def _are_sold(records: Records, notionals: Floats, notes: Notes) -> Mask:
@@ -169,8 +148,8 @@ def _texts(records: Records, given: GivenTrades, notes: Notes) -> dict[str, Text
             cells = column.parse(text_of)
         cells = [*map(str.upper, cells)] if role in QUALIFIERS else cells
         texts[role] = Texts.merged(column.codes, cells)
-    if code := _HEADER_CURRENCY.search(words(records.columns["notional"].header)):
-        texts["currency"] = _in_currency(texts["currency"], code[1].upper(), records)
+    if code := header_currency(records.columns["notional"].header):
+        texts["currency"] = _in_currency(texts["currency"], code, records)
     if given.name:
         named = texts["name"].filled_from(Texts.constant(str(given.name), len(records)))
         texts["name"] = Texts(*without_unused(*named))
@@ -198,7 +177,7 @@ def trades_of(records: Records, given: GivenTrades, notes: Notes) -> TradeTable:
     records.note_unread(notes, is_doubtful=False)
     mark = decimal_mark(records.delimiter, records.pick("notional", "coupon"), given.decimal)
     coupons = _coupons(records, mark, given.coupon, notes)
-    notionals = _notionals(records.columns["notional"], mark, notes)
+    notionals = read_amounts(records.columns["notional"], mark, notes)
     positions = np.copysign(notionals, np.where(_are_sold(records, notionals, notes), -1.0, 1.0))
     texts = _texts(records, given, notes)
     others = [] if given.name or "name" in records.columns else records.others

@@ -34,5 +34,5 @@ def parse_notional(cell: Cell, mark: Mark | None = ".", multiple: float = 1.0) -
     match = _WITH_MULTIPLE.fullmatch(squeeze(cell))
     value, divisor = parse_number(match[1] if match else cell, mark)
     if divisor or math.isnan(value):
-        raise InputError(f"{cell!r:.40} is not a notional; write one like 10000000 or 10mm")
+        raise InputError(f"{cell!r:.40} is not an amount; write one like 10000000 or 10mm")
     return value * (MULTIPLES[match[2]] if match else multiple)

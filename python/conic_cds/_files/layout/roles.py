@@ -44,6 +44,8 @@ ROLES = {
     "frequency": "fixedfreq fixedfrequency frequency",
     "compounding": "compounding",
     "spot_date": "spotdate",
+    "netting_set": "nettingset nettingsetid nettingsetname",
+    "counterparty": "counterparty cpty counterpartyid counterpartyname",
     "weight": "weight indexweight weighting weights wt wgt",
     "trade": "trade id tradeid",
     "notional": "notional amount size",

@@ -43,11 +43,16 @@ def _is_key(cell: Cell) -> bool:
     return (text[:1].isdigit() and len(text) < 30) or bool(parse_tenor(text)) or is_date(cell)
 
 
-def _is_total(cell: Cell) -> bool:
+def is_word_for_total(cell: Cell) -> bool:
     """No word for a total starts with a digit, as most cells do."""
     return (
         isinstance(cell, str) and not cell[:1].isdigit() and bool(_TOTAL.fullmatch(letters(cell)))
     )
+
+
+def _may_be_data(cell: Cell) -> bool:
+    """Not a line such as `Source: Markit`, nor a sentence."""
+    return ": " not in text_of(cell) and len(text_of(cell)) < 60
 
 
 def _number(cell: Cell) -> float:
@@ -146,9 +151,15 @@ def data_rows(grid: Grid, layout: Layout, schema: Schema, notes: Notes) -> tuple
     # A row with no date and no tenor is data only if it has a number and no word for a total.
     is_keyless = is_below & ~(_any(grid, keys, _is_key) if keys else _any(grid, values, is_missing))
     if keys:
-        is_total |= _any(grid, keys, _is_total) | _any(grid, [*grid.columns], _is_total, is_keyless)
+        is_total |= _any(grid, keys, is_word_for_total) | _any(
+            grid, [*grid.columns], is_word_for_total, is_keyless
+        )
     is_total = is_below & (is_total | _summing_rows(grid, columns("name"), values, is_below))
     is_lone = is_below & (filled == 1)
+    if schema.never_alone:
+        is_kept = _any(grid, columns(schema.never_alone), _may_be_data, is_lone & ~is_total)
+        is_kept &= ~is_keyless | (schema.never_alone == "name")
+        is_lone, is_keyless = is_lone & ~is_kept, is_keyless & ~is_kept
     has_number = _any(grid, values, schema.is_value, is_keyless | is_lone)
     has_words = _any(grid, values, lambda it: not is_missing(it), is_keyless & ~has_number)
     if not keys:
