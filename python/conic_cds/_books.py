@@ -79,7 +79,9 @@ def _by_name(trades: TradeTable) -> Iterator[Book]:
         yield Book(Key(name, None, *qualifiers), part)
 
 
-class _Finder:
+class Finder:
+    """Finds a name's curve, on the date if one is given."""
+
     def __init__(self, keys: list[Key], date: datetime.date | None) -> None:
         self._keys, self._date = keys, date
         self._latest = date or max((key.date for key in keys if key.date), default=None)
@@ -97,6 +99,12 @@ class _Finder:
             filter(None, (self._index.find(it, self._date, qualifiers) for it in names)), []
         )
 
+    def only(self, key: Key) -> int:
+        """With no name, any curve will do that is the only one."""
+        if len(found := self._find(key.name or None, key.qualifiers)) != 1:
+            raise self._error(key, found)
+        return found[0]
+
     def split(self, book: Book, name: str | None, trades: TradeTable) -> dict[int, Integers]:
         """The book's trades by their curve. A name that was quoted at several coupons has one
         for each."""
@@ -111,7 +119,7 @@ class _Finder:
             curves[coupons == coupon] = own[0]
         return {curve: book.trades[curves == curve] for curve in dict.fromkeys(curves.tolist())}
 
-    def doubt(self, curve: int, parts: list[Book]) -> str:
+    def doubt(self, curve: int, wanted: list[Key]) -> str:
         """A curve that failed is not saved, so its trades may find an older one, or a sibling."""
         key, doubts = self._keys[curve], []
         if key.date != self._latest:
@@ -119,7 +127,7 @@ class _Finder:
                 f"its curve is of {key.date}, and other fits are of {self._latest}; "
                 f"to take those of one day alone, set {flag('date')}"
             )
-        for asked in (it.key for it in parts if it.key.name):
+        for asked in (it for it in wanted if it.name):
             added = {*same_name(key.name).split()} - {*same_name(_described(asked)).split()}
             unsaid = [it for it in key.qualifiers if same_name(it) in added]
             if (
@@ -138,9 +146,8 @@ class _Finder:
             return InputError(f"there is no fit for {wanted}; {self._cure(key.name)}")
         listed = ", ".join(repr(self._keys[curve].label) for curve in found[:_LISTED])
         return InputError(
-            f"there are {len(found)} fits for {wanted or 'trades with no name'}, such as {listed}; "
-            f"pick one with {flag('date')}, or give the trades a name, seniority, "
-            "currency or clause"
+            f"there are {len(found)} fits for {wanted or 'rows with no name'}, such as {listed}; "
+            f"pick one with {flag('date')}, or give the rows a name, seniority, currency or clause"
         )
 
     def _cure(self, name: str) -> str:
@@ -152,7 +159,7 @@ class _Finder:
         ]:
             described = [_described(it) for it in own[-_LISTED:]]
             return (
-                f"calibrate one, or correct the trades: the nearest fits are {', '.join(described)}"
+                f"calibrate one, or correct the file: the nearest fits are {', '.join(described)}"
             )
         if not any(key.name for key in self._keys):
             return "a fit with no name serves one name alone, so give each name its own"
@@ -177,7 +184,7 @@ def _merged(curve: int, key: Key, parts: list[Book], doubt: str) -> Book:
 
 def books_of(trades: TradeTable, keys: list[Key], date: datetime.date | None) -> list[Book]:
     """Every trade is in one book. They are in the order of their first trades."""
-    finder, named = _Finder(keys, date), [*_by_name(trades)]
+    finder, named = Finder(keys, date), [*_by_name(trades)]
     has_names = any(it.key.name for it in named)
     # A fit that has no name serves one name, whatever it is called.
     is_one_name = len({same_name(it.key.name) for it in named}) == 1
@@ -194,7 +201,7 @@ def books_of(trades: TradeTable, keys: list[Key], date: datetime.date | None) ->
         except InputError as error:
             books.append(book._replace(problem=str(error)))
     books += [
-        _merged(curve, keys[curve], parts, finder.doubt(curve, parts))
+        _merged(curve, keys[curve], parts, finder.doubt(curve, [it.key for it in parts]))
         for curve, parts in by_curve.items()
     ]
     return sorted(books, key=lambda book: book.trades[0])

@@ -11,6 +11,7 @@ import click
 
 from conic_cds._cli.calibrate import calibrate
 from conic_cds._cli.contracts import convert, price
+from conic_cds._cli.cva import cva
 from conic_cds._cli.demo import demo
 from conic_cds._cli.index import index
 from conic_cds._cli.inspect import inspect
@@ -57,7 +58,7 @@ class _Group(click.Group):
 
 @click.group(
     cls=_Group,
-    commands=[demo, inspect, calibrate, price, convert, risk, index],
+    commands=[demo, inspect, calibrate, price, convert, risk, index, cva],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="conic-cds")

@@ -1,7 +1,6 @@
 """`conic-cds calibrate`."""
 
 import sys
-from pathlib import Path
 from typing import Any
 
 import click
@@ -15,10 +14,9 @@ from conic_cds._files.quote_rows import Given
 from conic_cds._files.quotes import read_table
 from conic_cds._files.texts import Columns, Texts
 from conic_cds._fits import Fits
+from conic_cds._ore import market_data
 from conic_cds._table import fit_table
-from conic_cds.errors import InputError
 
-MAX_PLOTS = 200
 _LONG_RUN = 10_000
 """Curves; fewer are done before a progress bar could be read."""
 
@@ -35,23 +33,6 @@ def report(fits: Fits) -> None:
         output.tell("failed", f"{len(fits._errors)} of {len(fits._keys)} curves")
 
 
-def _check_plot(path: str, curves: int) -> None:
-    output.check_picture(path)
-    if curves > MAX_PLOTS:
-        raise InputError(
-            f"--plot would draw {curves} curves; the limit is {MAX_PLOTS}, so split the file"
-        )
-
-
-def _plot(path: Path, fits: Fits) -> None:
-    names = fits._by_name()
-    for number, curves in enumerate(names.values(), 1):
-        numbered = path if number == 1 else path.with_stem(f"{path.stem}-{number}")
-        output.write_picture(fits._figure([curves], warns=False), numbered)
-    if len(names) > 1:
-        output.tell("note", f"drew {len(names)} curves: {path}, then numbered from {path.stem}-2")
-
-
 def _for_reading(columns: Columns) -> Columns:
     """A table leaves out the messages, which are on standard error, and empty columns."""
     kept = {name: it for name, it in columns.items() if name not in ("message", "kind")}
@@ -65,7 +46,7 @@ def _for_reading(columns: Columns) -> Columns:
 @options.modelling
 @options.conventions
 @options.reading
-@options.writing
+@options.writing_as("ore")
 @click.option("--plot", metavar="FILE", help="Draw each curve, or each name through time.")
 @click.option("--save", metavar="FILE", help="Save the fits as JSON, for price and risk.")
 @options.threads
@@ -76,7 +57,7 @@ def calibrate(
 
     FILE is CSV, TSV, Excel, Parquet or ORE's market data; - is standard input, and several files
     are stacked. `conic-cds inspect` shows how one is read. There is one output row for each name,
-    date and tenor. Its numbers are fractions.
+    date and tenor. Its numbers are fractions. --format ore writes ORE's market data instead.
 
     \b
     Examples:
@@ -94,7 +75,7 @@ def calibrate(
     discounts = match_discounts(table, curves, notes)
     output.tell_notes(notes)
     if plot:
-        _check_plot(plot, len({it.key.name for it in table._curves}))
+        output.check_pictures(plot, len({it.key.name for it in table._curves}))
 
     model: Any = {name: given[name] for name in t.Options.__annotations__}
     run, notes = {name: given[name] for name in ("roll", "calendar", "threads")}, Notes()
@@ -111,9 +92,14 @@ def calibrate(
     if fits and save:
         fits.save(save)
     if fits and plot:
-        _plot(Path(plot), fits)
+        names = fits._by_name().values()
+        output.write_pictures((fits._figure([it], warns=False) for it in names), plot)
     if fits and save and {disk.descriptor_of(it or "-") for it in (save, given["output"])} == {1}:
         output.tell("note", "standard output holds the saved fits; set --output for the table too")
+    elif form == "ore":
+        lines = market_data(fits._fitted(), notes := Notes())
+        output.tell_notes(notes)
+        output.write_lines(lines, given["output"])
     else:
         output.write(_for_reading(columns) if form == "table" else columns, form, given["output"])
     if fits._errors:

@@ -4,7 +4,6 @@ import re
 import sys
 import warnings
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import click
@@ -138,7 +137,7 @@ def index(
             "give a file of the index's own quotes, or --index-name if they are in FILE"
         )
     if plot:
-        output.check_picture(plot)
+        output.check_pictures(plot, 1)
     within = None if index_file else given["index_name"]
     names = read_constituents(file, Given.of(given), notes, within, given["defaulted"])
     curves = options.discount_curves(given, valuation_dates(names.table), notes)
@@ -173,7 +172,7 @@ def index(
         from conic_cds._plot_basis import figure_of_basis
 
         title = f"{len(fits)} names on {basket.date}, factor {basket.factor:.4g}"
-        output.write_picture(figure_of_basis(basis, title), Path(plot))
+        output.write_pictures([figure_of_basis(basis, title)], plot)
     scales = adjusted.scales if adjusted else np.full(len(basis.tenors), np.nan)
     columns = basis.columns() | {"scale": scales}
     if form == "table":

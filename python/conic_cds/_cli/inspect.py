@@ -12,15 +12,17 @@ import numpy as np
 from conic_cds._cli import options, output
 from conic_cds._core import DiscountCurve
 from conic_cds._files import disk
+from conic_cds._files.exposures import NettingSet, exposure_records, netting_sets_of
 from conic_cds._files.grid import Grid, column_letters
 from conic_cds._files.layout.model import Layout
 from conic_cds._files.layout.records import Records
-from conic_cds._files.layout.roles import is_role
+from conic_cds._files.layout.roles import is_role, words
 from conic_cds._files.notes import Notes, listed
 from conic_cds._files.quote_rows import Given
 from conic_cds._files.quote_table import QuoteTable
 from conic_cds._files.quotes import quote_records, table_of
 from conic_cds._files.rate_table import curves_of, rate_records
+from conic_cds._files.reading import Reading
 from conic_cds._files.sources import isda_xml
 from conic_cds._files.trade_table import TradeTable
 from conic_cds._files.trades import GivenTrades, trade_records, trades_of
@@ -144,13 +146,36 @@ def _as_rates(content: bytes, arguments: dict[str, Any], notes: Notes) -> Found:
     return Found(records, lambda: _rates(curves_of(records, given, notes)))
 
 
+def _exposures(sets: list[NettingSet]) -> str:
+    rows = (
+        {
+            "netting_set": own.label,
+            "counterparty": own.counterparty,
+            "date": day,
+            "exposure": amount,
+        }
+        for own in sets
+        for day, amount in zip(own.exposure.dates, map(str, own.exposure.amounts), strict=True)
+    )
+    title = f"{_count(len(sets), 'netting set')}; the first rows:"
+    return _table(title, itertools.islice(rows, _FIRST_ROWS))
+
+
+def _as_exposures(content: bytes, arguments: dict[str, Any], notes: Notes) -> Found:
+    reading = Reading.of(arguments)
+    records = exposure_records(reading.grids(content, notes), reading, notes)
+    if arguments["across"] or words(records.columns["exposure"].header).startswith("value"):
+        raise InputError("such a table may as well hold quotes")
+    return Found(records, lambda: _exposures(netting_sets_of(records, reading, notes)))
+
+
 def _show(file: str, arguments: dict[str, Any], is_rates: bool) -> None:
     """The layout is shown even if its cells are then refused, as it may be the cause."""
     content, errors = disk.read_bytes(file), []
     if curves := isda_xml.read_curves(content, arguments["calendar"]):
         output.show(f"{printable(file)}: {_rates(curves)}")
         return
-    for read in (_as_rates,) if is_rates else (_as_quotes, _as_trades, _as_rates):
+    for read in (_as_rates,) if is_rates else (_as_quotes, _as_trades, _as_rates, _as_exposures):
         notes, first = Notes(), list[str]()
         try:
             records, parse = read(content, arguments, notes)
@@ -179,7 +204,7 @@ def _show(file: str, arguments: dict[str, Any], is_rates: bool) -> None:
 @options.modelling
 @options.conventions
 def inspect(files: tuple[str, ...], **arguments: Any) -> None:
-    """Show how a file of quotes, trades or rates would be read, and calibrate nothing.
+    """Show how a file of quotes, trades, rates or exposures would be read, and calibrate nothing.
 
     It gives the role and unit of each column, what is left out, and the first rows. The options
     are those of calibrate. With --rates-kind, FILE is read as rates whatever it looks like.

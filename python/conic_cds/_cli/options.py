@@ -158,15 +158,24 @@ reading = _all(
     click.option("--encoding", help="The text encoding, such as cp1250."),
     click.option("--sheet", help="The sheet of a workbook."),
 )
-writing = _all(
-    click.option(
-        "--format",
-        "form",
-        type=click.Choice(["table", "csv", "json"], case_sensitive=False),
-        help="CSV and JSON keep full precision.  [default: table, or as --output ends]",
-    ),
-    click.option("--output", "-o", metavar="FILE", help="Write here and not to standard output."),
-)
+
+
+def writing_as(*others: str) -> Callable[[Command], Command]:
+    """The options of a result, with any formats beyond the usual three."""
+    return _all(
+        click.option(
+            "--format",
+            "form",
+            type=click.Choice(["table", "csv", "json", *others], case_sensitive=False),
+            help="CSV and JSON keep full precision.  [default: table, or as --output ends]",
+        ),
+        click.option(
+            "--output", "-o", metavar="FILE", help="Write here and not to standard output."
+        ),
+    )
+
+
+writing = writing_as()
 threads = click.option("--threads", type=click.IntRange(min=1), help="[default: all cores]")
 
 

@@ -6,7 +6,7 @@ import math
 import os
 import re
 import sys
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +24,7 @@ from conic_cds._types import Floats, Integers
 from conic_cds.errors import InputError
 
 MAX_MESSAGES = 20
+MAX_PLOTS = 200
 _ROWS_AT_A_TIME = 100_000
 _PLAIN = re.compile(r'\w[^,;"\r\n\t]*')
 
@@ -36,7 +37,7 @@ def tell_first(level: str, messages: Sequence[str]) -> None:
     for message in messages[:MAX_MESSAGES]:
         tell(level, message)
     if (more := len(messages) - MAX_MESSAGES) > 0:
-        tell(level, f"{more} more names have a message; CSV and JSON by name hold them all")
+        tell(level, f"{more} more have a message; CSV and JSON, by name, hold them all")
 
 
 @contextlib.contextmanager
@@ -74,15 +75,25 @@ def check_targets(targets: Sequence[str | None], sources: Sequence[str | None]) 
         taken.add(path)
 
 
-def check_picture(path: str) -> None:
+def check_pictures(path: str, count: int) -> None:
     formats = require("matplotlib.backend_bases", "plot").FigureCanvasBase.get_supported_filetypes()
     if Path(path).suffix[1:].lower() not in formats:
         raise InputError(f"--plot {path} has no picture format; end it in .png, .svg or .pdf")
+    if count > MAX_PLOTS:
+        raise InputError(
+            f"--plot would draw {count} curves; the limit is {MAX_PLOTS}, so split the file"
+        )
 
 
-def write_picture(figure: Any, path: Path) -> None:
-    with disk.replacing(path) as stream:
-        figure.savefig(stream, format=path.suffix[1:].lower(), dpi=120)
+def write_pictures(figures: Iterable[Any], target: str) -> None:
+    """Those after the first are numbered."""
+    path, number = Path(target), 0
+    for number, figure in enumerate(figures, 1):
+        numbered = path if number == 1 else path.with_stem(f"{path.stem}-{number}")
+        with disk.replacing(numbered) as stream:
+            figure.savefig(stream, format=path.suffix[1:].lower(), dpi=120)
+    if number > 1:
+        tell("note", f"drew {number} curves: {path}, then numbered from {path.stem}-2")
 
 
 def from_rows(rows: Sequence[Mapping[str, object]]) -> Columns:
@@ -176,6 +187,11 @@ def write_tables(tables: Sequence[Columns], output: str | None, money: Sequence[
         stream.write(
             b"\n".join(it for columns in tables for it in _render(columns, "table", money))
         )
+
+
+def write_lines(lines: Iterable[str], output: str | None) -> None:
+    with disk.replacing(output or "-", is_durable=False) as stream:
+        stream.writelines(f"{it}\n".encode() for it in lines)
 
 
 def show(text: str) -> None:

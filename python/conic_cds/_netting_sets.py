@@ -1,0 +1,111 @@
+"""The CVA, the hedge and the reserves of many netting sets."""
+
+import datetime
+
+import numpy as np
+
+from conic_cds import _core
+from conic_cds._books import Curves, Finder
+from conic_cds._files.exposures import NettingSet
+from conic_cds._files.keys import Key
+from conic_cds._files.notes import flag
+from conic_cds._files.texts import Columns, Texts
+from conic_cds.errors import ConicCdsError, InputError
+
+FIGURES = (
+    "cva_bid",
+    "cva",
+    "cva_ask",
+    "gamma",
+    "cs01",
+    "standalone_cost",
+    "hedge_cost",
+    "residual_cost",
+)
+
+
+def _curve_of(own: NettingSet, keys: list[Key], finder: Finder, name: str | None) -> int:
+    """By its counterparty, else the name given, else its own label; a lone name serves them all."""
+    wanted = own.counterparty or name or own.label
+    is_free = not (own.counterparty or name) and len({it.name for it in keys}) == 1
+    key = Key(
+        "" if is_free or not any(it.name for it in keys) else wanted, None, currency=own.currency
+    )
+    try:
+        return finder.only(key)
+    except InputError as error:
+        if own.counterparty or name or is_free:
+            raise
+        raise InputError(f"{error}. Or add a counterparty column, or set {flag('name')}") from None
+
+
+class NettingSets:
+    """Each one valued on its counterparty's fit; `fits` has `None` for one that failed."""
+
+    def __init__(
+        self,
+        sets: list[NettingSet],
+        curves: Curves,
+        *,
+        name: str | None,
+        date: datetime.date | None,
+        gamma: float | None,
+        threads: int | None,
+    ) -> None:
+        self.sets, self._keys = sets, [Key("", None)] * len(sets)
+        self.problems, self.notes = [""] * len(sets), [""] * len(sets)
+        finder, loaded, found = Finder(curves.keys, date), dict[int, _core.Fit](), dict[int, int]()
+        for row, own in enumerate(sets):
+            try:
+                curve = _curve_of(own, curves.keys, finder, name)
+                loaded[curve] = loaded.get(curve) or curves.fit(curve)
+            except ConicCdsError as error:
+                self.problems[row] = str(error)
+            else:
+                found[row], self._keys[row] = curve, curves.keys[curve]
+                self.notes[row] = finder.doubt(
+                    curve, [Key(own.counterparty or name or own.label, None)]
+                )
+        places = {curve: place for place, curve in enumerate(loaded)}
+        reports = _core.report_exposures(
+            [*loaded.values()],
+            [places[it] for it in found.values()],
+            [sets[it].exposure for it in found],
+            gamma,
+            threads,
+        )
+        for row, fault, note in zip(found, reports["errors"], reports["notes"], strict=True):
+            self.problems[row], self.notes[row] = (
+                fault,
+                " | ".join(filter(None, (self.notes[row], note))),
+            )
+        self.fits = [None if it else loaded[found[row]] for row, it in enumerate(self.problems)]
+        self._rows, self._figures = [*found], reports["figures"]
+        self._tenors = {
+            tenor: day
+            for fit in loaded.values()
+            for tenor, day in zip(fit.tenors, fit.maturities, strict=True)
+        }
+
+    def columns(self) -> Columns:
+        tenors = sorted(self._tenors, key=self._tenors.__getitem__)
+        by_tenor = (f"{prefix}_{it}" for prefix in ("cs01", "hedge") for it in tenors)
+        figures = {name: np.full(len(self.sets), np.nan) for name in (*FIGURES, *by_tenor)}
+        for name, values in self._figures.items():
+            figures[name][self._rows] = values
+        return {
+            "netting_set": Texts.of([it.label for it in self.sets]),
+            "name": Texts.of([key.name for key in self._keys]),
+            "currency": Texts.of(
+                [
+                    own.currency or key.currency
+                    for own, key in zip(self.sets, self._keys, strict=True)
+                ]
+            ),
+            "date": Texts.of([key.date for key in self._keys]),
+            **figures,
+            "status": Texts.of(["failed" if it else "ok" for it in self.problems]),
+            "message": Texts.of(
+                [it or note for it, note in zip(self.problems, self.notes, strict=True)]
+            ),
+        }
