@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 import shutil
 from pathlib import Path
 
@@ -124,7 +125,7 @@ def changed(names, name, **columns):
         ),
         (lambda it: changed(it, "Elm", ask_bp=None), "", "constituent Elm has no curve"),
         (lambda it: changed(it, "Elm", bid_bp="x"), "", "constituent Elm has no curve"),
-        (lambda it: changed(it, "Elm", date="2024-05-13"), "", "the date of Elm is 2024-05-13"),
+        (lambda it: changed(it, "Elm", date="2024-05-13"), "", "pick one day with --date"),
         (lambda it: changed(it.assign(ccy="USD"), "Elm", ccy="EUR"), "", "one currency"),
         (lambda it: changed(it, "Elm", weight="-1%"), "", "the weight is -0.01"),
         (lambda it: changed(it, "Elm", weight=None), "", "no weight for Elm"),
@@ -133,8 +134,9 @@ def changed(names, name, **columns):
         (lambda it: it.assign(weight=2), "", "add up to 10"),
         (lambda it: pd.concat([it, it[-1:].assign(coupon="500bp")]), "", "are one name"),
         (lambda it: it[:3].drop(columns="name"), "", "names no constituent"),
-        (lambda it: it, "--defaulted Oak", "Oak is not among its names"),
+        (lambda it: it, "--defaulted Oak", "Oak is not among its constituents"),
         (lambda it: it, "--defaulted Elm --defaulted elm", "defaulted twice"),
+        (lambda it: it, "--shape linear --save saved.json", "leave out --save"),
         (lambda it: it[:3], "--defaulted Alder", "index is empty"),
     ],
 )
@@ -144,10 +146,47 @@ def test_bad_constituents_stop_the_run(names, run, change, options, says):
     assert (says in result.stderr, result.stdout) == (True, "")
 
 
-def test_a_name_with_no_quote_is_not_left_out(names, run):
-    Path("names.csv").write_text("date,A,B\n2024-05-14,100,N/A\n")
-    result = run(f"{INDEX} --across names --tenor 5Y --kind spread --unit bp", code=2)
-    assert "no two-sided quote for B" in result.stderr
+BARE = "--date 2024-05-14 --kind spread --unit bp"
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("date,A,B|2024-05-14,100,N/A", "--across names --tenor 5Y"),
+        ("tenor,A,B|3Y,90,|5Y,100,", "--across names"),
+        ("date,A,B|2024-05-13,90,80|2024-05-14,100,", "--across names --tenor 5Y"),
+        ("name,5Y bid,5Y ask|A,50,54|B,,||Source: a dealer", ""),
+        ("name,tenor,mid|B,,|A,5Y,50", ""),
+        ("name,weight,5Y|A,0.5,50|B,0.5,|Total,1,", ""),
+    ],
+)
+def test_a_name_with_no_quote_is_not_left_out(names, run, text, options):
+    Path("names.csv").write_text(text.replace("|", "\n"))
+    assert re.search("(constituent|quote for) B", run(f"{INDEX} {BARE} {options}", code=2).stderr)
+    run(f"{INDEX} {BARE} {options} --defaulted B --save saved.json")
+    assert cc.CreditIndex(cc.load_all("saved.json")).weights == {"A": 0.5}
+
+
+def test_the_index_in_the_names_file_has_its_own_terms_and_is_no_constituent(names, run):
+    Path("names.csv").write_text("name,5Y\nA,300\nB,500")
+    Path("index.csv").write_text("name,5Y\nHY,390")
+    Path("all.csv").write_text("name,5Y\nA,300\nHY,390\nB,500")
+    options = f"{BARE} --rate 4% --index-coupon 500bp --index-recovery 30% --format csv"
+    expected = run(f"index names.csv index.csv {options}").stdout
+    assert expected != run(f"{INDEX} {BARE}").stdout
+    for files in ("all.csv", "all.csv all.csv", "all.csv index.csv"):
+        assert run(f"index {files} --index-name HY {options}").stdout == expected
+    assert "own constituents" in run(f"index all.csv index.csv {options}", code=2).stderr
+
+
+def test_a_date_picks_one_day_of_both_files(names, run):
+    expected, own = run(INDEX).stdout, pd.read_csv("index.csv")
+    pd.concat([names.assign(date="2024-05-13", weight="20%"), names]).to_csv(
+        "names.csv", index=False
+    )
+    days = [own.assign(date="2024-05-14"), own.assign(date="2024-05-13", ask_bp=200)]
+    pd.concat(days).to_csv("index.csv", index=False)
+    assert run(f"{INDEX} --date 2024-05-14").stdout == expected
 
 
 @pytest.mark.parametrize(

@@ -188,9 +188,9 @@ def as_ore_builds_it(lines):
     return curve, np.array([it - today for it in ends])
 
 
-@pytest.mark.parametrize(("shape", "between"), [("constant", 5e-5), ("linear", 2e-5)])
+@pytest.mark.parametrize("shape", ["constant", "linear"])
 @pytest.mark.parametrize("day", ["2020-02-13", "2021-06-15", "2024-09-20"])
-def test_ores_market_data_gives_the_curve_back(run, shape, day, between):
+def test_ores_market_data_gives_the_curve_back(run, shape, day):
     mids = np.linspace(40, 120, 8)
     quotes = {
         "name": "Big/Bank plc",
@@ -213,7 +213,8 @@ def test_ores_market_data_gives_the_curve_back(run, shape, day, between):
         )
 
     assert errors(np.append(ends, 9000)).max() < 1e-14
-    assert errors(np.arange(1, 4000)).max() < between
+    # A jump in the rate, spread over a week, errs by at most a quarter of that week's worth.
+    assert errors(np.arange(1, 4000)).max() < abs(np.diff(ours.hazard_rates)).max() * 7 / 365 / 4
 
 
 def test_ores_keys_keep_curves_apart(run):

@@ -276,6 +276,12 @@ def test_every_form_of_constituents_and_weights():
     assert len({listed, listed.after_default(np.int64(1)), listed.after_default(1)}) == 2
 
 
+def test_a_name_that_was_not_quoted_that_day_warns():
+    with pytest.warns(UserWarning, match="is without C") as caught:
+        index = cc.CreditIndex(history(name=[*"ACAB"]), date=TODAY)
+    assert ([*index.weights], caught[0].filename) == (["A", "B"], __file__)
+
+
 CURVE = cc.CreditCurve(TODAY, ["5Y"], [0.02])
 PAIR = {"A": CURVE, "B": CURVE}
 

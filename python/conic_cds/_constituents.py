@@ -87,7 +87,7 @@ class Constituents(NamedTuple):
 
     def label(self, name: Name) -> str:
         """What the core calls a name, which must be known."""
-        if isinstance(name, bool) or name not in self.names:
+        if isinstance(name, bool) or not isinstance(name, Hashable) or name not in self.names:
             listed = ", ".join(map(repr, self.names[:4])) + ", ..." * (len(self.names) > 4)
             raise InputError(f"{name!r:.60} is not in the index; give one of {listed}")
         return _label(self.names[self.names.index(name)])

@@ -1,6 +1,7 @@
 """The fits of many names and dates."""
 
 import datetime
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -107,7 +108,10 @@ class Fits(Value, Mapping[tuple[str, datetime.date | None], Fit]):
         keys = [self._keys[it] for it in curves]
         if not keys:
             raise InputError(f"there is no fit of {date}; pick a day such as {self._keys[-1].date}")
-        check_one_market(keys)
+        check_one_market(keys, "date=")
+        if absent := sorted({key.name for key in self._keys} - {key.name for key in keys}):
+            message = f"the index of {date} is without {listed(absent)}, quoted only on other days"
+            warnings.warn(message, stacklevel=4)
         if failed := [it for it in curves if it in self._errors]:
             others = [self._keys[it].name for it in failed[1:]]
             raise InputError(

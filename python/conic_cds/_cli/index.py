@@ -1,8 +1,10 @@
 """`conic-cds index`."""
 
+import contextlib
 import re
 import sys
 import warnings
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -14,41 +16,59 @@ from conic_cds import _types as t
 from conic_cds._basis import Basis
 from conic_cds._cli import options, output
 from conic_cds._cli.calibrate import report
+from conic_cds._constituents import Name
 from conic_cds._discounts import match_discounts, valuation_dates
 from conic_cds._files import disk
 from conic_cds._files.calendars import standard_calendar
-from conic_cds._files.constituents import read_constituents
-from conic_cds._files.keys import Key, first_names
+from conic_cds._files.constituents import for_any_day, read_constituents
+from conic_cds._files.keys import Key
+from conic_cds._files.layout.records import Records
 from conic_cds._files.notes import Notes, listed
 from conic_cds._files.quote_rows import Given
 from conic_cds._files.quote_table import QuoteTable
-from conic_cds._files.quotes import read_table
+from conic_cds._files.quotes import quote_records, table_of
 from conic_cds._index import CreditIndex
 from conic_cds._saved_index import save_index
 from conic_cds._table import fit_table
 from conic_cds.errors import CalibrationError, InputError
 
 
-def _read_index(path: str, given: dict[str, Any], market: Key) -> QuoteTable:
-    """The constituents' kind and unit serve only if the file and its own options do not say."""
-    shared = {it: given[it] for it in ("tenor", "date_order", "decimal", "encoding")}
-    terms = {it: given[f"index_{it}"] for it in ("kind", "unit", "columns", "sheet")}
-    for name in ("coupon", "recovery"):
-        terms[name] = given[name] if given[f"index_{name}"] is None else given[f"index_{name}"]
-    own = Given(date=market.date, **shared, **terms)
-    tries = [own, replace(own, kind=own.kind or given["kind"])]
-    tries.append(replace(tries[-1], unit=own.unit or given["unit"]))
-    # Standard input can be read only once.
-    for reading in tries[-1:] if path == "-" else tries:
-        try:
-            table = read_table([path], reading, notes := Notes())
-        except InputError as error:
-            fault = error
-        else:
-            for text in notes.is_doubtful:
-                output.tell("note", f"{path}: {_with_own_options(text)}")
+def _index_table(records: Records, reading: Given, fallback: Given, notes: Notes) -> QuoteTable:
+    """The constituents' kind, and then their unit, serve only if the index's own do not do."""
+    with_kind = replace(reading, kind=reading.kind or fallback.kind)
+    for tried in (reading, with_kind):
+        with contextlib.suppress(InputError):
+            table = table_of(records, for_any_day(tried, records), own := Notes())
+            notes.take(own, "")
             return table
-    raise InputError(_with_own_options(str(fault)))
+    last = replace(with_kind, unit=reading.unit or fallback.unit)
+    return table_of(records, for_any_day(last, records), notes)
+
+
+def _read_index(path: str | None, names: Records, given: dict[str, Any], market: Key) -> QuoteTable:
+    """From its own file, or else from that of the constituents."""
+    shared, notes = Given.of(given), Notes()
+    terms = {it: given[f"index_{it}"] for it in ("kind", "unit", "coupon", "recovery")}
+    terms = {name: it for name, it in terms.items() if it is not None}
+    if path is None:
+        if given["index_columns"] or given["index_sheet"]:
+            raise InputError("--index-column and --index-sheet describe INDEX; give that file too")
+        return table_of(names, for_any_day(replace(shared, **terms), names), notes)
+    kept = {
+        it: given[it] for it in ("tenor", "date_order", "decimal", "encoding", "coupon", "recovery")
+    }
+    own = Given(
+        date=market.date, columns=given["index_columns"], sheet=given["index_sheet"], **kept | terms
+    )
+    try:
+        with disk.naming(path):
+            records = quote_records(own.grids(disk.read_bytes(path), notes), own, notes)
+            table = _index_table(records, own, shared, notes)
+    except InputError as error:
+        raise InputError(_with_own_options(str(error))) from None
+    for text in notes.is_doubtful:
+        output.tell("note", f"{path}: {_with_own_options(text)}")
+    return table
 
 
 def _with_own_options(text: str) -> str:
@@ -56,19 +76,23 @@ def _with_own_options(text: str) -> str:
 
 
 def _index_quotes(
-    table: QuoteTable, name: str | None, market: Key, calendar: str | None
+    table: QuoteTable,
+    name: str | None,
+    market: Key,
+    calendar: str | None,
+    constituents: Iterable[Name],
 ) -> _core.Quotes:
     keys = [curve.key for curve in table._curves]
-    found = table._index.find(name if any(key.name for key in keys) else None, None)
-    if len(found) != 1:
+    day = market.date if any(key.date for key in keys) else None
+    if len(found := table._index.find(name if any(key.name for key in keys) else None, day)) != 1:
         raise InputError(
-            f"there are {len(found)} curves for {name or 'the index'}, among {first_names(keys)}; "
-            "pick one with --index-name"
+            f"there are {len(found)} curves for {name or 'the index'} on {market.date}, the day of "
+            f"the constituents; it has {listed([key.label for key in keys], 4)}. See --index-name"
         )
     key = keys[found[0]]
-    if key.date not in (None, market.date):
+    if key.name and key.name in {*constituents}:
         raise InputError(
-            f"the index is of {key.date} but its names are of {market.date}; give one day"
+            f"{key.name} is also among its own constituents; set --index-name {key.name!r}"
         )
     if market.currency and key.currency not in ("", market.currency):
         raise InputError(
@@ -96,7 +120,7 @@ def _index_quotes(
     "--defaulted", metavar="NAME", multiple=True, help="A name that is gone. May be repeated."
 )
 @click.option("--index-name", help="Picks the index from INDEX, or with no INDEX from FILE.")
-@options.choice("--index-kind", t.Kind, "What the quotes in INDEX are, if it does not say.")
+@options.choice("--index-kind", t.Kind, "What the index's quotes are, if its file does not say.")
 @options.choice("--index-unit", t.Unit, "The unit of its bare quotes.")
 @click.option("--index-coupon", type=options.COUPON, help="Where it has none.  [default: --coupon]")
 @click.option("--index-recovery", type=options.RECOVERY, help="The same.  [default: --recovery]")
@@ -108,9 +132,7 @@ def _index_quotes(
 @options.reading
 @options.writing
 @click.option("--plot", metavar="FILE", help="Draw both markets and the basis.")
-@click.option(
-    "--save", metavar="FILE", help="Save the adjusted curves as JSON, for price and risk."
-)
+@click.option("--save", metavar="FILE", help="Save the adjusted curves as JSON, for price.")
 @options.threads
 def index(
     file: str, index_file: str | None, plot: str | None, save: str | None, **given: Any
@@ -138,8 +160,7 @@ def index(
         )
     if plot:
         output.check_pictures(plot, 1)
-    within = None if index_file else given["index_name"]
-    names = read_constituents(file, Given.of(given), notes, within, given["defaulted"])
+    names = read_constituents(file, Given.of(given), notes, given["index_name"], given["defaulted"])
     curves = options.discount_curves(given, valuation_dates(names.table), notes)
     model: Any = {name: given[name] for name in t.Options.__annotations__}
     run = {name: given[name] for name in ("roll", "calendar", "threads")}
@@ -152,9 +173,16 @@ def index(
     _, first = next(fits._fitted())
     currency = next(filter(None, (key.currency for key in fits._keys)), first.discount.currency)
     market = Key("", basket.date, currency=currency or "")
-    table = _read_index(index_file, given, market) if index_file else names.of_index
+    table = _read_index(index_file, names.records, given, market)
     with disk.naming(index_file or file):
-        quotes = _index_quotes(table, given["index_name"], market, given["calendar"])
+        quotes = _index_quotes(
+            table, given["index_name"], market, given["calendar"], basket.weights
+        )
+    if save and given["shape"] == "linear" and len(quotes.tenors) > 1:
+        raise InputError(
+            "a linear hazard rate that is scaled at several terms has jumps, and cannot be saved; "
+            "leave out --save or --shape"
+        )
     if mids := [key.name for key, fit in fits._fitted() if not fit.gammas.any()]:
         output.tell(
             "note", f"the quotes of {listed(mids, 3)} have no width, so trading them counts as free"

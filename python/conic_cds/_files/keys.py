@@ -43,18 +43,17 @@ def in_currencies(keys: Iterable[Key], of_rates: Iterable[str]) -> list[Key]:
     return [key._replace(currency=it) if it and not key.currency else key for key, it in pairs]
 
 
-def check_one_market(keys: Sequence[Key]) -> None:
+def check_one_market(keys: Sequence[Key], date_option: str) -> None:
     """The curves of an index share their date and currency, and each name has one."""
-    for role, cure in (
-        ("date", "give those of one day, or in Python pick it with date="),
-        ("currency", "an index has one currency"),
-    ):
-        said = {getattr(key, role): key.name for key in reversed(keys) if getattr(key, role)}
-        if len(said) > 1:
-            (one, first), (other, second) = sorted(said.items())[:2]
-            raise InputError(
-                f"the {role} of {first} is {one}, but that of {second} is {other}; {cure}"
-            )
+    if len(dates := sorted({key.date for key in keys if key.date})) > 1:
+        raise InputError(
+            f"the curves are of {dates[0]} to {dates[-1]}; pick one day with {date_option}"
+        )
+    if len(names := {key.currency: key.name for key in reversed(keys) if key.currency}) > 1:
+        (one, first), (other, second) = sorted(names.items())[:2]
+        raise InputError(
+            f"{first} is in {one} but {second} is in {other}; an index has one currency"
+        )
     seen = dict[str, Key]()
     for key in keys:
         if (first_key := seen.setdefault(same_name(bare_name(key)), key)) is not key:

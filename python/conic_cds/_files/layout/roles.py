@@ -46,7 +46,7 @@ ROLES = {
     "spot_date": "spotdate",
     "netting_set": "nettingset nettingsetid nettingsetname",
     "counterparty": "counterparty cpty counterpartyid counterpartyname",
-    "weight": "weight indexweight weighting weights wt wgt",
+    "weight": "weight indexweight constituentweight entityweight %weight weighting weights wt wgt",
     "trade": "trade id tradeid",
     "notional": "notional amount size",
     "side": "side direction buysell bs protection",
