@@ -45,7 +45,7 @@ def _single_times(task: Task, calls: int) -> list[float]:
 
 def compare(ours: Task, peer: Task, items: int = 1) -> Comparison:
     """Medians over the rounds; our times are for each of the `items` that a call handles."""
-    calls = [max(2, int(ROUND_SECONDS * 1e6 / _mean_time(task, 8))) for task in (ours, peer)]
+    calls = [max(1, int(ROUND_SECONDS * 1e6 / _mean_time(task, 8))) for task in (ours, peer)]
     rounds, singles = [], []
     gc.collect()
     for _ in range(ROUNDS):

@@ -20,7 +20,9 @@ from markets import DESK, PAPER, Market
 from quantlib_tasks import QuantLibTasks
 
 BUILD, AGAIN, NPV, CONVERT = "build and bootstrap", "bootstrap again", "one NPV", "the conversion"
+INDEX = "the same from mids"
 NAMES, DATES = 2000, 1000
+TERMS = ["3Y", "5Y", "7Y", "10Y"]
 DISTORTED = 2 * 2 * 8 * sum(range(1, 9))
 """Two evaluations of two sides, at eight nodes in each segment up to each of eight tenors."""
 
@@ -103,8 +105,22 @@ def others(spreads: list[float]) -> Iterator[Row]:
         CONVERT,
     )
     yield Row("`risk`, with CS01 by tenor", lambda _: cc.risk(five_years, fit).cs01_by_tenor, BUILD)
+    exposure = markets.exposure(today, np.random.default_rng(0))
+    yield Row("`cva`, 120 dates", lambda _: cc.cva(exposure, fit), NPV)
     book = random_book(today, 1000)
     yield Row("`close_out`, 1,000 trades", lambda _: cc.close_out(book, fit), BUILD)
+
+
+def constituents() -> tuple[np.ndarray, np.ndarray]:
+    """The bids and asks of 125 names: the paper's, moved by up to 8 bp of upfront a year."""
+    years = np.array([(it - PAPER.discount.date).days / 365 for it in PAPER.fit().maturities])
+    moves = np.random.default_rng(0).uniform(0, 8e-4, (125, 1)) * years
+    return PAPER.bid + moves, PAPER.ask + moves
+
+
+def index_scales(bid: np.ndarray, ask: np.ndarray, upfronts: list[float]) -> np.ndarray:
+    index = cc.CreditIndex(calibrator(PAPER).calibrate_many(bid, ask))
+    return index.adjusted(cc.Quotes(TERMS, mid=upfronts), PAPER.discount).scales
 
 
 def random_book(today: datetime.date, trades: int) -> list[cc.CDS]:
@@ -130,11 +146,13 @@ def main() -> None:
     discount, tenors, mids = PAPER.discount, PAPER.tenors, np.mean(PAPER.ticks(), axis=0)
     quantlib, itofin = QuantLibTasks(discount, tenors, mids), ItofinTasks(discount, tenors, mids)
     spreads = np.linspace(0.0055, 0.0061, TICKS).tolist()
+    names, quoted = constituents(), [-0.0182, -0.0183, -0.0104, 0.0068]
     peers = {
         BUILD: quantlib.build_and_bootstrap,
         AGAIN: quantlib.bootstrap_again,
         NPV: quantlib.npv,
         CONVERT: quantlib.conversion(spreads),
+        INDEX: lambda _: quantlib.index(np.mean(names, axis=0), TERMS, quoted),
     }
     survival = cc.bootstrap(cc.Quotes(tenors, mid=mids[0]), discount).survival(5.0)
     # The peers' knots are a day or so after ours, and itofin leaves out the last day's accrual.
@@ -142,10 +160,16 @@ def main() -> None:
     check("itofin", itofin.build_and_bootstrap(0), survival, 1e-4)
     upfront = cc.spread_to_upfront(cc.CDS(discount.date, "5Y"), spreads[0], discount)
     check("QuantLib", peers[CONVERT](0), upfront, 1e-7)
+    check("QuantLib", peers[INDEX](0)[1], index_scales(*names, quoted)[1], 1e-2)
 
     rows = [
         *calibrations(),
         *others(spreads),
+        Row(
+            "an index of 125 names, adjusted at four terms",
+            lambda _: index_scales(*names, quoted),
+            INDEX,
+        ),
         Row("itofin", itofin.build_and_bootstrap, BUILD),
         Row("itofin", itofin.bootstrap_again, AGAIN),
     ]

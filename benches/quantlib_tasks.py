@@ -49,9 +49,9 @@ class QuantLibTasks:
             ql.DefaultProbabilityTermStructureHandle(curve), RECOVERY, self.discount
         )
 
-    def _contract(self, coupon: float) -> ql.CreditDefaultSwap:
+    def _contract(self, coupon: float, tenor: str = "5Y") -> ql.CreditDefaultSwap:
         calendar, rule = ql.WeekendsOnly(), ql.DateGeneration.CDS2015
-        maturity = ql.cdsMaturity(self.today, ql.Period("5Y"), rule)
+        maturity = ql.cdsMaturity(self.today, ql.Period(tenor), rule)
         dates = (self.today, maturity, ql.Period("3M"), calendar, ql.Following, ql.Unadjusted)
         terms = (ql.Schedule(*dates, rule, False), ql.Following, ql.Actual360(), True, True)
         start = (self.today + 1, calendar.advance(self.today, 3, ql.Days))
@@ -78,3 +78,25 @@ class QuantLibTasks:
             return self.converter.fairUpfront()
 
         return to_upfront
+
+    def index(self, names: np.ndarray, terms: list[str], upfronts: list[float]) -> list[float]:
+        """The factors that match an index's upfronts, from a row of mids for each name."""
+        curves = [self._curve(mids) for mids in names.tolist()]
+        contracts, scales = [self._contract(COUPON, term) for term in terms], list[float]()
+        ends = [it.protectionEndDate() for it in contracts]
+        nodes = sorted({*curves[0].dates(), *ends})
+        rates = [[curve.hazardRate(node) for node in nodes] for curve in curves]
+        terms_of = [min(sum(end < node for end in ends), len(ends) - 1) for node in nodes]
+
+        def error(scale: float) -> float:
+            factors, total = [*scales, *[scale] * len(ends)], 0.0
+            for own in rates:
+                scaled = [rate * factors[term] for rate, term in zip(own, terms_of, strict=True)]
+                curve = ql.HazardRateCurve(nodes, scaled, ql.Actual365Fixed())
+                contracts[len(scales)].setPricingEngine(self._engine(curve))
+                total += contracts[len(scales)].fairUpfront()
+            return total / len(rates) - upfronts[len(scales)]
+
+        for _ in terms:
+            scales.append(ql.Brent().solve(error, 1e-10, 1.0, 0.1))
+        return scales

@@ -1,6 +1,6 @@
 """Time and peak memory at two sizes, each in a process of its own, and the cost of importing.
 
-Usage: scale.py [batches] [quote_files] [portfolios] [imports]; with none, all.
+Usage: scale.py [batches] [quote_files] [portfolios] [netting_sets] [imports]; with none, all.
 """
 
 import compileall
@@ -17,7 +17,7 @@ from pathlib import Path
 import numpy as np
 from conic_cds import _paper
 from harness import print_header, print_row
-from markets import DESK_RATES
+from markets import DESK, DESK_RATES, TODAY, exposure
 
 COSTS = ("seconds", "peak MB", "times a copy with Python's `csv`")
 BATCH = """
@@ -157,6 +157,28 @@ def portfolios() -> None:
                 print_runs([f"{trades:,}", f"{names:,}", by], command, source, target)
 
 
+def write_netting_sets(folder: Path, count: int) -> None:
+    DESK.fit().save(folder / "fit.json")
+    random = np.random.default_rng(0)
+    with (folder / "exposures.csv").open("w") as file:
+        file.write("netting_set,date,epe\n")
+        for name in range(count):
+            own = exposure(TODAY, random)
+            rows = zip(own.dates, own.amounts.tolist(), strict=True)
+            file.writelines(f"SET{name},{day},{amount}\n" for day, amount in rows)
+
+
+def netting_sets() -> None:
+    print_header("`conic-cds cva`, netting sets", "rows", *COSTS)
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        source, target = folder / "exposures.csv", folder / "cva.csv"
+        for count in (1000, 10_000):
+            write_netting_sets(folder, count)
+            command = ["cva", source, "--fit", folder / "fit.json"]
+            print_runs([f"{count:,}", f"{120 * count:,}"], command, source, target)
+
+
 def imports() -> None:
     times = [[1e3 * float(it) for it in run("-c", IMPORT)[0].split()] for _ in range(15)]
     print_header("import", "ms")
@@ -169,7 +191,7 @@ def imports() -> None:
 def main() -> None:
     # An installed wheel has its bytecode too.
     compileall.compile_dir(Path(_paper.__file__).parent, quiet=1)
-    for table in (batches, quote_files, portfolios, imports):
+    for table in (batches, quote_files, portfolios, netting_sets, imports):
         if table.__name__ in sys.argv[1:] or not sys.argv[1:]:
             table()
 
