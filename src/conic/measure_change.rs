@@ -129,10 +129,8 @@ fn within_bands(levels: &Levels, cells: &[Cell], spans: &[Span], add: &mut impl 
     let mut outcomes = Vec::new();
     for (band, cell) in levels.bands.iter().zip(cells) {
         for lane in 0..LANES {
-            for crossing in
-                levels.crossings[band.crossings.clone()].iter().filter(|it| it.edge % 2 == 0)
-            {
-                let (ramp, time) = (&levels.ramps[crossing.edge / 2], crossing.times[lane]);
+            for crossing in &levels.crossings[band.crossings.clone()] {
+                let (ramp, time) = (&levels.ramps[crossing.ramp], crossing.times[lane]);
                 // At a turning point the slope is zero, and that outcome takes the whole share.
                 let change =
                     density(ramp, spans, time) / ramp.slice.slope_at(time).abs().max(1e-30);

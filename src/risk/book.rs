@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::exposure::Profile;
 use super::position::{Position, Resolved};
 use crate::calibrate::Fit;
-use crate::cds::{Cds, Legs, Schedule, Timeline};
+use crate::cds::{Cds, Schedule, Timeline};
 use crate::curves::{DiscountCurve, Span};
 use crate::error::{Result, ensure};
 use crate::time::Date;
@@ -146,16 +146,8 @@ impl Book {
     /// For each line, the derivative of its upfront by each hazard rate.
     pub fn gradients(&self, directions: &[Vec<Span>]) -> Vec<Vec<f64>> {
         let curve = self.fit.curve();
-        let of_legs = |resolved: &Resolved| -> Vec<Legs> {
-            let by_rate = directions.iter().zip(curve.spans()).map(|(direction, span)| {
-                match span.start < resolved.life(curve.date()) {
-                    true => resolved.slope(curve.spans(), direction),
-                    false => Legs::default(),
-                }
-            });
-            by_rate.collect()
-        };
-        let slopes: Vec<_> = self.resolved.iter().map(of_legs).collect();
+        let slopes: Vec<_> =
+            self.resolved.iter().map(|it| it.slopes(curve.spans(), directions)).collect();
         let of_line = |line: &Line| {
             let by_rate = slopes[line.schedule].iter();
             by_rate.map(|legs| legs.upfront(curve.loss(), line.coupon)).collect()

@@ -84,6 +84,12 @@ pub(super) struct Profile {
     amounts: Vec<f64>,
 }
 
+struct Fall {
+    time: f64,
+    span: usize,
+    size: f64,
+}
+
 impl Profile {
     /// With nothing left it is one day with no exposure.
     pub fn new(exposure: &Exposure, today: Date) -> Self {
@@ -105,25 +111,32 @@ impl Profile {
         self.amounts[0]
     }
 
-    /// `Σ Eᵢ (g(tᵢ) − g(tᵢ₋₁))`, for a function with `g(0) = 0`.
-    fn against(&self, function: impl Fn(f64) -> f64) -> f64 {
-        let values = self.dates.iter().map(|date| function(date.years_since(self.today)));
-        let rises =
-            values.scan(0.0, |before, value| Some(value - std::mem::replace(before, value)));
-        rises.zip(&self.amounts).map(|(rise, amount)| rise * amount).sum()
+    /// Each date's time, its span, and how far the exposure falls there. Summed by parts, the
+    /// expected exposure at default is `Σ (Eᵢ − Eᵢ₊₁) F(tᵢ)`.
+    fn falls(&self, spans: &[Span]) -> impl Iterator<Item = Fall> {
+        let (later, mut span) = (self.amounts[1..].iter().chain([&0.0]), 0);
+        self.dates.iter().zip(&self.amounts).zip(later).map(move |((date, amount), later)| {
+            let time = date.years_since(self.today);
+            span += spans[span + 1..].iter().take_while(|it| it.start < time).count();
+            Fall { time, span, size: amount - later }
+        })
     }
 
     /// The expected exposure at default.
     pub fn mean(&self, spans: &[Span]) -> f64 {
-        self.against(|time| span_at(spans, time).default_probability(time))
+        self.falls(spans).map(|it| it.size * spans[it.span].default_probability(it.time)).sum()
     }
 
-    /// The derivative of that along `direction`.
-    pub fn slope(&self, spans: &[Span], direction: &[Span]) -> f64 {
-        self.against(|time| match span_at(direction, time).cumulative_at(time) {
-            0.0 => 0.0,
-            moved => moved * span_at(spans, time).survival(time),
-        })
+    /// The derivative of that along each of `directions`, which have the knots of `spans`.
+    pub fn slopes(&self, spans: &[Span], directions: &[Vec<Span>]) -> Vec<f64> {
+        let mut slopes = vec![0.0; directions.len()];
+        for Fall { time, span, size } in self.falls(spans) {
+            let weight = size * spans[span].survival(time);
+            for (slope, direction) in slopes.iter_mut().zip(directions) {
+                *slope += weight * direction[span].cumulative_at(time);
+            }
+        }
+        slopes
     }
 
     /// The payoff of `scale` times the exposure at default, with a slice for each date.

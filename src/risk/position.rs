@@ -49,14 +49,6 @@ impl Resolved {
         }
     }
 
-    /// In years.
-    pub fn life(&self, today: Date) -> f64 {
-        match self {
-            Self::Contract(timeline) => timeline.last().end,
-            Self::Exposure { profile, .. } => profile.last_date().years_since(today),
-        }
-    }
-
     /// What a default now would pay, per unit of loss and of coupon.
     pub fn on_default_now(&self) -> LegAmounts {
         match self {
@@ -79,12 +71,21 @@ impl Resolved {
         }
     }
 
-    /// The derivative of its legs along `direction`.
-    pub fn slope(&self, spans: &[Span], direction: &[Span]) -> Legs {
+    /// The derivative of its legs by each hazard rate, whose `directions` these are.
+    pub fn slopes(&self, spans: &[Span], directions: &[Vec<Span>]) -> Vec<Legs> {
         match self {
-            Self::Contract(timeline) => timeline.legs_and_slope(spans, direction).1,
+            Self::Contract(timeline) => {
+                let slope = |(direction, span): (&Vec<Span>, &Span)| match span.start
+                    < timeline.last().end
+                {
+                    true => timeline.legs_and_slope(spans, direction).1,
+                    false => Legs::default(),
+                };
+                directions.iter().zip(spans).map(slope).collect()
+            }
             Self::Exposure { profile, settlement } => {
-                Legs { protection: -profile.slope(spans, direction) / settlement, annuity: 0.0 }
+                let legs = |slope: f64| Legs { protection: -slope / settlement, annuity: 0.0 };
+                profile.slopes(spans, directions).into_iter().map(legs).collect()
             }
         }
     }

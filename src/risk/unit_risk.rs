@@ -113,7 +113,7 @@ impl UnitRisk {
     pub fn widen01(&self, widening: &Widening, lines: &mut OneByOne) -> Result<Vec<Sides>> {
         let book = &self.book;
         let changes = book.lines.iter().enumerate().map(|(index, line)| {
-            let life = book.resolved[line.schedule].life(book.fit.curve().date());
+            let life = line.maturity.years_since(book.fit.curve().date());
             let gamma_change = book.fit.interpolate(life, |tenor| widening.changes[tenor].gamma);
             let prices = lines.own_prices(index, self.along(widening))?;
             Ok(prices.map(|side| side.by_hazard + side.by_gamma * gamma_change))

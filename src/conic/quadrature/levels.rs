@@ -25,11 +25,10 @@ pub struct Ramp {
     pub span: usize,
 }
 
-/// Where the eight levels of a band are crossed.
+/// When a ramp takes the eight levels of a band.
 #[derive(Clone, Debug)]
 pub struct Crossing {
-    /// Edge `2i` is ramp `i`, and edge `2i + 1` the jump at its end.
-    pub edge: usize,
+    pub ramp: usize,
     pub times: Block,
 }
 
@@ -37,7 +36,8 @@ pub struct Crossing {
 pub struct Band {
     pub low: f64,
     pub high: f64,
-    /// Its crossings, in time order.
+    /// The edges that pass through it, in time order; and the crossings of those that are ramps.
+    edges: Range<usize>,
     pub crossings: Range<usize>,
 }
 
@@ -49,6 +49,8 @@ pub struct Levels {
     pub corners: Vec<f64>,
     /// One for each cell.
     pub bands: Vec<Band>,
+    /// Edge `2i` is ramp `i`, and edge `2i + 1` the jump at its end.
+    edges: Vec<u32>,
     pub crossings: Vec<Crossing>,
     pub lowest: f64,
 }
@@ -104,24 +106,36 @@ impl Levels {
         // A counting sort of the edges into the bands that they pass through.
         let passed =
             |edge: usize| ranks[edge].min(ranks[edge + 1])..ranks[edge].max(ranks[edge + 1]);
-        let mut counts = vec![0; levels.len() - 1];
-        (0..corners.len() - 1).flat_map(passed).for_each(|band| counts[band] += 1);
-        let mut bands = Vec::with_capacity(counts.len() + Self::SPARE);
-        let mut total = 0;
-        for (ends, count) in levels.windows(2).zip(counts) {
-            bands.push(Band { low: ends[0], high: ends[1], crossings: total..total });
-            total += count;
+        let mut counts = vec![[0; 2]; levels.len() - 1];
+        for edge in 0..corners.len() - 1 {
+            counts[passed(edge)].iter_mut().for_each(|count| count[edge % 2] += 1);
         }
-        let mut crossings = Vec::with_capacity(total + 4 * Self::SPARE);
-        crossings.resize(total, Crossing { edge: 0, times: Block::default() });
+        let mut bands = Vec::with_capacity(counts.len() + Self::SPARE);
+        let (mut all, mut sloping) = (0, 0);
+        for (ends, [ramps, jumps]) in levels.windows(2).zip(counts) {
+            bands.push(Band {
+                low: ends[0],
+                high: ends[1],
+                edges: all..all,
+                crossings: sloping..sloping,
+            });
+            (all, sloping) = (all + ramps + jumps, sloping + ramps);
+        }
+        let (mut edges, mut crossings) =
+            (vec![0; all], Vec::with_capacity(sloping + 2 * Self::SPARE));
+        crossings.resize(sloping, Crossing { ramp: 0, times: Block::default() });
         for edge in 0..corners.len() - 1 {
             for band in &mut bands[passed(edge)] {
-                crossings[band.crossings.end].edge = edge;
-                band.crossings.end += 1;
+                edges[band.edges.end] = edge as u32;
+                band.edges.end += 1;
+                if edge % 2 == 0 {
+                    crossings[band.crossings.end].ramp = edge / 2;
+                    band.crossings.end += 1;
+                }
             }
         }
 
-        let mut grid = Self { ramps, corners, bands, crossings, lowest: levels[0] };
+        let mut grid = Self { ramps, corners, bands, edges, crossings, lowest: levels[0] };
         grid.place(0..grid.bands.len());
         grid
     }
@@ -135,8 +149,8 @@ impl Levels {
     }
 
     fn weigh(&self, band: &Band, cell: &mut Cell) {
-        let (last, height) = (self.crossings[band.crossings.clone()].last(), band.high - band.low);
-        cell.weights.span = last.map_or(0, |last| self.ramps[last.edge / 2].span);
+        let (last, height) = (self.edges[band.edges.clone()].last(), band.high - band.low);
+        cell.weights.span = last.map_or(0, |&last| self.ramps[last as usize / 2].span);
         cell.weights.moments.loss[0] = height;
         cell.weights.nodes.loss = LOBATTO_WEIGHTS.map(|weight| weight * height);
     }
@@ -156,30 +170,25 @@ impl Levels {
             for band in &bands[range] {
                 // This form is exact at both ends. The times take the place of the levels below.
                 let levels = nodes * band.high + nodes.subtracted_from(1.0) * band.low;
-                for Crossing { edge, times } in &mut crossings[band.crossings.clone()] {
-                    let end = ramps[*edge / 2].slice.end;
-                    *times = if *edge % 2 == 0 { levels.store() } else { [end; LANES] };
+                for crossing in &mut crossings[band.crossings.clone()] {
+                    crossing.times = levels.store();
                 }
             }
-            let mut sloping = crossings[own].iter_mut().filter(|it| it.edge % 2 == 0);
-            while let Some(first) = sloping.next() {
-                let second = sloping.next();
-                let other = second.as_deref().unwrap_or(first);
-                let [a, b] = [first.edge, other.edge];
-                let both = Inverse::new(zero, &ramps[a / 2].slice, corners[a], corners[a + 1])
-                    .zip(Inverse::new(zero, &ramps[b / 2].slice, corners[b], corners[b + 1]));
-                let times = both.times(Pair(zero.load(&first.times), zero.load(&other.times)));
-                first.times = times.0.store();
-                if let Some(second) = second {
-                    second.times = times.1.store();
-                }
+            for pair in crossings[own].chunks_mut(2) {
+                let (first, last) = (&pair[0], &pair[pair.len() - 1]);
+                let [a, b] = [first.ramp, last.ramp];
+                let both = Inverse::new(zero, &ramps[a].slice, corners[2 * a], corners[2 * a + 1])
+                    .zip(Inverse::new(zero, &ramps[b].slice, corners[2 * b], corners[2 * b + 1]));
+                let times = both.times(Pair(zero.load(&first.times), zero.load(&last.times)));
+                pair[pair.len() - 1].times = times.1.store();
+                pair[0].times = times.0.store();
             }
         });
     }
 
     /// Cuts a band in two: one part takes its place, and the other goes last.
     pub fn split(&mut self, cells: &mut Vec<Cell>, index: usize) -> Option<()> {
-        let Band { low, high, crossings } = self.bands[index].clone();
+        let Band { low, high, edges, crossings } = self.bands[index].clone();
         let middle = low + split_fraction(&cells[index]) * (high - low);
         if middle <= low || middle >= high {
             return None;
@@ -187,7 +196,7 @@ impl Levels {
         let (first, last) = (self.crossings.len(), cells.len());
         self.crossings.extend_from_within(crossings);
         self.bands[index].high = middle;
-        self.bands.push(Band { low: middle, high, crossings: first..self.crossings.len() });
+        self.bands.push(Band { low: middle, high, edges, crossings: first..self.crossings.len() });
         Cell::append(cells, 1);
         for index in [index, last] {
             self.place(index..index + 1);
@@ -202,32 +211,94 @@ impl Levels {
 
     /// Sets the probabilities of `cells`, the first of which has index `first`.
     pub fn fill(&self, hazard: Hazard, first: usize, cells: &mut [Cell]) {
+        // A jump is at one time for every level, so it is worked out once.
+        let mut at_jumps = vec![None::<Reached<f64>>; self.ramps.len()];
         vectorize!(|zero| {
             for (band, cell) in self.bands[first..].iter().zip(cells) {
                 if cell.weights.span < hazard.first_changed {
                     continue;
                 }
                 // Each side of the level has a probability and its derivative, as a pair. The side
-                // that the payoff is on trades places with the other at each crossing.
+                // that the payoff is on trades places with the other at each edge.
                 let (mut here, mut there) = (Pair(zero, zero), Pair(zero, zero));
-                let (mut survival, mut passed, mut moved) = (zero + 1.0, zero, zero);
-                for crossing in &self.crossings[band.crossings.clone()] {
-                    let (span, times) =
-                        (self.ramps[crossing.edge / 2].span, zero.load(&crossing.times));
-                    let reached = cumulative(&hazard.spans[span], times).max(passed);
-                    let now_moved = cumulative(&hazard.direction[span], times);
-                    let (kept, lost) = exp_and_complement(passed - reached);
-                    let stay = Pair(lost, kept * (now_moved - moved) - lost * moved);
-                    (here, there) = (there, Pair(survival, survival).mul_add(stay, here));
-                    (survival, passed, moved) = (survival * kept, reached, now_moved);
+                let mut last = Reached { default: zero, survival: zero + 1.0, slope: zero };
+                let mut crossing = band.crossings.start;
+                for &edge in &self.edges[band.edges.clone()] {
+                    let (index, is_ramp) = (edge as usize / 2, edge % 2 == 0);
+                    let Ramp { ref slice, span, .. } = self.ramps[index];
+                    let next = match at_jumps[index] {
+                        _ if is_ramp => {
+                            crossing += 1;
+                            Reached::at(
+                                hazard,
+                                span,
+                                zero.load(&self.crossings[crossing - 1].times),
+                            )
+                        }
+                        Some(known) => known.in_lanes(zero),
+                        None => {
+                            let reached = Reached::at(hazard, span, zero + slice.end);
+                            at_jumps[index] = Some(reached.first_lane());
+                            reached
+                        }
+                    };
+                    (here, there, last) = (there, here + next.since(last), next);
                 }
-                let here = here + Pair(survival.at_least(MIN_SURVIVAL), zero - survival * moved);
+                let here = here + Pair(last.survival.at_least(MIN_SURVIVAL), zero - last.slope);
                 let survives_above = self.corners[self.corners.len() - 1] >= band.high;
                 let (above, below) = if survives_above { (here, there) } else { (there, here) };
                 // The rarer side has the accurate derivative.
                 cell.set(above.0, below.0, above.0.if_less(below.0, above.1, zero - below.1));
             }
         });
+    }
+}
+
+/// The probabilities of default and of survival up to a time, and the derivative of the first.
+#[derive(Clone, Copy)]
+struct Reached<T> {
+    default: T,
+    survival: T,
+    slope: T,
+}
+
+impl Reached<f64> {
+    #[inline(always)]
+    fn in_lanes<V: Vector>(self, zero: V) -> Reached<V> {
+        let Self { default, survival, slope } = self;
+        Reached {
+            default: zero.splat(default),
+            survival: zero.splat(survival),
+            slope: zero.splat(slope),
+        }
+    }
+}
+
+impl<V: Vector> Reached<V> {
+    #[inline(always)]
+    fn at(hazard: Hazard, span: usize, times: V) -> Self {
+        let (survival, default) =
+            exp_and_complement(cumulative(&hazard.spans[span], times).subtracted_from(0.0));
+        Self { default, survival, slope: survival * cumulative(&hazard.direction[span], times) }
+    }
+
+    #[inline(always)]
+    fn first_lane(self) -> Reached<f64> {
+        let Self { default, survival, slope } = self;
+        Reached {
+            default: default.store()[0],
+            survival: survival.store()[0],
+            slope: slope.store()[0],
+        }
+    }
+
+    /// The probability of default in between, from the smaller of the two, and its derivative.
+    #[inline(always)]
+    fn since(self, earlier: Self) -> Pair<V> {
+        let (by_default, by_survival) =
+            (self.default - earlier.default, earlier.survival - self.survival);
+        let between = self.default.if_less(self.survival, by_default, by_survival);
+        Pair(between.at_least(0.0), self.slope - earlier.slope)
     }
 }
 
