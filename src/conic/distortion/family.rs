@@ -9,7 +9,7 @@ use super::custom::{self, Custom, DistortionFunction};
 use super::formulas::{Family, MAX_GAMMA};
 use crate::error::{Error, Result, Short, ensure};
 use crate::numerics::dispatch::vectorize;
-use crate::numerics::lanes::{Block, LANES, Lanes, Vector};
+use crate::numerics::lanes::{LANES, Lanes, Pair, Vector};
 
 /// A family `ψ_γ`: one of the constants, its name in lower case, or [`Distortion::custom`].
 ///
@@ -71,16 +71,18 @@ impl Distortion {
             Kind::Named(family) => *family,
             Kind::Custom(custom) => return custom.call(probabilities, gamma),
         };
-        let mut distorted = Vec::with_capacity(probabilities.len());
+        // Whole pairs of vectors, whose instructions interleave.
+        let mut distorted = probabilities.to_vec();
+        distorted.resize(probabilities.len().next_multiple_of(2 * LANES), 0.0);
         vectorize!(|zero| {
-            for chunk in probabilities.chunks(LANES) {
-                let mut block = Block::default();
-                block[..chunk.len()].copy_from_slice(chunk);
-                let u = zero.load(&block);
-                let psi = family.distort(family.point(u, u.subtracted_from(1.0), zero), gamma);
-                distorted.extend_from_slice(&psi.value.store()[..chunk.len()]);
+            for [first, second] in distorted.as_chunks_mut::<LANES>().0.as_chunks_mut().0 {
+                let u = Pair(zero.load(first), zero.load(second));
+                let point = family.point(u, u.subtracted_from(1.0), u.splat(0.0));
+                let psi = family.distort(point, gamma).value;
+                (*first, *second) = (psi.0.store(), psi.1.store());
             }
         });
+        distorted.truncate(probabilities.len());
         Ok(distorted)
     }
 
