@@ -225,3 +225,10 @@ def test_ores_keys_keep_curves_apart(run):
     assert keys == ["A/SNRFOR/XXX/XR14", "A/SNRLAC/XXX/XR14"]
     Path("q.csv").write_text("name,tenor,spread_bp\nA B,5Y,100\nA/B,5Y,100")
     assert "would both be A_B" in run(line, code=2).stderr
+
+
+def test_a_long_column_of_decimals_is_read_with_its_repeats(read):
+    amounts = np.append(np.arange(40_000) + 0.25, [7.25, 39_999.25, 39_999.25])
+    days = np.datetime64("2021-01-01") + np.arange(len(amounts))
+    text = pd.DataFrame({"date": days, "epe": amounts}).to_csv(index=False)
+    assert read(text) == cc.Exposure(days, amounts)

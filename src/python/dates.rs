@@ -3,7 +3,10 @@
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
+use numpy::datetime::Datetime;
+use numpy::datetime::units::Days;
 use numpy::prelude::*;
+use numpy::{PyArray1, PyUntypedArray};
 use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::types::{PyDate, PyFloat, PyList, PyString};
@@ -76,6 +79,13 @@ pub fn date(object: &Object, name: &str) -> Result<Date> {
 pub fn list(object: &Object, name: &str) -> Result<Vec<Date>> {
     if let Ok(items) = object.cast_exact::<PyList>() {
         return items.iter().map(|item| date(&item, name)).collect();
+    }
+    if object.is_exact_instance_of::<PyUntypedArray>()
+        && let Ok(array) = object.cast::<PyArray1<Datetime<Days>>>()
+        && let Ok(days) = array.to_vec()
+        && let Ok(dates) = days.into_iter().map(|it| Date::from_unix_days(it.into())).collect()
+    {
+        return Ok(dates);
     }
     let array = as_array(object, name)?;
     ensure!(array.ndim() <= 1, "{}", wrong_type(name, object, "a flat list of dates"));

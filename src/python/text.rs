@@ -13,7 +13,8 @@ use crate::error::{Result, ensure, invalid};
 /// A column of text: an index for each row, and the distinct cells.
 pub type Texts<'py> = (Bound<'py, PyArray1<i64>>, Vec<String>);
 
-/// Numbers distinct cells in the order that they first appear.
+/// Numbers distinct cells in the order that they first appear. A long column of decimals that seldom
+/// repeat is not searched for repeats, which took most of the time to read it.
 #[derive(Clone, Default)]
 pub struct Encoder {
     numbers: FxHashMap<Box<str>, i64>,
@@ -21,6 +22,15 @@ pub struct Encoder {
     short: FxHashMap<u128, i64>,
     cells: Vec<String>,
     codes: Vec<i64>,
+}
+
+/// Distinct cells; a table of more no longer fits the processor's cache.
+const LONG_COLUMN: usize = 1 << 15;
+
+fn is_decimal(cell: &str) -> bool {
+    let is_digits = |part: &str| part.bytes().all(|it| it.is_ascii_digit());
+    let parts = cell.trim_start_matches('-').split_once('.');
+    parts.is_some_and(|(whole, fraction)| is_digits(whole) && is_digits(fraction))
 }
 
 impl Encoder {
@@ -32,7 +42,10 @@ impl Encoder {
 
     fn push(&mut self, cell: &str) {
         let next = self.cells.len() as i64;
-        let code = if cell.len() < 16 {
+        let is_varied = self.cells.len() > LONG_COLUMN && 2 * self.cells.len() > self.codes.len();
+        let code = if is_varied && is_decimal(cell) {
+            next
+        } else if cell.len() < 16 {
             let packed = cell.bytes().fold(cell.len() as u128, |all, it| all << 8 | u128::from(it));
             *self.short.entry(packed).or_insert(next)
         } else {

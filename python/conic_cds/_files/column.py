@@ -54,7 +54,10 @@ class Column:
     @cached_property
     def text(self) -> str:
         """The distinct cells that are text, a line each, to be searched at once."""
-        return "\n".join([cell for cell in self.cells if isinstance(cell, str)])
+        try:
+            return "\n".join(self.cells)  # type: ignore[arg-type]  # in a text file they all are
+        except TypeError:
+            return "\n".join([cell for cell in self.cells if isinstance(cell, str)])
 
     def field(self, index: int) -> Field:
         return self.fields[int(self.origins[self.codes[index]])]

@@ -102,7 +102,7 @@ def netting_sets_of(records: Records, reading: Reading, notes: Notes) -> list[Ne
             in_header or currencies.at(part[0]).upper(),
             Exposure(dates[part], amounts[part]),
         )
-        for part in sorted(parts, key=np.min)
+        for part in map(parts.__getitem__, np.minimum.reduceat(order, starts).argsort())
     ]
 
 

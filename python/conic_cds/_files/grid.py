@@ -74,7 +74,7 @@ def without_unused(codes: Integers, values: list[T]) -> tuple[Integers, list[T]]
 
 
 class Cells(NamedTuple):
-    """One column's filled cells. Each distinct one is held once, so that it is parsed once."""
+    """One column's filled cells. One that repeats is mostly held once, and so parsed once."""
 
     at: Integers
     """Their rising indices among the grid's rows."""
