@@ -7,9 +7,10 @@ use super::close_out::CloseOut;
 use super::exposure::Exposure;
 use super::hedge::Quoted;
 use super::one_by_one::OneByOne;
+use super::position::Resolved;
 use super::unit_risk::{Responses, UnitRisk};
 use crate::calibrate::Fit;
-use crate::cds::Cds;
+use crate::cds::{Cds, Price};
 use crate::conic::Sides;
 use crate::error::{Error, Result};
 
@@ -141,9 +142,9 @@ impl Report {
         for Column { name, values } in report.additive_figures(&risk)? {
             report.trades.push(each(name, &|it| it.size * values[it.line]));
         }
-        let values = book.present_values();
+        let values = present_values(contracts, book);
         report.trades.extend([
-            each("pv".into(), &|it| it.size * values[it.line]),
+            column("pv", values),
             each("widen01".into(), &|it| it.size * widen01[it.line].exit(it.size)),
             each("standalone_cost".into(), &|it| {
                 it.size.abs() * standalone[it.line].costs.exit(it.size)
@@ -181,4 +182,20 @@ impl Report {
             figure => Ok(figure.map_err(|error| self.notes.push(error.to_string())).ok()),
         }
     }
+}
+
+/// Each contract's `pv`, rounded as `price` rounds it, so that the two reconcile exactly.
+fn present_values(contracts: &[Cds], book: &Book) -> Vec<f64> {
+    let curve = book.fit.curve();
+    let legs: Vec<_> = (book.resolved.iter())
+        .map(|it| match it {
+            Resolved::Contract(timeline) => Some((timeline, timeline.legs(curve.spans()))),
+            Resolved::Exposure { .. } => None,
+        })
+        .collect();
+    let value = |(cds, holding): (&Cds, &Holding)| {
+        let (timeline, legs) = legs[book.lines[holding.line].schedule]?;
+        Some(Price::new(cds, timeline, legs, curve.loss()).pv)
+    };
+    contracts.iter().zip(&book.holdings).filter_map(value).collect()
 }
