@@ -2,7 +2,7 @@
 
 use numpy::PyArray1;
 use pyo3::prelude::*;
-use pyo3::types::PyTuple;
+use pyo3::types::{PyDict, PyTuple};
 
 use super::arrays::{self, frozen};
 use super::cds::PyCds;
@@ -24,6 +24,9 @@ fn items<'py>(book: &Object<'py>, name: &str) -> Result<Vec<Object<'py>>> {
         |object: &Object| wrong_type(name, object, "a CDS or an Exposure, or a list of them");
     if position(book).is_some() {
         return Ok(vec![book.clone()]);
+    }
+    if book.is_instance_of::<PyDict>() {
+        return Err(wrong_type(name, book, "one of its values, or a list of those on one name"));
     }
     let checked = |item: PyResult<Object<'py>>| {
         let item = item?;
