@@ -35,7 +35,7 @@ def report(fits: Fits) -> None:
 
 def _for_reading(columns: Columns) -> Columns:
     """A table leaves out the messages, which are on standard error, and empty columns."""
-    kept = {name: it for name, it in columns.items() if name not in ("message", "kind")}
+    kept = {name: it for name, it in columns.items() if name != "message"}
     return {name: it for name, it in kept.items() if not isinstance(it, Texts) or any(it.values)}
 
 

@@ -7,7 +7,7 @@ import click
 
 from conic_cds import _core
 from conic_cds import _types as t
-from conic_cds._cli import options, output
+from conic_cds._cli import options, output, terminal
 from conic_cds._discounts import match_discount
 from conic_cds._files.calendars import standard_calendar
 from conic_cds._files.notes import Notes
@@ -33,6 +33,17 @@ def _write(row: dict[str, object], form: str, path: str | None) -> None:
     """A single row is easier to read down the page."""
     if form != "table" or path not in (None, "-"):
         output.write(output.from_rows([row]), form, path, _MONEY)
+        return
+    if terminal.is_watched(path):
+        units = {name: terminal.unit_of(name, _MONEY, "upfront") for name in row}
+        lines = {
+            "": [f"{name} ({units[name].name})" if units[name].name else name for name in row],
+            " ": [
+                units[name].show(it) if isinstance(it, float) else str(it)
+                for name, it in row.items()
+            ],
+        }
+        click.echo(text_table(lines).lstrip("\n"))
         return
     cells = [
         format(value, ",.2f" if name in _MONEY else ".10f")

@@ -1,12 +1,22 @@
 """`conic-cds demo`."""
 
+from typing import NamedTuple
+
 import click
 
 from conic_cds import _core, _paper
 from conic_cds import _types as t
+from conic_cds._cli import terminal
 from conic_cds._cli.options import choice
 from conic_cds._fit import calibrate
 from conic_cds._text import text_table
+
+
+class _Figure(NamedTuple):
+    values: t.Floats
+    style: str
+    """As a fraction."""
+    unit: terminal.Unit
 
 
 @click.command()
@@ -20,21 +30,31 @@ def demo(distortion: t.DistortionName) -> None:
     """
     quotes, discount = _paper.quotes(), _paper.discount()
     fit, mid = calibrate(quotes, discount, distortion=distortion), _core.bootstrap(quotes, discount)
-    figures = {
-        "bid": (quotes.bid, ".4f"),
-        "ask": (quotes.ask, ".4f"),
-        "hazard rate": (fit.hazard_rates, ".6f"),
-        "gamma": (fit.gammas, ".6f"),
-        "default prob.": (fit.curve.default_probability(fit.maturities), ".6f"),
-        "from the mid": (mid.default_probability(fit.maturities), ".6f"),
-        "repricing error": (abs(fit.residuals), ".0e"),
-    }
-    columns = {
-        name: [format(it, style) for it in values] for name, (values, style) in figures.items()
-    }
     title = (
         f"Upfronts of a BBB European financial on {discount.date} (Michielon, "
         "Khedher and Spreij, 2021)\n"
         f"Coupon 100 bp, recovery 40%, flat rate -0.45%, {distortion} distortion\n"
     )
-    click.echo(text_table({"tenor": fit.tenors, **columns}, title))
+    percent, points = terminal.PERCENT, terminal.POINTS._replace(style=".2f")
+    figures = {
+        "bid": _Figure(quotes.bid, ".4f", points),
+        "ask": _Figure(quotes.ask, ".4f", points),
+        "hazard rate": _Figure(fit.hazard_rates, ".6f", percent._replace(name="% a year")),
+        "gamma": _Figure(fit.gammas, ".6f", terminal.Unit("", 1, ".5f")),
+        "default prob.": _Figure(fit.curve.default_probability(fit.maturities), ".6f", percent),
+        "from the mid": _Figure(mid.default_probability(fit.maturities), ".6f", percent),
+        "repricing error": _Figure(abs(fit.residuals), ".0e", terminal.Unit("", 1, ".0e")),
+    }
+    if terminal.is_watched(None):
+        shown = (
+            terminal.Shown(name, it.unit.name, [*map(it.unit.show, it.values)])
+            for name, it in figures.items()
+        )
+        click.echo(
+            f"{title}\n{terminal.layout([terminal.Shown('tenor', '', fit.tenors, True), *shown])}"
+        )
+    else:
+        cells = {
+            name: [format(value, it.style) for value in it.values] for name, it in figures.items()
+        }
+        click.echo(text_table({"tenor": fit.tenors, **cells}, title))

@@ -205,7 +205,7 @@ def index(
     columns = basis.columns() | {"scale": scales}
     if form == "table":
         output.tell("note", f"{basis.kind} quotes; {len(fits)} names, factor {basket.factor:.6g}")
-        columns = {name: it for name, it in columns.items() if name not in ("kind", "bid", "ask")}
+        columns = {name: it for name, it in columns.items() if name not in ("bid", "ask")}
     output.write(columns, form, given["output"])
     if not adjusted:
         sys.exit(1)

@@ -13,7 +13,7 @@ from conic_cds._discounts import flat_curves
 from conic_cds._files.cells import dates, tenors, units
 from conic_cds._files.cells.notionals import parse_notional
 from conic_cds._files.cells.numbers import as_fractions, parse_number
-from conic_cds._files.notes import Notes
+from conic_cds._files.notes import Notes, without_keywords
 from conic_cds._files.rate_table import GivenRates, RateKind
 from conic_cds._files.rates import Curves, by_key, read_curves
 from conic_cds.errors import InputError
@@ -29,7 +29,7 @@ class _Parsed(click.ParamType):  # type: ignore[type-arg]  # generic in the newe
         try:
             return self.parse(value) if isinstance(value, str) else value
         except InputError as error:
-            self.fail(str(error), param, ctx)
+            self.fail(without_keywords(str(error)), param, ctx)
 
 
 def _number(convention: Callable[[t.Floats], t.Floats] = np.ones_like) -> _Parsed:
@@ -134,7 +134,7 @@ conventions = _all(
         help="An ISDA holiday file, TYO, NYM or none.  [default: the currency's]",
     ),
 )
-reading = _all(
+layout = _all(
     roles(
         "--column",
         "columns",
@@ -144,7 +144,6 @@ reading = _all(
     click.option(
         "--ignore", metavar="HEADER", multiple=True, help="Leave a column out. May be repeated."
     ),
-    click.option("--tenor", type=MATURITY, help="The tenor, if the file has none."),
     click.option(
         "--range",
         "cell_range",
@@ -157,6 +156,9 @@ reading = _all(
     ),
     click.option("--encoding", help="The text encoding, such as cp1250."),
     click.option("--sheet", help="The sheet of a workbook."),
+)
+reading = _all(
+    layout, click.option("--tenor", type=MATURITY, help="The tenor, if the file has none.")
 )
 
 

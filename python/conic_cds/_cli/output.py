@@ -14,10 +14,11 @@ import click
 import numpy as np
 
 from conic_cds import _core
+from conic_cds._cli import terminal
 from conic_cds._extras import require
 from conic_cds._files import disk
 from conic_cds._files.grid import without_unused
-from conic_cds._files.notes import Notes
+from conic_cds._files.notes import Notes, without_keywords
 from conic_cds._files.texts import Columns, Texts
 from conic_cds._text import printable, text_table
 from conic_cds._types import Floats, Integers
@@ -30,7 +31,7 @@ _PLAIN = re.compile(r'\w[^,;"\r\n\t]*')
 
 
 def tell(level: str, message: str) -> None:
-    click.echo(f"{level}: {printable(message)}", err=True)
+    click.echo(f"{level}: {printable(without_keywords(message))}", err=True)
 
 
 def tell_first(level: str, messages: Sequence[str]) -> None:
@@ -147,13 +148,16 @@ def _shown(name: str, column: np.ndarray | Texts, money: Sequence[str]) -> list[
     return ["" if math.isnan(value) else format(value, f"z{style}") for value in column.tolist()]
 
 
-def _render(columns: Columns, form: str, money: Sequence[str]) -> Iterator[bytes]:
-    if form == "table":
-        yield (
-            text_table({name: _shown(name, it, money) for name, it in columns.items()}).encode()
-            + b"\n"
-        )
-    elif form == "csv":
+def _table(columns: Columns, money: Sequence[str], output: str | None) -> bytes:
+    """A `kind` column only tells a terminal its units."""
+    if terminal.is_watched(output):
+        return terminal.table(columns, money).encode() + b"\n"
+    cells = {name: _shown(name, it, money) for name, it in columns.items() if name != "kind"}
+    return text_table(cells).encode() + b"\n"
+
+
+def _render(columns: Columns, form: str) -> Iterator[bytes]:
+    if form == "csv":
         yield ",".join(columns).encode() + b"\n"
         yield from _lines(columns, ["", *[","] * (len(columns) - 1)], form)
     else:
@@ -178,15 +182,14 @@ def resolve_form(form: str | None, output: str | None) -> str:
 def write(columns: Columns, form: str, output: str | None, money: Sequence[str] = ()) -> None:
     """All is UTF-8. In a table, the columns whose names start like one of `money` show cents."""
     with disk.replacing(output or "-", is_durable=False) as stream:
-        stream.writelines(_render(columns, form, money))
+        is_table = form == "table"
+        stream.writelines([_table(columns, money, output)] if is_table else _render(columns, form))
 
 
 def write_tables(tables: Sequence[Columns], output: str | None, money: Sequence[str]) -> None:
     """One under another, as text."""
     with disk.replacing(output or "-", is_durable=False) as stream:
-        stream.write(
-            b"\n".join(it for columns in tables for it in _render(columns, "table", money))
-        )
+        stream.write(b"\n".join(_table(columns, money, output) for columns in tables))
 
 
 def write_lines(lines: Iterable[str], output: str | None) -> None:

@@ -1,6 +1,7 @@
 """What a reader assumed or skipped."""
 
 import inspect
+import re
 import warnings
 from collections import defaultdict
 from collections.abc import Sequence
@@ -45,3 +46,8 @@ class Notes:
 def flag(name: str, keyword: str | None = None) -> str:
     """How an option is spelled in the command and in Python."""
     return f"--{name} ({keyword or name.replace('-', '_')}= in Python)"
+
+
+def without_keywords(text: str) -> str:
+    """For the command, which has no use for what `flag` adds."""
+    return re.sub(r" \(\w+= in Python\)", "", text)
