@@ -13,8 +13,26 @@ import numpy as np
 
 from conic_cds import _core
 from conic_cds._files.keys import Key, bare_name
+from conic_cds._files.layout.roles import letters
 from conic_cds._files.notes import Notes, flag
 from conic_cds.errors import InputError
+
+_CLAUSES = {
+    "no|ex": "XR",
+    "full|old|cum": "CR",
+    "mod(ified)?mod(ified)?": "MM",
+    "mod(ified)?": "MR",
+}
+"""What stands before `restructuring`, and the code that ORE's `parseCdsDocClause` knows."""
+
+
+def _clause(text: str) -> str:
+    for pattern, code in _CLAUSES.items():
+        if match := re.fullmatch(
+            rf"(?:{pattern})r(?:estructuring)?(?:20)?(?P<year>14)?", letters(text)
+        ):
+            return code + (match["year"] or "")
+    return text
 
 
 def _rates_by_week(curve: _core.CreditCurve) -> Iterator[tuple[int, float]]:
@@ -42,7 +60,10 @@ def _label(key: Key, fit: _core.Fit, notes: Notes) -> str:
     for role, (text, default, cure) in given.items():
         if not text:
             notes.say(f"ORE's keys need a {role}, so {default} was written; give one with {cure}")
-    parts = [*(text or default for text, default, _ in given.values()), *filter(None, [key.clause])]
+    parts = [
+        *(text or default for text, default, _ in given.values()),
+        *filter(None, [_clause(key.clause)]),
+    ]
     plain = [
         "".join(it if it.isprintable() else "_" for it in re.sub(r'[\s/,;"]', "_", part))
         for part in parts
