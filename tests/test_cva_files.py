@@ -37,6 +37,16 @@ def read(tmp_path):
             {},
         ),
         ("2021-02-15,1500.5|2022-02-15,2000", {"columns": {"date": "A", "exposure": "B"}}),
+        (
+            "Date,Horizon Date,EPE,Discounted Collateralised EPE|"
+            "2020-02-13,2021-02-15,1,1500.5|2020-02-13,2022-02-15,1,2000",
+            {},
+        ),
+        (
+            "date,Year Fraction,DF,A,B|"
+            "2021-02-15,1,1,1,1500.5|2022-02-15,2,1,1,2000|2023-02-15,3,1,1,",
+            {"across": "names", "name": "B"},
+        ),
         ("when,mine|2021-02-15,1500.5|2022-02-15,2000", {"columns": {"exposure": "mine"}}),
         (
             "netting set,date,epe|A,2021-02-15,1500.5|B,2021-02-15,1|A,2022-02-15,2000",
@@ -80,6 +90,12 @@ def test_several_netting_sets_and_frames(read):
         ("nettingset,cpty,date,epe|A,X,2021-02-15,1|A,Y,2022-02-15,2", "differ in counterparty"),
         ("time,epe|0.5,1", "no header found for the dates"),
         ("date,PFE,BaselEE,Undiscounted EE|2021-02-15,1,1,1", "--column exposure="),
+        (
+            "date,Non-discounted EE,EE (not discounted),Exposure 95%|2021-02-15,1,1,1",
+            "--column exposure=",
+        ),
+        ("date,epe|2021-02-15,$100", "is not an amount"),
+        ("date,epe", "no rows with a date"),
         ("date,EPE A,EPE B|2021-02-15,1,2", "may be the exposure"),
         ("2021-02-15,1|2022-02-15,2", "no header found"),
     ],
@@ -87,6 +103,33 @@ def test_several_netting_sets_and_frames(read):
 def test_refusals(read, text, says):
     with pytest.raises(cc.InputError, match=says):
         read(text)
+
+
+@pytest.mark.parametrize(
+    ("cells", "says"),
+    [
+        (["#N/A"] * 3, "column 'B'"),
+        (["$100"] * 3, "is not an amount"),
+        ([""] * 3, "column 'B' is empty"),
+        (["1", "", "1"], "row 3 has no exposure for B"),
+        (["", "1", "1"], "row 2 has no exposure for B"),
+    ],
+)
+def test_side_by_side_no_set_or_date_is_dropped(read, cells, says):
+    rows = "|".join(f"202{at + 1}-02-15,1,{it}" for at, it in enumerate(cells))
+    with pytest.raises(cc.InputError, match=says):
+        read(f"date,A,B|{rows}", across="names")
+
+
+def test_columns_of_the_grid_are_no_netting_sets(read):
+    assert [*read("date,Year Fraction,DF,A,B|2021-02-15,1,1,1,1", across="names")] == ["A", "B"]
+
+
+def test_a_series_or_a_dictionary_is_refused_with_its_cure():
+    with pytest.raises(cc.InputError, match="give a file's path"):
+        cc.read_exposure(pd.Series([1.0, 2.0]))
+    with pytest.raises(cc.InputError, match="give one of its values"):
+        cc.risk({"A": PROFILE}, paper_fit())
 
 
 CVA = "cva e.csv --fit fits.json --format csv"
@@ -137,7 +180,9 @@ def test_the_command_shows_the_librarys_figures(fits, run, gamma):
     ("text", "options", "names", "says"),
     [
         ("nettingset|BOLT|=X", "", ["BOLT", None], "counterparty column"),
-        ("nettingset|BOLT|X", "--name ACME", ["ACME", "ACME"], ""),
+        ("nettingset|BOLT|X", "--name ACME", ["ACME", "ACME"], "BOLT: it has a fit of its own"),
+        ("obligor|ACME|BOLT", "--name BOLT", ["ACME", "BOLT"], ""),
+        ("nettingset,client|A,X|B,Y", "--name BOLT", ["BOLT", "BOLT"], "counterparty=client"),
         ("nettingset,cpty|A,BOLT|B,NOBODY", "--name ACME", ["BOLT", None], "no fit for NOBODY"),
         ("nettingset,ccy|BOLT,EUR|ACME,USD", "", ["BOLT", None], "no fit for ACME USD"),
     ],
@@ -153,6 +198,16 @@ def test_each_netting_set_finds_its_fit_or_fails_alone(fits, run, text, options,
     assert [*frame.cva.isna()] == [it is None for it in names]
     assert says in result.stderr
     assert "\n=" not in result.stdout
+
+
+def test_a_seniority_picks_the_fit(run):
+    Path("q.csv").write_text(
+        "name,tier,tenor,spread_bp\nA,SNRFOR,5Y,90\nA,SUB,5Y,200\nB,SNRFOR,5Y,50"
+    )
+    run("calibrate q.csv --rate 1% --date 2020-02-13 --save fits.json")
+    rows = "".join(f"\n{it},2022-01-01,1" for it in ("N,A,sub", "O,A,SNRFOR", "P,B,SUB"))
+    Path("e.csv").write_text(f"nettingset,cpty,seniority,date,epe{rows}")
+    assert [*table(run(CVA, code=1)).name.fillna("")] == ["A SUB", "A SNRFOR", ""]
 
 
 def test_a_lone_fit_serves_every_set_and_one_in_the_past_fails(run):
@@ -218,7 +273,7 @@ def test_ores_market_data_gives_the_curve_back(run, shape, day):
 
 
 def test_ores_keys_keep_curves_apart(run):
-    rows = "A,SNRFOR,XR14,5Y,100|A,SNRLAC,XR14,5Y,200|B,SNRFOR,,5Y,99999"
+    rows = "A,SNRFOR,No Restructuring 2014,5Y,100|A,SNRLAC,XR14,5Y,200|B,SNRFOR,,5Y,99999"
     Path("q.csv").write_text(f"name,tier,clause,tenor,spread_bp|{rows}".replace("|", "\n"))
     line = "calibrate q.csv --rate 1% --date 2020-02-13 --format ore"
     keys = re.findall(r"RECOVERY_RATE/RATE/(\S+)", run(line, "--recovery", "99%", code=1).stdout)

@@ -135,7 +135,7 @@ class Finder:
                 and len({self._keys[it].name for it in self._index.find(asked.name, None)}) == 1
             ):
                 doubts.append(
-                    f"trades that do not say {' '.join(unsaid)} got that curve, "
+                    f"rows that do not say {' '.join(unsaid)} got that curve, "
                     "as the name's others are missing"
                 )
         return " | ".join(dict.fromkeys(doubts))

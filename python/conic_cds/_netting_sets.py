@@ -1,13 +1,15 @@
 """The CVA, the hedge and the reserves of many netting sets."""
 
 import datetime
+from typing import NamedTuple
 
 import numpy as np
 
 from conic_cds import _core
 from conic_cds._books import Curves, Finder
 from conic_cds._files.exposures import NettingSet
-from conic_cds._files.keys import Key
+from conic_cds._files.grid import same_name
+from conic_cds._files.keys import Key, bare_name
 from conic_cds._files.notes import flag
 from conic_cds._files.texts import Columns, Texts
 from conic_cds.errors import ConicCdsError, InputError
@@ -24,19 +26,36 @@ FIGURES = (
 )
 
 
-def _curve_of(own: NettingSet, keys: list[Key], finder: Finder, name: str | None) -> int:
-    """By its counterparty, else the name given, else its own label; a lone name serves them all."""
-    wanted = own.counterparty or name or own.label
-    is_free = not (own.counterparty or name) and len({it.name for it in keys}) == 1
-    key = Key(
-        "" if is_free or not any(it.name for it in keys) else wanted, None, currency=own.currency
-    )
-    try:
-        return finder.only(key)
-    except InputError as error:
-        if own.counterparty or name or is_free:
-            raise
-        raise InputError(f"{error}. Or add a counterparty column, or set {flag('name')}") from None
+class _Choice(NamedTuple):
+    curve: int
+    doubt: str
+
+
+class _Chooser:
+    """A netting set's fit is its counterparty's, else that of the name given, else that of its own
+    label. With neither, the only name serves every set."""
+
+    def __init__(self, keys: list[Key], name: str | None, date: datetime.date | None) -> None:
+        self._name, self._finder = name, Finder(keys, date)
+        self._names = {same_name(bare_name(it)) for it in keys}
+
+    def choose(self, own: NettingSet) -> _Choice:
+        given = own.counterparty.name or self._name
+        is_free = self._names == {""} or (not given and len(self._names) == 1)
+        key = own.counterparty._replace(name="" if is_free else given or own.label)
+        try:
+            curve = self._finder.only(key)
+        except InputError as error:
+            if given or is_free:
+                raise
+            raise InputError(
+                f"{error}. Or add a counterparty column, or set {flag('name')}"
+            ) from None
+        doubts = [self._finder.doubt(curve, [key])]
+        is_overridden = given and not own.counterparty.name and own.label
+        if is_overridden and same_name(own.label) in self._names - {same_name(given or "")}:
+            doubts.append(f"it has a fit of its own, but got that of {given}, as asked")
+        return _Choice(curve, " | ".join(filter(None, doubts)))
 
 
 class NettingSets:
@@ -54,18 +73,17 @@ class NettingSets:
     ) -> None:
         self.sets, self._keys = sets, [Key("", None)] * len(sets)
         self.problems, self.notes = [""] * len(sets), [""] * len(sets)
-        finder, loaded, found = Finder(curves.keys, date), dict[int, _core.Fit](), dict[int, int]()
+        chooser = _Chooser(curves.keys, name, date)
+        loaded, found = dict[int, _core.Fit](), dict[int, int]()
         for row, own in enumerate(sets):
             try:
-                curve = _curve_of(own, curves.keys, finder, name)
+                curve, doubt = chooser.choose(own)
                 loaded[curve] = loaded.get(curve) or curves.fit(curve)
             except ConicCdsError as error:
                 self.problems[row] = str(error)
             else:
                 found[row], self._keys[row] = curve, curves.keys[curve]
-                self.notes[row] = finder.doubt(
-                    curve, [Key(own.counterparty or name or own.label, None)]
-                )
+                self.notes[row] = doubt
         places = {curve: place for place, curve in enumerate(loaded)}
         reports = _core.report_exposures(
             [*loaded.values()],
@@ -98,7 +116,7 @@ class NettingSets:
             "name": Texts.of([key.name for key in self._keys]),
             "currency": Texts.of(
                 [
-                    own.currency or key.currency
+                    own.counterparty.currency or key.currency
                     for own, key in zip(self.sets, self._keys, strict=True)
                 ]
             ),

@@ -1,7 +1,7 @@
 """`conic-cds cva`."""
 
 import sys
-from typing import Any
+from typing import Any, Literal
 
 import click
 import numpy as np
@@ -15,7 +15,6 @@ from conic_cds._files.texts import Columns, Texts
 from conic_cds._netting_sets import FIGURES, NettingSets
 from conic_cds._saved import SavedFits
 from conic_cds._text import printable
-from conic_cds._types import Across
 from conic_cds.errors import InputError
 
 _MONEY = ("cva", "cs01", "standalone_cost", "hedge_", "residual_cost")
@@ -62,8 +61,8 @@ def _plot(path: str, valued: NettingSets, gamma: float | None) -> None:
 @click.option("--name", help="The fit for netting sets that have no counterparty column.")
 @click.option("--date", type=options.DATE, help="Picks among fits of several dates.")
 @click.option("--gamma", type=float, help="[default: that of each profile's last exposure]")
-@options.choice("--across", Across, "names, if each column holds one netting set.")
-@options.reading
+@options.choice("--across", Literal["names"], "names, if each column holds one netting set.")
+@options.layout
 @options.writing
 @click.option("--plot", metavar="FILE", help="Draw each profile and its contribution to CVA.")
 @options.threads
@@ -90,7 +89,8 @@ def cva(file: str, saved: str, form: str | None, plot: str | None, **given: Any)
     run = {name: given[name] for name in ("name", "date", "gamma", "threads")}
     valued = NettingSets(sets, Curves(fits.keys_in_currency, fits.fit), **run)
     if all(valued.problems):
-        raise InputError(f"{file}: {valued.problems[0]}")
+        first = ": ".join(filter(None, (file, sets[0].label, valued.problems[0])))
+        raise InputError(first + f". All {len(sets)} netting sets failed" * (len(sets) > 1))
     if plot:
         _plot(plot, valued, given["gamma"])
     if form == "table":

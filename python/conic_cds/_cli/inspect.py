@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import click
 import numpy as np
 
-from conic_cds._cli import options, output
+from conic_cds._cli import options, output, terminal
 from conic_cds._core import DiscountCurve
 from conic_cds._files import disk
 from conic_cds._files.exposures import NettingSet, exposure_records, netting_sets_of
@@ -17,7 +17,7 @@ from conic_cds._files.grid import Grid, column_letters
 from conic_cds._files.layout.model import Layout
 from conic_cds._files.layout.records import Records
 from conic_cds._files.layout.roles import is_role, words
-from conic_cds._files.notes import Notes, listed
+from conic_cds._files.notes import Notes, listed, without_keywords
 from conic_cds._files.quote_rows import Given
 from conic_cds._files.quote_table import QuoteTable
 from conic_cds._files.quotes import quote_records, table_of
@@ -49,6 +49,8 @@ def _table(title: str, rows: Iterable[Row], *, is_text: bool = False) -> str:
         for name, cell in row.items():
             columns[name].append(_text(cell))
     filled = {name: cells for name, cells in columns.items() if any(cells)}
+    if terminal.is_watched(None):
+        return terminal.of_texts(filled, printable(title)) + "\n"
     return text_table(filled, printable(title), is_text=is_text) + "\n"
 
 
@@ -95,7 +97,7 @@ def _quotes(table: QuoteTable) -> str:
     shown = _table(f"{size}; the first, as fractions:", itertools.islice(rows, _FIRST_ROWS))
     failing = [it for it in table._curves if it.problem][:_FIRST_ROWS]
     return shown + "".join(
-        _text(f"{it.key.label} would fail: {it.problem}") + "\n" for it in failing
+        _text(f"{it.key.label} would fail: {without_keywords(it.problem)}") + "\n" for it in failing
     )
 
 
@@ -150,7 +152,7 @@ def _exposures(sets: list[NettingSet]) -> str:
     rows = (
         {
             "netting_set": own.label,
-            "counterparty": own.counterparty,
+            "counterparty": own.counterparty.name,
             "date": day,
             "exposure": amount,
         }

@@ -29,6 +29,7 @@ def as_path(path: PathLike) -> Path:
 @contextlib.contextmanager
 def naming(path: PathLike) -> Iterator[None]:
     """Say in every input error which file it is about."""
+    as_path(path)
     try:
         yield
     except InputError as error:

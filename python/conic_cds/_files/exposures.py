@@ -11,9 +11,11 @@ from conic_cds._files.amounts import header_currency, read_amounts
 from conic_cds._files.cells.dates import DateOrder, read_dates
 from conic_cds._files.cells.numbers import Mark, decimal_mark
 from conic_cds._files.grid import Grid, group, text_of
+from conic_cds._files.keys import QUALIFIERS, Key
 from conic_cds._files.layout.exposures import SCHEMA
 from conic_cds._files.layout.model import Hints
 from conic_cds._files.layout.records import Records, read_records
+from conic_cds._files.layout.roles import letters
 from conic_cds._files.notes import Notes, listed
 from conic_cds._files.reading import Reading
 from conic_cds._files.texts import Texts
@@ -28,8 +30,7 @@ class NettingSet(NamedTuple):
     """Text is empty where the file gives none."""
 
     label: str
-    counterparty: str
-    currency: str
+    counterparty: Key
     exposure: Exposure
 
 
@@ -56,7 +57,11 @@ def _check_rows(
 ) -> None:
     """`order` puts the records by netting set, and then by date."""
     is_same_set = np.diff(sets.codes[order]) == 0
-    checks = {"have the same date; give each date one exposure": np.diff(days[order]) == 0}
+    twice = (
+        f"have the same date in column {records.columns['date'].header!r}; give each date one "
+        f"exposure, or set {Hints().column_option('date')}"
+    )
+    checks = {twice: np.diff(days[order]) == 0}
     for role, texts in others.items():
         checks[f"differ in {role}; a netting set has one"] = np.diff(texts.codes[order]) != 0
     for fault, fails in checks.items():
@@ -64,6 +69,29 @@ def _check_rows(
             first, second = records.rows[order[at : at + 2]]
             label = sets.at(order[at])
             raise InputError(f"rows {first} and {second}{f' of {label}' * bool(label)} {fault}")
+
+
+def _check_no_gaps(rows: Integers, own: Integers, label: str) -> None:
+    """Side by side, a profile may end early. After any other blank, the next amount would stand
+    for two periods. `own` has the profile's rows by date."""
+    blanks = np.setdiff1d(rows, own)
+    is_early = blanks < own.max() if own[0] <= own[-1] else blanks > own.min()
+    for row in blanks[is_early][:1].tolist():
+        raise InputError(
+            f"row {row} has no exposure for {label}; fill it in, with 0 if it has none"
+        )
+
+
+def _counterparties(records: Records) -> Texts:
+    """A plain `name` with nothing beside it is the netting set's own."""
+    is_entity = any(letters(it.header) != "name" for it in records.pick("name"))
+    has_label = bool(records.pick("netting_set", "trade"))
+    return _texts(records, "counterparty", *["name"] * (is_entity or has_label))
+
+
+def _qualifiers(records: Records, currency: str) -> dict[str, Texts]:
+    found = {role: _texts(records, role) for role in QUALIFIERS}
+    return found | ({"currency": Texts.constant(currency, len(records))} if currency else {})
 
 
 def exposure_records(grids: Iterable[Grid], reading: Reading, notes: Notes) -> Records:
@@ -83,36 +111,36 @@ def netting_sets_of(records: Records, reading: Reading, notes: Notes) -> list[Ne
     for index in np.flatnonzero(amounts < 0)[:1].tolist():
         raise column.error(index, f"the exposure is {amounts[index]:g}; give its positive part")
     sets = _texts(records, *_LABELS)
-    has_label = bool(records.pick("netting_set", "trade"))
-    names = _texts(records, "counterparty", *["name"] * has_label)
-    currencies, in_header = (
-        _texts(records, "currency"),
-        header_currency(column.header) * (not is_across),
-    )
+    names = _counterparties(records)
+    qualifiers = _qualifiers(records, "" if is_across else header_currency(column.header))
     order = np.lexsort((days, sets.codes))
-    _check_rows(records, order, sets, days, {"counterparty": names, "currency": currencies})
-    _note_merged_sets(records, sets, notes)
+    _check_rows(records, order, sets, days, {"counterparty": names, **qualifiers})
+    _note_unread(records, sets, any(names.values), notes)
 
     starts = np.flatnonzero(np.diff(sets.codes[order], prepend=-1))
-    parts, dates = np.split(order, starts[1:]), days.view("datetime64[D]")
-    return [
-        NettingSet(
-            sets.at(part[0]),
-            names.at(part[0]),
-            in_header or currencies.at(part[0]).upper(),
-            Exposure(dates[part], amounts[part]),
-        )
-        for part in map(parts.__getitem__, np.minimum.reduceat(order, starts).argsort())
-    ]
+    parts, dates, found = np.split(order, starts[1:]), days.view("datetime64[D]"), []
+    rows = np.unique(records.rows) if is_across else records.rows
+    for part in map(parts.__getitem__, np.minimum.reduceat(order, starts).argsort()):
+        label, terms = sets.at(part[0]), (it.at(part[0]).upper() for it in qualifiers.values())
+        if is_across:
+            _check_no_gaps(rows, records.rows[part], label)
+        counterparty = Key(names.at(part[0]), None, *terms)
+        found.append(NettingSet(label, counterparty, Exposure(dates[part], amounts[part])))
+    return found
 
 
-def _note_merged_sets(records: Records, sets: Texts, notes: Notes) -> None:
+def _note_unread(records: Records, sets: Texts, has_names: bool, notes: Notes) -> None:
     """Text that varies within a profile may tell several apart, whose dates happen to differ."""
     for column in records.others:
         if group([sets.codes, column.codes]).max() > group([sets.codes]).max():
             notes.doubt(
                 f"column {column.header!r} varies within one profile; if it holds netting sets, "
                 f"set {Hints().column_option('netting_set', column.header)}"
+            )
+        elif not has_names:
+            notes.say(
+                f"column {column.header!r} was not read; if it holds counterparties, "
+                f"set {Hints().column_option('counterparty', column.header)}"
             )
 
 

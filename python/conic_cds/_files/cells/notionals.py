@@ -32,7 +32,8 @@ def parse_notional(cell: Cell, mark: Mark | None = ".", multiple: float = 1.0) -
     if _has_currency(cell):
         raise InputError(f"{cell!r:.40} holds a currency; give that a column of its own")
     match = _WITH_MULTIPLE.fullmatch(squeeze(cell))
-    value, divisor = parse_number(match[1] if match else cell, mark)
+    number = match[1] if match else cell
+    value, divisor = parse_number(number, mark) if is_number(number) else (math.nan, 0.0)
     if divisor or math.isnan(value):
         raise InputError(f"{cell!r:.40} is not an amount; write one like 10000000 or 10mm")
     return value * (MULTIPLES[match[2]] if match else multiple)

@@ -20,7 +20,7 @@ ROLES = {
     "referencename credit obligor",
     "date": (
         "date tradedate valuationdate asof asofdate quotedate curvedate pricingdate cob dates "
-        "timestamp"
+        "timestamp exposuredate simulationdate horizondate griddate"
     ),
     "tenor": "tenor term years months horizon tenors",
     "maturity": "maturity maturitydate enddate expiry maturities",
@@ -45,7 +45,7 @@ ROLES = {
     "compounding": "compounding",
     "spot_date": "spotdate",
     "netting_set": "nettingset nettingsetid nettingsetname",
-    "counterparty": "counterparty cpty counterpartyid counterpartyname",
+    "counterparty": "counterparty cpty counterpartyid counterpartyname cptyid cptyname",
     "weight": "weight indexweight constituentweight entityweight %weight weighting weights wt wgt",
     "trade": "trade id tradeid",
     "notional": "notional amount size",

@@ -133,7 +133,7 @@ def _refuse_sections(grid: Grid, is_heading: Mask, is_data: Mask) -> None:
         text = "".join(text_of(it.cell(row)) for it in grid.columns.values())
         if row > data[0] and not _is_key(text):
             raise InputError(
-                f"row {grid.rows[row]} has the heading {text!r:.40} between quotes; put names in a "
+                f"row {grid.rows[row]} has the heading {text!r:.40} amid the data; put names in a "
                 f"name column, or read one section with {flag('range', 'cell_range')}"
             )
 
