@@ -47,6 +47,11 @@ def test_the_paper_example(tmp_path):
     assert {it.stem for it in tmp_path.glob("*.png")} == {"quotes", "parameters", "values"}
 
 
+def test_the_distortion_example(tmp_path):
+    run_example("distorted.py", tmp_path / "figure.png")
+    assert (tmp_path / "figure.png").read_bytes().startswith(b"\x89PNG")
+
+
 def test_the_dask_example_gives_what_one_process_does(monkeypatch):
     monkeypatch.syspath_prepend(ROOT / "examples")
     import dask_history
