@@ -11,7 +11,7 @@ use super::arrays::{self, Numbers, frozen};
 use super::credit::PyCreditCurve;
 use super::dates;
 use super::discount::{self, PyDiscountCurve};
-use super::pricing::two_prices;
+use super::one_or_many::two_prices;
 use super::quotes::{PyQuotes, labels};
 use super::results::PyBidAsk;
 use super::settings::{options, settings};

@@ -5,7 +5,7 @@ use pyo3::prelude::*;
 
 use super::credit::PyCreditCurve;
 use super::fit::PyFit;
-use super::pricing::two_prices;
+use super::one_or_many::two_prices;
 use super::quotes::PyQuotes;
 use super::results::PyBidAsk;
 use super::support::{Object, instance, wrong_type};

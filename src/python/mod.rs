@@ -12,6 +12,7 @@ mod exposure;
 mod fit;
 mod fit_set;
 mod index;
+mod one_or_many;
 mod portfolio;
 mod pricing;
 mod quotes;

@@ -7,18 +7,16 @@ use pyo3::prelude::*;
 use pyo3::types::PyFloat;
 
 use super::arrays::{self, Numbers};
-use super::cds::{PyCds, contracts};
+use super::cds::PyCds;
 use super::distortion::model;
+use super::one_or_many::{PRICES_PER_JOB, one_price, two_prices};
 use super::results::{PyBidAsk, PyPrice};
-use super::support::{self, Object, map_many};
+use super::support::{Object, map_many};
 use super::{credit, discount, index};
-use crate::cds::{self, Cds, Converter, Price, Settlement};
-use crate::conic::{self, BidAsk, Distortion, Model, OneSided};
+use crate::cds::{self, Converter, Settlement};
+use crate::conic::{self, Distortion, OneSided};
 use crate::curves::{CreditCurve, DiscountCurve};
 use crate::error::{Result, invalid};
-
-/// Closed-form jobs take well under a microsecond each.
-const PRICES_PER_JOB: usize = 512;
 
 /// The ISDA Standard Model's value of a contract, or of each in a list, on the curves' date.
 ///
@@ -43,47 +41,6 @@ pub fn price(
         }
     };
     Ok(one_price(cds, threads, |cds| cds::price(cds, curve, discount))?)
-}
-
-/// The price of one contract, or of each in a list.
-fn one_price(
-    cds: &Object,
-    threads: Option<&Object>,
-    price: impl Fn(&Cds) -> Result<Price> + Sync,
-) -> Result<PyPrice> {
-    let threads = support::threads(threads)?;
-    match cds.cast::<PyCds>() {
-        Ok(one) => price(&one.get().0).map(PyPrice::one),
-        Err(_) => {
-            let prices =
-                map_many(cds.py(), "cds", &contracts(cds, "cds")?, PRICES_PER_JOB, threads, price)?;
-            Ok(PyPrice::many(cds.py(), &prices))
-        }
-    }
-}
-
-/// The two prices of one contract, or of each in a list.
-pub fn two_prices(
-    cds: &Object,
-    model: &Model,
-    threads: Option<&Object>,
-    prices: impl Fn(&Cds) -> Result<BidAsk> + Sync,
-) -> Result<PyBidAsk> {
-    let threads = support::threads(threads)?;
-    match cds.cast::<PyCds>() {
-        Ok(one) => prices(&one.get().0).map(PyBidAsk::one),
-        Err(_) => {
-            let prices = map_many(
-                cds.py(),
-                "cds",
-                &contracts(cds, "cds")?,
-                4 * model.curves_per_job(),
-                threads,
-                prices,
-            )?;
-            Ok(PyBidAsk::many(cds.py(), &prices))
-        }
-    }
 }
 
 /// The bid, fair and ask clean upfronts of protection, per unit notional, at liquidity `gamma`.
