@@ -11,9 +11,11 @@ use crate::error::{Result, ensure};
 /// The bid and ask of a payoff of any shape, which must be cut at the starts of the hazard spans.
 pub fn prices_of(payoff: &Cashflows, hazard: Hazard, model: &Model, gamma: f64) -> Result<Prices> {
     let mut integral = Integral::sorted(payoff, hazard.spans, model.integration, Terms::UNIT);
-    integral.evaluate(&model.distortion, hazard, gamma)?;
-    integral.refine(&model.distortion, hazard, gamma)?;
-    integral.evaluate(&model.distortion, Hazard { first_changed: usize::MAX, ..hazard }, gamma)
+    let prices = integral.evaluate(&model.distortion, hazard, gamma)?;
+    if integral.refine(&model.distortion, hazard, gamma)? {
+        return integral.evaluate(&model.distortion, hazard.unchanged(), gamma);
+    }
+    Ok(prices)
 }
 
 /// The bid and ask of one contract or exposure, for any hazard rates on fixed knots and any γ.
@@ -170,7 +172,7 @@ impl<'a> Pricer<'a> {
     pub fn accurate(&mut self, hazard: Hazard, gamma: f64) -> Result<Prices> {
         let prices = self.evaluate(hazard, gamma)?;
         if self.refine(hazard, gamma)? {
-            return self.evaluate(Hazard { first_changed: usize::MAX, ..hazard }, gamma);
+            return self.evaluate(hazard.unchanged(), gamma);
         }
         Ok(prices)
     }

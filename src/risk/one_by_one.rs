@@ -1,4 +1,4 @@
-//! Leaving a book line by line, and the one γ at which that costs what it does at the lines' own.
+//! Stand-alone close-out costs `C`, and the book's γ* that solves `Σ C(Xᵢ; γ*) = Σ C(Xᵢ; γᵢ)`.
 
 use super::book::{Book, Line};
 use super::exposure::Profile;
@@ -157,12 +157,12 @@ impl<'a> OneByOne<'a> {
             (target, weighted) = (target + margin, weighted + margin.by_gamma * (gamma - lowest));
         }
         let guess = if target.by_gamma < 0.0 { weighted / target.by_gamma } else { 0.0 };
-        // A smooth cost is left with the square of the last step; one with a kink with its size.
+        // Newton's error is O(step²) if ψ is smooth, and O(step) at a kink.
         let step_tolerance = if fit.settings().model.distortion.is_smooth() { 1e-6 } else { 1e-11 };
         let gross: f64 = self.exits.iter().map(|it| it.size.abs()).sum();
         let search = Search { limit: range, tolerance: f64::EPSILON * gross, step_tolerance };
         // Only γ moves from here on.
-        let hazard = Hazard { first_changed: usize::MAX, ..hazard };
+        let hazard = hazard.unchanged();
         let found = search.run(guess, |excess| {
             let total = self.total(hazard, lowest + excess)?;
             let slope = (-total.by_gamma).max(f64::MIN_POSITIVE);

@@ -27,6 +27,11 @@ impl<'a> Hazard<'a> {
     pub fn fixed(spans: &'a [Span]) -> Self {
         Self { spans, direction: spans, first_changed: 0 }
     }
+
+    /// The curve of the last evaluation, so that its probabilities are kept.
+    pub fn unchanged(self) -> Self {
+        Self { first_changed: usize::MAX, ..self }
+    }
 }
 
 /// [`Span::cumulative_at`], to the same bits, so that a knot reads alike from both sides.
