@@ -42,11 +42,6 @@ def read(tmp_path):
             "2020-02-13,2021-02-15,1,1500.5|2020-02-13,2022-02-15,1,2000",
             {},
         ),
-        (
-            "date,Year Fraction,DF,A,B|"
-            "2021-02-15,1,1,1,1500.5|2022-02-15,2,1,1,2000|2023-02-15,3,1,1,",
-            {"across": "names", "name": "B"},
-        ),
         ("when,mine|2021-02-15,1500.5|2022-02-15,2000", {"columns": {"exposure": "mine"}}),
         (
             "netting set,date,epe|A,2021-02-15,1500.5|B,2021-02-15,1|A,2022-02-15,2000",
@@ -119,6 +114,12 @@ def test_side_by_side_no_set_or_date_is_dropped(read, cells, says):
     rows = "|".join(f"202{at + 1}-02-15,1,{it}" for at, it in enumerate(cells))
     with pytest.raises(cc.InputError, match=says):
         read(f"date,A,B|{rows}", across="names")
+
+
+def test_side_by_side_a_profile_may_end_early(read):
+    with pytest.warns(UserWarning, match="blank cells: row 4"):
+        sets = read("date,A,B|2021-02-15,1,1500.5|2022-02-15,1,2000|2023-02-15,1,", across="names")
+    assert sets["B"] == PROFILE
 
 
 def test_columns_of_the_grid_are_no_netting_sets(read):

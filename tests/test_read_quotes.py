@@ -219,7 +219,7 @@ def test_seniority_currency_and_clause_keep_curves_apart(read):
 
 def test_limits_are_refused_before_the_work(read, tmp_path):
     with (tmp_path / "huge").open("wb") as file:
-        file.truncate(disk.LARGEST_FILE + 1)
+        file.truncate(disk.MAX_FILE_BYTES + 1)
     with pytest.raises(cc.InputError, match="limit of 512 MiB"):
         cc.read_quotes(tmp_path / "huge")
     stream = io.BytesIO()

@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from conic_cds import _core
-from conic_cds._books import Curves, Finder
 from conic_cds._files.exposures import NettingSet
 from conic_cds._files.grid import same_name
 from conic_cds._files.keys import Key, bare_name
 from conic_cds._files.notes import flag
 from conic_cds._files.texts import Columns, Texts
+from conic_cds._matching import Curves, Finder
 from conic_cds.errors import ConicCdsError, InputError
 
 FIGURES = (

@@ -8,13 +8,13 @@ import numpy as np
 
 from conic_cds import _core
 from conic_cds import _types as t
-from conic_cds._books import Curves, books_of, check_unnamed
 from conic_cds._files.keys import Key
 from conic_cds._files.texts import Columns, Texts, as_arrays
 from conic_cds._files.trade_table import TradeTable
 from conic_cds._files.trades import read_trades
 from conic_cds._fit import Fit
 from conic_cds._fits import Fits
+from conic_cds._matching import Curves, books_of, check_unnamed
 from conic_cds.errors import ConicCdsError, InputError
 
 _SENSITIVITIES = ("ir01", "recovery01", "jump_to_default")

@@ -115,7 +115,8 @@ impl<'a> Contract<'a> {
 /// The coupon at which `upfront` is zero, by secants from the par spread of these one-price legs.
 pub fn par_coupon(legs: Legs, loss: f64, upfront: impl Fn(f64) -> Result<f64>) -> Result<f64> {
     let mut last: Option<(f64, f64)> = None;
-    // The limit is above the par spread of the largest hazard rate.
+    // The limit is above the par spread of the largest hazard rate; the tolerances are those of
+    // rounding in an upfront.
     let search = Search { limit: 1e4, tolerance: 1e-15, step_tolerance: 1e-12 };
     let found = search.run(legs.par_spread(loss), |coupon| {
         let value = -upfront(coupon)?;
@@ -202,6 +203,7 @@ pub fn implied_gamma(
         return Ok(0.0);
     }
     let limit = contract.model.distortion.max_gamma();
+    // From a usual γ. A Newton step of 1e-10 leaves an error of rounding size.
     let found = Search { limit, tolerance: 1e-16, step_tolerance: 1e-10 }.run(0.05, |gamma| {
         let mut pricer = contract.pricer();
         let prices = pricer.accurate(Hazard::fixed(contract.spans), gamma)?;

@@ -163,6 +163,7 @@ pub fn acceptability(
         return Ok(0.0);
     }
     let limit = distortion.max_gamma();
+    // The payoff has any scale, so only the step in γ can end the search.
     let found = Search { limit, tolerance: 0.0, step_tolerance: 1e-10 }.run(0.1, |gamma| {
         let bid = tails.distorted(distortion, gamma)?.bid;
         Ok(Sample { value: -bid.value, slope: (-bid.by_gamma).max(f64::MIN_POSITIVE) })

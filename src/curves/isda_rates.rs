@@ -110,6 +110,16 @@ impl DiscountCurve {
     ///
     /// # Errors
     /// As for [`DiscountCurve::from_par_rates`].
+    ///
+    /// # Example
+    /// ```
+    /// # use conic_cds::DiscountCurve;
+    /// let (deposits, swaps) = ([("6M".parse()?, 0.017)], [("5Y".parse()?, 0.015)]);
+    /// let today = "2020-02-13".parse()?;
+    /// let curve = DiscountCurve::from_deposits_and_swaps(today, "USD", &deposits, &swaps)?;
+    /// assert_eq!(curve.date(), today);
+    /// # Ok::<(), conic_cds::Error>(())
+    /// ```
     pub fn from_deposits_and_swaps(
         date: Date,
         currency: &str,

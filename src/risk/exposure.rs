@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use crate::cds::Cds;
 use crate::conic::{Cashflows, Slice};
 use crate::curves::{DiscountCurve, Span, check_lengths, span_at};
 use crate::error::{Result, Short, ensure};
@@ -16,8 +17,7 @@ pub struct Exposure {
 }
 
 impl Exposure {
-    /// As large as a contract may be.
-    const MAX_AMOUNT: f64 = 1e18;
+    const MAX_AMOUNT: f64 = Cds::MAX_NOTIONAL;
 
     /// One amount for each date, in any order.
     ///

@@ -125,7 +125,7 @@ impl Book {
         let (mut notionals, mut left) = (vec![0.0; quoted.len()], vec![0.0; quoted.len()]);
         for (line, gradient) in self.lines.iter().zip(self.gradients(directions)) {
             // A quoted contract is hedged by its opposite. Left to the system, rounding would
-            // put traces of it in every earlier tenor.
+            // leave tiny notionals in every earlier tenor.
             match quoted
                 .iter()
                 .position(|it| line.contract().is_some_and(|own| is_same_contract(it, own)))

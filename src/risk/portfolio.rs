@@ -77,7 +77,7 @@ impl Report {
             report.book.push(column(name, [book.total(values)]));
         }
         report.book.push(column("pv", [book.total(book.present_values())]));
-        if let Some(quoted) = report.unless_refused(Quoted::new(fit))? {
+        if let Some(quoted) = report.ok_or_note(Quoted::new(fit))? {
             report.add_hedge(book, &quoted, gamma)?;
         }
         Ok(report)
@@ -100,10 +100,10 @@ impl Report {
             column("gamma", [gamma]),
             column("standalone_cost", [(loss.ask - loss.fair) / book.resolved[0].to_today()]),
         ]);
-        if let Some(quoted) = report.unless_refused(quoted.as_ref().map_err(Error::clone))? {
+        if let Some(quoted) = report.ok_or_note(quoted.as_ref().map_err(Error::clone))? {
             report.add_hedge(&book, quoted, gamma)?;
         }
-        if let Some(responses) = report.unless_refused(responses.clone())? {
+        if let Some(responses) = report.ok_or_note(responses.clone())? {
             let risk = UnitRisk::sharing(book, responses);
             for Column { name, values } in
                 [column("cs01", risk.cs01())].into_iter().chain(by_tenor(&risk))
@@ -115,7 +115,7 @@ impl Report {
     }
 
     fn add_hedge(&mut self, book: &Book, quoted: &Quoted, gamma: f64) -> Result<()> {
-        let Some(hedge) = self.unless_refused(book.hedge(quoted, gamma))? else { return Ok(()) };
+        let Some(hedge) = self.ok_or_note(book.hedge(quoted, gamma))? else { return Ok(()) };
         if book.floored_tenor(&hedge.notionals).is_none() {
             self.book.push(column("hedge_cost", [hedge.cost]));
         }
@@ -171,12 +171,12 @@ impl Report {
             column("recovery01", risk.recovery01()?),
             column("jump_to_default", risk.jump_to_default()),
         ];
-        figures.extend(self.unless_refused(risk.theta())?.map(|values| column("theta", values)));
+        figures.extend(self.ok_or_note(risk.theta())?.map(|values| column("theta", values)));
         figures.extend(by_tenor(risk));
         Ok(figures)
     }
 
-    fn unless_refused<T>(&mut self, figure: Result<T>) -> Result<Option<T>> {
+    fn ok_or_note<T>(&mut self, figure: Result<T>) -> Result<Option<T>> {
         match figure {
             Err(error @ Error::Interrupted(_)) => Err(error),
             figure => Ok(figure.map_err(|error| self.notes.push(error.to_string())).ok()),

@@ -6,12 +6,12 @@ from typing import Any, Literal
 import click
 import numpy as np
 
-from conic_cds._books import Curves
 from conic_cds._cli import options, output
 from conic_cds._files.exposures import read_exposure_file
 from conic_cds._files.notes import Notes
 from conic_cds._files.reading import Reading
 from conic_cds._files.texts import Columns, Texts
+from conic_cds._matching import Curves
 from conic_cds._netting_sets import FIGURES, NettingSets
 from conic_cds._saved import SavedFits
 from conic_cds._text import printable

@@ -9,12 +9,12 @@ import click
 import numpy as np
 
 from conic_cds import _types as t
-from conic_cds._books import Book, Curves, check_unnamed
 from conic_cds._cli import options, output
 from conic_cds._files import disk
 from conic_cds._files.notes import Notes
 from conic_cds._files.texts import Columns, Texts, as_arrays
 from conic_cds._files.trades import GivenTrades, read_trade_file
+from conic_cds._matching import Curves, NameBook, check_unnamed
 from conic_cds._portfolio import Portfolio
 from conic_cds._saved import SavedFits
 from conic_cds.errors import InputError
@@ -40,12 +40,12 @@ class Total(NamedTuple):
     figures: dict[str, float]
 
 
-def _label(book: Book) -> str:
+def _label(book: NameBook) -> str:
     return book.key.name or ("trades with no name" if book.problem else "the book")
 
 
 def _by_trade(valued: Portfolio, form: str, path: str | None) -> None:
-    """Book by book, without those that failed."""
+    """NameBook by book, without those that failed."""
     columns, totals = valued.by_trade(), as_arrays(valued.by_name())
     kept = [*columns][: -2 if form != "table" else [*columns].index("cost_share") + 1]
     if form == "table":
@@ -113,6 +113,7 @@ def _by_name(valued: Portfolio, form: str, path: str | None) -> None:
 def _report(valued: Portfolio) -> None:
     notes = zip(valued.books, valued.notes, strict=True)
     output.tell_first("note", [f"{_label(book)}: {note}" for book, note in notes if note])
+    # Every failure is told, as a table by trade has no other place for it.
     for book in valued.books:
         if book.problem:
             output.tell("failed", f"{_label(book)}: {book.problem}; that book is left out")

@@ -13,7 +13,7 @@ from conic_cds._text import printable
 
 WIDTH = 100
 _GAP = "  "
-_LONGEST_TEXT = 40
+_MAX_TEXT_LENGTH = 40
 """Characters; a longer name loses its middle, so that its numbers still fit beside it."""
 
 
@@ -74,8 +74,8 @@ def unit_of(name: str, money: Sequence[str], kind: str) -> Unit:
 
 
 def _shortened(text: str) -> str:
-    half = _LONGEST_TEXT // 2
-    return text if len(text) <= _LONGEST_TEXT else f"{text[:half]}…{text[1 - half :]}"
+    half = _MAX_TEXT_LENGTH // 2
+    return text if len(text) <= _MAX_TEXT_LENGTH else f"{text[:half]}…{text[1 - half :]}"
 
 
 def _shown(columns: Columns, money: Sequence[str]) -> list[Shown]:

@@ -16,7 +16,7 @@ from conic_cds._types import PathLike
 from conic_cds.errors import ConicCdsError, InputError
 
 MEBIBYTE = 1 << 20
-LARGEST_FILE = 512 * MEBIBYTE
+MAX_FILE_BYTES = 512 * MEBIBYTE
 """About ten million rows of quotes. It also bounds what an archive unzips to."""
 
 
@@ -49,7 +49,7 @@ def damaged(kind: str) -> Iterator[None]:
         raise InputError(f"it is not readable as {kind} ({error!s:.120}); save it again") from error
 
 
-def check_size(size: int, what: str, limit: int = LARGEST_FILE) -> None:
+def check_size(size: int, what: str, limit: int = MAX_FILE_BYTES) -> None:
     if size > limit:
         raise InputError(f"{what} is over the limit of {limit // MEBIBYTE} MiB; split it")
 
@@ -64,7 +64,7 @@ def read_bytes(path: PathLike) -> bytes:
             check_size(file.stat().st_size, "its size")
         with contextlib.nullcontext(sys.stdin.buffer) if path == "-" else file.open("rb") as stream:
             # Pipes and devices have no size to check first.
-            content = stream.read(LARGEST_FILE + 1)
+            content = stream.read(MAX_FILE_BYTES + 1)
             check_size(len(content), "its size")
     except ConicCdsError:
         raise

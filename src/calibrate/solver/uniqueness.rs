@@ -78,10 +78,12 @@ pub fn is_proven(trial: &mut TrialCurve, target: &Target, at: Parameters) -> Res
     let points = [own, far, 1.0 - own, 1.0 - far, reached, at_zero, late];
     let distorted = model.distortion.distort(&points, at.gamma)?;
     let psi = |u: f64| distorted[points.iter().position(|&point| point == u).unwrap_or(0)];
-    // Beyond the far rate: what bid and ask have gained by then exceeds all that can be taken back.
+    // Beyond the far rate, bid and ask have each gained at least `gain`, and the payoff's rise can
+    // cost at most `(rise + excess_premium) · ψ(reached)`.
     let gain = payout * (psi(own) - psi(far)).min(psi(1.0 - far) - psi(1.0 - own));
-    // Before it: by concavity the bid's gain is above a line in λ, and the cost of a late default's
-    // excess premium below one. ½ is less than the 1 − 1/e that the first line's slope may shrink to.
+    // Before it, by concavity, the bid's gain is at least linear in λ and the cost of a late default's
+    // excess premium at most linear. So it is enough that `near_gain ≥ excess_premium · ψ(late)`.
+    // ½ is less than the 1 − 1/e that the gain's slope may shrink to.
     let near_gain = 0.5 * payout * (psi(at_zero) - psi(own)) * own / at_zero;
     Ok(gain > (rise + excess_premium) * psi(reached) && near_gain >= excess_premium * psi(late))
 }

@@ -135,8 +135,13 @@ impl Distortion {
         let limit = self.max_gamma();
         ensure!(
             (0.0..=limit).contains(&gamma),
-            "gamma {} is out of range for {self}; give at least 0 and less than {}",
+            "gamma {} is out of range for {self}; give at least 0 and {} {}",
             Short(gamma),
+            if matches!(self.0, Kind::Named(Family::ProportionalHazard)) {
+                "less than"
+            } else {
+                "at most"
+            },
             Short(limit)
         );
         if let Kind::Custom(custom) = &self.0 {

@@ -34,8 +34,10 @@ def guess_unit(kind: str, values: Floats) -> Unit | None:
     sizes = np.abs(values).clip(max=1e300)
     typical, largest = np.median(sizes), sizes.max()
     if kind == "price":
+        # Par is 1 or 100, and neither a default nor a high coupon moves a price into the gap.
         return "fraction" if largest < 2 else "percent" if 5 < typical < 200 else None
     if kind == "upfront":
+        # From 0.05 up, both points and a distressed name's fractions are usual.
         return "fraction" if typical < 0.05 and largest <= 1 else None
     if kind == "rate":
         # No market's rates have been near −2%, so anything lower is no fraction.
@@ -44,6 +46,7 @@ def guess_unit(kind: str, values: Floats) -> Unit | None:
     # A few spreads that no fraction could be are bad cells, and fail their own curves.
     if typical < 0.1 and np.mean(sizes >= MAX_QUOTE) < 0.25:
         return "fraction"
+    # From 0.1 to 15 a spread could be a fraction or a percentage, unless others are far above that.
     return "bp" if typical >= 15 or (typical >= 5 and largest >= 50) else None
 
 

@@ -13,7 +13,7 @@ from conic_cds._files.sources.text import decode
 from conic_cds._types import Calendar
 from conic_cds.errors import InputError
 
-LARGEST_XML = 16 * disk.MEBIBYTE
+MAX_XML_BYTES = 16 * disk.MEBIBYTE
 """A real one has 3 kB."""
 
 
@@ -53,7 +53,7 @@ def _rates(section: Element) -> dict[str, float]:
 
 
 def _parse(content: bytes) -> Element:
-    disk.check_size(len(content), "its XML", LARGEST_XML)
+    disk.check_size(len(content), "its XML", MAX_XML_BYTES)
     with disk.damaged("XML"):
         try:
             root: Element = ElementTree.fromstring(
@@ -116,7 +116,7 @@ def _read_zipped(content: bytes, calendar: Calendar | None) -> list[DiscountCurv
     for member in archive.infolist():
         if member.filename.lower().endswith(".xml") and not member.filename.startswith("__MACOSX/"):
             with disk.naming(member.filename), disk.damaged("a zip archive"):
-                disk.check_size(member.file_size, "its unzipped size", LARGEST_XML)
+                disk.check_size(member.file_size, "its unzipped size", MAX_XML_BYTES)
                 curves += _read_xml(archive.read(member), calendar)
     if not curves:
         raise InputError("the archive holds no .xml file; give ISDA's zip file, or a table")

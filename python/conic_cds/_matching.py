@@ -46,7 +46,7 @@ class Curves(NamedTuple):
         return cls(keys, [*named.values()].__getitem__)
 
 
-class Book(NamedTuple):
+class NameBook(NamedTuple):
     """The trades on one curve; or those of one name that found none, and why."""
 
     key: Key
@@ -69,14 +69,14 @@ def check_unnamed(trades: TradeTable, keys: list[Key]) -> None:
             )
 
 
-def _by_name(trades: TradeTable) -> Iterator[Book]:
+def _by_name(trades: TradeTable) -> Iterator[NameBook]:
     """Each name, seniority, currency and clause, in the order that they first appear."""
     columns = [trades._texts[role] for role in ("name", *QUALIFIERS)]
     groups = group([it.codes for it in columns])
     parts = np.split(np.argsort(groups, kind="stable"), np.cumsum(np.bincount(groups))[:-1])
     for part in sorted(parts, key=lambda it: it[0]):
         name, *qualifiers = (it.at(part[0]) for it in columns)
-        yield Book(Key(name, None, *qualifiers), part)
+        yield NameBook(Key(name, None, *qualifiers), part)
 
 
 class Finder:
@@ -105,7 +105,7 @@ class Finder:
             raise self._error(key, found)
         return found[0]
 
-    def split(self, book: Book, name: str | None, trades: TradeTable) -> dict[int, Integers]:
+    def split(self, book: NameBook, name: str | None, trades: TradeTable) -> dict[int, Integers]:
         """The book's trades by their curve. A name that was quoted at several coupons has one
         for each."""
         found = self._find(name, book.key.qualifiers)
@@ -171,7 +171,7 @@ def _described(key: Key) -> str:
     return " ".join(str(it) for it in (key.name, *unsaid, key.date) if it)
 
 
-def _merged(curve: int, key: Key, parts: list[Book], doubt: str) -> Book:
+def _merged(curve: int, key: Key, parts: list[NameBook], doubt: str) -> NameBook:
     """What the curve does not say of itself, its trades may; but they must all agree."""
     trades, qualifiers, problem = np.concatenate([it.trades for it in parts]), [], ""
     for own, *given in zip(key.qualifiers, *(it.key.qualifiers for it in parts), strict=True):
@@ -179,17 +179,17 @@ def _merged(curve: int, key: Key, parts: list[Book], doubt: str) -> Book:
             problem = f"trades in {' and '.join(said)} share one fit; calibrate a curve for each"
         qualifiers.append(said[0] if len(said) == 1 else "")
     own_key = Key(key.name or parts[0].key.name, key.date, *qualifiers)
-    return Book(own_key, trades, curve, problem, doubt)
+    return NameBook(own_key, trades, curve, problem, doubt)
 
 
-def books_of(trades: TradeTable, keys: list[Key], date: datetime.date | None) -> list[Book]:
+def books_of(trades: TradeTable, keys: list[Key], date: datetime.date | None) -> list[NameBook]:
     """Every trade is in one book. They are in the order of their first trades."""
     finder, named = Finder(keys, date), [*_by_name(trades)]
     has_names = any(it.key.name for it in named)
     # A fit that has no name serves one name, whatever it is called.
     is_one_name = len({same_name(it.key.name) for it in named}) == 1
     serves_any = is_one_name and not any(key.name for key in keys)
-    by_curve, books = dict[int, list[Book]](), []
+    by_curve, books = dict[int, list[NameBook]](), []
     for book in named:
         try:
             if has_names and not book.key.name:
