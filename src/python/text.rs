@@ -42,7 +42,10 @@ impl Encoder {
 
     fn push(&mut self, cell: &str) {
         let next = self.cells.len() as i64;
-        let is_varied = self.cells.len() > LONG_COLUMN && 2 * self.cells.len() > self.codes.len();
+        // Fewer than one repeat in 16 by then means over 250,000 possible values. Quotes to a
+        // hundredth of a basis point have fewer, and take far less memory if each is held once.
+        let is_varied =
+            self.cells.len() > LONG_COLUMN && 16 * self.cells.len() > 15 * self.codes.len();
         let code = if is_varied && is_decimal(cell) {
             next
         } else if cell.len() < 16 {
