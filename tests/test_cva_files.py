@@ -122,6 +122,11 @@ def test_side_by_side_a_profile_may_end_early(read):
     assert sets["B"] == PROFILE
 
 
+def test_a_netting_set_is_not_split_by_its_spelling(read):
+    with pytest.warns(UserWarning, match="'swaps' was read as the name 'SWAPS'"):
+        assert read("nettingset,date,epe|SWAPS,2021-02-15,1500.5|swaps,2022-02-15,2000") == PROFILE
+
+
 def test_columns_of_the_grid_are_no_netting_sets(read):
     assert [*read("date,Year Fraction,DF,A,B|2021-02-15,1,1,1,1", across="names")] == ["A", "B"]
 

@@ -11,7 +11,7 @@ from conic_cds._files.amounts import header_currency, read_amounts
 from conic_cds._files.cells.dates import DateOrder, read_dates
 from conic_cds._files.cells.numbers import Mark, decimal_mark
 from conic_cds._files.grid import Grid, group, text_of
-from conic_cds._files.keys import QUALIFIERS, Key
+from conic_cds._files.keys import QUALIFIERS, Key, as_first_spelled
 from conic_cds._files.layout.exposures import SCHEMA
 from conic_cds._files.layout.model import Hints
 from conic_cds._files.layout.records import Records, read_records
@@ -110,7 +110,7 @@ def netting_sets_of(records: Records, reading: Reading, notes: Notes) -> list[Ne
     )
     for index in np.flatnonzero(amounts < 0)[:1].tolist():
         raise column.error(index, f"the exposure is {amounts[index]:g}; give its positive part")
-    sets = _texts(records, *_LABELS)
+    sets = as_first_spelled(_texts(records, *_LABELS), notes)
     names = _counterparties(records)
     qualifiers = _qualifiers(records, "" if is_across else header_currency(column.header))
     order = np.lexsort((days, sets.codes))

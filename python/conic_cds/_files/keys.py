@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 from conic_cds._core import as_date
 from conic_cds._files.grid import same_name
+from conic_cds._files.notes import Notes
+from conic_cds._files.texts import Texts
 from conic_cds.errors import InputError
 
 QUALIFIERS = ("seniority", "currency", "clause")
@@ -35,6 +37,16 @@ def first_names(keys: Iterable[Key]) -> str:
     """For a `repr`."""
     names = [*dict.fromkeys(key.name for key in keys)]
     return ", ".join(map(repr, names[:5])) + ", ..." * (len(names) > 5)
+
+
+def as_first_spelled(name: Texts, notes: Notes) -> Texts:
+    """Spellings that differ only in case or spacing are one name."""
+    first = dict[str, str]()
+    names = [first.setdefault(same_name(text), text) for text in name.values]
+    for text, kept in zip(name.values, names, strict=True):
+        if text != kept:
+            notes.doubt(f"{text!r} was read as the name {kept!r}")
+    return Texts.merged(name.codes, names)
 
 
 def in_currencies(keys: Iterable[Key], of_rates: Iterable[str]) -> list[Key]:

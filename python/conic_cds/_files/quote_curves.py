@@ -6,8 +6,8 @@ from collections import Counter
 
 import numpy as np
 
-from conic_cds._files.grid import Mask, encode, group, same_name
-from conic_cds._files.keys import Key, with_coupon
+from conic_cds._files.grid import Mask, encode, group
+from conic_cds._files.keys import Key, as_first_spelled, with_coupon
 from conic_cds._files.notes import Notes, listed
 from conic_cds._files.quote_rows import QuoteRows
 from conic_cds._files.quote_table import Curve, QuoteTable, Rows
@@ -22,15 +22,6 @@ def _first_of(groups: Integers) -> Integers:
     first = np.zeros(int(groups.max()) + 1, np.int64)
     first[groups[::-1]] = np.arange(len(groups))[::-1]
     return first[groups]
-
-
-def _as_first_spelled(name: Texts, notes: Notes) -> Texts:
-    first = dict[str, str]()
-    names = [first.setdefault(same_name(text), text) for text in name.values]
-    for text, kept in zip(name.values, names, strict=True):
-        if text != kept:
-            notes.doubt(f"{text!r} was read as the name {kept!r}")
-    return Texts.merged(name.codes, names)
 
 
 def _are_distinct(groups: Integers) -> bool:
@@ -126,7 +117,7 @@ def to_table(quotes: QuoteRows, notes: Notes) -> QuoteTable:
     """Curves in the order of their names' first rows, and then of time."""
     qualifiers = [quotes.seniority, quotes.currency, quotes.clause]
     in_time = np.argsort(np.argsort(quotes.date.values))[quotes.date.codes]
-    name = _as_first_spelled(quotes.name, notes)
+    name = as_first_spelled(quotes.name, notes)
     curves = group([name.codes, *(it.codes for it in qualifiers), in_time])
     contracts = group([curves, quotes.maturity.codes])
     if (split := _by_coupon(quotes, name, contracts, notes)) is not name:
