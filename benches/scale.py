@@ -20,6 +20,8 @@ from harness import print_header, print_row
 from markets import DESK, DESK_RATES, TODAY, exposure
 
 COSTS = ("seconds", "peak MB", "times a copy with Python's `csv`")
+LONG_RUN = 20
+"""Seconds."""
 BATCH = """
 import sys, time, numpy as np, conic_cds as cc
 from conic_cds import _paper
@@ -115,9 +117,9 @@ def write_portfolio(folder: Path, trades: int, names: int) -> None:
 
 
 def print_runs(labels: list[object], command: list[object], source: Path, target: Path) -> None:
-    """Five runs of the command, each beside a copy of its input with Python's `csv`."""
+    """Five runs, or three long ones, each beside a copy of the input with Python's `csv`."""
     runs = []
-    for _ in range(5):
+    while len(runs) < (3 if runs and runs[0][0] > LONG_RUN else 5):
         _, seconds, megabytes = run("-m", "conic_cds", *command, "--output", target)
         runs.append((seconds, megabytes, run("-c", COPY, source)[1]))
         target.unlink()
