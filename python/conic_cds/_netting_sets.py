@@ -1,6 +1,7 @@
 """The CVA, the hedge and the reserves of many netting sets."""
 
 import datetime
+import functools
 from typing import NamedTuple
 
 import numpy as np
@@ -37,6 +38,8 @@ class _Chooser:
 
     def __init__(self, keys: list[Key], name: str | None, date: datetime.date | None) -> None:
         self._name, self._finder = name, Finder(keys, date)
+        # Many sets share one counterparty.
+        self._find = functools.cache(self._finder.only)
         self._names = {same_name(bare_name(it)) for it in keys}
 
     def choose(self, own: NettingSet) -> _Choice:
@@ -44,7 +47,7 @@ class _Chooser:
         is_free = self._names == {""} or (not given and len(self._names) == 1)
         key = own.counterparty._replace(name="" if is_free else given or own.label)
         try:
-            curve = self._finder.only(key)
+            curve = self._find(key)
         except InputError as error:
             if given or is_free:
                 raise
