@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from conic_cds._fit import Fit
     from conic_cds._types import Floats
 
-    Book = _core.CDS | _core.Exposure | Iterable[_core.CDS | _core.Exposure]
+    _Book = _core.CDS | _core.Exposure | Iterable[_core.CDS | _core.Exposure]
 
 
 class CloseOut(Value):
@@ -38,7 +38,7 @@ class CloseOut(Value):
         return f"CloseOut({fields}, shares=<{len(self.shares)} positions>)"
 
 
-def close_out(book: Book, fit: Fit, *, gamma: float | None = None) -> CloseOut:
+def close_out(book: _Book, fit: Fit, *, gamma: float | None = None) -> CloseOut:
     """What it costs, in money, to leave contracts and exposures on the fit's name all at once.
 
     Stand-alone costs are at each position's own gamma. The book is distorted with the one gamma at
@@ -79,7 +79,7 @@ class Hedge(Value):
         return f"Hedge(notionals=<{trades or 'none'}>, {costs})"
 
 
-def hedge(book: Book, fit: Fit, *, gamma: float | None = None) -> Hedge:
+def hedge(book: _Book, fit: Fit, *, gamma: float | None = None) -> Hedge:
     """The notionals in the fit's quoted contracts that leave a book with no CS01 in any tenor.
 
     Where par spreads are quoted, the contracts carry the fair par spread. It warns if a position
