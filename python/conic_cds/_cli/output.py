@@ -181,9 +181,11 @@ def resolve_form(form: str | None, output: str | None) -> str:
 
 def write(columns: Columns, form: str, output: str | None, money: Sequence[str] = ()) -> None:
     """All is UTF-8. In a table, the columns whose names start like one of `money` show cents."""
+    if form == "table":
+        write_tables([columns], output, money)
+        return
     with disk.replacing(output or "-", is_durable=False) as stream:
-        is_table = form == "table"
-        stream.writelines([_table(columns, money, output)] if is_table else _render(columns, form))
+        stream.writelines(_render(columns, form))
 
 
 def write_tables(tables: Sequence[Columns], output: str | None, money: Sequence[str]) -> None:
