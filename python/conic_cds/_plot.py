@@ -15,7 +15,8 @@ from conic_cds._text import distortion_name
 from conic_cds.errors import CalibrationError
 
 if TYPE_CHECKING:
-    from collections.abc import Sequence
+    import datetime
+    from collections.abc import Iterable, Sequence
 
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
@@ -31,8 +32,12 @@ QUOTE_AXES = {
 }
 
 
+def years_to(days: Iterable[datetime.date], today: datetime.date) -> Floats:
+    return np.array([(day - today).days / 365 for day in days])
+
+
 def _years(fit: Fit) -> Floats:
-    return np.array([(day - fit.discount.date).days / 365 for day in fit.maturities])
+    return years_to(fit.maturities, fit.discount.date)
 
 
 def _draw_quotes(axes: Axes, fit: Fit) -> None:

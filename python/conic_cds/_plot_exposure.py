@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from conic_cds import _core
-from conic_cds._plot import new_figure, tidy
+from conic_cds._plot import new_figure, tidy, years_to
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -18,7 +18,7 @@ def figure_of_exposure(
 ) -> Figure:
     """A period's part of CVA is drawn per year, so that the area is CVA however long each is."""
     curve, loss = fit.curve, _core.cva(exposure, fit, gamma=gamma)
-    years = np.array([(day - curve.date).days / 365 for day in exposure.dates])
+    years = years_to(exposure.dates, curve.date)
     edges, amounts = np.append(0, years[years > 0]), exposure.amounts[years > 0]
     parts = (1 - curve.recovery) * amounts * np.diff(curve.default_probability(edges))
 

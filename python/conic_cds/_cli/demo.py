@@ -39,8 +39,8 @@ def demo(distortion: t.DistortionName) -> None:
     figures = {
         "bid": _Figure(quotes.bid, ".4f", points),
         "ask": _Figure(quotes.ask, ".4f", points),
-        "hazard rate": _Figure(fit.hazard_rates, ".6f", percent._replace(name="% a year")),
-        "gamma": _Figure(fit.gammas, ".6f", terminal.Unit("", 1, ".5f")),
+        "hazard rate": _Figure(fit.hazard_rates, ".6f", terminal.unit_of("hazard_rate")),
+        "gamma": _Figure(fit.gammas, ".6f", terminal.unit_of("gamma")),
         "default prob.": _Figure(fit.curve.default_probability(fit.maturities), ".6f", percent),
         "from the mid": _Figure(mid.default_probability(fit.maturities), ".6f", percent),
         "repricing error": _Figure(abs(fit.residuals), ".0e", terminal.Unit("", 1, ".0e")),

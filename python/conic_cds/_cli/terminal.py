@@ -67,7 +67,7 @@ def is_watched(output: str | None) -> bool:
     return output in (None, "-") and sys.stdout is not None and sys.stdout.isatty()
 
 
-def unit_of(name: str, money: Sequence[str], kind: str) -> Unit:
+def unit_of(name: str, money: Sequence[str] = (), kind: str = "") -> Unit:
     if name.startswith(tuple(money)):
         return _MONEY
     return _UNITS.get(kind if name in _QUOTES else name, _PLAIN)
