@@ -133,8 +133,7 @@ class Portfolio:
             **{name: figures[name] for name in _BY_TRADE},
             **self._by_tenor(figures, "cs01"),
             "theta": figures["theta"],
-            **{name: about[name].take(books) for name in ("currency", "date")},
-            **{name: about[name].take(books) for name in ("status", "message")},
+            **{name: about[name].take(books) for name in ("currency", "date", "status", "message")},
         }
 
 

@@ -45,7 +45,7 @@ def _label(book: NameBook) -> str:
 
 
 def _by_trade(valued: Portfolio, form: str, path: str | None) -> None:
-    """NameBook by book, without those that failed."""
+    """Book by book, without those that failed."""
     columns, totals = valued.by_trade(), as_arrays(valued.by_name())
     kept = [*columns][: -2 if form != "table" else [*columns].index("cost_share") + 1]
     if form == "table":
