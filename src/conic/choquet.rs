@@ -1,7 +1,7 @@
 //! The Choquet integral of any discrete payoff: the paper's equation (23).
 
 use super::distortion::Distortion;
-use super::quadrature::{Cell, Step, distort_and_sum, transform};
+use super::quadrature::{Cell, Step, distort_and_sum};
 use super::sides::{BidAsk, Prices, Terms};
 use crate::curves::check_lengths;
 use crate::error::{Result, Short, ensure};
@@ -101,8 +101,7 @@ impl Tails {
         for (steps, is_gain) in [(&self.gains, true), (&self.losses, false)] {
             for chunk in steps.chunks(CHUNK) {
                 let mut cells = Cell::from_steps(chunk.iter().copied());
-                transform(distortion, &mut cells, 0);
-                let part = distort_and_sum(distortion, &mut cells, Terms::UNIT, gamma)?;
+                let part = distort_and_sum(distortion, &mut cells, 0, Terms::UNIT, gamma)?;
                 prices =
                     prices + if is_gain { part } else { Prices { bid: -part.ask, ask: -part.bid } };
             }

@@ -39,7 +39,7 @@ pub fn exp_and_complement<V: Lanes>(x: V) -> (V, V) {
     let r = k.mul_add(x.splat(-LN_2_LOW), k.mul_add(x.splat(-LN_2_HIGH), x));
     let excess = (r * r).mul_add(polynomial(r, &EXP), r);
     let scale = rounded.low_bits_as_exponent();
-    (scale.mul_add(excess, scale), scale.subtracted_from(1.0) - scale * excess)
+    (scale.mul_add(excess, scale), scale.negated().mul_add(excess, scale.subtracted_from(1.0)))
 }
 
 #[inline(always)]
@@ -64,8 +64,8 @@ pub fn ln<V: Lanes>(x: V, complement: V) -> V {
     let (mantissa, exponent) = x.split_exponent();
     let excess =
         exponent.abs().if_less(x.splat(0.5), complement.subtracted_from(0.0), mantissa - 1.0);
-    // ln(1 + f) = 2 atanh(s) with s = f / (2 + f).
-    let s = excess / (excess + 2.0);
+    // ln m = 2 atanh(s) with s = (m − 1) / (m + 1).
+    let s = excess.quotient(mantissa + 1.0);
     let square = s * s;
     (s * square).mul_add(polynomial(square, &LN), exponent.mul_add(x.splat(LN_2), s + s))
 }

@@ -41,6 +41,18 @@ pub trait Lanes:
     /// `(m, e)` with `self = m · 2^e` and `m` in `[√½, √2]`, for positive numbers below 2^900.
     fn split_exponent(self) -> (Self, Self);
 
+    /// `self / divisor` within two units in the last place, for a divisor from 1e-300 to 1e300.
+    #[inline(always)]
+    fn quotient(self, divisor: Self) -> Self {
+        self / divisor
+    }
+
+    /// Unlike `0 − self`, this costs nothing inside a product.
+    #[inline(always)]
+    fn negated(self) -> Self {
+        self.subtracted_from(-0.0)
+    }
+
     /// `value − self`.
     #[inline(always)]
     fn subtracted_from(self, value: f64) -> Self {
@@ -130,7 +142,7 @@ macro_rules! on_both {
 
 impl<V: Lanes> Lanes for Pair<V> {
     on_both! {
-        mul_add(factor, term), min(other), max(other), abs(), sqrt(),
+        mul_add(factor, term), quotient(divisor), min(other), max(other), abs(), sqrt(),
         if_less(bound, then, otherwise), low_bits_as_exponent()
     }
 

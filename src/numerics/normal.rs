@@ -10,7 +10,7 @@ const PEAK_DENSITY: f64 = 0.398_942_280_401_432_7;
 /// `Φ(−x) · exp(x²/2)` for `x` in `[0, 40]`; finite beyond.
 #[inline(always)]
 fn mills<V: Lanes>(x: V) -> V {
-    let inverse = x.splat(1.0) / (x + 5.0);
+    let inverse = x.splat(1.0).quotient(x + 5.0);
     polynomial((x - 5.0) * inverse, &MILLS) * inverse
 }
 

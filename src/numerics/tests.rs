@@ -2,7 +2,7 @@
 
 use super::dispatch::{InstructionSet, vectorize};
 use super::elementary::{decay_moments, exp_and_complement, ln, short_exp};
-use super::lanes::{LANES, Vector};
+use super::lanes::{LANES, Lanes, Vector};
 use super::normal::{distribution, lower_quantile};
 
 /// From `low` to `high`, evenly in the logarithm.
@@ -18,6 +18,16 @@ fn assert_close(lanes: [f64; LANES], expected: f64, tolerance: f64, set: Instruc
             "{}: {value:e} for {expected:e}",
             set.name()
         );
+    }
+}
+
+#[test]
+fn quotients_over_the_whole_range_of_divisors() {
+    for set in InstructionSet::available() {
+        for divisor in sizes(1e-300, 1e300).chain(sizes(1.0, 2.0)) {
+            let quotient = vectorize!(set, |zero| (zero - 0.7).quotient(zero + divisor).store());
+            assert_close(quotient, -0.7 / divisor, 2.0 * f64::EPSILON, set);
+        }
     }
 }
 

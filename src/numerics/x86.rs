@@ -62,6 +62,16 @@ impl Lanes for Avx512 {
         Self(self.0, cast(self.0.avx512f._mm512_slli_epi64::<52>(cast(self.1))))
     }
 
+    /// Divisions take turns, 16 cycles each, while these instructions overlap. The reciprocal `r` has
+    /// 14 bits, and with `e = 1 − divisor · r` the series `r (1 + e + e² + e³)` has 56.
+    #[inline(always)]
+    fn quotient(self, divisor: Self) -> Self {
+        let reciprocal = Self(self.0, self.0.avx512f._mm512_rcp14_pd(divisor.1));
+        let (rough, e) =
+            (self * reciprocal, divisor.negated().mul_add(reciprocal, self.splat(1.0)));
+        rough.mul_add(e.mul_add(e, e).mul_add(e, e), rough)
+    }
+
     #[inline(always)]
     fn split_exponent(self) -> (Self, Self) {
         let set = self.0.avx512f;

@@ -26,6 +26,27 @@ choice! {
     }
 }
 
+/// Runs `$body` with `$constant` as the family. Each then has a kernel of its own, which sets up no
+/// other's coefficients.
+macro_rules! with_family {
+    ($family:expr, |$constant:ident| $body:expr) => {
+        with_family!(
+            $family, $constant, $body,
+            MinMaxVar MaxMinVar MinVar MaxVar Wang ProportionalHazard Tvar
+        )
+    };
+    ($family:expr, $constant:ident, $body:expr, $($name:ident)+) => {
+        match $family {
+            $(Family::$name => {
+                const $constant: Family = Family::$name;
+                $body
+            })+
+        }
+    };
+}
+
+pub(in crate::conic) use with_family;
+
 /// A probability `u` and its complement in a family's own coordinate (the logarithm, the normal
 /// quantile or the probability itself), with their derivatives by a hazard rate. None depends on γ.
 #[derive(Clone, Copy, Debug, Default)]
@@ -102,7 +123,8 @@ impl Family {
             _ => {
                 let both = Pair(u, complement);
                 let Pair(own, other) = log_probability(both, both.swapped());
-                let Pair(own_slope, other_slope) = Pair(slope, zero - slope) / both.at_least(TINY);
+                let Pair(own_slope, other_slope) =
+                    Pair(slope, slope.negated()).quotient(both.at_least(TINY));
                 Point { own, other, own_slope, other_slope }
             }
         }
@@ -116,10 +138,7 @@ impl Family {
             Self::MaxVar => power(own, own_slope, down, -down * down),
             Self::ProportionalHazard => power(own, own_slope, 1.0 - gamma, -1.0),
             Self::MinVar => power(other, other_slope, up, 1.0).complemented(),
-            Self::MinMaxVar => power(own, own_slope, down, -down * down)
-                .complemented()
-                .raised_above_one(gamma)
-                .complemented(),
+            Self::MinMaxVar => minmaxvar(own, own_slope, gamma),
             Self::MaxMinVar => {
                 power(other, other_slope, up, 1.0).complemented().raised(down, -down * down)
             }
@@ -152,6 +171,23 @@ fn power<V: Lanes>(log: V, log_slope: V, exponent: f64, exponent_by_gamma: f64) 
     }
 }
 
+/// `1 − w^(1+γ)` from `ln u`, where `w = 1 − v` and `v = u^(1/(1+γ))`. The power is taken as
+/// `w · w^γ`, so that `∂ψ/∂ln u = v · w^γ` needs no division.
+#[inline(always)]
+fn minmaxvar<V: Lanes>(log: V, log_slope: V, gamma: f64) -> Distorted<V> {
+    let log_v = log * (1.0 / (1.0 + gamma));
+    let (v, w) = exp_and_complement(log_v);
+    let log_w = log_probability(w, v);
+    let (factor, shortfall) = exp_and_complement(log_w * gamma);
+    let (complement, by_log) = (w * factor, v * factor);
+    Distorted {
+        value: w.mul_add(shortfall, v),
+        complement,
+        by_hazard: by_log * log_slope,
+        by_gamma: by_log.mul_add(log_v, complement * log_w).negated(),
+    }
+}
+
 impl<V: Lanes> Distorted<V> {
     /// `1 − self`.
     #[inline(always)]
@@ -159,22 +195,8 @@ impl<V: Lanes> Distorted<V> {
         Self {
             value: self.complement,
             complement: self.value,
-            by_hazard: self.by_hazard.subtracted_from(0.0),
-            by_gamma: self.by_gamma.subtracted_from(0.0),
-        }
-    }
-
-    /// `self^(1+γ)`, as `self · self^γ`, whose derivative needs no division.
-    #[inline(always)]
-    fn raised_above_one(self, gamma: f64) -> Self {
-        let log = log_probability(self.value, self.complement);
-        let (factor, shortfall) = exp_and_complement(log * gamma);
-        let (value, by_self) = (self.value * factor, factor * (1.0 + gamma));
-        Self {
-            value,
-            complement: self.value.mul_add(shortfall, self.complement),
-            by_hazard: by_self * self.by_hazard,
-            by_gamma: by_self.mul_add(self.by_gamma, value * log),
+            by_hazard: self.by_hazard.negated(),
+            by_gamma: self.by_gamma.negated(),
         }
     }
 
@@ -182,7 +204,7 @@ impl<V: Lanes> Distorted<V> {
     #[inline(always)]
     fn raised(self, exponent: f64, exponent_by_gamma: f64) -> Self {
         let log = log_probability(self.value, self.complement);
-        let log_by_self = log.splat(exponent) / self.value.at_least(TINY);
+        let log_by_self = log.splat(exponent).quotient(self.value.at_least(TINY));
         let (value, complement) = exp_and_complement(log * exponent);
         let by_self = value * log_by_self;
         Self {

@@ -1,11 +1,8 @@
-//! Eight quadrature nodes at a time: their probabilities, their distortion and their sum.
+//! Eight quadrature nodes at a time: their weights and their probabilities.
 
-use crate::conic::distortion::{Custom, Distorted, Distortion, Family, Kind, Point};
+use crate::conic::distortion::{Family, Point};
 use crate::conic::payoff::LegAmounts;
-use crate::conic::sides::{Prices, Terms, ValueAndGradient};
 use crate::curves::Span;
-use crate::error::Result;
-use crate::numerics::dispatch::vectorize;
 use crate::numerics::elementary::TINY;
 use crate::numerics::lanes::{Block, LANES, Lanes, Pair, Vector};
 use crate::numerics::recycled::{Recycled, recyclable};
@@ -70,8 +67,8 @@ pub struct Cell {
     /// The probability that the payoff is above each node's level.
     pub above: Block,
     /// A grid leaves the complement of `above` in `other`, and its derivative in `own_slope`.
-    /// [`transform`] then turns all into the distortion's coordinates.
-    point: Point<Block>,
+    /// [`Cell::transform`] then turns all into a built-in distortion's coordinates.
+    pub(super) point: Point<Block>,
     /// `1 − ψ(1 − above)` and `ψ(above)` at the last evaluation.
     pub bid: Block,
     pub ask: Block,
@@ -121,9 +118,21 @@ impl Cell {
             (above.store(), below.store(), slope.store());
     }
 
+    #[inline(always)]
+    pub(super) fn transform<V: Vector>(&mut self, zero: V, family: Family) {
+        let (below, slope) = (zero.load(&self.point.other), zero.load(&self.point.own_slope));
+        let point = family.point(zero.load(&self.above), below, slope);
+        self.point = Point {
+            own: point.own.store(),
+            other: point.other.store(),
+            own_slope: point.own_slope.store(),
+            other_slope: point.other_slope.store(),
+        };
+    }
+
     /// What the bid distorts, which is the complement; and what the ask does.
     #[inline(always)]
-    fn both_sides<V: Vector>(&self, zero: V) -> Point<Pair<V>> {
+    pub(super) fn both_sides<V: Vector>(&self, zero: V) -> Point<Pair<V>> {
         let own = Pair(zero.load(&self.point.other), zero.load(&self.point.own));
         let own_slope = Pair(zero.load(&self.point.other_slope), zero.load(&self.point.own_slope));
         Point { own, other: own.swapped(), own_slope, other_slope: own_slope.swapped() }
@@ -133,122 +142,4 @@ impl Cell {
         (self.above[lane], self.point.other[lane], self.point.own_slope[lane]) =
             (above, below, slope);
     }
-}
-
-/// Prepares for [`distort_and_sum`] the cells that a grid has just set: those from span `first_changed` on.
-pub fn transform(distortion: &Distortion, cells: &mut [Cell], first_changed: usize) {
-    let family = match distortion.0 {
-        Kind::Named(family) => family,
-        // Its coordinate is the probability itself, which is what a user's function takes.
-        Kind::Custom(_) => Family::Tvar,
-    };
-    vectorize!(|zero| {
-        for cell in cells.iter_mut().filter(|cell| cell.weights.span >= first_changed) {
-            let (below, slope) = (zero.load(&cell.point.other), zero.load(&cell.point.own_slope));
-            let point = family.point(zero.load(&cell.above), below, slope);
-            cell.point = Point {
-                own: point.own.store(),
-                other: point.other.store(),
-                own_slope: point.own_slope.store(),
-                other_slope: point.other_slope.store(),
-            };
-        }
-    });
-}
-
-/// The weighted sums of the distorted probabilities.
-pub fn distort_and_sum(
-    distortion: &Distortion,
-    cells: &mut [Cell],
-    scale: Terms,
-    gamma: f64,
-) -> Result<Prices> {
-    match &distortion.0 {
-        Kind::Named(family) => Ok(vectorize!(|zero| sum_named(zero, *family, cells, scale, gamma))),
-        Kind::Custom(custom) => sum_custom(custom, cells, scale, gamma),
-    }
-}
-
-/// Lane by lane. The first of each pair is the bid, and the second the ask.
-struct Sums<V> {
-    value: Pair<V>,
-    by_hazard: Pair<V>,
-    by_gamma: Pair<V>,
-}
-
-impl<V: Vector> Sums<V> {
-    #[inline(always)]
-    fn add(&mut self, cell: &mut Cell, psi: Distorted<Pair<V>>, scale: Terms) {
-        let (zero, nodes) = (psi.value.0, &cell.weights.nodes);
-        let weights = Pair(nodes.scaled(zero, scale.bid), nodes.scaled(zero, scale.ask));
-        self.value = weights.mul_add(Pair(psi.complement.0, psi.value.1), self.value);
-        self.by_hazard = weights.mul_add(psi.by_hazard, self.by_hazard);
-        self.by_gamma = weights.mul_add(psi.by_gamma, self.by_gamma);
-        (cell.bid, cell.ask) = (psi.complement.0.store(), psi.value.1.store());
-    }
-}
-
-#[inline(always)]
-fn sum_named<V: Vector>(
-    zero: V,
-    family: Family,
-    cells: &mut [Cell],
-    scale: Terms,
-    gamma: f64,
-) -> Prices {
-    let mut sums =
-        Sums { value: Pair(zero, zero), by_hazard: Pair(zero, zero), by_gamma: Pair(zero, zero) };
-    for pair in cells.chunks_mut(2) {
-        // A cell is one long chain of dependent instructions, and two take little longer than one.
-        if V::IS_ONE_REGISTER
-            && let [first, second] = pair
-        {
-            let points = Point::zip(first.both_sides(zero), second.both_sides(zero));
-            let Pair(of_first, of_second) = family.distort(points, gamma).unzip();
-            sums.add(first, of_first, scale);
-            sums.add(second, of_second, scale);
-        } else {
-            for cell in pair {
-                let psi = family.distort(cell.both_sides(zero), gamma);
-                sums.add(cell, psi, scale);
-            }
-        }
-    }
-    let Sums { value, by_hazard, by_gamma } = sums;
-    Prices {
-        bid: ValueAndGradient {
-            value: value.0.sum(),
-            by_hazard: -by_hazard.0.sum(),
-            by_gamma: -by_gamma.0.sum(),
-        },
-        ask: ValueAndGradient {
-            value: value.1.sum(),
-            by_hazard: by_hazard.1.sum(),
-            by_gamma: by_gamma.1.sum(),
-        },
-    }
-}
-
-fn sum_custom(custom: &Custom, cells: &mut [Cell], scale: Terms, gamma: f64) -> Result<Prices> {
-    let probabilities: Vec<f64> =
-        cells.iter().flat_map(|it| [it.point.other, it.point.own]).flatten().collect();
-    let distorted = custom.distort(&probabilities, gamma)?;
-    let mut prices = Prices::default();
-    for (cell, psi) in cells.iter_mut().zip(distorted.chunks(2 * LANES)) {
-        for lane in 0..LANES {
-            let (bid, ask, slope) = (&psi[lane], &psi[LANES + lane], cell.point.own_slope[lane]);
-            (cell.bid[lane], cell.ask[lane]) = (bid.complement, ask.value);
-            let term = |scale, value: f64, by_probability: f64, by_gamma: f64| {
-                let weight = cell.weights.nodes.scaled_lane(lane, scale);
-                ValueAndGradient {
-                    value: weight * value,
-                    by_hazard: weight * by_probability * slope,
-                    by_gamma: weight * by_gamma,
-                }
-            };
-            prices.bid = prices.bid + term(scale.bid, bid.complement, bid.by_hazard, -bid.by_gamma);
-            prices.ask = prices.ask + term(scale.ask, ask.value, ask.by_hazard, ask.by_gamma);
-        }
-    }
-    Ok(prices)
 }

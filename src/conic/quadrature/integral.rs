@@ -2,12 +2,13 @@
 
 use std::ops::Range;
 
-use super::cells::{self, Cell, Hazard};
+use super::cells::{Cell, Hazard};
 use super::error_estimate::coarse_cells;
 use super::levels::Levels;
 use super::outcomes::Outcomes;
 use super::panel_cache::PanelCache;
 use super::panels::Panels;
+use super::sums::distort_and_sum;
 use crate::cds::Timeline;
 use crate::conic::distortion::Distortion;
 use crate::conic::model::Integration;
@@ -111,8 +112,7 @@ impl<'a> Integral<'a> {
             Grid::Levels(levels) => levels.fill(hazard, range.start, cells),
             Grid::Outcomes(outcomes) => outcomes.fill(hazard, cells),
         }
-        cells::transform(distortion, cells, hazard.first_changed);
-        cells::distort_and_sum(distortion, cells, self.scale, gamma)
+        distort_and_sum(distortion, cells, hazard.first_changed, self.scale, gamma)
     }
 
     /// Bid and ask on the grid as it is.

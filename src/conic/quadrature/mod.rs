@@ -14,10 +14,12 @@ mod outcomes;
 mod panel;
 mod panel_cache;
 mod panels;
+mod sums;
 
 pub use cells::Hazard;
-pub(super) use cells::{Cell, Step, distort_and_sum, transform};
+pub(super) use cells::{Cell, Step};
 pub(super) use integral::{Grid, Integral};
 pub(super) use levels::{Levels, Ramp};
 pub(super) use outcomes::Outcomes;
 pub use panel_cache::{PanelCache, TenorPanels};
+pub(super) use sums::distort_and_sum;

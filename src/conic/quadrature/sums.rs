@@ -1,0 +1,114 @@
+//! The distortion of the cells' probabilities, and their weighted sums.
+
+use super::cells::Cell;
+use crate::conic::distortion::{Custom, Distorted, Distortion, Family, Kind, Point, with_family};
+use crate::conic::sides::{Prices, Terms, ValueAndGradient};
+use crate::error::Result;
+use crate::numerics::dispatch::vectorize;
+use crate::numerics::lanes::{LANES, Lanes, Pair, Vector};
+
+/// Bid and ask less the payoff's lowest value. A grid must just have set the cells from span
+/// `first_changed` on, and no others.
+#[inline]
+pub fn distort_and_sum(
+    distortion: &Distortion,
+    cells: &mut [Cell],
+    first_changed: usize,
+    scale: Terms,
+    gamma: f64,
+) -> Result<Prices> {
+    match &distortion.0 {
+        Kind::Named(family) => Ok(sum_named(*family, cells, first_changed, &scale, gamma)),
+        Kind::Custom(custom) => sum_custom(custom, cells, scale, gamma),
+    }
+}
+
+fn sum_named(
+    family: Family,
+    cells: &mut [Cell],
+    first_changed: usize,
+    scale: &Terms,
+    gamma: f64,
+) -> Prices {
+    with_family!(family, |FAMILY| vectorize!(|zero| {
+        for cell in cells.iter_mut().filter(|cell| cell.weights.span >= first_changed) {
+            cell.transform(zero, FAMILY);
+        }
+        sum(zero, FAMILY, cells, *scale, gamma)
+    }))
+}
+
+/// Lane by lane. The first of each pair is the bid, and the second the ask.
+struct Sums<V> {
+    value: Pair<V>,
+    by_hazard: Pair<V>,
+    by_gamma: Pair<V>,
+}
+
+impl<V: Vector> Sums<V> {
+    #[inline(always)]
+    fn add(&mut self, cell: &mut Cell, psi: Distorted<Pair<V>>, scale: Terms) {
+        let (zero, nodes) = (psi.value.0, &cell.weights.nodes);
+        let weights = Pair(nodes.scaled(zero, scale.bid), nodes.scaled(zero, scale.ask));
+        self.value = weights.mul_add(Pair(psi.complement.0, psi.value.1), self.value);
+        self.by_hazard = weights.mul_add(psi.by_hazard, self.by_hazard);
+        self.by_gamma = weights.mul_add(psi.by_gamma, self.by_gamma);
+        (cell.bid, cell.ask) = (psi.complement.0.store(), psi.value.1.store());
+    }
+}
+
+#[inline(always)]
+fn sum<V: Vector>(zero: V, family: Family, cells: &mut [Cell], scale: Terms, gamma: f64) -> Prices {
+    let mut sums =
+        Sums { value: Pair(zero, zero), by_hazard: Pair(zero, zero), by_gamma: Pair(zero, zero) };
+    // A cell is one long chain of dependent instructions, and two take little longer than one.
+    let (pairs, singles) =
+        if V::IS_ONE_REGISTER { cells.as_chunks_mut() } else { (&mut [][..], cells) };
+    for [first, second] in pairs {
+        let points = Point::zip(first.both_sides(zero), second.both_sides(zero));
+        let Pair(of_first, of_second) = family.distort(points, gamma).unzip();
+        sums.add(first, of_first, scale);
+        sums.add(second, of_second, scale);
+    }
+    for cell in singles {
+        let psi = family.distort(cell.both_sides(zero), gamma);
+        sums.add(cell, psi, scale);
+    }
+    let Sums { value, by_hazard, by_gamma } = sums;
+    Prices {
+        bid: ValueAndGradient {
+            value: value.0.sum(),
+            by_hazard: -by_hazard.0.sum(),
+            by_gamma: -by_gamma.0.sum(),
+        },
+        ask: ValueAndGradient {
+            value: value.1.sum(),
+            by_hazard: by_hazard.1.sum(),
+            by_gamma: by_gamma.1.sum(),
+        },
+    }
+}
+
+fn sum_custom(custom: &Custom, cells: &mut [Cell], scale: Terms, gamma: f64) -> Result<Prices> {
+    let probabilities: Vec<f64> =
+        cells.iter().flat_map(|it| [it.point.other, it.above]).flatten().collect();
+    let distorted = custom.distort(&probabilities, gamma)?;
+    let mut prices = Prices::default();
+    for (cell, psi) in cells.iter_mut().zip(distorted.chunks(2 * LANES)) {
+        for lane in 0..LANES {
+            let (bid, ask, slope) = (&psi[lane], &psi[LANES + lane], cell.point.own_slope[lane]);
+            (cell.bid[lane], cell.ask[lane]) = (bid.complement, ask.value);
+            let term = |scale, value: f64, by_probability: f64, by_gamma: f64| {
+                let weight = cell.weights.nodes.scaled_lane(lane, scale);
+                ValueAndGradient {
+                    value: weight * value,
+                    by_hazard: weight * by_probability * slope,
+                    by_gamma: weight * by_gamma,
+                }
+            };
+            prices.bid = prices.bid + term(scale.bid, bid.complement, bid.by_hazard, -bid.by_gamma);
+            prices.ask = prices.ask + term(scale.ask, ask.value, ask.by_hazard, ask.by_gamma);
+        }
+    }
+    Ok(prices)
+}
