@@ -8,18 +8,17 @@ use super::lanes::{Lanes, Vector};
 /// A positive number to divide by in place of zero.
 pub const TINY: f64 = 1e-300;
 
-/// Evaluates a polynomial, lowest power first, as four interleaved Horner chains.
+/// Evaluates a polynomial, lowest power first, as two interleaved Horner chains. More chains are no
+/// quicker at these degrees, and run out of registers.
 #[inline(always)]
 pub fn polynomial<V: Lanes, const N: usize>(x: V, coefficients: &[f64; N]) -> V {
-    let square = x * x;
-    let fourth = square * square;
-    let mut chains = [x; 4];
+    let (square, mut chains) = (x * x, [x; 2]);
     for power in (0..N).rev() {
         let term = x.splat(coefficients[power]);
-        let chain = &mut chains[power % 4];
-        *chain = if power + 4 >= N { term } else { chain.mul_add(fourth, term) };
+        let chain = &mut chains[power % 2];
+        *chain = if power + 2 >= N { term } else { chain.mul_add(square, term) };
     }
-    chains[3].mul_add(x, chains[2]).mul_add(square, chains[1].mul_add(x, chains[0]))
+    chains[1].mul_add(x, chains[0])
 }
 
 /// `(e^x, 1 − e^x)` for `x` below 709, both within 1e-15 relative. Subnormal results become zero.
@@ -74,19 +73,21 @@ pub fn ln<V: Lanes>(x: V, complement: V) -> V {
 /// The last serves derivatives only, and is good to 1e-7.
 #[inline(always)]
 pub fn decay_moments<V: Vector>(x: V) -> [V; 3] {
+    // The range of `EXP`.
+    const SMALL: f64 = 0.34;
     // Where the recurrence cancels, use q = (e^(−x) − 1 + x) / x², the polynomial of `exp` itself.
-    let (size, small) = (x.abs(), x.splat(0.34));
-    let q = polynomial(x.subtracted_from(0.0), &EXP);
-    let zeroth = (x * q).subtracted_from(1.0);
+    let size = x.abs();
+    let q = polynomial(x.negated(), &EXP);
+    let zeroth = x.negated().mul_add(q, x.splat(1.0));
     let second = polynomial(
         x,
         &[1.0 / 3.0, -1.0 / 4.0, 1.0 / 10.0, -1.0 / 36.0, 1.0 / 168.0, -1.0 / 960.0, 1.0 / 6480.0],
     );
-    if (size - small).at_least(0.0).sum() == 0.0 {
+    if size.is_all_below(SMALL) {
         return [zeroth, zeroth - q, second];
     }
-    let ((decay, complement), inverse) =
-        (exp_and_complement(x.subtracted_from(0.0)), x.splat(1.0) / x);
+    let (decay, complement) = exp_and_complement(x.negated());
+    let (small, inverse) = (x.splat(SMALL), x.splat(1.0) / x);
     let zeroth = size.if_less(small, zeroth, complement * inverse);
     let first = size.if_less(small, zeroth - q, (zeroth - decay) * inverse);
     [zeroth, first, size.if_less(small, second, (first + first - decay) * inverse)]

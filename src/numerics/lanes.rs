@@ -74,6 +74,11 @@ pub trait Vector: Lanes {
     fn store(self) -> Block;
     fn sum(self) -> f64;
 
+    #[inline(always)]
+    fn is_all_below(self, bound: f64) -> bool {
+        self.store().into_iter().fold(true, |all, lane| all & (lane < bound))
+    }
+
     /// `Σ factors[i] · rows[i]`.
     #[inline(always)]
     fn combine(self, factors: &Block, rows: &[Block; LANES]) -> Self {
