@@ -37,18 +37,18 @@ choice! {
 impl QuoteKind {
     #[inline]
     pub(crate) fn check(self, quote: f64) -> Result<()> {
-        ensure!(quote.is_finite(), "{self} {quote} is not finite; give a number, or leave it out");
-        let is_spread = matches!(self, Self::Spread | Self::ParSpread);
+        let is_signed = matches!(self, Self::Upfront | Self::Price);
         ensure!(
-            !is_spread || quote >= 0.0,
-            "{self} {} is negative; only an upfront can be, so check the kind of quote",
-            Short(quote)
-        );
-        ensure!(
-            quote.abs() < MAX_QUOTE,
-            "{self} {} is too large, the limit is {MAX_QUOTE}; {}",
+            quote.abs() < MAX_QUOTE && (is_signed || quote >= 0.0),
+            "{self} {} is {}",
             Short(quote),
-            unit_hint(quote)
+            if !quote.is_finite() {
+                "not finite; give a number, or leave it out".into()
+            } else if quote < 0.0 && !is_signed {
+                "negative; only an upfront can be, so check the kind of quote".into()
+            } else {
+                format!("too large, the limit is {MAX_QUOTE}; {}", unit_hint(quote))
+            }
         );
         Ok(())
     }
