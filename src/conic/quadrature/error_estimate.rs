@@ -15,6 +15,13 @@ use crate::numerics::lanes::{Block, Lanes, Vector};
 /// Per cell, so that the ten or so of a contract stay within the 1e-12 that quotes are repriced to.
 const TOLERANCE: f64 = 1e-13;
 
+/// Up to this γ a smooth distortion's error rises with it. It is that of a power `4 / (1 + γ)` of
+/// the nodes' variable, which first peaks at γ = 1/7.
+const SMALL_GAMMA: f64 = 0.1;
+/// There the error grows no faster than γ², so a cell with the square of this to spare passes at
+/// this multiple of its γ. Most cells of the earlier segments are then checked only once.
+const GAMMA_GROWTH: f64 = 4.0;
+
 /// The moments that the terms beyond degree 7 meet, each times its term's size relative to the 7th.
 #[inline(always)]
 fn aliased(moments: &Block, decay: f64) -> f64 {
@@ -24,11 +31,12 @@ fn aliased(moments: &Block, decay: f64) -> f64 {
     odd * square + (even * square + m[6] + m[7]) * decay
 }
 
-/// The indices of the cells whose estimated error at the last evaluation is too large. The
-/// coefficients are taken to decay no faster than by `min_decay` a degree.
+/// The indices of the cells whose estimated error at the last evaluation, at `gamma`, is too large.
+/// The coefficients are taken to decay no faster than by `min_decay` a degree.
 pub fn coarse_cells(
     distortion: &Distortion,
-    cells: &[Cell],
+    gamma: f64,
+    cells: &mut [Cell],
     scale: Terms,
     min_decay: f64,
 ) -> Vec<usize> {
@@ -42,33 +50,48 @@ pub fn coarse_cells(
         coupon: scale.bid.coupon.max(scale.ask.coupon),
         loss: scale.bid.loss.max(scale.ask.loss),
     };
+    let is_monotone = distortion.is_smooth() && gamma < SMALL_GAMMA;
     let mut coarse = Vec::new();
     vectorize!(|zero| {
-        for (index, cell) in cells.iter().enumerate() {
-            let bid = zero.combine(&cell.bid, &VALUES_TO_LEGENDRE);
-            let ask = zero.combine(&cell.ask, &VALUES_TO_LEGENDRE);
-            let moments = cell.weights.moments.scaled(zero, widest).abs().store();
-            let allowed = tolerance * moments[0].max(1.0);
-            // At a small γ the singular part is in the width alone, where the mid would hide it.
-            let (mid, width) = ((ask + bid).abs(), (ask - bid).abs());
-            // Most cells pass even if nothing decays at all.
-            let both = (mid + width).store();
-            if 0.5 * (both[6] + both[7]) * aliased(&moments, 1.0) <= allowed {
+        for (index, cell) in cells.iter_mut().enumerate() {
+            if gamma < cell.checked_below {
                 continue;
             }
-            let mut error = 0.0;
-            for c in [mid.store(), width.store()] {
-                let (late, early) = (c[6] + c[7], c[4] + c[5]);
-                let decay = match late <= min_decay * min_decay * early {
-                    true => min_decay,
-                    false => (late / early).sqrt().min(1.0),
-                };
-                error += 0.5 * c[7].max(c[6] * decay) * aliased(&moments, decay);
-            }
+            let moments = cell.weights.moments.scaled(zero, widest).abs().store();
+            let allowed = tolerance * moments[0].max(1.0);
+            let ample = allowed * (1.0 / (GAMMA_GROWTH * GAMMA_GROWTH));
+            let error = error(zero, cell, &moments, min_decay, ample);
             if error > allowed {
                 coarse.push(index);
+            } else if is_monotone {
+                let growth = if error <= ample { GAMMA_GROWTH } else { 1.0 };
+                cell.checked_below = (growth * gamma).min(SMALL_GAMMA);
             }
         }
     });
     coarse
+}
+
+/// A cell's error, or a bound on it that is no more than `ample`.
+#[inline(always)]
+fn error<V: Vector>(zero: V, cell: &Cell, moments: &Block, min_decay: f64, ample: f64) -> f64 {
+    let bid = zero.combine(&cell.bid, &VALUES_TO_LEGENDRE);
+    let ask = zero.combine(&cell.ask, &VALUES_TO_LEGENDRE);
+    // At a small γ the singular part is in the width alone, where the mid would hide it.
+    let (mid, width) = ((ask + bid).abs(), (ask - bid).abs());
+    let both = (mid + width).store();
+    let without_decay = 0.5 * (both[6] + both[7]) * aliased(moments, 1.0);
+    if without_decay <= ample {
+        return without_decay;
+    }
+    let mut error = 0.0;
+    for c in [mid.store(), width.store()] {
+        let (late, early) = (c[6] + c[7], c[4] + c[5]);
+        let decay = match late <= min_decay * min_decay * early {
+            true => min_decay,
+            false => (late / early).sqrt().min(1.0),
+        };
+        error += 0.5 * c[7].max(c[6] * decay) * aliased(moments, decay);
+    }
+    error
 }

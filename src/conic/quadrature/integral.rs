@@ -69,6 +69,9 @@ impl<'a> Integral<'a> {
         let both_fall = [panels.trend, trend].iter().all(|it| matches!(it, Trend::Falling { .. }));
         if both_fall {
             panels.extend(&mut self.cells, timeline, cache, trend);
+            if scale != self.scale {
+                self.cells.iter_mut().for_each(|cell| cell.checked_below = 0.0);
+            }
             (self.base, self.scale) = (trend.lowest(timeline), scale);
             // The previous tenor's last step was taken without an evaluation.
             self.known_spans = self.known_spans.min(cache.shorter.len() - 1);
@@ -99,6 +102,7 @@ impl<'a> Integral<'a> {
         Self { grid: Grid::Levels(levels), cells, base, scale, known_spans: 0 }
     }
 
+    #[inline(always)]
     fn update(
         &mut self,
         range: Range<usize>,
@@ -145,8 +149,8 @@ impl<'a> Integral<'a> {
         let hazard = Hazard { first_changed: 0, ..hazard };
         let (before, mut unchecked) = (self.cells.len(), 0);
         loop {
-            let cells = &self.cells[unchecked..];
-            let coarse = coarse_cells(distortion, cells, self.scale, min_decay);
+            let cells = &mut self.cells[unchecked..];
+            let coarse = coarse_cells(distortion, gamma, cells, self.scale, min_decay);
             if coarse.is_empty() {
                 return Ok(self.cells.len() > before);
             }

@@ -157,6 +157,7 @@ impl<'a> Panels<'a> {
     }
 
     /// Sets the probabilities of `cells`, the first of which has index `first`.
+    #[inline(always)]
     pub fn fill(&self, hazard: Hazard, first: usize, cells: &mut [Cell]) {
         let pairs = self.nodes[first..].iter().zip(cells);
         let changed = pairs.filter(|(_, cell)| cell.weights.span >= hazard.first_changed);

@@ -9,7 +9,7 @@ use crate::numerics::lanes::{LANES, Lanes, Pair, Vector};
 
 /// Bid and ask less the payoff's lowest value. A grid must just have set the cells from span
 /// `first_changed` on, and no others.
-#[inline]
+#[inline(always)]
 pub fn distort_and_sum(
     distortion: &Distortion,
     cells: &mut [Cell],
