@@ -61,7 +61,7 @@ impl Timeline {
         self.legs_until(hazard, f64::INFINITY)
     }
 
-    /// The part of the legs up to the knot `end`.
+    /// The part of the legs from the first span's start up to the knot `end`.
     pub fn legs_until(&self, hazard: &[Span], end: f64) -> Legs {
         vectorize!(|zero| integrate::<_, false>(zero, self, hazard, hazard, end)).0
     }
@@ -148,13 +148,12 @@ struct Local<V> {
 
 impl<V: Vector> Local<V> {
     #[inline(always)]
-    fn of(span: &Span, time: V) -> Self {
-        let origin = Self {
-            cumulative: time.splat(span.cumulative),
-            rate: time.splat(span.rate),
-            slope: time.splat(span.slope),
-        };
-        origin.after((time - span.start).at_least(0.0))
+    fn at_start_of(span: &Span, zero: V) -> Self {
+        Self {
+            cumulative: zero.splat(span.cumulative),
+            rate: zero.splat(span.rate),
+            slope: zero.splat(span.slope),
+        }
     }
 
     #[inline(always)]
@@ -170,16 +169,18 @@ impl<V: Vector> Local<V> {
     /// Reads each lane from the span that holds it.
     #[inline(always)]
     fn gather(spans: &[Span], time: V) -> Self {
-        let mut local = Self::of(&spans[0], time);
+        let (mut start, mut local) =
+            (time.splat(spans[0].start), Self::at_start_of(&spans[0], time));
         for span in &spans[1..] {
-            let (next, knot) = (Self::of(span, time), time.splat(span.start));
+            let (knot, next) = (time.splat(span.start), Self::at_start_of(span, time));
+            start = time.if_less(knot, start, knot);
             local = Self {
                 cumulative: time.if_less(knot, local.cumulative, next.cumulative),
                 rate: time.if_less(knot, local.rate, next.rate),
                 slope: time.if_less(knot, local.slope, next.slope),
             };
         }
-        local
+        local.after((time - start).at_least(0.0))
     }
 }
 
@@ -192,18 +193,17 @@ fn integrate<V: Vector, const SLOPE: bool>(
     end: f64,
 ) -> (Legs, Legs) {
     let mut sums = Sums::new(zero);
-    let from = hazard[0].start;
-    let mut first = 0;
-    for block in timeline.blocks.iter() {
-        let last_start = block.start[LANES - 1];
-        // An unused last lane marks the final block, which runs to maturity.
-        let last_start = if last_start > 0.0 { last_start } else { timeline.last().start };
-        if last_start < from || block.start[0] >= end {
-            continue;
+    let (from, maturity) = (hazard[0].start, timeline.last().end);
+    let curved = |spans: &[Span]| spans.iter().any(|span| span.slope != 0.0);
+    let mut last = 0;
+    for block in &timeline.blocks[timeline.block_from(from)..] {
+        if block.start[0] >= end {
+            break;
         }
-        first += hazard[first + 1..].iter().take_while(|it| it.start <= block.start[0]).count();
-        let last =
-            first + hazard[first + 1..].iter().take_while(|it| it.start <= last_start).count();
+        // The knots are among the pieces' ends, and unused lanes end at zero.
+        let block_end = if block.end[LANES - 1] > 0.0 { block.end[LANES - 1] } else { maturity };
+        let first = last;
+        last += hazard[last + 1..].iter().take_while(|it| it.start < block_end).count();
         let (spans, directions) = (&hazard[first..=last], &direction[first..=last]);
 
         let start = zero.load(&block.start);
@@ -215,7 +215,6 @@ fn integrate<V: Vector, const SLOPE: bool>(
         let log_coupon = zero.load(&block.coupon_log_factor) - local.after(width).cumulative;
         let Pair(at_start, coupon) = exp(Pair(log_start, log_coupon));
 
-        let curved = |spans: &[Span]| spans.iter().any(|span| span.slope != 0.0);
         let on_default = if curved(spans) || (SLOPE && curved(directions)) {
             by_quadrature(block, width, at_start, local, moved)
         } else {

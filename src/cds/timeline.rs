@@ -115,11 +115,13 @@ impl Timeline {
         let periods = schedule.remaining(today);
         let forwards = discount.forwards();
         let nodes = &discount.dates()[..forwards.len() - 1];
-        let before_maturity = |dates: &[Date]| dates.partition_point(|&it| it < schedule.maturity);
-        let max_pieces = periods.len() + before_maturity(nodes) + before_maturity(knots);
+        let crossed = nodes.partition_point(|&it| it < schedule.maturity);
+        let max_pieces = periods.len() + crossed + knots.len();
 
-        let settlement =
-            discount.log_factor(settlement(today, &schedule.calendar).years_since(today));
+        let settlement = longer.map_or_else(
+            || discount.log_factor(settlement(today, &schedule.calendar).years_since(today)),
+            |longer| longer.settlement_log_factor,
+        );
         let mut blocks = Recycled::with_capacity(max_pieces.div_ceil(LANES));
         let (mut left, mut date, mut len, mut node, mut knot) = (periods, today, 0, 0, 0);
         if let (Some(longer), [.., copied, _]) = (longer, periods) {
@@ -171,14 +173,14 @@ impl Timeline {
         }
         blocks.truncate(len.div_ceil(LANES));
 
-        let rates = forwards[..=before_maturity(nodes)].iter().map(|it| it.rate);
+        let rates = forwards[1..=crossed].iter().map(|it| it.rate);
         Self {
             blocks,
             len,
             accrued: f64::from(today + 1 - periods[0].start) / 360.0,
             settlement_log_factor: settlement,
-            lowest_forward: rates.clone().fold(f64::MAX, f64::min),
-            highest_forward: rates.fold(f64::MIN, f64::max),
+            lowest_forward: rates.clone().fold(forwards[0].rate, |a, b| if a < b { a } else { b }),
+            highest_forward: rates.fold(forwards[0].rate, |a, b| if a > b { a } else { b }),
             flat_guess: OnceLock::new(),
             riskless_annuity: OnceLock::new(),
         }
@@ -199,11 +201,6 @@ impl Timeline {
     }
 
     #[inline]
-    pub fn len(&self) -> usize {
-        self.len
-    }
-
-    #[inline]
     pub fn last(&self) -> Piece {
         self.piece(self.len - 1)
     }
@@ -212,10 +209,16 @@ impl Timeline {
         (0..self.len).map(|index| self.piece(index))
     }
 
+    /// The index of the block that holds [`Timeline::piece_from`].
+    #[inline]
+    pub(super) fn block_from(&self, time: f64) -> usize {
+        self.blocks[1..].iter().take_while(|block| block.start[0] <= time).count()
+    }
+
     /// The index of the piece with `start <= time < end`.
     #[inline]
     pub fn piece_from(&self, time: f64) -> usize {
-        let block = self.blocks[1..].partition_point(|block| block.start[0] <= time);
+        let block = self.block_from(time);
         let over = self.blocks[block].end.iter().take_while(|&&end| end <= time).count();
         block * LANES + over
     }

@@ -12,7 +12,7 @@ use crate::numerics::coefficients::{
 };
 use crate::numerics::dispatch::vectorize;
 use crate::numerics::elementary::exp;
-use crate::numerics::lanes::{Block, LANES, Vector};
+use crate::numerics::lanes::{Block, LANES, Lanes, Vector};
 use crate::time::DAY;
 
 /// The variable of the nodes: `time = origin + sign · root⁴`.
@@ -71,10 +71,6 @@ impl Panel {
         let (axis, Interval { start, end }) = (Axis::new(trend, timeline), interval);
         let (first, last) = (timeline.piece(0), timeline.last());
         let roots = [start, end].map(|time| axis.root(time));
-        let mut times = LOBATTO_NODES
-            .map(|node| axis.time(roots[0] + node * (roots[1] - roots[0])).max(start).min(end));
-        (times[0], times[LANES - 1]) = (start, end);
-
         let within = |part| vectorize!(|zero| moments(zero, timeline, axis, roots, part));
         let mut moments = within(interval);
         let mut ends = LegAmounts::<Block>::default();
@@ -104,13 +100,17 @@ impl Panel {
             }
             Trend::ExcessPremium { .. } => {}
         }
-        let nodes = vectorize!(|zero| LegAmounts {
-            loss: (zero.combine(&moments.loss, &MOMENTS_TO_WEIGHTS) + zero.load(&ends.loss))
-                .store(),
-            coupon: (zero.combine(&moments.coupon, &MOMENTS_TO_WEIGHTS) + zero.load(&ends.coupon))
-                .store(),
-        });
-        Self { times, weights: Weights { nodes, moments, span } }
+        vectorize!(|zero| {
+            let root = zero.load(&LOBATTO_NODES) * (roots[1] - roots[0]) + roots[0];
+            let inside = (root * root) * (root * root) * axis.sign + axis.origin;
+            let mut times = inside.at_least(start).min(zero.splat(end)).store();
+            (times[0], times[LANES - 1]) = (start, end);
+            let loss = zero.combine(&moments.loss, &MOMENTS_TO_WEIGHTS) + zero.load(&ends.loss);
+            let coupon =
+                zero.combine(&moments.coupon, &MOMENTS_TO_WEIGHTS) + zero.load(&ends.coupon);
+            let nodes = LegAmounts { loss: loss.store(), coupon: coupon.store() };
+            Self { times, weights: Weights { nodes, moments, span } }
+        })
     }
 }
 
@@ -128,13 +128,14 @@ fn moments<V: Vector>(
     let (nodes, first_lane) =
         (zero.load(&GAUSS_NODES), zero.load(&[1.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0]));
     let (mut loss, mut coupon) = ([zero; LANES], [zero; LANES]);
-    let mut from = axis.root(start);
-    for index in timeline.piece_from(start)..timeline.len() {
+    let first = timeline.piece_from(start);
+    let (mut from, mut to) = (axis.root(start), axis.root(timeline.piece(first).end.min(end)));
+    let is_cut = first > 0 && timeline.piece(first).start >= start;
+    let mut due = if is_cut { timeline.piece(first - 1).coupon } else { 0.0 };
+    for index in first.. {
         let piece = timeline.piece(index);
-        if piece.start >= end {
-            break;
-        }
-        let to = axis.root(piece.end.min(end));
+        // Two square roots take as long as the rest, so those of the next piece start now.
+        let next = (piece.end < end).then(|| axis.root(timeline.piece(index + 1).end.min(end)));
         let root = nodes * (to - from) + from;
         let cube = root * root * root;
         let elapsed =
@@ -142,8 +143,6 @@ fn moments<V: Vector>(
         let factor = exp((elapsed * piece.forward).subtracted_from(piece.log_factor));
         let mass = factor * (cube * zero.load(&GAUSS_WEIGHTS) * (4.0 * (to - from).abs()));
         // A coupon that falls due is paid a day later than the same amount accrued on default.
-        let due =
-            if index > 0 && piece.start >= start { timeline.piece(index - 1).coupon } else { 0.0 };
         // The series is that of exp(x) − 1.
         let x = -piece.forward * DAY;
         let step = due * x * (1.0 + x * (1.0 / 2.0 + x * (1.0 / 6.0 + x * (1.0 / 24.0))));
@@ -160,7 +159,8 @@ fn moments<V: Vector>(
             (previous, legendre) =
                 (legendre, (position * (1.0 + ratio)).mul_add(legendre, previous * -ratio));
         }
-        from = to;
+        let Some(next) = next else { break };
+        (from, to, due) = (to, next, piece.coupon);
     }
     let mut moments = LegAmounts::<Block>::default();
     for degree in 0..LANES {
