@@ -79,7 +79,7 @@ impl FirstGuess {
         let first = ((added + coupon * accrual) / (loss - 0.5 * added * length).max(0.2 * loss))
             .clamp(1e-5, 30.0);
         let x = first * length;
-        let inverse_decay = 1.0 + x * (0.5 + (x - 2.0 * forward * length).min(3.0) / 12.0);
+        let inverse_decay = 1.0 + x * (0.5 + (x - 2.0 * forward * length).min(3.0) * (1.0 / 12.0));
         let average =
             ((added * inverse_decay + coupon * accrual) / loss).clamp(0.5 * first, 2.0 * first);
         let direction = &trial.direction[tenor];
@@ -104,7 +104,7 @@ impl FirstGuess {
         let at_maturity = loss * factor * (1.0 - 0.5 * forward * length).max(0.1) * entropy;
         let half = 0.5 * (target.upfronts.width() + target.coupons().width() * annuity);
         let linear = half / (at_maturity + running_entropy).max(0.1 * at_maturity).max(1e-300);
-        self.plain_gamma = linear * (1.0 - ratio * ratio / 6.0 + 0.5 * linear.min(1.0));
+        self.plain_gamma = linear * (1.0 - ratio * ratio * (1.0 / 6.0) + 0.5 * linear.min(1.0));
         let gamma = self.gamma_scale * self.plain_gamma;
         Parameters { hazard_rate: rate, gamma: gamma.clamp(1e-12, 0.5) }
     }

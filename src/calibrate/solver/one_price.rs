@@ -1,7 +1,7 @@
 //! One tenor's hazard rate from one upfront, on the closed-form legs: the paper's equation (9).
 
 use super::trial::{Mismatch, Solution, TrialCurve};
-use crate::cds::{HAZARD_SEARCH, Legs};
+use crate::cds::HAZARD_SEARCH;
 use crate::conic::{LegAmounts, Parameters};
 use crate::error::{Reason, Result};
 use crate::numerics::roots::{Sample, Termination};
@@ -23,10 +23,7 @@ pub fn solve(
 ) -> Result<Solution> {
     let tenor = trial.tenor();
     let timeline = &trial.plan.timelines[tenor];
-    let before = match tenor {
-        0 => Legs::default(),
-        _ => timeline.legs_until(&trial.spans[..tenor], trial.span().start),
-    };
+    let before = trial.closed_legs();
     let (mut iterations, mut slope) = (0, 0.0);
     let found = HAZARD_SEARCH.run(guess, |rate| {
         let hazard = trial.set(rate);

@@ -1,6 +1,7 @@
 //! The curve that a solver varies, and where a solver ended.
 
 use crate::calibrate::plan::Plan;
+use crate::cds::Legs;
 use crate::conic::{Hazard, Parameters, Pricer, Terms};
 use crate::curves::Span;
 use crate::error::Reason;
@@ -33,12 +34,16 @@ pub struct TrialCurve<'a> {
     /// The derivative of `spans` by the free rate.
     pub direction: Vec<Span>,
     previous_rate: f64,
+    /// The legs on the first few closed segments, and how many those are.
+    closed_legs: Legs,
+    summed: usize,
 }
 
 impl<'a> TrialCurve<'a> {
     pub fn new(plan: &'a Plan) -> Self {
         let room = || Vec::with_capacity(plan.len());
-        Self { plan, spans: room(), direction: room(), previous_rate: 0.0 }
+        let (spans, direction, closed_legs) = (room(), room(), Legs::default());
+        Self { plan, spans, direction, previous_rate: 0.0, closed_legs, summed: 0 }
     }
 
     pub fn tenor(&self) -> usize {
@@ -82,6 +87,17 @@ impl<'a> TrialCurve<'a> {
         let tenor = self.tenor();
         self.direction[tenor] = Span { start: self.spans[tenor].start, ..Span::default() };
         self.previous_rate = rate;
+    }
+
+    /// The legs up to the free segment, which all contracts that reach it share.
+    pub fn closed_legs(&mut self) -> Legs {
+        let tenor = self.tenor();
+        if self.summed < tenor {
+            let (added, end) = (&self.spans[self.summed..tenor], self.span().start);
+            self.closed_legs = self.closed_legs + self.plan.timelines[tenor].legs_until(added, end);
+            self.summed = tenor;
+        }
+        self.closed_legs
     }
 
     /// A new pricer of the tenor being solved.
