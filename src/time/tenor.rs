@@ -51,6 +51,13 @@ impl FromStr for Tenor {
 
     /// Takes `5Y`, `6 months`, `0.5` and ISO 8601's `P5Y`.
     fn from_str(text: &str) -> Result<Self> {
+        // The usual form, such as `6M` or `10Y`, needs no search.
+        if let [digits @ .., unit @ (b'M' | b'Y')] = text.as_bytes()
+            && let [b'0'..=b'9'] | [b'0'..=b'9', b'0'..=b'9'] = digits
+        {
+            let count = digits.iter().fold(0, |count, digit| 10 * count + i32::from(digit - b'0'));
+            return Ok(Self { count, unit: char::from(*unit) });
+        }
         let unreadable = || invalid!("{text:?} is not a tenor; write it like 6M or 5Y");
         let plain = text.trim().strip_prefix(['P', 'p']).unwrap_or(text.trim());
         let digits = plain.trim_end_matches(|it: char| it.is_ascii_alphabetic());
