@@ -110,7 +110,7 @@ impl FitSet {
             .map(|(curve, discount)| discount.map_err(|error| errors.insert(curve, error)).ok())
             .collect();
         ensure!(discounts.len() == count, "give a discount curve for each of the {count} curves");
-        let (settings, plans) = (settings.clone(), PlanCache::default());
+        let (settings, plans) = (settings.clone(), PlanCache::new(discounts.iter().flatten()));
         Ok(Self { quotes, settings, discounts, pillars: Vec::new(), errors, plans })
     }
 

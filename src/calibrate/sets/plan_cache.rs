@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::calibrate::plan::Plan;
 use crate::calibrate::quotes::Strip;
@@ -28,12 +28,23 @@ struct Key {
     unquoted: Vec<usize>,
 }
 
-#[derive(Debug, Default)]
-pub struct PlanCache(Mutex<FxHashMap<Key, Arc<Selection>>>);
+#[derive(Debug)]
+pub struct PlanCache {
+    plans: Mutex<FxHashMap<Key, Arc<Selection>>>,
+    /// The ids of the discount curves that serve more than one curve.
+    shared: FxHashSet<usize>,
+}
 
 impl PlanCache {
+    /// For curves with these discount curves.
+    pub fn new<'a>(discounts: impl Iterator<Item = &'a DiscountCurve>) -> Self {
+        let mut seen = FxHashSet::default();
+        let shared = discounts.map(DiscountCurve::id).filter(|&id| !seen.insert(id)).collect();
+        Self { plans: Mutex::default(), shared }
+    }
+
     fn lock(&self) -> MutexGuard<'_, FxHashMap<Key, Arc<Selection>>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        self.plans.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Offers a prepared plan to the curves whose strip is the plan's own.
@@ -44,6 +55,7 @@ impl PlanCache {
     }
 
     /// The plan of the tenors that are quoted and have not matured. If all have, that is the error.
+    /// One that no other curve can share is quicker to make again than to keep.
     pub fn get(
         &self,
         strip: &Arc<Strip>,
@@ -61,7 +73,11 @@ impl PlanCache {
         let kept = if alive.is_empty() { expired } else { alive };
         let plan = Arc::new(Plan::new(&strip.select(&kept), discount, settings)?);
         let positions = plan.positions.iter().map(|&at| kept[at]).collect();
-        let (selection, mut plans) = (Arc::new(Selection { plan, positions }), self.lock());
+        let selection = Arc::new(Selection { plan, positions });
+        if !self.shared.contains(&key.discount) {
+            return Ok(selection);
+        }
+        let mut plans = self.lock();
         if plans.len() >= MAX_PLANS {
             plans.clear();
         }
