@@ -10,7 +10,7 @@ from conic_cds import _core
 from conic_cds import _types as t
 from conic_cds._files.keys import QUALIFIERS, Key, KeyIndex, check_one_market, first_names
 from conic_cds._files.notes import listed
-from conic_cds._files.texts import Columns, Texts, as_arrays
+from conic_cds._files.texts import Columns, Texts, with_days
 from conic_cds._fit import Fit
 from conic_cds._saved import SavedFits, save
 from conic_cds._text import printable
@@ -94,7 +94,7 @@ class Fits(Value, Mapping[tuple[str, datetime.date | None], Fit]):
         """The table of `calibrate_table`, failed curves included, in pandas, Polars or Arrow."""
         from conic_cds._files.sources.frames import to_frame
 
-        return to_frame(as_arrays(self._columns()), backend)
+        return to_frame(with_days(self._columns()), backend)
 
     def save(self, path: t.PathLike) -> None:
         """Write every fit as JSON, whole or not at all, for `load_all`. `failures` are not kept."""

@@ -9,7 +9,7 @@ import numpy as np
 from conic_cds import _core
 from conic_cds import _types as t
 from conic_cds._files.keys import Key
-from conic_cds._files.texts import Columns, Texts, as_arrays
+from conic_cds._files.texts import Columns, Texts, with_days
 from conic_cds._files.trade_table import TradeTable
 from conic_cds._files.trades import read_trades
 from conic_cds._fit import Fit
@@ -173,4 +173,4 @@ def risk_table(
     options: Any = {"date": _core.as_date(date), "gamma": gamma, "threads": threads}
     valued = Portfolio(trades, curves, by=by, **options)
     columns = valued.by_name() if by == "name" else valued.by_trade()
-    return frames.to_frame(as_arrays(columns), backend or "pandas")
+    return frames.to_frame(with_days(columns), backend or "pandas")

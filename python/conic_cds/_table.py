@@ -14,7 +14,7 @@ from conic_cds._files.notes import Notes, listed
 from conic_cds._files.quote_rows import Given
 from conic_cds._files.quote_table import QuoteTable
 from conic_cds._files.quotes import quote_records, table_of
-from conic_cds._files.texts import Texts, as_arrays
+from conic_cds._files.texts import Texts, as_arrays, with_days
 from conic_cds._fits import Fits
 from conic_cds.errors import InputError
 
@@ -137,11 +137,9 @@ def calibrate_table(table: Any, discount: Any, **keywords: Any) -> Any:
     is of the quotes' kind. A name that fails has a `status`, a `message` and NaN from that tenor
     on.
     """
-    columns = as_arrays(
-        calibrate_all(table, discount, **keywords)._columns(keywords.get("threads"))
-    )
+    columns = calibrate_all(table, discount, **keywords)._columns(keywords.get("threads"))
     if isinstance(table, QuoteTable):
-        return columns
+        return as_arrays(columns)
     from conic_cds._files.sources import frames
 
-    return frames.to_frame(columns, frames.backend_of(table))
+    return frames.to_frame(with_days(columns), frames.backend_of(table))

@@ -57,6 +57,8 @@ class Column:
         try:
             return "\n".join(self.cells)  # type: ignore[arg-type]  # in a text file they all are
         except TypeError:
+            if {*map(type, self.cells)} == {float}:
+                return ""
             return "\n".join([cell for cell in self.cells if isinstance(cell, str)])
 
     def field(self, index: int) -> Field:

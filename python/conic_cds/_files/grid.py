@@ -86,8 +86,10 @@ class Cells(NamedTuple):
         at, codes, values = self
         if among is not None:
             inside = among if len(at) == len(among) else among[at]
+            if not inside.any():
+                return at[:0]
             at, (codes, values) = at[inside], without_unused(codes[inside], values)
-        passes: Mask = np.array([bool(test(it)) for it in values], dtype=bool)
+        passes: Mask = np.fromiter(map(bool, map(test, values)), bool, len(values))
         return at[passes[codes]] if passes.any() else at[:0]
 
     def cell(self, row: int) -> Cell:
@@ -180,6 +182,13 @@ def group(keys: Sequence[Integers]) -> Integers:
             combined += codes
             combined = _ranks(combined)
     return combined
+
+
+def first_of(groups: Integers) -> Integers:
+    """For each item, the first in its group."""
+    first = np.zeros(int(groups.max(initial=0)) + 1, np.int64)
+    first[groups[::-1]] = np.arange(len(groups))[::-1]
+    return first[groups]
 
 
 def _ranks(numbers: Integers) -> Integers:

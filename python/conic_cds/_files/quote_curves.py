@@ -6,7 +6,7 @@ from collections import Counter
 
 import numpy as np
 
-from conic_cds._files.grid import Mask, encode, group
+from conic_cds._files.grid import Mask, encode, first_of, group
 from conic_cds._files.keys import Key, as_first_spelled, with_coupon
 from conic_cds._files.notes import Notes, listed
 from conic_cds._files.quote_rows import QuoteRows
@@ -15,13 +15,6 @@ from conic_cds._files.quote_values import KINDS
 from conic_cds._files.texts import Texts
 from conic_cds._types import Integers
 from conic_cds.errors import InputError
-
-
-def _first_of(groups: Integers) -> Integers:
-    """For each item, the first in its group."""
-    first = np.zeros(int(groups.max()) + 1, np.int64)
-    first[groups[::-1]] = np.arange(len(groups))[::-1]
-    return first[groups]
 
 
 def _are_distinct(groups: Integers) -> bool:
@@ -34,7 +27,7 @@ def _by_coupon(quotes: QuoteRows, name: Texts, contracts: Integers, notes: Notes
         return name
     is_read = ~np.isin(np.arange(len(contracts)), [*quotes.faults])
     coupons, contracts = quotes.coupon[is_read], contracts[is_read]
-    if not is_read.any() or not (differs := coupons != coupons[_first_of(contracts)]).any():
+    if not is_read.any() or not (differs := coupons != coupons[first_of(contracts)]).any():
         return name
     is_split = np.isin(name.codes, name.codes[is_read][differs])
     notes.say(
@@ -71,7 +64,7 @@ def _repeats(quotes: QuoteRows, contracts: Integers, kept: Mask) -> tuple[Mask, 
     if _are_distinct(contracts):
         return is_repeat, {}
     items = np.flatnonzero(kept)
-    first = items[_first_of(contracts[items])]
+    first = items[first_of(contracts[items])]
     items, first = items[items != first], first[items != first]
     numbers = (quotes.bid, quotes.ask, quotes.coupon, quotes.recovery, quotes.kind)
     is_same = np.all([it[items] == it[first] for it in numbers], axis=0)

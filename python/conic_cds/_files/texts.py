@@ -65,12 +65,17 @@ class Texts(NamedTuple):
 Columns: TypeAlias = dict[str, Floats | Texts]
 
 
+def with_days(columns: Columns, dates: Sequence[str] = ("date", "maturity")) -> dict[str, Any]:
+    """With arrays of days in place of the text of these columns."""
+    return {
+        name: np.array(column.values, dtype="datetime64[D]")[column.codes]
+        if isinstance(column, Texts) and name in dates
+        else column
+        for name, column in columns.items()
+    }
+
+
 def as_arrays(columns: Columns, dates: Sequence[str] = ("date", "maturity")) -> dict[str, Any]:
     """Lists of text, and arrays of floats or of days."""
-    arrays: dict[str, Any] = dict(columns)
-    for name, column in columns.items():
-        if isinstance(column, Texts) and name in dates:
-            arrays[name] = np.array(column.values, dtype="datetime64[D]")[column.codes]
-        elif isinstance(column, Texts):
-            arrays[name] = column.tolist()
-    return arrays
+    arrays = with_days(columns, dates)
+    return {name: it.tolist() if isinstance(it, Texts) else it for name, it in arrays.items()}

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from conic_cds._files.keys import QUALIFIERS
-from conic_cds._files.texts import Columns, Texts, as_arrays
+from conic_cds._files.texts import Columns, Texts, with_days
 from conic_cds._types import Backend, Floats, Integers, TradeColumns
 from conic_cds._value import Value
 
@@ -50,7 +50,7 @@ class TradeTable(Value):
         """A row for each trade, in pandas, Polars or Arrow. `risk_table` takes it back."""
         from conic_cds._files.sources.frames import to_frame
 
-        return to_frame(as_arrays(self._columns(), dates=["trade_date"]), backend)
+        return to_frame(with_days(self._columns(), dates=["trade_date"]), backend)
 
     def _of_books(self, books: list[Integers]) -> TradeColumns:
         """What the core takes, for books of these trades."""

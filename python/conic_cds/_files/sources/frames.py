@@ -12,8 +12,9 @@ from numpy.typing import NDArray
 
 from conic_cds._extras import require
 from conic_cds._files import disk
-from conic_cds._files.grid import Cell, Cells, Grid, as_cell, check_size, encode
-from conic_cds._types import Backend
+from conic_cds._files.grid import Cell, Cells, Grid, as_cell, check_size, encode, first_of
+from conic_cds._files.texts import Texts
+from conic_cds._types import Backend, Integers
 from conic_cds.errors import InputError
 
 _FIRST_DAY, _LAST_DAY = np.datetime64(datetime.date.min), np.datetime64(datetime.date.max)
@@ -51,6 +52,10 @@ def _object_cells(values: list[Any]) -> Cells:
         codes, distinct = encode(values)
     except TypeError:
         codes, distinct = encode([*map(as_cell, values)])
+    return _coded_cells(codes, distinct)
+
+
+def _coded_cells(codes: Integers, distinct: list[Any]) -> Cells:
     merged, cells = encode(
         ["", *(it.strip() if isinstance(it, str) else it for it in map(as_cell, distinct))]
     )
@@ -58,27 +63,44 @@ def _object_cells(values: list[Any]) -> Cells:
     return Cells(np.flatnonzero(codes), codes[codes > 0] - 1, cells[1:])
 
 
-def _array_cells(header: list[Cell], values: NDArray[Any]) -> Cells:
-    """Floats or days, with no Python object for each row. NaN and NaT are blank."""
-    above, rows = _object_cells(header), np.flatnonzero(~np.isnan(values))
-    distinct, first, codes = np.unique(values[rows], return_index=True, return_inverse=True)
-    order, ranks = np.argsort(first), np.empty(len(first), np.int64)
-    ranks[order] = np.arange(len(order)) + len(above.values)
+def _under(header: list[Cell], cells: Cells) -> Cells:
+    above = _object_cells(header)
     return Cells(
-        np.concatenate([above.at, rows + len(header)]),
-        np.concatenate([above.codes, ranks[codes]]),
-        above.values + distinct[order].tolist(),
+        np.concatenate([above.at, cells.at + len(header)]),
+        np.concatenate([above.codes, cells.codes + len(above.values)]),
+        above.values + cells.values,
     )
+
+
+def _array_cells(values: NDArray[Any]) -> Cells:
+    """Floats or days, with no Python object for each row. NaN and NaT are blank."""
+    rows = np.flatnonzero(~np.isnan(values))
+    distinct, codes = np.unique(values[rows], return_inverse=True)
+    # In the order that they first appear. NumPy's own `return_index` needs a far slower sort.
+    order = codes[first_of(codes) == np.arange(len(codes))]
+    ranks = np.empty_like(order)
+    ranks[order] = np.arange(len(order))
+    return Cells(rows, ranks[codes], distinct[order].tolist())
+
+
+def _pandas_text_cells(header: list[Cell], native: Any) -> Cells:
+    """Text that pandas holds in Arrow, with no Python object for each row. A blank is code −1."""
+    codes, distinct = native.factorize()
+    own = np.concatenate([np.arange(len(header)), np.where(codes < 0, -1, codes + len(header))])
+    return _coded_cells(own, [*header, *distinct.tolist(), ""])
 
 
 def _cells(header: list[Cell], series: nw.Series[Any]) -> Cells:
     kind = series.dtype
     if kind.is_float():
-        return _array_cells(header, series.to_numpy().astype(np.float64))
+        return _under(header, _array_cells(series.to_numpy().astype(np.float64)))
     if kind == nw.Date or (isinstance(kind, nw.Datetime) and kind.time_zone is None):
         days = series.to_numpy().astype("datetime64[D]")
         if not ((days < _FIRST_DAY) | (days > _LAST_DAY)).any():
-            return _array_cells(header, days)
+            return _under(header, _array_cells(days))
+    native = series.to_native()
+    if kind == nw.String and getattr(getattr(native, "dtype", None), "storage", "") == "pyarrow":
+        return _pandas_text_cells(header, native)
     # pandas lists text several times as fast by way of NumPy.
     values = series.to_numpy().tolist() if kind == nw.String else series.to_list()
     for row in np.flatnonzero(series.is_null().to_numpy()).tolist():
@@ -119,7 +141,18 @@ def check_backend(backend: Any) -> None:
         require(backend, None)
 
 
+def _decoded(column: Texts, backend: Any) -> Any:
+    """Each distinct text is converted once."""
+    distinct = nw.new_series("", column.values, backend=backend)
+    if distinct.implementation.is_pandas():
+        return distinct.to_native().array.take(column.codes)
+    return column.tolist()
+
+
 def to_frame(columns: Mapping[str, Any], backend: Any) -> Any:
-    """`columns` are lists of text, and arrays of floats or of days."""
+    """`columns` are text, coded or as lists, and arrays of floats or of days."""
     check_backend(backend)
-    return nw.from_dict(dict(columns), backend=backend).to_native()
+    own = {
+        name: _decoded(it, backend) if isinstance(it, Texts) else it for name, it in columns.items()
+    }
+    return nw.from_dict(own, backend=backend).to_native()
