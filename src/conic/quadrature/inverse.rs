@@ -1,8 +1,11 @@
 //! The times at which a monotone slice of a payoff takes given values.
 
 use crate::conic::payoff::Slice;
-use crate::numerics::elementary::{TINY, exp_and_complement};
+use crate::numerics::elementary::exp_and_complement;
 use crate::numerics::lanes::{Lanes, Pair};
+
+/// In place of a slope of zero. No payoff overflows when divided by it.
+const MIN_SLOPE: f64 = 1e-150;
 
 /// A slice that runs from the value `from` to the value `to`, in every lane.
 #[derive(Clone, Copy)]
@@ -69,7 +72,7 @@ impl<V: Lanes> Inverse<V> {
             let slope = decay * (elapsed * (f * drift) - (f * amount + drift));
             let bend = (decay * drift - slope) * f;
             let reach = slope.mul_add(slope, (bend + bend) * miss).at_least(0.0).sqrt();
-            let change = (miss + miss) / (slope + reach).at_least(TINY);
+            let change = (miss + miss).quotient((slope + reach).at_least(MIN_SLOPE));
             elapsed = (elapsed + change).at_least(0.0).min(end - start);
         }
         // Corners are hit exactly, so that an empty interval has no probability.
