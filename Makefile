@@ -60,7 +60,7 @@ clean:
 
 .venv/built: pyproject.toml $(RUST) | .venv/pyvenv.cfg
 	@echo "Building conic-cds; the first time takes a minute or two."
-	$(BIN)/python -m pip install --quiet --editable .
+	$(BIN)/python -m pip install --quiet --no-compile --editable .
 	@touch $@
 
 # Dependency groups need pip 25.1.

@@ -100,7 +100,7 @@ pub fn once<T, Kernel: FnOnce() -> T>(kernel: Kernel) -> Kernel {
     kernel
 }
 
-/// Keeps the scalar kernel's large stack frame out of callers that will not run it.
+/// Compiles a scalar kernel apart, which keeps its large stack frame out of its callers.
 #[inline(never)]
 pub fn out_of_line<T>(kernel: impl FnOnce() -> T) -> T {
     kernel()

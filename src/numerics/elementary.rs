@@ -1,8 +1,11 @@
 //! Vector `exp` and `ln`, each together with its accurate form near 1.
+//!
+//! Their portable forms are compiled once and called, which is no slower and shortens the build.
 
 use std::f64::consts::{LN_2, LOG2_E};
 
 use super::coefficients::{EXP, LN};
+use super::dispatch::out_of_line;
 use super::lanes::{Lanes, Vector};
 
 /// A positive number to divide by in place of zero.
@@ -24,6 +27,11 @@ pub fn polynomial<V: Lanes, const N: usize>(x: V, coefficients: &[f64; N]) -> V 
 /// `(e^x, 1 − e^x)` for `x` below 709, both within 1e-15 relative. Subnormal results become zero.
 #[inline(always)]
 pub fn exp_and_complement<V: Lanes>(x: V) -> (V, V) {
+    if V::IS_PORTABLE { out_of_line(|| inlined_exp(x)) } else { inlined_exp(x) }
+}
+
+#[inline(always)]
+fn inlined_exp<V: Lanes>(x: V) -> (V, V) {
     // Adding 1.5 · 2^52 rounds to an integer k and leaves k + 1023 in the low bits.
     const ROUNDER: f64 = (3u64 << 51) as f64 + 1023.0;
     // ln 2 in two parts, so that k times the first is exact.
@@ -60,6 +68,15 @@ pub fn short_exp(x: f64) -> f64 {
 /// `ln x` for positive `x`, within 1e-15 relative. Near 1 it is taken from `complement = 1 − x`.
 #[inline(always)]
 pub fn ln<V: Lanes>(x: V, complement: V) -> V {
+    if V::IS_PORTABLE {
+        out_of_line(|| inlined_ln(x, complement))
+    } else {
+        inlined_ln(x, complement)
+    }
+}
+
+#[inline(always)]
+fn inlined_ln<V: Lanes>(x: V, complement: V) -> V {
     let (mantissa, exponent) = x.split_exponent();
     let excess =
         exponent.abs().if_less(x.splat(0.5), complement.subtracted_from(0.0), mantissa - 1.0);

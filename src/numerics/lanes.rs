@@ -24,6 +24,9 @@ pub trait Lanes:
     + Sub<f64, Output = Self>
     + Mul<f64, Output = Self>
 {
+    /// If so, a function of these needs no inlining to get its instructions.
+    const IS_PORTABLE: bool = false;
+
     /// `value` in every lane.
     fn splat(self, value: f64) -> Self;
     /// `self · factor + term`, fused where the hardware can.
@@ -146,6 +149,8 @@ macro_rules! on_both {
 }
 
 impl<V: Lanes> Lanes for Pair<V> {
+    const IS_PORTABLE: bool = V::IS_PORTABLE;
+
     on_both! {
         mul_add(factor, term), quotient(divisor), min(other), max(other), abs(), sqrt(),
         if_less(bound, then, otherwise), low_bits_as_exponent()
@@ -182,6 +187,8 @@ pub(super) const ROOT_TWO_CARRY: u64 = 1f64.to_bits() - std::f64::consts::FRAC_1
 pub(super) const MANTISSA_BITS: u64 = (1 << 52) - 1;
 
 impl Lanes for Portable {
+    const IS_PORTABLE: bool = true;
+
     #[inline(always)]
     fn splat(self, value: f64) -> Self {
         Self([value; LANES])

@@ -34,22 +34,29 @@ pub fn for_each<Job: Send, E: Send + Sync>(
             }
         }
     };
+    let mut polled = Instant::now();
+    let mut poll_if_due = || {
+        if polled.elapsed() > POLL_INTERVAL {
+            let left = queue.lock().map_or(0, |jobs| jobs.len());
+            poll(1.0 - left as f64 / count as f64)?;
+            polled = Instant::now();
+        }
+        Ok(())
+    };
+    on_threads(threads, &|| drain(&mut || Ok(())), &mut || drain(&mut poll_if_due));
+    failure.into_inner().map_or(Ok(()), Err)
+}
+
+/// Runs `own` here and `helper` on each of the other threads. It is not generic, as the code that
+/// starts a thread is slow to compile.
+fn on_threads(threads: usize, helper: &(dyn Fn() + Sync), own: &mut dyn FnMut()) {
     std::thread::scope(|scope| {
         for _ in 1..threads.min(MAX_THREADS) {
             // If the system has no thread to give, the others do the work.
-            if std::thread::Builder::new().spawn_scoped(scope, || drain(&mut || Ok(()))).is_err() {
+            if std::thread::Builder::new().spawn_scoped(scope, helper).is_err() {
                 break;
             }
         }
-        let mut polled = Instant::now();
-        drain(&mut || {
-            if polled.elapsed() > POLL_INTERVAL {
-                let left = queue.lock().map_or(0, |jobs| jobs.len());
-                poll(1.0 - left as f64 / count as f64)?;
-                polled = Instant::now();
-            }
-            Ok(())
-        });
+        own();
     });
-    failure.into_inner().map_or(Ok(()), Err)
 }

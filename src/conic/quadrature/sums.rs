@@ -61,14 +61,17 @@ impl<V: Vector> Sums<V> {
 fn sum<V: Vector>(zero: V, family: Family, cells: &mut [Cell], scale: Terms, gamma: f64) -> Prices {
     let mut sums =
         Sums { value: Pair(zero, zero), by_hazard: Pair(zero, zero), by_gamma: Pair(zero, zero) };
+    let mut singles = cells;
     // A cell is one long chain of dependent instructions, and two take little longer than one.
-    let (pairs, singles) =
-        if V::IS_ONE_REGISTER { cells.as_chunks_mut() } else { (&mut [][..], cells) };
-    for [first, second] in pairs {
-        let points = Point::zip(first.both_sides(zero), second.both_sides(zero));
-        let Pair(of_first, of_second) = family.distort(points, gamma).unzip();
-        sums.add(first, of_first, scale);
-        sums.add(second, of_second, scale);
+    if V::IS_ONE_REGISTER {
+        let pairs;
+        (pairs, singles) = singles.as_chunks_mut();
+        for [first, second] in pairs {
+            let points = Point::zip(first.both_sides(zero), second.both_sides(zero));
+            let Pair(of_first, of_second) = family.distort(points, gamma).unzip();
+            sums.add(first, of_first, scale);
+            sums.add(second, of_second, scale);
+        }
     }
     for cell in singles {
         let psi = family.distort(cell.both_sides(zero), gamma);
