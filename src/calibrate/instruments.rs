@@ -95,13 +95,17 @@ impl Instruments {
         let (quote, terms) = (self.quotes[tenor], self.terms(tenor));
         quote.check(self.kind)?;
         let Quote { bid, ask, coupon } = quote;
-        let upfront =
-            |spread| self.plan.timelines[tenor].upfront_of(spread, terms.bid.loss, coupon);
+        let (timeline, loss) = (&self.plan.timelines[tenor], terms.bid.loss);
         let upfronts = match self.kind {
             QuoteKind::Upfront => Sides { bid, ask },
             QuoteKind::Price => Sides { bid: 1.0 - ask, ask: 1.0 - bid },
-            QuoteKind::Spread if bid == ask => Sides::both(upfront(bid)?.value),
-            QuoteKind::Spread => Sides { bid: upfront(bid)?.value, ask: upfront(ask)?.value },
+            QuoteKind::Spread if bid == ask => {
+                Sides::both(timeline.upfront_of(bid, loss, coupon)?.value)
+            }
+            QuoteKind::Spread => {
+                let [bid, ask] = timeline.upfronts_of([bid, ask], loss, coupon)?;
+                Sides { bid, ask }
+            }
             QuoteKind::ParSpread => Sides::both(0.0),
         };
         Ok(Target { terms, upfronts })

@@ -60,11 +60,24 @@ impl FlatGuess {
 
     fn hazard_rate(self, spread_per_loss: f64) -> f64 {
         let first = spread_per_loss / self.a;
-        spread_per_loss / (self.a + self.b * first).max(0.5 * self.a)
+        (spread_per_loss / (self.a + self.b * first).max(0.5 * self.a)).min(MAX_HAZARD_RATE)
     }
 }
 
+/// The legs at a flat hazard rate, and their derivative by it.
+#[derive(Clone, Copy)]
+struct AtRate {
+    rate: f64,
+    legs: Legs,
+    change: Legs,
+}
+
 impl Timeline {
+    fn at_rate(&self, rate: f64) -> AtRate {
+        let (legs, change) = self.flat_legs_and_slope(rate);
+        AtRate { rate, legs, change }
+    }
+
     fn flat_guess(&self) -> FlatGuess {
         *self.flat_guess.get_or_init(|| {
             let (legs, change) = self.flat_legs_and_slope(FlatGuess::RATE);
@@ -74,22 +87,24 @@ impl Timeline {
         })
     }
 
-    /// Searches for the flat hazard rate at which `equation`, given the legs and their derivative,
-    /// is zero. Returns the legs there too, and their derivative.
+    /// Searches from `first` for the flat hazard rate at which `equation`, given the legs and their
+    /// derivative, is zero. Returns the legs there too, and their derivative.
+    #[inline]
     fn flat_hazard(
         &self,
         search: Search,
-        guess: f64,
+        first: AtRate,
         equation: impl Fn(Legs, Legs) -> Sample,
     ) -> Result<(SearchResult, Legs, Legs)> {
-        let mut last = (0.0, Legs::default(), Legs::default());
-        let found = search.run(guess, |rate| {
-            let (legs, change) = self.flat_legs_and_slope(rate);
-            last = (rate, legs, change);
-            Ok(equation(legs, change))
+        let mut last = first;
+        let found = search.run(first.rate, |rate| {
+            if rate != last.rate {
+                last = self.at_rate(rate);
+            }
+            Ok(equation(last.legs, last.change))
         })?;
         // The last step is too short to be worth another evaluation.
-        let (rate, legs, change) = last;
+        let AtRate { rate, legs, change } = last;
         let step = if found.termination == Termination::Root { found.at - rate } else { 0.0 };
         Ok((
             found,
@@ -100,11 +115,27 @@ impl Timeline {
 
     /// The upfront of a quoted spread, with its derivative by that spread.
     pub fn upfront_of(&self, spread: f64, loss: f64, coupon: f64) -> Result<Sample> {
-        let guess = self.flat_guess().hazard_rate(spread / loss);
+        let first = self.at_rate(self.flat_guess().hazard_rate(spread / loss));
+        self.upfront_from(first, spread, loss, coupon)
+    }
+
+    /// The upfronts of a bid and an ask, whose first trials are made together.
+    pub fn upfronts_of(&self, spreads: [f64; 2], loss: f64, coupon: f64) -> Result<[f64; 2]> {
+        let rates = spreads.map(|spread| self.flat_guess().hazard_rate(spread / loss));
+        let trials = self.flat_legs_and_slopes(rates);
+        let upfront = |side: usize| {
+            let first = AtRate { rate: rates[side], legs: trials[side].0, change: trials[side].1 };
+            self.upfront_from(first, spreads[side], loss, coupon)
+        };
+        Ok([upfront(0)?.value, upfront(1)?.value])
+    }
+
+    #[inline(always)]
+    fn upfront_from(&self, first: AtRate, spread: f64, loss: f64, coupon: f64) -> Result<Sample> {
         // A last step δ leaves about (δ · life)² / 6 of the annuity.
-        let step_tolerance = (1e-7 / (guess * self.last().end)).clamp(1e-7, 1e-4);
+        let step_tolerance = (1e-7 / (first.rate * self.last().end)).clamp(1e-7, 1e-4);
         let search = Search { tolerance: 0.0, step_tolerance, ..HAZARD_SEARCH };
-        let (found, legs, change) = self.flat_hazard(search, guess, |legs, change| {
+        let (found, legs, change) = self.flat_hazard(search, first, |legs, change| {
             let par = legs.par_spread(loss);
             Sample { value: par - spread, slope: change.upfront(loss, par) / legs.annuity }
         })?;
@@ -128,11 +159,11 @@ impl Timeline {
         let (life, mean_factor) = (last.end, (0.5 * last.log_factor).exp());
         let premium = coupon * life * ACCRUAL_RATE;
         let lost = ((upfront / mean_factor + premium) / (loss + 0.5 * premium)).clamp(1e-9, 0.99);
-        let (found, legs, _) =
-            self.flat_hazard(HAZARD_SEARCH, -(-lost).ln_1p() / life, |legs, change| Sample {
-                value: legs.upfront(loss, coupon) - upfront,
-                slope: change.upfront(loss, coupon),
-            })?;
+        let first = self.at_rate(-(-lost).ln_1p() / life);
+        let (found, legs, _) = self.flat_hazard(HAZARD_SEARCH, first, |legs, change| Sample {
+            value: legs.upfront(loss, coupon) - upfront,
+            slope: change.upfront(loss, coupon),
+        })?;
         if found.termination == Termination::Root || found.residual.abs() <= UPFRONT_TOLERANCE {
             return Ok(legs.par_spread(loss).max(0.0));
         }

@@ -20,7 +20,7 @@ use crate::curves::Span;
 use crate::numerics::coefficients::{GAUSS_NODES, GAUSS_WEIGHTS};
 use crate::numerics::dispatch::vectorize;
 use crate::numerics::elementary::{decay_moments, exp};
-use crate::numerics::lanes::{Block, LANES, Pair, Vector};
+use crate::numerics::lanes::{LANES, Lanes, Pair, Vector};
 
 /// Values per unit notional, at cash settlement.
 #[derive(Clone, Copy, Debug, Default)]
@@ -40,6 +40,17 @@ impl Legs {
     #[inline]
     pub fn par_spread(self, loss: f64) -> f64 {
         loss * self.protection / self.annuity
+    }
+}
+
+impl<V> Legs<Pair<V>> {
+    #[inline(always)]
+    fn unzip(self) -> Pair<Legs<V>> {
+        let Self { protection, annuity } = self;
+        Pair(
+            Legs { protection: protection.0, annuity: annuity.0 },
+            Legs { protection: protection.1, annuity: annuity.1 },
+        )
     }
 }
 
@@ -77,15 +88,34 @@ impl Timeline {
         vectorize!(|zero| {
             let mut sums = Sums::new(zero);
             for block in self.blocks.iter() {
-                let (start, end) = (zero.load(&block.start), zero.load(&block.end));
-                let logs = Pair(zero.load(&block.log_factor), zero.load(&block.coupon_log_factor));
-                let Pair(at_start, at_end) = exp(logs - Pair(start, end) * rate);
-                let hazard = Local { cumulative: start * rate, rate: zero + rate, slope: zero };
-                let moved = Local { cumulative: start, rate: zero + 1.0, slope: zero };
-                let on_default = in_closed_form(block, end - start, at_start, hazard, moved);
-                sums.add(on_default, at_end * zero.load(&block.coupon), end);
+                sums.add_flat(
+                    block.loaded(
+                        #[inline(always)]
+                        |it| zero.load(it),
+                    ),
+                    zero.splat(rate),
+                );
             }
             sums.finish(self.accrued)
+        })
+    }
+
+    /// The same at two rates, to the same bits, in little more time than one.
+    pub fn flat_legs_and_slopes(&self, [first, second]: [f64; 2]) -> [(Legs, Legs); 2] {
+        vectorize!(|zero| {
+            let rates = Pair(zero.splat(first), zero.splat(second));
+            let mut sums = Sums::new(Pair(zero, zero));
+            for block in self.blocks.iter() {
+                sums.add_flat(
+                    block.loaded(
+                        #[inline(always)]
+                        |it| Pair(zero.load(it), zero.load(it)),
+                    ),
+                    rates,
+                );
+            }
+            let Pair(first, second) = sums.unzip();
+            [first.finish(self.accrued), second.finish(self.accrued)]
         })
     }
 
@@ -110,7 +140,7 @@ struct Sums<V> {
     slope: Legs<V>,
 }
 
-impl<V: Vector> Sums<V> {
+impl<V: Lanes> Sums<V> {
     #[inline(always)]
     fn new(zero: V) -> Self {
         let nothing = Legs { protection: zero, annuity: zero };
@@ -126,6 +156,30 @@ impl<V: Vector> Sums<V> {
             (self.value.annuity + coupon, self.slope.annuity - coupon * moved);
     }
 
+    /// Adds pieces under one constant hazard rate, which the derivative is by.
+    #[inline(always)]
+    fn add_flat(&mut self, pieces: Piece<V>, rate: V) {
+        let Piece { start, end, .. } = pieces;
+        let (zero, logs) = (rate.splat(0.0), Pair(pieces.log_factor, pieces.coupon_log_factor));
+        let Pair(at_start, at_end) =
+            exp(Pair(start, end).mul_add(Pair(rate, rate).negated(), logs));
+        let hazard = Local { cumulative: start * rate, rate, slope: zero };
+        let moved = Local { cumulative: start, rate: rate.splat(1.0), slope: zero };
+        let on_default = in_closed_form(&pieces, end - start, at_start, hazard, moved);
+        self.add(on_default, at_end * pieces.coupon, end);
+    }
+}
+
+impl<V> Sums<Pair<V>> {
+    #[inline(always)]
+    fn unzip(self) -> Pair<Sums<V>> {
+        let (Pair(value, other_value), Pair(slope, other_slope)) =
+            (self.value.unzip(), self.slope.unzip());
+        Pair(Sums { value, slope }, Sums { value: other_value, slope: other_slope })
+    }
+}
+
+impl<V: Vector> Sums<V> {
     #[inline(always)]
     fn finish(self, rebate: f64) -> (Legs, Legs) {
         (
@@ -206,40 +260,40 @@ fn integrate<V: Vector, const SLOPE: bool>(
         last += hazard[last + 1..].iter().take_while(|it| it.start < block_end).count();
         let (spans, directions) = (&hazard[first..=last], &direction[first..=last]);
 
-        let start = zero.load(&block.start);
+        let pieces = block.loaded(
+            #[inline(always)]
+            |it| zero.load(it),
+        );
+        let start = pieces.start;
         let active =
             start.if_less(zero.splat(from), zero, start.if_less(zero.splat(end), zero + 1.0, zero));
-        let width = (zero.load(&block.end) - start) * active;
+        let width = (pieces.end - start) * active;
         let (local, moved) = (Local::gather(spans, start), Local::gather(directions, start));
-        let log_start = zero.load(&block.log_factor) - local.cumulative;
-        let log_coupon = zero.load(&block.coupon_log_factor) - local.after(width).cumulative;
+        let log_start = pieces.log_factor - local.cumulative;
+        let log_coupon = pieces.coupon_log_factor - local.after(width).cumulative;
         let Pair(at_start, coupon) = exp(Pair(log_start, log_coupon));
 
         let on_default = if curved(spans) || (SLOPE && curved(directions)) {
-            by_quadrature(block, width, at_start, local, moved)
+            by_quadrature(&pieces, width, at_start, local, moved)
         } else {
-            in_closed_form(block, width, at_start, local, moved)
+            in_closed_form(&pieces, width, at_start, local, moved)
         };
-        sums.add(
-            on_default,
-            coupon * zero.load(&block.coupon) * active,
-            moved.after(width).cumulative,
-        );
+        sums.add(on_default, coupon * pieces.coupon * active, moved.after(width).cumulative);
     }
     sums.finish(if from == 0.0 { timeline.accrued } else { 0.0 })
 }
 
 /// What a default pays, and its derivative, where the hazard rate is constant on each piece.
 #[inline(always)]
-fn in_closed_form<V: Vector>(
-    block: &Piece<Block>,
+fn in_closed_form<V: Lanes>(
+    pieces: &Piece<V>,
     width: V,
     at_start: V,
     hazard: Local<V>,
     moved: Local<V>,
 ) -> Sums<V> {
-    let [m0, m1, m2] = decay_moments((hazard.rate + width.load(&block.forward)) * width);
-    let (accrual, growth) = (width.load(&block.accrual), width * ACCRUAL_RATE);
+    let [m0, m1, m2] = decay_moments((hazard.rate + pieces.forward) * width);
+    let (accrual, growth) = (pieces.accrual, width * ACCRUAL_RATE);
     let (owed, owed_late) = (accrual.mul_add(m0, growth * m1), accrual.mul_add(m1, growth * m2));
     let mass = hazard.rate * width * at_start;
     let mass_change = moved.rate * width * at_start - mass * moved.cumulative;
@@ -256,14 +310,14 @@ fn in_closed_form<V: Vector>(
 /// The same where the hazard rate is a line: Gauss rules on steps of at most one unit of hazard.
 #[inline(always)]
 fn by_quadrature<V: Vector>(
-    block: &Piece<Block>,
+    pieces: &Piece<V>,
     width: V,
     at_start: V,
     hazard: Local<V>,
     moved: Local<V>,
 ) -> Sums<V> {
     let zero = width.splat(0.0);
-    let (forward, accrual) = (zero.load(&block.forward), zero.load(&block.accrual));
+    let (forward, accrual) = (pieces.forward, pieces.accrual);
     let steepest = (hazard.rate.max(hazard.after(width).rate) + forward.abs()) * width;
     let steps = steepest.store().into_iter().fold(1.0, f64::max).ceil();
     let hazard = Local { cumulative: zero, ..hazard };

@@ -61,6 +61,20 @@ impl Piece {
 }
 
 impl Piece<Block> {
+    /// In the registers that `load` fills.
+    #[inline(always)]
+    pub(super) fn loaded<V>(&self, load: impl Fn(&Block) -> V) -> Piece<V> {
+        Piece {
+            start: load(&self.start),
+            end: load(&self.end),
+            log_factor: load(&self.log_factor),
+            forward: load(&self.forward),
+            accrual: load(&self.accrual),
+            coupon: load(&self.coupon),
+            coupon_log_factor: load(&self.coupon_log_factor),
+        }
+    }
+
     #[inline]
     fn set(&mut self, lane: usize, piece: Piece) {
         self.start[lane] = piece.start;

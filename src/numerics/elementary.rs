@@ -6,7 +6,7 @@ use std::f64::consts::{LN_2, LOG2_E};
 
 use super::coefficients::{EXP, LN};
 use super::dispatch::out_of_line;
-use super::lanes::{Lanes, Vector};
+use super::lanes::Lanes;
 
 /// A positive number to divide by in place of zero.
 pub const TINY: f64 = 1e-300;
@@ -89,7 +89,7 @@ fn inlined_ln<V: Lanes>(x: V, complement: V) -> V {
 /// `∫ uⁿ e^(−xu) du` over `[0, 1]` for n = 0, 1 and 2, smooth through `x = 0`.
 /// The last serves derivatives only, and is good to 1e-7.
 #[inline(always)]
-pub fn decay_moments<V: Vector>(x: V) -> [V; 3] {
+pub fn decay_moments<V: Lanes>(x: V) -> [V; 3] {
     // The range of `EXP`.
     const SMALL: f64 = 0.34;
     // Where the recurrence cancels, use q = (e^(−x) − 1 + x) / x², the polynomial of `exp` itself.

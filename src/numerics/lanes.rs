@@ -39,6 +39,7 @@ pub trait Lanes:
     fn sqrt(self) -> Self;
     /// `then` where `self < bound`, `otherwise` elsewhere.
     fn if_less(self, bound: Self, then: Self, otherwise: Self) -> Self;
+    fn is_all_below(self, bound: f64) -> bool;
     /// The number whose exponent field is the low bits of `self`.
     fn low_bits_as_exponent(self) -> Self;
     /// `(m, e)` with `self = m · 2^e` and `m` in `[√½, √2]`, for positive numbers below 2^900.
@@ -76,11 +77,6 @@ pub trait Vector: Lanes {
     fn load(self, block: &Block) -> Self;
     fn store(self) -> Block;
     fn sum(self) -> f64;
-
-    #[inline(always)]
-    fn is_all_below(self, bound: f64) -> bool {
-        self.store().into_iter().fold(true, |all, lane| all & (lane < bound))
-    }
 
     /// `Σ factors[i] · rows[i]`.
     #[inline(always)]
@@ -162,6 +158,11 @@ impl<V: Lanes> Lanes for Pair<V> {
     }
 
     #[inline(always)]
+    fn is_all_below(self, bound: f64) -> bool {
+        self.0.is_all_below(bound) & self.1.is_all_below(bound)
+    }
+
+    #[inline(always)]
     fn split_exponent(self) -> (Self, Self) {
         let (first, second) = (self.0.split_exponent(), self.1.split_exponent());
         (Self(first.0, second.0), Self(first.1, second.1))
@@ -226,6 +227,11 @@ impl Lanes for Portable {
     #[inline(always)]
     fn if_less(self, bound: Self, then: Self, otherwise: Self) -> Self {
         Self(from_fn(|i| if self.0[i] < bound.0[i] { then.0[i] } else { otherwise.0[i] }))
+    }
+
+    #[inline(always)]
+    fn is_all_below(self, bound: f64) -> bool {
+        self.0.iter().all(|&lane| lane < bound)
     }
 
     #[inline(always)]

@@ -44,6 +44,7 @@ const MAX_STEPS: usize = 300;
 const PURE_NEWTON_STEPS: usize = 12;
 
 impl Search {
+    #[inline]
     pub fn run(
         self,
         guess: f64,

@@ -58,6 +58,11 @@ impl Lanes for Avx512 {
     }
 
     #[inline(always)]
+    fn is_all_below(self, bound: f64) -> bool {
+        self.0.avx512f._mm512_cmp_pd_mask::<_CMP_LT_OQ>(self.1, self.splat(bound).1) == u8::MAX
+    }
+
+    #[inline(always)]
     fn low_bits_as_exponent(self) -> Self {
         Self(self.0, cast(self.0.avx512f._mm512_slli_epi64::<52>(cast(self.1))))
     }
@@ -145,6 +150,12 @@ impl Lanes for Avx2 {
     fn if_less(self, bound: Self, then: Self, otherwise: Self) -> Self {
         let less = self.0.avx._mm256_cmp_pd::<_CMP_LT_OQ>(self.1, bound.1);
         Self(self.0, self.0.avx._mm256_blendv_pd(otherwise.1, then.1, less))
+    }
+
+    #[inline(always)]
+    fn is_all_below(self, bound: f64) -> bool {
+        let less = self.0.avx._mm256_cmp_pd::<_CMP_LT_OQ>(self.1, self.splat(bound).1);
+        self.0.avx._mm256_movemask_pd(less) == 0b1111
     }
 
     #[inline(always)]
