@@ -97,7 +97,7 @@ impl Cell {
     };
 
     /// Adds this many blank cells.
-    #[inline]
+    #[inline(always)]
     pub fn append(cells: &mut Vec<Self>, count: usize) {
         cells.extend((0..count).map(|_| Self::BLANK));
     }

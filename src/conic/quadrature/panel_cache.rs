@@ -20,6 +20,12 @@ pub struct Place(pub usize);
 impl Place {
     pub const WHOLE: Self = Self(1);
 
+    /// Where it starts and ends, as fractions of the segment in the variable of the nodes.
+    pub fn fractions(self) -> [f64; 2] {
+        let parts = 1usize << self.0.ilog2();
+        [self.0, self.0 + 1].map(|it| (it - parts) as f64 / parts as f64)
+    }
+
     pub fn halves(self) -> [Self; 2] {
         [0, 1].map(|half| Self(self.0.saturating_mul(2).saturating_add(half)))
     }

@@ -25,7 +25,7 @@ use crate::time::DAY;
 /// A first segment of more years than this starts as its quarters, with the last of them halved. At
 /// any ordinary hazard rate the error estimate would ask for that, in three more rounds.
 const LONG_SEGMENT: f64 = 2.0;
-const HALVED_AT_ONCE: [Place; 4] = [Place(1), Place(2), Place(3), Place(7)];
+const FIRST_PARTS: [Place; 5] = [Place(4), Place(5), Place(6), Place(14), Place(15)];
 
 /// What a cell's panel keeps beside its weights.
 #[derive(Clone, Copy, Debug)]
@@ -68,35 +68,29 @@ impl<'a> Panels<'a> {
         }
         for (index, span) in spans[..=last_span].iter().enumerate() {
             let end = if index < last_span { spans[index + 1].start } else { maturity };
-            let interval = Interval { start: span.start, end };
-            match index == 0 && end > LONG_SEGMENT && trend != Trend::Rising {
-                true => grid.push_halved(&mut cells, interval, Place::WHOLE),
-                false => grid.push(&mut cells, interval, index, Place::WHOLE),
+            if index == 0 && end > LONG_SEGMENT && trend != Trend::Rising {
+                for place in FIRST_PARTS {
+                    let [start, end] = place.fractions().map(|root| end * root.powi(4));
+                    grid.push(&mut cells, Interval { start, end }, 0, place);
+                }
+            } else {
+                grid.push(&mut cells, Interval { start: span.start, end }, index, Place::WHOLE);
             }
         }
         (grid, cells)
     }
 
-    fn push_halved(&mut self, cells: &mut Vec<Cell>, interval: Interval, place: Place) {
-        let halves = || interval.halves(self.trend, self.timeline);
-        match HALVED_AT_ONCE.contains(&place).then(halves).flatten() {
-            Some(halves) => {
-                for (half, place) in halves.into_iter().zip(place.halves()) {
-                    self.push_halved(cells, half, place);
-                }
-            }
-            None => self.push(cells, interval, 0, place),
-        }
-    }
-
     fn push(&mut self, cells: &mut Vec<Cell>, interval: Interval, span: usize, place: Place) {
-        let panel = self.panel(interval, span, place);
-        self.nodes.push(Nodes { times: panel.times, span, place });
-        Cell::append(cells, 1);
-        cells[self.nodes.len() - 1].weights = panel.weights;
+        let panel = &*self.panel(interval, span, place);
+        // With wide registers these are a few stores, in place of calls to the C library.
+        vectorize!(|_zero| {
+            self.nodes.push(Nodes { times: panel.times, span, place });
+            Cell::append(cells, 1);
+            cells[self.nodes.len() - 1].weights = panel.weights;
+        });
     }
 
-    #[inline]
+    #[inline(always)]
     fn panel(&self, interval: Interval, span: usize, place: Place) -> Cow<'a, Panel> {
         let depends_on = if self.trend == Trend::Rising { self.last_span } else { span };
         let new = || Panel::new(interval, self.trend, self.timeline, depends_on);
