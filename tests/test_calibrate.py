@@ -198,3 +198,26 @@ def test_derivatives_stay_sane_where_survival_underflows():
     )
     assert abs(fit.residuals).max() < 1e-12
     assert fit.hazard_rates == pytest.approx(curve.hazard_rates, rel=1e-4)
+
+
+@pytest.mark.parametrize("distortion", SMOOTH)
+@pytest.mark.parametrize("gammas", [[1e-6, 4e-6, 0.09], [0.004, 0.015, 0.055], [0.09, 1e-4, 0.9]])
+def test_earlier_segments_are_refined_as_gamma_grows(distortion, gammas):
+    """Each contract is priced on a grid of its own, and the fit shares one between them."""
+    discount = cc.DiscountCurve.flat(TODAY, 0.08)
+    curve = cc.CreditCurve(TODAY, ["1Y", "3Y", "4Y"], [0.02, 0.3, 0.1])
+    quotes = quotes_from(curve, discount, gammas, 0.05, distortion=distortion)
+    fit = cc.calibrate(quotes, discount, distortion=distortion)
+    again = quotes_from(fit.curve, discount, fit.gammas, 0.05, distortion=distortion)
+    assert abs(np.array([again.bid - quotes.bid, again.ask - quotes.ask])).max() < 1e-12
+
+
+@pytest.mark.parametrize("level", [0.002, 0.02, 0.4])
+def test_quoted_spreads_are_their_converted_upfronts_to_the_bit(level):
+    discount, spreads = paper_discount(), {"bid": [level], "ask": [1.1 * level]}
+    upfronts = {
+        side: cc.spread_to_upfront(CONTRACTS[5], it, discount) for side, it in spreads.items()
+    }
+    fit = cc.calibrate(cc.Quotes(TENORS[5:6], kind="spread", **spreads), discount)
+    expected = cc.calibrate(cc.Quotes(TENORS[5:6], **upfronts), discount)
+    assert (fit.hazard_rates, fit.gammas) == (expected.hazard_rates, expected.gammas)

@@ -130,3 +130,16 @@ def test_typed_columns_read_as_their_text_does(make):
         typed = typed.with_columns(nw.col("mid").cast(kind)).to_native()
         result = cc.calibrate_table(typed, 0.01, kind="spread")
         assert nw.from_native(result).to_dict(as_series=False) == expected
+
+
+@pytest.mark.filterwarnings("ignore:skipped")
+@pytest.mark.parametrize("dtype", ["string[pyarrow]", "string[python]", "category"])
+def test_every_kind_of_pandas_text_reads_alike(dtype):
+    text = {"name": ["name", " B", "B", None, "name"], "tenor": ["5Y", "1Y", "5Y ", None, "1Y"]}
+    frame = pd.DataFrame(text, dtype=object).assign(mid=[0.02, 0.01, 0.02, None, 0.01])
+    typed = frame.astype(dict.fromkeys(text, dtype))
+    result = cc.calibrate_table(typed, paper_discount(), kind="spread")
+    assert result["name"].tolist() == ["name", "name", "B", "B"]
+    assert result["tenor"].tolist() == ["1Y", "5Y"] * 2
+    assert result.equals(cc.calibrate_table(frame, paper_discount(), kind="spread"))
+    assert result["name"].dtype == pd.Series(["text"]).dtype
