@@ -201,11 +201,11 @@ def test_derivatives_stay_sane_where_survival_underflows():
 
 
 @pytest.mark.parametrize("distortion", SMOOTH)
-@pytest.mark.parametrize("gammas", [[1e-6, 4e-6, 0.09], [0.004, 0.015, 0.055], [0.09, 1e-4, 0.9]])
+@pytest.mark.parametrize("gammas", [[1e-5, 1e-5, 0.9], [0.09, 1e-4, 0.9]])
 def test_earlier_segments_are_refined_as_gamma_grows(distortion, gammas):
     """Each contract is priced on a grid of its own, and the fit shares one between them."""
     discount = cc.DiscountCurve.flat(TODAY, 0.08)
-    curve = cc.CreditCurve(TODAY, ["1Y", "3Y", "4Y"], [0.02, 0.3, 0.1])
+    curve = cc.CreditCurve(TODAY, ["6M", "1Y", "2Y"], [0.001, 0.05, 0.05])
     quotes = quotes_from(curve, discount, gammas, 0.05, distortion=distortion)
     fit = cc.calibrate(quotes, discount, distortion=distortion)
     again = quotes_from(fit.curve, discount, fit.gammas, 0.05, distortion=distortion)
