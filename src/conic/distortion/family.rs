@@ -6,7 +6,7 @@ use std::sync::Arc;
 use derive_more::Display;
 
 use super::custom::{self, Custom, DistortionFunction};
-use super::formulas::{Family, MAX_GAMMA};
+use super::formulas::{Family, MAX_GAMMA, with_family};
 use crate::error::{Error, Result, Short, ensure};
 use crate::numerics::dispatch::vectorize;
 use crate::numerics::lanes::{LANES, Lanes, Pair, Vector};
@@ -72,16 +72,18 @@ impl Distortion {
             Kind::Custom(custom) => return custom.call(probabilities, gamma),
         };
         // Whole pairs of vectors, whose instructions interleave.
-        let mut distorted = probabilities.to_vec();
-        distorted.resize(probabilities.len().next_multiple_of(2 * LANES), 0.0);
-        vectorize!(|zero| {
+        let padded = probabilities.len().next_multiple_of(2 * LANES);
+        let mut distorted = Vec::with_capacity(padded);
+        distorted.extend_from_slice(probabilities);
+        distorted.resize(padded, 0.0);
+        with_family!(family, |FAMILY| vectorize!(|zero| {
             for [first, second] in distorted.as_chunks_mut::<LANES>().0.as_chunks_mut().0 {
                 let u = Pair(zero.load(first), zero.load(second));
-                let point = family.point(u, u.subtracted_from(1.0), u.splat(0.0));
-                let psi = family.distort(point, gamma).value;
+                let point = FAMILY.point(u, u.subtracted_from(1.0), u.splat(0.0));
+                let psi = FAMILY.distort(point, gamma).value;
                 (*first, *second) = (psi.0.store(), psi.1.store());
             }
-        });
+        }));
         distorted.truncate(probabilities.len());
         Ok(distorted)
     }
