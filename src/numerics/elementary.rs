@@ -11,6 +11,9 @@ use super::lanes::Lanes;
 /// A positive number to divide by in place of zero.
 pub const TINY: f64 = 1e-300;
 
+/// Within the range of `EXP`, which is ½ ln 2.
+const SMALL: f64 = 0.34;
+
 /// Evaluates a polynomial, lowest power first, as two interleaved Horner chains. More chains are no
 /// quicker at these degrees, and run out of registers.
 #[inline(always)]
@@ -40,12 +43,17 @@ fn inlined_exp<V: Lanes>(x: V) -> (V, V) {
     // Here k = −1023, whose exponent field is zero.
     const UNDERFLOW: f64 = -709.0;
 
-    let x = x.at_least(UNDERFLOW);
-    let rounded = x.mul_add(x.splat(LOG2_E), x.splat(ROUNDER));
-    let k = rounded - ROUNDER;
-    let r = k.mul_add(x.splat(-LN_2_LOW), k.mul_add(x.splat(-LN_2_HIGH), x));
+    // e^x = 2^k e^r. Most arguments have k = 0, and get the same bits sooner without the split.
+    let (scale, r) = if x.abs().is_all_below(SMALL) {
+        (x.splat(1.0), x)
+    } else {
+        let x = x.at_least(UNDERFLOW);
+        let rounded = x.mul_add(x.splat(LOG2_E), x.splat(ROUNDER));
+        let k = rounded - ROUNDER;
+        let r = k.mul_add(x.splat(-LN_2_LOW), k.mul_add(x.splat(-LN_2_HIGH), x));
+        (rounded.low_bits_as_exponent(), r)
+    };
     let excess = (r * r).mul_add(polynomial(r, &EXP), r);
-    let scale = rounded.low_bits_as_exponent();
     (scale.mul_add(excess, scale), scale.negated().mul_add(excess, scale.subtracted_from(1.0)))
 }
 
@@ -90,8 +98,6 @@ fn inlined_ln<V: Lanes>(x: V, complement: V) -> V {
 /// The last serves derivatives only, and is good to 1e-7.
 #[inline(always)]
 pub fn decay_moments<V: Lanes>(x: V) -> [V; 3] {
-    // The range of `EXP`.
-    const SMALL: f64 = 0.34;
     // Where the recurrence cancels, use q = (e^(−x) − 1 + x) / x², the polynomial of `exp` itself.
     let size = x.abs();
     let q = polynomial(x.negated(), &EXP);
