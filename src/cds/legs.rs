@@ -125,8 +125,9 @@ impl Timeline {
             vectorize!(|zero| {
                 let mut total = zero;
                 for block in self.blocks.iter() {
-                    let factor = exp(zero.load(&block.coupon_log_factor));
-                    total = total + zero.load(&block.coupon) * factor;
+                    let width = zero.load(&block.end) - zero.load(&block.start);
+                    let log = zero.load(&block.log_factor) - zero.load(&block.forward) * width;
+                    total = total + zero.load(&block.coupon_at_end) * exp(log);
                 }
                 total.sum() - self.accrued
             })
@@ -147,26 +148,20 @@ impl<V: Lanes> Sums<V> {
         Self { value: nothing, slope: nothing }
     }
 
-    /// `coupon` is the value of what survival earns, and `moved` the derivative of its cumulative
-    /// hazard.
     #[inline(always)]
-    fn add(&mut self, on_default: Self, coupon: V, moved: V) {
-        (self.value, self.slope) = (self.value + on_default.value, self.slope + on_default.slope);
-        (self.value.annuity, self.slope.annuity) =
-            (self.value.annuity + coupon, self.slope.annuity - coupon * moved);
+    fn add(&mut self, other: Self) {
+        (self.value, self.slope) = (self.value + other.value, self.slope + other.slope);
     }
 
     /// Adds pieces under one constant hazard rate, which the derivative is by.
     #[inline(always)]
     fn add_flat(&mut self, pieces: Piece<V>, rate: V) {
         let Piece { start, end, .. } = pieces;
-        let (zero, logs) = (rate.splat(0.0), Pair(pieces.log_factor, pieces.coupon_log_factor));
-        let Pair(at_start, at_end) =
-            exp(Pair(start, end).mul_add(Pair(rate, rate).negated(), logs));
+        let (zero, at_start) =
+            (rate.splat(0.0), exp(start.mul_add(rate.negated(), pieces.log_factor)));
         let hazard = Local { cumulative: start * rate, rate, slope: zero };
         let moved = Local { cumulative: start, rate: rate.splat(1.0), slope: zero };
-        let on_default = in_closed_form(&pieces, end - start, at_start, hazard, moved);
-        self.add(on_default, at_end * pieces.coupon, end);
+        self.add(in_closed_form(&pieces, end - start, at_start, hazard, moved));
     }
 }
 
@@ -269,21 +264,17 @@ fn integrate<V: Vector, const SLOPE: bool>(
             start.if_less(zero.splat(from), zero, start.if_less(zero.splat(end), zero + 1.0, zero));
         let width = (pieces.end - start) * active;
         let (local, moved) = (Local::gather(spans, start), Local::gather(directions, start));
-        let log_start = pieces.log_factor - local.cumulative;
-        let log_coupon = pieces.coupon_log_factor - local.after(width).cumulative;
-        let Pair(at_start, coupon) = exp(Pair(log_start, log_coupon));
-
-        let on_default = if curved(spans) || (SLOPE && curved(directions)) {
+        let at_start = exp(pieces.log_factor - local.cumulative) * active;
+        sums.add(if curved(spans) || (SLOPE && curved(directions)) {
             by_quadrature(&pieces, width, at_start, local, moved)
         } else {
             in_closed_form(&pieces, width, at_start, local, moved)
-        };
-        sums.add(on_default, coupon * pieces.coupon * active, moved.after(width).cumulative);
+        });
     }
     sums.finish(if from == 0.0 { timeline.accrued } else { 0.0 })
 }
 
-/// What a default pays, and its derivative, where the hazard rate is constant on each piece.
+/// The legs of pieces with a constant hazard rate, and their derivative. `at_start` is `E`.
 #[inline(always)]
 fn in_closed_form<V: Lanes>(
     pieces: &Piece<V>,
@@ -292,17 +283,21 @@ fn in_closed_form<V: Lanes>(
     hazard: Local<V>,
     moved: Local<V>,
 ) -> Sums<V> {
-    let [m0, m1, m2] = decay_moments((hazard.rate + pieces.forward) * width);
+    let exponent = (hazard.rate + pieces.forward) * width;
+    let [m0, m1, m2] = decay_moments(exponent);
     let (accrual, growth) = (pieces.accrual, width * ACCRUAL_RATE);
     let (owed, owed_late) = (accrual.mul_add(m0, growth * m1), accrual.mul_add(m1, growth * m2));
     let mass = hazard.rate * width * at_start;
     let mass_change = moved.rate * width * at_start - mass * moved.cumulative;
     let earlier = mass * moved.rate * width;
+    // exp(−x) = 1 − x · m0.
+    let coupon = at_start * pieces.coupon_at_end * (exponent * m0).subtracted_from(1.0);
+    let coupon_loss = coupon * moved.rate.mul_add(width, moved.cumulative);
     Sums {
-        value: Legs { protection: mass * m0, annuity: mass * owed },
+        value: Legs { protection: mass * m0, annuity: mass.mul_add(owed, coupon) },
         slope: Legs {
             protection: mass_change * m0 - earlier * m1,
-            annuity: mass_change * owed - earlier * owed_late,
+            annuity: mass_change * owed - earlier.mul_add(owed_late, coupon_loss),
         },
     }
 }
@@ -321,7 +316,12 @@ fn by_quadrature<V: Vector>(
     let steepest = (hazard.rate.max(hazard.after(width).rate) + forward.abs()) * width;
     let steps = steepest.store().into_iter().fold(1.0, f64::max).ceil();
     let hazard = Local { cumulative: zero, ..hazard };
-    let Sums { mut value, slope: mut change } = Sums::new(zero);
+    let coupon = at_start
+        * pieces.coupon_at_end
+        * exp(zero - forward.mul_add(width, hazard.after(width).cumulative));
+    let mut value = Legs { protection: zero, annuity: coupon };
+    let mut change =
+        Legs { protection: zero, annuity: zero - coupon * moved.after(width).cumulative };
     for step in 0..steps as u32 {
         for node in 1..LANES {
             let elapsed = width * ((f64::from(step) + GAUSS_NODES[node]) / steps);

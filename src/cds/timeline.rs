@@ -7,9 +7,10 @@ use std::sync::OnceLock;
 
 use super::schedule::{Schedule, settlement};
 use crate::curves::{DiscountCurve, Span};
+use crate::numerics::elementary::short_exp;
 use crate::numerics::lanes::{Block, LANES};
 use crate::numerics::recycled::{Recycled, recyclable};
-use crate::time::Date;
+use crate::time::{DAY, Date};
 
 /// Act/360 accrual per year of curve time.
 pub const ACCRUAL_RATE: f64 = 365.0 / 360.0;
@@ -33,8 +34,8 @@ pub struct Piece<T = f64> {
     pub accrual: T,
     /// The year fraction owed on survival to `end`; zero unless a period ends there.
     pub coupon: T,
-    /// The log discount factor of that coupon's payment date.
-    pub coupon_log_factor: T,
+    /// That coupon, discounted from its payment date to `end`.
+    pub coupon_at_end: T,
 }
 
 impl Piece {
@@ -56,7 +57,7 @@ impl Piece {
     /// The discounted coupon, per unit of rate.
     #[inline]
     pub fn coupon_value(&self) -> f64 {
-        if self.coupon == 0.0 { 0.0 } else { self.coupon * self.coupon_log_factor.exp() }
+        if self.coupon == 0.0 { 0.0 } else { self.coupon_at_end * self.factor_at(self.end) }
     }
 }
 
@@ -71,7 +72,7 @@ impl Piece<Block> {
             forward: load(&self.forward),
             accrual: load(&self.accrual),
             coupon: load(&self.coupon),
-            coupon_log_factor: load(&self.coupon_log_factor),
+            coupon_at_end: load(&self.coupon_at_end),
         }
     }
 
@@ -83,11 +84,30 @@ impl Piece<Block> {
         self.forward[lane] = piece.forward;
         self.accrual[lane] = piece.accrual;
         self.coupon[lane] = piece.coupon;
-        self.coupon_log_factor[lane] = piece.coupon_log_factor;
+        self.coupon_at_end[lane] = piece.coupon_at_end;
     }
 }
 
 recyclable!(Piece<Block>);
+
+/// While a forward rate holds, the log discount factor is a line in time.
+struct Line {
+    intercept: f64,
+    forward: f64,
+    /// The discount factor over one day.
+    overnight: f64,
+}
+
+impl Line {
+    #[inline]
+    fn new(span: &Span, settlement_log_factor: f64) -> Self {
+        Self {
+            intercept: span.rate * span.start - span.cumulative - settlement_log_factor,
+            forward: span.rate,
+            overnight: short_exp(-span.rate * DAY),
+        }
+    }
+}
 
 #[derive(Clone, Debug)]
 pub struct Timeline {
@@ -150,36 +170,40 @@ impl Timeline {
         let never = schedule.maturity + 365;
         let next = |dates: &[Date], index: usize| dates.get(index).copied().unwrap_or(never);
         let (mut next_node, mut next_knot) = (next(nodes, node), next(knots, knot));
-        // While the forward rate holds, the log discount factor is a line in time.
-        let line = |span: &Span| (span.rate * span.start - span.cumulative - settlement, span.rate);
-        let (mut intercept, mut forward) = line(&forwards[node]);
+        let mut line = Line::new(&forwards[node], settlement);
         let (slots, mut start) = (&mut blocks[..], date.years_since(today));
         for period in left {
             while date < period.last_day {
-                let cut = next_node.min(next_knot);
-                let end = period.last_day.min(cut);
+                let end = period.last_day.min(next_node.min(next_knot));
                 let mut piece = Piece {
                     start,
                     end: end.years_since(today),
-                    log_factor: intercept - forward * start,
-                    forward,
+                    log_factor: line.intercept - line.forward * start,
+                    forward: line.forward,
                     // A default accrues its whole day so far, and half a day more.
                     accrual: (f64::from(date - period.start) + 1.5) * (1.0 / 360.0),
                     ..Piece::default()
                 };
-                if end == cut {
-                    node += usize::from(end == next_node);
-                    knot += usize::from(end == next_knot);
-                    (next_node, next_knot) = (next(nodes, node), next(knots, knot));
-                    (intercept, forward) = line(&forwards[node]);
+                if end == next_node {
+                    node += 1;
+                    (next_node, line) = (next(nodes, node), Line::new(&forwards[node], settlement));
+                }
+                if end == next_knot {
+                    knot += 1;
+                    next_knot = next(knots, knot);
                 }
                 if end == period.last_day {
-                    let payment = period.payment.years_since(today);
-                    piece.coupon = period.fraction();
-                    piece.coupon_log_factor = match period.payment <= next_node {
-                        true => intercept - forward * payment,
-                        false => discount.log_factor(payment) - settlement,
+                    // Every coupon but the last is paid on the next day.
+                    let delay = match period.payment - end {
+                        0 => 1.0,
+                        1 => line.overnight,
+                        _ => {
+                            let payment = period.payment.years_since(today);
+                            short_exp(discount.log_factor(payment) - discount.log_factor(piece.end))
+                        }
                     };
+                    piece.coupon = period.fraction();
+                    piece.coupon_at_end = piece.coupon * delay;
                 }
                 slots[len / LANES].set(len % LANES, piece);
                 (date, start, len) = (end, piece.end, len + 1);
@@ -210,7 +234,7 @@ impl Timeline {
             forward: block.forward[lane],
             accrual: block.accrual[lane],
             coupon: block.coupon[lane],
-            coupon_log_factor: block.coupon_log_factor[lane],
+            coupon_at_end: block.coupon_at_end[lane],
         }
     }
 
