@@ -221,3 +221,15 @@ def test_quoted_spreads_are_their_converted_upfronts_to_the_bit(level):
     fit = cc.calibrate(cc.Quotes(TENORS[5:6], kind="spread", **spreads), discount)
     expected = cc.calibrate(cc.Quotes(TENORS[5:6], **upfronts), discount)
     assert (fit.hazard_rates, fit.gammas) == (expected.hazard_rates, expected.gammas)
+
+
+@pytest.mark.parametrize("shape", ["constant", "linear"])
+@pytest.mark.parametrize("gammas", [[0, 0, 0, 0, 0], [0.02] * 5, [0.02, 0, 0.02, 0, 0]])
+@pytest.mark.parametrize("coupon_date", ["2020-03-20", "2020-09-21"])
+def test_maturities_a_day_apart_around_a_coupon_date(coupon_date, gammas, shape):
+    """The contract that matures on that date lacks a coupon that every longer one has."""
+    maturities = [str(np.datetime64(coupon_date) + days) for days in (-2, -1, 0, 1, 365)]
+    curve = cc.CreditCurve(TODAY, maturities, [0.02] * 5, shape=shape)
+    discount = cc.DiscountCurve.flat(TODAY, 0.03)
+    fit = cc.calibrate(quotes_from(curve, discount, gammas, 0.01), discount, shape=shape)
+    assert fit.hazard_rates == pytest.approx(curve.hazard_rates, rel=1e-6)

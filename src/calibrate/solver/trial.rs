@@ -5,6 +5,7 @@ use crate::cds::Legs;
 use crate::conic::{Hazard, Parameters, Pricer, Terms};
 use crate::curves::Span;
 use crate::error::Reason;
+use crate::time::DAY;
 
 /// A tenor's root, or the nearest point to one.
 #[derive(Clone, Copy, Debug)]
@@ -89,15 +90,20 @@ impl<'a> TrialCurve<'a> {
         self.previous_rate = rate;
     }
 
-    /// The legs up to the free segment, which all contracts that reach it share.
+    /// This tenor's legs up to the free segment. They are kept for the longer tenors, unless the
+    /// segment is one day: a contract that matures on a coupon date has no period that ends the day
+    /// before, and longer ones do.
     pub fn closed_legs(&mut self) -> Legs {
-        let tenor = self.tenor();
-        if self.summed < tenor {
-            let (added, end) = (&self.spans[self.summed..tenor], self.span().start);
-            self.closed_legs = self.closed_legs + self.plan.timelines[tenor].legs_until(added, end);
-            self.summed = tenor;
+        let (tenor, start) = (self.tenor(), self.span().start);
+        if self.summed == tenor {
+            return self.closed_legs;
         }
-        self.closed_legs
+        let added = self.plan.timelines[tenor].legs_until(&self.spans[self.summed..tenor], start);
+        let legs = self.closed_legs + added;
+        if self.end() - start > 1.5 * DAY {
+            (self.closed_legs, self.summed) = (legs, tenor);
+        }
+        legs
     }
 
     /// A new pricer of the tenor being solved.
