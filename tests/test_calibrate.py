@@ -233,3 +233,14 @@ def test_maturities_a_day_apart_around_a_coupon_date(coupon_date, gammas, shape)
     discount = cc.DiscountCurve.flat(TODAY, 0.03)
     fit = cc.calibrate(quotes_from(curve, discount, gammas, 0.01), discount, shape=shape)
     assert fit.hazard_rates == pytest.approx(curve.hazard_rates, rel=1e-6)
+
+
+def test_a_steep_fall_is_not_carried_beyond_its_segment():
+    """Extended, its line would take survival past the largest float, for some of these rates."""
+    maturities, discount = ["2020-03-04", "2020-03-06", "2021-10-18"], paper_discount()
+    contracts = [cc.CDS(TODAY, it) for it in maturities]
+    for first in np.arange(7, 8, 0.002):
+        curve = cc.CreditCurve(TODAY, maturities, [first, 0.08, 0.3], shape="linear")
+        quotes = cc.Quotes(maturities, mid=cc.price(contracts, curve, discount).upfront)
+        found = cc.bootstrap(quotes, discount, shape="linear")
+        assert found.hazard_rates == pytest.approx(curve.hazard_rates, rel=1e-6)

@@ -264,7 +264,8 @@ fn integrate<V: Vector, const SLOPE: bool>(
             start.if_less(zero.splat(from), zero, start.if_less(zero.splat(end), zero + 1.0, zero));
         let width = (pieces.end - start) * active;
         let (local, moved) = (Local::gather(spans, start), Local::gather(directions, start));
-        let at_start = exp(pieces.log_factor - local.cumulative) * active;
+        // Beyond `end` a falling rate goes on below zero, where the exponential could overflow.
+        let at_start = exp((pieces.log_factor - local.cumulative) * active) * active;
         sums.add(if curved(spans) || (SLOPE && curved(directions)) {
             by_quadrature(&pieces, width, at_start, local, moved)
         } else {
