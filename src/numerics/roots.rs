@@ -1,6 +1,6 @@
 //! One safeguarded Newton search, for every equation in one unknown.
 
-use crate::error::Result;
+use crate::error::{Result, Short, ensure};
 
 /// A function's value and derivative at a point.
 #[derive(Clone, Copy, Debug, Default, derive_more::Add)]
@@ -55,6 +55,11 @@ impl Search {
         let mut x = guess.clamp(0.0, self.limit);
         for count in 0.. {
             let Sample { value, slope } = function(x)?;
+            ensure!(
+                !value.is_nan(),
+                "a search met a value that is not a number, at {}; check for extreme rates or quotes",
+                Short(x)
+            );
             let end = |at, termination, residual| Ok(SearchResult { at, termination, residual });
             if value.abs() <= self.tolerance {
                 return end(x, Termination::Root, value);
@@ -159,5 +164,12 @@ mod tests {
         let found = solve(0.1, |x| (-1.0 - (x - 2.0).powi(2), 4.0 - 2.0 * x));
         assert_eq!(found.termination, Termination::AlwaysNegative);
         assert!((found.at - 2.0).abs() < 1e-5);
+    }
+
+    #[test]
+    fn refuses_a_value_that_is_not_a_number() {
+        let search = Search { limit: 100.0, tolerance: 0.0, step_tolerance: 1e-9 };
+        let error = search.run(0.5, |_| Ok(Sample { value: f64::NAN, slope: 1.0 })).unwrap_err();
+        assert!(error.to_string().contains("not a number, at 0.5"), "{error}");
     }
 }
