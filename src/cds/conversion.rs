@@ -124,7 +124,8 @@ impl Timeline {
         let rates = spreads.map(|spread| self.flat_guess().hazard_rate(spread / loss));
         let trials = self.flat_legs_and_slopes(rates);
         let upfront = |side: usize| {
-            let first = AtRate { rate: rates[side], legs: trials[side].0, change: trials[side].1 };
+            let (legs, change) = trials[side];
+            let first = AtRate { rate: rates[side], legs, change };
             self.upfront_from(first, spreads[side], loss, coupon)
         };
         Ok([upfront(0)?.value, upfront(1)?.value])

@@ -72,7 +72,8 @@ impl Timeline {
         self.legs_until(hazard, f64::INFINITY)
     }
 
-    /// The part of the legs from the first span's start up to the knot `end`.
+    /// The part of the legs from the first span's start up to the knot `end`. The accrued rebate
+    /// belongs to a part that starts today.
     pub fn legs_until(&self, hazard: &[Span], end: f64) -> Legs {
         vectorize!(|zero| integrate::<_, false>(zero, self, hazard, hazard, end)).0
     }
@@ -291,7 +292,7 @@ fn in_closed_form<V: Lanes>(
     let mass = hazard.rate * width * at_start;
     let mass_change = moved.rate * width * at_start - mass * moved.cumulative;
     let earlier = mass * moved.rate * width;
-    // exp(−x) = 1 − x · m0.
+    // exp(−x) = 1 − x · m0. Where that cancels, the coupon is nothing beside the accrual at default.
     let coupon = at_start * pieces.coupon_at_end * (exponent * m0).subtracted_from(1.0);
     let coupon_loss = coupon * moved.rate.mul_add(width, moved.cumulative);
     Sums {

@@ -193,8 +193,8 @@ impl Timeline {
                     next_knot = next(knots, knot);
                 }
                 if end == period.last_day {
-                    // Every coupon but the last is paid on the next day.
-                    let delay = match period.payment - end {
+                    // A coupon is paid the next day; the last at maturity, or after a holiday.
+                    let factor = match period.payment - end {
                         0 => 1.0,
                         1 => line.overnight,
                         _ => {
@@ -203,7 +203,7 @@ impl Timeline {
                         }
                     };
                     piece.coupon = period.fraction();
-                    piece.coupon_at_end = piece.coupon * delay;
+                    piece.coupon_at_end = piece.coupon * factor;
                 }
                 slots[len / LANES].set(len % LANES, piece);
                 (date, start, len) = (end, piece.end, len + 1);
@@ -211,6 +211,7 @@ impl Timeline {
         }
         blocks.truncate(len.div_ceil(LANES));
 
+        // No rate is NaN, so these need not pay for the care that `min` and `max` take over it.
         let rates = forwards[1..=crossed].iter().map(|it| it.rate);
         Self {
             blocks,

@@ -46,6 +46,7 @@ pub trait Lanes:
     fn split_exponent(self) -> (Self, Self);
 
     /// `self / divisor` within two units in the last place, for a divisor from 1e-300 to 1e300.
+    /// An overflow may give NaN.
     #[inline(always)]
     fn quotient(self, divisor: Self) -> Self {
         self / divisor

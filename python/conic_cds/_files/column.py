@@ -57,7 +57,7 @@ class Column:
         try:
             return "\n".join(self.cells)  # type: ignore[arg-type]  # in a text file they all are
         except TypeError:
-            if {*map(type, self.cells)} == {float}:
+            if {*map(type, self.cells)} == {float}:  # a frame's numbers, seen without a loop
                 return ""
             return "\n".join([cell for cell in self.cells if isinstance(cell, str)])
 

@@ -22,9 +22,10 @@ use crate::numerics::lanes::{Block, LANES, Lanes, Pair, Vector};
 use crate::numerics::recycled::Recycled;
 use crate::time::DAY;
 
-/// A first segment of more years than this starts as its quarters, with the last of them halved. At
-/// any ordinary hazard rate the error estimate would ask for that, in three more rounds.
+/// A first segment of more years than this starts as [`FIRST_PARTS`]. At any ordinary hazard rate
+/// the error estimate would ask for those, in three more rounds.
 const LONG_SEGMENT: f64 = 2.0;
+/// The quarters, with the last of them halved, in the fourth root of time.
 const FIRST_PARTS: [Place; 5] = [Place(4), Place(5), Place(6), Place(14), Place(15)];
 
 /// What a cell's panel keeps beside its weights.

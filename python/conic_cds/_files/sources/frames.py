@@ -142,7 +142,7 @@ def check_backend(backend: Any) -> None:
 
 
 def _decoded(column: Texts, backend: Any) -> Any:
-    """Each distinct text is converted once."""
+    """pandas converts text slowly, so it gets each distinct value once; the others get a list."""
     distinct = nw.new_series("", column.values, backend=backend)
     if distinct.implementation.is_pandas():
         return distinct.to_native().array.take(column.codes)
