@@ -10,6 +10,7 @@ from conic_cds._core import DiscountCurve
 from conic_cds._discounts import as_curves, match_discounts
 from conic_cds._files.calendars import standard_calendar
 from conic_cds._files.cells.dates import DateOrder
+from conic_cds._files.keys import Key
 from conic_cds._files.notes import Notes, listed
 from conic_cds._files.quote_rows import Given
 from conic_cds._files.quote_table import QuoteTable
@@ -22,18 +23,17 @@ P = ParamSpec("P")
 
 
 def _calendars(
-    table: QuoteTable, discounts: list[DiscountCurve | InputError], chosen: t.Calendar | None
+    keys: list[Key], discounts: list[DiscountCurve | InputError], chosen: t.Calendar | None
 ) -> list[t.Calendar | None]:
     """Unless one is chosen, that of each curve's currency, or else of its discount curve's."""
     if chosen is not None:
-        return [_core.as_holidays(chosen)] * len(table)
-    pairs = [*zip((curve.key.currency for curve in table._curves), map(id, discounts), strict=True)]
-    found = {
-        pair: standard_calendar(pair[0] or it.currency, it.date)
-        for pair, it in dict(zip(pairs, discounts, strict=True)).items()
+        return [_core.as_holidays(chosen)] * len(keys)
+    return [
+        standard_calendar(key.currency or it.currency, key.date)
         if isinstance(it, DiscountCurve)
-    }
-    return [*map(found.get, pairs)]
+        else None
+        for key, it in zip(keys, discounts, strict=True)
+    ]
 
 
 def fit_table(
@@ -48,14 +48,14 @@ def fit_table(
     progress: Callable[[float], object] = id,
 ) -> Fits:
     """`progress` hears the fraction of the curves that is done."""
-    quotes = table._columns(roll, _calendars(table, discounts, calendar))
-    fits = _core.calibrate_all(quotes, discounts, options, threads, progress)
     keys = [
         curve.key
         if curve.key.date or isinstance(it, InputError)
         else curve.key._replace(date=it.date)
         for curve, it in zip(table._curves, discounts, strict=True)
     ]
+    quotes = table._columns(roll, _calendars(keys, discounts, calendar))
+    fits = _core.calibrate_all(quotes, discounts, options, threads, progress)
     if expired := fits.expired():
         named = [f"{tenor} of {keys[curve].label}" for curve, tenor in expired]
         notes.doubt(f"skipped quotes that had matured: {listed(named, 3)}")
