@@ -66,8 +66,10 @@ def fail_errors(column: Column) -> None:
 
 def is_number(cell: Cell) -> bool:
     """Whether it is written like a number or a pair of them, whatever its decimal mark."""
+    if not isinstance(cell, str):
+        return isinstance(cell, float)
     sides = squeeze(cell).replace("(", "").replace(")", "").split("/")
-    return isinstance(cell, float) or (len(sides) < 3 and all(map(_NUMBER.fullmatch, sides)))
+    return len(sides) < 3 and all(map(_NUMBER.fullmatch, sides))
 
 
 def as_fractions(values: ArrayLike, divisors: ArrayLike) -> Floats:

@@ -66,9 +66,9 @@ def look_alikes(headers: list[Header], role: str) -> list[Header]:
     """Those that are most like the role."""
     likeness = _LIKENESS[role]
     usable = [it for it in headers if it.sample and not re.search(likeness.unless, words(it.text))]
-    usable = [it for it in usable if it.holds(likeness.content)]
     ranked = (
-        [it for it in usable if re.search(pattern, words(it.text))] for pattern in likeness.patterns
+        [it for it in usable if re.search(pattern, words(it.text)) and it.holds(likeness.content)]
+        for pattern in likeness.patterns
     )
     return next(filter(None, ranked), [])
 
