@@ -143,10 +143,9 @@ def check_backend(backend: Any) -> None:
 
 def _decoded(column: Texts, backend: Any) -> Any:
     """pandas converts text slowly, so it gets each distinct value once; the others get a list."""
-    distinct = nw.new_series("", column.values, backend=backend)
-    if distinct.implementation.is_pandas():
-        return distinct.to_native().array.take(column.codes)
-    return column.tolist()
+    if not nw.Implementation.from_backend(backend).is_pandas():
+        return column.tolist()
+    return nw.new_series("", column.values, backend=backend).to_native().array.take(column.codes)
 
 
 def to_frame(columns: Mapping[str, Any], backend: Any) -> Any:
