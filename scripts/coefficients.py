@@ -9,6 +9,8 @@ import mpmath as mp
 
 mp.mp.dps = 60
 NODES = 8
+INSET = mp.mpf("0.002")
+"""More than a cubic strays from a contract's crossing times, yet too little to cost accuracy."""
 
 
 def literal(values: Iterable[mp.mpf]) -> str:
@@ -79,11 +81,24 @@ def quadrature_tables() -> list[str]:
     lobatto = [mp.mpf(0), *roots(NODES - 1, derivative=True), mp.mpf(1)]
     to_legendre = grid(lambda node, degree: legendre(degree, lobatto[node])) ** -1
     derivative = grid(lambda node, degree: slope(degree, lobatto[node])) * to_legendre
+    inset = [INSET + (1 - 2 * INSET) * u for u in lobatto]
+    inset_moments = [
+        mp.quad(lambda u, degree=degree: legendre(degree, (u - INSET) / (1 - 2 * INSET)), [0, 1])
+        for degree in range(NODES)
+    ]
+    inset_weights = to_legendre.T * mp.matrix(inset_moments)
     return [
         table("GAUSS_NODES", "0, then the 7 Gauss-Legendre nodes on [0, 1].", [0, *gauss]),
         table("GAUSS_WEIGHTS", "The weights of [`GAUSS_NODES`].", [0, *gauss_weights]),
         table("LOBATTO_NODES", "The 8 Gauss-Lobatto nodes on [0, 1].", lobatto),
         table("LOBATTO_WEIGHTS", "The weights of [`LOBATTO_NODES`].", to_legendre.tolist()[0]),
+        table("INSET_NODES", f"The Lobatto nodes of [{INSET}, {1 - INSET}].", inset),
+        table("INSET_WEIGHTS", "Their weights for an integral over [0, 1].", list(inset_weights)),
+        table(
+            "INSET_MOMENTS",
+            "The integrals over [0, 1] of their Legendre polynomials.",
+            [*map(mp.chop, inset_moments)],
+        ),
         matrix(
             "MOMENTS_TO_WEIGHTS",
             "Row k: the weights that a unit k-th Legendre moment puts on the Lobatto nodes.",

@@ -127,7 +127,10 @@ impl<'a> Pricer<'a> {
                 Part::Sorted { amounts, scale } => {
                     let scale = scale.map(|it| LegAmounts::PROTECTION * it);
                     let payoff = || Cashflows::new(timeline, amounts);
-                    let levels = || Levels::new(&payoff().without_small_steps(spans), spans);
+                    let levels = || {
+                        let levels = Levels::new(&payoff().without_small_steps(spans), spans);
+                        if self.model.distortion.is_smooth() { levels.merged() } else { levels }
+                    };
                     match self.model.integration {
                         Integration::Quadrature => {
                             Integral::on_levels(cache.levels(amounts, levels), scale)

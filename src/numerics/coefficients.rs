@@ -115,6 +115,34 @@ pub const LOBATTO_WEIGHTS: [f64; 8] = [
     0.017857142857142856,
 ];
 
+/// The Lobatto nodes of [0.002, 0.998].
+pub const INSET_NODES: [f64; 8] = [
+    0.002,
+    0.0658734060422159,
+    0.20533330964629512,
+    0.3957689894845655,
+    0.6042310105154345,
+    0.7946666903537049,
+    0.9341265939577841,
+    0.998,
+];
+
+/// Their weights for an integral over [0, 1].
+pub const INSET_WEIGHTS: [f64; 8] = [
+    0.019840539331729072,
+    0.10485878017886789,
+    0.16990236781152657,
+    0.20539831267787648,
+    0.20539831267787648,
+    0.16990236781152657,
+    0.10485878017886789,
+    0.019840539331729072,
+];
+
+/// The integrals over [0, 1] of their Legendre polynomials.
+pub const INSET_MOMENTS: [f64; 8] =
+    [1.0, 0.0, 0.004024128643086402, 0.0, 0.004080806282762781, 0.0, 0.004170946370502386, 0.0];
+
 /// Row k: the weights that a unit k-th Legendre moment puts on the Lobatto nodes.
 pub const MOMENTS_TO_WEIGHTS: [[f64; 8]; 8] = [
     [

@@ -31,6 +31,17 @@ fn aliased(moments: &Block, decay: f64) -> f64 {
     odd * square + (even * square + m[6] + m[7]) * decay
 }
 
+/// The mean error in a merged band's values, from the sizes `c` of their Legendre coefficients.
+///
+/// What its cubics leave out is orthogonal to every cubic. So to first order it meets only the
+/// slope's terms from degree 4 on, which gives `6 c₅ r`; and to second the bend, which gives `6 c₂ r²`.
+/// Their neighbours stand in if one happens to vanish; 0.2 is the usual decay from one to the next.
+/// The second-order error has one sign in all bands and adds up, so it counts ten times.
+#[inline(always)]
+fn smoothed(c: &Block, roughness: f64) -> f64 {
+    6.0 * roughness * ((0.2 * c[4] + c[5] + c[6]) + 10.0 * roughness * (c[2] + c[3]))
+}
+
 /// The indices of the cells whose estimated error at the last evaluation, at `gamma`, is too large.
 /// The coefficients are taken to decay no faster than by `min_decay` a degree.
 pub fn coarse_cells(
@@ -80,11 +91,12 @@ fn error<V: Vector>(zero: V, cell: &Cell, moments: &Block, min_decay: f64, ample
     // At a small γ the singular part is in the width alone, where the mid would hide it.
     let (mid, width) = ((ask + bid).abs(), (ask - bid).abs());
     let both = (mid + width).store();
-    let without_decay = 0.5 * (both[6] + both[7]) * aliased(moments, 1.0);
+    let smoothing = 0.5 * moments[0] * smoothed(&both, cell.weights.roughness);
+    let without_decay = 0.5 * (both[6] + both[7]) * aliased(moments, 1.0) + smoothing;
     if without_decay <= ample {
         return without_decay;
     }
-    let mut error = 0.0;
+    let mut error = smoothing;
     for c in [mid.store(), width.store()] {
         let (late, early) = (c[6] + c[7], c[4] + c[5]);
         let decay = match late <= min_decay * min_decay * early {

@@ -10,7 +10,7 @@ use super::cells::{Cell, Hazard, MIN_SURVIVAL, cumulative};
 use super::inverse::Inverse;
 use crate::conic::payoff::{Cashflows, Slice};
 use crate::curves::Span;
-use crate::numerics::coefficients::{LOBATTO_NODES, LOBATTO_WEIGHTS};
+use crate::numerics::coefficients::{INSET_MOMENTS, INSET_WEIGHTS, LOBATTO_NODES, LOBATTO_WEIGHTS};
 use crate::numerics::dispatch::vectorize;
 use crate::numerics::elementary::exp_and_complement;
 use crate::numerics::lanes::{Block, LANES, Lanes, Pair, Vector};
@@ -37,8 +37,12 @@ pub struct Band {
     pub low: f64,
     pub high: f64,
     /// The edges that pass through it, in time order; and the crossings of those that are ramps.
-    edges: Range<usize>,
+    pub(super) edges: Range<usize>,
     pub crossings: Range<usize>,
+    /// The narrow bands that it stands for, if it is [merged](super::merged).
+    pub(super) members: Range<usize>,
+    /// Then, how far its crossing times stray from a cubic: the root mean square over their range.
+    pub(super) roughness: f64,
 }
 
 #[derive(Clone, Debug)]
@@ -49,8 +53,10 @@ pub struct Levels {
     pub corners: Vec<f64>,
     /// One for each cell.
     pub bands: Vec<Band>,
+    /// The bands from corner to corner, if some have been merged.
+    pub(super) narrow: Vec<Band>,
     /// Edge `2i` is ramp `i`, and edge `2i + 1` the jump at its end.
-    edges: Vec<u32>,
+    pub(super) edges: Vec<u32>,
     pub crossings: Vec<Crossing>,
     pub lowest: f64,
 }
@@ -118,6 +124,8 @@ impl Levels {
                 high: ends[1],
                 edges: all..all,
                 crossings: sloping..sloping,
+                members: 0..0,
+                roughness: 0.0,
             });
             (all, sloping) = (all + ramps + jumps, sloping + ramps);
         }
@@ -135,7 +143,8 @@ impl Levels {
             }
         }
 
-        let mut grid = Self { ramps, corners, bands, edges, crossings, lowest: levels[0] };
+        let (narrow, lowest) = (Vec::new(), levels[0]);
+        let mut grid = Self { ramps, corners, bands, narrow, edges, crossings, lowest };
         grid.place(0..grid.bands.len());
         grid
     }
@@ -151,12 +160,17 @@ impl Levels {
     fn weigh(&self, band: &Band, cell: &mut Cell) {
         let (last, height) = (self.edges[band.edges.clone()].last(), band.high - band.low);
         cell.weights.span = last.map_or(0, |&last| self.ramps[last as usize / 2].span);
-        cell.weights.moments.loss[0] = height;
-        cell.weights.nodes.loss = LOBATTO_WEIGHTS.map(|weight| weight * height);
+        let (weights, moments) = match band.members.is_empty() {
+            true => (&LOBATTO_WEIGHTS, &[1.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0]),
+            false => (&INSET_WEIGHTS, &INSET_MOMENTS),
+        };
+        cell.weights.nodes.loss = weights.map(|weight| weight * height);
+        cell.weights.moments.loss = moments.map(|moment| moment * height);
+        cell.weights.roughness = band.roughness;
     }
 
     /// Room for the usual number of splits.
-    const SPARE: usize = 8;
+    pub(super) const SPARE: usize = 8;
 
     /// Finds the crossing times of these bands, whose crossings must follow one another.
     fn place(&mut self, range: Range<usize>) {
@@ -186,22 +200,33 @@ impl Levels {
         });
     }
 
-    /// Cuts a band in two: one part takes its place, and the other goes last.
+    /// One part of the band takes its place, and the others go last.
     pub fn split(&mut self, cells: &mut Vec<Cell>, index: usize) -> Option<()> {
-        let Band { low, high, edges, crossings } = self.bands[index].clone();
-        let middle = low + split_fraction(&cells[index]) * (high - low);
-        if middle <= low || middle >= high {
-            return None;
+        let last = cells.len();
+        match self.bands[index].members.is_empty() {
+            true => self.cut(index, split_fraction(&cells[index]))?,
+            false => self.part(index),
         }
-        let (first, last) = (self.crossings.len(), cells.len());
-        self.crossings.extend_from_within(crossings);
-        self.bands[index].high = middle;
-        self.bands.push(Band { low: middle, high, edges, crossings: first..self.crossings.len() });
-        Cell::append(cells, 1);
-        for index in [index, last] {
-            self.place(index..index + 1);
+        Cell::append(cells, self.bands.len() - last);
+        for index in [index].into_iter().chain(last..cells.len()) {
             self.weigh(&self.bands[index], &mut cells[index]);
         }
+        Some(())
+    }
+
+    /// At this fraction of its height. `None` if the band is too thin.
+    fn cut(&mut self, index: usize, fraction: f64) -> Option<()> {
+        let band = self.bands[index].clone();
+        let middle = band.low + fraction * (band.high - band.low);
+        if middle <= band.low || middle >= band.high {
+            return None;
+        }
+        let (first, last) = (self.crossings.len(), self.bands.len());
+        self.crossings.extend_from_within(band.crossings.clone());
+        self.bands[index].high = middle;
+        self.bands.push(Band { low: middle, crossings: first..self.crossings.len(), ..band });
+        self.place(index..index + 1);
+        self.place(last..last + 1);
         Some(())
     }
 

@@ -10,11 +10,14 @@ mod error_estimate;
 mod integral;
 mod inverse;
 mod levels;
+mod merged;
 mod outcomes;
 mod panel;
 mod panel_cache;
 mod panels;
 mod sums;
+#[cfg(test)]
+mod tests;
 
 pub use cells::Hazard;
 pub(super) use cells::{Cell, Step};
