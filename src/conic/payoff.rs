@@ -165,7 +165,7 @@ impl Cashflows {
                 drift: factor * coupon * ACCRUAL_RATE,
                 offset,
             };
-            offset -= coupon * piece.coupon_value();
+            offset -= coupon * piece.coupon_at_end * factor * slice.decay(piece.end);
             slice
         });
         Self { slices: slices.collect(), on_survival: offset }
@@ -182,8 +182,11 @@ impl Cashflows {
         const MAX_FIRST_ORDER: f64 = 5e-14;
         const MAX_SECOND_ORDER: f64 = 5e-16;
         let mut knots = spans[1..].iter().map(|span| span.start).peekable();
+        // Each step is taken from the slices as they came, so that none waits for the one before.
+        let mut previous = self.slices[0];
         for index in 1..self.slices.len() {
-            let (before, after) = (self.slices[index - 1], self.slices[index]);
+            let after = self.slices[index];
+            let before = std::mem::replace(&mut previous, after);
             if knots.next_if(|&knot| knot <= after.start).is_some() {
                 continue;
             }
