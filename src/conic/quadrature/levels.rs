@@ -215,7 +215,7 @@ impl Levels {
     }
 
     /// At this fraction of its height. `None` if the band is too thin.
-    fn cut(&mut self, index: usize, fraction: f64) -> Option<()> {
+    pub(super) fn cut(&mut self, index: usize, fraction: f64) -> Option<()> {
         let band = self.bands[index].clone();
         let middle = band.low + fraction * (band.high - band.low);
         if middle <= band.low || middle >= band.high {
@@ -327,13 +327,15 @@ impl<V: Vector> Reached<V> {
     }
 }
 
-/// ψ is singular where a probability reaches 0 or 1, so a band whose probability shrinks twentyfold
-/// towards one end is cut a fifth from it. Such a graded mesh needs fewer cuts than halving.
+/// How far from a singularity of ψ a band is cut. Such a graded mesh needs fewer cuts than halving.
+pub(super) const NEAR_END: f64 = 0.2;
+
+/// ψ is singular where a probability reaches 0 or 1: at an end towards which it shrinks twentyfold.
 fn split_fraction(cell: &Cell) -> f64 {
     let (at_low, at_high) = (cell.above[0], cell.above[LANES - 1]);
     match (at_high < 0.05 * at_low, 1.0 - at_low < 0.05 * (1.0 - at_high)) {
-        (true, false) => 0.8,
-        (false, true) => 0.2,
+        (true, false) => 1.0 - NEAR_END,
+        (false, true) => NEAR_END,
         _ => 0.5,
     }
 }

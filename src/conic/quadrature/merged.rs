@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use super::levels::{Band, Crossing, Levels};
+use super::levels::{Band, Crossing, Levels, NEAR_END};
 use crate::numerics::coefficients::{INSET_NODES, LOBATTO_NODES, LOBATTO_WEIGHTS};
 use crate::numerics::dispatch::vectorize;
 use crate::numerics::lanes::{Block, LANES, Lanes, Vector};
@@ -34,6 +34,10 @@ struct Cubic {
 impl Levels {
     /// Only for a smooth ψ: a kink would not show in the error estimate until it passed a node.
     pub fn merged(mut self) -> Self {
+        // The error estimate would nearly always ask for this cut, next to ψ's singularity.
+        if let Some(highest) = self.bands.len().checked_sub(1) {
+            self.cut(highest, 1.0 - NEAR_END);
+        }
         let room = Vec::with_capacity(self.bands.len() + Self::SPARE);
         self.narrow = std::mem::replace(&mut self.bands, room);
         let mut end = self.narrow.len();

@@ -27,6 +27,8 @@ use crate::time::DAY;
 const LONG_SEGMENT: f64 = 2.0;
 /// The quarters, with the last of them halved, in the fourth root of time.
 const FIRST_PARTS: [Place; 5] = [Place(4), Place(5), Place(6), Place(14), Place(15)];
+/// The segment that holds ψ's singularity starts in halves from this many years, for the same reason.
+const MEDIUM_SEGMENT: f64 = 0.55;
 
 /// What a cell's panel keeps beside its weights.
 #[derive(Clone, Copy, Debug)]
@@ -67,15 +69,24 @@ impl<'a> Panels<'a> {
             grid.push(&mut cells, Interval { start: from, end: maturity }, last_span, Place::WHOLE);
             return (grid, cells);
         }
+        let singular = if trend == Trend::Rising { last_span } else { 0 };
         for (index, span) in spans[..=last_span].iter().enumerate() {
             let end = if index < last_span { spans[index + 1].start } else { maturity };
+            let whole = Interval { start: span.start, end };
             if index == 0 && end > LONG_SEGMENT && trend != Trend::Rising {
                 for place in FIRST_PARTS {
                     let [start, end] = place.fractions().map(|root| end * root.powi(4));
                     grid.push(&mut cells, Interval { start, end }, 0, place);
                 }
+            } else if index == singular
+                && end - span.start > MEDIUM_SEGMENT
+                && let Some(halves) = whole.halves(trend, timeline)
+            {
+                for (half, place) in halves.into_iter().zip(Place::WHOLE.halves()) {
+                    grid.push(&mut cells, half, index, place);
+                }
             } else {
-                grid.push(&mut cells, Interval { start: span.start, end }, index, Place::WHOLE);
+                grid.push(&mut cells, whole, index, Place::WHOLE);
             }
         }
         (grid, cells)
