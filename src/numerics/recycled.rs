@@ -3,27 +3,33 @@
 //! System allocators are quick only for small blocks. Getting and freeing a few kilobytes took a
 //! tenth of a price.
 
-use std::cell::Cell;
+use std::cell::RefCell;
 use std::thread::LocalKey;
 
 use derive_more::{Deref, DerefMut};
 
-/// The most that a thread keeps for each type of item: the usual contract's, several times over.
+/// The largest list that a thread keeps: the usual contract's, several times over.
 const MAX_BYTES: usize = 128 << 10;
+/// For each type of item. A contract has up to two integrals: one for each leg, or for each side.
+const MAX_LISTS: usize = 2;
+
+pub type Spares<T> = RefCell<Vec<Vec<T>>>;
 
 /// An item whose lists leave their memory behind; see [`recyclable`].
 pub trait Recyclable: Sized + 'static {
-    fn spare() -> &'static LocalKey<Cell<Vec<Self>>>;
+    fn spares() -> &'static LocalKey<Spares<Self>>;
 }
 
 macro_rules! recyclable {
     ($item:ty) => {
         impl $crate::numerics::recycled::Recyclable for $item {
-            fn spare() -> &'static std::thread::LocalKey<std::cell::Cell<Vec<Self>>> {
+            fn spares() -> &'static std::thread::LocalKey<$crate::numerics::recycled::Spares<Self>>
+            {
+                use $crate::numerics::recycled::Spares;
                 thread_local! {
-                    static SPARE: std::cell::Cell<Vec<$item>> = const { std::cell::Cell::new(Vec::new()) };
+                    static SPARES: Spares<$item> = const { Spares::new(Vec::new()) };
                 }
-                &SPARE
+                &SPARES
             }
         }
     };
@@ -37,7 +43,8 @@ pub struct Recycled<T: Recyclable>(Vec<T>);
 
 impl<T: Recyclable> Recycled<T> {
     pub fn with_capacity(capacity: usize) -> Self {
-        let mut items = T::spare().try_with(Cell::take).unwrap_or_default();
+        let spare = T::spares().try_with(|spares| spares.borrow_mut().pop());
+        let mut items = spare.ok().flatten().unwrap_or_default();
         items.reserve_exact(capacity);
         Self(items)
     }
@@ -48,7 +55,12 @@ impl<T: Recyclable> Drop for Recycled<T> {
         if self.0.capacity() * size_of::<T>() <= MAX_BYTES {
             self.0.clear();
             // A thread that is ending keeps nothing.
-            let _ = T::spare().try_with(|spare| spare.set(std::mem::take(&mut self.0)));
+            let _ = T::spares().try_with(|spares| {
+                let mut spares = spares.borrow_mut();
+                if spares.len() < MAX_LISTS {
+                    spares.push(std::mem::take(&mut self.0));
+                }
+            });
         }
     }
 }
