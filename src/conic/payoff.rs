@@ -40,13 +40,13 @@ pub fn falls(timeline: &Timeline, LegAmounts { loss, coupon }: LegAmounts) -> bo
 /// How a payoff runs with the default time, where that needs no sorting.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Trend {
-    /// Down to its value on survival. The premium leg alone goes on below that, and is then taken
-    /// only up to `excess_from`.
+    /// Down to its value on survival. The premium leg alone goes on below that, and from
+    /// `excess_from` its panels are of [`Trend::ExcessPremium`].
     Falling { excess_from: Option<f64> },
     /// Up to maturity, and survival is its lowest outcome.
     Rising,
     /// The rest of the premium leg: in about the last half day, a default owes more than survival.
-    ExcessPremium { from: f64 },
+    ExcessPremium,
 }
 
 impl Trend {
@@ -83,11 +83,13 @@ impl Trend {
 
     /// The payoff's lowest value, per unit of loss and of coupon.
     pub fn lowest(self, timeline: &Timeline) -> LegAmounts {
-        let coupon = match self {
-            Self::ExcessPremium { .. } => timeline.last().excess_at(timeline.last().end),
-            _ => timeline.riskless_annuity(),
+        let excess = match self {
+            Self::Falling { excess_from: Some(_) } => {
+                timeline.last().excess_at(timeline.last().end)
+            }
+            _ => 0.0,
         };
-        LegAmounts { loss: 0.0, coupon: -coupon }
+        LegAmounts { loss: 0.0, coupon: -(timeline.riskless_annuity() + excess) }
     }
 }
 

@@ -74,9 +74,6 @@ fn for_each_part(model: &Model, timeline: &Timeline, terms: Terms, mut add: impl
         Some(trend) => Part::Monotone { trend, scale: if both_fall { terms } else { coupons } },
         None => Part::Sorted { amounts: LegAmounts::PREMIUM, scale: terms.map(|it| it.coupon) },
     });
-    if let Some(Trend::Falling { excess_from: Some(from) }) = premium {
-        add(Part::Monotone { trend: Trend::ExcessPremium { from }, scale: coupons });
-    }
     match protection {
         Some(Trend::Rising) => add(Part::Monotone { trend: Trend::Rising, scale: losses }),
         _ if both_fall => {}

@@ -98,7 +98,7 @@ impl Panel {
                     ends.coupon[0] = saved + timeline.accrued - factor * first.accrual;
                 }
             }
-            Trend::ExcessPremium { .. } => {}
+            Trend::ExcessPremium => moments.loss = Block::default(),
         }
         vectorize!(|zero| {
             let root = zero.load(&LOBATTO_NODES) * (roots[1] - roots[0]) + roots[0];

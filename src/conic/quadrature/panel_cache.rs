@@ -100,7 +100,7 @@ impl<'a> PanelCache<'a> {
             (Trend::Falling { .. }, Some(tenor)) => &tenor.passing,
             (Trend::Falling { .. }, None) => &self.own?.ending,
             (Trend::Rising, _) => &others(self.own?)[span],
-            (Trend::ExcessPremium { .. }, _) => &others(self.own?)[segments],
+            (Trend::ExcessPremium, _) => &others(self.own?)[segments],
         };
         tree.slot(place)
     }
