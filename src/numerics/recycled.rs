@@ -37,7 +37,7 @@ macro_rules! recyclable {
 
 pub(crate) use recyclable;
 
-/// A `Vec` that starts empty, in the memory of the last one that this thread dropped.
+/// A `Vec` that starts empty, in the memory of one that this thread has dropped.
 #[derive(Clone, Debug, Deref, DerefMut)]
 pub struct Recycled<T: Recyclable>(Vec<T>);
 

@@ -58,8 +58,8 @@ pub struct Weights {
     pub moments: LegAmounts<Block>,
     /// The last hazard span that the cell's probabilities depend on.
     pub span: usize,
-    /// A merged band's; see [`Band::roughness`](super::levels::Band::roughness).
-    pub roughness: f64,
+    /// Only a [merged band](super::levels::Merged) has one.
+    pub roughness: Option<f64>,
 }
 
 /// Each block is on a cache line of its own.
@@ -94,7 +94,7 @@ impl Cell {
     const BLANK: Self = {
         let (zero, none) = ([0.0; LANES], LegAmounts { loss: [0.0; LANES], coupon: [0.0; LANES] });
         let point = Point { own: zero, other: zero, own_slope: zero, other_slope: zero };
-        let weights = Weights { nodes: none, moments: none, span: 0, roughness: 0.0 };
+        let weights = Weights { nodes: none, moments: none, span: 0, roughness: None };
         Self { above: zero, point, bid: zero, ask: zero, weights, checked_below: 0.0 }
     };
 

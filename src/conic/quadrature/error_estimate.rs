@@ -7,13 +7,17 @@
 use super::cells::Cell;
 use crate::conic::distortion::{Distortion, Family, Kind};
 use crate::conic::payoff::LegAmounts;
-use crate::conic::sides::Terms;
+use crate::conic::sides::{Parameters, Terms};
+use crate::curves::Span;
 use crate::numerics::coefficients::VALUES_TO_LEGENDRE;
 use crate::numerics::dispatch::vectorize;
 use crate::numerics::lanes::{Block, Lanes, Vector};
 
 /// Per cell, so that the ten or so of a contract stay within the 1e-12 that quotes are repriced to.
 const TOLERANCE: f64 = 1e-13;
+
+/// Accuracy is promised up to these. Beyond them, shortcuts that need a gentle integrand are off.
+pub const PROMISED: Parameters = Parameters { hazard_rate: 10.0, gamma: 1.0 };
 
 /// Up to this γ a smooth distortion's error rises with it. It is that of a power `4 / (1 + γ)` of
 /// the nodes' variable, which first peaks at γ = 1/7.
@@ -46,6 +50,7 @@ fn smoothed(c: &Block, roughness: f64) -> f64 {
 /// The coefficients are taken to decay no faster than by `min_decay` a degree.
 pub fn coarse_cells(
     distortion: &Distortion,
+    spans: &[Span],
     gamma: f64,
     cells: &mut [Cell],
     scale: Terms,
@@ -62,6 +67,9 @@ pub fn coarse_cells(
         loss: scale.bid.loss.max(scale.ask.loss),
     };
     let is_monotone = distortion.is_smooth() && gamma < SMALL_GAMMA;
+    // A merged band has no nodes at its very ends, where a steep enough start could hide.
+    let is_steep =
+        || gamma > PROMISED.gamma || spans.iter().any(|it| it.rate > PROMISED.hazard_rate);
     let mut coarse = Vec::new();
     vectorize!(|zero| {
         for (index, cell) in cells.iter_mut().enumerate() {
@@ -72,7 +80,7 @@ pub fn coarse_cells(
             let allowed = tolerance * moments[0].max(1.0);
             let ample = allowed * (1.0 / (GAMMA_GROWTH * GAMMA_GROWTH));
             let error = error(zero, cell, &moments, min_decay, ample);
-            if error > allowed {
+            if error > allowed || (cell.weights.roughness.is_some() && is_steep()) {
                 coarse.push(index);
             } else if is_monotone {
                 let growth = if error <= ample { GAMMA_GROWTH } else { 1.0 };
@@ -91,7 +99,7 @@ fn error<V: Vector>(zero: V, cell: &Cell, moments: &Block, min_decay: f64, ample
     // At a small γ the singular part is in the width alone, where the mid would hide it.
     let (mid, width) = ((ask + bid).abs(), (ask - bid).abs());
     let both = (mid + width).store();
-    let smoothing = 0.5 * moments[0] * smoothed(&both, cell.weights.roughness);
+    let smoothing = cell.weights.roughness.map_or(0.0, |it| 0.5 * moments[0] * smoothed(&both, it));
     let without_decay = 0.5 * (both[6] + both[7]) * aliased(moments, 1.0) + smoothing;
     if without_decay <= ample {
         return without_decay;

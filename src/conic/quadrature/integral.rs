@@ -150,7 +150,8 @@ impl<'a> Integral<'a> {
         let (before, mut unchecked) = (self.cells.len(), 0);
         loop {
             let cells = &mut self.cells[unchecked..];
-            let coarse = coarse_cells(distortion, gamma, cells, self.scale, min_decay);
+            let coarse =
+                coarse_cells(distortion, hazard.spans, gamma, cells, self.scale, min_decay);
             if coarse.is_empty() {
                 return Ok(self.cells.len() > before);
             }

@@ -39,10 +39,16 @@ pub struct Band {
     /// The edges that pass through it, in time order; and the crossings of those that are ramps.
     pub(super) edges: Range<usize>,
     pub crossings: Range<usize>,
-    /// The narrow bands that it stands for, if it is [merged](super::merged).
-    pub(super) members: Range<usize>,
-    /// Then, how far its crossing times stray from a cubic: the root mean square over their range.
-    pub(super) roughness: f64,
+    pub(super) merged: Option<Merged>,
+}
+
+/// What a [merged](super::merged) band keeps of the narrow ones that it stands for.
+#[derive(Clone, Debug)]
+pub struct Merged {
+    /// Their indices.
+    pub members: Range<usize>,
+    /// How far their crossing times stray from a cubic: the root mean square, divided by their range.
+    pub roughness: f64,
 }
 
 #[derive(Clone, Debug)]
@@ -53,7 +59,7 @@ pub struct Levels {
     pub corners: Vec<f64>,
     /// One for each cell.
     pub bands: Vec<Band>,
-    /// The bands from corner to corner, if some have been merged.
+    /// What `bands` was before [`Levels::merged`]; empty until then.
     pub(super) narrow: Vec<Band>,
     /// Edge `2i` is ramp `i`, and edge `2i + 1` the jump at its end.
     pub(super) edges: Vec<u32>,
@@ -124,8 +130,7 @@ impl Levels {
                 high: ends[1],
                 edges: all..all,
                 crossings: sloping..sloping,
-                members: 0..0,
-                roughness: 0.0,
+                merged: None,
             });
             (all, sloping) = (all + ramps + jumps, sloping + ramps);
         }
@@ -160,13 +165,13 @@ impl Levels {
     fn weigh(&self, band: &Band, cell: &mut Cell) {
         let (last, height) = (self.edges[band.edges.clone()].last(), band.high - band.low);
         cell.weights.span = last.map_or(0, |&last| self.ramps[last as usize / 2].span);
-        let (weights, moments) = match band.members.is_empty() {
-            true => (&LOBATTO_WEIGHTS, &[1.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0]),
-            false => (&INSET_WEIGHTS, &INSET_MOMENTS),
+        let (weights, moments) = match band.merged {
+            None => (&LOBATTO_WEIGHTS, &[1.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0]),
+            Some(_) => (&INSET_WEIGHTS, &INSET_MOMENTS),
         };
         cell.weights.nodes.loss = weights.map(|weight| weight * height);
         cell.weights.moments.loss = moments.map(|moment| moment * height);
-        cell.weights.roughness = band.roughness;
+        cell.weights.roughness = band.merged.as_ref().map(|merged| merged.roughness);
     }
 
     /// Room for the usual number of splits.
@@ -200,12 +205,12 @@ impl Levels {
         });
     }
 
-    /// One part of the band takes its place, and the others go last.
+    /// Splits a band in two, or a merged one in two or more. One takes its place, and the rest go last.
     pub fn split(&mut self, cells: &mut Vec<Cell>, index: usize) -> Option<()> {
         let last = cells.len();
-        match self.bands[index].members.is_empty() {
-            true => self.cut(index, split_fraction(&cells[index]))?,
-            false => self.part(index),
+        match self.bands[index].merged.take() {
+            None => self.cut(index, split_fraction(&cells[index]))?,
+            Some(merged) => self.split_merged(index, merged.members),
         }
         Cell::append(cells, self.bands.len() - last);
         for index in [index].into_iter().chain(last..cells.len()) {

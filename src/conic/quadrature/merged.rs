@@ -1,12 +1,13 @@
 //! Fewer bands for a contract, whose payoff has only slight kinks at its coupon dates.
 //!
-//! Across such kinks, the time at which it crosses a level is all but a cubic in the level. Bands that
-//! only they part are merged, and take their times from the least-squares cubic. The error estimate
-//! counts what that leaves out, and a merged band that fails it is parted again.
+//! Across such kinks, the time at which it crosses a level is all but a cubic in the level. So
+//! neighbouring bands that are separated only by such a kink are merged, and take their times from
+//! the least-squares cubic. The error estimate counts what that leaves out, and a merged band that
+//! fails it is split again.
 
 use std::ops::Range;
 
-use super::levels::{Band, Crossing, Levels, NEAR_END};
+use super::levels::{Band, Crossing, Levels, Merged, NEAR_END};
 use crate::numerics::coefficients::{INSET_NODES, LOBATTO_NODES, LOBATTO_WEIGHTS};
 use crate::numerics::dispatch::vectorize;
 use crate::numerics::lanes::{Block, LANES, Lanes, Vector};
@@ -14,8 +15,8 @@ use crate::numerics::lanes::{Block, LANES, Lanes, Vector};
 /// ψ is singular at the highest level. A band this many times as tall as its distance from there
 /// still passes the error estimate on ordinary quotes.
 const GRADING: f64 = 3.0;
-/// Of height times roughness²; euro rates give about 1e-12. Where the bends of two crossings cancel,
-/// the error estimate overlooks `½ (λ Δt)²` of it, until λ Δt is large enough to show elsewhere.
+/// Limits a merged band's height times roughness², which under euro rates is about 1e-12. The error
+/// estimate misses a fraction of this if the second derivatives of two crossings happen to cancel.
 const MAX_BEND: f64 = 1e-10;
 
 /// The Legendre polynomials up to degree 3, of a position from 0 to 1.
@@ -55,8 +56,7 @@ impl Levels {
     }
 
     /// Replaces a merged band by those of each half of its members.
-    pub(super) fn part(&mut self, index: usize) {
-        let Range { start, end } = self.bands[index].members;
+    pub(super) fn split_merged(&mut self, index: usize, Range { start, end }: Range<usize>) {
         self.cover(start..start.midpoint(end));
         self.cover(start.midpoint(end)..end);
         self.bands.swap_remove(index);
@@ -96,7 +96,8 @@ impl Levels {
             self.crossings.push(Crossing { times: cubic.times, ..self.crossings[own] });
         }
         let crossings = first..self.crossings.len();
-        Some(Band { high: highest.high, crossings, members, roughness, ..lowest.clone() })
+        let merged = Some(Merged { members, roughness });
+        Some(Band { high: highest.high, crossings, merged, ..lowest.clone() })
     }
 }
 

@@ -109,7 +109,7 @@ impl Panel {
             let coupon =
                 zero.combine(&moments.coupon, &MOMENTS_TO_WEIGHTS) + zero.load(&ends.coupon);
             let nodes = LegAmounts { loss: loss.store(), coupon: coupon.store() };
-            Self { times, weights: Weights { nodes, moments, span, roughness: 0.0 } }
+            Self { times, weights: Weights { nodes, moments, span, roughness: None } }
         })
     }
 }

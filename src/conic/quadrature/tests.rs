@@ -93,9 +93,20 @@ fn a_tight_euro_name_needs_a_third_of_the_bands() -> Result<()> {
 }
 
 #[test]
-fn a_distressed_one_has_them_parted_again() -> Result<()> {
+fn a_distressed_one_has_them_split_again() -> Result<()> {
     let contract = Turning { hazard_rates: [1.0; 3], gamma: 0.9, ..Turning::euro() };
     let merged = contract.on(Levels::merged)?;
     assert!(merged.last_cells > 2 * merged.first_cells);
+    Ok(())
+}
+
+#[test]
+fn beyond_the_promised_range_no_band_stays_merged() -> Result<()> {
+    for (hazard_rate, gamma) in [(0.01, 1e4), (1000.0, 0.01)] {
+        let contract = Turning { hazard_rates: [hazard_rate; 3], gamma, ..Turning::euro() };
+        let (merged, narrow) = (contract.on(Levels::merged)?, contract.on(|narrow| narrow)?);
+        assert!(merged.last_cells >= narrow.first_cells);
+        assert!((merged.prices - narrow.prices).largest().abs() < 2e-13);
+    }
     Ok(())
 }
