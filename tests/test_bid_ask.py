@@ -128,6 +128,20 @@ def test_rising_and_turning_payoffs_against_the_slow_reference(within):
     within("Slow reference, low coupons under negative rates", errors, 1e-11)
 
 
+@pytest.mark.parametrize("hazard_rate", [0.01, 10, 30, 100])
+@pytest.mark.parametrize("rate", [-0.02, 0.04])
+def test_at_a_huge_gamma_the_bid_is_the_payoff_on_survival(hazard_rate, rate):
+    today = dt.date(2021, 3, 1)
+    nodes, cds = [dt.date(2024, 3, 1), dt.date(2051, 3, 1)], cc.CDS(today, "5Y", coupon=0.001)
+    riskless, risky = (
+        slow_reference.Market(today, nodes, [rate, 0.01], [cds.maturity], [it])
+        for it in (0.0, hazard_rate)
+    )
+    _, on_survival, _ = riskless.prices([(cds.maturity, cds.coupon, 1)], gamma=0.0)
+    prices = cc.bid_ask(cds, *curves_of(risky), gamma=100, distortion="wang")
+    assert prices.bid == pytest.approx(on_survival, abs=1e-12)
+
+
 @pytest.mark.parametrize("payoff", ["net", "legs"])
 @pytest.mark.parametrize("seed", range(4))
 def test_no_result_depends_on_what_was_priced_before(seed, payoff):

@@ -2,7 +2,7 @@
 
 use super::model::{Integration, Model, Payoff};
 use super::payoff::{Cashflows, LegAmounts, Trend};
-use super::quadrature::{Grid, Hazard, Integral, Levels, Outcomes, PanelCache};
+use super::quadrature::{Grid, Hazard, Integral, Levels, Outcomes, PROMISED, PanelCache};
 use super::sides::{BidAsk, Prices, Sides, Terms};
 use crate::cds::Timeline;
 use crate::curves::Span;
@@ -180,7 +180,8 @@ impl<'a> Pricer<'a> {
     /// Only their distance from `fair` comes from the grids, whose own mean serves if it is `None`.
     pub fn bid_ask(&mut self, spans: &[Span], gamma: f64, fair: Option<f64>) -> Result<BidAsk> {
         let prices = self.accurate(Hazard::fixed(spans), gamma)?.values();
-        let mean = self.mean();
+        // A large γ can flatten ψ(P) where P is steep, and the grids then resolve only the first.
+        let mean = fair.filter(|_| gamma > PROMISED.gamma).unwrap_or_else(|| self.mean());
         let fair = fair.unwrap_or(mean);
         let margin = |margin| match gamma > 0.0 {
             true => self.model.distortion.checked_margin(margin, fair, gamma),

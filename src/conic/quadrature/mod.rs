@@ -21,6 +21,7 @@ mod tests;
 
 pub use cells::Hazard;
 pub(super) use cells::{Cell, Step};
+pub(super) use error_estimate::PROMISED;
 pub(super) use integral::{Grid, Integral};
 pub(super) use levels::{Levels, Ramp};
 pub(super) use outcomes::Outcomes;
