@@ -124,7 +124,7 @@ impl Slice {
         Self { start, amount: decay * amount, drift: decay * self.drift, ..self }
     }
 
-    fn first_slope(&self) -> f64 {
+    pub fn first_slope(&self) -> f64 {
         -(self.forward * self.amount + self.drift)
     }
 

@@ -19,6 +19,10 @@ pub struct Inverse<V> {
     sign: V,
     amount: V,
     drift: V,
+    /// The time that the chord takes to rise by 1.
+    chord: V,
+    /// Whether the chord serves in place of the first step.
+    is_straight: bool,
     steps: u32,
 }
 
@@ -26,8 +30,11 @@ impl<V: Lanes> Inverse<V> {
     #[inline(always)]
     pub fn new(zero: V, slice: &Slice, from: f64, to: f64) -> Self {
         let sign = 1f64.copysign(to - from);
-        // The first step errs by about (f · width)² / 6, so below 0.02 a second reaches rounding.
-        let steps = if (slice.forward * (slice.end - slice.start)).abs() < 0.02 { 2 } else { 4 };
+        let width = slice.end - slice.start;
+        let decay = (slice.forward * width).abs();
+        // If the slope changes by a fraction κ, a step from the chord errs by f · width · κ⁴ / 1536.
+        let chord = width / (to - from).abs();
+        let change = 2.0 * (slice.first_slope().abs() * chord - 1.0);
         Self {
             start: zero.splat(slice.start),
             end: zero.splat(slice.end),
@@ -37,7 +44,10 @@ impl<V: Lanes> Inverse<V> {
             sign: zero.splat(sign),
             amount: zero.splat(sign * slice.amount),
             drift: zero.splat(sign * slice.drift),
-            steps,
+            chord: zero.splat(chord),
+            is_straight: decay * change.powi(4) < 1e-11,
+            // The first step errs by about (f · width)² / 6, so below 0.02 a second reaches rounding.
+            steps: if decay < 0.02 { 2 } else { 4 },
         }
     }
 
@@ -53,6 +63,8 @@ impl<V: Lanes> Inverse<V> {
             sign: Pair(self.sign, other.sign),
             amount: Pair(self.amount, other.amount),
             drift: Pair(self.drift, other.drift),
+            chord: Pair(self.chord, other.chord),
+            is_straight: self.is_straight && other.is_straight,
             steps: self.steps.max(other.steps),
         }
     }
@@ -64,7 +76,10 @@ impl<V: Lanes> Inverse<V> {
         let Self { start, end, forward: f, amount, drift, .. } = self;
         let (zero, target) = (levels.splat(0.0), (levels - self.from) * self.sign);
         let (mut elapsed, mut decay, mut lost) = (zero, zero + 1.0, zero);
-        for step in 0..self.steps {
+        if self.is_straight {
+            elapsed = target * self.chord;
+        }
+        for step in u32::from(self.is_straight)..self.steps {
             if step > 0 {
                 (decay, lost) = exp_and_complement(zero - elapsed * f);
             }
