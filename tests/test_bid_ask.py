@@ -1,5 +1,6 @@
 """Two-price values against independent references."""
 
+import dataclasses
 import datetime as dt
 
 import conic_cds as cc
@@ -126,6 +127,20 @@ def test_rising_and_turning_payoffs_against_the_slow_reference(within):
         expected = market.prices([(cds.maturity, cds.coupon, 1)], **model)
         errors.extend(triple(cc.bid_ask(cds, *curves_of(market), **model)) - expected)
     within("Slow reference, low coupons under negative rates", errors, 1e-11)
+
+
+@pytest.mark.parametrize("distortion", SMOOTH)
+def test_par_spreads_whose_payoffs_turn_are_worth_nothing_to_the_slow_reference(distortion):
+    market, tenors = low_rate_market(1), ["1Y", "3Y", "5Y", "10Y"]
+    bids, asks = np.array([[5, 14, 24, 38], [8, 17, 26, 42]]) / 1e4
+    quotes = cc.Quotes(tenors, bids, asks, kind="par_spread")
+    fit = cc.calibrate(quotes, curves_of(market)[1], distortion=distortion)
+    fitted = dataclasses.replace(market, hazard_rates=fit.hazard_rates.tolist())
+    for maturity, gamma, bid, ask in zip(fit.maturities, fit.gammas, bids, asks, strict=True):
+        at_bid, at_ask = (
+            fitted.prices([(maturity, it, 1)], gamma, distortion) for it in (bid, ask)
+        )
+        assert [at_bid[0], at_ask[2]] == pytest.approx([0, 0], abs=1e-12)
 
 
 @pytest.mark.parametrize("hazard_rate", [0.01, 10, 30, 100])

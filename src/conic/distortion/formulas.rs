@@ -189,6 +189,17 @@ fn minmaxvar<V: Lanes>(log: V, log_slope: V, gamma: f64) -> Distorted<V> {
 }
 
 impl<V: Lanes> Distorted<V> {
+    #[inline(always)]
+    pub fn twice(self) -> Distorted<Pair<V>> {
+        let Self { value, complement, by_hazard, by_gamma } = self;
+        Distorted {
+            value: Pair(value, value),
+            complement: Pair(complement, complement),
+            by_hazard: Pair(by_hazard, by_hazard),
+            by_gamma: Pair(by_gamma, by_gamma),
+        }
+    }
+
     /// `1 − self`.
     #[inline(always)]
     fn complemented(self) -> Self {

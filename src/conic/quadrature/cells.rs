@@ -135,12 +135,26 @@ impl Cell {
         };
     }
 
-    /// What the bid distorts, which is the complement; and what the ask does.
+    /// What the ask distorts; or the bid, which is the complement.
+    #[inline(always)]
+    pub(super) fn side<V: Vector>(&self, zero: V, is_ask: bool) -> Point<V> {
+        let Point { own, other, own_slope, other_slope } = &self.point;
+        let [own, other, own_slope, other_slope] = match is_ask {
+            true => [own, other, own_slope, other_slope],
+            false => [other, own, other_slope, own_slope],
+        };
+        Point {
+            own: zero.load(own),
+            other: zero.load(other),
+            own_slope: zero.load(own_slope),
+            other_slope: zero.load(other_slope),
+        }
+    }
+
+    /// The bid's, then the ask's.
     #[inline(always)]
     pub(super) fn both_sides<V: Vector>(&self, zero: V) -> Point<Pair<V>> {
-        let own = Pair(zero.load(&self.point.other), zero.load(&self.point.own));
-        let own_slope = Pair(zero.load(&self.point.other_slope), zero.load(&self.point.own_slope));
-        Point { own, other: own.swapped(), own_slope, other_slope: own_slope.swapped() }
+        Point::zip(self.side(zero, false), self.side(zero, true))
     }
 
     pub fn set_lane(&mut self, lane: usize, above: f64, below: f64, slope: f64) {

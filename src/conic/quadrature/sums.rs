@@ -2,6 +2,7 @@
 
 use super::cells::Cell;
 use crate::conic::distortion::{Custom, Distorted, Distortion, Family, Kind, Point, with_family};
+use crate::conic::payoff::LegAmounts;
 use crate::conic::sides::{Prices, Terms, ValueAndGradient};
 use crate::error::Result;
 use crate::numerics::dispatch::vectorize;
@@ -34,7 +35,10 @@ fn sum_named(
         for cell in cells.iter_mut().filter(|cell| cell.weights.span >= first_changed) {
             cell.transform(zero, FAMILY);
         }
-        sum(zero, FAMILY, cells, *scale, gamma)
+        match [scale.bid, scale.ask].contains(&LegAmounts::default()) {
+            true => sum_side(zero, FAMILY, cells, *scale, gamma),
+            false => sum(zero, FAMILY, cells, *scale, gamma),
+        }
     }))
 }
 
@@ -47,6 +51,11 @@ struct Sums<V> {
 
 impl<V: Vector> Sums<V> {
     #[inline(always)]
+    fn new(zero: V) -> Self {
+        Self { value: Pair(zero, zero), by_hazard: Pair(zero, zero), by_gamma: Pair(zero, zero) }
+    }
+
+    #[inline(always)]
     fn add(&mut self, cell: &mut Cell, psi: Distorted<Pair<V>>, scale: Terms) {
         let (zero, nodes) = (psi.value.0, &cell.weights.nodes);
         let weights = Pair(nodes.scaled(zero, scale.bid), nodes.scaled(zero, scale.ask));
@@ -55,12 +64,28 @@ impl<V: Vector> Sums<V> {
         self.by_gamma = weights.mul_add(psi.by_gamma, self.by_gamma);
         (cell.bid, cell.ask) = (psi.complement.0.store(), psi.value.1.store());
     }
+
+    #[inline(always)]
+    fn prices(self) -> Prices {
+        let Self { value, by_hazard, by_gamma } = self;
+        Prices {
+            bid: ValueAndGradient {
+                value: value.0.sum(),
+                by_hazard: -by_hazard.0.sum(),
+                by_gamma: -by_gamma.0.sum(),
+            },
+            ask: ValueAndGradient {
+                value: value.1.sum(),
+                by_hazard: by_hazard.1.sum(),
+                by_gamma: by_gamma.1.sum(),
+            },
+        }
+    }
 }
 
 #[inline(always)]
 fn sum<V: Vector>(zero: V, family: Family, cells: &mut [Cell], scale: Terms, gamma: f64) -> Prices {
-    let mut sums =
-        Sums { value: Pair(zero, zero), by_hazard: Pair(zero, zero), by_gamma: Pair(zero, zero) };
+    let mut sums = Sums::new(zero);
     let mut singles = cells;
     // A cell is one long chain of dependent instructions, and two take little longer than one.
     if V::IS_ONE_REGISTER {
@@ -77,19 +102,30 @@ fn sum<V: Vector>(zero: V, family: Family, cells: &mut [Cell], scale: Terms, gam
         let psi = family.distort(cell.both_sides(zero), gamma);
         sums.add(cell, psi, scale);
     }
-    let Sums { value, by_hazard, by_gamma } = sums;
-    Prices {
-        bid: ValueAndGradient {
-            value: value.0.sum(),
-            by_hazard: -by_hazard.0.sum(),
-            by_gamma: -by_gamma.0.sum(),
-        },
-        ask: ValueAndGradient {
-            value: value.1.sum(),
-            by_hazard: by_hazard.1.sum(),
-            by_gamma: by_gamma.1.sum(),
-        },
+    sums.prices()
+}
+
+/// The same where only one side has weight, as on a par spread's grid. Two cells then go in step.
+#[inline(always)]
+fn sum_side<V: Vector>(
+    zero: V,
+    family: Family,
+    cells: &mut [Cell],
+    scale: Terms,
+    gamma: f64,
+) -> Prices {
+    let (mut sums, is_ask) = (Sums::new(zero), scale.bid == LegAmounts::default());
+    for pair in cells.chunks_mut(2) {
+        let points =
+            Point::zip(pair[0].side(zero, is_ask), pair[pair.len() - 1].side(zero, is_ask));
+        let Pair(of_first, of_second) = family.distort(points, gamma).unzip();
+        for (cell, psi) in pair.iter_mut().zip([of_first, of_second]) {
+            sums.add(cell, psi.twice(), scale);
+            // The error estimate then sees the distortion's own part as the width.
+            *(if is_ask { &mut cell.bid } else { &mut cell.ask }) = cell.above;
+        }
     }
+    sums.prices()
 }
 
 fn sum_custom(custom: &Custom, cells: &mut [Cell], scale: Terms, gamma: f64) -> Result<Prices> {
