@@ -200,6 +200,7 @@ impl<'a> Panels<'a> {
         let changed = pairs.filter(|(_, cell)| cell.weights.span >= hazard.first_changed);
         let at_maturity =
             |spans: &[Span]| spans[self.last_span].cumulative_at(self.timeline.last().end);
+        let (total, total_moved) = (at_maturity(hazard.spans), at_maturity(hazard.direction));
         vectorize!(|zero| {
             for (Nodes { times, key }, cell) in changed {
                 let (times, trend) = (zero.load(times), self.trend_of(*key));
@@ -211,8 +212,6 @@ impl<'a> Panels<'a> {
                     continue;
                 }
                 // Up to the node, and from there to maturity.
-                let (total, total_moved) =
-                    (at_maturity(hazard.spans), at_maturity(hazard.direction));
                 let (kept, lost) =
                     exp_and_complement(Pair(zero - reached, (reached - total).min(zero)));
                 let (later, otherwise) = (kept.0 * lost.1, kept.0.mul_add(kept.1, lost.0));
