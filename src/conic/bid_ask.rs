@@ -55,7 +55,7 @@ impl<'a> Contract<'a> {
             .then(|| self.timeline.legs(self.spans).upfront(self.loss, self.coupon))
     }
 
-    /// Clean upfronts. Only their distance from the fair value comes from the quadrature.
+    /// Clean upfronts. The fair value is in closed form, unless the daily grid is asked for.
     pub fn upfronts(&self, gamma: f64) -> Result<BidAsk> {
         match (gamma == 0.0).then(|| self.exact_upfront()).flatten() {
             Some(fair) => Ok(BidAsk { bid: fair, fair, ask: fair }),

@@ -177,7 +177,8 @@ impl<'a> Pricer<'a> {
         Ok(prices)
     }
 
-    /// Only their distance from `fair` comes from the grids, whose own mean serves if it is `None`.
+    /// Up to the promised γ, only their distance from `fair` comes from the grids. Those give their
+    /// own mean if it is `None`.
     pub fn bid_ask(&mut self, spans: &[Span], gamma: f64, fair: Option<f64>) -> Result<BidAsk> {
         let prices = self.accurate(Hazard::fixed(spans), gamma)?.values();
         // A large γ can flatten ψ(P) where P is steep, and the grids then resolve only the first.
