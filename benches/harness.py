@@ -26,7 +26,7 @@ class Comparison:
     ratio: float
 
 
-def _mean_time(task: Task, calls: int) -> float:
+def mean_time(task: Task, calls: int) -> float:
     ticks = [call % TICKS for call in range(calls)]
     start = time.perf_counter()
     for tick in ticks:
@@ -45,11 +45,11 @@ def _single_times(task: Task, calls: int) -> list[float]:
 
 def compare(ours: Task, peer: Task, items: int = 1) -> Comparison:
     """Medians over the rounds; our times are for each of the `items` that a call handles."""
-    calls = [max(1, int(ROUND_SECONDS * 1e6 / _mean_time(task, 8))) for task in (ours, peer)]
+    calls = [max(1, int(ROUND_SECONDS * 1e6 / mean_time(task, 8))) for task in (ours, peer)]
     rounds, singles = [], []
     gc.collect()
     for _ in range(ROUNDS):
-        rounds.append((_mean_time(ours, calls[0]) / items, _mean_time(peer, calls[1])))
+        rounds.append((mean_time(ours, calls[0]) / items, mean_time(peer, calls[1])))
         singles += _single_times(ours, min(calls[0], 200))
     return Comparison(
         ours=statistics.median(ours for ours, _ in rounds),

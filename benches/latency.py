@@ -22,7 +22,8 @@ from quantlib_tasks import QuantLibTasks
 BUILD, AGAIN, NPV, CONVERT = "build and bootstrap", "bootstrap again", "one NPV", "the conversion"
 INDEX = "the same from mids"
 NAMES, DATES = 2000, 1000
-TERMS = ["3Y", "5Y", "7Y", "10Y"]
+TERMS, INDEX_UPFRONTS = ["3Y", "5Y", "7Y", "10Y"], [-0.0182, -0.0183, -0.0104, 0.0068]
+SPREADS = np.linspace(0.0055, 0.0061, TICKS).tolist()
 DISTORTED = 2 * 2 * 8 * sum(range(1, 9))
 """Two evaluations of two sides, at eight nodes in each segment up to each of eight tenors."""
 
@@ -82,7 +83,7 @@ def calibrations() -> Iterator[Row]:
     yield Row("`calibrate_table` per date, desk", history(DESK), BUILD, 70, DATES)
 
 
-def others(spreads: list[float]) -> Iterator[Row]:
+def others() -> Iterator[Row]:
     fit, today = PAPER.fit(), PAPER.discount.date
     curve, discount, mids = fit.curve, fit.discount, np.mean(PAPER.ticks(), axis=0).tolist()
     five_years, six_years = cc.CDS(today, "5Y"), cc.CDS(today, "6Y")
@@ -101,7 +102,7 @@ def others(spreads: list[float]) -> Iterator[Row]:
     )
     yield Row(
         "`spread_to_upfront`",
-        lambda i: cc.spread_to_upfront(five_years, spreads[i], discount),
+        lambda i: cc.spread_to_upfront(five_years, SPREADS[i], discount),
         CONVERT,
     )
     yield Row("`risk`, with CS01 by tenor", lambda _: cc.risk(five_years, fit).cs01_by_tenor, BUILD)
@@ -142,34 +143,37 @@ def check(peer: str, theirs: float, ours: float, tolerance: float) -> None:
         raise SystemExit(f"{peer} is not doing the same task: it gives {theirs}, and we {ours}")
 
 
+def our_rows() -> list[Row]:
+    names = constituents()
+    index = Row(
+        "an index of 125 names, adjusted at four terms",
+        lambda _: index_scales(*names, INDEX_UPFRONTS),
+        INDEX,
+    )
+    return [*calibrations(), *others(), index]
+
+
 def main() -> None:
     discount, tenors, mids = PAPER.discount, PAPER.tenors, np.mean(PAPER.ticks(), axis=0)
     quantlib, itofin = QuantLibTasks(discount, tenors, mids), ItofinTasks(discount, tenors, mids)
-    spreads = np.linspace(0.0055, 0.0061, TICKS).tolist()
-    names, quoted = constituents(), [-0.0182, -0.0183, -0.0104, 0.0068]
+    names = constituents()
     peers = {
         BUILD: quantlib.build_and_bootstrap,
         AGAIN: quantlib.bootstrap_again,
         NPV: quantlib.npv,
-        CONVERT: quantlib.conversion(spreads),
-        INDEX: lambda _: quantlib.index(np.mean(names, axis=0), TERMS, quoted),
+        CONVERT: quantlib.conversion(SPREADS),
+        INDEX: lambda _: quantlib.index(np.mean(names, axis=0), TERMS, INDEX_UPFRONTS),
     }
     survival = cc.bootstrap(cc.Quotes(tenors, mid=mids[0]), discount).survival(5.0)
     # The peers' knots are a day or so after ours, and itofin leaves out the last day's accrual.
     check("QuantLib", peers[BUILD](0), survival, 1e-4)
     check("itofin", itofin.build_and_bootstrap(0), survival, 1e-4)
-    upfront = cc.spread_to_upfront(cc.CDS(discount.date, "5Y"), spreads[0], discount)
+    upfront = cc.spread_to_upfront(cc.CDS(discount.date, "5Y"), SPREADS[0], discount)
     check("QuantLib", peers[CONVERT](0), upfront, 1e-7)
-    check("QuantLib", peers[INDEX](0)[1], index_scales(*names, quoted)[1], 1e-2)
+    check("QuantLib", peers[INDEX](0)[1], index_scales(*names, INDEX_UPFRONTS)[1], 1e-2)
 
     rows = [
-        *calibrations(),
-        *others(spreads),
-        Row(
-            "an index of 125 names, adjusted at four terms",
-            lambda _: index_scales(*names, quoted),
-            INDEX,
-        ),
+        *our_rows(),
         Row("itofin", itofin.build_and_bootstrap, BUILD),
         Row("itofin", itofin.bootstrap_again, AGAIN),
     ]

@@ -1,12 +1,13 @@
 """Invented markets that the benchmarks share."""
 
 import datetime
+import json
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
 import conic_cds as cc
 import numpy as np
-from conic_cds import _paper
 from harness import TICKS
 
 TODAY = datetime.date(2024, 5, 14)
@@ -56,16 +57,22 @@ def desk_rates(date: datetime.date = TODAY) -> cc.DiscountCurve:
     return cc.DiscountCurve.from_isda_rates(date, "USD", ois=DESK_RATES)
 
 
-_TENORS = [*_paper.TENORS]
+_PAPER = json.loads((Path(__file__).parents[1] / "tests/data/paper_example.json").read_text())
+_TENORS = _PAPER["tenors"]
 _MIDS, _WIDTHS = [20, 28, 42, 56, 70, 85, 102, 115], [14, 12, 10, 8, 6, 4, 7, 9]
 _EURO_RATES = cc.DiscountCurve.from_zero_rates(
-    _paper.TRADE_DATE,
+    _PAPER["trade_date"],
     ["1Y", "2Y", "3Y", "5Y", "7Y", "10Y"],
     np.array([-51, -53, -52, -46, -38, -23]) / 1e4,
 )
 _TIGHT = (_EURO_RATES, _TENORS, [5, 7, 11, 15, 20, 25, 32, 40], [3, 3, 3, 3, 3, 2, 3, 4])
 
-PAPER = Market(_paper.discount(), _TENORS, np.array(_paper.BID), np.array(_paper.ASK))
+PAPER = Market(
+    cc.DiscountCurve.flat(_PAPER["trade_date"], _PAPER["flat_rate"]),
+    _TENORS,
+    np.array(_PAPER["bid"]),
+    np.array(_PAPER["ask"]),
+)
 DESK = _spreads(desk_rates(), _TENORS, _MIDS, _WIDTHS)
 DESK_5Y = replace(DESK, tenors=["5Y"], bid=DESK.bid[5:6], ask=DESK.ask[5:6])
 DESK_30Y = _spreads(

@@ -14,21 +14,21 @@ import tempfile
 import time
 from pathlib import Path
 
+import conic_cds as cc
 import numpy as np
-from conic_cds import _paper
 from harness import print_header, print_row
-from markets import DESK, DESK_RATES, TODAY, exposure
+from markets import DESK, DESK_RATES, PAPER, TODAY, exposure
 
 COSTS = ("seconds", "peak MB", "times a copy with Python's `csv`")
 LONG_RUN = 20
 """Seconds."""
 BATCH = """
 import sys, time, numpy as np, conic_cds as cc
-from conic_cds import _paper
+from markets import PAPER
 bid = np.random.default_rng(0).uniform(-2.5e-5, 2.5e-5, (int(sys.argv[1]), 8))
-ask = bid + _paper.ASK
-bid += _paper.BID
-calibrator, start = cc.Calibrator(_paper.TENORS, _paper.discount()), time.perf_counter()
+ask = bid + PAPER.ask
+bid += PAPER.bid
+calibrator, start = cc.Calibrator(PAPER.tenors, PAPER.discount), time.perf_counter()
 batch = calibrator.calibrate_many(bid, ask)
 print(time.perf_counter() - start)
 sys.exit(set(batch.status) != {"ok"})
@@ -55,6 +55,7 @@ def run(*arguments: object) -> tuple[str, float, float]:
         stdout=subprocess.PIPE,
         stderr=subprocess.DEVNULL,
         text=True,
+        cwd=Path(__file__).parent,
     ) as process:
         output = process.stdout.read()
         _, status, usage = os.wait4(process.pid, 0)
@@ -78,7 +79,7 @@ def write_quotes(path: Path, rows: int, kind: str) -> None:
         for curve in range(rows // 8):
             day, name = np.datetime64("2024-01-02") + curve // 1000, f"NAME{curve % 1000}"
             mids = random.uniform(20, 300) * np.linspace(1, 2, 8)
-            for tenor, mid in zip(_paper.TENORS, mids.tolist(), strict=True):
+            for tenor, mid in zip(PAPER.tenors, mids.tolist(), strict=True):
                 writer.writerow(
                     [day, name, tenor, f"{0.96 * mid:.2f}", f"{1.04 * mid:.2f}", 100, 0.4, kind]
                 )
@@ -93,7 +94,7 @@ def write_portfolio(folder: Path, trades: int, names: int) -> None:
         for name in range(names):
             mids = random.uniform(20, 300) * np.linspace(1, 2, 8)
             sides = (np.round(it * mids, 2) for it in (0.96, 1.04))
-            for tenor, bid, ask in zip(_paper.TENORS, *sides, strict=True):
+            for tenor, bid, ask in zip(PAPER.tenors, *sides, strict=True):
                 writer.writerow([f"NAME{name}", tenor, bid, ask, "spread"])
     rates = "".join(f"{tenor},{100 * rate:.3f}%\n" for tenor, rate in DESK_RATES.items())
     (folder / "rates.csv").write_text("tenor,ois_rate\n" + rates)
@@ -192,7 +193,7 @@ def imports() -> None:
 
 def main() -> None:
     # An installed wheel has its bytecode too.
-    compileall.compile_dir(Path(_paper.__file__).parent, quiet=1)
+    compileall.compile_dir(Path(cc.__file__).parent, quiet=1)
     for table in (batches, quote_files, portfolios, netting_sets, imports):
         if table.__name__ in sys.argv[1:] or not sys.argv[1:]:
             table()
