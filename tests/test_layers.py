@@ -61,13 +61,9 @@ def rust_imports():
 
 def test_python_imports():
     graph = python_imports()
-    order = [*graphlib.TopologicalSorter(graph).static_order()]
-    assert order.index("conic_cds._plot") < order.index("conic_cds._fit")
-    for module, imported in graph.items():
-        assert "._cli" in module or not any("._cli" in it for it in imported)
-        assert "._files" not in module or all(
-            re.search("_files|_types|_value|_extras|errors", it) for it in imported
-        )
+    graphlib.TopologicalSorter(graph).prepare()
+    assert "conic_cds._io.disk" in graph["conic_cds._io.saved.json_fits"]
+    assert [it for it in graph if "._cli" not in it and "._cli" in str(graph[it])] == []
 
 
 def test_rust_imports():

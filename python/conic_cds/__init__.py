@@ -5,8 +5,7 @@ Rates, spreads and upfronts are fractions: 0.01 is 100 bp. Start with `calibrate
 
 from typing import TYPE_CHECKING
 
-from conic_cds._book import CloseOut, Hedge, close_out, hedge
-from conic_cds._calibrator import Batch, Calibrator
+from conic_cds import _compat
 from conic_cds._core import (
     CDS,
     BidAsk,
@@ -29,10 +28,12 @@ from conic_cds._core import (
     spread_to_upfront,
     upfront_to_spread,
 )
-from conic_cds._diagnostics import Diagnostics
-from conic_cds._fit import Fit, calibrate
-from conic_cds._index import CreditIndex
-from conic_cds._schedule import Period, Schedule
+from conic_cds._index.credit_index import CreditIndex
+from conic_cds._model.book import CloseOut, Hedge, close_out, hedge
+from conic_cds._model.calibrator import Batch, Calibrator
+from conic_cds._model.diagnostics import Diagnostics
+from conic_cds._model.fit import Fit, calibrate
+from conic_cds._model.schedule import Period, Schedule
 from conic_cds.errors import CalibrationError, ConicCdsError, InputError
 
 __all__ = [
@@ -85,35 +86,37 @@ __all__ = [
     "upfront_to_spread",
 ]
 
+_compat.install()
+
 # Pickles then name the public path, which stays when files move.
 for _class in (Batch, Calibrator, CloseOut, CreditIndex, Diagnostics, Fit, Hedge, Period, Schedule):
     _class.__module__ = __name__
 
 if TYPE_CHECKING:
-    from conic_cds._files.exposures import read_exposure
-    from conic_cds._files.quote_table import QuoteTable
-    from conic_cds._files.quotes import read_quotes
-    from conic_cds._files.rates import read_rates
-    from conic_cds._files.trade_table import TradeTable
-    from conic_cds._files.trades import read_trades
-    from conic_cds._fits import Fits, load, load_all
-    from conic_cds._portfolio import risk_table
-    from conic_cds._table import calibrate_all, calibrate_table
+    from conic_cds._io.kinds.exposures.read import read_exposure
+    from conic_cds._io.kinds.rates.read import read_rates
+    from conic_cds._io.kinds.trades.read import read_trades
+    from conic_cds._io.kinds.trades.table import TradeTable
+    from conic_cds._portfolio.risk import risk_table
+    from conic_cds._tables.calibrate import calibrate_all, calibrate_table
+    from conic_cds._tables.fits import Fits, load, load_all
+    from conic_cds._tables.quote_table import QuoteTable
+    from conic_cds._tables.read import read_quotes
 else:
     # The readers and their libraries load on first use, so that importing needs NumPy alone.
     _ON_DEMAND = {
-        "Fits": "_fits",
-        "QuoteTable": "_files.quote_table",
-        "TradeTable": "_files.trade_table",
-        "calibrate_all": "_table",
-        "calibrate_table": "_table",
-        "load": "_fits",
-        "load_all": "_fits",
-        "read_exposure": "_files.exposures",
-        "read_quotes": "_files.quotes",
-        "read_rates": "_files.rates",
-        "read_trades": "_files.trades",
-        "risk_table": "_portfolio",
+        "Fits": "_tables.fits",
+        "QuoteTable": "_tables.quote_table",
+        "TradeTable": "_io.kinds.trades.table",
+        "calibrate_all": "_tables.calibrate",
+        "calibrate_table": "_tables.calibrate",
+        "load": "_tables.fits",
+        "load_all": "_tables.fits",
+        "read_exposure": "_io.kinds.exposures.read",
+        "read_quotes": "_tables.read",
+        "read_rates": "_io.kinds.rates.read",
+        "read_trades": "_io.kinds.trades.read",
+        "risk_table": "_portfolio.risk",
     }
 
     def __getattr__(name: str) -> object:

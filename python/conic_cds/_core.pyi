@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike
 from typing_extensions import disjoint_base
 
 from conic_cds import _types as t
-from conic_cds._index import CreditIndex as _Index
-from conic_cds._schedule import Schedule
+from conic_cds._index.credit_index import CreditIndex as _Index
+from conic_cds._model.schedule import Schedule
 from conic_cds.errors import ConicCdsError, InputError
 
 __all__ = [

@@ -21,6 +21,10 @@ class _WrongTypeError(InputError, TypeError):
     """An argument that must be one of the package's objects is something else."""
 
 
+class _MissingExtraError(ConicCdsError, ImportError):
+    """An optional dependency is not installed."""
+
+
 class CalibrationError(ConicCdsError):
     """No curve fits the quotes. The message gives the nearest quote that would fit.
 

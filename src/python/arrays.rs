@@ -124,7 +124,7 @@ fn plain_floats(object: &Object) -> Option<Vec<f64>> {
 
 /// Masked entries become NaN or NaT, which is then refused or read as missing.
 pub fn as_array<'py>(object: &Object<'py>, name: &str) -> Result<Bound<'py, PyUntypedArray>> {
-    let array = object.py().import("conic_cds._arrays")?.call_method1("as_array", (object,));
+    let array = object.py().import("conic_cds._model.arrays")?.call_method1("as_array", (object,));
     let array = array.ok().and_then(|it| it.cast_into().ok());
     array.ok_or_else(|| wrong_type(name, object, "an array, or rows of one length"))
 }

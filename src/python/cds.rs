@@ -96,7 +96,7 @@ impl PyCds {
     /// The coupon periods from the trade date on, as rows that print as a table.
     #[getter]
     fn schedule<'py>(&self, py: Python<'py>) -> PyResult<Object<'py>> {
-        let module = py.import("conic_cds._schedule")?;
+        let module = py.import("conic_cds._model.schedule")?;
         let row = module.getattr("Period")?;
         let coupons = self.0.schedule().into_iter();
         let rows = coupons.map(|it| row.call1((it.start, it.end, it.payment, it.days, it.amount)));

@@ -68,7 +68,7 @@ pub fn check_labels(values: &Object, name: &str, strip: &Strip, today: Option<Da
     let is_plain = values.is_instance_of::<PyList>() || values.is_instance_of::<PyUntypedArray>();
     if !is_plain && values.hasattr("shape")? {
         let arguments = (values, name, labels(&strip.tenors), today);
-        values.py().import("conic_cds._labels")?.call_method1("check_tenors", arguments)?;
+        values.py().import("conic_cds._model.labels")?.call_method1("check_tenors", arguments)?;
     }
     Ok(())
 }

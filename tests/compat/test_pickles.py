@@ -129,7 +129,7 @@ def test_every_object_opens_whole(tmp_path):
     near = functools.partial(pytest.approx, rel=1e-6, abs=1e-12, nan_ok=True)
     for label, new in public_objects(tmp_path).items():
         old = pickled()["objects"][label]
-        assert isinstance(old, type(new)), label
+        assert isinstance(new, type(old)), label
         expected = contents(new, near)
         assert contents(old, float) == expected, label
         assert contents(pickle.loads(pickle.dumps(old)), float) == expected, label

@@ -7,15 +7,15 @@ import click
 
 from conic_cds import _types as t
 from conic_cds._cli import options, output
-from conic_cds._discounts import match_discounts, valuation_dates
-from conic_cds._files import disk
-from conic_cds._files.notes import Notes
-from conic_cds._files.quote_rows import Given
-from conic_cds._files.quotes import read_table
-from conic_cds._files.texts import Columns, Texts
-from conic_cds._fits import Fits
-from conic_cds._ore import market_data
-from conic_cds._table import fit_table
+from conic_cds._io import disk
+from conic_cds._io.kinds.quotes.read import Given
+from conic_cds._io.notes import Notes
+from conic_cds._io.saved.ore import market_data
+from conic_cds._model.columns import Columns, Texts
+from conic_cds._tables.calibrate import fit_table
+from conic_cds._tables.discounts import match_discounts, valuation_dates
+from conic_cds._tables.fits import Fits
+from conic_cds._tables.read import read_table
 
 _LONG_RUN = 10_000
 """Curves; fewer are done before a progress bar could be read."""

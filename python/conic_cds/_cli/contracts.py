@@ -8,14 +8,14 @@ import click
 from conic_cds import _core
 from conic_cds import _types as t
 from conic_cds._cli import options, output, terminal
-from conic_cds._discounts import match_discount
-from conic_cds._files.calendars import standard_calendar
-from conic_cds._files.notes import Notes
-from conic_cds._fit import Fit
-from conic_cds._fits import all_of
-from conic_cds._index import CreditIndex
-from conic_cds._saved import SavedFits
-from conic_cds._text import text_table
+from conic_cds._index.credit_index import CreditIndex
+from conic_cds._io.notes import Notes
+from conic_cds._io.saved.json_fits import SavedFits
+from conic_cds._model.calendars import standard_calendar
+from conic_cds._model.fit import Fit
+from conic_cds._model.text import text_table
+from conic_cds._tables.discounts import match_discount
+from conic_cds._tables.fits import all_of
 from conic_cds.errors import InputError
 
 _MONEY = ("notional", "pv", "protection_leg", "premium_leg", "accrued", "cash_settlement")

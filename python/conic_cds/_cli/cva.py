@@ -7,14 +7,14 @@ import click
 import numpy as np
 
 from conic_cds._cli import options, output
-from conic_cds._files.exposures import read_exposure_file
-from conic_cds._files.notes import Notes
-from conic_cds._files.reading import Reading
-from conic_cds._files.texts import Columns, Texts
-from conic_cds._matching import Curves
-from conic_cds._netting_sets import FIGURES, NettingSets
-from conic_cds._saved import SavedFits
-from conic_cds._text import printable
+from conic_cds._io.kinds.exposures.read import read_exposure_file
+from conic_cds._io.notes import Notes
+from conic_cds._io.reading import Reading
+from conic_cds._io.saved.json_fits import SavedFits
+from conic_cds._model.columns import Columns, Texts
+from conic_cds._model.text import printable
+from conic_cds._portfolio.cva import FIGURES, NettingSets
+from conic_cds._portfolio.matching import Curves
 from conic_cds.errors import InputError
 
 _MONEY = ("cva", "cs01", "standalone_cost", "hedge_", "residual_cost")
@@ -45,7 +45,7 @@ def _report(valued: NettingSets) -> None:
 
 
 def _plot(path: str, valued: NettingSets, gamma: float | None) -> None:
-    from conic_cds._plot_exposure import figure_of_exposure
+    from conic_cds._plot.exposure import figure_of_exposure
 
     drawn = [(own, fit) for own, fit in zip(valued.sets, valued.fits, strict=True) if fit]
     figures = (

@@ -4,12 +4,13 @@ from typing import NamedTuple
 
 import click
 
-from conic_cds import _core, _paper
+from conic_cds import _core
 from conic_cds import _types as t
+from conic_cds._cli import paper as _paper
 from conic_cds._cli import terminal
 from conic_cds._cli.options import choice
-from conic_cds._fit import calibrate
-from conic_cds._text import text_table
+from conic_cds._model.fit import calibrate
+from conic_cds._model.text import text_table
 
 
 class _Figure(NamedTuple):

@@ -13,23 +13,23 @@ import numpy as np
 
 from conic_cds import _core
 from conic_cds import _types as t
-from conic_cds._basis import Basis
 from conic_cds._cli import options, output
 from conic_cds._cli.calibrate import report
-from conic_cds._constituents import Name
-from conic_cds._discounts import match_discounts, valuation_dates
-from conic_cds._files import disk
-from conic_cds._files.calendars import standard_calendar
-from conic_cds._files.constituents import for_any_day, read_constituents
-from conic_cds._files.keys import Key
-from conic_cds._files.layout.records import Records
-from conic_cds._files.notes import Notes, listed
-from conic_cds._files.quote_rows import Given
-from conic_cds._files.quote_table import QuoteTable
-from conic_cds._files.quotes import quote_records, table_of
-from conic_cds._index import CreditIndex
-from conic_cds._saved_index import save_index
-from conic_cds._table import fit_table
+from conic_cds._index.basis import Basis
+from conic_cds._index.constituents import Name
+from conic_cds._index.credit_index import CreditIndex
+from conic_cds._index.read import for_any_day, read_constituents
+from conic_cds._index.saved import save_index
+from conic_cds._io import disk
+from conic_cds._io.keys import Key
+from conic_cds._io.kinds.quotes.read import Given
+from conic_cds._io.layout.records import Records
+from conic_cds._io.notes import Notes, listed
+from conic_cds._model.calendars import standard_calendar
+from conic_cds._tables.calibrate import fit_table
+from conic_cds._tables.discounts import match_discounts, valuation_dates
+from conic_cds._tables.quote_table import QuoteTable
+from conic_cds._tables.read import quote_records, table_of
 from conic_cds.errors import CalibrationError, InputError
 
 
@@ -197,7 +197,7 @@ def index(
     if adjusted and save:
         save_index(save, adjusted, fits._fitted(), quotes)
     if plot:
-        from conic_cds._plot_basis import figure_of_basis
+        from conic_cds._plot.basis import figure_of_basis
 
         title = f"{len(fits)} names on {basket.date}, factor {basket.factor:.4g}"
         output.write_pictures([figure_of_basis(basis, title)], plot)

@@ -11,22 +11,22 @@ import numpy as np
 
 from conic_cds._cli import options, output, terminal
 from conic_cds._core import DiscountCurve
-from conic_cds._files import disk
-from conic_cds._files.exposures import NettingSet, exposure_records, netting_sets_of
-from conic_cds._files.grid import Grid, column_letters
-from conic_cds._files.layout.model import Layout
-from conic_cds._files.layout.records import Records
-from conic_cds._files.layout.roles import is_role, words
-from conic_cds._files.notes import Notes, listed, without_keywords
-from conic_cds._files.quote_rows import Given
-from conic_cds._files.quote_table import QuoteTable
-from conic_cds._files.quotes import quote_records, table_of
-from conic_cds._files.rate_table import curves_of, rate_records
-from conic_cds._files.reading import Reading
-from conic_cds._files.sources import isda_xml
-from conic_cds._files.trade_table import TradeTable
-from conic_cds._files.trades import GivenTrades, trade_records, trades_of
-from conic_cds._text import printable, text_table
+from conic_cds._io import disk
+from conic_cds._io.grid import Grid, column_letters
+from conic_cds._io.kinds.exposures.read import NettingSet, exposure_records, netting_sets_of
+from conic_cds._io.kinds.quotes.read import Given
+from conic_cds._io.kinds.rates.curves import curves_of, rate_records
+from conic_cds._io.kinds.trades.read import GivenTrades, trade_records, trades_of
+from conic_cds._io.kinds.trades.table import TradeTable
+from conic_cds._io.layout.model import Layout
+from conic_cds._io.layout.records import Records
+from conic_cds._io.layout.roles import is_role, words
+from conic_cds._io.notes import Notes, listed, without_keywords
+from conic_cds._io.reading import Reading
+from conic_cds._io.sources import isda_xml
+from conic_cds._model.text import printable, text_table
+from conic_cds._tables.quote_table import QuoteTable
+from conic_cds._tables.read import quote_records, table_of
 from conic_cds.errors import InputError
 
 Row = Mapping[str, object]

@@ -9,13 +9,13 @@ import click
 import numpy as np
 
 from conic_cds import _types as t
-from conic_cds._discounts import flat_curves
-from conic_cds._files.cells import dates, tenors, units
-from conic_cds._files.cells.notionals import parse_notional
-from conic_cds._files.cells.numbers import as_fractions, parse_number
-from conic_cds._files.notes import Notes, without_keywords
-from conic_cds._files.rate_table import GivenRates, RateKind
-from conic_cds._files.rates import Curves, by_key, read_curves
+from conic_cds._io.cells import dates, tenors, units
+from conic_cds._io.cells.notionals import parse_notional
+from conic_cds._io.cells.numbers import as_fractions, parse_number
+from conic_cds._io.kinds.rates.curves import GivenRates, RateKind
+from conic_cds._io.kinds.rates.read import Curves, by_key, read_curves
+from conic_cds._io.notes import Notes, without_keywords
+from conic_cds._tables.discounts import flat_curves
 from conic_cds.errors import InputError
 
 Command = TypeVar("Command", bound=Callable[..., Any])

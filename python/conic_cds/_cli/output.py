@@ -15,12 +15,12 @@ import numpy as np
 
 from conic_cds import _core
 from conic_cds._cli import terminal
-from conic_cds._extras import require
-from conic_cds._files import disk
-from conic_cds._files.grid import without_unused
-from conic_cds._files.notes import Notes, without_keywords
-from conic_cds._files.texts import Columns, Texts
-from conic_cds._text import printable, text_table
+from conic_cds._io import disk
+from conic_cds._io.grid import without_unused
+from conic_cds._io.notes import Notes, without_keywords
+from conic_cds._model.columns import Columns, Texts
+from conic_cds._model.extras import require
+from conic_cds._model.text import printable, text_table
 from conic_cds._types import Floats, Integers
 from conic_cds.errors import InputError
 

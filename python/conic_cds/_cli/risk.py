@@ -10,13 +10,13 @@ import numpy as np
 
 from conic_cds import _types as t
 from conic_cds._cli import options, output
-from conic_cds._files import disk
-from conic_cds._files.notes import Notes
-from conic_cds._files.texts import Columns, Texts, as_arrays
-from conic_cds._files.trades import GivenTrades, read_trade_file
-from conic_cds._matching import Curves, NameBook, check_unnamed
-from conic_cds._portfolio import Portfolio
-from conic_cds._saved import SavedFits
+from conic_cds._io import disk
+from conic_cds._io.kinds.trades.read import GivenTrades, read_trade_file
+from conic_cds._io.notes import Notes
+from conic_cds._io.saved.json_fits import SavedFits
+from conic_cds._model.columns import Columns, Texts, as_arrays
+from conic_cds._portfolio.matching import Curves, NameBook, check_unnamed
+from conic_cds._portfolio.risk import Portfolio
 from conic_cds.errors import InputError
 
 _SUMMED = ("fair", "cs01", "jump_to_default", "standalone_cost", "hedge_cost", "netted_cost")

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from conic_cds._files.texts import Columns, Texts
-from conic_cds._text import printable
+from conic_cds._model.columns import Columns, Texts
+from conic_cds._model.text import printable
 
 WIDTH = 100
 _GAP = "  "

@@ -1,1 +1,0 @@
-"""Files as people save them: from bytes to columns, and on to quotes, rates and trades."""

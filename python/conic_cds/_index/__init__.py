@@ -1,0 +1,1 @@
+"""Credit indices: their constituents and their basis."""

@@ -1,0 +1,152 @@
+"""Credit indices."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any, overload
+
+import numpy as np
+
+from conic_cds import _core
+from conic_cds._index.constituents import Constituents, Name
+from conic_cds._model.value import Value
+
+if TYPE_CHECKING:
+    import datetime
+
+    from numpy.typing import ArrayLike
+
+    from conic_cds import _types as t
+
+
+class CreditIndex(Value):
+    """Names that share one contract, each with its own curve and recovery.
+
+    `constituents` are `Fit`s or `CreditCurve`s: a list, where a name is its position, a dictionary
+    by name, or `Fits`, of which `date` picks one day. `weights` are fractions of the original
+    notional, as a list or by name, and equal by default. They may add up to less than 1, where
+    names have defaulted before. `price(cds, index, discount)` gives the intrinsic value.
+    """
+
+    _all: Constituents
+    _defaulted: tuple[Name, ...]
+    _numbers: _core.CreditIndex
+
+    def __init__(
+        self,
+        constituents: Iterable[_core.Fit | _core.CreditCurve] | Mapping[Any, Any],
+        *,
+        weights: ArrayLike | Mapping[Any, float] | None = None,
+        date: t.DateLike | None = None,
+    ) -> None:
+        given = Constituents.of(constituents, weights, _core.as_date(date))
+        super().__init__(given, (), given.numbers())
+
+    def _with(self, defaulted: tuple[Name, ...], numbers: _core.CreditIndex) -> CreditIndex:
+        index = object.__new__(type(self))
+        Value.__init__(index, self._all, defaulted, numbers)
+        return index
+
+    @property
+    def date(self) -> datetime.date:
+        """The valuation date."""
+        return self._numbers.date
+
+    @property
+    def factor(self) -> float:
+        """The weight of the names that have not defaulted: what is left of the notional."""
+        return self._numbers.factor
+
+    @property
+    def weights(self) -> dict[Name, float]:
+        """Each name that has not defaulted, with its fraction of the original notional."""
+        pairs = zip(self._all.names, self._all.weights, strict=True)
+        return {name: weight for name, weight in pairs if name not in self._defaulted}
+
+    @property
+    def curves(self) -> dict[Name, _core.CreditCurve]:
+        """Each name that has not defaulted, with its curve after any adjustment."""
+        return dict(zip(self.weights, self._numbers.curves(), strict=True))
+
+    @property
+    def scales(self) -> t.Floats:
+        """The factor on the hazard rates up to each of `maturities`; empty unless `adjusted`."""
+        scales = np.array(self._numbers.scales, float)
+        scales.flags.writeable = False
+        return scales
+
+    @property
+    def maturities(self) -> list[datetime.date]:
+        """The terms that it was adjusted at, in time order."""
+        return self._numbers.maturities
+
+    def after_default(self, *names: Name) -> CreditIndex:
+        """The same index once these names have defaulted, each at its curve's recovery."""
+        numbers = self._numbers
+        for name in names:
+            numbers = numbers.after_default(self._all.label(name))
+        return self._with((*self._defaulted, *names), numbers)
+
+    def adjusted(self, quotes: _core.Quotes, discount: _core.DiscountCurve) -> CreditIndex:
+        """The index whose intrinsic value is the mid of each of its own `quotes`.
+
+        Every name's forward hazard rate is multiplied by one factor for each term, and the last
+        continues; see `scales`. Unless the quotes have a `roll`, tenors end on 20 June or 20
+        December, as series do. A term that no factor reaches raises `CalibrationError`.
+        """
+        return self._with(self._defaulted, self._numbers.adjusted(quotes, discount))
+
+    @overload
+    def expected_loss(self, when: t.DateLike | float) -> float: ...  # type: ignore[overload-overlap]
+    @overload
+    def expected_loss(self, when: t.Times) -> t.Floats: ...
+    def expected_loss(self, when: Any) -> Any:
+        """The undiscounted loss by `when`, dates or Act/365F years, per unit of original notional.
+
+        It includes that of the names in `after_default`.
+        """
+        return self._numbers.expected_loss(when)
+
+    def jump_to_default(self, cds: _core.CDS, discount: _core.DiscountCurve) -> dict[Name, float]:
+        """The holder's gain in money if a name defaults now: the loss is paid, less the accrued
+        coupon, and that name's part of the contract is gone."""
+        return dict(zip(self.weights, self._numbers.jump_to_default(cds, discount), strict=True))
+
+    @overload
+    def bid_ask(
+        self, cds: _core.CDS, *, kind: t.Kind = ..., recovery: float = ...
+    ) -> _core.BidAsk[float]: ...
+    @overload
+    def bid_ask(
+        self, cds: Iterable[_core.CDS], *, kind: t.Kind = ..., recovery: float = ...
+    ) -> _core.BidAsk[t.Floats]: ...
+    def bid_ask(self, cds: Any, *, kind: t.Kind = "upfront", recovery: float = 0.4) -> Any:
+        """What it costs to replicate a contract, or each in a list, with single names.
+
+        These are the weighted means of the names' clean upfronts, each at its own gamma, so every
+        name needs a `Fit`. `fair` is the intrinsic value. `recovery` is the index's own, and serves
+        only to turn them into the `kind` `spread`.
+        """
+        return self._numbers.bid_ask(cds, kind, recovery)
+
+    def _arguments(self) -> tuple[Any, ...]:
+        defaulted = tuple(it for it in self._all.names if it in self._defaulted)
+        return *self._all, defaulted, tuple(self.maturities), tuple(self._numbers.scales)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self)._restore, self._arguments()
+
+    @classmethod
+    def _restore(
+        cls, names: Any, curves: Any, weights: Any, defaulted: Any, maturities: Any, scales: Any
+    ) -> CreditIndex:
+        """Pickles call this, so it must keep taking what it takes."""
+        index, given = object.__new__(cls), Constituents(names, curves, weights)
+        Value.__init__(index, given, (), given.numbers().with_scales(maturities, scales))
+        return index.after_default(*defaulted)
+
+    def __repr__(self) -> str:
+        scales = ", ".join(f"{it:.6g}" for it in self.scales)
+        adjusted = f", scaled by {scales}" if scales else ""
+        size = f"{len(self.weights)} names"
+        return f"<CreditIndex of {size} on {self.date}: factor {self.factor:.6g}{adjusted}>"

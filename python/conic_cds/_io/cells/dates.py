@@ -1,0 +1,130 @@
+"""Dates as people write them."""
+
+import datetime
+import re
+import unicodedata
+from typing import Literal
+
+from conic_cds._io.cells.numbers import is_blank
+from conic_cds._io.column import AmbiguousError, Column
+from conic_cds._io.grid import Cell, text_of
+from conic_cds._io.notes import Notes, flag
+from conic_cds._model.columns import Texts
+from conic_cds.errors import InputError
+
+DateOrder = Literal["dmy", "mdy"]
+_MONTHS = "january february march april may june july august september october november december"
+_TIME_OF_DAY = re.compile(r"[t ,]+\d{1,2}:\d\d(:\d\d([.,]\d+)?)? ?([ap]m|z|utc|[-+]\d\d:?\d\d)?$")
+_NUMERIC = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)", re.ASCII)
+_SERIAL = re.compile(r"([2-9][0-9]{4})([.,][0-9]+)?")
+_EXCEL_EPOCH = datetime.date(1899, 12, 30)
+
+
+def _date_text(cell: Cell) -> str:
+    return _TIME_OF_DAY.sub("", unicodedata.normalize("NFKC", text_of(cell)).lower().lstrip("'"))
+
+
+def _year_month_day(text: str, order: DateOrder | None) -> tuple[str, ...] | None:
+    if match := re.fullmatch(
+        r"(\d{4})(\d\d)(\d\d)|(\d{4})[-/.](\d\d?)[-/.](\d\d?)", text, re.ASCII
+    ):
+        return tuple(filter(None, match.groups()))
+    if match := _NUMERIC.fullmatch(text):
+        first, separator, second, year = match.groups()
+        # Nobody puts the month first between dots.
+        order = (
+            order
+            or _order_shown(text)
+            or ("dmy" if separator == "." or int(first) == int(second) else None)
+        )
+        if order is None:
+            raise AmbiguousError(
+                f"{text!r} may have the day or the month first; "
+                f"set {flag('date-order')} to dmy or mdy"
+            )
+        return (year, second, first) if order == "dmy" else (year, first, second)
+    parts = re.findall(r"[a-z]+|[0-9]+", re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", text))
+    words, numbers = [it for it in parts if it.isalpha()], [it for it in parts if it.isdigit()]
+    if (
+        len(words) == 1
+        and len(words[0]) >= 3
+        and sorted(map(len, numbers)) in ([1, 2], [2, 2], [1, 4], [2, 4])
+    ):
+        day, year = numbers[::-1] if len(numbers[0]) == 4 else numbers
+        for month, name in enumerate(_MONTHS.split(), 1):
+            if name.startswith(words[0]) and len(year) > 1:
+                return year, str(month), day
+    return None
+
+
+def _order_shown(text: str) -> DateOrder | None:
+    match = _NUMERIC.fullmatch(text)
+    return match and ("dmy" if int(match[1]) > 12 else "mdy" if int(match[3]) > 12 else None)
+
+
+def parse_date(cell: Cell, order: DateOrder | None = None) -> datetime.date:
+    if isinstance(cell, datetime.date):
+        return cell
+    text = _date_text(cell)
+    if serial := _SERIAL.fullmatch(text):
+        return _EXCEL_EPOCH + datetime.timedelta(int(serial[1]))
+    if parts := _year_month_day(text, order):
+        year, month, day = map(int, parts)
+        if len(parts[0]) == 2:
+            year += 1900 if year >= 90 else 2000
+        try:
+            return datetime.date(year, month, day)
+        except ValueError:
+            pass
+    raise InputError(f"{cell!r:.40} is not a date; write it like 2020-02-13")
+
+
+def is_serial(cell: Cell) -> bool:
+    """Whether it could be Excel's count of days, from 1954 on."""
+    return _SERIAL.fullmatch(text_of(cell)) is not None
+
+
+def is_date(cell: Cell) -> bool:
+    """Whether it is written like a date. A number that Excel would take for one is not."""
+    try:
+        return not is_serial(cell) and bool(parse_date(cell))
+    except InputError as error:
+        return isinstance(error, AmbiguousError)
+
+
+def column_order(column: Column, chosen: DateOrder | None, notes: Notes) -> DateOrder | None:
+    """The order chosen, or the one that the column's own dates show."""
+    if chosen not in (None, "dmy", "mdy"):
+        raise InputError(f"date_order is {chosen!r}; give dmy or mdy")
+    shown = column.parse(lambda it: _order_shown(_date_text(it)) if isinstance(it, str) else None)
+    if chosen is None and "dmy" in shown and "mdy" in shown:
+        index = max(column.first(shown.index("dmy")), column.first(shown.index("mdy")))
+        raise column.error(
+            index, "day and month have swapped places since an earlier row; write all dates alike"
+        )
+    order = chosen or next(filter(None, shown), None)
+    if order and not chosen:
+        notes.say(f"column {column.header!r} has the {'day' if order == 'dmy' else 'month'} first")
+    return order
+
+
+def read_dates(column: Column, chosen: DateOrder | None, notes: Notes) -> list[str]:
+    """Each distinct cell as ISO text, which is empty for a blank."""
+    order = column_order(column, chosen, notes)
+    return column.parse(lambda it: "" if is_blank(it) else str(parse_date(it, order)), "")
+
+
+def read_valuation_dates(
+    column: Column, given: datetime.date | None, order: DateOrder | None, notes: Notes
+) -> Texts:
+    """A date that is given fills the blanks, and must agree with the rest."""
+    days, day = read_dates(column, order, notes), str(given or "")
+    is_dated = any(days)
+    for code, it in enumerate(days):
+        if is_dated and not (it or day or code in (column.faults or ())):
+            column.fail(code, f"the date is blank; fill it in, or set {flag('date')}")
+        if it and day and it != day:
+            raise column.error(
+                column.first(code), f"{it} is not the date given, {day}; leave out {flag('date')}"
+            )
+    return Texts.merged(column.codes, [it or day for it in days])

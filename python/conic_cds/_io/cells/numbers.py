@@ -1,0 +1,208 @@
+"""Numbers as people write them, with their units."""
+
+import datetime
+import math
+import re
+import unicodedata
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from conic_cds._io.column import AmbiguousError, Column
+from conic_cds._io.grid import Cell
+from conic_cds._io.notes import flag
+from conic_cds._types import Floats, Unit
+from conic_cds.errors import InputError
+
+Mark = Literal[".", ","]
+DIVISORS: dict[Unit, float] = {"fraction": 1.0, "percent": 100.0, "bp": 10_000.0}
+UNIT_WORDS: dict[str, Unit] = {
+    **dict.fromkeys(["basispoints", "bps", "bp"], "bp"),
+    **dict.fromkeys(["%", "percent", "pct", "points", "pts"], "percent"),
+    **dict.fromkeys(["fraction", "decimal"], "fraction"),
+}
+_MISSING = frozenset(
+    ["", "-", "--", ".", "..", "na", "n/a", "n.a.", "nan", "nat", "null", "none", "\\n"]
+)
+_ERROR = re.compile(
+    r"#(n/?a|div/0|ref|value|name|num|null|spill|calc|error|getting_data|##).*|\$\$er:.*"
+)
+"""What Excel, Bloomberg and Datastream write in place of a value."""
+_NUMBER = re.compile(
+    rf"(?P<sign>[-+]?)(?P<digits>[.,]?\d[\d.,]*)(?P<power>e[-+]?\d+)?(?P<after>-?)"
+    rf"(?P<unit>{'|'.join(UNIT_WORDS)})?",
+    re.ASCII,
+)
+_MINUS_SIGNS = str.maketrans("−–—‐‑", "-----", " '’\t\u200b")
+
+
+def squeeze(cell: Cell) -> str:
+    """Lower case, with plain digits and minus signs, and no spaces."""
+    return unicodedata.normalize("NFKC", str(cell)).strip().translate(_MINUS_SIGNS).lower()
+
+
+def is_error(cell: Cell) -> bool:
+    return isinstance(cell, str) and _ERROR.fullmatch(squeeze(cell)) is not None
+
+
+def is_blank(cell: Cell) -> bool:
+    """Only here may a default stand in. An error is not blank."""
+    return not isinstance(cell, datetime.date) and squeeze(cell) in _MISSING
+
+
+def is_missing(cell: Cell) -> bool:
+    return is_blank(cell) or is_error(cell)
+
+
+def fail_errors(column: Column) -> None:
+    for code, cell in enumerate(column.cells if "#" in column.text or "$" in column.text else ()):
+        if is_error(cell):
+            column.fail(
+                code, f"{cell!r:.40} is an error, and no default stands in for one; mend it"
+            )
+
+
+def is_number(cell: Cell) -> bool:
+    """Whether it is written like a number or a pair of them, whatever its decimal mark."""
+    if not isinstance(cell, str):
+        return isinstance(cell, float)
+    sides = squeeze(cell).replace("(", "").replace(")", "").split("/")
+    return len(sides) < 3 and all(map(_NUMBER.fullmatch, sides))
+
+
+def as_fractions(values: ArrayLike, divisors: ArrayLike) -> Floats:
+    """The quotient, without the rounding that would tell `2.21%` from `0.0221`."""
+    quotients = np.divide(values, divisors)
+    with np.errstate(over="ignore", invalid="ignore"):
+        decimals = np.round(quotients, 14)
+        is_same = np.not_equal(divisors, 1) & (abs(decimals - quotients) <= 3e-16 * abs(quotients))
+    return np.where(is_same, decimals, quotients)
+
+
+def _could_group_thousands(digits: str, separator: str) -> bool:
+    return re.fullmatch(rf"[1-9]\d{{0,2}}(\{separator}\d{{3}})+", digits) is not None
+
+
+def _with_point(digits: str, mark: Mark | None) -> str:
+    """The digits with a decimal point and no grouping. `mark` settles `1,234` and `1.234`."""
+    last = max(digits.rfind("."), digits.rfind(","))
+    if last < 0:
+        return digits
+    separator, whole = digits[last], digits[:last]
+    if _could_group_thousands(digits, separator) and (separator in whole or mark != separator):
+        if mark is None and separator not in whole:
+            raise AmbiguousError(
+                f"in {digits!r} the {separator!r} may mark decimals or thousands; "
+                f"set {flag('decimal')}"
+            )
+        return digits.replace(separator, "")
+    grouping = "," if separator == "." else "."
+    if _could_group_thousands(whole, grouping):
+        whole = whole.replace(grouping, "")
+    return f"{whole}.{digits[last + 1 :]}"
+
+
+def parse_number(cell: Cell, mark: Mark | None = ".") -> tuple[float, float]:
+    """The number, and what to divide it by: NaN if it is missing, and 0 if it has no unit."""
+    if isinstance(cell, float) and math.isfinite(cell):
+        return cell, 0.0
+    text = squeeze(cell)
+    if text in _MISSING or _ERROR.fullmatch(text):
+        return math.nan, 0.0
+    if brackets := re.fullmatch(r"\(([^-+()]+)\)(\D*)", text):
+        text = f"-{brackets[1]}{brackets[2]}"
+    value = math.inf
+    if (match := _NUMBER.fullmatch(text)) and not (match["sign"] and match["after"]):
+        digits = _with_point(match["digits"], mark)
+        if digits.count(".") <= 1 and "," not in digits:
+            value = float(f"{match['sign']}{match['after']}{digits}{match['power'] or ''}")
+    if match is None or math.isinf(value):
+        raise InputError(
+            f"{cell!r:.40} is not a number; write one like 0.0058, 0.58% or 58bp, or N/A"
+        )
+    return value, DIVISORS[UNIT_WORDS[match["unit"]]] if match["unit"] else 0.0
+
+
+def _parse_pair(cell: Cell, mark: Mark | None) -> tuple[float, float, float, float]:
+    """`58/62bp` is a bid and an ask, and a single number is both."""
+    is_pair = isinstance(cell, str) and not is_error(cell)
+    sides = re.split(r"(?<![nN])/", str(cell)) if is_pair else [cell]
+    if len(sides) > 2:
+        raise InputError(f"{cell!r:.40} is not a quote; write one like 58/62")
+    (bid, bid_unit), (ask, ask_unit) = parse_number(sides[0], mark), parse_number(sides[-1], mark)
+    return bid, bid_unit or ask_unit, ask, ask_unit or bid_unit
+
+
+def decimal_mark(delimiter: str, columns: list[Column], chosen: str | None) -> Mark | None:
+    """The mark that the numbers themselves show, or else the one that goes with the delimiter."""
+    if chosen is not None:
+        if chosen not in (".", ","):
+            raise InputError(f"decimal is {chosen!r}; give '.' or ','")
+        return "." if chosen == "." else ","
+    text = "\n".join(column.text for column in columns)
+
+    def shows(mark: str) -> bool:
+        sure = rf"\{mark}(?:\d{{1,2}}(?![\d.,])|\d{{4}}|(?<=(?<![\d.,])0.)\d|(?<=\d{{4}}.)\d)"
+        return mark in text and re.search(sure, text) is not None
+
+    has_point, has_comma = shows("."), shows(",")
+    if has_point != has_comma:
+        return "." if has_point else ","
+    if has_point or ("." in text and delimiter == ";"):
+        return None
+    if delimiter == ";":
+        return ","
+    return "." if delimiter == "," or "," not in text else None
+
+
+@dataclass(frozen=True)
+class Amounts:
+    """A column's numbers as written, row by row. A divisor of 0 is a unit still to be settled."""
+
+    column: Column
+    values: Floats
+    divisors: Floats
+
+
+def plain_numbers(column: Column, mark: Mark | None) -> Floats | None:
+    """The distinct cells, read at once if every one is a bare number or blank."""
+    text = column.text
+    if mark is None or not re.fullmatch(rf"[-+\deE\n{mark}]*", text, re.ASCII):
+        return None
+    cells = column.cells
+    if mark == "," or "" in cells:
+        cells = [it.replace(",", ".") or "nan" if isinstance(it, str) else it for it in cells]
+    try:
+        values = np.array(cells, dtype=np.float64)
+    except (TypeError, ValueError):
+        return None
+    return None if np.isinf(values).any() else values
+
+
+def read_distinct(column: Column, mark: Mark | None) -> Amounts:
+    """One amount for each distinct cell, not for each row."""
+    if (values := plain_numbers(column, mark)) is not None:
+        return Amounts(column, values, np.zeros(len(values)))
+    return Amounts(
+        column, *np.array(column.parse(lambda it: parse_number(it, mark), (math.nan, 0.0))).T
+    )
+
+
+def read_numbers(column: Column, mark: Mark | None) -> Amounts:
+    distinct = read_distinct(column, mark)
+    return Amounts(column, distinct.values[column.codes], distinct.divisors[column.codes])
+
+
+def read_pairs(column: Column, mark: Mark | None) -> tuple[Amounts, Amounts]:
+    if "/" not in column.text:
+        return (read_numbers(column, mark),) * 2
+    pairs = column.parse(lambda cell: _parse_pair(cell, mark), (math.nan, 0.0, math.nan, 0.0))
+    parsed = np.array(pairs)[column.codes].T
+    return Amounts(column, parsed[0], parsed[1]), Amounts(column, parsed[2], parsed[3])
+
+
+def header_divisors(column: Column) -> Floats:
+    """For each distinct cell, the divisor of its header's unit; 0 if that has none."""
+    return np.array([DIVISORS[it.unit] if it.unit else 0.0 for it in column.fields])[column.origins]

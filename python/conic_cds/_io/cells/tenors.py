@@ -1,0 +1,96 @@
+"""Tenors and maturities as people write them."""
+
+import re
+import unicodedata
+
+from conic_cds._io.cells.dates import DateOrder, column_order, parse_date
+from conic_cds._io.cells.numbers import is_blank, squeeze
+from conic_cds._io.column import Column
+from conic_cds._io.grid import Cell, text_of
+from conic_cds._io.notes import Notes, flag
+from conic_cds.errors import InputError
+
+TENOR = re.compile(
+    r"(\d{1,4}(?:[.,]\d{1,4})?)[-_ ]*"
+    r"(y(?:ears?|rs?)?|m(?:onths?|ths?|os?)?|w(?:eeks?|ks?)?|d(?:ays?)?)",
+    re.ASCII,
+)
+COUNTS = ("years", "months", "days")
+"""What a bare number can count."""
+_BARE = re.compile(r"\d{1,4}([.,]\d*)?|[.,]\d+|\d([.,]\d*)?e[-+]0?[0-3]", re.ASCII)
+
+
+def parse_tenor(text: str) -> str | None:
+    """The usual spelling, such as `5Y` for `60 months` or `P5Y`; `None` if this is no tenor."""
+    text = squeeze(text).removeprefix("p")
+    parts = [(float(count.replace(",", ".")), unit[0]) for count, unit in TENOR.findall(text)]
+    if not parts or TENOR.sub("", text):
+        return "1D" if text in ("o/n", "overnight") else None
+    if len(parts) == 1 and parts[0][1] in "wd" and parts[0][0].is_integer():
+        return f"{parts[0][0]:.0f}{parts[0][1].upper()}"
+    months = sum(count * {"y": 12, "m": 1}.get(unit, float("nan")) for count, unit in parts)
+    if not float(months).is_integer():
+        return None
+    return f"{months / 12:.0f}Y" if months and months % 12 == 0 else f"{months:.0f}M"
+
+
+def bare_number(cell: Cell) -> float | None:
+    text = unicodedata.normalize("NFKC", text_of(cell)).lower()
+    return float(text.replace(",", ".")) if _BARE.fullmatch(text) else None
+
+
+def _of_count(count: float, unit: str) -> str:
+    """Whole months where it is within a day of them, as 0.083 years is; and else days."""
+    months = count * {"years": 12, "months": 1, "days": float("nan")}[unit]
+    if months >= 0.5 and abs(months - round(months)) < 1 / 30:
+        return parse_tenor(f"{round(months)}m") or ""
+    return f"{round(count if unit == 'days' else months * 365 / 12)}D" if count else "0M"
+
+
+def parse_maturity(cell: Cell, order: DateOrder | None = None, unit: str = "years") -> str:
+    """A tenor or an ISO date. `unit` is that of a bare number."""
+    text = text_of(cell)
+    if (count := bare_number(cell)) is not None:
+        return _of_count(count, unit)
+    if tenor := parse_tenor("o/n" if text.upper() == "ON" else text):
+        return tenor
+    if (match := TENOR.fullmatch(squeeze(text))) and match[2][0] in "ym":
+        return _of_count(
+            float(match[1].replace(",", ".")), "years" if match[2][0] == "y" else "months"
+        )
+    if not re.search(r"\d.*\d.*\d", text):
+        raise InputError(f"{text!r:.40} is not a tenor or a date; write it like 5Y or 2024-12-20")
+    return parse_date(cell, order).isoformat()
+
+
+def may_be_years(counts: list[float]) -> bool:
+    """Not if they pass 60, or run like 6, 12, 24 and 36, which months do."""
+    runs_like_months = max(counts) >= 12 and all(count % 6 == 0 or count == 3 for count in counts)
+    return max(counts) <= 60 and not (runs_like_months and counts != [30])
+
+
+def read_maturities(
+    column: Column, chosen: DateOrder | None, notes: Notes, prefix: str = ""
+) -> list[str]:
+    """A blank cell gives empty text. Bare numbers are years, unless the header says otherwise."""
+    order, unit = column_order(column, chosen, notes), column.fields[0].style
+    counts = [it for it in map(bare_number, column.cells) if it is not None]
+    if counts and unit not in COUNTS:
+        option = flag(f"{prefix}column years={column.header!r}", "columns")
+        if not may_be_years(counts):
+            index = column.first([*map(bare_number, column.cells)].index(max(counts)))
+            raise column.error(
+                index, f"{max(counts):g} may count years, months or days; say which, as in {option}"
+            )
+        notes.say(f"the numbers in column {column.header!r} were read as years")
+    unit = unit if unit in COUNTS else "years"
+    # The ECB writes SR_5Y. A code that all the tenors share says nothing of any one.
+    codes = {text_of(it).rpartition("_")[0] for it in column.cells if it != ""}
+    code = f"{codes.pop()}_" if len(codes) == 1 and min(codes).isalpha() else ""
+
+    def parse(cell: Cell) -> str:
+        if is_blank(cell):
+            return ""
+        return parse_maturity(text_of(cell).removeprefix(code) if code else cell, order, unit)
+
+    return column.parse(parse, "")

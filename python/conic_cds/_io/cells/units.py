@@ -1,0 +1,94 @@
+"""The unit of a number that does not show one."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from conic_cds._io.cells.numbers import (
+    DIVISORS,
+    Amounts,
+    Mark,
+    as_fractions,
+    fail_errors,
+    header_divisors,
+    read_distinct,
+)
+from conic_cds._io.column import Column
+from conic_cds._io.notes import Notes
+from conic_cds._types import Floats, Integers, Unit
+from conic_cds.errors import InputError
+
+MAX_QUOTE = 10
+"""The core refuses a larger fraction."""
+NAMES: dict[Unit, str] = {"fraction": "fractions", "percent": "percent", "bp": "basis points"}
+
+
+def check_unit(unit: Unit | None) -> None:
+    if unit is not None and unit not in list(DIVISORS):
+        raise InputError(f"unit {unit!r} is unknown; choose one of {', '.join(DIVISORS)}")
+
+
+def guess_unit(kind: str, values: Floats) -> Unit | None:
+    """The unit in which these quotes or rates are usual, if there is just one."""
+    # The median of two numbers near the largest float would overflow.
+    sizes = np.abs(values).clip(max=1e300)
+    typical, largest = np.median(sizes), sizes.max()
+    if kind == "price":
+        # Par is 1 or 100, and neither a default nor a high coupon moves a price into the gap.
+        return "fraction" if largest < 2 else "percent" if 5 < typical < 200 else None
+    if kind == "upfront":
+        # From 0.05 up, both points and a distressed name's fractions are usual.
+        return "fraction" if typical < 0.05 and largest <= 1 else None
+    if kind == "rate":
+        # No market's rates have been near −2%, so anything lower is no fraction.
+        is_fraction = largest < 0.1 and values.min() >= -0.02
+        return "fraction" if is_fraction else "percent" if 1 < largest < 20 else None
+    # A few spreads that no fraction could be are bad cells, and fail their own curves.
+    if typical < 0.1 and np.mean(sizes >= MAX_QUOTE) < 0.25:
+        return "fraction"
+    # From 0.1 to 15 a spread could be a fraction or a percentage, unless others are far above that.
+    return "bp" if typical >= 15 or (typical >= 5 and largest >= 50) else None
+
+
+def note_unit(notes: Notes, what: str, unit: Unit, option: str) -> None:
+    text = f"{what} show no unit and were read as {NAMES[unit]}; see {option}"
+    (notes.say if unit == "fraction" else notes.doubt)(text)
+
+
+def record_units(notes: Notes, column: Column, cells: Integers, divisors: Floats) -> None:
+    """For `inspect`: under each header, the units of these distinct cells."""
+    for unit, divisor in DIVISORS.items():
+        is_in_unit = np.zeros(len(column.cells), bool)
+        is_in_unit[cells[divisors == divisor]] = True
+        for origin in np.flatnonzero(np.bincount(column.origins[is_in_unit])):
+            notes.units[column.fields[origin].header].add(unit)
+
+
+def ambiguous_unit(amounts: Amounts, index: int, option: str) -> InputError:
+    message = f"{amounts.values[index]:g} may be a fraction, percent or basis points; set {option}"
+    return amounts.column.error(index, message)
+
+
+def coupon_divisors(values: Floats) -> Floats:
+    """Standard coupons run from 25 to 1000 bp, so 0.01, 1 and 100 all mean 100 bp."""
+    return np.select([values <= 0.2, values <= 10], [1.0, 100.0], 10_000.0)
+
+
+def recovery_divisors(values: Floats) -> Floats:
+    return np.where(values < 1, 1.0, 100.0)
+
+
+def by_convention(
+    column: Column, mark: Mark | None, convention: Callable[[Floats], Floats], notes: Notes
+) -> Floats:
+    """Each record as a fraction: in its own unit, else its header's, else the usual one."""
+    fail_errors(column)
+    amounts = read_distinct(column, mark)
+    shown = np.where(amounts.divisors > 0, amounts.divisors, header_divisors(column))
+    divisors = np.where(shown > 0, shown, convention(amounts.values))
+    for name, divisor in DIVISORS.items():
+        if divisor != 1 and divisor in divisors[(shown == 0) & ~np.isnan(amounts.values)]:
+            notes.say(f"numbers in column {column.header!r} were read as {NAMES[name]}")
+    given = np.flatnonzero(~np.isnan(amounts.values))
+    record_units(notes, column, given, divisors[given])
+    return as_fractions(amounts.values, divisors)[column.codes]

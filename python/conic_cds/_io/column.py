@@ -1,0 +1,105 @@
+"""The cells of one role, such as the bids, each with the place that it came from."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from conic_cds._io.grid import Cell
+from conic_cds._types import Integers, Kind, Unit
+from conic_cds.errors import InputError
+
+T = TypeVar("T")
+
+
+class AmbiguousError(InputError):
+    """A cell has two readings, and an option settles which. That is about the whole file."""
+
+
+class Field(NamedTuple):
+    """What a layout says of one column of a grid."""
+
+    role: str
+    header: str
+    column: int
+    unit: Unit | None = None
+    kind: Kind | None = None
+    """The kind of quote that the header names. `spread` may be either kind of spread."""
+    fixed: tuple[tuple[str, str], ...] = ()
+    """The roles whose value stands in the header, such as the tenor of `5Y Bid`."""
+    style: str = ""
+    """How else it is written: `markit`, `key`, or what a bare tenor counts, such as `months`."""
+    sheet: str = ""
+
+
+@dataclass(frozen=True)
+class Column:
+    rows: Integers
+    """The number that a spreadsheet shows beside each record."""
+    codes: Integers
+    cells: list[Cell]
+    """The distinct cells."""
+    fields: list[Field]
+    origins: Integers
+    """For each distinct cell, an index into `fields`."""
+    faults: dict[int, str] | None = None
+    """If given, a cell that cannot be parsed is noted here by its code, and raises nothing."""
+
+    @property
+    def header(self) -> str:
+        return self.fields[0].header
+
+    @cached_property
+    def text(self) -> str:
+        """The distinct cells that are text, a line each, to be searched at once."""
+        try:
+            return "\n".join(self.cells)  # type: ignore[arg-type]  # in a text file they all are
+        except TypeError:
+            if {*map(type, self.cells)} == {float}:  # a frame's numbers, seen without a loop
+                return ""
+            return "\n".join([cell for cell in self.cells if isinstance(cell, str)])
+
+    def field(self, index: int) -> Field:
+        return self.fields[int(self.origins[self.codes[index]])]
+
+    def place(self, index: int) -> str:
+        field = self.field(index)
+        sheet = f"sheet {field.sheet!r}, " if field.sheet else ""
+        return f"{sheet}row {self.rows[index]}, column {field.header!r}"
+
+    def error(self, index: int, message: object) -> InputError:
+        return InputError(f"{self.place(index)}: {message}")
+
+    def first(self, code: int) -> int:
+        """The index of the first record that holds a distinct cell."""
+        return int(np.argmax(self.codes == code))
+
+    def parse(self, parser: Callable[[Cell], T], default: T | None = None) -> list[T]:
+        """The value of each distinct cell. `default` stands in for one that is noted as a fault."""
+        values: list[T] = []
+        cells = iter(self.cells)
+        while len(values) < len(self.cells):
+            try:
+                values.extend(map(parser, cells))
+            except InputError as error:
+                if self.faults is None or default is None or isinstance(error, AmbiguousError):
+                    raise self.error(self.first(len(values)), error) from None
+                self.faults[len(values)] = str(error)
+                values.append(default)
+        return values
+
+    def fail(self, code: int, message: str) -> None:
+        if self.faults is None:
+            raise self.error(self.first(code), message)
+        self.faults[code] = message
+
+    def faults_by_record(self) -> dict[int, str]:
+        faults = self.faults or {}
+        found = np.flatnonzero(np.isin(self.codes, [*faults])).tolist() if faults else []
+        return {it: f"{self.place(it)}: {faults[self.codes[it]]}" for it in found}
+
+    def by_row(self, values: list[T]) -> list[T]:
+        """From a value for each distinct cell to one for each record."""
+        return [values[code] for code in self.codes.tolist()]

@@ -1,0 +1,156 @@
+"""What a curve is known by, and how it is found."""
+
+import datetime
+import itertools
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+from conic_cds._core import as_date
+from conic_cds._io.grid import same_name
+from conic_cds._io.notes import Notes
+from conic_cds._model.columns import Texts
+from conic_cds.errors import InputError
+
+QUALIFIERS = ("seniority", "currency", "clause")
+"""What keeps one name's curves apart."""
+
+
+class Key(NamedTuple):
+    name: str
+    """With its qualifiers added, if the file has it with several."""
+    date: datetime.date | None
+    seniority: str = ""
+    currency: str = ""
+    clause: str = ""
+
+    @property
+    def qualifiers(self) -> tuple[str, ...]:
+        return self.seniority, self.currency, self.clause
+
+    @property
+    def label(self) -> str:
+        return f"{self.name} {self.date or ''}".strip()
+
+
+def first_names(keys: Iterable[Key]) -> str:
+    """For a `repr`."""
+    names = [*dict.fromkeys(key.name for key in keys)]
+    return ", ".join(map(repr, names[:5])) + ", ..." * (len(names) > 5)
+
+
+def as_first_spelled(name: Texts, notes: Notes) -> Texts:
+    """Spellings that differ only in case or spacing are one name."""
+    first = dict[str, str]()
+    names = [first.setdefault(same_name(text), text) for text in name.values]
+    for text, kept in zip(name.values, names, strict=True):
+        if text != kept:
+            notes.doubt(f"{text!r} was read as the name {kept!r}")
+    return Texts.merged(name.codes, names)
+
+
+def in_currencies(keys: Iterable[Key], of_rates: Iterable[str]) -> list[Key]:
+    """Quotes that named no currency are in that of their discount curve."""
+    pairs = zip(keys, of_rates, strict=True)
+    return [key._replace(currency=it) if it and not key.currency else key for key, it in pairs]
+
+
+def check_one_market(keys: Sequence[Key], date_option: str) -> None:
+    """The curves of an index share their date and currency, and each name has one."""
+    if len(dates := sorted({key.date for key in keys if key.date})) > 1:
+        raise InputError(
+            f"the curves are of {dates[0]} to {dates[-1]}; pick one day with {date_option}"
+        )
+    if len(names := {key.currency: key.name for key in reversed(keys) if key.currency}) > 1:
+        (one, first), (other, second) = sorted(names.items())[:2]
+        raise InputError(
+            f"{first} is in {one} but {second} is in {other}; an index has one currency"
+        )
+    seen = dict[str, Key]()
+    for key in keys:
+        if (first_key := seen.setdefault(same_name(bare_name(key)), key)) is not key:
+            raise InputError(
+                f"{first_key.name!r} and {key.name!r} are one name, which an index holds once; "
+                "keep the curve that it refers to"
+            )
+
+
+def bare_name(key: Key) -> str:
+    """Without the qualifiers that were added to it."""
+    bare = key.name
+    for qualifier in filter(None, reversed(key.qualifiers)):
+        bare = bare.removesuffix(f" {qualifier}")
+    return bare
+
+
+def with_coupon(name: str, coupon: float) -> str:
+    """What a curve is called when its name is quoted at several coupons."""
+    return f"{name} {10_000 * coupon:g}".strip()
+
+
+def _best(keys: Iterable[Key], name: str | None, qualifiers: Sequence[str]) -> list[Key]:
+    """Those that share the most qualifiers, and among them those of the very name given. A
+    qualifier that either side lacks is no mismatch."""
+    ranked: dict[tuple[int, bool], list[Key]] = defaultdict(list)
+    for key in keys:
+        shared = [a == b for a, b in zip(key.qualifiers, qualifiers, strict=False) if a and b]
+        if all(shared):
+            ranked[len(shared), name is not None and same_name(key.name) == same_name(name)].append(
+                key
+            )
+    return ranked[max(ranked)] if ranked else []
+
+
+class KeyIndex:
+    """Finds curves in constant time. A name may have any of its qualifiers added or left out."""
+
+    def __init__(self, keys: Iterable[Key]) -> None:
+        self._by_date: dict[Key, dict[datetime.date | None, list[int]]] = defaultdict(dict)
+        for position, (name, date, *qualifiers) in enumerate(keys):
+            self._by_date[Key(name, None, *qualifiers)].setdefault(date, []).append(position)
+        self._by_name: dict[str, list[Key]] = defaultdict(list)
+        for key in self._by_date:
+            self._by_name[same_name(bare_name(key))].append(key)
+
+    def _named(self, name: str) -> Iterator[Key]:
+        words = same_name(name).split(" ")
+        for cut in range(len(words) + 1):
+            for key in self._by_name.get(" ".join(words[:cut]), ()):
+                if {*words[cut:]} <= {*same_name(" ".join(key.qualifiers)).split()}:
+                    yield key
+
+    def find(
+        self, name: str | None, date: datetime.date | None, qualifiers: Sequence[str] = ()
+    ) -> list[int]:
+        """The positions of the best matches on this date; `None` matches anything."""
+        keys = self._by_date if name is None else self._named(name)
+        dated = (key for key in keys if not date or date in self._by_date[key])
+        return [it for key in _best(dated, name, qualifiers) for it in self._on(key, date)]
+
+    def _on(self, key: Key, date: datetime.date | None) -> list[int]:
+        dates = self._by_date[key]
+        return dates.get(date, []) if date else [*itertools.chain(*dates.values())]
+
+    def __contains__(self, key: object) -> bool:
+        try:
+            return self.position(key) >= 0
+        except KeyError:
+            return False
+
+    def position(self, key: object) -> int:
+        """That of a mapping's key: `(name, date)`, or a name that has one date. The name must
+        mean one curve in the whole set, so that a history never changes seniority in silence."""
+        name, date = key if isinstance(key, tuple) and len(key) == 2 else (key, None)
+        keys = _best(self._named(name), name, ()) if isinstance(name, str) else []
+        try:
+            found = [it for match in keys for it in self._on(match, as_date(date))]
+        except InputError as error:
+            raise KeyError(str(error)) from None
+        if len(keys) > 1 or len(found) > 1:
+            raise KeyError(
+                f"{name} has several dates or curves; ask for (name, date), and add the "
+                "seniority, currency or clause to the name"
+            )
+        if not found:
+            raise KeyError(key)
+        return found[0]

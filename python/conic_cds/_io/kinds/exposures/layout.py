@@ -1,0 +1,98 @@
+"""Which columns of a table hold an exposure profile."""
+
+import re
+
+from conic_cds._io.cells.notionals import is_notional
+from conic_cds._io.cells.numbers import is_missing
+from conic_cds._io.column import Field
+from conic_cds._io.grid import Cell, text_of
+from conic_cds._io.keys import QUALIFIERS
+from conic_cds._io.layout import roles
+from conic_cds._io.layout.model import Header, Hints, Schema, all_headers
+from conic_cds._io.notes import flag
+from conic_cds.errors import InputError
+
+_SPELLINGS = (
+    r"\bdisc(ounted)? ?(\w+ )*(epe|ee|exposure)|\bd(epe|ee)\b",
+    r"\bepe\b|positive exposure",
+    r"\bee\b|expected exposure",
+    r"\bexposures?\b",
+    r"\b(amounts?|values?)\b",
+)
+"""For a header's words, best first."""
+_OTHER = re.compile(
+    r"(un|non|not) ?discounted|basel|allocated|effective|weighted|negative|peak|potential|future"
+    r"|max|quantile|percent|\b(pfe|ene|date|time|collateral)\b"
+)
+"""Measures that are no discounted expected positive exposure, such as ORE's `BaselEE`."""
+_ACROSS = flag("across names", "across")
+_GRID = re.compile(
+    r"(times?|years?|days?)( .*)?|year ?frac\w*|t|tenor|step|index|df|discount( factors?)?|"
+)
+"""Columns that describe the dates, and are no netting set."""
+
+
+def _rank(header: str) -> int | None:
+    words = roles.words(header)
+    ranks = (at for at, it in enumerate(_SPELLINGS) if re.search(it, words))
+    return None if _OTHER.search(words) or "%" in header else next(ranks, None)
+
+
+def _is_header(header: list[str]) -> bool:
+    return "date" in roles.roles_in(header) and any(_rank(it) is not None for it in header)
+
+
+def _is_meant_as_amount(cell: Cell) -> bool:
+    return is_missing(cell) or any(map(str.isdigit, text_of(cell)))
+
+
+def _netting_sets(headers: list[Header]) -> list[Field]:
+    """A column of bad amounts is taken too, so that it is refused and not dropped."""
+    named = [it for it in headers if not _GRID.fullmatch(roles.words(it.text))]
+    for header in (it for it in named if not it.sample):
+        raise InputError(
+            f"column {header.text!r} is empty; fill it in, or use {flag('ignore HEADER', 'ignore')}"
+        )
+    fields = (roles.field_of("exposure", it) for it in named if it.holds(_is_meant_as_amount))
+    return [it._replace(fixed=(("netting_set", it.header),), unit=None) for it in fields]
+
+
+def _find_values(headers: list[Header], known: dict[str, Field], hints: Hints) -> list[Field]:
+    shown = all_headers(headers, known)
+    if "date" not in known:
+        if "date" in roles.roles_in(it.text for it in headers if not it.sample):
+            raise InputError("it has a header but no rows with a date")
+        raise hints.missing("the dates", shown, f"name them with {hints.column_option('date')}")
+    if "exposure" in hints.columns:
+        found = [it for it in headers if roles.is_called(it, hints.columns["exposure"])][:1]
+    elif hints.across == "names":
+        if fields := _netting_sets(headers):
+            return fields
+        found = []
+    else:
+        ranked = [(rank, it) for it in headers if (rank := _rank(it.text)) is not None]
+        found = [it for rank, it in ranked if rank == min(dict(ranked))]
+    if len(found) > 1:
+        raise InputError(
+            f"{found[0].text!r} and {found[1].text!r} may be the exposure; pick one with "
+            f"{hints.column_option('exposure', found[0].text)}, or see {_ACROSS}"
+        )
+    if not found:
+        cure = (
+            f"name it with {hints.column_option('exposure')}; "
+            f"if each column is a netting set, set {_ACROSS}"
+        )
+        raise hints.missing("the discounted expected positive exposure", shown, cure)
+    return [roles.field_of("exposure", found[0])]
+
+
+SCHEMA = Schema(
+    ("netting_set", "trade", "name", "counterparty", "date", *QUALIFIERS),
+    ("exposure",),
+    _is_header,
+    _find_values,
+    is_notional,
+    # Beside them, a plain `date` is that of the report.
+    preferred=("exposuredate", "simulationdate", "horizondate", "griddate"),
+    never_alone="date",
+)

@@ -1,0 +1,144 @@
+"""From parsed quotes to curves: which belong together, and which repeat or conflict."""
+
+import datetime
+import itertools
+from collections import Counter
+
+import numpy as np
+
+from conic_cds._io.grid import Mask, encode, first_of, group
+from conic_cds._io.keys import Key, as_first_spelled, with_coupon
+from conic_cds._io.kinds.quotes.read import QuoteRows
+from conic_cds._io.kinds.quotes.values import KINDS
+from conic_cds._io.notes import Notes, listed
+from conic_cds._model.columns import Texts
+from conic_cds._tables.quote_table import Curve, QuoteTable, Rows
+from conic_cds._types import Integers
+from conic_cds.errors import InputError
+
+
+def _are_distinct(groups: Integers) -> bool:
+    return int(groups.max()) == len(groups) - 1
+
+
+def _by_coupon(quotes: QuoteRows, name: Texts, contracts: Integers, notes: Notes) -> Texts:
+    """A name that has one contract at two coupons has each coupon added to it, on all its dates."""
+    if _are_distinct(contracts):
+        return name
+    is_read = ~np.isin(np.arange(len(contracts)), [*quotes.faults])
+    coupons, contracts = quotes.coupon[is_read], contracts[is_read]
+    if not is_read.any() or not (differs := coupons != coupons[first_of(contracts)]).any():
+        return name
+    is_split = np.isin(name.codes, name.codes[is_read][differs])
+    notes.say(
+        "a name that is quoted at several coupons has a curve for each, with its coupon in bp added"
+    )
+    split = zip(name.tolist(), quotes.coupon.tolist(), is_split.tolist(), strict=True)
+    return Texts.of([with_coupon(text, coupon) if it else text for text, coupon, it in split])
+
+
+def _skip(quotes: QuoteRows, items: Mask, why: str, notes: Notes) -> None:
+    for code in np.flatnonzero(np.bincount(quotes.file.codes[items])).tolist():
+        rows, file = quotes.row[items & (quotes.file.codes == code)], quotes.file.values[code]
+        notes.skipped(np.unique(rows).tolist(), f"{why} in {file}" if file else why)
+
+
+def _two_sided(quotes: QuoteRows, curves: Integers, notes: Notes) -> Mask:
+    """The items to keep. A curve with no two-sided quote keeps its own, and fails."""
+    has_bid, has_ask = ~np.isnan(quotes.bid), ~np.isnan(quotes.ask)
+    kept = has_bid & has_ask
+    is_empty = np.bincount(curves, kept)[curves] == 0
+    kept |= is_empty & (~quotes.may_be_blank | has_bid | has_ask)
+    kept[[*quotes.faults]] = True
+    is_seen = np.bincount(quotes.name.codes[kept], minlength=len(quotes.name.values)) > 0
+    if unquoted := [repr(it) for it in itertools.compress(quotes.name.values, ~is_seen)]:
+        notes.doubt(f"left out names with no quote: {listed(unquoted)}")
+    _skip(quotes, ~kept & (has_bid | has_ask), "one-sided quotes", notes)
+    _skip(quotes, ~kept & ~(has_bid | has_ask), "tenors with no quote", notes)
+    return kept
+
+
+def _repeats(quotes: QuoteRows, contracts: Integers, kept: Mask) -> tuple[Mask, dict[int, str]]:
+    """The items that say an earlier one again, and those that contradict one."""
+    is_repeat = np.zeros(len(kept), bool)
+    if _are_distinct(contracts):
+        return is_repeat, {}
+    items = np.flatnonzero(kept)
+    first = items[first_of(contracts[items])]
+    items, first = items[items != first], first[items != first]
+    numbers = (quotes.bid, quotes.ask, quotes.coupon, quotes.recovery, quotes.kind)
+    is_same = np.all([it[items] == it[first] for it in numbers], axis=0)
+    is_repeat[items[is_same]] = True
+    return is_repeat, {
+        item: (
+            f"rows {quotes.place(earlier)} and {quotes.place(item)} both quote "
+            f"{quotes.label.at(item)}, but differ; keep one"
+        )
+        for item, earlier in zip(items[~is_same].tolist(), first[~is_same].tolist(), strict=True)
+    }
+
+
+def _mismatches(quotes: QuoteRows, items: Integers, first: Integers) -> dict[int, str]:
+    """`first` is the first item of each one's curve."""
+    problems = {}
+    for role, values in (("kind", quotes.kind), ("recovery", quotes.recovery)):
+        for at in np.flatnonzero(values[items] != values[first]).tolist():
+            rows = f"rows {quotes.place(first[at])} and {quotes.place(items[at])}"
+            problems[int(items[at])] = f"{rows} differ in {role}; one curve takes one {role}"
+    for item in items[
+        (items == first) & np.isnan(np.maximum(quotes.bid, quotes.ask))[items]
+    ].tolist():
+        problems[item] = f"from row {quotes.place(item)} on, no tenor has both a bid and an ask"
+    return problems
+
+
+def _keys(labels: list[Texts], date: Texts) -> list[Key]:
+    """A name has its seniority, currency and clause added if it has several."""
+    identity = group([it.codes for it in labels])
+    examples = np.zeros(int(identity.max()) + 1, np.int64)
+    examples[identity] = np.arange(len(identity))
+    names, *qualifiers = (it.take(examples).tolist() for it in labels)
+    if len(variants := Counter(names)) < len(names):
+        rows = zip(names, *qualifiers, strict=True)
+        names = [it[0] if variants[it[0]] == 1 else " ".join(filter(None, it)) for it in rows]
+    name, *others = (Texts(identity, it).tolist() for it in (names, *qualifiers))
+    days = [datetime.date.fromisoformat(it) if it else None for it in date.values]
+    return [*map(Key, name, [days[it] for it in date.codes.tolist()], *others)]
+
+
+def to_table(quotes: QuoteRows, notes: Notes) -> QuoteTable:
+    """Curves in the order of their names' first rows, and then of time."""
+    qualifiers = [quotes.seniority, quotes.currency, quotes.clause]
+    in_time = np.argsort(np.argsort(quotes.date.values))[quotes.date.codes]
+    name = as_first_spelled(quotes.name, notes)
+    curves = group([name.codes, *(it.codes for it in qualifiers), in_time])
+    contracts = group([curves, quotes.maturity.codes])
+    if (split := _by_coupon(quotes, name, contracts, notes)) is not name:
+        name, curves = split, group([split.codes, *(it.codes for it in qualifiers), in_time])
+        contracts = group([curves, quotes.maturity.codes])
+
+    kept = _two_sided(quotes, curves, notes)
+    is_repeat, conflicts = _repeats(quotes, contracts, kept)
+    _skip(quotes, is_repeat, "repeated quotes", notes)
+    items = np.flatnonzero(kept & ~is_repeat)
+    items = items[np.argsort(curves[items], kind="stable")]
+    starts = np.flatnonzero(np.diff(curves[items], prepend=-1))
+    first = items[starts]
+
+    if len({curves[it] for it in quotes.faults}) == len(first):
+        raise InputError(quotes.faults[min(quotes.faults)])
+    mismatches = _mismatches(quotes, items, np.repeat(first, np.diff(starts, append=len(items))))
+    problems = dict.fromkeys(curves[first].tolist(), "")
+    # A curve names its first problem of the most telling sort.
+    for found in (conflicts, mismatches, quotes.outliers, quotes.faults):
+        problems |= {int(curves[it]): found[it] for it in sorted(found, reverse=True) if kept[it]}
+
+    keys = _keys([it.take(first) for it in (name, *qualifiers)], quotes.date.take(first))
+    kinds = [KINDS[it] for it in quotes.kind[first].tolist()]
+    recoveries, bounds = quotes.recovery[first].tolist(), [*starts.tolist(), len(items)]
+    made = map(Curve, keys, kinds, recoveries, bounds, bounds[1:], problems.values())
+    codes, tenors = encode(quotes.maturity.values + quotes.label.values)
+    maturity = codes[quotes.maturity.codes[items]]
+    label = codes[len(quotes.maturity.values) :][quotes.label.codes[items]]
+    rows = Rows(maturity, quotes.bid[items], quotes.ask[items], quotes.coupon[items], label)
+    return QuoteTable([*made], tenors, rows, tuple(notes.is_doubtful))

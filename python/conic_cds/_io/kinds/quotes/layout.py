@@ -1,0 +1,206 @@
+"""Which columns of a table hold bids and asks."""
+
+import re
+from collections import Counter
+
+from conic_cds._io.cells.numbers import is_missing, is_number
+from conic_cds._io.cells.tenors import bare_number, may_be_years, parse_maturity
+from conic_cds._io.column import Field
+from conic_cds._io.grid import column_letters
+from conic_cds._io.keys import QUALIFIERS
+from conic_cds._io.layout import roles
+from conic_cds._io.layout.headings import Heading, merge, parse_heading, parse_series
+from conic_cds._io.layout.model import Header, Hints, Schema, all_headers
+from conic_cds._io.notes import flag
+from conic_cds.errors import InputError
+
+Found = list[tuple[Header, Heading]]
+SIDES = ("bid", "ask", "mid", "both")
+_ACROSS, _IGNORE = flag("across names", "across"), flag("ignore HEADER", "ignore")
+
+
+def _is_header(header: list[str]) -> bool:
+    found, known = [it for it in map(parse_heading, header) if it], roles.roles_in(header)
+    if known & {"tenor", "maturity"}:
+        return any(it.tenor is None for it in found)
+    # A title can hold a date or a tenor too, so one alone needs a named column beside it.
+    tenors = [it.tenor for it in found if it.tenor]
+    if known & {"name", "date"}:
+        return len(tenors) > 1 or any("-" not in tenor for tenor in tenors)
+    return len(tenors) > 1 and not any("-" in tenor for tenor in tenors)
+
+
+def has_numbers(header: Header) -> bool:
+    return any(map(is_number, header.sample)) or all(map(is_missing, header.sample))
+
+
+def in_years(headers: list[Header]) -> Found:
+    """Headers such as 0.5, 1, 3 and 5. A count from 0 is a data frame's own."""
+    counted = [(it, count) for it in headers if (count := bare_number(it.text)) is not None]
+    counts = [count for _, count in counted]
+    is_round = all(abs(12 * it - round(12 * it)) < 0.05 for it in counts)
+    is_rising = len(counts) > 1 and counts[0] > 0 and counts == sorted(counts)
+    if not (is_round and is_rising and may_be_years(counts)):
+        return []
+    return [(it, Heading(tenor=parse_maturity(it.text))) for it, _ in counted]
+
+
+def _chosen(headers: list[Header], hints: Hints) -> Found:
+    """A role may be a side, or a heading such as `5Y bid`. The user's kind beats the header's."""
+    found = []
+    for role, wanted in hints.columns.items():
+        if said := None if role in SCHEMA.roles else parse_heading(str(role)):
+            for header in (it for it in headers if roles.is_called(it, wanted)):
+                others = (it for it in header.parts if roles.letters(it) != roles.letters(wanted))
+                own = merge(header.parts[:-1] if header.letter else tuple(others))
+                shown = parse_heading(header.text, True) or merge(header.parts)
+                kind = said.kind or (None if hints.kind else shown.kind)
+                tenor, unit = said.tenor or shown.tenor, said.unit or shown.unit
+                found.append(
+                    (header, own._replace(side=said.side, tenor=tenor, kind=kind, unit=unit))
+                )
+    return found
+
+
+def _as_name(header: Header) -> Heading:
+    """With names across, `BP` and `3M` are companies."""
+    heading = merge(header.parts)
+    return heading if heading.name else merge(header.parts[1:])._replace(name=header.parts[0])
+
+
+def _inferred(headers: list[Header], known: dict[str, Field], hints: Hints) -> Found:
+    """The usual headers, else those of terminals, else names with tenors, else bare years."""
+    is_long = bool({"tenor", "maturity"} & {*known})
+    if hints.across == "names":
+        return [(it, _as_name(it)) for it in headers if it.parts and has_numbers(it)]
+    plain = [(it, own) for it in headers if (own := parse_heading(it.text))]
+    merged = [(it, merge(it.parts)) for it in headers if has_numbers(it)]
+    # A word that is not understood is a name only where no column gives the names.
+    merged = [it for it in merged if not it[1].name or ("name" not in known and _is_series(*it))]
+    loose, named = [it for it in merged if it[1].is_of_cds], [it for it in merged if it[1].tenor]
+    for found in (plain, loose, [] if is_long else named or in_years(headers)):
+        if picked := [it for it in found if is_long == (it[1].tenor is None)]:
+            return picked
+    return [] if is_long else plain or loose
+
+
+def _is_series(header: Header, heading: Heading) -> bool:
+    is_derived = re.search(
+        r"\b(change|chg|diff|return|size|vol(ume|atility)?|rating|yield|depth)s?\b",
+        roles.words(heading.name),
+    )
+    return not is_derived and bool(heading.tenor or len(header.parts) > 1 or heading.side != "both")
+
+
+def _with_names(found: Found, hints: Hints) -> Found:
+    """One name for all is a title, unless it is packed with the tenor."""
+    variants = Counter(name for name, _ in {(it.name, it.variant) for _, it in found})
+    is_title = len(variants) == 1 and variants.total() == 1 and hints.across != "names"
+    named = []
+    for header, heading in found:
+        has_own_tenor = any((parse_heading(it, True) or Heading()).tenor for it in header.parts)
+        if is_title and (has_own_tenor or not heading.tenor):
+            heading = heading._replace(name="")
+        elif variants[heading.name] > 1:
+            heading = heading._replace(name=f"{heading.name} {heading.variant}".strip())
+        # A terminal calls every quote a price.
+        is_coded = any(map(parse_series, header.parts))
+        if is_coded and heading.kind == "price":
+            heading = heading._replace(kind=None)
+        named.append((header, heading))
+    return named
+
+
+def _field(header: Header, heading: Heading, is_markit: bool) -> Field:
+    fixed = {"name": heading.name, "tenor": heading.tenor or "", **dict(heading.qualifiers)}
+    is_markit |= bool(re.fullmatch(r"spread\d+[ym](\W.*)?", header.text.lower()))
+    shown = tuple(it for it in fixed.items() if it[1])
+    return Field(
+        heading.side,
+        header.text,
+        header.column,
+        heading.unit,
+        heading.kind,
+        shown,
+        "markit" * is_markit,
+    )
+
+
+def _one_for_each_side(fields: list[Field], hints: Hints) -> list[Field]:
+    # Beside a bid and an ask, a column called `Spread` is their width, or a mid of another kind.
+    with_sides = {it.fixed for it in fields if it.role != "both"}
+    fields = [it for it in fields if it.role != "both" or it.fixed not in with_sides]
+    kinds = {it.kind for it in fields} - {None}
+    wanted = "spread" if hints.kind == "par_spread" and hints.kind not in kinds else hints.kind
+    if len(kinds) > 1 and wanted in kinds:
+        fields = [it for it in fields if it.kind in (wanted, None)]
+    series: dict[object, dict[str, Field]] = {}
+    for field in fields:
+        if (first := series.setdefault(field.fixed, {}).setdefault(field.role, field)) != field:
+            cure = f"leave one out with {_IGNORE}, pick with {flag('kind')}, or see {_ACROSS}"
+            raise roles.twice(first.header, field.header, cure)
+    for sides in series.values():
+        if ("bid" in sides) != ("ask" in sides):
+            field, other = (sides["bid"], "ask") if "bid" in sides else (sides["ask"], "bid")
+            raise InputError(
+                f"column {field.header!r} has no other side; "
+                f"name it with {hints.column_option(other)}, "
+                f"or use --column mid={field.header!r}"
+            )
+        if len({it.kind for it in sides.values()} - {None}) > 1:
+            names = " and ".join(repr(it.header) for it in sides.values())
+            raise InputError(
+                f"columns {names} are of different kinds; pick one with {flag('kind')}"
+            )
+    return fields
+
+
+def _check_unread(headers: list[Header], hints: Hints) -> None:
+    """With tenors across, numbers under a header that could mean a tenor must not go unread."""
+    for header in headers:
+        # A first column with no header is a saved data frame's index.
+        is_like_tenor = re.match(r"\d|[a-z]{3}\W?\d\d", header.text.lower()) or (
+            not header.text and header.column > 0
+        )
+        if is_like_tenor and not parse_heading(header.text) and any(map(is_number, header.sample)):
+            called = header.text or column_letters(header.column)
+            raise InputError(
+                f"column {header.text!r} looks like quotes, but its header is not understood; "
+                f"say what it is, as in {hints.column_option('5Y', called)}, "
+                f"or leave it out with {_IGNORE} or --range"
+            )
+
+
+def _find_values(headers: list[Header], known: dict[str, Field], hints: Hints) -> list[Field]:
+    found = _chosen(headers, hints)
+    taken, sides = {it.column for it, _ in found}, {it.side for _, it in found if not it.tenor}
+    if not sides & {"mid", "both"} and not {"bid", "ask"} <= sides:
+        others = _inferred([it for it in headers if it.column not in taken], known, hints)
+        found += [it for it in others if it[1].side not in sides]
+    shown, is_long = all_headers(headers, known), bool({"tenor", "maturity"} & {*known})
+    is_markit = {"redcode", "docclause"} <= {roles.letters(it.text) for it in shown}
+    fields = _one_for_each_side([_field(*it, is_markit) for it in _with_names(found, hints)], hints)
+    # Charting sites give one tenor, and call a spread's close its price.
+    if hints.tenor and not is_long and [roles.letters(it.header) for it in fields] == ["price"]:
+        fields = [fields[0]._replace(kind=None)]
+    if not fields:
+        cure = (
+            f"name them with {hints.column_option('mid')}, or bid= and ask=; "
+            f"if each column is a name, set {_ACROSS}"
+        )
+        raise hints.missing("the quotes", shown, cure)
+    has_tenors = all("tenor" in dict(it.fixed) for it in fields)
+    if not (has_tenors or hints.tenor or is_long):
+        cure = (
+            f"name it with {hints.column_option('tenor')}, "
+            f"or give the only one with {flag('tenor 5Y', 'tenor')}"
+        )
+        raise hints.missing("the tenor", shown, cure)
+    if has_tenors and not taken:
+        read = {it.column for it in fields}
+        _check_unread([it for it in headers if it.column not in read], hints)
+    return fields
+
+
+_ROLES = ("name", "date", "tenor", "maturity", "kind", "type", "coupon", "recovery", *QUALIFIERS)
+SCHEMA = Schema(_ROLES, SIDES, _is_header, _find_values)

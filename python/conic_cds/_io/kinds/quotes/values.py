@@ -1,0 +1,189 @@
+"""The bids and asks of a file's records as fractions, with their kind."""
+
+from typing import NamedTuple, get_args
+
+import numpy as np
+
+from conic_cds._io.cells import units
+from conic_cds._io.cells.numbers import (
+    DIVISORS,
+    Amounts,
+    Mark,
+    as_fractions,
+    header_divisors,
+    is_blank,
+    read_numbers,
+    read_pairs,
+)
+from conic_cds._io.column import Column, Field
+from conic_cds._io.grid import Cell, Mask, text_of
+from conic_cds._io.layout.headings import KIND_WORDS
+from conic_cds._io.layout.records import Records
+from conic_cds._io.layout.roles import letters
+from conic_cds._io.notes import Notes, flag
+from conic_cds._types import Floats, Integers, Kind, Unit
+from conic_cds.errors import InputError
+
+KINDS: tuple[Kind, ...] = get_args(Kind)
+_UNKNOWN = -1
+
+
+def parse_kind(cell: Cell) -> Kind:
+    if kind := KIND_WORDS.get(letters(text_of(cell)).removesuffix("s")):
+        return kind
+    raise InputError(f"kind {cell!r:.40} is unknown; choose one of {', '.join(KINDS)}")
+
+
+class Values(NamedTuple):
+    fractions: Floats
+    """By side and record; NaN where there is none."""
+    kinds: Integers
+    """For each record, an index into `KINDS`."""
+    outliers: dict[int, str]
+    """The records with a number that no quote could be, and where it stands."""
+
+
+class _Source(NamedTuple):
+    """What one role gives for one side."""
+
+    side: int
+    amounts: Amounts
+    is_given: Mask
+
+    @property
+    def column(self) -> Column:
+        return self.amounts.column
+
+    def fields(self) -> list[Field]:
+        """Those that hold a quote."""
+        if len(self.column.fields) == 1:
+            return self.column.fields
+        used = np.bincount(self.column.origins[self.column.codes[self.is_given]])
+        return [self.column.fields[it] for it in np.flatnonzero(used)]
+
+
+def _sources(records: Records, mark: Mark | None) -> list[_Source]:
+    """A mid serves only records that have neither a bid nor an ask."""
+    sources, is_free = [], np.ones(len(records), bool)
+    for side, column in enumerate(records.pick("bid", "ask")):
+        amounts = read_numbers(column, mark)
+        sources.append(_Source(side, amounts, ~np.isnan(amounts.values)))
+        is_free &= ~sources[-1].is_given
+    for column in records.pick("mid", "both"):
+        for side, amounts in enumerate(read_pairs(column, mark)):
+            sources.append(_Source(side, amounts, is_free & ~np.isnan(amounts.values)))
+    return [it for it in sources if it.is_given.any()]
+
+
+def _kind_of_file(sources: list[_Source], notes: Notes) -> Kind | None:
+    """The kind that the headers name, or the only one that can be negative."""
+    fields = [field for source in sources for field in source.fields()]
+    named = {field.kind for field in fields} - {None}
+    if len(named) > 1:
+        raise InputError(f"the columns are of several kinds; pick one with {flag('kind')}")
+    if named == {"spread"} and any(field.style == "markit" for field in fields):
+        notes.say(f"Markit's composite spreads were read as par spreads; see {flag('kind')}")
+        return "par_spread"
+    if named == {"spread"}:
+        notes.say(f"spreads were read as quoted spreads, not par spreads; see {flag('kind')}")
+    if not named and any((it.amounts.values[it.is_given] < 0).any() for it in sources):
+        notes.say("some quotes are negative, so all were read as upfronts")
+        return "upfront"
+    return named.pop() if named else None
+
+
+def _kinds(records: Records, sources: list[_Source], chosen: Kind | None, notes: Notes) -> Integers:
+    kinds = np.full(len(records), _UNKNOWN)
+    types = [
+        it
+        for it in records.pick("type")
+        if any(letters(text_of(cell)) in KIND_WORDS for cell in it.cells)
+    ]
+    for column in (records.pick("kind") + types)[:1]:
+        codes = column.parse(
+            lambda it: _UNKNOWN if is_blank(it) else KINDS.index(parse_kind(it)), _UNKNOWN
+        )
+        kinds = np.array(codes)[column.codes]
+        if chosen and set(codes) - {_UNKNOWN, KINDS.index(chosen)}:
+            notes.doubt(f"column {column.header!r} overrides the kind given, {chosen}")
+        # A record with an unreadable kind fails anyway, so it must not ask for one.
+        kinds[np.isin(column.codes, [*(column.faults or ())])] = max(*codes, 0)
+    for source in sources:
+        if (is_open := (kinds == _UNKNOWN) & source.is_given).any():
+            if (kind := chosen or _kind_of_file(sources, notes)) is None:
+                message = f"the quote may be an upfront, a price or a spread; set {flag('kind')}"
+                raise source.column.error(int(is_open.argmax()), message)
+            kinds[kinds == _UNKNOWN] = KINDS.index(kind)
+        _check_headers(source, kinds)
+    return kinds.clip(0)
+
+
+def _check_headers(source: _Source, kinds: Integers) -> None:
+    """A header that names a kind must agree. `Spread` alone is either kind of spread."""
+    column = source.column
+    agrees = np.array([[kind.endswith(it.kind or "") for kind in KINDS] for it in column.fields])
+    if (
+        not agrees.all()
+        and (differs := ~agrees[column.origins[column.codes], kinds] & source.is_given).any()
+    ):
+        index = int(differs.argmax())
+        raise column.error(
+            index,
+            f"the header says {column.field(index).kind}, but the kind is {KINDS[kinds[index]]}; "
+            "one curve takes one kind, so change either",
+        )
+
+
+def _divisors(source: _Source, unit: Unit | None, notes: Notes) -> Floats:
+    """From the cell, else the header, else the caller; 0 where none says."""
+    for field in source.fields() if unit else ():
+        if field.unit not in (None, unit):
+            notes.doubt(f"the unit in header {field.header!r} overrides the one given, {unit}")
+    shown = header_divisors(source.column)
+    fallback = np.where(shown > 0, shown, DIVISORS[unit] if unit else 0)[source.column.codes]
+    return np.where(source.amounts.divisors > 0, source.amounts.divisors, fallback)
+
+
+def read_values(
+    records: Records,
+    mark: Mark | None,
+    kind: Kind | None,
+    unit: Unit | None,
+    prefers_fractions: bool,
+    notes: Notes,
+) -> Values:
+    if not (sources := _sources(records, mark)):
+        faults = (
+            it for column in records.columns.values() for it in column.faults_by_record().values()
+        )
+        raise InputError(next(faults, "it has no quotes: every bid, ask and mid is blank"))
+    kinds, values = _kinds(records, sources, kind, notes), np.full((2, len(records)), np.nan)
+    divisors = np.ones_like(values)
+    for source in sources:
+        np.copyto(values[source.side], source.amounts.values, where=source.is_given)
+        np.copyto(divisors[source.side], _divisors(source, unit, notes), where=source.is_given)
+
+    for code in np.flatnonzero(np.bincount(kinds)).tolist():
+        if not (is_bare := (divisors == 0) & (kinds == code)).any():
+            continue
+        guess = units.guess_unit(KINDS[code], values[is_bare])
+        if guess is None and prefers_fractions and np.abs(values[is_bare]).max() < 2:
+            guess = "fraction"
+        if guess is None:
+            index, side = np.argwhere(is_bare.T)[0]
+            source = next(it for it in sources if it.side == side and it.is_given[index])
+            raise units.ambiguous_unit(source.amounts, index, flag("unit"))
+        units.note_unit(notes, f"the {KINDS[code]} quotes", guess, flag("unit"))
+        divisors[is_bare] = DIVISORS[guess]
+
+    fractions, outliers = as_fractions(values, divisors), {}
+    for side, amounts, is_given in sources:
+        column = amounts.column
+        units.record_units(notes, column, column.codes[is_given], divisors[side][is_given])
+        for index in np.flatnonzero(is_given & (abs(fractions[side]) > units.MAX_QUOTE)).tolist():
+            outliers[index] = (
+                f"{column.place(index)}: {amounts.values[index]:g} is "
+                f"{fractions[side, index]:.0%}, "
+                f"which no quote can be; mend it, or see {flag('unit')}"
+            )
+    return Values(fractions, kinds, outliers)

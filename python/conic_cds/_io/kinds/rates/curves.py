@@ -1,0 +1,255 @@
+"""Discount curves from a table of rates or discount factors."""
+
+import datetime
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple, TypeAlias, get_args
+
+import numpy as np
+
+from conic_cds._core import DiscountCurve, as_date
+from conic_cds._io import disk
+from conic_cds._io.cells import units
+from conic_cds._io.cells.dates import read_dates, read_valuation_dates
+from conic_cds._io.cells.numbers import (
+    DIVISORS,
+    as_fractions,
+    decimal_mark,
+    fail_errors,
+    header_divisors,
+    is_blank,
+    read_numbers,
+)
+from conic_cds._io.cells.tenors import read_maturities
+from conic_cds._io.column import Column
+from conic_cds._io.grid import Cell, text_of
+from conic_cds._io.kinds.rates.layout import DETAILS, SCHEMA, VALUES
+from conic_cds._io.layout.model import Hints
+from conic_cds._io.layout.records import Records, read_records
+from conic_cds._io.layout.roles import letters
+from conic_cds._io.notes import Notes, flag
+from conic_cds._io.reading import Reading
+from conic_cds._model.calendars import standard_calendar
+from conic_cds._types import Calendar, DateLike, Floats, Unit
+from conic_cds.errors import InputError
+
+RateKind: TypeAlias = Literal["zero", "discount_factor", "ois", "deposit", "swap"]
+
+_KIND_WORDS: dict[str, RateKind] = {
+    **dict.fromkeys(["zero", "zerorate", "z"], "zero"),
+    **dict.fromkeys(["discountfactor", "df"], "discount_factor"),
+    **dict.fromkeys(["ois", "o"], "ois"),
+    **dict.fromkeys(["deposit", "deposits", "depo", "m", "mm", "cash"], "deposit"),
+    **dict.fromkeys(["swap", "swaps", "s", "irs"], "swap"),
+}
+_KIND_FLAG, _UNIT_FLAG = flag("rates-kind", "kind"), flag("rates-unit", "unit")
+_HIGH_RATE, _HIGH_RATE_IN_JPY_OR_CHF, _LOW_RATE = 0.07, 0.035, -0.012
+"""Beyond what the main currencies have seen since 2009, so that percent is as likely."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class GivenRates(Reading):
+    """What the caller says of a table of rates."""
+
+    date: DateLike | None = None
+    currency: str | None = None
+    kind: RateKind | None = None
+    unit: Unit | None = None
+    calendar: Calendar | None = None
+
+
+class _Rate(NamedTuple):
+    row: int
+    kind: RateKind
+    node: str
+    value: float
+    date: str
+    spot_date: str
+    currency: str
+    day_count: str
+    frequency: str
+    compounding: str
+
+
+def _parse_kind(cell: Cell) -> RateKind:
+    if kind := _KIND_WORDS.get(letters(text_of(cell))):
+        return kind
+    raise InputError(
+        f"rate kind {cell!r:.40} is unknown; choose one of {', '.join(get_args(RateKind))}"
+    )
+
+
+def _kinds(records: Records, role: str, chosen: RateKind | None, notes: Notes) -> list[RateKind]:
+    if role not in ("zero", "discount_factor") and (types := records.pick("type", "kind")):
+        return types[0].by_row(types[0].parse(_parse_kind))
+    if chosen is None and role == "rate":
+        raise records.columns[role].error(
+            0, f"these may be zero rates or par rates; set {_KIND_FLAG}, or add a type column"
+        )
+    if chosen is None and role == "par":
+        notes.doubt(
+            "the par rates have no type column and were read as overnight-index swaps; "
+            f"see {_KIND_FLAG}"
+        )
+        return ["ois"] * len(records)
+    return [_parse_kind(chosen if chosen and role in ("par", "rate") else role)] * len(records)
+
+
+def _values(
+    records: Records,
+    column: Column,
+    kinds: list[RateKind],
+    given: GivenRates,
+    currencies: list[str],
+    notes: Notes,
+) -> Floats:
+    amounts = read_numbers(column, decimal_mark(records.delimiter, [column], given.decimal))
+    unit = given.unit
+    is_rate = np.array(kinds) != "discount_factor"
+    shown = np.where(
+        amounts.divisors > 0, amounts.divisors, header_divisors(column)[column.codes] * is_rate
+    )
+    is_bare = (shown == 0) & is_rate & ~np.isnan(amounts.values)
+    if unit is None and is_bare.any():
+        bare = amounts.values[is_bare]
+        if (unit := units.guess_unit("rate", bare)) is None:
+            raise units.ambiguous_unit(amounts, int(is_bare.argmax()), _UNIT_FLAG)
+        units.note_unit(notes, "the rates", unit, _UNIT_FLAG)
+        is_low = np.isin(np.array(currencies)[is_bare], ["JPY", "CHF"])
+        is_odd = (bare > np.where(is_low, _HIGH_RATE_IN_JPY_OR_CHF, _HIGH_RATE)) | (
+            bare < _LOW_RATE
+        )
+        if unit == "fraction" and is_odd.any():
+            rate = bare[is_odd.argmax()]
+            notes.doubt(
+                f"the rate {rate:g} was read as {rate:.2%}, but may mean {rate:g}%; "
+                f"set {_UNIT_FLAG}"
+            )
+    divisors = np.where(is_bare, DIVISORS[unit or "fraction"], shown.clip(1))
+    is_given = ~np.isnan(amounts.values)
+    units.record_units(notes, column, column.codes[is_given], divisors[is_given])
+    return as_fractions(amounts.values, divisors)
+
+
+def _par_curve(
+    date: datetime.date, currency: str, rates: list[_Rate], calendar: Calendar | None
+) -> DiscountCurve:
+    if not currency:
+        raise InputError(
+            "par rates need a currency for their conventions; add a column, "
+            f"or set {flag('currency')}"
+        )
+    keywords: dict[str, Any] = {}
+    for rate in rates:
+        is_deposit = rate.kind == "deposit"
+        section = {"deposit": "deposits", "swap": "swaps"}.get(rate.kind, "ois")
+        keywords.setdefault(section, {})[rate.node] = rate.value
+        conventions = {
+            "spot_date": rate.spot_date,
+            "deposit_day_count" if is_deposit else "swap_day_count": rate.day_count,
+            "swap_frequency": None if is_deposit else rate.frequency,
+        }
+        for name, value in conventions.items():
+            if value and keywords.setdefault(name, value) != value:
+                raise InputError(f"row {rate.row} changes {name} to {value}; one curve takes one")
+    if calendar is None:
+        calendar = standard_calendar(currency.upper(), date)
+    return DiscountCurve.from_isda_rates(date, currency, calendar=calendar, **keywords)
+
+
+def _without_repeats(rates: list[_Rate]) -> list[_Rate]:
+    first: dict[tuple[RateKind, str], _Rate] = {}
+    for rate in rates:
+        if (earlier := first.setdefault((rate.kind, rate.node), rate))[1:] != rate[1:]:
+            raise InputError(
+                f"row {rate.row} has {rate.node} again, and differs from row {earlier.row}; "
+                "keep one"
+            )
+    return [*first.values()]
+
+
+def _curve(
+    date: datetime.date, currency: str, rates: list[_Rate], calendar: Calendar | None
+) -> DiscountCurve:
+    kinds = {it.kind for it in rates}
+    nodes, values = [it.node for it in rates], [it.value for it in rates]
+    if kinds == {"zero"}:
+        for rate in rates:
+            basis = rate.day_count or "ACT/365F", rate.compounding or "CONTINUOUS"
+            if basis[0] not in ("ACT/365F", "ACT/365") or not basis[1].startswith("CONT"):
+                raise InputError(
+                    f"row {rate.row} is {' '.join(basis)}; give continuous ACT/365F zero rates, "
+                    "or discount factors"
+                )
+        return DiscountCurve.from_zero_rates(date, nodes, values, currency=currency or None)
+    if kinds == {"discount_factor"}:
+        return DiscountCurve.from_discount_factors(date, nodes, values, currency=currency or None)
+    if kinds & {"zero", "discount_factor"}:
+        raise InputError(f"it mixes {' and '.join(sorted(kinds))} rows; one curve takes one kind")
+    return _par_curve(date, currency, rates, calendar)
+
+
+def _details(column: Column) -> list[str]:
+    fail_errors(column)
+    return column.by_row(column.parse(lambda it: "" if is_blank(it) else text_of(it).upper()))
+
+
+def _rates(records: Records, given: GivenRates, notes: Notes) -> list[_Rate]:
+    columns, blank = dict(records.columns), [""] * len(records)
+    role = next(it for it in VALUES if it in columns)
+    kinds = _kinds(records, role, given.kind, notes)
+    records.note_unread(notes, is_doubtful=not {"date", "currency"} <= {*columns})
+    # Zero rates belong to dates, and par rates to tenors. A lone date column holds the nodes.
+    is_par = kinds[0] not in ("zero", "discount_factor")
+    choices = ("tenor", "maturity", "date") if is_par else ("maturity", "tenor", "date")
+    nodes = columns.pop(node_role := next(it for it in choices if it in columns))
+    if node_role == "date":
+        # A bare rate beside dates is more often a history than a curve.
+        (notes.doubt if role == "rate" else notes.say)(
+            f"the dates in column {nodes.header!r} were read as the maturities of one curve; "
+            "if they are a history, "
+            f"give its tenor with {Hints(prefix='rates-').column_option('5Y')}"
+        )
+    texts = {name: _details(it) for name, it in columns.items() if name in DETAILS}
+    if "date" in columns:
+        texts["date"] = read_valuation_dates(
+            columns["date"], None, given.date_order, notes
+        ).tolist()
+    for column in records.pick("spot_date"):
+        texts["spot_date"] = column.by_row(read_dates(column, given.date_order, notes))
+    currencies = [it or str(given.currency).upper() for it in texts.get("currency", blank)]
+    values = _values(records, columns[role], kinds, given, currencies, notes)
+    notes.skipped(np.unique(records.rows[np.isnan(values)]).tolist(), "blank rates")
+    maturities = nodes.by_row(read_maturities(nodes, given.date_order, notes, "rates-"))
+    if (is_lost := ~np.isnan(values) & (np.array(maturities) == "")).any():
+        raise nodes.error(int(is_lost.argmax()), "the tenor is blank; give one like 5Y")
+    details = (texts.get(name, blank) for name in _Rate._fields[4:])
+    rates = map(
+        _Rate._make,
+        zip(records.rows.tolist(), kinds, maturities, values.tolist(), *details, strict=True),
+    )
+    return [it for it in rates if not np.isnan(it.value)]
+
+
+def rate_records(content: bytes, given: GivenRates, notes: Notes) -> Records:
+    units.check_unit(given.unit)
+    hints = given.hints(kind=given.kind, prefix="rates-")
+    return read_records(given.grids(content, notes), SCHEMA, hints, notes)
+
+
+def curves_of(records: Records, given: GivenRates, notes: Notes) -> list[DiscountCurve]:
+    """One for each date and currency."""
+    groups: dict[tuple[str, str], list[_Rate]] = {}
+    for rate in _rates(records, given, notes):
+        groups.setdefault((rate.date, rate.currency), []).append(rate)
+    if not groups:
+        raise InputError("it has no rates: every one is blank")
+    curves = []
+    for (day, own_currency), rates in groups.items():
+        if (date := as_date(day or given.date)) is None:
+            raise InputError(
+                f"the rates have no valuation date; add a date column, or set {flag('date')}"
+            )
+        currency = own_currency or given.currency or ""
+        with disk.naming(f"{currency} {date} (from row {rates[0].row})".strip()):
+            curves.append(_curve(date, currency, _without_repeats(rates), given.calendar))
+    return curves

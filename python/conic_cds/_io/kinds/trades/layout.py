@@ -1,0 +1,55 @@
+"""Which columns of a table describe trades."""
+
+import re
+
+from conic_cds._io.cells.notionals import is_notional
+from conic_cds._io.column import Field
+from conic_cds._io.keys import QUALIFIERS
+from conic_cds._io.layout import roles
+from conic_cds._io.layout.model import Header, Hints, Schema, all_headers
+from conic_cds._io.notes import flag
+
+_NOTIONAL = re.compile(r"\b(notional|nominal)\b")
+
+
+def _is_header(header: list[str]) -> bool:
+    known = roles.roles_in(header)
+    has_notional = "notional" in known or any(_NOTIONAL.search(roles.words(it)) for it in header)
+    return has_notional and bool(known & {"tenor", "maturity", "side", "coupon"})
+
+
+def _find_values(headers: list[Header], known: dict[str, Field], hints: Hints) -> list[Field]:
+    if "notional" in hints.columns:
+        found = [it for it in headers if roles.is_called(it, hints.columns["notional"])][:1]
+        fields = [roles.field_of("notional", it) for it in found]
+    else:
+        alike = [
+            roles.field_of("notional", it)
+            for it in headers
+            if _NOTIONAL.search(roles.words(it.text))
+        ]
+        fields = [*roles.by_spelling(headers, ["notional"]).values()] or alike
+    if len(fields) != 1:
+        raise hints.missing(
+            "the notional",
+            all_headers(headers, known),
+            f"name it with {hints.column_option('notional')}",
+        )
+    if not (hints.tenor or {"tenor", "maturity"} & {*known}):
+        cure = (
+            f"name it with {hints.column_option('maturity')}, "
+            f"or give the only one with {flag('tenor 5Y', 'tenor')}"
+        )
+        raise hints.missing("the maturity or tenor", all_headers(headers, known), cure)
+    return fields
+
+
+SCHEMA = Schema(
+    ("trade", "name", "date", "tenor", "maturity", "coupon", "side", *QUALIFIERS),
+    ("notional",),
+    _is_header,
+    _find_values,
+    is_notional,
+    # Beside it, a plain `date` is that of the report.
+    preferred=("tradedate",),
+)

@@ -1,0 +1,226 @@
+"""A file of trades."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from conic_cds._core import check_coupon
+from conic_cds._io import disk
+from conic_cds._io.cells import units
+from conic_cds._io.cells.amounts import header_currency, read_amounts
+from conic_cds._io.cells.dates import DateOrder, read_dates
+from conic_cds._io.cells.notionals import CURRENCIES
+from conic_cds._io.cells.numbers import Mark, decimal_mark
+from conic_cds._io.column import Column
+from conic_cds._io.grid import Cell, Grid, Mask, text_of, without_unused
+from conic_cds._io.keys import QUALIFIERS
+from conic_cds._io.kinds.quotes.read import read_tenors
+from conic_cds._io.kinds.trades.layout import SCHEMA
+from conic_cds._io.kinds.trades.table import TradeTable
+from conic_cds._io.layout.model import Hints
+from conic_cds._io.layout.records import Records, read_records
+from conic_cds._io.layout.roles import letters, words
+from conic_cds._io.notes import Notes, flag
+from conic_cds._io.reading import Reading
+from conic_cds._model.columns import Texts
+from conic_cds._types import Floats, MaturityLike, PathLike, Side
+from conic_cds.errors import InputError
+
+_SIDES: dict[str, Side] = {
+    **dict.fromkeys(["buy", "b", "buyer", "bought"], "buy"),
+    **dict.fromkeys(["sell", "s", "seller", "sold"], "sell"),
+}
+_OTHER_CURRENCY = re.compile(r"report|base|home|functional|bond|equity|collateral|fund|p ?n? ?l\b")
+_NO_NAMES = re.compile(
+    "counterpart|cpty|dealer|broker|trade|book|desk|portfolio|fund|account|user|strategy|comment|note"
+    "|remark|status|type|product|source|sector|rating|region|freq|day count|conv|calendar|clear"
+    "|ccp|venue"
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class GivenTrades(Reading):
+    """What the caller says of some trades. A file's own columns come first."""
+
+    name: str | None = None
+    coupon: float | None = None
+
+
+def _side_word(cell: Cell) -> str:
+    return letters(text_of(cell)).removesuffix("protection")
+
+
+def _parse_side(cell: Cell) -> Side:
+    # Long and short mean opposite things to credit traders and to protection traders.
+    if side := _SIDES.get(_side_word(cell)):
+        return side
+    raise InputError(f"side {cell!r:.40} is unknown; write buy or sell, of protection")
+
+
+def _holds_sides(column: Column) -> bool:
+    """Single letters may be ratings, so all must be sides. One whole word is enough."""
+    said = {*map(_side_word, column.cells)}
+    return said <= {*_SIDES} or bool(said & {"buy", "sell", "bought", "sold", "long", "short"})
+
+
+def _are_sold(records: Records, notionals: Floats, notes: Notes) -> Mask:
+    """From the side column, else from any column of sides, else from the notional's sign."""
+    found = records.pick("side") or [*filter(_holds_sides, records.others)]
+    if not found:
+        notes.say(
+            "there is no side column, "
+            "so a positive notional buys protection and a negative one sells"
+        )
+        return notionals < 0
+    if "side" not in records.columns:
+        notes.say(f"column {found[0].header!r} was read as the side")
+    are_sold = np.array([it == "sell" for it in found[0].parse(_parse_side)])[found[0].codes]
+    for index in np.flatnonzero((notionals < 0) & ~are_sold)[:1].tolist():
+        raise records.columns["notional"].error(
+            index, "a bought notional is negative; drop the sign or the side"
+        )
+    return are_sold
+
+
+def _coupons(records: Records, mark: Mark | None, given: float | None, notes: Notes) -> Floats:
+    coupons = np.full(len(records), np.nan)
+    for column in records.pick("coupon"):
+        coupons = units.by_convention(column, mark, units.coupon_divisors, notes)
+    if given is None and np.isnan(coupons).any():
+        row = records.rows[np.isnan(coupons).argmax()]
+        raise InputError(f"row {row} has no coupon; add it, or set {flag('coupon')}")
+    return coupons if given is None else np.where(np.isnan(coupons), float(given), coupons)
+
+
+def _codes(column: Column) -> list[str]:
+    return Texts(column.codes, [text_of(it).upper() for it in column.cells]).tolist()
+
+
+def _holds_currencies(column: Column) -> bool:
+    codes = {text_of(it).upper() for it in column.cells} - {""}
+    is_other = _OTHER_CURRENCY.search(words(column.header))
+    return 2 * len(codes & CURRENCIES) > len(codes) and not is_other
+
+
+def _with_currency(records: Records, notes: Notes) -> Records:
+    """A column of currency codes is the trades' currency, whatever it is called."""
+    found = [] if "currency" in records.columns else [*filter(_holds_currencies, records.others)]
+    if not found:
+        return records
+    first, option = found[0], Hints().column_option("currency", found[0].header)
+    for other in found[1:]:
+        if _codes(first) != _codes(other):
+            raise InputError(
+                f"{first.header!r} and {other.header!r} may set the currency; "
+                f"pick one with {option}"
+            )
+    notes.say(f"column {first.header!r} was read as the currency")
+    layouts = [
+        (grid, replace(layout, unread=[it for it in layout.unread if it.text != first.header]))
+        for grid, layout in records.layouts
+    ]
+    others = [it for it in records.others if not _holds_currencies(it)]
+    columns = records.columns | {"currency": first}
+    return replace(records, columns=columns, others=others, layouts=layouts)
+
+
+def _in_currency(currencies: Texts, code: str, records: Records) -> Texts:
+    """Beside trades in euros, `Notional (USD)` is an equivalent, and not what was traded."""
+    if others := sorted({*currencies.values} - {"", code}):
+        raise InputError(
+            f"column {records.columns['notional'].header!r} is in {code}, but some trades are in "
+            f"{others[0]}; give each notional in its trade's currency, under a plain header"
+        )
+    return Texts.constant(code, len(records))
+
+
+def _texts(records: Records, given: GivenTrades, notes: Notes) -> dict[str, Texts]:
+    roles = ("trade", "name", "date", *QUALIFIERS)
+    texts = dict.fromkeys(roles, Texts.constant("", len(records)))
+    for role in filter(records.columns.__contains__, roles):
+        column = records.columns[role]
+        if role == "date":
+            cells = read_dates(column, given.date_order, notes)
+        else:
+            cells = column.parse(text_of)
+        cells = [*map(str.upper, cells)] if role in QUALIFIERS else cells
+        texts[role] = Texts.merged(column.codes, cells)
+    if code := header_currency(records.columns["notional"].header):
+        texts["currency"] = _in_currency(texts["currency"], code, records)
+    if given.name:
+        named = texts["name"].filled_from(Texts.constant(str(given.name), len(records)))
+        texts["name"] = Texts(*without_unused(*named))
+    maturities = Texts(*without_unused(*read_tenors(records, given, notes)[0]))
+    if "" in maturities.values:
+        row = records.rows[np.argmax(maturities.codes == maturities.values.index(""))]
+        raise InputError(f"row {row} has no maturity; add it, or set {flag('tenor')}")
+    return texts | {"maturity": maturities}
+
+
+def _may_be_names(column: Column) -> bool:
+    """Not if it holds sides or serial numbers, or its header says that it is something else."""
+    is_serial = all(re.fullmatch(r"(\S*\d)?", text_of(it)) for it in column.cells)
+    return not (is_serial or _holds_sides(column) or _NO_NAMES.search(words(column.header)))
+
+
+def trade_records(grids: Iterable[Grid], given: GivenTrades, notes: Notes) -> Records:
+    if given.coupon is not None:
+        check_coupon(given.coupon)
+    hints = given.hints(supplied=frozenset(["coupon"] * (given.coupon is not None)))
+    return _with_currency(read_records(grids, SCHEMA, hints, notes), notes)
+
+
+def trades_of(records: Records, given: GivenTrades, notes: Notes) -> TradeTable:
+    records.note_unread(notes, is_doubtful=False)
+    mark = decimal_mark(records.delimiter, records.pick("notional", "coupon"), given.decimal)
+    coupons = _coupons(records, mark, given.coupon, notes)
+    notionals = read_amounts(records.columns["notional"], mark, notes)
+    positions = np.copysign(notionals, np.where(_are_sold(records, notionals, notes), -1.0, 1.0))
+    texts = _texts(records, given, notes)
+    others = [] if given.name or "name" in records.columns else records.others
+    possible_names = {
+        it.header: [*filter(None, map(text_of, it.cells))] for it in filter(_may_be_names, others)
+    }
+    said = tuple(notes.is_doubtful)
+    return TradeTable(said, records.rows, coupons, positions, texts, possible_names)
+
+
+def read_trade_file(path: PathLike, given: GivenTrades, notes: Notes) -> TradeTable:
+    with disk.naming(path):
+        grids = given.grids(disk.read_bytes(path), notes)
+        return trades_of(trade_records(grids, given, notes), given, notes)
+
+
+def read_trades(
+    path: PathLike | Any,
+    *,
+    coupon: float | None = None,
+    name: str | None = None,
+    tenor: MaturityLike | None = None,
+    columns: Mapping[str, str] | None = None,
+    ignore: Sequence[str] | str | None = None,
+    cell_range: str | None = None,
+    date_order: DateOrder | None = None,
+    decimal: Mark | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+) -> TradeTable:
+    """Read a CSV, TSV, Excel or Parquet file of trades, or a pandas, Polars or Arrow table.
+
+    A row has a maturity or a tenor, a coupon, a notional and a side, and may have an id, a name, a
+    trade date, a seniority, a currency and a clause. `coupon`, a fraction, `name` and `tenor`
+    supply what the file does not say, and the other keywords are those of `read_quotes`. Anything
+    ambiguous raises `InputError`, and a guess or a skipped row warns.
+    """
+    given, notes = GivenTrades.of(locals()), Notes()
+    if hasattr(type(path), "columns"):
+        from conic_cds._io.sources.frames import from_frame
+
+        table = trades_of(trade_records([from_frame(path)], given, notes), given, notes)
+    else:
+        table = read_trade_file(path, given, notes)
+    notes.warn()
+    return table

@@ -1,0 +1,151 @@
+"""Gives each column under a header its role."""
+
+import re
+from collections.abc import Iterable
+
+from conic_cds._io.cells.dates import is_date
+from conic_cds._io.cells.tenors import COUNTS, parse_tenor
+from conic_cds._io.column import Field
+from conic_cds._io.grid import Grid, column_letters, text_of
+from conic_cds._io.layout import roles
+from conic_cds._io.layout.header_rows import headers_in, is_known
+from conic_cds._io.layout.headings import parse_heading, parse_series
+from conic_cds._io.layout.likeness import LOOSE_ROLES, by_likeness
+from conic_cds._io.layout.model import Header, Hints, Layout, Schema
+from conic_cds._io.notes import flag
+from conic_cds.errors import InputError
+
+INSTRUMENT_KEY = re.compile(
+    r"(?P<name>.+)\.(?P<seniority>\w+)\.(?P<currency>[A-Z]{3})\.(?P<clause>\w+)"
+    r"\.(?P<coupon>\d+)\.(?P<maturity>\d{4}-\d\d-\d\d)"
+)
+"""ICE's, such as `ACME.SNRFOR.USD.XR14.100.2030-06-20`."""
+
+
+def _called(headers: list[Header], wanted: str, hints: Hints) -> list[Header]:
+    """By header, or failing that by the column's letter."""
+    found = [it for it in headers if roles.is_called(it, wanted)]
+    if not (found := found or [it for it in headers if column_letters(it.column) == wanted]):
+        raise hints.missing(repr(wanted), headers, "check its spelling")
+    return found
+
+
+def _by_content(headers: list[Header], known: dict[str, Field], hints: Hints) -> list[Field]:
+    """A first column of dates, tenors or names needs no header, and an instrument key is many."""
+    for header in headers:
+        if header.holds(lambda cell: INSTRUMENT_KEY.fullmatch(text_of(cell))):
+            parts = [it for it in INSTRUMENT_KEY.groupindex if it not in known]
+            return [
+                Field(it, header.text, header.column, "bp" if it == "coupon" else None, style="key")
+                for it in parts
+            ]
+    found: dict[str, Field] = {}
+    # A column of one stray label, such as `Total`, has no role.
+    is_long = any(len(it.sample) > 2 for it in headers)
+    for position, header in enumerate(it for it in headers if len(it.sample) > is_long):
+        is_first = position == 0 and all(header.column < it.column for it in known.values())
+        if is_known(header.text) or (header.parts and not is_first):
+            continue
+        if header.holds(is_date):
+            role = "date"
+        elif header.holds(lambda cell: parse_tenor(text_of(cell))):
+            role = "" if "maturity" in known else "tenor"
+        else:
+            role = "name" if header.holds(roles.is_text) and not header.parts and is_first else ""
+        if role and role not in known and not (header.parts and role in hints.supplied):
+            found.setdefault(role, roles.field_of(role, header))
+    return [*found.values()]
+
+
+def _apply_choices(headers: list[Header], schema: Schema, hints: Hints) -> dict[str, Field]:
+    """The fields of the roles that the user gave a column, except those of the table's numbers."""
+    known, taken = {}, dict[int, str]()
+    for role, wanted in hints.columns.items():
+        header = _called(headers, wanted, hints)[0]
+        if (other := taken.setdefault(header.column, role)) != role:
+            raise InputError(
+                f"column {header.text!r} is given as both {other} and {role}; keep one"
+            )
+        if role in (*schema.roles, *COUNTS):
+            field = roles.field_of(role, header)
+            known[field.role] = field
+        elif role not in schema.values and not parse_heading(str(role)):
+            listed = ", ".join(it for it in (*schema.values, *schema.roles) if it != "both")
+            raise InputError(f"{role!r} is not a role; choose one of {listed}")
+        elif not roles.is_called(header, wanted):
+            headers[headers.index(header)] = header._replace(letter=wanted)
+    return known
+
+
+def _without(headers: list[Header], fields: Iterable[Field]) -> list[Header]:
+    taken = {it.column for it in fields}
+    return [it for it in headers if it.column not in taken]
+
+
+def _find_roles(
+    free: list[Header], chosen: dict[str, Field], schema: Schema, hints: Hints, notes: list[str]
+) -> dict[str, Field]:
+    """The other roles: by a known spelling, else by a likeness, else by what the cells hold."""
+    settled = {*chosen, "tenor", "maturity"} if {"tenor", "maturity"} & {*chosen} else {*chosen}
+    wanted = [it for it in schema.roles if it not in settled]
+    known = chosen | roles.by_spelling(free, wanted, schema.preferred)
+    by_column = {it.column: it for it in free}
+    for role in (it for it in LOOSE_ROLES if it in known and it not in chosen):
+        header = by_column[known[role].column]
+        if not header.sample:
+            del known[role]
+        # Datastream writes `Name` above its dates.
+        elif role == "name" and "date" not in known and header.holds(is_date):
+            known["date"] = known.pop(role)._replace(role="date")
+    for role in (it for it in LOOSE_ROLES if it in schema.roles and it not in known):
+        is_across = role == "name" and hints.across == "names"
+        left = [] if is_across else _without(free, known.values())
+        if field := by_likeness(left, role, hints, notes):
+            known[role] = field
+    found = _by_content(_without(free, known.values()), known, hints)
+    return known | {it.role: it for it in found if it.role in schema.roles}
+
+
+def _own_dates(unread: list[Header], date: Field, values: list[Field]) -> list[Field]:
+    """Series side by side may each have their own dates to their left."""
+    starts, found = {it.column for it in values if it.fixed}, []
+    for header in unread:
+        is_beside = header.column + 1 in starts and header.column > min(starts)
+        # Its own title is blank, the first one's again as in `Date.1`, or a series' code.
+        title = re.sub(r"\W*\d+$", "", header.parts[-1]) if header.parts else ""
+        is_titled = date.header.rstrip(" .0123456789").endswith(title) or parse_series(header.text)
+        if is_beside and is_titled and header.holds(is_date):
+            found.append(roles.field_of("date", header))
+        elif header.text and roles.letters(header.text) == roles.letters(date.header):
+            raise roles.twice(
+                date.header, header.text, f"remove one, or see {flag('range', 'cell_range')}"
+            )
+    return found
+
+
+def _check_shared(known: dict[str, Field], values: list[Field]) -> None:
+    """A column of recoveries or coupons holds for every series, so it must not be one name's."""
+    names = {roles.words(name) for it in values for role, name in it.fixed if role == "name"}
+    for field in (known[it] for it in ("recovery", "coupon") if it in known and len(names) > 1):
+        if any(f" {name} " in f" {roles.words(field.header)} " for name in names):
+            raise InputError(
+                f"column {field.header!r} would set the {field.role} of every name; give each name "
+                f"its own rows, or read one at a time with {flag('range', 'cell_range')}"
+            )
+
+
+def assign_roles(grid: Grid, rows: range, schema: Schema, hints: Hints) -> Layout:
+    headers, notes = headers_in(grid, rows), list[str]()
+    ignored = [it for wanted in hints.ignore for it in _called(headers, wanted, hints)]
+    chosen = _apply_choices(headers, schema, hints)
+    headers = _without([it for it in headers if it not in ignored], chosen.values())
+    wanted = hints.columns.values()
+    free = [it for it in headers if not any(roles.is_called(it, name) for name in wanted)]
+    known = _find_roles(free, chosen, schema, hints, notes)
+    values = schema.find_values(_without(headers, known.values()), known, hints)
+    _check_shared(known, values)
+    fields = [*known.values(), *values]
+    unread = [it for it in _without(headers, fields) if it.sample]
+    fields += _own_dates(unread, known["date"], values) if "date" in known else []
+    fields.sort(key=lambda it: it.column)
+    return Layout(rows, fields, _without(unread, fields), ignored, notes)

@@ -1,0 +1,91 @@
+"""Headers that only look like a role, such as `cds_recovery`."""
+
+import re
+from collections.abc import Callable
+from typing import NamedTuple
+
+from conic_cds._io.cells.dates import is_date, is_serial
+from conic_cds._io.column import Field
+from conic_cds._io.grid import Cell
+from conic_cds._io.layout.model import Header, Hints
+from conic_cds._io.layout.roles import field_of, is_text, words
+from conic_cds._io.notes import flag
+from conic_cds.errors import InputError
+
+
+class _Likeness(NamedTuple):
+    patterns: tuple[str, ...]
+    """For a header's words, best first."""
+    unless: str
+    content: Callable[[Cell], bool]
+
+
+def _is_no_text(cell: Cell) -> bool:
+    """Words and flags, such as Markit's `PrimaryCoupon` of Y or N, are no number."""
+    return not is_text(cell)
+
+
+_LOSS = r"\blgd\b|loss given"
+_LIKENESS = {
+    "recovery": _Likeness(
+        (r"recov|\brr\b|\brec( rate| assum|$)", _LOSS),
+        r"01|risk|date|type|source|flag|value|amount|\b(id|pv)\b",
+        _is_no_text,
+    ),
+    "coupon": _Likeness(
+        (r"coupon|\bcpn\b|running( spread| bps?|$)|fixed rate",),
+        r"01|freq|date|type|accr|count|bond|zero|next|prev|amount$|match|flag|value|pay|\b(leg|n?pv)\b",
+        _is_no_text,
+    ),
+    "currency": _Likeness((r"currency|\bccy\b",), r"settle|report|base|bond|equity", is_text),
+    "seniority": _Likeness((r"seniority|\btier\b",), r"capital|ratio|liquid|rating|bond", is_text),
+    "clause": _Likeness((r"clause|restructuring",), r"date", is_text),
+    "date": _Likeness(
+        (r"date\b|\bas of\b|\bdt\b",),
+        r"matur|end|expir|effective|settle|start|accr|updat|pay|spot|\bimm\b|next|prev|issue"
+        r"|termin|rating|creat|load|bond",
+        lambda cell: is_date(cell) or is_serial(cell),
+    ),
+    "name": _Likeness(
+        (
+            r"ticker",
+            r"entity|issuer|obligor|institution|underlying|company",
+            r"name",
+            r"country|sovereign",
+            r"\bred\b|symbol|\bric\b",
+        ),
+        r"counterpart|cpty|dealer|broker|contribut|analyst|\btrader?\b|book|desk|portfolio|fund|user"
+        r"|file|source|sector|curve|type|rating|region|instrument",
+        is_text,
+    ),
+}
+LOOSE_ROLES = tuple(_LIKENESS)
+
+
+def look_alikes(headers: list[Header], role: str) -> list[Header]:
+    """Those that are most like the role."""
+    likeness = _LIKENESS[role]
+    usable = [it for it in headers if it.sample and not re.search(likeness.unless, words(it.text))]
+    ranked = (
+        [it for it in usable if re.search(pattern, words(it.text)) and it.holds(likeness.content)]
+        for pattern in likeness.patterns
+    )
+    return next(filter(None, ranked), [])
+
+
+def by_likeness(headers: list[Header], role: str, hints: Hints, notes: list[str]) -> Field | None:
+    """An option beats a column that only looks like its role. Several stop the run."""
+    if not (alike := look_alikes(headers, role)):
+        return None
+    first, option = alike[0].text, hints.column_option(role, alike[0].text)
+    if role in hints.supplied:
+        notes.append(f"the {role} given was used, and not column {first!r}; for that, set {option}")
+        return None
+    if len(alike) > 1 or re.search(_LOSS, words(first)):
+        names = " and ".join(repr(it.text) for it in alike[:4])
+        cure = f"pick one with {option}" if len(alike) > 1 else "give the recovery instead"
+        raise InputError(
+            f"{names} may set the {role}; {cure}, or use {flag('ignore HEADER', 'ignore')}"
+        )
+    notes.append(f"column {first!r} was read as the {role}")
+    return field_of(role, alike[0])

@@ -1,0 +1,157 @@
+"""Applies a layout: a record for each row and series of a grid, and a column for each role."""
+
+import itertools
+import re
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from conic_cds._io.column import Column, Field
+from conic_cds._io.grid import Cell, Cells, Grid, Mask, text_of
+from conic_cds._io.layout.assign import INSTRUMENT_KEY
+from conic_cds._io.layout.model import Hints, Layout, Schema
+from conic_cds._io.layout.roles import is_text
+from conic_cds._io.layout.rows import data_rows
+from conic_cds._io.layout.sheets import tables
+from conic_cds._io.notes import Notes, listed
+from conic_cds._types import Integers
+
+_FIRM_ID = re.compile(r"perm[cn]o|gvkey|(firm|entity|issuer|company).?id", re.IGNORECASE)
+_MAX_OTHERS = 20
+"""Unread columns of text that are kept, to be searched for names."""
+
+
+@dataclass(frozen=True)
+class Records:
+    rows: Integers
+    columns: dict[str, Column]
+    others: list[Column]
+    """Columns with no role that hold text, or numbers that stand for firms."""
+    layouts: list[tuple[Grid, Layout]]
+    delimiter: str
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def pick(self, *roles: str) -> list[Column]:
+        return [self.columns[role] for role in roles if role in self.columns]
+
+    def note_unread(self, notes: Notes, *, is_doubtful: bool) -> None:
+        """A column that was not read is doubtful if it may hold what a default now stands for."""
+        unread = dict.fromkeys(repr(it.text) for _, layout in self.layouts for it in layout.unread)
+        if names := [*unread]:
+            say = notes.doubt if is_doubtful else notes.say
+            say(f"did not read the columns {listed(names, 8)}")
+
+
+class _Series(NamedTuple):
+    """The columns of one tenor and name, or of the whole table if it is long."""
+
+    grid: Grid
+    rows: Integers
+    """Indices among the grid's rows."""
+    fields: dict[str, Field]
+    fixed: dict[str, str]
+
+
+def _series(grid: Grid, is_data: Mask, layout: Layout, schema: Schema, sheet: str) -> list[_Series]:
+    fields = [it._replace(sheet=sheet) for it in layout.fields]
+    grouped: dict[tuple[tuple[str, str], ...], list[Field]] = defaultdict(list)
+    for field in fields:
+        if field.role in schema.values:
+            grouped[field.fixed].append(field)
+    shared = {it.role: it for it in reversed(fields) if it.role not in schema.values}
+    others = [it for it in layout.unread if it.holds(is_text) or _FIRM_ID.search(it.text)][
+        :_MAX_OTHERS
+    ]
+    shared |= {f"?{it.text}": Field("", it.text, it.column, sheet=sheet) for it in others}
+    dates, series = [it for it in fields if it.role == "date"], []
+    for fixed, own in grouped.items():
+        if len(grouped) > 1:
+            filled = [grid.columns[it.column].at for it in own if it.column in grid.columns]
+            rows = np.sort(np.concatenate([np.zeros(0, np.int64), *filled]), kind="stable")
+            rows = rows[is_data[rows] & (np.diff(rows, prepend=-1) > 0)]
+        else:
+            rows = np.flatnonzero(is_data)
+        nearest = [it for it in dates if it.column < own[0].column][-1:]
+        series.append(
+            _Series(grid, rows, shared | {it.role: it for it in nearest + own}, dict(fixed))
+        )
+    if len(series) > 1:
+        # A row with no number at all is kept once, so that it is not lost in silence.
+        is_own = is_data.copy()
+        for it in series[1:]:
+            is_own[it.rows] = False
+        is_own[series[0].rows] = True
+        series[0] = series[0]._replace(rows=np.flatnonzero(is_own))
+    return series
+
+
+def _key_part(cell: Cell, role: str) -> Cell:
+    match = INSTRUMENT_KEY.fullmatch(text_of(cell))
+    return match[role] if match else cell
+
+
+def _column(role: str, series: list[_Series], order: Integers | slice, numbers: Integers) -> Column:
+    fields, values, origins, codes = list[Field](), list[Cell](), [], []
+    starts: dict[tuple[int, Field, str | None], int] = {}
+    for grid, rows, own, fixed in series:
+        field = own.get(role) or next(reversed(own.values()))
+        cells = grid.columns.get(field.column) if role in own and role not in fixed else None
+        if cells is None:
+            cells, field = Cells(rows[:0], rows[:0], []), field._replace(role=role, unit=None)
+        if (start := starts.setdefault((id(grid), field, fixed.get(role)), len(values))) == len(
+            values
+        ):
+            own_values = (
+                [_key_part(it, role) for it in cells.values]
+                if field.style == "key"
+                else cells.values
+            )
+            values += [*own_values, fixed.get(role, "")]
+            origins.append(np.full(len(own_values) + 1, len(fields)))
+            fields.append(field)
+        if len(cells.at) == len(grid.rows):
+            codes.append(cells.codes[rows])
+        else:
+            index = cells.at.searchsorted(rows)
+            is_filled = index < len(cells.at)
+            is_filled[is_filled] = cells.at[index[is_filled]] == rows[is_filled]
+            codes.append(np.full(len(rows), len(cells.values)))
+            codes[-1][is_filled] = cells.codes[index[is_filled]]
+        codes[-1] += start
+    joined = np.concatenate(codes)[order] if len(codes) > 1 else codes[0]
+    used = np.bincount(joined, minlength=len(values)) > 0
+    renumbered = np.cumsum(used) - 1
+    return Column(
+        numbers,
+        renumbered.take(joined, out=joined, mode="clip"),
+        [*itertools.compress(values, used.tolist())],
+        fields,
+        np.concatenate(origins)[used],
+    )
+
+
+def read_records(grids: Iterable[Grid], schema: Schema, hints: Hints, notes: Notes) -> Records:
+    """In the order of the sheets, then of the rows, then of the columns."""
+    found, layouts, series, ranks = tables(grids, schema, hints, notes), [], [], []
+    for position, (grid, proposed) in enumerate(found):
+        is_data, layout = data_rows(grid, proposed, schema, notes)
+        own = _series(grid, is_data, layout, schema, grid.sheet if len(found) > 1 else "")
+        if len(own) > 1:
+            filled = np.bincount(np.concatenate([it.rows for it in own]), minlength=len(grid.rows))
+            notes.skipped(grid.rows[is_data & (filled < len(own))].tolist(), "blank cells")
+        layouts.append((grid, layout))
+        series += own
+        ranks += [it.rows + (position << 40) for it in own]
+        for text in layout.notes:
+            notes.doubt(text)
+    order = np.argsort(np.concatenate(ranks), kind="stable") if len(series) > 1 else slice(None)
+    numbers = np.concatenate([it.grid.rows[it.rows] for it in series])[order]
+    roles = dict.fromkeys(role for it in series for role in (*it.fields, *it.fixed))
+    columns = {role: _column(role, series, order, numbers) for role in roles}
+    others = [columns.pop(role) for role in roles if role.startswith("?")]
+    return Records(numbers, columns, others, layouts, found[0][0].delimiter)

@@ -1,0 +1,68 @@
+"""Which sheets of a file hold the table."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import NamedTuple
+
+from conic_cds._io.cells.tenors import TENOR, parse_tenor
+from conic_cds._io.grid import Grid
+from conic_cds._io.layout.infer import NoTableError, infer
+from conic_cds._io.layout.model import Hints, Layout, Schema
+from conic_cds._io.layout.roles import letters
+from conic_cds._io.notes import Notes, flag
+from conic_cds.errors import InputError
+
+
+class _Table(NamedTuple):
+    grid: Grid
+    layout: Layout
+    family: str | None
+    """If the sheet's name gave the tenor: the rest of that name, which its fellows must share."""
+
+
+def _sheet_tenor(name: str) -> str | None:
+    found = [*TENOR.finditer(name.lower())]
+    is_alone = len(found) == 1 and not name[found[0].end() :][:1].isalpha()
+    return parse_tenor(found[0][0]) if is_alone else None
+
+
+def _table(grid: Grid, schema: Schema, hints: Hints) -> _Table:
+    if hints.cell_range is not None:
+        try:
+            grid = grid.crop(hints.cell_range)
+        except InputError as error:
+            raise NoTableError(str(error)) from None
+    tenor = hints.tenor or _sheet_tenor(grid.sheet)
+    layout = infer(grid, schema, replace(hints, tenor=tenor))
+    if not tenor or layout.has("tenor", "maturity"):
+        return _Table(grid, layout, None)
+    family = None if hints.tenor else letters(TENOR.sub("", grid.sheet.lower()))
+    return _Table(grid, layout.fixing("tenor", tenor, schema), family)
+
+
+def tables(
+    grids: Iterable[Grid], schema: Schema, hints: Hints, notes: Notes
+) -> list[tuple[Grid, Layout]]:
+    """The one sheet that holds a table, or all of them if their names differ only in a tenor."""
+    found, refusals = [], dict[str, str]()
+    for grid in grids:
+        try:
+            found.append(_table(grid, schema, hints))
+        except NoTableError as error:
+            refusals[grid.sheet] = f"sheet {grid.sheet!r}: {error}" if grid.sheet else str(error)
+    has_others, option = len(found) + len(refusals) > 1, flag(f"{hints.prefix}sheet", "sheet")
+    found = [it for it in found if it.layout.is_plain] or found
+    families, names = {it.family for it in found}, [it.grid.sheet for it in found]
+    is_by_tenor = len(families) == 1 and None not in families
+    # The longest refusal lists the most headers, and so is likeliest to be about the table.
+    if failed := [
+        it for sheet, it in refusals.items() if not found or (is_by_tenor and _sheet_tenor(sheet))
+    ]:
+        raise InputError(max(failed, key=len))
+    if not found:
+        raise InputError(f"all its sheets are hidden; choose one with {option}")
+    if len(found) > 1 and not is_by_tenor:
+        raise InputError(f"sheets {names} all hold a table; choose one with {option}")
+    if has_others:
+        notes.say(f"read the sheet{'s' * (len(names) > 1)} {', '.join(map(repr, names))}")
+    return [(it.grid, it.layout) for it in found]

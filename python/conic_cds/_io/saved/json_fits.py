@@ -1,0 +1,165 @@
+"""Fits as JSON files. `docs/files.md` describes the format."""
+
+import contextlib
+import json
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Any
+
+from conic_cds._core import DiscountCurve, Fit, Quotes, __version__, as_date
+from conic_cds._io import disk
+from conic_cds._io.keys import QUALIFIERS, Key, KeyIndex, in_currencies
+from conic_cds._io.notes import Notes, flag
+from conic_cds._io.sources.text import decode
+from conic_cds._types import DateLike, PathLike
+from conic_cds.errors import InputError
+
+FORMAT, VERSION = "conic-cds fit", 1
+
+
+def _to_entry(key: Key, fit: Fit) -> dict[str, Any]:
+    quotes, discount = fit.quotes, fit.discount
+    if not isinstance(fit.options["distortion"], str):
+        raise InputError("a distortion function cannot be written as JSON; pickle this fit instead")
+    return {
+        "name": key.name,
+        **{role: it for role, it in zip(QUALIFIERS, key.qualifiers, strict=True) if it},
+        "date": str(discount.date),
+        "quotes": {
+            "tenors": quotes.tenors,
+            "bid": quotes.bid.tolist(),
+            "ask": quotes.ask.tolist(),
+            "kind": quotes.kind,
+            "coupon": quotes.coupon.tolist(),
+            "recovery": quotes.recovery,
+            "roll": quotes.roll,
+            "calendar": list(map(str, quotes.calendar or [])),
+        },
+        "discount": {
+            "currency": discount.currency,
+            "dates": list(map(str, discount.dates)),
+            "rates": discount.zero_rates.tolist(),
+        },
+        "options": fit.options,
+        "result": {"maturities": list(map(str, fit.maturities)), **fit._pillars()},
+    }
+
+
+def _from_entry(entry: dict[str, Any]) -> Fit:
+    saved, rates, result = entry["quotes"], entry["discount"], entry["result"]
+    keywords = {name: saved[name] for name in ("kind", "coupon", "recovery", "roll")}
+    # As a list, so that a file can never name another file to be read.
+    quotes = Quotes(
+        saved["tenors"], saved["bid"], saved["ask"], calendar=[*saved["calendar"]], **keywords
+    )
+    discount = DiscountCurve.from_zero_rates(
+        entry["date"], rates["dates"], rates["rates"], currency=rates["currency"]
+    )
+    fit = Fit._from_pillars(quotes, discount, entry["options"], result)
+    if list(map(str, fit.maturities)) != result["maturities"]:
+        raise InputError("its maturities are not those of its tenors")
+    # Later releases may price a little differently, but an edited number is far further off.
+    for tenor, status, residual in zip(fit.tenors, fit.status, fit.residuals, strict=True):
+        if status == "ok" and not abs(residual) < 1e-7:
+            raise InputError(f"its result misses its {tenor} quotes by {residual:.1e}")
+    return fit
+
+
+def save(
+    path: PathLike, fits: Iterable[tuple[Key, Fit]], weights: list[float] | None = None
+) -> None:
+    """With `weights`, the fits are the constituents of an index."""
+    entries = [_to_entry(key, fit) for key, fit in fits]
+    for entry, weight in zip(entries, weights or (), strict=False):
+        entry["weight"] = weight
+    document = {"format": FORMAT, "version": VERSION, "written_by": __version__, "fits": entries}
+    content = json.dumps(document, indent=1).encode() + b"\n"
+    disk.check_size(len(content), f"{path}: the size")
+    with disk.replacing(path) as stream:
+        stream.write(content)
+
+
+def _key(entry: dict[str, Any]) -> Key:
+    """A damaged date is left for the fit itself to report."""
+    day = None
+    with contextlib.suppress(InputError):
+        day = as_date(entry.get("date"))
+    return Key(str(entry.get("name") or ""), day, *(str(entry.get(it) or "") for it in QUALIFIERS))
+
+
+def _rates_currency(entry: dict[str, Any]) -> str:
+    rates = entry.get("discount")
+    return str(rates.get("currency") or "") if isinstance(rates, dict) else ""
+
+
+class SavedFits:
+    """A file's fits, each rebuilt when it is asked for."""
+
+    def __init__(self, path: PathLike) -> None:
+        self.path = path
+        with disk.naming(path):
+            text = decode(disk.read_bytes(path), Notes())
+            with disk.damaged("JSON"):
+                document = json.loads(text)
+            if not isinstance(document, dict) or document.get("format") != FORMAT:
+                raise InputError("it is not a saved fit; give a file from fit.save or --save")
+            version, entries = document.get("version"), document.get("fits")
+            if type(version) is int and version > VERSION:
+                raise InputError(
+                    f"its format version, {version}, is newer than {VERSION}; upgrade conic-cds"
+                )
+            is_whole = (
+                isinstance(entries, list)
+                and entries
+                and all(isinstance(it, dict) for it in entries)
+            )
+            if version != VERSION or not is_whole:
+                raise InputError(
+                    "it is damaged: its version or its fits are missing; save it again"
+                )
+        self._entries: list[dict[str, Any]] = document["fits"]
+        self.keys = [*map(_key, self._entries)]
+        currencies = map(_rates_currency, self._entries)
+        self.keys_in_currency = in_currencies(self.keys, currencies)
+
+    @property
+    def weights(self) -> list[float] | None:
+        """Each fit's, if the file holds an index."""
+        weights: list[Any] = [entry.get("weight") for entry in self._entries]
+        if all(it is None for it in weights):
+            return None
+        if not all(type(it) in (int, float) for it in weights):
+            raise InputError(f"{self.path}: it is damaged: a weight is no number; save it again")
+        return weights
+
+    @cached_property
+    def _index(self) -> KeyIndex:
+        return KeyIndex(self.keys_in_currency)
+
+    def find(self, name: str | None, date: DateLike | None) -> int:
+        """The index of the one fit that has this name and date."""
+        day = as_date(date)
+        found = self._index.find(None if name is None else str(name), day)
+        with disk.naming(self.path):
+            if len(found) != 1:
+                shown = [self.keys[index] for index in found] or self.keys
+                listed = ", ".join(f"{it.name!r} {it.date}" for it in shown[:4])
+                wanted = " ".join(str(it) for it in (name, day) if it)
+                problem = f"{len(found)} fits" if found else f"no fit for {wanted}"
+                raise InputError(
+                    f"it has {problem}; pick one, such as {listed}, "
+                    f"with {flag('name')} and {flag('date')}"
+                )
+        return found[0]
+
+    def fit(self, index: int) -> Fit:
+        with disk.naming(self.path):
+            try:
+                return _from_entry(self._entries[index])
+            except (LookupError, TypeError, ValueError, OverflowError) as error:
+                cause = (
+                    f"{error} is missing"
+                    if isinstance(error, KeyError)
+                    else error.__cause__ or error
+                )
+                raise InputError(f"it is damaged: {cause}; calibrate and save it again") from None

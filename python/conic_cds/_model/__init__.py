@@ -1,0 +1,1 @@
+"""The thin classes around the core."""

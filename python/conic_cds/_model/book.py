@@ -1,0 +1,89 @@
+"""The cost of leaving a book, and of hedging it."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from conic_cds import _core
+from conic_cds._model.value import Value
+
+if TYPE_CHECKING:
+    from collections.abc import Iterable
+
+    from conic_cds._model.fit import Fit
+    from conic_cds._types import Floats
+
+    _Book = _core.CDS | _core.Exposure | Iterable[_core.CDS | _core.Exposure]
+
+
+class CloseOut(Value):
+    """A book's values, in money of the cash settlement date and signed for its holder.
+
+    `fair` is the risk-neutral dirty value, `exit` the bid of the netted payoff, and `cost` their
+    difference. It lies between zero and `standalone_cost`, the sum of the costs of leaving each
+    position on its own. `shares` divides `cost` among the positions; a hedge's share is negative.
+    `gamma` is what the book was distorted with.
+    """
+
+    fair: float
+    exit: float
+    cost: float
+    standalone_cost: float
+    shares: Floats
+    gamma: float
+
+    def __repr__(self) -> str:
+        names = (name for name in self._fields() if name != "shares")
+        fields = ", ".join(f"{name}={getattr(self, name):.10g}" for name in names)
+        return f"CloseOut({fields}, shares=<{len(self.shares)} positions>)"
+
+
+def close_out(book: _Book, fit: Fit, *, gamma: float | None = None) -> CloseOut:
+    """What it costs, in money, to leave contracts and exposures on the fit's name all at once.
+
+    Stand-alone costs are at each position's own gamma. The book is distorted with the one gamma at
+    which they have the same sum, after identical contracts are netted. A `gamma` that is given
+    takes the place of them all.
+    """
+    return CloseOut(**_core.close_out(book, fit, gamma))
+
+
+class Hedge(Value):
+    """The trades that flatten a book. Costs are in money of the cash settlement date.
+
+    `notionals` has one for each of `tenors`; a positive one buys protection. `contracts` are those
+    that are not zero, as `CDS`. `cost` is what they lose against fair value at the quoted bids and
+    asks, and `residual_cost` that of closing out book and hedge together, at the book's gamma.
+    """
+
+    _tenors: tuple[str, ...]
+    notionals: Floats
+    _contracts: tuple[_core.CDS, ...]
+    cost: float
+    residual_cost: float
+
+    @property
+    def tenors(self) -> list[str]:
+        """The fit's tenors, in time order."""
+        return [*self._tenors]
+
+    @property
+    def contracts(self) -> list[_core.CDS]:
+        """The trades as a new list, which can be added to the book."""
+        return [*self._contracts]
+
+    def __repr__(self) -> str:
+        pairs = zip(self.tenors, self.notionals, strict=True)
+        trades = ", ".join(f"{tenor}: {size:.10g}" for tenor, size in pairs if size)
+        costs = f"cost={self.cost:.10g}, residual_cost={self.residual_cost:.10g}"
+        return f"Hedge(notionals=<{trades or 'none'}>, {costs})"
+
+
+def hedge(book: _Book, fit: Fit, *, gamma: float | None = None) -> Hedge:
+    """The notionals in the fit's quoted contracts that leave a book with no CS01 in any tenor.
+
+    Where par spreads are quoted, the contracts carry the fair par spread. It warns if a position
+    runs past the last quote, or if the fit is floored or undetermined where that matters. `gamma`
+    is for the residual cost, as in `close_out`.
+    """
+    return Hedge(**_core.hedge(book, fit, gamma))

@@ -1,0 +1,151 @@
+"""`calibrate`, and the fit that it returns."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from conic_cds import _core
+from conic_cds._model.diagnostics import Diagnostics
+from conic_cds._model.text import Tabular, distortion_name
+from conic_cds.errors import InputError
+
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+    from matplotlib.figure import Figure
+
+    from conic_cds import _types as t
+
+_PICKLED_OPTIONS = ("distortion", "shape", "payoff", "integration", "on_failure")
+_PICKLED_PILLAR = ("hazard_rates", "gammas", "status", "iterations")
+
+
+class Fit(Tabular, _core.Fit):
+    """A credit curve and a gamma for each tenor, with the inputs that they came from.
+
+    `calibrate`, `Calibrator` and `load` make one. Its lists are in time order.
+    """
+
+    __slots__ = ()
+
+    def diagnostics(self) -> Diagnostics:
+        """The paper's conditions and the solver's iterations, for each tenor."""
+        columns = self._diagnostics() | {"iterations": self._pillars()["iterations"]}
+        return Diagnostics(
+            tuple(self.tenors), **{name: np.array(it) for name, it in columns.items()}
+        )
+
+    def to_frame(self, backend: t.Backend = "pandas") -> Any:
+        """One row for each tenor, as a pandas, Polars or Arrow table. Numbers are fractions."""
+        from conic_cds._io.sources.frames import to_frame
+
+        return to_frame(self._columns(), backend)
+
+    def plot(self, *, distortions: Sequence[t.Distortion] = ()) -> Figure:
+        """Draw the quotes, hazard rates, default probabilities and gammas, beside the mid's.
+
+        The quotes are also fitted with each of `distortions`, to show model risk. Needs the `plot`
+        extra.
+        """
+        from conic_cds._plot.fit import figure_of
+
+        if isinstance(distortions, str):
+            raise InputError(f"distortions is {distortions!r}; give a list, like [{distortions!r}]")
+        others = (it for it in distortions if it != self.options["distortion"])
+        fits = [
+            calibrate(self.quotes, self.discount, **self.options | {"distortion": it})
+            for it in others
+        ]
+        return figure_of([self, *fits], f"Bid and ask calibration on {self.discount.date}")
+
+    def save(self, path: t.PathLike) -> None:
+        """Write the inputs and the result as JSON, whole or not at all, for `load`."""
+        from conic_cds._io.keys import Key
+        from conic_cds._io.saved.json_fits import save
+
+        save(path, [(Key("", self.discount.date), self)])
+
+    def _columns(self) -> dict[str, Any]:
+        quotes, curve, maturities = self.quotes, self.curve, self.maturities
+        return {
+            "tenor": self.tenors,
+            "maturity": np.array(maturities, dtype="datetime64[D]"),
+            "bid": quotes.bid,
+            "fair": self.fair,
+            "ask": quotes.ask,
+            "hazard_rate": self.hazard_rates,
+            "gamma": self.gammas,
+            "survival": curve.survival(maturities),
+            "default_probability": curve.default_probability(maturities),
+            "residual": self.residuals,
+            "status": self.status,
+        }
+
+    def _table(self) -> tuple[dict[str, list[str]], str]:
+        columns = self._columns()
+        del columns["survival"]
+        styles = {"tenor": "", "maturity": "", "status": "", "residual": ".0e"}
+        cells = {
+            name: [format(cell, styles.get(name, ".6f")) for cell in column]
+            for name, column in columns.items()
+        }
+        options, quotes = self.options, self.quotes
+        return cells, (
+            f"Fit on {self.discount.date}: {quotes.kind} quotes, recovery {quotes.recovery:g}, "
+            f"{distortion_name(options['distortion'])}, {options['shape']} hazard, "
+            f"{options['payoff']} payoff"
+        )
+
+    def _state(self) -> tuple[Any, ...]:
+        rows = tuple(zip(*self._pillars().values(), strict=True))
+        return self.quotes, self.discount, tuple(self.options.values()), rows
+
+    @classmethod
+    def _restore(
+        cls, quotes: _core.Quotes, discount: _core.DiscountCurve, options: Any, rows: Any
+    ) -> Fit:
+        """Pickles call this with `_state`, so it must keep taking what it takes."""
+        options = dict(zip(_PICKLED_OPTIONS, options, strict=True))
+        pillars: Any = dict(zip(_PICKLED_PILLAR, zip(*rows, strict=True), strict=True))
+        return cls(cls._from_pillars(quotes, discount, options, pillars))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self)._restore, self._state()
+
+    def __eq__(self, other: object) -> bool:
+        return self._state() == other._state() if isinstance(other, Fit) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash((self.quotes, self.discount))
+
+
+def calibrate(
+    quotes: _core.Quotes,
+    discount: _core.DiscountCurve,
+    *,
+    distortion: t.Distortion = "minmaxvar",
+    shape: t.Shape = "constant",
+    payoff: t.Payoff = "net",
+    integration: t.Integration = "quadrature",
+    on_failure: t.OnFailure = "raise",
+) -> Fit:
+    """Find each tenor's hazard rate and gamma that reprice its bid and ask to 1e-12.
+
+    `distortion` is a name, or a vectorised function `psi(u, gamma)`. `shape` is that of the hazard
+    rate between maturities. `payoff="legs"` distorts each leg apart, and `integration="daily"` uses
+    the paper's first-order grid.
+
+    Quotes that no curve fits raise `CalibrationError`. With `on_failure="floor"`, a tenor that
+    needs a negative hazard rate gets zero instead, and is flagged in `status` and `residuals`. A
+    hazard rate that the quotes do not determine is flagged too, with a warning.
+    """
+    options: t.Options = {
+        "distortion": distortion,
+        "shape": shape,
+        "payoff": payoff,
+        "integration": integration,
+        "on_failure": on_failure,
+    }
+    return Fit(_core.calibrate(quotes, discount, options))

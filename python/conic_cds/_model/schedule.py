@@ -1,0 +1,31 @@
+"""A contract's coupon periods."""
+
+import datetime
+from typing import NamedTuple
+
+from conic_cds._model.text import Tabular
+
+
+class Period(NamedTuple):
+    """One coupon: `amount` (money, unsigned) for `days` from `start`, paid on `payment`.
+
+    `end` is the next period's start, and does not accrue; in the last period it is the maturity,
+    which does.
+    """
+
+    start: datetime.date
+    end: datetime.date
+    payment: datetime.date
+    days: int
+    amount: float
+
+
+class Schedule(Tabular, tuple[Period, ...]):
+    """A tuple of `Period` rows that prints as a table, and that data frames take as it is."""
+
+    __slots__ = ()
+
+    def _table(self) -> tuple[dict[str, list[str]], str]:
+        columns = {name: [str(getattr(row, name)) for row in self] for name in Period._fields}
+        digits = 2 if any(row.amount >= 10 for row in self) else 8
+        return columns | {"amount": [f"{row.amount:,.{digits}f}" for row in self]}, ""

@@ -1,0 +1,48 @@
+"""The figure of an index's basis."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from conic_cds._plot.fit import QUOTE_AXES, new_figure, tidy
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from conic_cds._index.basis import Basis
+
+
+def figure_of_basis(basis: Basis, title: str) -> Figure:
+    """The same two markets on the left as they are quoted, and on the right less the intrinsic."""
+    figure, (scale, label) = new_figure(10, 4.2), QUOTE_AXES[basis.kind]
+    places, names = np.arange(len(basis.tenors)), basis.replication
+    levels, differences = figure.subplots(1, 2)
+    for axes, origin in ((levels, 0 * names.fair), (differences, names.fair)):
+        low, fair, high, bid, mid, ask = (
+            scale * (it - origin)
+            for it in (names.bid, names.fair, names.ask, basis.bid, basis.mid, basis.ask)
+        )
+        axes.use_sticky_edges = False
+        axes.bar(places, high - low, 0.5, low, color="0.85", label="single names, bid to ask")
+        axes.hlines(fair, places - 0.25, places + 0.25, color="0.3", label="intrinsic")
+        axes.errorbar(
+            places,
+            mid,
+            [mid - bid, ask - mid],
+            fmt="o",
+            capsize=4,
+            markersize=4,
+            label="index, bid to ask",
+        )
+        axes.set_xticks(places, basis.tenors)
+        axes.set(xlim=(-0.75, places[-1] + 0.75), axisbelow=True)
+        tidy(axes)
+    levels.set(title="Index and single names", ylabel=label)
+    differences.set(title="Basis: less the intrinsic value", ylabel=label)
+    figure.legend(
+        *levels.get_legend_handles_labels(), loc="outside lower center", ncols=3, frameon=False
+    )
+    figure.suptitle(title, parse_math=False)
+    return figure

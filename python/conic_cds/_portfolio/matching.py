@@ -1,0 +1,207 @@
+"""Which fit each trade of a portfolio is valued on."""
+
+import datetime
+import itertools
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from conic_cds import _core
+from conic_cds._io.grid import group, same_name
+from conic_cds._io.keys import QUALIFIERS, Key, KeyIndex, first_names, in_currencies, with_coupon
+from conic_cds._io.kinds.trades.table import TradeTable
+from conic_cds._io.layout.model import Hints
+from conic_cds._io.notes import flag
+from conic_cds._tables.fits import Fits
+from conic_cds._types import Integers
+from conic_cds.errors import InputError
+
+_LISTED = 4
+
+
+class Curves(NamedTuple):
+    """Fits by position. Each is put together when it is asked for, or raises its error."""
+
+    keys: list[Key]
+    fit: Callable[[int], _core.Fit]
+
+    @classmethod
+    def of(cls, fits: Any) -> "Curves":
+        if isinstance(fits, Fits):
+            keys = in_currencies(fits._keys, fits._set.currencies())
+            return cls(keys, lambda curve: fits._set.fit(curve, warns=False))
+        named = fits if isinstance(fits, Mapping) else {"": fits}
+        for fit in named.values() or [fits]:
+            if not isinstance(fit, _core.Fit):
+                raise InputError(
+                    f"fits holds {fit!r:.60}; give the result of calibrate_all or load_all, "
+                    "a dictionary of each name's Fit, or one Fit"
+                )
+        names = (it[0] if isinstance(it, tuple) and it else it for it in named)
+        keys = [
+            Key(str(name), fit.discount.date, currency=fit.discount.currency or "")
+            for name, fit in zip(names, named.values(), strict=True)
+        ]
+        return cls(keys, [*named.values()].__getitem__)
+
+
+class NameBook(NamedTuple):
+    """The trades on one curve; or those of one name that found none, and why."""
+
+    key: Key
+    trades: Integers
+    curve: int = -1
+    problem: str = ""
+    doubt: str = ""
+    """Why its curve may not be the one that was meant."""
+
+
+def check_unnamed(trades: TradeTable, keys: list[Key]) -> None:
+    """Trades with no name go to the only fit, so no other column may be naming them."""
+    for header, texts in trades._possible_names.items():
+        names, known = {*map(same_name, texts)}, {same_name(key.name) for key in keys} - {""}
+        if len(names) > 1 or (known and names != known):
+            raise InputError(
+                f"there is no name column, but column {header!r} holds {texts[0]!r:.40}; "
+                f"if those are names, set {Hints().column_option('name', header)}, "
+                f"and else {flag('ignore')} or {flag('name')}"
+            )
+
+
+def _by_name(trades: TradeTable) -> Iterator[NameBook]:
+    """Each name, seniority, currency and clause, in the order that they first appear."""
+    columns = [trades._texts[role] for role in ("name", *QUALIFIERS)]
+    groups = group([it.codes for it in columns])
+    parts = np.split(np.argsort(groups, kind="stable"), np.cumsum(np.bincount(groups))[:-1])
+    for part in sorted(parts, key=lambda it: it[0]):
+        name, *qualifiers = (it.at(part[0]) for it in columns)
+        yield NameBook(Key(name, None, *qualifiers), part)
+
+
+class Finder:
+    """Finds a name's curve, on the date if one is given."""
+
+    def __init__(self, keys: list[Key], date: datetime.date | None) -> None:
+        self._keys, self._date = keys, date
+        self._latest = date or max((key.date for key in keys if key.date), default=None)
+        self._index, self._examples = KeyIndex(keys), first_names(keys)
+        self._by_first_word = dict[str, list[Key]]()
+        for key in keys:
+            self._by_first_word.setdefault(same_name(key.name).partition(" ")[0], []).append(key)
+
+    def _find(self, name: str | None, qualifiers: tuple[str, ...]) -> list[int]:
+        """A dictionary's keys have qualifiers only as a part of the name."""
+        given = [*filter(None, qualifiers)] if name else []
+        added = (it for n in range(len(given), 0, -1) for it in itertools.combinations(given, n))
+        names = itertools.chain([name], (" ".join([name or "", *it]) for it in added))
+        return next(
+            filter(None, (self._index.find(it, self._date, qualifiers) for it in names)), []
+        )
+
+    def only(self, key: Key) -> int:
+        """With no name, any curve will do that is the only one."""
+        if len(found := self._find(key.name or None, key.qualifiers)) != 1:
+            raise self._error(key, found)
+        return found[0]
+
+    def split(self, book: NameBook, name: str | None, trades: TradeTable) -> dict[int, Integers]:
+        """The book's trades by their curve. A name that was quoted at several coupons has one
+        for each."""
+        found = self._find(name, book.key.qualifiers)
+        if len(found) == 1:
+            return {found[0]: book.trades}
+        curves, coupons = np.zeros_like(book.trades), trades._coupons[book.trades]
+        for coupon in dict.fromkeys(coupons.tolist()):
+            own = self._find(with_coupon(name or "", coupon), book.key.qualifiers)
+            if len(own) != 1:
+                raise self._error(book.key, found)
+            curves[coupons == coupon] = own[0]
+        return {curve: book.trades[curves == curve] for curve in dict.fromkeys(curves.tolist())}
+
+    def doubt(self, curve: int, wanted: list[Key]) -> str:
+        """A curve that failed is not saved, so its trades may find an older one, or a sibling."""
+        key, doubts = self._keys[curve], []
+        if key.date != self._latest:
+            doubts.append(
+                f"its curve is of {key.date}, and other fits are of {self._latest}; "
+                f"to take those of one day alone, set {flag('date')}"
+            )
+        for asked in (it for it in wanted if it.name):
+            added = {*same_name(key.name).split()} - {*same_name(_described(asked)).split()}
+            unsaid = [it for it in key.qualifiers if same_name(it) in added]
+            if (
+                unsaid
+                and len({self._keys[it].name for it in self._index.find(asked.name, None)}) == 1
+            ):
+                doubts.append(
+                    f"rows that do not say {' '.join(unsaid)} got that curve, "
+                    "as the name's others are missing"
+                )
+        return " | ".join(dict.fromkeys(doubts))
+
+    def _error(self, key: Key, found: list[int]) -> InputError:
+        wanted = " ".join(str(it) for it in (key.name, *key.qualifiers, self._date) if it)
+        if not found:
+            return InputError(f"there is no fit for {wanted}; {self._cure(key.name)}")
+        listed = ", ".join(repr(self._keys[curve].label) for curve in found[:_LISTED])
+        return InputError(
+            f"there are {len(found)} fits for {wanted or 'rows with no name'}, such as {listed}; "
+            f"pick one with {flag('date')}, or give the rows a name, seniority, currency or clause"
+        )
+
+    def _cure(self, name: str) -> str:
+        """The name's own fits show what differs: a currency, a seniority, a date or a coupon."""
+        words = same_name(name).split(" ")
+        own = self._by_first_word.get(words[0], []) if name else self._keys
+        if own := [
+            it for it in own if same_name(it.name).split(" ")[: len(words)] == words or not name
+        ]:
+            described = [_described(it) for it in own[-_LISTED:]]
+            return (
+                f"calibrate one, or correct the file: the nearest fits are {', '.join(described)}"
+            )
+        if not any(key.name for key in self._keys):
+            return "a fit with no name serves one name alone, so give each name its own"
+        return f"calibrate it, or spell the name as the fits do: they have {self._examples}"
+
+
+def _described(key: Key) -> str:
+    unsaid = (it for it in key.qualifiers if it not in key.name.split())
+    return " ".join(str(it) for it in (key.name, *unsaid, key.date) if it)
+
+
+def _merged(curve: int, key: Key, parts: list[NameBook], doubt: str) -> NameBook:
+    """What the curve does not say of itself, its trades may; but they must all agree."""
+    trades, qualifiers, problem = np.concatenate([it.trades for it in parts]), [], ""
+    for own, *given in zip(key.qualifiers, *(it.key.qualifiers for it in parts), strict=True):
+        if len(said := sorted({own, *given} - {""})) > 1:
+            problem = f"trades in {' and '.join(said)} share one fit; calibrate a curve for each"
+        qualifiers.append(said[0] if len(said) == 1 else "")
+    own_key = Key(key.name or parts[0].key.name, key.date, *qualifiers)
+    return NameBook(own_key, trades, curve, problem, doubt)
+
+
+def books_of(trades: TradeTable, keys: list[Key], date: datetime.date | None) -> list[NameBook]:
+    """Every trade is in one book. They are in the order of their first trades."""
+    finder, named = Finder(keys, date), [*_by_name(trades)]
+    has_names = any(it.key.name for it in named)
+    # A fit that has no name serves one name, whatever it is called.
+    is_one_name = len({same_name(it.key.name) for it in named}) == 1
+    serves_any = is_one_name and not any(key.name for key in keys)
+    by_curve, books = dict[int, list[NameBook]](), []
+    for book in named:
+        try:
+            if has_names and not book.key.name:
+                row = trades._rows[book.trades[0]]
+                raise InputError(f"row {row} has no name; fill it in, or set {flag('name')}")
+            name = None if serves_any else book.key.name or None
+            for curve, part in finder.split(book, name, trades).items():
+                by_curve.setdefault(curve, []).append(book._replace(trades=part))
+        except InputError as error:
+            books.append(book._replace(problem=str(error)))
+    books += [
+        _merged(curve, keys[curve], parts, finder.doubt(curve, [it.key for it in parts]))
+        for curve, parts in by_curve.items()
+    ]
+    return sorted(books, key=lambda book: book.trades[0])

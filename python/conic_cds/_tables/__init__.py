@@ -1,0 +1,1 @@
+"""Tables of quotes, and their fits."""

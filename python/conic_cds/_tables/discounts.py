@@ -1,0 +1,94 @@
+"""Which discount curve each curve of quotes is calibrated on."""
+
+import datetime
+from collections.abc import Iterable, Mapping
+from numbers import Real
+from typing import Any
+
+from conic_cds._core import DiscountCurve
+from conic_cds._io.kinds.rates.read import Curves, by_key, describe
+from conic_cds._io.notes import Notes, flag
+from conic_cds._tables.quote_table import QuoteTable
+from conic_cds.errors import InputError
+
+
+def flat_curves(rate: float, days: Iterable[datetime.date | None]) -> Curves:
+    distinct = dict.fromkeys(days)
+    if None in distinct:
+        raise InputError(f"there is no valuation date; set {flag('date')}, or add a date column")
+    return by_key([DiscountCurve.flat(day, rate) for day in distinct if day])
+
+
+def valuation_dates(table: QuoteTable) -> list[datetime.date | None]:
+    """A curve whose date could not be read has none, and needs none."""
+    days = [it.key.date for it in table._curves if it.key.date or not it.problem]
+    return [*dict.fromkeys(days)] or [None]
+
+
+def as_curves(discount: object, table: QuoteTable) -> Curves:
+    if isinstance(discount, Real) and not isinstance(discount, bool):
+        return flat_curves(float(discount), valuation_dates(table))
+    values = discount.values() if isinstance(discount, Mapping) else discount
+    curves: list[Any] = list(values) if isinstance(values, Iterable) else [values]
+    if not curves or not all(isinstance(it, DiscountCurve) for it in curves):
+        raise InputError(
+            f"discount is {discount!r:.60}; give a DiscountCurve, several, or a flat rate"
+        )
+    return by_key(curves)
+
+
+def _no_curve(curves: Curves, date: datetime.date | None, currency: str) -> InputError:
+    wanted = f"{currency} {date or ''}".strip()
+    return InputError(
+        f"there is no discount curve for {wanted}, only for {describe(curves)}; add one"
+    )
+
+
+def match_discount(
+    curves: Curves, date: datetime.date | None, currency: str
+) -> DiscountCurve | InputError:
+    """The curve of this date and currency, or why there is none."""
+    found = {key: it for key, it in curves.items() if date in (None, key[0])}
+    if currency:
+        exact = {key: it for key, it in found.items() if it.currency == currency}
+        found = exact or {key: it for key, it in found.items() if it.currency is None}
+    if len(found) == 1:
+        return found.popitem()[1]
+    if not found:
+        return _no_curve(curves, date, currency)
+    option = "date" if len({day for day, _ in found}) > 1 else "currency"
+    return InputError(
+        f"the quotes have no {option} to pick among {describe(found)}; set {flag(option)}"
+    )
+
+
+def match_discounts(
+    table: QuoteTable, curves: Curves, notes: Notes
+) -> list[DiscountCurve | InputError]:
+    """Each curve's discount curve, or why it cannot be fitted."""
+    by_date: dict[datetime.date | None, Curves] = {None: curves}
+    for key, curve in curves.items():
+        by_date.setdefault(key[0], {})[key] = curve
+    wanted = dict.fromkeys((it.key.date, it.key.currency) for it in table._curves)
+    matches = {
+        key: match_discount(by_date[key[0]], *key) if key[0] in by_date else _no_curve(curves, *key)
+        for key in wanted
+    }
+    errors = [it for it in matches.values() if isinstance(it, InputError)]
+    if len(errors) == len(matches):
+        raise errors[0]
+    unlabelled = {
+        key[1]
+        for key, it in matches.items()
+        if key[1] and isinstance(it, DiscountCurve) and not it.currency
+    }
+    if unlabelled:
+        say = notes.doubt if len(unlabelled) > 1 else notes.say
+        say(
+            f"quotes in {', '.join(sorted(unlabelled))} are discounted on a curve that names no "
+            "currency"
+        )
+    return [
+        InputError(it.problem) if it.problem else matches[it.key.date, it.key.currency]
+        for it in table._curves
+    ]
