@@ -14,6 +14,7 @@ from conic_cds.errors import ConicCdsError, InputError
 __all__ = [
     "CDS",
     "SIMD_LEVEL",
+    "TENOR_UNITS",
     "BidAsk",
     "Calibrator",
     "CreditCurve",
@@ -30,6 +31,7 @@ __all__ = [
     "as_date",
     "as_floats",
     "as_holidays",
+    "as_tenor",
     "bid_ask",
     "bootstrap",
     "calibrate",
@@ -53,6 +55,7 @@ __all__ = [
 ]
 __version__: str
 SIMD_LEVEL: str
+TENOR_UNITS: list[str]
 
 _Number = TypeVar("_Number", float, t.Floats)
 _When: TypeAlias = t.DateLike | float
@@ -76,13 +79,13 @@ class DiscountCurve:
         date: t.DateLike,
         currency: str,
         *,
-        deposits: Mapping[str, float] | None = None,
-        swaps: Mapping[str, float] | None = None,
-        ois: Mapping[str, float] | None = None,
+        deposits: Mapping[Any, float] | None = None,
+        swaps: Mapping[Any, float] | None = None,
+        ois: Mapping[Any, float] | None = None,
         spot_date: t.DateLike | None = None,
         deposit_day_count: t.DayCount | None = None,
         swap_day_count: t.DayCount | None = None,
-        swap_frequency: str | None = None,
+        swap_frequency: str | float | None = None,
         bad_day: t.BadDay | None = None,
         calendar: t.Calendar | None = None,
     ) -> Self: ...
@@ -454,6 +457,7 @@ def settlement(
 ) -> dict[str, float]: ...
 def as_date(date: t.DateLike | None) -> datetime.date | None: ...
 def as_holidays(calendar: t.Calendar | None) -> list[datetime.date] | None: ...
+def as_tenor(text: str, is_rounded: bool) -> str | None: ...
 def check_coupon(coupon: float) -> None: ...
 def calibrate(quotes: Quotes, discount: DiscountCurve, options: t.Options) -> Fit: ...
 def bootstrap(

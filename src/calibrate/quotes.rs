@@ -92,7 +92,7 @@ impl QuoteConventions {
         for (index, tenor) in tenors.iter().enumerate() {
             for earlier in &tenors[..index] {
                 ensure!(
-                    !earlier.always_equals(*tenor),
+                    earlier.normalised() != tenor.normalised(),
                     "{earlier} and {tenor} are the same maturity; keep one of them"
                 );
             }

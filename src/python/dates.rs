@@ -14,7 +14,7 @@ use pyo3::types::{PyDate, PyFloat, PyList, PyString};
 use super::arrays::{Numbers, as_array, number, numpy};
 use super::support::{Object, wrong_type};
 use crate::error::{Result, ensure, invalid};
-use crate::time::{Calendar, Date, MAX_YEARS, Maturity};
+use crate::time::{Calendar, Date, Length, MAX_YEARS, Maturity, Tenor};
 
 /// `date(1970, 1, 1).toordinal()`.
 const EPOCH_ORDINAL: i64 = 719_163;
@@ -102,16 +102,32 @@ pub fn as_date(date: Option<&Object>) -> Result<Option<Date>> {
     date.map(|it| self::date(it, "date")).transpose()
 }
 
+/// The usual spelling, such as `5Y` for `60 months`; `None` if the text is no tenor.
+#[pyfunction]
+pub fn as_tenor(text: &Bound<'_, PyString>, is_rounded: bool) -> Option<String> {
+    let length = Length::parse(text.to_str().ok()?)?;
+    let tenor = if is_rounded { length.rounded() } else { length.whole() };
+    Some(tenor?.normalised().to_string())
+}
+
+/// Text, or a number of years.
+pub fn tenor(object: &Object, name: &str, wanted: &str) -> Result<Tenor> {
+    let wrong = || wrong_type(name, object, wanted);
+    if let Ok(text) = object.cast::<PyString>() {
+        return text.to_str().map_err(|_| wrong())?.parse();
+    }
+    let years = number(object, name).ok().filter(|years| (0.0..=MAX_YEARS.into()).contains(years));
+    years.ok_or_else(wrong)?.to_string().parse()
+}
+
 pub fn maturity(object: &Object, name: &str) -> Result<Maturity> {
     if let Ok(text) = object.cast::<PyString>() {
         return text.to_str().map_err(|_| wrong_type(name, object, "a tenor like 5Y"))?.parse();
     }
-    if let Some(date) = try_date(object, name)? {
-        return Ok(Maturity::Date(date));
+    match try_date(object, name)? {
+        Some(date) => Ok(Maturity::Date(date)),
+        None => tenor(object, name, "a tenor like 5Y, or a date").map(Maturity::Tenor),
     }
-    let years = number(object, name).ok().filter(|years| (0.0..=MAX_YEARS.into()).contains(years));
-    let years = years.ok_or_else(|| wrong_type(name, object, "a tenor like 5Y, or a date"))?;
-    years.to_string().parse().map(Maturity::Tenor)
 }
 
 /// A list of maturities; a single one is a list of one.

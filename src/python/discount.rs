@@ -37,8 +37,9 @@ fn par_rates(object: Option<&Object>, name: &str) -> Result<Vec<(Tenor, f64)>> {
     let wrong = |_| wrong_type(name, object, "a mapping from tenor to rate, like {'1Y': 0.01}");
     let pairs = object.call_method0("items").and_then(|items| items.try_iter()).map_err(wrong)?;
     let pairs = pairs.map(|pair| {
-        let (tenor, rate): (String, Object) = pair?.extract().map_err(wrong)?;
-        Ok((tenor.parse()?, arrays::number(&rate, &format!("the {tenor} rate"))?))
+        let (tenor, rate): (Object, Object) = pair?.extract().map_err(wrong)?;
+        let tenor = dates::tenor(&tenor, &format!("a key of {name}"), "a tenor like 5Y")?;
+        Ok((tenor, arrays::number(&rate, &format!("the {tenor} rate"))?))
     });
     pairs.collect()
 }
@@ -92,8 +93,10 @@ impl PyDiscountCurve {
 
     /// The ISDA standard curve from `deposits` and `swaps`, or from overnight-index swaps, `ois`.
     ///
-    /// Each maps a tenor to a par rate, as a fraction. The other arguments override the conventions
-    /// of `currency`. Day counts are `ACT/360`, `ACT/365F`, `ACT/365` (which ISDA uses for
+    /// Each maps a tenor, or a number of years, to a par rate, as a fraction. The other arguments
+    /// override the conventions of `currency`.
+    ///
+    /// Day counts are `ACT/360`, `ACT/365F`, `ACT/365` (which ISDA uses for
     /// Act/Act), `30/360` or `30E/360`; `swap_frequency` is the tenor between fixed coupons.
     #[classmethod]
     #[pyo3(signature = (
@@ -112,7 +115,7 @@ impl PyDiscountCurve {
         spot_date: Option<&Object>,
         deposit_day_count: Option<&str>,
         swap_day_count: Option<&str>,
-        swap_frequency: Option<&str>,
+        swap_frequency: Option<&Object>,
         bad_day: Option<&str>,
         calendar: Option<&Object>,
     ) -> Result<Self> {
@@ -124,7 +127,9 @@ impl PyDiscountCurve {
             spot_date: spot_date.map(|it| dates::date(it, "spot_date")).transpose()?,
             deposit_day_count: deposit_day_count.map(str::parse).transpose()?,
             swap_day_count: swap_day_count.map(str::parse).transpose()?,
-            swap_frequency: swap_frequency.map(str::parse).transpose()?,
+            swap_frequency: swap_frequency
+                .map(|it| dates::tenor(it, "swap_frequency", "a tenor like 6M"))
+                .transpose()?,
             bad_day: bad_day.map(str::parse).transpose()?,
             calendar: calendar.map(|it| dates::calendar(Some(it))).transpose()?,
         };

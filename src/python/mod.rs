@@ -32,7 +32,7 @@ mod _core {
         calibrator::PyCalibrator,
         cds::{PyCds, check_coupon},
         credit::PyCreditCurve,
-        dates::{as_date, as_holidays},
+        dates::{as_date, as_holidays, as_tenor},
         discount::PyDiscountCurve,
         distortion::{acceptability, choquet, distort},
         exposure::{PyExposure, cva},
@@ -53,6 +53,7 @@ mod _core {
     #[pymodule_init]
     fn init(module: &Bound<'_, PyModule>) -> PyResult<()> {
         module.add("__version__", env!("CARGO_PKG_VERSION"))?;
+        module.add("TENOR_UNITS", crate::time::UNITS.map(|unit| unit.words).concat())?;
         module.add("SIMD_LEVEL", crate::numerics::dispatch::InstructionSet::current().name())
     }
 }

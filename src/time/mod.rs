@@ -11,4 +11,6 @@ pub use date::Date;
 pub(crate) use date::{DAY, Quarter};
 pub use day_count::DayCount;
 pub(crate) use tenor::MAX_YEARS;
+#[cfg(feature = "python")]
+pub(crate) use tenor::{Length, UNITS};
 pub use tenor::{Maturity, Roll, Tenor};

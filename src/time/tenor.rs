@@ -29,6 +29,15 @@ impl Tenor {
         }
     }
 
+    /// In years if it is whole years, so that `12M` and `1Y` are equal.
+    pub(crate) fn normalised(self) -> Self {
+        match self.months() {
+            Some(count) if count > 0 && count % 12 == 0 => Self { count: count / 12, unit: 'Y' },
+            Some(count) => Self { count, unit: 'M' },
+            None => self,
+        }
+    }
+
     /// The date this long after `start`, not moved off weekends.
     pub(crate) fn after(self, start: Date) -> Date {
         match self.months() {
@@ -38,45 +47,108 @@ impl Tenor {
     }
 }
 
-/// Each unit's letter, its spellings, and how many of it make a year. A bare number counts years.
-const UNITS: [(char, &[&str], i32); 4] = [
-    ('Y', &["y", "", "yr", "yrs", "year", "years"], 1),
-    ('M', &["m", "mo", "mos", "mth", "mths", "month", "months"], 12),
-    ('W', &["w", "wk", "wks", "week", "weeks"], 52),
-    ('D', &["d", "day", "days"], 365),
+/// A unit of time: its letter, how many of it make a year, and its spellings.
+pub struct Unit {
+    letter: char,
+    per_year: i32,
+    pub words: &'static [&'static str],
+}
+
+pub const UNITS: [Unit; 4] = [
+    Unit { letter: 'Y', per_year: 1, words: &["y", "yr", "yrs", "year", "years"] },
+    Unit {
+        letter: 'M',
+        per_year: 12,
+        words: &["m", "mo", "mos", "mth", "mths", "month", "months"],
+    },
+    Unit { letter: 'W', per_year: 52, words: &["w", "wk", "wks", "week", "weeks"] },
+    Unit { letter: 'D', per_year: 365, words: &["d", "day", "days"] },
 ];
+
+/// A length of time as it is written, which need not be a whole number of anything.
+#[derive(Clone, Copy)]
+pub struct Length {
+    count: f64,
+    unit: &'static Unit,
+}
+
+impl Length {
+    /// `5Y`, `6 months`, `1,5 yr`, `1Y6M`, ISO 8601's `P5Y`, `O/N`, or a bare number of years.
+    pub fn parse(text: &str) -> Option<Self> {
+        let text = text.trim();
+        if text.eq_ignore_ascii_case("o/n") || text.eq_ignore_ascii_case("overnight") {
+            return Some(Self { count: 1.0, unit: &UNITS[3] });
+        }
+        let text = text.strip_prefix(['P', 'p']).unwrap_or(text);
+        let is_letter = |it: char| it.is_ascii_alphabetic();
+        let before_word = text.trim_end_matches(is_letter);
+        let word = &text[before_word.len()..];
+        if word.is_empty() {
+            return Some(Self { count: count_of(text)?, unit: &UNITS[0] });
+        }
+        let unit =
+            UNITS.iter().find(|it| it.words.iter().any(|it| it.eq_ignore_ascii_case(word)))?;
+        let earlier = before_word.trim_end_matches(|it| !is_letter(it));
+        let digits = before_word[earlier.len()..].trim_end_matches(['-', '_', ' ']).trim();
+        let last = Self { count: count_of(digits)?, unit };
+        if earlier.is_empty() {
+            return Some(last);
+        }
+        // Only years may come before months.
+        let has_one_term = !earlier.trim_end_matches(is_letter).contains(is_letter);
+        let years = has_one_term.then(|| Self::parse(earlier)).flatten()?;
+        let is_sum = years.unit.letter == 'Y' && unit.letter == 'M';
+        is_sum.then_some(Self { count: 12.0 * years.count + last.count, unit })
+    }
+
+    /// If it is a whole count, or years within a day of whole months, as 0.083 is.
+    pub fn whole(self) -> Option<Tenor> {
+        let count = self.count as i32;
+        if f64::from(count) == self.count {
+            return Some(Tenor { count, unit: self.unit.letter });
+        }
+        self.nearly_months().filter(|_| self.unit.letter == 'Y')
+    }
+
+    fn nearly_months(self) -> Option<Tenor> {
+        let months = self.count * f64::from(12 / self.unit.per_year);
+        let is_near = (months - months.round()).abs() < 1.0 / 30.0;
+        is_near.then_some(Tenor { count: months.round() as i32, unit: 'M' })
+    }
+
+    /// Whole months if it is within a day of one or more, and else the nearest day.
+    #[cfg(feature = "python")]
+    pub fn rounded(self) -> Option<Tenor> {
+        let days = (self.count * 365.0 / f64::from(self.unit.per_year)).round() as i32;
+        match self.unit.letter {
+            _ if self.count.fract() == 0.0 => self.whole(),
+            'W' => None,
+            _ => {
+                let months = self.nearly_months().filter(|it| it.count > 0);
+                months.or(Some(Tenor { count: days, unit: 'D' }))
+            }
+        }
+    }
+}
+
+/// With a decimal point or comma. A longer number, such as 20240514, is a date or a code.
+fn count_of(digits: &str) -> Option<f64> {
+    let count = digits.parse::<u16>().map(f64::from).or_else(|_| digits.replace(',', ".").parse());
+    count.ok().filter(|count| (0.0..1e5).contains(count))
+}
 
 impl FromStr for Tenor {
     type Err = Error;
 
-    /// Takes `5Y`, `6 months`, `0.5` and ISO 8601's `P5Y`.
+    /// Takes `5Y`, `6 months`, `1Y6M`, `0.5` and ISO 8601's `P5Y`.
     fn from_str(text: &str) -> Result<Self> {
-        // The usual form, such as `6M` or `10Y`, needs no search.
-        if let [digits @ .., unit @ (b'M' | b'Y')] = text.as_bytes()
-            && let [b'0'..=b'9'] | [b'0'..=b'9', b'0'..=b'9'] = digits
-        {
-            let count = digits.iter().fold(0, |count, digit| 10 * count + i32::from(digit - b'0'));
-            return Ok(Self { count, unit: char::from(*unit) });
-        }
         let unreadable = || invalid!("{text:?} is not a tenor; write it like 6M or 5Y");
-        let plain = text.trim().strip_prefix(['P', 'p']).unwrap_or(text.trim());
-        let digits = plain.trim_end_matches(|it: char| it.is_ascii_alphabetic());
-        let word = &plain[digits.len()..];
-        let &(unit, _, per_year) = (UNITS.iter())
-            .find(|(_, words, _)| words.iter().any(|it| it.eq_ignore_ascii_case(word)))
-            .ok_or_else(unreadable)?;
-        let count: f64 = digits.trim_end().parse().map_err(|_| unreadable())?;
+        let length = Length::parse(text).ok_or_else(unreadable)?;
         ensure!(
-            count <= f64::from(per_year * MAX_YEARS),
+            length.count <= f64::from(length.unit.per_year * MAX_YEARS),
             "tenor {text} is too long; the limit is {MAX_YEARS} years"
         );
-        if count >= 0.0 && count == f64::from(count as i32) {
-            return Ok(Self { count: count as i32, unit });
-        }
-        // Within a day of whole months, as 0.083 years is.
-        let months = (12.0 * count).round();
-        let is_months = unit == 'Y' && count >= 0.0 && (12.0 * count - months).abs() < 1.0 / 30.0;
-        is_months.then_some(Self { count: months as i32, unit: 'M' }).ok_or_else(unreadable)
+        length.whole().ok_or_else(unreadable)
     }
 }
 
@@ -143,11 +215,11 @@ impl Maturity {
         }
     }
 
-    /// Whether the two are the same on every trade date, like `12M` and `1Y`.
-    pub(crate) fn always_equals(self, other: Self) -> bool {
-        match (self, other) {
-            (Self::Tenor(a), Self::Tenor(b)) if a.months().is_some() => a.months() == b.months(),
-            _ => self == other,
+    /// Equal for two that are the same on every trade date, like `12M` and `1Y`.
+    pub(crate) fn normalised(self) -> Self {
+        match self {
+            Self::Tenor(tenor) => Self::Tenor(tenor.normalised()),
+            date => date,
         }
     }
 }

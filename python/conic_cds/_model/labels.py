@@ -5,7 +5,8 @@ import re
 import warnings
 from typing import Any
 
-from conic_cds._io.cells.tenors import TENOR, parse_tenor
+from conic_cds._core import as_tenor
+from conic_cds._model.tenors import TENOR
 from conic_cds.errors import InputError
 
 _NAMED = re.compile(
@@ -24,7 +25,7 @@ def _labels(values: Any, *axes: str) -> list[str]:
 def _agrees(named: str, tenor: str, today: datetime.date | None) -> bool:
     """Each is a tenor or an ISO date. One of each can be compared only if `today` is known."""
     if ("-" in named) == ("-" in tenor):
-        return named[:7] == tenor[:7] if "-" in tenor else named == parse_tenor(tenor)
+        return named[:7] == tenor[:7] if "-" in tenor else named == as_tenor(tenor, False)
     date, length = (named, tenor) if "-" in named else (tenor, named)
     days = int(length[:-1]) * {"Y": 365.25, "M": 30.44, "W": 7, "D": 1}[length[-1]]
     return not today or abs((datetime.date.fromisoformat(date) - today).days - days) <= _ROLL_DAYS
@@ -32,7 +33,7 @@ def _agrees(named: str, tenor: str, today: datetime.date | None) -> bool:
 
 def _named_in(label: str, today: datetime.date | None) -> frozenset[str]:
     """The tenors in a label, and its dates after today."""
-    found = (parse_tenor(it[0]) if it[1] else it[0] for it in _NAMED.finditer(label.lower()))
+    found = (as_tenor(it[0], False) if it[1] else it[0] for it in _NAMED.finditer(label.lower()))
     return frozenset(it for it in found if it and ("-" not in it or it > str(today or "")))
 
 

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 
+from conic_cds._core import as_tenor
 from conic_cds._io.cells.dates import DateOrder, column_order, parse_date
 from conic_cds._io.cells.numbers import is_blank, squeeze
 from conic_cds._io.column import Column
@@ -10,11 +11,6 @@ from conic_cds._io.grid import Cell, text_of
 from conic_cds._io.notes import Notes, flag
 from conic_cds.errors import InputError
 
-TENOR = re.compile(
-    r"(\d{1,4}(?:[.,]\d{1,4})?)[-_ ]*"
-    r"(y(?:ears?|rs?)?|m(?:onths?|ths?|os?)?|w(?:eeks?|ks?)?|d(?:ays?)?)",
-    re.ASCII,
-)
 COUNTS = ("years", "months", "days")
 """What a bare number can count."""
 _BARE = re.compile(r"\d{1,4}([.,]\d*)?|[.,]\d+|\d([.,]\d*)?e[-+]0?[0-3]", re.ASCII)
@@ -22,16 +18,8 @@ _BARE = re.compile(r"\d{1,4}([.,]\d*)?|[.,]\d+|\d([.,]\d*)?e[-+]0?[0-3]", re.ASC
 
 def parse_tenor(text: str) -> str | None:
     """The usual spelling, such as `5Y` for `60 months` or `P5Y`; `None` if this is no tenor."""
-    text = squeeze(text).removeprefix("p")
-    parts = [(float(count.replace(",", ".")), unit[0]) for count, unit in TENOR.findall(text)]
-    if not parts or TENOR.sub("", text):
-        return "1D" if text in ("o/n", "overnight") else None
-    if len(parts) == 1 and parts[0][1] in "wd" and parts[0][0].is_integer():
-        return f"{parts[0][0]:.0f}{parts[0][1].upper()}"
-    months = sum(count * {"y": 12, "m": 1}.get(unit, float("nan")) for count, unit in parts)
-    if not float(months).is_integer():
-        return None
-    return f"{months / 12:.0f}Y" if months and months % 12 == 0 else f"{months:.0f}M"
+    text = squeeze(text)
+    return as_tenor(text, False) if text[-1:].isalpha() else None
 
 
 def bare_number(cell: Cell) -> float | None:
@@ -39,25 +27,14 @@ def bare_number(cell: Cell) -> float | None:
     return float(text.replace(",", ".")) if _BARE.fullmatch(text) else None
 
 
-def _of_count(count: float, unit: str) -> str:
-    """Whole months where it is within a day of them, as 0.083 years is; and else days."""
-    months = count * {"years": 12, "months": 1, "days": float("nan")}[unit]
-    if months >= 0.5 and abs(months - round(months)) < 1 / 30:
-        return parse_tenor(f"{round(months)}m") or ""
-    return f"{round(count if unit == 'days' else months * 365 / 12)}D" if count else "0M"
-
-
 def parse_maturity(cell: Cell, order: DateOrder | None = None, unit: str = "years") -> str:
-    """A tenor or an ISO date. `unit` is that of a bare number."""
+    """A tenor, to the nearest day, or an ISO date. `unit` is that of a bare number."""
     text = text_of(cell)
+    written = squeeze("o/n" if text.upper() == "ON" else text)
     if (count := bare_number(cell)) is not None:
-        return _of_count(count, unit)
-    if tenor := parse_tenor("o/n" if text.upper() == "ON" else text):
+        written = f"{count:f} {unit}"
+    if written[-1:].isalpha() and (tenor := as_tenor(written, True)):
         return tenor
-    if (match := TENOR.fullmatch(squeeze(text))) and match[2][0] in "ym":
-        return _of_count(
-            float(match[1].replace(",", ".")), "years" if match[2][0] == "y" else "months"
-        )
     if not re.search(r"\d.*\d.*\d", text):
         raise InputError(f"{text!r:.40} is not a tenor or a date; write it like 5Y or 2024-12-20")
     return parse_date(cell, order).isoformat()

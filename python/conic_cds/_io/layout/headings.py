@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 from conic_cds._io.cells.dates import parse_date
 from conic_cds._io.cells.numbers import UNIT_WORDS
-from conic_cds._io.cells.tenors import TENOR, parse_tenor
+from conic_cds._io.cells.tenors import parse_tenor
 from conic_cds._io.layout.roles import letters
+from conic_cds._model.tenors import TENOR
 from conic_cds._types import Kind, Unit
 from conic_cds.errors import InputError
 

@@ -4,12 +4,13 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
-from conic_cds._io.cells.tenors import TENOR, parse_tenor
+from conic_cds._io.cells.tenors import parse_tenor
 from conic_cds._io.grid import Grid
 from conic_cds._io.layout.infer import NoTableError, infer
 from conic_cds._io.layout.model import Hints, Layout, Schema
 from conic_cds._io.layout.roles import letters
 from conic_cds._io.notes import Notes, flag
+from conic_cds._model.tenors import TENOR
 from conic_cds.errors import InputError
 
 

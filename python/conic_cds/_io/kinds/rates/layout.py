@@ -1,12 +1,13 @@
 """Which columns of a table hold rates."""
 
 from conic_cds._io.cells.numbers import is_number
-from conic_cds._io.cells.tenors import TENOR, parse_maturity
+from conic_cds._io.cells.tenors import parse_maturity
 from conic_cds._io.column import Field
 from conic_cds._io.kinds.quotes.layout import in_years
 from conic_cds._io.layout import roles
 from conic_cds._io.layout.headings import parse_heading
 from conic_cds._io.layout.model import Header, Hints, Schema, all_headers
+from conic_cds._model.tenors import TENOR
 from conic_cds.errors import InputError
 
 VALUES = ("discount_factor", "zero", "ois", "par", "rate")

@@ -1,0 +1,9 @@
+"""Finds tenors in longer text. The core has their grammar."""
+
+import re
+
+from conic_cds._core import TENOR_UNITS
+
+_UNIT = "|".join(sorted(TENOR_UNITS, key=len, reverse=True))
+TENOR = re.compile(rf"(\d{{1,4}}(?:[.,]\d{{1,4}})?)[-_ ]*({_UNIT})", re.ASCII)
+"""A count and its unit, in lower case."""
