@@ -33,13 +33,13 @@
 //! "The paper" in these pages is that article, and equation numbers count its displayed equations.
 
 mod calibrate;
-mod cds;
 mod choice;
 mod conic;
 mod curves;
 mod error;
 mod index;
 mod numerics;
+mod products;
 #[cfg(test)]
 mod properties;
 #[cfg(feature = "python")]
@@ -51,19 +51,17 @@ pub use calibrate::{
     Calibrator, Diagnosis, Expired, Fit, FitSet, NameQuotes, OnFailure, Pillar, QuoteSet, Quotes,
     Row, Settings, Status, bootstrap, calibrate, calibrate_all,
 };
-pub use cds::{
-    Cds, Converter, Coupon, Price, QuoteKind, Settlement, Side, price, spread_to_upfront,
-    upfront_to_spread,
-};
 pub use conic::{
-    BidAsk, Distortion, DistortionFunction, Integration, Model, OneSided, Payoff, acceptability,
-    bid_ask, choquet, implied_gamma,
+    BidAsk, Distortion, DistortionFunction, Integration, Model, Payoff, acceptability, choquet,
 };
 pub use curves::{CreditCurve, DiscountCurve, ParRates, RateOverrides, Shape};
 pub use error::{Error, Reason, Result};
 pub use index::{Constituent, CreditIndex};
+pub use products::{
+    Cds, Converter, Coupon, Exposure, OneSided, Price, QuoteKind, Settlement, Side, bid_ask,
+    implied_gamma, price, spread_to_upfront, upfront_to_spread,
+};
 pub use risk::{
-    CloseOut, Exposure, Hedge, Position, Risk, book_close_out, book_risk, close_out, cva, hedge,
-    risk,
+    CloseOut, Hedge, Position, Risk, book_close_out, book_risk, close_out, cva, hedge, risk,
 };
 pub use time::{BadDay, Calendar, Date, DayCount, Maturity, Roll, Tenor};

@@ -6,7 +6,7 @@ import re
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
-RUST_LAYERS = ["python", "risk", "index", "calibrate", "conic", "cds", "curves", "time", "numerics"]
+RUST_LAYERS = ["python", "risk", "index", "calibrate", "products", "conic", "curves", "time", "numerics"]
 
 
 def python_imports():

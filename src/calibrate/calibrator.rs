@@ -8,10 +8,10 @@ use super::plan::Plan;
 use super::quotes::{QuoteConventions, Quotes};
 use super::settings::{OnFailure, Settings};
 use super::solver;
-use crate::cds::QuoteKind;
 use crate::conic::Payoff;
 use crate::curves::{CreditCurve, DiscountCurve, Shape};
 use crate::error::Result;
+use crate::products::QuoteKind;
 use crate::time::{Date, Maturity};
 
 /// Schedules and quadrature weights, worked out once and reused for every tick.

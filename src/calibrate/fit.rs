@@ -7,13 +7,13 @@ use super::plan::Plan;
 use super::quotes::{Quote, QuoteConventions, Quotes};
 use super::settings::Settings;
 use super::status::{Pillar, Status};
-use crate::cds::{Cds, QuoteKind, Timeline, settlement};
-use crate::conic::{BidAsk, Contract, Hazard, Sides};
+use crate::conic::{BidAsk, Hazard, Sides, Timeline};
 use crate::curves::{
     CreditCurve, DiscountCurve, Span, check_hazard_rate, check_lengths, check_years,
 };
 use crate::error::{Result, ensure};
-use crate::time::{Date, Maturity};
+use crate::products::{Cds, Contract, QuoteKind};
+use crate::time::{Date, Maturity, settlement};
 
 /// A credit curve and a γ for each tenor, with the inputs that they came from. Lists are in time
 /// order.

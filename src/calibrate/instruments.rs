@@ -6,10 +6,10 @@ use super::plan::Plan;
 use super::quotes::{Quote, QuoteConventions, Quotes, Strip};
 use super::settings::Settings;
 use super::status::{Pillar, Status};
-use crate::cds::{Cds, QuoteKind};
-use crate::conic::{Contract, LegAmounts, Sides, Terms};
+use crate::conic::{LegAmounts, Sides, Terms};
 use crate::curves::{DiscountCurve, Span};
 use crate::error::Result;
+use crate::products::{Cds, Contract, QuoteKind};
 use crate::time::Maturity;
 
 /// The clean upfronts that the model's bid and ask must equal.

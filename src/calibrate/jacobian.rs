@@ -5,10 +5,10 @@
 
 use super::fit::Fit;
 use super::status::Status;
-use crate::cds::QuoteKind;
 use crate::conic::{Hazard, Parameters, Prices, Sides};
 use crate::curves::Span;
 use crate::error::{Result, ensure};
+use crate::products::QuoteKind;
 
 /// Stands for a floored rate: ψ's derivative is finite here, and no price differs from that at zero.
 const MIN_HAZARD_RATE: f64 = 1e-100;

@@ -5,11 +5,11 @@ use std::sync::OnceLock;
 
 use super::quotes::{Strip, check_tenor_count};
 use super::settings::Settings;
-use crate::cds::{Cds, Schedule, Timeline};
-use crate::conic::{PanelCache, Pricer, TenorPanels, Terms};
+use crate::conic::{PanelCache, Pricer, TenorPanels, Terms, Timeline};
 use crate::curves::{DiscountCurve, Span, in_time_order};
 use crate::error::Result;
-use crate::time::{Date, Quarter};
+use crate::products::Cds;
+use crate::time::{Date, Quarter, Schedule};
 
 /// The discount curve between two maturities, roughly.
 #[derive(Clone, Copy, Debug)]

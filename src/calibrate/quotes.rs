@@ -3,9 +3,9 @@
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
-use crate::cds::{QuoteKind, check_coupon};
 use crate::curves::{check_lengths, check_recovery};
 use crate::error::{Result, Short, ensure};
+use crate::products::{QuoteKind, check_coupon};
 use crate::time::{Calendar, Maturity, Roll};
 
 /// Several times what any market quotes.

@@ -3,7 +3,7 @@
 //! It is what the paper's equations (4) to (6) take the mean of: the loss (1), less the coupons (2)
 //! and the coupon accrued at default (3).
 
-use crate::cds::{ACCRUAL_RATE, Timeline};
+use super::timeline::{ACCRUAL_RATE, Timeline};
 use crate::curves::Span;
 use crate::numerics::elementary::short_exp;
 use crate::time::DAY;

@@ -4,7 +4,7 @@ use super::model::{Integration, Model, Payoff};
 use super::payoff::{Cashflows, LegAmounts, Trend};
 use super::quadrature::{Grid, Hazard, Integral, Levels, Outcomes, PROMISED, PanelCache};
 use super::sides::{BidAsk, Prices, Sides, Terms};
-use crate::cds::Timeline;
+use super::timeline::Timeline;
 use crate::curves::Span;
 use crate::error::{Result, ensure};
 

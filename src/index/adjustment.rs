@@ -4,10 +4,11 @@ use super::constituents::CreditIndex;
 use super::scaled::Scales;
 use super::values::{Part, total_legs};
 use crate::calibrate::{MidQuote, Quotes};
-use crate::cds::{HAZARD_SEARCH, Legs, QuoteKind, UPFRONT_TOLERANCE, upfront_to_spread};
+use crate::conic::Legs;
 use crate::curves::{DiscountCurve, MAX_HAZARD_RATE};
 use crate::error::{Error, Reason, Result, Short};
 use crate::numerics::roots::{Sample, Search, Termination};
+use crate::products::{HAZARD_SEARCH, QuoteKind, UPFRONT_TOLERANCE, upfront_to_spread};
 use crate::time::Roll;
 
 impl CreditIndex {

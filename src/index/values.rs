@@ -6,10 +6,10 @@ use rustc_hash::FxHashMap;
 
 use super::constituents::{Constituent, CreditIndex};
 use super::scaled::Scales;
-use crate::cds::{Cds, Converter, Legs, Price, QuoteKind, Timeline};
-use crate::conic::{BidAsk, Contract, par_coupon};
+use crate::conic::{BidAsk, Legs, Timeline};
 use crate::curves::{DiscountCurve, check_years, span_at};
 use crate::error::Result;
+use crate::products::{Cds, Contract, Converter, Price, QuoteKind, par_coupon};
 use crate::time::Date;
 
 /// A live name's part in one contract.

@@ -7,8 +7,8 @@ use pyo3::types::{IntoPyDict, PyTuple};
 
 use super::support::{Object, reduce, wrong_type};
 use super::{arrays, dates};
-use crate::cds::Cds;
 use crate::error::Result;
+use crate::products::Cds;
 use crate::time::Date;
 
 /// A standard single-name credit default swap.
@@ -129,5 +129,5 @@ impl PyCds {
 
 #[pyfunction]
 pub fn check_coupon(#[pyo3(from_py_with = arrays::coupon)] coupon: f64) -> Result<()> {
-    crate::cds::check_coupon(coupon)
+    crate::products::check_coupon(coupon)
 }

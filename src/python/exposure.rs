@@ -12,7 +12,7 @@ use super::results::PyBidAsk;
 use super::support::{Object, instance, wrong_type};
 use super::{arrays, dates, distortion};
 use crate::error::{Result, Short, invalid};
-use crate::risk::Exposure;
+use crate::products::Exposure;
 use crate::time::Date;
 
 /// Discounted expected positive exposures to one counterparty, in money, at `dates` in any order.

@@ -3,9 +3,9 @@
 use super::cds::{PyCds, contracts};
 use super::results::{PyBidAsk, PyPrice};
 use super::support::{self, Object, map_many};
-use crate::cds::{Cds, Price};
 use crate::conic::{BidAsk, Model};
 use crate::error::Result;
+use crate::products::{Cds, Price};
 
 /// Closed-form jobs take well under a microsecond each.
 pub const PRICES_PER_JOB: usize = 512;

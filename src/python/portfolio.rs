@@ -12,8 +12,8 @@ use super::fit::PyFit;
 use super::risk::chosen_gamma;
 use super::support::{self, Object, map_many};
 use crate::calibrate::Fit;
-use crate::cds::{Cds, Side};
 use crate::error::{Error, Result, ensure};
+use crate::products::{Cds, Side};
 use crate::risk::portfolio::{Column, Prepared, Report};
 use crate::time::{Date, Maturity};
 

@@ -13,10 +13,10 @@ use super::one_or_many::{PRICES_PER_JOB, one_price, two_prices};
 use super::results::{PyBidAsk, PyPrice};
 use super::support::{Object, map_many};
 use super::{credit, discount, index};
-use crate::cds::{self, Converter, Settlement};
-use crate::conic::{self, Distortion, OneSided};
+use crate::conic::Distortion;
 use crate::curves::{CreditCurve, DiscountCurve};
 use crate::error::{Result, invalid};
+use crate::products::{self, Converter, OneSided, Settlement};
 
 /// The ISDA Standard Model's value of a contract, or of each in a list, on the curves' date.
 ///
@@ -40,7 +40,7 @@ pub fn price(
             return Ok(one_price(cds, threads, |cds| index.price(cds, discount))?);
         }
     };
-    Ok(one_price(cds, threads, |cds| cds::price(cds, curve, discount))?)
+    Ok(one_price(cds, threads, |cds| products::price(cds, curve, discount))?)
 }
 
 /// The bid, fair and ask clean upfronts of protection, per unit notional, at liquidity `gamma`.
@@ -68,7 +68,7 @@ pub fn bid_ask(
     threads: Option<&Object>,
 ) -> Result<PyBidAsk> {
     let model = model(distortion, payoff, integration)?;
-    two_prices(cds, &model, threads, |cds| conic::bid_ask(cds, curve, discount, gamma, &model))
+    two_prices(cds, &model, threads, |cds| products::bid_ask(cds, curve, discount, gamma, &model))
 }
 
 /// The gamma at which a contract's `bid`, or else its `ask`, is this clean upfront per unit
@@ -99,7 +99,7 @@ pub fn implied_gamma(
         _ => return Err(invalid!("give either bid or ask; to fit both, use calibrate")),
     };
     let model = model(distortion, payoff, integration)?;
-    conic::implied_gamma(&cds.get().0, curve, discount, quote, &model)
+    products::implied_gamma(&cds.get().0, curve, discount, quote, &model)
 }
 
 fn map_quotes<'py>(

@@ -10,10 +10,10 @@ use pyo3::types::PyType;
 
 use super::arrays::{Numbers, frozen};
 use super::support::Object;
-use crate::cds::Price;
 use crate::conic::BidAsk;
 use crate::curves::check_lengths;
 use crate::error::Result;
+use crate::products::Price;
 
 enum Fields<const N: usize> {
     One([f64; N]),

@@ -2,13 +2,13 @@
 
 use rustc_hash::FxHashMap;
 
-use super::exposure::Profile;
 use super::position::{Position, Resolved};
 use crate::calibrate::Fit;
-use crate::cds::{Cds, Schedule, Timeline};
+use crate::conic::Timeline;
 use crate::curves::{DiscountCurve, Span};
 use crate::error::{Result, ensure};
-use crate::time::Date;
+use crate::products::{Cds, Profile};
+use crate::time::{Date, Schedule};
 
 /// The positions in contracts with the same cash flows, or one exposure.
 #[derive(Clone, Debug)]

@@ -5,9 +5,9 @@ use super::netted::{Allocation, NettedPayoff};
 use super::one_by_one::{OneByOne, Standalone};
 use super::position::Position;
 use crate::calibrate::Fit;
-use crate::cds::Cds;
 use crate::conic::LegAmounts;
 use crate::error::Result;
+use crate::products::Cds;
 
 /// What the grid of a book and those of its contracts may differ by, per unit notional: a hundred
 /// cells, each at the quadrature's tolerance.

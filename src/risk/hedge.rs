@@ -4,10 +4,10 @@ use super::book::{Book, Line};
 use super::one_by_one::OneByOne;
 use super::position::Position;
 use crate::calibrate::{Fit, Status};
-use crate::cds::{Cds, Side};
 use crate::conic::Sides;
 use crate::curves::Span;
 use crate::error::{Result, Short, ensure};
+use crate::products::{Cds, Side};
 
 /// A book's hedge; see [`hedge`]. Costs are in money of the cash settlement date.
 #[derive(Clone, Debug, PartialEq)]

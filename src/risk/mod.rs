@@ -3,7 +3,6 @@
 mod book;
 mod close_out;
 mod cva;
-mod exposure;
 mod hedge;
 mod netted;
 mod one_by_one;
@@ -16,7 +15,6 @@ mod unit_risk;
 
 pub use close_out::{CloseOut, book_close_out, close_out};
 pub use cva::cva;
-pub use exposure::Exposure;
 pub use hedge::{Hedge, hedge};
 pub use position::Position;
 pub use sensitivities::{Risk, book_risk, risk};

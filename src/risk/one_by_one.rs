@@ -1,11 +1,11 @@
 //! Stand-alone close-out costs `C`, and the book's γ* that solves `Σ C(Xᵢ; γ*) = Σ C(Xᵢ; γᵢ)`.
 
 use super::book::{Book, Line};
-use super::exposure::Profile;
 use super::position::{Position, Resolved};
-use crate::conic::{Contract, Hazard, Pricer, Prices, Sides, ValueAndGradient};
+use crate::conic::{Hazard, Pricer, Prices, Sides, ValueAndGradient};
 use crate::error::Result;
 use crate::numerics::roots::{Sample, Search};
+use crate::products::{Contract, Profile};
 
 /// Grids that are kept from one price to the next. At up to 100 kB each, this bounds their memory
 /// where every trade has a coupon of its own.

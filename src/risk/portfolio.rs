@@ -4,15 +4,14 @@ use std::sync::Arc;
 
 use super::book::{Book, Holding};
 use super::close_out::CloseOut;
-use super::exposure::Exposure;
 use super::hedge::Quoted;
 use super::one_by_one::OneByOne;
 use super::position::Resolved;
 use super::unit_risk::{Responses, UnitRisk};
 use crate::calibrate::Fit;
-use crate::cds::{Cds, Price};
 use crate::conic::Sides;
 use crate::error::{Error, Result};
+use crate::products::{Cds, Exposure, Price};
 
 pub struct Column {
     pub name: String,

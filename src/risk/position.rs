@@ -1,9 +1,8 @@
 //! What a book can hold, and each of those on a pair of curves.
 
-use super::exposure::{Exposure, Profile};
-use crate::cds::{Cds, Legs, Timeline};
-use crate::conic::{Cashflows, LegAmounts};
+use crate::conic::{Cashflows, LegAmounts, Legs, Timeline};
 use crate::curves::{DiscountCurve, Span};
+use crate::products::{Cds, Exposure, Profile};
 use crate::time::Date;
 
 /// A part of a book on one name.

@@ -1,13 +1,13 @@
 //! What a book is worth when rates, recovery or the date move, and the quotes stay as given.
 
 use super::book::{Book, Line};
-use super::exposure::Profile;
 use super::position::{Position, Resolved};
 use crate::calibrate::{Fit, OnFailure, Quotes, Settings, calibrate};
-use crate::cds::{Legs, Schedule, Timeline};
+use crate::conic::{Legs, Timeline};
 use crate::curves::DiscountCurve;
 use crate::error::{Result, ensure, invalid};
-use crate::time::Maturity;
+use crate::products::Profile;
+use crate::time::{Maturity, Schedule};
 
 impl Book {
     fn by_line(&self, legs: impl Iterator<Item = Legs>, loss: f64) -> Vec<f64> {

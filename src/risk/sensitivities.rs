@@ -6,9 +6,9 @@ use super::one_by_one::OneByOne;
 use super::position::Position;
 use super::unit_risk::UnitRisk;
 use crate::calibrate::Fit;
-use crate::cds::Cds;
 use crate::conic::Sides;
 use crate::error::Result;
+use crate::products::Cds;
 
 /// The sensitivities of a contract or a book, in money and signed for its holder; see [`risk`].
 ///

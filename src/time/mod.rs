@@ -3,6 +3,7 @@
 mod calendar;
 mod date;
 mod day_count;
+mod schedule;
 mod tenor;
 mod tokyo;
 
@@ -10,6 +11,9 @@ pub use calendar::{BadDay, Calendar};
 pub use date::Date;
 pub(crate) use date::{DAY, Quarter};
 pub use day_count::DayCount;
+#[cfg(test)]
+pub(crate) use schedule::Period;
+pub(crate) use schedule::{Schedule, settlement};
 pub(crate) use tenor::MAX_YEARS;
 #[cfg(feature = "python")]
 pub(crate) use tenor::{Length, UNITS};

@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use crate::calibrate::calibrator::Calibrator;
 use crate::calibrate::quotes::{Quote, Quotes, Strip};
-use crate::cds::QuoteKind;
 use crate::curves::check_lengths;
 use crate::error::Result;
+use crate::products::QuoteKind;
 
 /// The quotes of many curves, each with its own tenors and terms. Collect one from [`Quotes`], or
 /// see [`Calibrator::quote_set`]. A curve is known by its position.

@@ -7,11 +7,11 @@ use super::equations::{Equations, NEARLY_ZERO, search};
 use super::one_price;
 use super::trial::{Mismatch, Solution, TrialCurve};
 use crate::calibrate::instruments::Target;
-use crate::cds::UPFRONT_TOLERANCE;
 use crate::conic::Parameters;
 use crate::curves::MAX_HAZARD_RATE;
 use crate::error::{Reason, Result};
 use crate::numerics::roots::{Sample, SearchResult, Termination};
+use crate::products::UPFRONT_TOLERANCE;
 
 fn match_mid(equations: &mut Equations, guess: f64, gamma: f64) -> Result<SearchResult> {
     search(MAX_HAZARD_RATE).run(guess, |rate| {

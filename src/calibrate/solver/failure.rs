@@ -2,9 +2,9 @@
 
 use crate::calibrate::instruments::Instruments;
 use crate::calibrate::status::{Pillar, Status};
-use crate::cds::QuoteKind;
 use crate::conic::{BidAsk, Parameters};
 use crate::error::{Error, Reason, Short, unit_hint};
+use crate::products::QuoteKind;
 
 /// What stopped a bootstrap. Its text is made last, by the caller who knows what to advise.
 pub enum Failure {

@@ -5,8 +5,7 @@
 use super::trial::TrialCurve;
 use crate::calibrate::instruments::Target;
 use crate::calibrate::plan::SegmentRates;
-use crate::cds::ACCRUAL_RATE;
-use crate::conic::Parameters;
+use crate::conic::{ACCRUAL_RATE, Parameters};
 
 /// Coupons are paid an eighth of a year after the protection that they pay for, on average.
 const COUPON_LAG: f64 = 0.125;

@@ -1,10 +1,10 @@
 //! One tenor's hazard rate from one upfront, on the closed-form legs: the paper's equation (9).
 
 use super::trial::{Mismatch, Solution, TrialCurve};
-use crate::cds::HAZARD_SEARCH;
 use crate::conic::{LegAmounts, Parameters};
 use crate::error::{Reason, Result};
 use crate::numerics::roots::{Sample, Termination};
+use crate::products::HAZARD_SEARCH;
 
 /// Why a search for a hazard rate failed, if it did.
 pub fn reason(termination: Termination) -> Option<Reason> {

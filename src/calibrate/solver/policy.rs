@@ -3,9 +3,9 @@
 use super::trial::Solution;
 use crate::calibrate::settings::OnFailure;
 use crate::calibrate::status::Status;
-use crate::cds::UPFRONT_TOLERANCE;
 use crate::conic::Distortion;
 use crate::error::{Reason, Result};
+use crate::products::UPFRONT_TOLERANCE;
 
 /// A hazard rate is ill-conditioned when `1e-12 · |∂λ/∂quote| > 1e-4 · max(λ, 0.01)`: when the
 /// repricing tolerance does not fix its first four digits, or its first 0.01 bp.

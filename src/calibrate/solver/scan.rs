@@ -5,11 +5,11 @@
 
 use super::equations::{Equations, NEARLY_ZERO, search};
 use super::trial::Solution;
-use crate::cds::UPFRONT_TOLERANCE;
 use crate::conic::{Parameters, Prices};
 use crate::curves::MAX_HAZARD_RATE;
 use crate::error::Result;
 use crate::numerics::roots::{Sample, Termination};
+use crate::products::UPFRONT_TOLERANCE;
 
 /// Enough to narrow ten intervals to 1e-4 of their rates. A scan that needs more is inconclusive.
 const MAX_BISECTIONS: usize = 128;

@@ -1,8 +1,7 @@
 //! The curve that a solver varies, and where a solver ended.
 
 use crate::calibrate::plan::Plan;
-use crate::cds::Legs;
-use crate::conic::{Hazard, Parameters, Pricer, Terms};
+use crate::conic::{Hazard, Legs, Parameters, Pricer, Terms};
 use crate::curves::Span;
 use crate::error::Reason;
 use crate::time::DAY;

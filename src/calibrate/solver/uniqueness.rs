@@ -9,8 +9,7 @@ use std::f64::consts::E;
 use super::equations::NEARLY_ZERO;
 use super::trial::TrialCurve;
 use crate::calibrate::instruments::Target;
-use crate::cds::{ACCRUAL_RATE, Timeline};
-use crate::conic::{LegAmounts, MAX_ACCRUAL, Parameters, Payoff, falls};
+use crate::conic::{ACCRUAL_RATE, LegAmounts, MAX_ACCRUAL, Parameters, Payoff, Timeline, falls};
 use crate::error::Result;
 use crate::time::DAY;
 

@@ -9,7 +9,7 @@ use super::outcomes::Outcomes;
 use super::panel_cache::PanelCache;
 use super::panels::Panels;
 use super::sums::distort_and_sum;
-use crate::cds::Timeline;
+use crate::conic::Timeline;
 use crate::conic::distortion::Distortion;
 use crate::conic::model::Integration;
 use crate::conic::payoff::{Cashflows, LegAmounts, Trend};

@@ -5,8 +5,8 @@
 //! is zero, which tames ψ's singularity there. The weights depend on dates and discounting alone.
 
 use super::cells::Weights;
-use crate::cds::{ACCRUAL_RATE, Timeline};
 use crate::conic::payoff::{LegAmounts, Trend};
+use crate::conic::{ACCRUAL_RATE, Timeline};
 use crate::numerics::coefficients::{
     GAUSS_NODES, GAUSS_WEIGHTS, LOBATTO_NODES, MOMENTS_TO_WEIGHTS,
 };

@@ -13,7 +13,7 @@ use std::borrow::Cow;
 use super::cells::{Cell, Hazard, MIN_SURVIVAL, cumulative};
 use super::panel::{Interval, Panel};
 use super::panel_cache::{PanelCache, Place};
-use crate::cds::Timeline;
+use crate::conic::Timeline;
 use crate::conic::payoff::Trend;
 use crate::curves::Span;
 use crate::numerics::dispatch::vectorize;

@@ -4,8 +4,7 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::{Hazard, Integral, Levels};
-use crate::cds::Timeline;
-use crate::conic::{Cashflows, Distortion, LegAmounts, Sides, Terms};
+use crate::conic::{Cashflows, Distortion, LegAmounts, Sides, Terms, Timeline};
 use crate::{Cds, Date, DiscountCurve, Result, Shape};
 
 /// The prices on a refined grid, and its cells before and after.

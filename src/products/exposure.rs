@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use crate::cds::Cds;
 use crate::conic::{Cashflows, Slice};
 use crate::curves::{DiscountCurve, Span, check_lengths, span_at};
 use crate::error::{Result, Short, ensure};
+use crate::products::Cds;
 use crate::time::{Date, MAX_YEARS};
 
 /// Discounted expected positive exposures, in money. Default after one date and up to the next loses
@@ -57,7 +57,7 @@ impl Exposure {
         &self.amounts
     }
 
-    pub(super) fn check_alive(&self, today: Date) -> Result<()> {
+    pub(crate) fn check_alive(&self, today: Date) -> Result<()> {
         let last = self.dates[self.dates.len() - 1];
         ensure!(
             last > today,
@@ -71,14 +71,14 @@ impl Exposure {
     }
 
     /// What stands for its notional: its peak, unless that is zero.
-    pub(super) fn size(&self) -> f64 {
+    pub(crate) fn size(&self) -> f64 {
         self.amounts.iter().copied().reduce(f64::max).filter(|&peak| peak > 0.0).unwrap_or(1.0)
     }
 }
 
 /// An exposure from a valuation date to its last amount above zero, per unit of its size.
 #[derive(Clone, Debug)]
-pub(super) struct Profile {
+pub(crate) struct Profile {
     today: Date,
     pub dates: Vec<Date>,
     amounts: Vec<f64>,

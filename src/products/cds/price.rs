@@ -1,6 +1,7 @@
 //! The one-price value of a contract: the paper's equation (6), and as an upfront its (9).
 
-use super::{Cds, Legs, Settlement, Timeline};
+use super::{Cds, Settlement};
+use crate::conic::{Legs, Timeline};
 use crate::curves::{CreditCurve, DiscountCurve};
 use crate::error::{Result, ensure};
 

@@ -1,6 +1,6 @@
 //! Coupon periods.
 
-use crate::time::{Calendar, Date, Quarter};
+use super::{Calendar, Date, Quarter};
 
 /// One coupon period.
 #[derive(Clone, Copy, Debug, PartialEq)]

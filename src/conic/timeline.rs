@@ -5,19 +5,18 @@
 
 use std::sync::OnceLock;
 
-use super::schedule::{Schedule, settlement};
 use crate::curves::{DiscountCurve, Span};
 use crate::numerics::elementary::short_exp;
 use crate::numerics::lanes::{Block, LANES};
 use crate::numerics::recycled::{Recycled, recyclable};
-use crate::time::{DAY, Date};
+use crate::time::{DAY, Date, Schedule, settlement};
 
 /// Act/360 accrual per year of curve time.
 pub const ACCRUAL_RATE: f64 = 365.0 / 360.0;
 
 /// The par spread is all but proportional to a flat hazard rate: `spread / loss = λ (a + bλ)`.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct FlatGuess {
+pub struct FlatGuess {
     pub a: f64,
     pub b: f64,
 }
@@ -122,7 +121,7 @@ pub struct Timeline {
     pub lowest_forward: f64,
     pub highest_forward: f64,
     /// These two are worked out when first needed, which for a plain price is never.
-    pub(super) flat_guess: OnceLock<FlatGuess>,
+    pub flat_guess: OnceLock<FlatGuess>,
     pub(super) riskless_annuity: OnceLock<f64>,
 }
 

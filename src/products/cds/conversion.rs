@@ -2,9 +2,9 @@
 //!
 //! That is `JpmcdsCdsoneUpfrontCharge` and `JpmcdsCdsoneSpread` in ISDA's C code.
 
-use super::timeline::FlatGuess;
-use super::{ACCRUAL_RATE, Cds, Legs, Timeline};
+use super::Cds;
 use crate::choice::choice;
+use crate::conic::{ACCRUAL_RATE, FlatGuess, Legs, Timeline};
 use crate::curves::{DiscountCurve, MAX_HAZARD_RATE, check_recovery};
 use crate::error::{Result, Short, ensure, invalid, unit_hint};
 use crate::numerics::roots::{Sample, Search, SearchResult, Termination};

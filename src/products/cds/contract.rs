@@ -2,10 +2,9 @@
 
 use std::sync::Arc;
 
-use super::Schedule;
 use crate::choice::choice;
 use crate::error::{Result, Short, ensure, unit_hint};
-use crate::time::{Calendar, Date, Maturity, Roll};
+use crate::time::{Calendar, Date, Maturity, Roll, Schedule};
 
 choice! {
     /// Which way the holder has traded protection.

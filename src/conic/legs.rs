@@ -15,7 +15,7 @@
 
 use std::ops::Add;
 
-use super::{ACCRUAL_RATE, Piece, Timeline};
+use super::timeline::{ACCRUAL_RATE, Piece, Timeline};
 use crate::curves::Span;
 use crate::numerics::coefficients::{GAUSS_NODES, GAUSS_WEIGHTS};
 use crate::numerics::dispatch::vectorize;

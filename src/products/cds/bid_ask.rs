@@ -1,11 +1,10 @@
 //! The two prices of a contract, and the γ that gives a price.
 
-use super::model::{Integration, Model};
-use super::payoff::LegAmounts;
-use super::pricer::Pricer;
-use super::quadrature::{Hazard, PanelCache};
-use super::sides::{BidAsk, Terms};
-use crate::cds::{Cds, Legs, QuoteKind, Timeline, UPFRONT_TOLERANCE, timeline_on};
+use super::price::timeline_on;
+use super::{Cds, QuoteKind, UPFRONT_TOLERANCE};
+use crate::conic::{
+    BidAsk, Hazard, Integration, LegAmounts, Legs, Model, PanelCache, Pricer, Terms, Timeline,
+};
 use crate::curves::{CreditCurve, DiscountCurve, Span};
 use crate::error::{Result, Short, ensure};
 use crate::numerics::roots::{Sample, Search, Termination};

@@ -5,12 +5,12 @@
 
 use serde_json::Value;
 
-use super::schedule::Period;
-use super::{HAZARD_SEARCH, Legs, Schedule, Timeline};
+use super::HAZARD_SEARCH;
+use crate::conic::{Legs, Timeline};
 use crate::curves::{DiscountCurve, ParRates, RateOverrides, Shape, Span, span_at};
 use crate::error::Result;
 use crate::numerics::roots::Sample;
-use crate::time::{Calendar, Date, DayCount};
+use crate::time::{Calendar, Date, DayCount, Period, Schedule};
 
 fn parsed<T: std::str::FromStr<Err = crate::Error>>(value: &Value) -> T {
     value.as_str().unwrap().parse().unwrap()
