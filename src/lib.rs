@@ -58,10 +58,8 @@ pub use curves::{CreditCurve, DiscountCurve, ParRates, RateOverrides, Shape};
 pub use error::{Error, Reason, Result};
 pub use index::{Constituent, CreditIndex};
 pub use products::{
-    Cds, Converter, Coupon, Exposure, OneSided, Price, QuoteKind, Settlement, Side, bid_ask,
-    implied_gamma, price, spread_to_upfront, upfront_to_spread,
+    Cds, Converter, Coupon, Exposure, OneSided, Position, Price, QuoteKind, Settlement, Side,
+    bid_ask, implied_gamma, price, spread_to_upfront, upfront_to_spread,
 };
-pub use risk::{
-    CloseOut, Hedge, Position, Risk, book_close_out, book_risk, close_out, cva, hedge, risk,
-};
+pub use risk::{CloseOut, Hedge, Risk, book_close_out, book_risk, close_out, cva, hedge, risk};
 pub use time::{BadDay, Calendar, Date, DayCount, Maturity, Roll, Tenor};

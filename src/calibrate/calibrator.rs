@@ -87,7 +87,7 @@ impl Calibrator {
 }
 
 /// `on_failure` is `None` where the caller has no such option.
-fn fit(instruments: Instruments, on_failure: Option<OnFailure>) -> Result<Fit> {
+pub(super) fn fit(instruments: Instruments, on_failure: Option<OnFailure>) -> Result<Fit> {
     let solved = solver::solve(&instruments, on_failure.unwrap_or_default());
     match solved.failure {
         None => Ok(Fit::new(instruments, solved.pillars)),

@@ -3,17 +3,16 @@
 use std::sync::Arc;
 
 use super::instruments::Instruments;
-use super::plan::Plan;
 use super::quotes::{Quote, QuoteConventions, Quotes};
 use super::settings::Settings;
 use super::status::{Pillar, Status};
-use crate::conic::{BidAsk, Hazard, Sides, Timeline};
+use crate::conic::{BidAsk, Hazard, PanelCache, Sides};
 use crate::curves::{
     CreditCurve, DiscountCurve, Span, check_hazard_rate, check_lengths, check_years,
 };
 use crate::error::{Result, ensure};
-use crate::products::{Cds, Contract, QuoteKind};
-use crate::time::{Date, Maturity, settlement};
+use crate::products::{Cds, Contract, Product, QuoteKind};
+use crate::time::{Date, Maturity, ScheduleTerms, settlement};
 
 /// A credit curve and a γ for each tenor, with the inputs that they came from. Lists are in time
 /// order.
@@ -122,7 +121,7 @@ impl Fit {
     /// # Errors
     /// If a user's distortion function fails.
     pub fn residuals(&self) -> Result<Vec<f64>> {
-        Ok(self.residuals_of(&self.instruments)?.into_iter().map(Sides::largest).collect())
+        Ok(self.repricing_errors()?.into_iter().map(Sides::largest).collect())
     }
 
     /// The clean upfronts of any contract on this name, at the γ of its maturity.
@@ -139,14 +138,15 @@ impl Fit {
     /// Also if no spread gives one of the prices.
     pub fn bid_ask_as(&self, cds: &Cds, kind: QuoteKind) -> Result<BidAsk> {
         cds.check_alive(self.curve.date())?;
-        let timeline = self.instruments.plan.timeline_of(cds);
-        self.resolved(cds, &timeline).quotes(self.gamma_on(cds.maturity()), kind)
+        let timeline = self.instruments.plan.timeline_of(&cds.schedule);
+        let contract = Contract::new(cds, &self.curve, &timeline, &self.settings().model);
+        let cache = self.cache_for(&cds.schedule.terms);
+        Contract { cache, ..contract }.quotes(self.gamma_on(cds.maturity()), kind)
     }
 
-    /// A contract on this curve, with the panels that it shares with the quoted ones.
-    pub(crate) fn resolved<'a>(&'a self, cds: &Cds, timeline: &'a Timeline) -> Contract<'a> {
-        let contract = Contract::new(cds, &self.curve, timeline, &self.settings().model);
-        Contract { cache: self.instruments.plan.cache_for(cds), ..contract }
+    /// The panels that a contract shares with the quoted ones.
+    pub(crate) fn cache_for(&self, terms: &ScheduleTerms) -> PanelCache<'_> {
+        self.instruments.plan.cache_for(terms)
     }
 
     /// γ after `years` (Act/365F): linear between the quoted maturities, and flat outside them.
@@ -190,10 +190,9 @@ impl Fit {
         tenors.clone().map(unit).collect()
     }
 
-    /// The years to the quoted contracts' cash settlement.
-    pub(crate) fn settlement_time(&self) -> f64 {
-        let today = self.curve.date();
-        settlement(today, &self.instruments.plan.strip.calendar).years_since(today)
+    /// The quoted contracts' cash settlement date.
+    pub(crate) fn settlement(&self) -> Date {
+        settlement(self.curve.date(), &self.instruments.plan.strip.calendar)
     }
 
     /// A contract on the conventions of the quotes.
@@ -227,20 +226,9 @@ impl Fit {
         Ok(Sides { bid: fair(coupons.bid)? - bid, ask: ask - fair(coupons.ask)? })
     }
 
-    /// Each tenor's repricing errors if the market moved and the parameters did not.
-    pub(crate) fn residuals_in(
-        &self,
-        discount: &DiscountCurve,
-        recovery: f64,
-    ) -> Result<Vec<Sides>> {
-        let plan = match discount == self.discount() {
-            true => self.instruments.plan.clone(),
-            false => Arc::new(Plan::new(&self.instruments.plan.strip, discount, self.settings())?),
-        };
-        self.residuals_of(&Instruments { plan, recovery, ..self.instruments.clone() })
-    }
-
-    fn residuals_of(&self, instruments: &Instruments) -> Result<Vec<Sides>> {
+    /// Each tenor's model bid and ask less its quotes, as upfronts.
+    pub(crate) fn repricing_errors(&self) -> Result<Vec<Sides>> {
+        let instruments = &self.instruments;
         let mut previous = None;
         let residuals = self.pillars.iter().enumerate().map(|(tenor, pillar)| {
             let (target, spans) = (instruments.target(tenor)?, &self.curve.spans()[..=tenor]);

@@ -9,6 +9,7 @@ mod plan;
 mod quotes;
 mod sets;
 mod settings;
+mod shift;
 mod solver;
 mod status;
 
@@ -24,6 +25,7 @@ pub(crate) use quotes::Strip;
 pub(crate) use quotes::{Quote, QuoteConventions};
 pub use sets::{Expired, FitSet, NameQuotes, QuoteSet, Row, calibrate_all};
 pub use settings::{OnFailure, Settings};
+pub(crate) use shift::Shift;
 pub use status::{Pillar, Status};
 #[cfg(test)]
 pub(crate) use {

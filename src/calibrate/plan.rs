@@ -8,8 +8,7 @@ use super::settings::Settings;
 use crate::conic::{PanelCache, Pricer, TenorPanels, Terms, Timeline};
 use crate::curves::{DiscountCurve, Span, in_time_order};
 use crate::error::Result;
-use crate::products::Cds;
-use crate::time::{Date, Quarter, Schedule};
+use crate::time::{Date, Quarter, Schedule, ScheduleTerms};
 
 /// The discount curve between two maturities, roughly.
 #[derive(Clone, Copy, Debug)]
@@ -54,6 +53,8 @@ pub struct Plan {
     pub maturities: Vec<Date>,
     pub times: Vec<f64>,
     pub timelines: Vec<Timeline>,
+    /// Of the last quoted contract.
+    terms: ScheduleTerms,
     pub segment_rates: Vec<SegmentRates>,
     /// One-price quotes never need these.
     panels: OnceLock<Vec<TenorPanels>>,
@@ -86,6 +87,7 @@ impl Plan {
             strip: strip.select(&positions),
             times,
             timelines,
+            terms: schedule.terms,
             positions,
             maturities,
             panels: OnceLock::new(),
@@ -118,10 +120,10 @@ impl Plan {
         PanelCache { shorter: &self.panels()[..tenor], own: Some(&self.panels()[tenor]) }
     }
 
-    /// `None` unless it has the strip's calendar and a standard maturity.
-    fn unquoted(&self, cds: &Cds) -> Option<&Unquoted> {
-        let [first, own] = [self.discount.date(), cds.maturity()].map(Quarter::on_or_before);
-        if own.date() != cds.maturity() || *cds.calendar() != self.strip.calendar {
+    /// `None` unless its maturity is a standard one.
+    fn unquoted(&self, maturity: Date) -> Option<&Unquoted> {
+        let [first, own] = [self.discount.date(), maturity].map(Quarter::on_or_before);
+        if own.date() != maturity {
             return None;
         }
         let empty = || (0..STANDARD_MATURITIES).map(|_| OnceLock::new()).collect();
@@ -130,14 +132,14 @@ impl Plan {
     }
 
     /// That of any live contract, cut at the knots of the hazard curve.
-    pub fn timeline_of(&self, cds: &Cds) -> Cow<'_, Timeline> {
-        let new =
-            || Timeline::new(&cds.schedule, &self.discount, &self.maturities[..self.len() - 1]);
-        match self.maturities.binary_search(&cds.maturity()) {
-            Ok(tenor) if *cds.calendar() == self.strip.calendar => {
-                Cow::Borrowed(&self.timelines[tenor])
-            }
-            _ => match self.unquoted(cds) {
+    pub fn timeline_of(&self, schedule: &Schedule) -> Cow<'_, Timeline> {
+        let new = || Timeline::new(schedule, &self.discount, &self.maturities[..self.len() - 1]);
+        if !schedule.terms.shares_periods_with(&self.terms) {
+            return Cow::Owned(new());
+        }
+        match self.maturities.binary_search(&schedule.terms.maturity) {
+            Ok(tenor) => Cow::Borrowed(&self.timelines[tenor]),
+            Err(_) => match self.unquoted(schedule.terms.maturity) {
                 Some(unquoted) => Cow::Borrowed(unquoted.timeline.get_or_init(new)),
                 None => Cow::Owned(new()),
             },
@@ -146,15 +148,15 @@ impl Plan {
 
     /// What any contract shares with the quoted ones, and with others of its maturity. The last rate
     /// continues, so the last tenor's segment is not a longer contract's.
-    pub fn cache_for(&self, cds: &Cds) -> PanelCache<'_> {
-        if *cds.calendar() != self.strip.calendar {
+    pub fn cache_for(&self, terms: &ScheduleTerms) -> PanelCache<'_> {
+        if !terms.shares_periods_with(&self.terms) {
             return PanelCache::default();
         }
-        match self.maturities.binary_search(&cds.maturity()) {
+        match self.maturities.binary_search(&terms.maturity) {
             Ok(tenor) => self.cache(tenor),
             Err(next) => PanelCache {
                 shorter: &self.panels()[..next.min(self.len() - 1)],
-                own: self.unquoted(cds).map(|it| &it.panels),
+                own: self.unquoted(terms.maturity).map(|it| &it.panels),
             },
         }
     }

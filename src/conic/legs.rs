@@ -15,6 +15,7 @@
 
 use std::ops::Add;
 
+use super::payoff::LegAmounts;
 use super::timeline::{ACCRUAL_RATE, Piece, Timeline};
 use crate::curves::Span;
 use crate::numerics::coefficients::{GAUSS_NODES, GAUSS_WEIGHTS};
@@ -35,6 +36,11 @@ impl Legs {
     #[inline]
     pub fn upfront(self, loss: f64, coupon: f64) -> f64 {
         loss * self.protection - coupon * self.annuity
+    }
+
+    #[inline]
+    pub fn value(self, amounts: LegAmounts) -> f64 {
+        self.upfront(amounts.loss, amounts.coupon)
     }
 
     #[inline]

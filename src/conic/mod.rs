@@ -22,7 +22,7 @@ pub(crate) use legs::Legs;
 pub(crate) use measure_change::MeasureChange;
 pub use model::{Integration, Model, Payoff};
 pub(crate) use payoff::{Cashflows, LegAmounts, MAX_ACCRUAL, Slice, falls};
-pub(crate) use pricer::{Pricer, prices_of};
+pub(crate) use pricer::Pricer;
 pub(crate) use quadrature::{Hazard, PanelCache, TenorPanels};
 pub use sides::BidAsk;
 pub(crate) use sides::{Parameters, Prices, Sides, Terms, ValueAndGradient};

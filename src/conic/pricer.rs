@@ -8,17 +8,7 @@ use super::timeline::Timeline;
 use crate::curves::Span;
 use crate::error::{Result, ensure};
 
-/// The bid and ask of a payoff of any shape, which must be cut at the starts of the hazard spans.
-pub fn prices_of(payoff: &Cashflows, hazard: Hazard, model: &Model, gamma: f64) -> Result<Prices> {
-    let mut integral = Integral::sorted(payoff, hazard.spans, model.integration, Terms::UNIT);
-    let prices = integral.evaluate(&model.distortion, hazard, gamma)?;
-    if integral.refine(&model.distortion, hazard, gamma)? {
-        return integral.evaluate(&model.distortion, hazard.unchanged(), gamma);
-    }
-    Ok(prices)
-}
-
-/// The bid and ask of one contract or exposure, for any hazard rates on fixed knots and any γ.
+/// The bid and ask of one position or book, for any hazard rates on fixed knots and any γ.
 #[derive(Clone, Debug)]
 pub struct Pricer<'a> {
     model: &'a Model,
@@ -93,6 +83,17 @@ impl<'a> Pricer<'a> {
         let mut pricer = Self { model, parts: Vec::with_capacity(1) };
         pricer.move_to(timeline, cache, spans, terms);
         pricer
+    }
+
+    /// For the sum of payoffs of any shape, each distorted on its own and cut at the starts of
+    /// `spans`.
+    pub fn of_payoffs(
+        model: &'a Model,
+        payoffs: impl Iterator<Item = Cashflows>,
+        spans: &[Span],
+    ) -> Self {
+        let parts = payoffs.map(|it| Integral::sorted(&it, spans, model.integration, Terms::UNIT));
+        Self { model, parts: parts.collect() }
     }
 
     /// For a payoff that is flat on each slice. It has one leg, and needs no quadrature.

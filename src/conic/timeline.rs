@@ -131,8 +131,8 @@ impl Timeline {
         Self::build(schedule, discount, knots, None)
     }
 
-    /// The same for no later maturity on this one's curves and calendar. All but its last period
-    /// is copied.
+    /// The same for no later maturity on this one's curves, of a schedule that shares its periods.
+    /// All but its last period is copied.
     pub fn shortened(&self, schedule: &Schedule, discount: &DiscountCurve, knots: &[Date]) -> Self {
         Self::build(schedule, discount, knots, Some(self))
     }
@@ -148,11 +148,11 @@ impl Timeline {
         let periods = schedule.remaining(today);
         let forwards = discount.forwards();
         let nodes = &discount.dates()[..forwards.len() - 1];
-        let crossed = nodes.partition_point(|&it| it < schedule.maturity);
+        let crossed = nodes.partition_point(|&it| it < schedule.terms.maturity);
         let max_pieces = periods.len() + crossed + knots.len();
 
         let settlement = longer.map_or_else(
-            || discount.log_factor(settlement(today, &schedule.calendar).years_since(today)),
+            || discount.log_factor(settlement(today, &schedule.terms.calendar).years_since(today)),
             |longer| longer.settlement_log_factor,
         );
         let mut blocks = Recycled::with_capacity(max_pieces.div_ceil(LANES));
@@ -166,7 +166,7 @@ impl Timeline {
         }
         blocks.resize(max_pieces.div_ceil(LANES), Piece::default());
 
-        let never = schedule.maturity + 365;
+        let never = schedule.terms.maturity + 365;
         let next = |dates: &[Date], index: usize| dates.get(index).copied().unwrap_or(never);
         let (mut next_node, mut next_knot) = (next(nodes, node), next(knots, knot));
         let mut line = Line::new(&forwards[node], settlement);

@@ -106,7 +106,7 @@ impl DiscountCurve {
         Self::from_sorted(date, dates, rates)
     }
 
-    pub(super) fn from_sorted(date: Date, dates: Vec<Date>, zero_rates: Vec<f64>) -> Result<Self> {
+    pub(crate) fn from_sorted(date: Date, dates: Vec<Date>, zero_rates: Vec<f64>) -> Result<Self> {
         let mut forwards = Vec::with_capacity(dates.len());
         let (mut start, mut cumulative) = (0.0, 0.0);
         for (node, zero_rate) in dates.iter().zip(&zero_rates) {
@@ -190,18 +190,5 @@ impl DiscountCurve {
     /// The forward rate up to each of [`Self::dates`].
     pub(crate) fn forwards(&self) -> &[Span] {
         &self.0.forwards
-    }
-
-    /// The curve with the zero rates from `first_node` on moved by `shift`.
-    pub(crate) fn shifted(&self, first_node: usize, shift: f64) -> Result<Self> {
-        let mut rates = self.zero_rates().to_vec();
-        rates[first_node..].iter_mut().for_each(|rate| *rate += shift);
-        Self::from_sorted(self.0.date, self.dates().to_vec(), rates)
-    }
-
-    /// The next day's curve, with the same zero rate for each time to maturity.
-    pub(crate) fn a_day_later(&self) -> Result<Self> {
-        let dates = self.dates().iter().map(|&date| date + 1).collect();
-        Self::from_sorted(self.0.date + 1, dates, self.zero_rates().to_vec())
     }
 }

@@ -9,7 +9,7 @@ use super::scaled::Scales;
 use crate::conic::{BidAsk, Legs, Timeline};
 use crate::curves::{DiscountCurve, check_years, span_at};
 use crate::error::Result;
-use crate::products::{Cds, Contract, Converter, Price, QuoteKind, par_coupon};
+use crate::products::{Cds, Contract, Converter, Price, Product, QuoteKind, par_coupon};
 use crate::time::Date;
 
 /// A live name's part in one contract.
@@ -74,7 +74,7 @@ impl CreditIndex {
         let gain = |part: &Part| {
             let loss = part.name.curve.loss();
             let whole = Price::new(cds, &part.timeline, part.legs(&self.scales), loss);
-            part.name.weight * (cds.position() * loss - whole.accrued - whole.pv)
+            part.name.weight * (cds.size() * loss - whole.accrued - whole.pv)
         };
         Ok(self.parts(cds, discount)?.iter().map(gain).collect())
     }

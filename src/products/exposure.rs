@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use crate::conic::{Cashflows, Slice};
-use crate::curves::{DiscountCurve, Span, check_lengths, span_at};
+use super::{Cds, Product, ResolvedProduct, Resolver};
+use crate::conic::{Cashflows, LegAmounts, Legs, Model, PanelCache, Pricer, Slice};
+use crate::curves::{Span, check_lengths};
 use crate::error::{Result, Short, ensure};
-use crate::products::Cds;
 use crate::time::{Date, MAX_YEARS};
 
 /// Discounted expected positive exposures, in money. Default after one date and up to the next loses
@@ -56,8 +56,20 @@ impl Exposure {
     pub fn amounts(&self) -> &[f64] {
         &self.amounts
     }
+}
 
-    pub(crate) fn check_alive(&self, today: Date) -> Result<()> {
+/// An exposure is like protection that was sold for no coupon.
+impl Product for Exposure {
+    /// Its peak, unless that is zero.
+    fn size(&self) -> f64 {
+        self.amounts.iter().copied().reduce(f64::max).filter(|&peak| peak > 0.0).unwrap_or(1.0)
+    }
+
+    fn amounts(&self, recovery: f64) -> LegAmounts {
+        LegAmounts::PROTECTION * (1.0 - recovery)
+    }
+
+    fn check_alive(&self, today: Date) -> Result<()> {
         let last = self.dates[self.dates.len() - 1];
         ensure!(
             last > today,
@@ -70,9 +82,17 @@ impl Exposure {
         Ok(())
     }
 
-    /// What stands for its notional: its peak, unless that is zero.
-    pub(crate) fn size(&self) -> f64 {
-        self.amounts.iter().copied().reduce(f64::max).filter(|&peak| peak > 0.0).unwrap_or(1.0)
+    fn maturity(&self, today: Date) -> Date {
+        Profile::new(self, today).last_date()
+    }
+
+    fn payoff_dates(&self, today: Date) -> Vec<Date> {
+        Profile::new(self, today).dates
+    }
+
+    fn resolve(&self, resolver: &Resolver) -> Arc<dyn ResolvedProduct> {
+        let profile = Profile::new(self, resolver.discount.date());
+        Arc::new(ResolvedExposure { profile, settlement_factor: resolver.settlement_factor() })
     }
 }
 
@@ -80,7 +100,7 @@ impl Exposure {
 #[derive(Clone, Debug)]
 pub(crate) struct Profile {
     today: Date,
-    pub dates: Vec<Date>,
+    dates: Vec<Date>,
     amounts: Vec<f64>,
 }
 
@@ -106,11 +126,6 @@ impl Profile {
         self.dates[self.dates.len() - 1]
     }
 
-    /// What a default now would lose.
-    pub fn first_amount(&self) -> f64 {
-        self.amounts[0]
-    }
-
     /// Each date's time, its span, and how far the exposure falls there. Summed by parts, the
     /// expected exposure at default is `Σ (Eᵢ − Eᵢ₊₁) F(tᵢ)`.
     fn falls(&self, spans: &[Span]) -> impl Iterator<Item = Fall> {
@@ -122,50 +137,75 @@ impl Profile {
         })
     }
 
-    /// The expected exposure at default.
-    pub fn mean(&self, spans: &[Span]) -> f64 {
-        self.falls(spans).map(|it| it.size * spans[it.span].default_probability(it.time)).sum()
+    /// The payoff of `scale` times the exposure at default, with a slice for each date.
+    pub fn steps(&self, scale: f64) -> Cashflows {
+        let (mut slices, mut start) = (Vec::with_capacity(self.dates.len()), 0.0);
+        for (date, amount) in self.dates.iter().zip(&self.amounts) {
+            let end = date.years_since(self.today);
+            slices.push(Slice { start, end, offset: scale * amount, ..Slice::default() });
+            start = end;
+        }
+        Cashflows { slices, on_survival: 0.0 }
+    }
+}
+
+#[derive(Debug)]
+struct ResolvedExposure {
+    /// In money of the valuation date, as exposures come discounted.
+    profile: Profile,
+    settlement_factor: f64,
+}
+
+impl ResolvedExposure {
+    fn losing(&self, exposure: f64) -> Legs {
+        Legs { protection: -exposure / self.settlement_factor, annuity: 0.0 }
+    }
+}
+
+impl ResolvedProduct for ResolvedExposure {
+    fn settlement_factor(&self) -> f64 {
+        self.settlement_factor
     }
 
-    /// The derivative of that along each of `directions`, which have the knots of `spans`.
-    pub fn slopes(&self, spans: &[Span], directions: &[Vec<Span>]) -> Vec<f64> {
+    fn on_default_now(&self) -> LegAmounts {
+        LegAmounts::PROTECTION * -self.profile.amounts[0]
+    }
+
+    fn legs(&self, spans: &[Span]) -> Legs {
+        let falls = self.profile.falls(spans);
+        self.losing(falls.map(|it| it.size * spans[it.span].default_probability(it.time)).sum())
+    }
+
+    fn slopes(&self, spans: &[Span], directions: &[Vec<Span>]) -> Vec<Legs> {
         let mut slopes = vec![0.0; directions.len()];
-        for Fall { time, span, size } in self.falls(spans) {
+        for Fall { time, span, size } in self.profile.falls(spans) {
             let weight = size * spans[span].survival(time);
             for (slope, direction) in slopes.iter_mut().zip(directions) {
                 *slope += weight * direction[span].cumulative_at(time);
             }
         }
-        slopes
+        slopes.into_iter().map(|slope| self.losing(slope)).collect()
     }
 
-    /// The payoff of `scale` times the exposure at default, with a slice for each date.
-    pub fn steps(&self, scale: f64) -> Cashflows {
-        self.slices(scale, self.dates.iter().copied(), |_| 0.0)
-    }
-
-    /// The same, cut like the timelines of these `cuts`, which must include its own dates.
-    pub fn steps_like(&self, scale: f64, discount: &DiscountCurve, cuts: &[Date]) -> Cashflows {
-        let mut ends = [cuts, &discount.dates()[..discount.dates().len() - 1]].concat();
-        ends.retain(|&date| date <= self.last_date());
-        ends.sort_unstable();
-        ends.dedup();
-        self.slices(scale, ends.into_iter(), |end| span_at(discount.forwards(), end).rate)
-    }
-
-    fn slices(
-        &self,
-        scale: f64,
-        ends: impl Iterator<Item = Date>,
-        forward: impl Fn(f64) -> f64,
-    ) -> Cashflows {
-        let (mut start, mut index) = (0.0, 0);
-        let slices = ends.map(|date| {
-            index += usize::from(self.dates[index] < date);
-            let (end, offset) = (date.years_since(self.today), scale * self.amounts[index]);
-            let start = std::mem::replace(&mut start, end);
-            Slice { start, end, forward: forward(end), amount: 0.0, drift: 0.0, offset }
+    fn payoffs(&self, resolver: &Resolver) -> LegAmounts<Cashflows> {
+        let (steps, mut step) = (self.profile.steps(-1.0 / self.settlement_factor).slices, 0);
+        let slices = resolver.slices(self.profile.last_date()).map(|slice| {
+            if steps[step].end < slice.end {
+                step += 1;
+            }
+            Slice { offset: steps[step].offset, ..slice }
         });
-        Cashflows { slices: slices.collect(), on_survival: 0.0 }
+        let loss = Cashflows { slices: slices.collect(), on_survival: 0.0 };
+        LegAmounts { coupon: Cashflows::sum([(&loss, 0.0)].into_iter()), loss }
+    }
+
+    fn pricer<'a>(
+        &'a self,
+        model: &'a Model,
+        _cache: PanelCache<'a>,
+        _spans: &[Span],
+        amounts: LegAmounts,
+    ) -> Pricer<'a> {
+        Pricer::of_steps(model, &self.profile.steps(-amounts.loss / self.settlement_factor))
     }
 }

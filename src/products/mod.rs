@@ -2,7 +2,13 @@
 
 mod cds;
 mod exposure;
+mod position;
+mod product;
+#[cfg(test)]
+mod zero_coupon;
 
 pub use cds::*;
 pub use exposure::Exposure;
 pub(crate) use exposure::Profile;
+pub use position::Position;
+pub(crate) use product::{Product, ResolvedProduct, Resolver};

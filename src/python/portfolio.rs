@@ -13,7 +13,7 @@ use super::risk::chosen_gamma;
 use super::support::{self, Object, map_many};
 use crate::calibrate::Fit;
 use crate::error::{Error, Result, ensure};
-use crate::products::{Cds, Side};
+use crate::products::{Cds, Product, Side};
 use crate::risk::portfolio::{Column, Prepared, Report};
 use crate::time::{Date, Maturity};
 

@@ -11,7 +11,8 @@ use super::fit::PyFit;
 use super::quotes::labels;
 use super::support::{Object, warn, wrong_type};
 use crate::error::Result;
-use crate::risk::{Position, Risk};
+use crate::products::Position;
+use crate::risk::Risk;
 
 fn position(object: &Object) -> Option<Position> {
     let contract = object.cast::<PyCds>().ok().map(|it| it.get().0.clone().into());

@@ -1,24 +1,25 @@
 //! Positions on one name, with identical contracts netted.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 
-use super::position::{Position, Resolved};
 use crate::calibrate::Fit;
-use crate::conic::Timeline;
-use crate::curves::{DiscountCurve, Span};
+use crate::conic::{LegAmounts, Legs};
+use crate::curves::Span;
 use crate::error::{Result, ensure};
-use crate::products::{Cds, Profile};
-use crate::time::{Date, Schedule};
+use crate::products::{Position, Product, ResolvedProduct, Resolver};
+use crate::time::{Date, ScheduleTerms};
 
-/// The positions in contracts with the same cash flows, or one exposure.
+/// The positions with the same cash flows.
 #[derive(Clone, Debug)]
 pub(super) struct Line {
-    /// The first of them; a contract's size and side do not count.
+    /// The first of them; its size and side do not count.
     pub first: Position,
-    /// An index into the book's distinct schedules, of which each exposure has its own.
+    /// An index into the book's distinct schedules. A product that is no CDS has its own.
     pub schedule: usize,
-    pub coupon: f64,
-    /// For an exposure, the last date that has one.
+    /// At the fit's recovery.
+    pub amounts: LegAmounts,
     pub maturity: Date,
     pub bought: f64,
     pub sold: f64,
@@ -31,8 +32,8 @@ impl Line {
         if net.abs() <= 1e-13 * self.bought { 0.0 } else { net }
     }
 
-    pub fn contract(&self) -> Option<&Cds> {
-        if let Position::Contract(cds) = &self.first { Some(cds) } else { None }
+    pub fn terms(&self) -> Option<&ScheduleTerms> {
+        self.first.product().schedule().map(|schedule| &schedule.terms)
     }
 }
 
@@ -53,83 +54,56 @@ pub(super) struct Book {
     /// For each distinct schedule, the first line that has it.
     first_lines: Vec<usize>,
     /// For each distinct schedule, on the fit's curves.
-    pub resolved: Vec<Resolved>,
+    pub resolved: Vec<Arc<dyn ResolvedProduct>>,
 }
 
 impl Book {
     pub fn new(given: &[impl Clone + Into<Position>], fit: &Fit) -> Result<Self> {
-        Self::of_positions(given.iter().cloned().map(Into::into).collect(), fit)
+        let positions = given.iter().cloned().map(Into::<Position>::into);
+        Self::of_sizes(positions.map(|it| (it.product().size(), it)).collect(), fit)
     }
 
-    fn of_positions(positions: Vec<Position>, fit: &Fit) -> Result<Self> {
+    /// Each position in the size beside it, in place of its own.
+    pub fn of_sizes(positions: Vec<(f64, Position)>, fit: &Fit) -> Result<Self> {
         ensure!(!positions.is_empty(), "the book is empty; give at least one contract");
-        let (mut lines, mut first_lines) = (Vec::<Line>::new(), Vec::<usize>::new());
+        let (mut lines, mut first_lines) = (Vec::<Line>::new(), Vec::new());
         let (mut holdings, today) = (Vec::with_capacity(positions.len()), fit.discount().date());
-        let mut by_maturity = FxHashMap::<Date, Vec<usize>>::default();
-        let mut by_terms = FxHashMap::default();
-        for (index, first) in positions.into_iter().enumerate() {
-            let at = |error: crate::Error| error.at(format_args!("book[{index}]"));
-            let (schedule, coupon, maturity, size) = match &first {
-                Position::Contract(cds) => {
-                    cds.check_alive(today).map_err(at)?;
-                    let alike = by_maturity.entry(cds.maturity()).or_default();
-                    let calendar = |it: usize| lines[first_lines[it]].contract().map(Cds::calendar);
-                    let known =
-                        alike.iter().copied().find(|&it| calendar(it) == Some(cds.calendar()));
-                    alike.extend(known.is_none().then_some(first_lines.len()));
-                    (known.unwrap_or(first_lines.len()), cds.coupon, cds.maturity(), cds.position())
-                }
-                Position::Exposure(exposure) => {
-                    exposure.check_alive(today).map_err(at)?;
-                    (
-                        first_lines.len(),
-                        0.0,
-                        Profile::new(exposure, today).last_date(),
-                        exposure.size(),
-                    )
-                }
+        let (mut schedules, mut by_coupon) = (FxHashMap::default(), FxHashMap::default());
+        for (index, (size, first)) in positions.into_iter().enumerate() {
+            let product = first.product();
+            product.check_alive(today).map_err(|error| error.at(format_args!("book[{index}]")))?;
+            let schedule = match product.schedule() {
+                Some(it) => *schedules.entry(it.terms.clone()).or_insert(first_lines.len()),
+                None => first_lines.len(),
             };
             if schedule == first_lines.len() {
                 first_lines.push(lines.len());
             }
-            let line = *by_terms.entry((schedule, coupon.to_bits())).or_insert_with(|| {
-                lines.push(Line { first, schedule, coupon, maturity, bought: 0.0, sold: 0.0 });
-                lines.len() - 1
-            });
+            let amounts = product.amounts(fit.curve().recovery());
+            let line =
+                *by_coupon.entry((schedule, amounts.coupon.to_bits())).or_insert(lines.len());
+            if line == lines.len() {
+                let maturity = product.maturity(today);
+                lines.push(Line { first, schedule, amounts, maturity, bought: 0.0, sold: 0.0 });
+            }
             lines[line].bought += size.max(0.0);
             lines[line].sold -= size.min(0.0);
             holdings.push(Holding { line, size });
         }
         let mut book = Self { fit: fit.clone(), holdings, lines, first_lines, resolved: vec![] };
-        book.resolved = book.resolved_on(fit.discount(), fit.curve().knots());
+        let resolver = book.resolver(fit, fit.curve().knots());
+        book.resolved = book.products().map(|it| it.resolve(&resolver)).collect();
         Ok(book)
     }
 
-    /// The first line of each distinct schedule.
-    pub fn schedules(&self) -> impl Iterator<Item = &Line> {
-        self.first_lines.iter().map(|&line| &self.lines[line])
+    /// One for each distinct schedule.
+    pub fn products(&self) -> impl Iterator<Item = &dyn Product> {
+        self.first_lines.iter().map(|&line| self.lines[line].first.product())
     }
 
-    /// For each distinct schedule.
-    pub fn resolved_on(&self, discount: &DiscountCurve, knots: &[Date]) -> Vec<Resolved> {
-        let contracts = self.schedules().filter_map(Line::contract);
-        let last = contracts.max_by_key(|cds| cds.maturity());
-        let longest =
-            last.map(|cds| (cds.calendar(), Timeline::new(&cds.schedule, discount, knots)));
-        let timeline = |schedule: &Schedule| match &longest {
-            Some((calendar, longest)) if **calendar == schedule.calendar => {
-                longest.shortened(schedule, discount, knots)
-            }
-            _ => Timeline::new(schedule, discount, knots),
-        };
-        let resolve = |line: &Line| match &line.first {
-            Position::Contract(cds) => Resolved::Contract(timeline(&cds.schedule)),
-            Position::Exposure(exposure) => Resolved::Exposure {
-                profile: Profile::new(exposure, discount.date()),
-                settlement: discount.log_factor(self.fit.settlement_time()).exp(),
-            },
-        };
-        self.schedules().map(resolve).collect()
+    pub fn resolver<'a>(&'a self, fit: &'a Fit, cuts: &'a [Date]) -> Resolver<'a> {
+        let schedules = self.products().filter_map(|it| it.schedule());
+        Resolver::new(fit.discount(), cuts, fit.settlement(), schedules)
     }
 
     /// The lines that do not net to nothing.
@@ -143,15 +117,40 @@ impl Book {
         self.lines.iter().zip(per_unit).fold(0.0, |sum, (line, unit)| sum + line.net() * unit)
     }
 
+    /// Each line's `pv` per unit bought.
+    pub fn present_values(&self) -> Vec<f64> {
+        self.present_values_on(&self.fit)
+    }
+
+    /// The same on the book's fit after a [`Shift`](crate::calibrate::Shift), with any coupon that
+    /// has been earned in full in the meantime.
+    pub fn present_values_on(&self, fit: &Fit) -> Vec<f64> {
+        let (curve, discount) = (fit.curve(), fit.discount());
+        let legs: Vec<_> = if discount == self.fit.discount() {
+            self.resolved.iter().map(|it| it.present_legs(curve.spans())).collect()
+        } else {
+            let resolver = self.resolver(fit, curve.knots());
+            let legs = self.products().map(|product| {
+                let mut legs = Legs::default();
+                if product.maturity(curve.date()) > curve.date() {
+                    legs = product.resolve(&resolver).present_legs(curve.spans());
+                }
+                legs.annuity += product.earned_since(self.fit.discount().date(), discount);
+                legs
+            });
+            legs.collect()
+        };
+        let value =
+            |line: &Line| legs[line.schedule].value(line.first.product().amounts(curve.recovery()));
+        self.lines.iter().map(value).collect()
+    }
+
     /// For each line, the derivative of its upfront by each hazard rate.
     pub fn gradients(&self, directions: &[Vec<Span>]) -> Vec<Vec<f64>> {
-        let curve = self.fit.curve();
-        let slopes: Vec<_> =
-            self.resolved.iter().map(|it| it.slopes(curve.spans(), directions)).collect();
-        let of_line = |line: &Line| {
-            let by_rate = slopes[line.schedule].iter();
-            by_rate.map(|legs| legs.upfront(curve.loss(), line.coupon)).collect()
-        };
+        let spans = self.fit.curve().spans();
+        let slopes: Vec<_> = self.resolved.iter().map(|it| it.slopes(spans, directions)).collect();
+        let of_line =
+            |line: &Line| slopes[line.schedule].iter().map(|it| it.value(line.amounts)).collect();
         self.lines.iter().map(of_line).collect()
     }
 }

@@ -2,12 +2,11 @@
 
 use super::book::{Book, Holding};
 use super::netted::{Allocation, NettedPayoff};
-use super::one_by_one::{OneByOne, Standalone};
-use super::position::Position;
+use super::standalone::{Standalone, StandaloneCosts};
 use crate::calibrate::Fit;
 use crate::conic::LegAmounts;
 use crate::error::Result;
-use crate::products::Cds;
+use crate::products::{Cds, Position};
 
 /// What the grid of a book and those of its contracts may differ by, per unit notional: a hundred
 /// cells, each at the quadrature's tolerance.
@@ -68,7 +67,7 @@ pub fn book_close_out(
     gamma: Option<f64>,
 ) -> Result<CloseOut> {
     let book = Book::new(book, fit)?;
-    let mut lines = OneByOne::new(&book);
+    let mut lines = StandaloneCosts::new(&book);
     book.close_out(&lines.standalone(gamma)?, lines.book_gamma(gamma)?)
 }
 
@@ -90,8 +89,7 @@ impl Book {
         let Allocation { cost, shares: unit_shares } = allocation.unwrap_or_else(nothing);
         let shares = self.holdings.iter().map(|&Holding { line, size }| {
             let line = &self.lines[line];
-            let amounts = LegAmounts { loss: self.fit.curve().loss(), coupon: line.coupon };
-            size * amounts.dot(unit_shares[line.schedule])
+            size * line.amounts.dot(unit_shares[line.schedule])
         });
         Ok(CloseOut { shares: shares.collect(), ..self.totals(standalone, cost, gamma) })
     }

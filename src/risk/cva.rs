@@ -4,7 +4,7 @@ use crate::calibrate::Fit;
 use crate::conic::{BidAsk, Distortion, Model, Pricer};
 use crate::curves::CreditCurve;
 use crate::error::Result;
-use crate::products::{Exposure, Profile};
+use crate::products::{Exposure, Product, Profile};
 
 /// The expected loss on an exposure as a positive amount of money, with the bid and the ask of that
 /// loss. Default is independent of the exposure, and dates up to the curve's own are left out.

@@ -1,13 +1,12 @@
 //! The trades in the quoted tenors that flatten a book, and what they cost.
 
 use super::book::{Book, Line};
-use super::one_by_one::OneByOne;
-use super::position::Position;
+use super::standalone::StandaloneCosts;
 use crate::calibrate::{Fit, Status};
 use crate::conic::Sides;
 use crate::curves::Span;
 use crate::error::{Result, Short, ensure};
-use crate::products::{Cds, Side};
+use crate::products::{Cds, Position, Product, Side};
 
 /// A book's hedge; see [`hedge`]. Costs are in money of the cash settlement date.
 #[derive(Clone, Debug, PartialEq)]
@@ -50,13 +49,11 @@ pub struct Hedge {
 /// ```
 pub fn hedge(book: &[impl Clone + Into<Position>], fit: &Fit, gamma: Option<f64>) -> Result<Hedge> {
     let book = Book::new(book, fit)?;
-    book.hedge(&Quoted::new(fit)?, OneByOne::new(&book).book_gamma(gamma)?)
+    book.hedge(&Quoted::new(fit)?, StandaloneCosts::new(&book).book_gamma(gamma)?)
 }
 
-fn is_same_contract(first: &Cds, second: &Cds) -> bool {
-    first.maturity() == second.maturity()
-        && first.coupon == second.coupon
-        && first.calendar() == second.calendar()
+fn is_same_contract(line: &Line, cds: &Cds) -> bool {
+    line.terms() == Some(&cds.schedule.terms) && line.amounts.coupon == cds.coupon
 }
 
 fn in_size(cds: &Cds, size: f64) -> Cds {
@@ -104,15 +101,12 @@ impl Book {
             cost += size.abs() * market.half_spreads[tenor].exit(-size);
             contracts.push(in_size(&quoted[tenor], size));
         }
-        let netted = |line: &Line| match line.contract() {
-            Some(cds) => in_size(cds, line.net()).into(),
-            None => line.first.clone(),
-        };
-        let hedges = contracts.iter().cloned().map(Position::from);
-        let hedged: Vec<_> = self.open_lines().map(netted).chain(hedges).collect();
+        let netted = self.open_lines().map(|line| (line.net(), line.first.clone()));
+        let hedges = contracts.iter().map(|cds| (cds.size(), cds.clone().into()));
+        let hedged: Vec<_> = netted.chain(hedges).collect();
         let residual_cost = match hedged.is_empty() {
             true => 0.0,
-            false => Self::new(&hedged, &self.fit)?.netted_cost(gamma)?,
+            false => Self::of_sizes(hedged, &self.fit)?.netted_cost(gamma)?,
         };
         let warning = self.hedge_warning(&notionals);
         Ok(Hedge { notionals, contracts, cost, residual_cost, warning })
@@ -126,10 +120,7 @@ impl Book {
         for (line, gradient) in self.lines.iter().zip(self.gradients(directions)) {
             // A quoted contract is hedged by its opposite. Left to the system, rounding would
             // leave tiny notionals in every earlier tenor.
-            match quoted
-                .iter()
-                .position(|it| line.contract().is_some_and(|own| is_same_contract(it, own)))
-            {
+            match quoted.iter().position(|it| is_same_contract(line, it)) {
                 Some(tenor) => notionals[tenor] -= line.net(),
                 None => add(&mut left, line.net(), &gradient),
             }

@@ -1,10 +1,8 @@
 //! A book as one payoff of the default time.
 
-use super::book::{Book, Line};
-use super::position::Resolved;
-use crate::conic::{Cashflows, Hazard, LegAmounts, MeasureChange, ValueAndGradient, prices_of};
+use super::book::Book;
+use crate::conic::{Cashflows, Hazard, LegAmounts, MeasureChange, Pricer, ValueAndGradient};
 use crate::error::Result;
-use crate::time::Date;
 
 /// A book's cost, and each schedule's share of it per unit of loss and of coupon.
 pub struct Allocation {
@@ -27,25 +25,19 @@ impl<'a> NettedPayoff<'a> {
     /// `None` if the book nets to nothing.
     pub fn new(book: &'a Book) -> Option<Self> {
         let gross = book.open_lines().map(|line| line.net().abs()).reduce(|a, b| a + b)?;
-        let (curve, discount) = (book.fit.curve(), book.fit.discount());
         let mut amounts = vec![LegAmounts::default(); book.resolved.len()];
         for line in book.open_lines() {
-            amounts[line.schedule].loss += line.net() / gross * curve.loss();
-            amounts[line.schedule].coupon += line.net() / gross * line.coupon;
+            amounts[line.schedule].loss += line.net() / gross * line.amounts.loss;
+            amounts[line.schedule].coupon += line.net() / gross * line.amounts.coupon;
         }
-        let contracts = book.schedules().filter_map(Line::contract);
-        let periods = contracts.flat_map(|cds| cds.schedule.remaining(discount.date()));
-        let mut cuts: Vec<Date> = periods.map(|period| period.last_day).collect();
+        let curve = book.fit.curve();
+        let mut cuts: Vec<_> =
+            book.products().flat_map(|it| it.payoff_dates(curve.date())).collect();
         cuts.extend(curve.knots());
-        for resolved in &book.resolved {
-            if let Resolved::Exposure { profile, .. } = resolved {
-                cuts.extend(&profile.dates);
-            }
-        }
         cuts.sort_unstable();
         cuts.dedup();
-        let resolved = book.resolved_on(discount, &cuts);
-        let units = resolved.iter().map(|it| it.payoffs(discount, &cuts)).collect();
+        let resolver = book.resolver(&book.fit, &cuts);
+        let units = book.products().map(|it| it.resolve(&resolver).payoffs(&resolver)).collect();
         Some(Self { book, gross, units, amounts })
     }
 
@@ -85,8 +77,8 @@ impl<'a> NettedPayoff<'a> {
     /// What the market pays for the book, clean and in money.
     pub fn bid(&self, hazard: Hazard, gamma: f64) -> Result<ValueAndGradient> {
         let model = &self.book.fit.settings().model;
-        self.parts().try_fold(ValueAndGradient::default(), |sum, part| {
-            Ok(sum + prices_of(&self.cashflows(part), hazard, model, gamma)?.bid * self.gross)
-        })
+        let payoffs = self.parts().map(|part| self.cashflows(part));
+        let prices = Pricer::of_payoffs(model, payoffs, hazard.spans).accurate(hazard, gamma)?;
+        Ok(prices.bid * self.gross)
     }
 }

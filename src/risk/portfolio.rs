@@ -2,16 +2,15 @@
 
 use std::sync::Arc;
 
-use super::book::{Book, Holding};
+use super::book::{Book, Holding, Line};
 use super::close_out::CloseOut;
 use super::hedge::Quoted;
-use super::one_by_one::OneByOne;
-use super::position::Resolved;
+use super::standalone::StandaloneCosts;
 use super::unit_risk::{Responses, UnitRisk};
 use crate::calibrate::Fit;
 use crate::conic::Sides;
 use crate::error::{Error, Result};
-use crate::products::{Cds, Exposure, Price};
+use crate::products::{Cds, Exposure};
 
 pub struct Column {
     pub name: String,
@@ -68,7 +67,7 @@ impl Report {
     pub fn by_name(contracts: &[Cds], fit: &Fit, gamma: Option<f64>) -> Result<Self> {
         let (risk, mut report) =
             (UnitRisk::new(Book::new(contracts, fit)?)?, Self::new(fit, gamma));
-        let (book, mut lines) = (&risk.book, OneByOne::new(&risk.book));
+        let (book, mut lines) = (&risk.book, StandaloneCosts::new(&risk.book));
         let (standalone, gamma) = (lines.standalone(gamma)?, lines.book_gamma(gamma)?);
         let closed = book.totals(&standalone, book.netted_cost(gamma)?, gamma);
         report.add_close_out(&closed);
@@ -97,7 +96,10 @@ impl Report {
             column("cva", [loss.fair]),
             column("cva_ask", [loss.ask]),
             column("gamma", [gamma]),
-            column("standalone_cost", [(loss.ask - loss.fair) / book.resolved[0].to_today()]),
+            column(
+                "standalone_cost",
+                [(loss.ask - loss.fair) / book.resolved[0].settlement_factor()],
+            ),
         ]);
         if let Some(quoted) = report.ok_or_note(quoted.as_ref().map_err(Error::clone))? {
             report.add_hedge(&book, quoted, gamma)?;
@@ -130,7 +132,7 @@ impl Report {
     pub fn by_trade(contracts: &[Cds], fit: &Fit, gamma: Option<f64>) -> Result<Self> {
         let (risk, mut report) =
             (UnitRisk::new(Book::new(contracts, fit)?)?, Self::new(fit, gamma));
-        let (book, mut lines) = (&risk.book, OneByOne::new(&risk.book));
+        let (book, mut lines) = (&risk.book, StandaloneCosts::new(&risk.book));
         let standalone = lines.standalone(gamma)?;
         let closed = book.close_out(&standalone, lines.book_gamma(gamma)?)?;
         let widen01 = risk.widen01(&risk.widening(), &mut lines)?;
@@ -141,7 +143,7 @@ impl Report {
         for Column { name, values } in report.additive_figures(&risk)? {
             report.trades.push(each(name, &|it| it.size * values[it.line]));
         }
-        let values = present_values(contracts, book);
+        let values = present_values(book);
         report.trades.extend([
             column("pv", values),
             each("widen01".into(), &|it| it.size * widen01[it.line].exit(it.size)),
@@ -183,18 +185,16 @@ impl Report {
     }
 }
 
-/// Each contract's `pv`, rounded as `price` rounds it, so that the two reconcile exactly.
-fn present_values(contracts: &[Cds], book: &Book) -> Vec<f64> {
-    let curve = book.fit.curve();
-    let legs: Vec<_> = (book.resolved.iter())
-        .map(|it| match it {
-            Resolved::Contract(timeline) => Some((timeline, timeline.legs(curve.spans()))),
-            Resolved::Exposure { .. } => None,
-        })
-        .collect();
-    let value = |(cds, holding): (&Cds, &Holding)| {
-        let (timeline, legs) = legs[book.lines[holding.line].schedule]?;
-        Some(Price::new(cds, timeline, legs, curve.loss()).pv)
+/// Each position's `pv`, rounded as `price` rounds it, so that the two reconcile exactly.
+fn present_values(book: &Book) -> Vec<f64> {
+    let spans = book.fit.curve().spans();
+    let legs: Vec<_> = book.resolved.iter().map(|it| it.legs(spans)).collect();
+    let value = |holding: &Holding| {
+        let Line { schedule, amounts, .. } = book.lines[holding.line];
+        let (resolved, legs) = (&book.resolved[schedule], legs[schedule]);
+        let today = holding.size * resolved.settlement_factor();
+        today * amounts.loss * legs.protection
+            - today * amounts.coupon * (legs.annuity + resolved.accrued())
     };
-    contracts.iter().zip(&book.holdings).filter_map(value).collect()
+    book.holdings.iter().map(value).collect()
 }

@@ -2,13 +2,12 @@
 
 use super::book::Book;
 use super::netted::NettedPayoff;
-use super::one_by_one::OneByOne;
-use super::position::Position;
+use super::standalone::StandaloneCosts;
 use super::unit_risk::UnitRisk;
 use crate::calibrate::Fit;
 use crate::conic::Sides;
 use crate::error::Result;
-use crate::products::Cds;
+use crate::products::{Cds, Position, Product};
 
 /// The sensitivities of a contract or a book, in money and signed for its holder; see [`risk`].
 ///
@@ -84,17 +83,17 @@ impl Risk {
     /// If a user's distortion function fails.
     pub fn widen01(&self) -> Result<f64> {
         let (book, widening) = (&self.0.book, self.0.widening());
-        let mut lines = OneByOne::new(book);
+        let mut lines = StandaloneCosts::new(book);
         let by_line = self.0.widen01(&widening, &mut lines)?.into_iter().zip(&book.lines);
-        let one_by_one = book.total(by_line.map(|(sides, line)| sides.exit(line.net())));
+        let standalone = book.total(by_line.map(|(sides, line)| sides.exit(line.net())));
         let Some(payoff) = book.open_lines().nth(1).and_then(|_| NettedPayoff::new(book)) else {
-            return Ok(one_by_one);
+            return Ok(standalone);
         };
         // γ* moves so that the lines' exits at γ* change by as much as those at their own γ.
         let (gamma, hazard) = (lines.book_gamma(None)?, self.0.along(&widening));
         let (sum, netted) = (lines.total(hazard, gamma)?, payoff.bid(hazard, gamma)?);
         let ratio = if sum.by_gamma < 0.0 { netted.by_gamma / sum.by_gamma } else { 0.0 };
-        Ok(netted.by_hazard + ratio * (one_by_one - sum.by_hazard))
+        Ok(netted.by_hazard + ratio * (standalone - sum.by_hazard))
     }
 
     /// The change in `pv` when all zero rates rise by 1 bp, and the quotes stay.

@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use super::book::{Book, Line};
-use super::one_by_one::OneByOne;
-use crate::calibrate::{Fit, Linearised};
-use crate::conic::{Hazard, LegAmounts, Parameters, Sides};
-use crate::curves::{DiscountCurve, Span};
-use crate::error::Result;
+use super::standalone::StandaloneCosts;
+use crate::calibrate::{Fit, Linearised, Shift};
+use crate::conic::{Hazard, Parameters, Sides};
+use crate::curves::Span;
+use crate::error::{Error, Result, invalid};
 
 const BASIS_POINT: f64 = 1e-4;
 const PERCENTAGE_POINT: f64 = 1e-2;
@@ -72,8 +72,8 @@ impl UnitRisk {
     pub fn sharing(book: Book, fit: Arc<Responses>) -> Self {
         let mut gradients = book.gradients(&fit.linearised.directions);
         for (gradient, line) in gradients.iter_mut().zip(&book.lines) {
-            let to_today = book.resolved[line.schedule].to_today();
-            gradient.iter_mut().for_each(|slope| *slope *= to_today);
+            let factor = book.resolved[line.schedule].settlement_factor();
+            gradient.iter_mut().for_each(|slope| *slope *= factor);
         }
         Self { book, fit, gradients }
     }
@@ -110,7 +110,7 @@ impl UnitRisk {
     }
 
     /// The change in each line's own bid and ask.
-    pub fn widen01(&self, widening: &Widening, lines: &mut OneByOne) -> Result<Vec<Sides>> {
+    pub fn widen01(&self, widening: &Widening, lines: &mut StandaloneCosts) -> Result<Vec<Sides>> {
         let book = &self.book;
         let changes = book.lines.iter().enumerate().map(|(index, line)| {
             let life = line.maturity.years_since(book.fit.curve().date());
@@ -123,34 +123,41 @@ impl UnitRisk {
 
     /// For a rise of the zero rates from `first_node` on.
     pub fn ir01(&self, first_node: usize) -> Result<Vec<f64>> {
-        let (discount, recovery) = (self.book.fit.discount(), self.book.fit.curve().recovery());
-        let moved = |step| self.in_market(&discount.shifted(first_node, step)?, recovery);
+        let moved = |rate| self.moved(Shift { rate, first_node, ..Shift::default() });
         Ok(self.derivative(moved(RATE_STEP)?, moved(-RATE_STEP)?, BASIS_POINT / RATE_STEP))
     }
 
     pub fn recovery01(&self) -> Result<Vec<f64>> {
-        let (discount, curve) = (self.book.fit.discount(), self.book.fit.curve());
-        let moved = |step| self.in_market(discount, curve.recovery() + step);
-        let step = RELATIVE_LOSS_STEP * curve.loss();
+        let moved = |recovery| self.moved(Shift { recovery, ..Shift::default() });
+        let step = RELATIVE_LOSS_STEP * self.book.fit.curve().loss();
         Ok(self.derivative(moved(step)?, moved(-step)?, PERCENTAGE_POINT / step))
     }
 
     pub fn theta(&self) -> Result<Vec<f64>> {
-        let later = self.book.present_values_tomorrow()?;
+        let no_curve = |cause: &str| {
+            invalid!("there is no theta, as the same quotes fit no curve tomorrow: {cause}")
+        };
+        let tomorrow = match self.book.fit.refitted(Shift { days: 1, ..Shift::default() }) {
+            Ok(fit) => fit,
+            Err(error @ Error::Interrupted(_)) => return Err(error),
+            Err(error) => return Err(no_curve(&error.to_string())),
+        };
+        if let Some(warning) = tomorrow.curve().warning() {
+            return Err(no_curve(warning));
+        }
+        let later = self.book.present_values_on(&tomorrow);
         Ok(later.iter().zip(self.book.present_values()).map(|(later, now)| later - now).collect())
     }
 
     pub fn jump_to_default(&self) -> Vec<f64> {
-        let (book, loss) = (&self.book, self.book.fit.curve().loss());
-        let paid = |&Line { schedule, coupon, .. }: &Line| {
-            book.resolved[schedule].on_default_now().dot(LegAmounts { loss, coupon })
-        };
+        let book = &self.book;
+        let paid = |line: &Line| book.resolved[line.schedule].on_default_now().dot(line.amounts);
         book.lines.iter().zip(book.present_values()).map(|(line, pv)| paid(line) - pv).collect()
     }
 
-    fn in_market(&self, discount: &DiscountCurve, recovery: f64) -> Result<Moved> {
-        let values = self.book.present_values_in(discount, recovery);
-        Ok(Moved { values, residuals: self.book.fit.residuals_in(discount, recovery)? })
+    fn moved(&self, shift: Shift) -> Result<Moved> {
+        let fit = self.book.fit.with_parameters_held(shift)?;
+        Ok(Moved { values: self.book.present_values_on(&fit), residuals: fit.repricing_errors()? })
     }
 
     /// The change in `pv` over this many steps, to first order, from one step up and one down.

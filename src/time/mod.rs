@@ -13,7 +13,7 @@ pub(crate) use date::{DAY, Quarter};
 pub use day_count::DayCount;
 #[cfg(test)]
 pub(crate) use schedule::Period;
-pub(crate) use schedule::{Schedule, settlement};
+pub(crate) use schedule::{Schedule, ScheduleTerms, settlement};
 pub(crate) use tenor::MAX_YEARS;
 #[cfg(feature = "python")]
 pub(crate) use tenor::{Length, UNITS};

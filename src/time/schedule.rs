@@ -1,5 +1,7 @@
 //! Coupon periods.
 
+use std::hash::{Hash, Hasher};
+
 use super::{Calendar, Date, Quarter};
 
 /// One coupon period.
@@ -23,12 +25,35 @@ impl Period {
     }
 }
 
+/// All that decides the periods that are left on any date. Contracts with equal terms share their
+/// timelines and grids.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ScheduleTerms {
+    pub maturity: Date,
+    pub calendar: Calendar,
+}
+
+impl Hash for ScheduleTerms {
+    /// A calendar is long, and seldom what tells two schedules apart.
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.maturity.hash(state);
+    }
+}
+
+impl ScheduleTerms {
+    /// Whether the shorter one's periods, all but its last, are also the longer one's.
+    #[inline]
+    pub fn shares_periods_with(&self, other: &Self) -> bool {
+        let Self { maturity: _, calendar } = self;
+        *calendar == other.calendar
+    }
+}
+
 /// The periods from the one that holds the step-in date to maturity.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Schedule {
     pub periods: Vec<Period>,
-    pub maturity: Date,
-    pub calendar: Calendar,
+    pub terms: ScheduleTerms,
 }
 
 impl Schedule {
@@ -56,17 +81,19 @@ impl Schedule {
         let mut periods = Vec::with_capacity(whole + 1);
         periods.extend_from_slice(&self.periods[..whole]);
         match self.periods[whole].start {
-            start if start < maturity => Self::ending(periods, start, maturity, &self.calendar),
+            start if start < maturity => {
+                Self::ending(periods, start, maturity, &self.terms.calendar)
+            }
             // Maturity is both the step-in date and a coupon date, so the period before is the only
             // one.
-            _ => Self::new(maturity + -1, maturity, &self.calendar),
+            _ => Self::new(maturity + -1, maturity, &self.terms.calendar),
         }
     }
 
     /// Adds the last period, which includes the day of maturity.
     fn ending(mut periods: Vec<Period>, start: Date, maturity: Date, calendar: &Calendar) -> Self {
         periods.push(Period { start, last_day: maturity, payment: calendar.following(maturity) });
-        Self { periods, maturity, calendar: calendar.clone() }
+        Self { periods, terms: ScheduleTerms { maturity, calendar: calendar.clone() } }
     }
 
     /// The periods with a day after `date`.

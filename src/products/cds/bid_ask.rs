@@ -58,13 +58,8 @@ impl<'a> Contract<'a> {
     pub fn upfronts(&self, gamma: f64) -> Result<BidAsk> {
         match (gamma == 0.0).then(|| self.exact_upfront()).flatten() {
             Some(fair) => Ok(BidAsk { bid: fair, fair, ask: fair }),
-            None => self.upfronts_on(&mut self.pricer(), gamma),
+            None => self.pricer().bid_ask(self.spans, gamma, self.exact_upfront()),
         }
-    }
-
-    /// The same on a [`Contract::pricer`] that the caller keeps.
-    pub fn upfronts_on(&self, pricer: &mut Pricer, gamma: f64) -> Result<BidAsk> {
-        pricer.bid_ask(self.spans, gamma, self.exact_upfront())
     }
 
     /// Bid, fair and ask as quotes of this kind.

@@ -114,7 +114,7 @@ impl Cds {
 
     /// The last day of protection.
     pub fn maturity(&self) -> Date {
-        self.schedule.maturity
+        self.schedule.terms.maturity
     }
 
     /// The day of the trade.
@@ -139,7 +139,7 @@ impl Cds {
 
     /// The holidays that move its dates.
     pub fn calendar(&self) -> &Calendar {
-        &self.schedule.calendar
+        &self.schedule.terms.calendar
     }
 
     /// The coupons from the trade date on.
@@ -152,29 +152,5 @@ impl Cds {
             amount: self.notional * self.coupon * f64::from(period.days()) / 360.0,
         });
         coupons.collect()
-    }
-
-    /// The notional, negative for a seller.
-    pub(crate) fn position(&self) -> f64 {
-        match self.side {
-            Side::Buy => self.notional,
-            Side::Sell => -self.notional,
-        }
-    }
-
-    /// Checks that the contract has been traded, and has not matured, on `date`.
-    pub(crate) fn check_alive(&self, date: Date) -> Result<()> {
-        ensure!(
-            self.trade_date <= date,
-            "the contract is traded on {}, after the curves' date, {date}; \
-             use curves of the trade date or later",
-            self.trade_date
-        );
-        ensure!(
-            self.maturity() > date,
-            "the contract matured on {}, so nothing is left to value on {date}; use earlier curves",
-            self.maturity()
-        );
-        Ok(())
     }
 }

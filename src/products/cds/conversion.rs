@@ -8,6 +8,7 @@ use crate::conic::{ACCRUAL_RATE, FlatGuess, Legs, Timeline};
 use crate::curves::{DiscountCurve, MAX_HAZARD_RATE, check_recovery};
 use crate::error::{Result, Short, ensure, invalid, unit_hint};
 use crate::numerics::roots::{Sample, Search, SearchResult, Termination};
+use crate::products::Product;
 
 /// A quote counts as repriced within this fraction of notional.
 pub const UPFRONT_TOLERANCE: f64 = 1e-12;
@@ -215,8 +216,8 @@ pub struct Settlement {
 
 impl Settlement {
     pub(super) fn new(cds: &Cds, timeline: &Timeline, upfront: f64) -> Self {
-        let accrued = cds.position() * cds.coupon * timeline.accrued;
-        Self { price: 1.0 - upfront, accrued, cash_settlement: cds.position() * upfront - accrued }
+        let accrued = cds.size() * cds.coupon * timeline.accrued;
+        Self { price: 1.0 - upfront, accrued, cash_settlement: cds.size() * upfront - accrued }
     }
 }
 

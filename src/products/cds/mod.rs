@@ -4,6 +4,7 @@ mod bid_ask;
 mod contract;
 mod conversion;
 mod price;
+mod product;
 #[cfg(test)]
 mod tests;
 

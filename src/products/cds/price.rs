@@ -4,6 +4,7 @@ use super::{Cds, Settlement};
 use crate::conic::{Legs, Timeline};
 use crate::curves::{CreditCurve, DiscountCurve};
 use crate::error::{Result, ensure};
+use crate::products::Product;
 
 /// A contract's value in the ISDA Standard Model.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -32,7 +33,7 @@ impl Price {
     pub(crate) fn new(cds: &Cds, timeline: &Timeline, legs: Legs, loss: f64) -> Self {
         let upfront = legs.upfront(loss, cds.coupon);
         let Settlement { accrued, cash_settlement, .. } = Settlement::new(cds, timeline, upfront);
-        let today = cds.position() * timeline.settlement_log_factor.exp();
+        let today = cds.size() * timeline.settlement_log_factor.exp();
         let protection_leg = today * loss * legs.protection;
         let premium_leg = -today * cds.coupon * (legs.annuity + timeline.accrued);
         Self {

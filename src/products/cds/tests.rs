@@ -10,7 +10,7 @@ use crate::conic::{Legs, Timeline};
 use crate::curves::{DiscountCurve, ParRates, RateOverrides, Shape, Span, span_at};
 use crate::error::Result;
 use crate::numerics::roots::Sample;
-use crate::time::{Calendar, Date, DayCount, Period, Schedule};
+use crate::time::{Calendar, Date, DayCount, Period, Schedule, ScheduleTerms};
 
 fn parsed<T: std::str::FromStr<Err = crate::Error>>(value: &Value) -> T {
     value.as_str().unwrap().parse().unwrap()
@@ -82,8 +82,7 @@ fn period_legs(
         .collect();
     let schedule = Schedule {
         periods: vec![period],
-        maturity: period.last_day,
-        calendar: Calendar::default(),
+        terms: ScheduleTerms { maturity: period.last_day, calendar: Calendar::default() },
     };
     let [hazard, direction] = curves.map(|spans| {
         let later = spans.iter().position(|span| span.start > from).unwrap_or(spans.len());

@@ -1,11 +1,9 @@
 //! Stand-alone close-out costs `C`, and the book's γ* that solves `Σ C(Xᵢ; γ*) = Σ C(Xᵢ; γᵢ)`.
 
-use super::book::{Book, Line};
-use super::position::{Position, Resolved};
-use crate::conic::{Hazard, Pricer, Prices, Sides, ValueAndGradient};
+use super::book::Book;
+use crate::conic::{Hazard, Integration, PanelCache, Pricer, Prices, Sides, ValueAndGradient};
 use crate::error::Result;
 use crate::numerics::roots::{Sample, Search};
-use crate::products::{Contract, Profile};
 
 /// Grids that are kept from one price to the next. At up to 100 kB each, this bounds their memory
 /// where every trade has a coupon of its own.
@@ -28,47 +26,14 @@ struct Exit {
     size: f64,
 }
 
-/// One unit of a line, bought.
-enum Unit<'a> {
-    Contract(Contract<'a>),
-    /// Its payoff is `scale` times the exposure at default.
-    Exposure {
-        profile: &'a Profile,
-        scale: f64,
-    },
-}
-
-impl<'a> Unit<'a> {
-    fn of(book: &'a Book, line: &Line) -> Self {
-        match (&book.resolved[line.schedule], &line.first) {
-            (Resolved::Contract(timeline), Position::Contract(cds)) => {
-                Self::Contract(book.fit.resolved(cds, timeline))
-            }
-            (Resolved::Exposure { profile, settlement }, _) => {
-                Self::Exposure { profile, scale: -book.fit.curve().loss() / settlement }
-            }
-            _ => unreachable!("a line is resolved as what it is"),
-        }
-    }
-
-    fn pricer(self, book: &'a Book) -> Pricer<'a> {
-        match self {
-            Self::Contract(contract) => contract.pricer(),
-            Self::Exposure { profile, scale } => {
-                Pricer::of_steps(&book.fit.settings().model, &profile.steps(scale))
-            }
-        }
-    }
-}
-
-pub struct OneByOne<'a> {
+pub struct StandaloneCosts<'a> {
     book: &'a Book,
     grids: Vec<Option<Pricer<'a>>>,
     /// The open lines; or, if the book nets to nothing, what was bought and sold of each.
     exits: Vec<Exit>,
 }
 
-impl<'a> OneByOne<'a> {
+impl<'a> StandaloneCosts<'a> {
     pub fn new(book: &'a Book) -> Self {
         let is_flat = book.open_lines().next().is_none();
         let exits = book.lines.iter().enumerate().flat_map(|(line, it)| {
@@ -79,7 +44,12 @@ impl<'a> OneByOne<'a> {
     }
 
     fn on_grid<T>(&mut self, line: usize, price: impl FnOnce(&mut Pricer<'a>) -> T) -> T {
-        let new = || Unit::of(self.book, &self.book.lines[line]).pricer(self.book);
+        let (Book { fit, resolved, .. }, own) = (self.book, &self.book.lines[line]);
+        let new = || {
+            let cache = own.terms().map_or(PanelCache::default(), |terms| fit.cache_for(terms));
+            let (model, spans) = (&fit.settings().model, fit.curve().spans());
+            resolved[own.schedule].pricer(model, cache, spans, own.amounts)
+        };
         match self.grids.get_mut(line) {
             Some(kept) => price(kept.get_or_insert_with(new)),
             None => price(&mut new()),
@@ -94,17 +64,15 @@ impl<'a> OneByOne<'a> {
     pub fn standalone(&mut self, chosen: Option<f64>) -> Result<Vec<Standalone>> {
         let book = self.book;
         book.fit.check_gamma(chosen)?;
+        let spans = book.fit.curve().spans();
+        let has_closed_form = book.fit.settings().model.integration == Integration::Quadrature;
         let lines = book.lines.iter().enumerate().map(|(index, line)| {
             let gamma = chosen.unwrap_or(self.own_gamma(index));
-            let (prices, accrued) = self.on_grid(index, |pricer| match Unit::of(book, line) {
-                Unit::Contract(it) => (it.upfronts_on(pricer, gamma), it.timeline.accrued),
-                Unit::Exposure { .. } => {
-                    (pricer.bid_ask(book.fit.curve().spans(), gamma, None), 0.0)
-                }
-            });
-            let prices = prices?;
+            let resolved = &book.resolved[line.schedule];
+            let fair = has_closed_form.then(|| resolved.legs(spans).value(line.amounts));
+            let prices = self.on_grid(index, |pricer| pricer.bid_ask(spans, gamma, fair))?;
             Ok(Standalone {
-                fair: prices.fair - line.coupon * accrued,
+                fair: prices.fair - line.amounts.coupon * resolved.accrued(),
                 costs: Sides { bid: prices.fair - prices.bid, ask: prices.ask - prices.fair },
             })
         });

@@ -1,0 +1,108 @@
+//! A contract as a position in a book.
+
+use std::sync::Arc;
+
+use super::{Cds, Side};
+use crate::conic::{Cashflows, LegAmounts, Legs, Model, PanelCache, Pricer, Terms, Timeline};
+use crate::curves::{DiscountCurve, Span};
+use crate::error::{Result, ensure};
+use crate::products::product::{Product, ResolvedProduct, Resolver};
+use crate::time::{Date, Schedule};
+
+impl Product for Cds {
+    #[inline]
+    fn size(&self) -> f64 {
+        match self.side {
+            Side::Buy => self.notional,
+            Side::Sell => -self.notional,
+        }
+    }
+
+    fn amounts(&self, recovery: f64) -> LegAmounts {
+        LegAmounts { loss: 1.0 - recovery, coupon: self.coupon }
+    }
+
+    fn schedule(&self) -> Option<&Schedule> {
+        Some(&self.schedule)
+    }
+
+    fn check_alive(&self, today: Date) -> Result<()> {
+        ensure!(
+            self.trade_date <= today,
+            "the contract is traded on {}, after the curves' date, {today}; \
+             use curves of the trade date or later",
+            self.trade_date
+        );
+        ensure!(
+            self.maturity() > today,
+            "the contract matured on {}, so nothing is left to value on {today}; use earlier curves",
+            self.maturity()
+        );
+        Ok(())
+    }
+
+    fn maturity(&self, _today: Date) -> Date {
+        self.schedule.terms.maturity
+    }
+
+    fn payoff_dates(&self, today: Date) -> Vec<Date> {
+        self.schedule.remaining(today).iter().map(|period| period.last_day).collect()
+    }
+
+    fn earned_since(&self, since: Date, discount: &DiscountCurve) -> f64 {
+        let today = discount.date();
+        let earned = self.schedule.remaining(since).iter().take_while(|it| it.last_day <= today);
+        earned.fold(0.0, |sum, period| {
+            let years = period.payment.max(today).years_since(today);
+            sum + discount.log_factor(years).exp() * period.fraction()
+        })
+    }
+
+    fn resolve(&self, resolver: &Resolver) -> Arc<dyn ResolvedProduct> {
+        Arc::new(resolver.timeline(&self.schedule))
+    }
+}
+
+impl ResolvedProduct for Timeline {
+    fn settlement_factor(&self) -> f64 {
+        self.settlement_log_factor.exp()
+    }
+
+    fn accrued(&self) -> f64 {
+        self.accrued
+    }
+
+    fn on_default_now(&self) -> LegAmounts {
+        LegAmounts { loss: 1.0, coupon: -self.accrued }
+    }
+
+    fn legs(&self, spans: &[Span]) -> Legs {
+        Timeline::legs(self, spans)
+    }
+
+    fn slopes(&self, spans: &[Span], directions: &[Vec<Span>]) -> Vec<Legs> {
+        let mut slopes = vec![Legs::default(); directions.len()];
+        let reached = spans.partition_point(|span| span.start < self.last().end);
+        for (slope, direction) in slopes[..reached].iter_mut().zip(directions) {
+            *slope = self.legs_and_slope(spans, direction).1;
+        }
+        slopes
+    }
+
+    fn payoffs(&self, _resolver: &Resolver) -> LegAmounts<Cashflows> {
+        LegAmounts {
+            loss: Cashflows::new(self, LegAmounts::PROTECTION),
+            coupon: Cashflows::new(self, LegAmounts::PREMIUM),
+        }
+    }
+
+    fn pricer<'a>(
+        &'a self,
+        model: &'a Model,
+        cache: PanelCache<'a>,
+        spans: &[Span],
+        amounts: LegAmounts,
+    ) -> Pricer<'a> {
+        Pricer::new(model, self, cache, spans, Terms::both(amounts))
+    }
+}

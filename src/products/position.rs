@@ -1,0 +1,39 @@
+//! The list of the products that a book can hold.
+
+use super::{Cds, Exposure, Product};
+
+/// A part of a book on one name.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Position {
+    /// Protection that was bought or sold.
+    Contract(Cds),
+    /// What its holder would lose if the name defaulted. It is worth minus its CVA.
+    Exposure(Exposure),
+    #[cfg(test)]
+    #[doc(hidden)]
+    ZeroCoupon(super::zero_coupon::ZeroCoupon),
+}
+
+impl Position {
+    pub(crate) fn product(&self) -> &dyn Product {
+        match self {
+            Self::Contract(cds) => cds,
+            Self::Exposure(exposure) => exposure,
+            #[cfg(test)]
+            Self::ZeroCoupon(bond) => bond,
+        }
+    }
+}
+
+impl From<Cds> for Position {
+    fn from(cds: Cds) -> Self {
+        Self::Contract(cds)
+    }
+}
+
+impl From<Exposure> for Position {
+    fn from(exposure: Exposure) -> Self {
+        Self::Exposure(exposure)
+    }
+}

@@ -1,0 +1,141 @@
+//! What a product must say of itself to be held in a book.
+//!
+//! A product is a payoff of the default time with two legs, as a CDS is: it is worth
+//! `loss · protection − coupon · annuity`. The first leg is what a default pays. The second is all
+//! that is paid while the name survives, a principal too, so a bond has its recovery as `loss` and
+//! −1 as `coupon`.
+
+use std::fmt::Debug;
+use std::sync::Arc;
+
+use crate::conic::{Cashflows, LegAmounts, Legs, Model, PanelCache, Pricer, Slice, Timeline};
+use crate::curves::{DiscountCurve, Span, span_at};
+use crate::error::Result;
+use crate::time::{Date, Schedule};
+
+/// A product's terms, whatever the market.
+pub trait Product {
+    /// How many units are held: the notional, negative for a seller.
+    fn size(&self) -> f64;
+
+    /// What each leg of one unit is multiplied by.
+    fn amounts(&self, recovery: f64) -> LegAmounts;
+
+    /// Its schedule, if its legs are those of a CDS. Such positions are netted if their terms are
+    /// equal.
+    fn schedule(&self) -> Option<&Schedule> {
+        None
+    }
+
+    /// Checks that it can be valued on `today`.
+    fn check_alive(&self, today: Date) -> Result<()>;
+
+    /// The last day on which a default changes what it pays. It has that day's γ.
+    fn maturity(&self, today: Date) -> Date;
+
+    /// The dates after `today` where its payoff jumps or bends, up to its maturity.
+    fn payoff_dates(&self, today: Date) -> Vec<Date>;
+
+    /// What has dropped out of its annuity since an earlier date, valued on the curve's date.
+    fn earned_since(&self, _since: Date, _discount: &DiscountCurve) -> f64 {
+        0.0
+    }
+
+    /// One unit, bought. It must not have matured.
+    fn resolve(&self, resolver: &Resolver) -> Arc<dyn ResolvedProduct>;
+}
+
+/// One unit of a product, with its dates and discount factors turned into floats. Values are clean,
+/// and in money of the cash settlement date. `spans` are those of a hazard curve.
+pub trait ResolvedProduct: Debug + Send + Sync {
+    /// What turns its money into that of the valuation date.
+    fn settlement_factor(&self) -> f64;
+
+    /// The dirty annuity less the clean one.
+    fn accrued(&self) -> f64 {
+        0.0
+    }
+
+    /// What each leg pays on a default now, not discounted.
+    fn on_default_now(&self) -> LegAmounts;
+
+    /// The expected value of each leg.
+    fn legs(&self, spans: &[Span]) -> Legs;
+
+    /// The derivative of [`Self::legs`] along each of `directions`, one for each hazard rate.
+    fn slopes(&self, spans: &[Span], directions: &[Vec<Span>]) -> Vec<Legs>;
+
+    /// What each leg pays its holder at each default time, in the slices of its own resolver.
+    fn payoffs(&self, resolver: &Resolver) -> LegAmounts<Cashflows>;
+
+    /// For its bid and ask on its own. [`Pricer::of_payoffs`] serves any product.
+    fn pricer<'a>(
+        &'a self,
+        model: &'a Model,
+        cache: PanelCache<'a>,
+        spans: &[Span],
+        amounts: LegAmounts,
+    ) -> Pricer<'a>;
+
+    /// The dirty values of its legs on the valuation date.
+    fn present_legs(&self, spans: &[Span]) -> Legs {
+        let (legs, factor) = (self.legs(spans), self.settlement_factor());
+        let annuity = factor * (legs.annuity + self.accrued());
+        Legs { protection: factor * legs.protection, annuity }
+    }
+}
+
+/// The discount curve and the dates that all of a book's products are resolved on.
+pub struct Resolver<'a> {
+    pub discount: &'a DiscountCurve,
+    /// Where every payoff is cut, in time order: at least at the hazard curve's knots.
+    cuts: &'a [Date],
+    /// The quoted contracts' cash settlement date.
+    settlement: Date,
+    /// The book's longest schedule, from whose timeline the shorter ones are copied.
+    longest: Option<(&'a Schedule, Timeline)>,
+}
+
+impl<'a> Resolver<'a> {
+    pub fn new(
+        discount: &'a DiscountCurve,
+        cuts: &'a [Date],
+        settlement: Date,
+        schedules: impl Iterator<Item = &'a Schedule>,
+    ) -> Self {
+        let live = schedules.filter(|it| it.terms.maturity > discount.date());
+        let longest = live.max_by_key(|it| it.terms.maturity);
+        let longest = longest.map(|it| (it, Timeline::new(it, discount, cuts)));
+        Self { discount, cuts, settlement, longest }
+    }
+
+    /// The discount factor of the quoted contracts' cash settlement date.
+    pub fn settlement_factor(&self) -> f64 {
+        self.discount.log_factor(self.settlement.years_since(self.discount.date())).exp()
+    }
+
+    pub fn timeline(&self, schedule: &Schedule) -> Timeline {
+        match &self.longest {
+            Some((longest, timeline)) if schedule.terms.shares_periods_with(&longest.terms) => {
+                timeline.shortened(schedule, self.discount, self.cuts)
+            }
+            _ => Timeline::new(schedule, self.discount, self.cuts),
+        }
+    }
+
+    /// Slices that pay nothing yet, up to `maturity`, cut where a timeline is.
+    pub fn slices(&self, maturity: Date) -> impl Iterator<Item = Slice> {
+        let nodes = self.discount.dates();
+        let mut ends = [self.cuts, &nodes[..nodes.len() - 1], &[maturity]].concat();
+        ends.retain(|&date| date <= maturity);
+        ends.sort_unstable();
+        ends.dedup();
+        let mut previous_end = 0.0;
+        ends.into_iter().map(move |date| {
+            let (start, end) = (previous_end, date.years_since(self.discount.date()));
+            previous_end = end;
+            let forward = span_at(self.discount.forwards(), end).rate;
+            Slice { start, end, forward, ..Slice::default() }
+        })
+    }
+}
