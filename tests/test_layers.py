@@ -6,7 +6,17 @@ import re
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
-RUST_LAYERS = ["python", "risk", "index", "calibrate", "products", "conic", "curves", "time", "numerics"]
+RUST_LAYERS = [
+    "python",
+    "risk",
+    "index",
+    "calibrate",
+    "products",
+    "conic",
+    "curves",
+    "time",
+    "numerics",
+]
 
 
 def python_imports():

@@ -59,7 +59,7 @@ TENOR_UNITS: list[str]
 
 _Number = TypeVar("_Number", float, t.Floats)
 _When: TypeAlias = t.DateLike | float
-_Texts: TypeAlias = tuple[t.Integers, list[str]]
+_DictionaryColumn: TypeAlias = tuple[t.Integers, list[str]]
 
 @final
 class DiscountCurve:
@@ -496,7 +496,7 @@ def calibrate_all(
     progress: Callable[[float], object],
 ) -> FitSet: ...
 def format_rows(
-    columns: Sequence[tuple[str, t.Floats | _Texts]],
+    columns: Sequence[tuple[str, t.Floats | _DictionaryColumn]],
     rows: int,
     missing: str,
     end: str,

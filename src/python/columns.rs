@@ -14,7 +14,7 @@ use super::discount::PyDiscountCurve;
 use super::quotes::{labels, strip};
 use super::settings::{options, settings};
 use super::support::{Object, to_error};
-use super::{dates, text::Encoder, text::Texts};
+use super::{dates, text::DictionaryColumn, text::Encoder};
 use crate::calibrate::{FitSet, Pillar, Quote, QuoteSet};
 use crate::curves::DiscountCurve;
 use crate::error::{Result, ensure, invalid};
@@ -115,7 +115,7 @@ pub struct FitColumns<'py> {
     hazard_rate: Array<'py, f64>,
     gamma: Array<'py, f64>,
     /// Empty text where there is no pillar.
-    status: Texts<'py>,
+    status: DictionaryColumn<'py>,
     iterations: Array<'py, u32>,
 }
 

@@ -11,7 +11,7 @@ use super::support::map_many;
 use crate::error::{Result, ensure, invalid};
 
 /// A column of text: an index for each row, and the distinct cells.
-pub type Texts<'py> = (Bound<'py, PyArray1<i64>>, Vec<String>);
+pub type DictionaryColumn<'py> = (Bound<'py, PyArray1<i64>>, Vec<String>);
 
 /// Numbers distinct cells in the order that they first appear. A long column of decimals that seldom
 /// repeat is not searched for repeats, which took most of the time to read it.
@@ -35,7 +35,10 @@ fn is_decimal(cell: &str) -> bool {
 }
 
 impl Encoder {
-    pub fn all<'a, 'py>(py: Python<'py>, cells: impl Iterator<Item = &'a str>) -> Texts<'py> {
+    pub fn all<'a, 'py>(
+        py: Python<'py>,
+        cells: impl Iterator<Item = &'a str>,
+    ) -> DictionaryColumn<'py> {
         let mut encoder = Self::default();
         cells.for_each(|cell| encoder.push(cell));
         encoder.finish(py)
@@ -62,7 +65,7 @@ impl Encoder {
         self.codes.push(code);
     }
 
-    fn finish(self, py: Python<'_>) -> Texts<'_> {
+    fn finish(self, py: Python<'_>) -> DictionaryColumn<'_> {
         (PyArray1::from_vec(py, self.codes), self.cells)
     }
 }
@@ -75,7 +78,7 @@ pub struct Split<'py> {
     widths: Bound<'py, PyArray1<i64>>,
     /// Each column's filled cells, after their indices among the rows. A column with no gap, as
     /// most are, has no indices.
-    columns: Vec<(Bound<'py, PyArray1<i64>>, Texts<'py>)>,
+    columns: Vec<(Bound<'py, PyArray1<i64>>, DictionaryColumn<'py>)>,
     /// Whether any cell runs over several lines.
     has_breaks: bool,
 }
@@ -143,13 +146,13 @@ pub fn split_columns<'py>(
 #[derive(FromPyObject)]
 pub enum Column<'py> {
     Numbers(PyReadonlyArray1<'py, f64>),
-    Texts(PyReadonlyArray1<'py, i64>, Vec<PyBackedStr>),
+    Text(PyReadonlyArray1<'py, i64>, Vec<PyBackedStr>),
 }
 
 /// A [`Column`] that other threads may read.
 enum View<'a> {
     Numbers(ArrayView1<'a, f64>),
-    Texts(ArrayView1<'a, i64>, &'a [PyBackedStr]),
+    Text(ArrayView1<'a, i64>, &'a [PyBackedStr]),
 }
 
 /// Rows as UTF-8, in parts: each cell after its column's prefix, numbers at full precision, then
@@ -165,7 +168,7 @@ pub fn format_rows<'py>(
     const ROWS_PER_PART: usize = 2048;
     let views = columns.iter().map(|(prefix, column)| match column {
         Column::Numbers(values) => (prefix, View::Numbers(values.as_array())),
-        Column::Texts(codes, texts) => (prefix, View::Texts(codes.as_array(), texts)),
+        Column::Text(codes, texts) => (prefix, View::Text(codes.as_array(), texts)),
     });
     let (views, starts): (Vec<_>, Vec<_>) =
         (views.collect(), (0..rows).step_by(ROWS_PER_PART).collect());
@@ -178,7 +181,7 @@ pub fn format_rows<'py>(
                     View::Numbers(values) => values
                         .get(row)
                         .map(|&it| if it.is_finite() { digits.format_finite(it) } else { missing }),
-                    View::Texts(codes, texts) => {
+                    View::Text(codes, texts) => {
                         codes.get(row).and_then(|&code| texts.get(code as usize)).map(|it| &**it)
                     }
                 };

@@ -189,7 +189,7 @@ def test_isda_library_zero_curves(reference, within):
 
 
 def test_isda_library_survival_curves_of_standard_contracts(reference, within):
-    """The other three are not standard contracts; `src/products/cds/tests.rs` gives them their periods."""
+    """The other three are not standard contracts; `src/products/cds/tests.rs` has them."""
     cases, errors = json.loads((reference / "vendor" / "credit_curves.json").read_text()), []
     for case in (cases[0], cases[4]):
         quotes = cc.Quotes(

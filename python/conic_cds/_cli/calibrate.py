@@ -8,10 +8,10 @@ import click
 from conic_cds import _types as t
 from conic_cds._cli import options, output
 from conic_cds._io import disk
-from conic_cds._io.kinds.quotes.read import Given
+from conic_cds._io.kinds.quotes.read import QuoteOptions
 from conic_cds._io.notes import Notes
 from conic_cds._io.saved.ore import market_data
-from conic_cds._model.columns import Columns, Texts
+from conic_cds._model.columns import Columns, DictionaryColumn
 from conic_cds._tables.calibrate import fit_table
 from conic_cds._tables.discounts import match_discounts, valuation_dates
 from conic_cds._tables.fits import Fits
@@ -36,7 +36,11 @@ def report(fits: Fits) -> None:
 def _for_reading(columns: Columns) -> Columns:
     """A table leaves out the messages, which are on standard error, and empty columns."""
     kept = {name: it for name, it in columns.items() if name != "message"}
-    return {name: it for name, it in kept.items() if not isinstance(it, Texts) or any(it.values)}
+    return {
+        name: it
+        for name, it in kept.items()
+        if not isinstance(it, DictionaryColumn) or any(it.values)
+    }
 
 
 @click.command()
@@ -70,7 +74,7 @@ def calibrate(
     output.check_targets(
         [given["output"], plot, save], [*files, given["calendar"], *given["rates"]]
     )
-    table = read_table(files, Given.of(given), notes)
+    table = read_table(files, QuoteOptions.of(given), notes)
     curves = options.discount_curves(given, valuation_dates(table), notes)
     discounts = match_discounts(table, curves, notes)
     output.tell_notes(notes)

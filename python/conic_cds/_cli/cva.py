@@ -9,9 +9,9 @@ import numpy as np
 from conic_cds._cli import options, output
 from conic_cds._io.kinds.exposures.read import read_exposure_file
 from conic_cds._io.notes import Notes
-from conic_cds._io.reading import Reading
+from conic_cds._io.reading import ReadOptions
 from conic_cds._io.saved.json_fits import SavedFits
-from conic_cds._model.columns import Columns, Texts
+from conic_cds._model.columns import Columns, DictionaryColumn
 from conic_cds._model.text import printable
 from conic_cds._portfolio.cva import FIGURES, NettingSets
 from conic_cds._portfolio.matching import Curves
@@ -24,7 +24,7 @@ def _for_reading(valued: NettingSets) -> list[Columns]:
     """The totals, then CS01 by tenor, then the hedges; without the sets that failed."""
     rows = np.flatnonzero([not it for it in valued.problems])
     kept = {name: it.take(rows) for name, it in valued.columns().items()}
-    texts = {name: it for name, it in kept.items() if isinstance(it, Texts)}
+    texts = {name: it for name, it in kept.items() if isinstance(it, DictionaryColumn)}
     labels: Columns = {
         it: texts[it] for it in ("netting_set", "name", "currency") if any(texts[it].tolist())
     }
@@ -82,7 +82,7 @@ def cva(file: str, saved: str, form: str | None, plot: str | None, **given: Any)
     """
     form, notes = output.resolve_form(form, given["output"]), Notes()
     output.check_targets([given["output"], plot], [file, saved])
-    fits, sets = SavedFits(saved), read_exposure_file(file, Reading.of(given), notes)
+    fits, sets = SavedFits(saved), read_exposure_file(file, ReadOptions.of(given), notes)
     output.tell_notes(notes)
     if plot:
         output.check_pictures(plot, len(sets))

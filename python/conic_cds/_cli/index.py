@@ -22,7 +22,7 @@ from conic_cds._index.read import for_any_day, read_constituents
 from conic_cds._index.saved import save_index
 from conic_cds._io import disk
 from conic_cds._io.keys import Key
-from conic_cds._io.kinds.quotes.read import Given
+from conic_cds._io.kinds.quotes.read import QuoteOptions
 from conic_cds._io.layout.records import Records
 from conic_cds._io.notes import Notes, listed
 from conic_cds._model.calendars import standard_calendar
@@ -33,7 +33,9 @@ from conic_cds._tables.read import quote_records, table_of
 from conic_cds.errors import CalibrationError, InputError
 
 
-def _index_table(records: Records, reading: Given, fallback: Given, notes: Notes) -> QuoteTable:
+def _index_table(
+    records: Records, reading: QuoteOptions, fallback: QuoteOptions, notes: Notes
+) -> QuoteTable:
     """The constituents' kind, and then their unit, serve only if the index's own do not do."""
     with_kind = replace(reading, kind=reading.kind or fallback.kind)
     for tried in (reading, with_kind):
@@ -47,7 +49,7 @@ def _index_table(records: Records, reading: Given, fallback: Given, notes: Notes
 
 def _read_index(path: str | None, names: Records, given: dict[str, Any], market: Key) -> QuoteTable:
     """From its own file, or else from that of the constituents."""
-    shared, notes = Given.of(given), Notes()
+    shared, notes = QuoteOptions.of(given), Notes()
     terms = {it: given[f"index_{it}"] for it in ("kind", "unit", "coupon", "recovery")}
     terms = {name: it for name, it in terms.items() if it is not None}
     if path is None:
@@ -57,7 +59,7 @@ def _read_index(path: str | None, names: Records, given: dict[str, Any], market:
     kept = {
         it: given[it] for it in ("tenor", "date_order", "decimal", "encoding", "coupon", "recovery")
     }
-    own = Given(
+    own = QuoteOptions(
         date=market.date, columns=given["index_columns"], sheet=given["index_sheet"], **kept | terms
     )
     try:
@@ -160,7 +162,9 @@ def index(
         )
     if plot:
         output.check_pictures(plot, 1)
-    names = read_constituents(file, Given.of(given), notes, given["index_name"], given["defaulted"])
+    names = read_constituents(
+        file, QuoteOptions.of(given), notes, given["index_name"], given["defaulted"]
+    )
     curves = options.discount_curves(given, valuation_dates(names.table), notes)
     model: Any = {name: given[name] for name in t.Options.__annotations__}
     run = {name: given[name] for name in ("roll", "calendar", "threads")}

@@ -14,15 +14,15 @@ from conic_cds._core import DiscountCurve
 from conic_cds._io import disk
 from conic_cds._io.grid import Grid, column_letters
 from conic_cds._io.kinds.exposures.read import NettingSet, exposure_records, netting_sets_of
-from conic_cds._io.kinds.quotes.read import Given
+from conic_cds._io.kinds.quotes.read import QuoteOptions
 from conic_cds._io.kinds.rates.curves import curves_of, rate_records
-from conic_cds._io.kinds.trades.read import GivenTrades, trade_records, trades_of
+from conic_cds._io.kinds.trades.read import TradeOptions, trade_records, trades_of
 from conic_cds._io.kinds.trades.table import TradeTable
 from conic_cds._io.layout.model import Layout
 from conic_cds._io.layout.records import Records
 from conic_cds._io.layout.roles import is_role, words
 from conic_cds._io.notes import Notes, listed, without_keywords
-from conic_cds._io.reading import Reading
+from conic_cds._io.reading import ReadOptions
 from conic_cds._io.sources import isda_xml
 from conic_cds._model.text import printable, text_table
 from conic_cds._tables.quote_table import QuoteTable
@@ -128,13 +128,13 @@ class Found(NamedTuple):
 
 
 def _as_quotes(content: bytes, arguments: dict[str, Any], notes: Notes) -> Found:
-    given = Given.of(arguments)
+    given = QuoteOptions.of(arguments)
     records = quote_records(given.grids(content, notes), given, notes)
     return Found(records, lambda: _quotes(table_of(records, given, notes)))
 
 
 def _as_trades(content: bytes, arguments: dict[str, Any], notes: Notes) -> Found:
-    given = GivenTrades.of(arguments)
+    given = TradeOptions.of(arguments)
     records = trade_records(given.grids(content, notes), given, notes)
     return Found(records, lambda: _trades(trades_of(records, given, notes)))
 
@@ -164,7 +164,7 @@ def _exposures(sets: list[NettingSet]) -> str:
 
 
 def _as_exposures(content: bytes, arguments: dict[str, Any], notes: Notes) -> Found:
-    reading = Reading.of(arguments)
+    reading = ReadOptions.of(arguments)
     records = exposure_records(reading.grids(content, notes), reading, notes)
     if arguments["across"] or words(records.columns["exposure"].header).startswith("value"):
         raise InputError("such a table may as well hold quotes")

@@ -12,7 +12,7 @@ from conic_cds import _types as t
 from conic_cds._io.cells import dates, tenors, units
 from conic_cds._io.cells.notionals import parse_notional
 from conic_cds._io.cells.numbers import as_fractions, parse_number
-from conic_cds._io.kinds.rates.curves import GivenRates, RateKind
+from conic_cds._io.kinds.rates.curves import RateKind, RateOptions
 from conic_cds._io.kinds.rates.read import Curves, by_key, read_curves
 from conic_cds._io.notes import Notes, without_keywords
 from conic_cds._tables.discounts import flat_curves
@@ -181,10 +181,10 @@ writing = writing_as()
 threads = click.option("--threads", type=click.IntRange(min=1), help="[default: all cores]")
 
 
-def given_rates(arguments: dict[str, Any], date: datetime.date | None) -> GivenRates:
+def given_rates(arguments: dict[str, Any], date: datetime.date | None) -> RateOptions:
     shared = {it: arguments.get(it) for it in ("currency", "calendar", "date_order", "decimal")}
     own = {it: arguments[f"rates_{it}"] for it in ("kind", "unit", "sheet", "columns")}
-    return GivenRates(date=date, **shared, **own)
+    return RateOptions(date=date, **shared, **own)
 
 
 def discount_curves(

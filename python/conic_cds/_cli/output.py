@@ -16,9 +16,8 @@ import numpy as np
 from conic_cds import _core
 from conic_cds._cli import terminal
 from conic_cds._io import disk
-from conic_cds._io.grid import without_unused
 from conic_cds._io.notes import Notes, without_keywords
-from conic_cds._model.columns import Columns, Texts
+from conic_cds._model.columns import Columns, DictionaryColumn, without_unused
 from conic_cds._model.extras import require
 from conic_cds._model.text import printable, text_table
 from conic_cds._types import Floats, Integers
@@ -102,7 +101,7 @@ def from_rows(rows: Sequence[Mapping[str, object]]) -> Columns:
     for name in dict.fromkeys(name for row in rows for name in row):
         cells = [row.get(name, math.nan) for row in rows]
         is_number = all(isinstance(cell, float) for cell in cells)
-        columns[name] = np.array(cells) if is_number else Texts.of(list(map(str, cells)))
+        columns[name] = np.array(cells) if is_number else DictionaryColumn.of(list(map(str, cells)))
     return columns
 
 
@@ -115,9 +114,9 @@ def _csv_cell(text: str) -> str:
     return '"' + text.replace('"', '""') + '"' if any(it in text for it in ',;"\r\n\t') else text
 
 
-def _part(column: Floats | Texts, rows: slice) -> Floats | tuple[Integers, list[str]]:
+def _part(column: Floats | DictionaryColumn, rows: slice) -> Floats | tuple[Integers, list[str]]:
     """With only its own texts, so that a column of ids is not passed whole for every part."""
-    if isinstance(column, Texts):
+    if isinstance(column, DictionaryColumn):
         return without_unused(column.codes[rows], column.values)
     return column[rows]
 
@@ -125,10 +124,12 @@ def _part(column: Floats | Texts, rows: slice) -> Floats | tuple[Integers, list[
 def _lines(columns: Columns, prefixes: list[str], form: str) -> Iterator[bytes]:
     escape, missing, end = (_csv_cell, "", "\n") if form == "csv" else (json.dumps, "null", "},\n")
     escaped = [
-        it._replace(values=[*map(escape, it.values)]) if isinstance(it, Texts) else it
+        DictionaryColumn(it.codes, [*map(escape, it.values)])
+        if isinstance(it, DictionaryColumn)
+        else it
         for it in columns.values()
     ]
-    count = len(first.codes if isinstance(first := escaped[0], Texts) else first)
+    count = len(escaped[0])
     for start in range(0, count, _ROWS_AT_A_TIME):
         part = slice(start, start + _ROWS_AT_A_TIME)
         cells = [_part(it, part) for it in escaped]
@@ -140,8 +141,8 @@ def _lines(columns: Columns, prefixes: list[str], form: str) -> Iterator[bytes]:
         yield last.removesuffix(b",\n") if form == "json" and start + rows == count else last
 
 
-def _shown(name: str, column: np.ndarray | Texts, money: Sequence[str]) -> list[str]:
-    if isinstance(column, Texts):
+def _shown(name: str, column: np.ndarray | DictionaryColumn, money: Sequence[str]) -> list[str]:
+    if isinstance(column, DictionaryColumn):
         values = [printable(it) for it in column.values]
         return [values[code] for code in column.codes.tolist()]
     style = ",.2f" if name.startswith(tuple(money)) else ".6f"

@@ -11,10 +11,10 @@ import numpy as np
 from conic_cds import _types as t
 from conic_cds._cli import options, output
 from conic_cds._io import disk
-from conic_cds._io.kinds.trades.read import GivenTrades, read_trade_file
+from conic_cds._io.kinds.trades.read import TradeOptions, read_trade_file
 from conic_cds._io.notes import Notes
 from conic_cds._io.saved.json_fits import SavedFits
-from conic_cds._model.columns import Columns, Texts, as_arrays
+from conic_cds._model.columns import Columns, DictionaryColumn, as_arrays
 from conic_cds._portfolio.matching import Curves, NameBook, check_unnamed
 from conic_cds._portfolio.risk import Portfolio
 from conic_cds.errors import InputError
@@ -84,7 +84,10 @@ def _for_reading(columns: Columns, totals: list[Total]) -> list[Columns]:
     added = {it: [getattr(own, it) for own in totals] for it in ("currency", "date")}
     added["name"] = ["total"] * len(totals)
     figures: Columns = {
-        **{it: Texts.of([*arrays[it], *added.get(it, [""] * len(totals))]) for it in labels},
+        **{
+            it: DictionaryColumn.of([*arrays[it], *added.get(it, [""] * len(totals))])
+            for it in labels
+        },
         **{it: np.append(arrays[it], [own.figures[it] for own in totals]) for it in _SUMMED},
     }
     hedges = {
@@ -152,7 +155,7 @@ def risk(file: str, saved: str, by: t.By, form: str | None, **given: Any) -> Non
     form, notes = output.resolve_form(form, given["output"]), Notes()
     output.check_targets([given["output"]], [file, saved])
     fits = SavedFits(saved)
-    trades = read_trade_file(file, GivenTrades.of(given), notes)
+    trades = read_trade_file(file, TradeOptions.of(given), notes)
     output.tell_notes(notes)
     with disk.naming(file):
         check_unnamed(trades, fits.keys)

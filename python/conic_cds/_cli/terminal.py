@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from conic_cds._model.columns import Columns, Texts
+from conic_cds._model.columns import Columns, DictionaryColumn
 from conic_cds._model.text import printable
 
 WIDTH = 100
@@ -82,11 +82,11 @@ def _shown(columns: Columns, money: Sequence[str]) -> list[Shown]:
     """Where the rows differ in their quotes' unit, a column gives it."""
     shown, first = [], next(iter(columns.values()))
     kind = columns.get("kind")
-    count = len(first.codes if isinstance(first, Texts) else first)
-    kinds = kind.tolist() if isinstance(kind, Texts) else [""] * count
+    count = len(first.codes if isinstance(first, DictionaryColumn) else first)
+    kinds = kind.tolist() if isinstance(kind, DictionaryColumn) else [""] * count
     for name, column in columns.items():
-        if isinstance(column, Texts):
-            cells = Texts(
+        if isinstance(column, DictionaryColumn):
+            cells = DictionaryColumn(
                 column.codes, [_shortened(printable(it)) for it in column.values]
             ).tolist()
             shown.append(Shown(name, "", cells, is_text=True))

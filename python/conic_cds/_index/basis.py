@@ -6,7 +6,7 @@ import numpy as np
 
 from conic_cds import _core
 from conic_cds._index.credit_index import CreditIndex
-from conic_cds._model.columns import Columns, Texts
+from conic_cds._model.columns import Columns, DictionaryColumn
 from conic_cds._types import Floats, Kind
 
 
@@ -42,9 +42,9 @@ class Basis(NamedTuple):
         # Quotes are repriced to 1e-12, so a smaller margin is rounding.
         outside = np.select([margin <= 1e-11, above > below], ["no", "above"], "below")
         return {
-            "tenor": Texts.of(self.tenors),
-            "maturity": Texts.of([it.maturity for it in self.contracts]),
-            "kind": Texts.constant(self.kind, len(self.tenors)),
+            "tenor": DictionaryColumn.of(self.tenors),
+            "maturity": DictionaryColumn.of([it.maturity for it in self.contracts]),
+            "kind": DictionaryColumn.constant(self.kind, len(self.tenors)),
             "bid": self.bid,
             "ask": self.ask,
             "quoted": self.mid,
@@ -52,6 +52,6 @@ class Basis(NamedTuple):
             "basis": self.mid - self.replication.fair,
             "replication_bid": self.replication.bid,
             "replication_ask": self.replication.ask,
-            "outside": Texts.of(outside.tolist()),
+            "outside": DictionaryColumn.of(outside.tolist()),
             "margin": margin,
         }

@@ -11,21 +11,21 @@ from conic_cds._io import disk
 from conic_cds._io.cells import units
 from conic_cds._io.cells.numbers import decimal_mark
 from conic_cds._io.column import Column
-from conic_cds._io.grid import Mask, same_name
+from conic_cds._io.grid import Mask, normalise_name
 from conic_cds._io.keys import check_one_market
 from conic_cds._io.kinds.quotes.curves import to_table
 from conic_cds._io.kinds.quotes.layout import SCHEMA
-from conic_cds._io.kinds.quotes.read import Given, QuoteRows, parse_quotes
+from conic_cds._io.kinds.quotes.read import QuoteOptions, QuoteRows, parse_quotes
 from conic_cds._io.layout.model import Hints
 from conic_cds._io.layout.records import Records, read_records
 from conic_cds._io.layout.rows import is_word_for_total
 from conic_cds._io.notes import Notes, listed
-from conic_cds._model.columns import Texts
+from conic_cds._model.columns import DictionaryColumn
 from conic_cds._tables.quote_table import QuoteTable
 from conic_cds._types import Floats, PathLike
 from conic_cds.errors import InputError
 
-_SCHEMA = SCHEMA._replace(roles=(*SCHEMA.roles, "weight"), never_alone="name")
+_SCHEMA = SCHEMA._replace(roles=(*SCHEMA.roles, "weight"), required_role="name")
 _PERCENT_TOTALS = (50, 100.5)
 """Bare weights with such a sum are percent: no series has lost half its names, and they round."""
 
@@ -39,7 +39,7 @@ class ConstituentQuotes(NamedTuple):
 
 
 def _names(records: Records, rows: QuoteRows) -> dict[str, str]:
-    """As first spelled, by `same_name`. A header names one even if nothing stands under it, and a
+    """As first spelled, by normalised name. A header names one even with nothing under it, and a
     total with no quote is none."""
     fields = (field for _, layout in records.layouts for field in layout.fields)
     in_headers = [name for field in fields for role, name in field.fixed if role == "name"]
@@ -47,26 +47,28 @@ def _names(records: Records, rows: QuoteRows) -> dict[str, str]:
     names = dict[str, str]()
     for name in (*rows.name.values, *in_headers):
         if name and (name in quoted or not is_word_for_total(name)):
-            names.setdefault(same_name(name), name)
+            names.setdefault(normalise_name(name), name)
     return names
 
 
-def _by_name(column: Column, values: Floats, names: Texts, chosen: Mask) -> dict[str, float]:
+def _by_name(
+    column: Column, values: Floats, names: DictionaryColumn, chosen: Mask
+) -> dict[str, float]:
     """A name's weight may stand in any or all of its rows."""
     weights = dict[str, float]()
     for row in np.flatnonzero(chosen & ~np.isnan(values)).tolist():
-        name, weight = names.at(row), float(values[row])
+        name, weight = names[row], float(values[row])
         if weight < 0:
             raise column.error(row, f"the weight is {weight:g}; give one of 0 or more")
-        if (first := weights.setdefault(same_name(name), weight)) != weight:
+        if (first := weights.setdefault(normalise_name(name), weight)) != weight:
             raise column.error(row, f"{name} has the weights {first:g} and {weight:g}; give it one")
     return weights
 
 
 def _weights(
-    records: Records, names: Texts, chosen: Mask, given: Given, notes: Notes
+    records: Records, names: DictionaryColumn, chosen: Mask, given: QuoteOptions, notes: Notes
 ) -> dict[str, float]:
-    """From the `chosen` records, by `same_name`."""
+    """From the `chosen` records, by `normalise_name`."""
     column = records.columns["weight"]
     mark = decimal_mark(records.delimiter, [column], given.decimal)
     weights = _by_name(
@@ -81,11 +83,11 @@ def _weights(
 def _live(names: dict[str, str], defaulted: Sequence[str]) -> dict[str, str]:
     live = dict(names)
     for name in defaulted:
-        if same_name(name) not in names:
+        if normalise_name(name) not in names:
             raise InputError(
                 f"{name} is not among its constituents, {listed([*names.values()], 4)}"
             )
-        if not live.pop(same_name(name), None):
+        if not live.pop(normalise_name(name), None):
             raise InputError(f"{name} has defaulted twice; name it once")
     if not live:
         raise InputError("the index is empty; give at least one name that has not defaulted")
@@ -98,7 +100,7 @@ def _one_curve_each(
     """A curve is called by its name, with any qualifiers or coupon added after it."""
     curves = {name: list[int]() for name in live}
     for position, curve in enumerate(table._curves):
-        name = same_name(curve.key.name)
+        name = normalise_name(curve.key.name)
         while name and name not in known:
             name = name.rpartition(" ")[0]
         if name in curves and day in ("", str(curve.key.date or day)):
@@ -118,13 +120,17 @@ def _one_curve_each(
     return chosen
 
 
-def for_any_day(given: Given, records: Records) -> Given:
+def for_any_day(given: QuoteOptions, records: Records) -> QuoteOptions:
     """Where a file has its own dates, the one given picks among them, and so need not agree."""
     return replace(given, date=None) if "date" in records.columns else given
 
 
 def read_constituents(
-    path: PathLike, given: Given, notes: Notes, index_name: str | None, defaulted: Sequence[str]
+    path: PathLike,
+    given: QuoteOptions,
+    notes: Notes,
+    index_name: str | None,
+    defaulted: Sequence[str],
 ) -> ConstituentQuotes:
     """Every name of the file is a constituent, unless it is the index or has `defaulted`."""
     with disk.naming(path):
@@ -137,11 +143,13 @@ def read_constituents(
         if not (names := _names(records, rows)):
             raise InputError(f"it names no constituent; see {Hints().column_option('name')}")
         known = {*names}
-        names.pop(same_name(index_name or ""), None)
+        names.pop(normalise_name(index_name or ""), None)
         live = _live(names, defaulted)
         table = _one_curve_each(to_table(rows, notes), day, live, known)
         if "weight" in records.columns:
-            is_name = np.array([same_name(it) in names for it in rows.name.values])[rows.name.codes]
+            is_name = np.array([normalise_name(it) in names for it in rows.name.values])[
+                rows.name.codes
+            ]
             is_on_day = np.array([day in ("", it or day) for it in rows.date.values])[
                 rows.date.codes
             ]
@@ -152,5 +160,5 @@ def read_constituents(
         else:
             weights = dict.fromkeys(names, 1 / len(names))
             if any(layout.unread for _, layout in records.layouts):
-                notes.say(f"the names have equal weights; see {Hints().column_option('weight')}")
+                notes.info(f"the names have equal weights; see {Hints().column_option('weight')}")
     return ConstituentQuotes(table, [weights[name] for name in live], records)

@@ -1,34 +1,26 @@
 """A sheet's cells before anything is known of them. An empty cell costs nothing."""
 
 import datetime
-import itertools
 import re
 import unicodedata
-from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, NamedTuple, Self, TypeAlias, TypeVar
+from typing import Any, NamedTuple, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
+from conic_cds._model.columns import encode, without_unused
 from conic_cds._types import Integers
 from conic_cds.errors import InputError
 
 Cell: TypeAlias = str | float | datetime.date
 Mask: TypeAlias = NDArray[np.bool_]
-T = TypeVar("T")
 
 MAX_COLUMNS = 2000
 MAX_CELLS = 100_000_000
 MAX_TITLE_ROWS = 100
-
-
-def encode(cells: Sequence[T]) -> tuple[Integers, list[T]]:
-    """Number distinct cells in the order that they first appear."""
-    numbers: dict[T, int] = defaultdict(itertools.count().__next__)
-    return np.fromiter(map(numbers.__getitem__, cells), np.int64, len(cells)), list(numbers)
 
 
 def as_cell(value: Any) -> Cell:
@@ -46,7 +38,7 @@ def text_of(cell: Cell) -> str:
     return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell).strip()
 
 
-def same_name(text: str) -> str:
+def normalise_name(text: str) -> str:
     """What all spellings of a name share, whatever their case, spacing and hidden characters."""
     words = unicodedata.normalize("NFKC", text).casefold().split()
     return "".join(filter(str.isprintable, " ".join(words))).strip()
@@ -66,11 +58,6 @@ def check_size(cells: int, columns: int) -> None:
         raise InputError(f"it has {columns} columns; the limit is {MAX_COLUMNS}")
     if cells > MAX_CELLS:
         raise InputError(f"it has {cells} cells; the limit is {MAX_CELLS}, so split it")
-
-
-def without_unused(codes: Integers, values: list[T]) -> tuple[Integers, list[T]]:
-    used = np.bincount(codes, minlength=len(values)) > 0
-    return (np.cumsum(used) - 1)[codes], list(itertools.compress(values, used.tolist()))
 
 
 class Cells(NamedTuple):

@@ -7,9 +7,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from conic_cds._core import as_date
-from conic_cds._io.grid import same_name
+from conic_cds._io.grid import normalise_name
 from conic_cds._io.notes import Notes
-from conic_cds._model.columns import Texts
+from conic_cds._model.columns import DictionaryColumn
 from conic_cds.errors import InputError
 
 QUALIFIERS = ("seniority", "currency", "clause")
@@ -39,14 +39,14 @@ def first_names(keys: Iterable[Key]) -> str:
     return ", ".join(map(repr, names[:5])) + ", ..." * (len(names) > 5)
 
 
-def as_first_spelled(name: Texts, notes: Notes) -> Texts:
+def as_first_spelled(name: DictionaryColumn, notes: Notes) -> DictionaryColumn:
     """Spellings that differ only in case or spacing are one name."""
     first = dict[str, str]()
-    names = [first.setdefault(same_name(text), text) for text in name.values]
+    names = [first.setdefault(normalise_name(text), text) for text in name.values]
     for text, kept in zip(name.values, names, strict=True):
         if text != kept:
-            notes.doubt(f"{text!r} was read as the name {kept!r}")
-    return Texts.merged(name.codes, names)
+            notes.warn(f"{text!r} was read as the name {kept!r}")
+    return DictionaryColumn.merged(name.codes, names)
 
 
 def in_currencies(keys: Iterable[Key], of_rates: Iterable[str]) -> list[Key]:
@@ -68,7 +68,7 @@ def check_one_market(keys: Sequence[Key], date_option: str) -> None:
         )
     seen = dict[str, Key]()
     for key in keys:
-        if (first_key := seen.setdefault(same_name(bare_name(key)), key)) is not key:
+        if (first_key := seen.setdefault(normalise_name(bare_name(key)), key)) is not key:
             raise InputError(
                 f"{first_key.name!r} and {key.name!r} are one name, which an index holds once; "
                 "keep the curve that it refers to"
@@ -95,9 +95,9 @@ def _best(keys: Iterable[Key], name: str | None, qualifiers: Sequence[str]) -> l
     for key in keys:
         shared = [a == b for a, b in zip(key.qualifiers, qualifiers, strict=False) if a and b]
         if all(shared):
-            ranked[len(shared), name is not None and same_name(key.name) == same_name(name)].append(
-                key
-            )
+            ranked[
+                len(shared), name is not None and normalise_name(key.name) == normalise_name(name)
+            ].append(key)
     return ranked[max(ranked)] if ranked else []
 
 
@@ -110,13 +110,13 @@ class KeyIndex:
             self._by_date[Key(name, None, *qualifiers)].setdefault(date, []).append(position)
         self._by_name: dict[str, list[Key]] = defaultdict(list)
         for key in self._by_date:
-            self._by_name[same_name(bare_name(key))].append(key)
+            self._by_name[normalise_name(bare_name(key))].append(key)
 
     def _named(self, name: str) -> Iterator[Key]:
-        words = same_name(name).split(" ")
+        words = normalise_name(name).split(" ")
         for cut in range(len(words) + 1):
             for key in self._by_name.get(" ".join(words[:cut]), ()):
-                if {*words[cut:]} <= {*same_name(" ".join(key.qualifiers)).split()}:
+                if {*words[cut:]} <= {*normalise_name(" ".join(key.qualifiers)).split()}:
                     yield key
 
     def find(

@@ -20,21 +20,21 @@ class Notes:
         self.units: dict[str, set[str]] = defaultdict(set)
         """What the numbers under each header were read as."""
 
-    def say(self, text: str) -> None:
+    def info(self, text: str) -> None:
         self.is_doubtful.setdefault(text, False)
 
-    def doubt(self, text: str) -> None:
+    def warn(self, text: str) -> None:
         self.is_doubtful[text] = True
 
     def skipped(self, rows: Sequence[int], why: str) -> None:
         if rows:
-            self.doubt(f"skipped {why}: row{'s' * (len(rows) > 1)} {listed(rows)}")
+            self.warn(f"skipped {why}: row{'s' * (len(rows) > 1)} {listed(rows)}")
 
     def take(self, other: "Notes", prefix: str) -> None:
         for text, is_doubtful in other.is_doubtful.items():
-            (self.doubt if is_doubtful else self.say)(prefix + text)
+            (self.warn if is_doubtful else self.info)(prefix + text)
 
-    def warn(self) -> None:
+    def emit(self) -> None:
         """The warning points at the first caller outside the package."""
         if doubts := [text for text, is_doubtful in self.is_doubtful.items() if is_doubtful]:
             frame, level = inspect.currentframe(), 1

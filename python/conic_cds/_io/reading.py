@@ -16,7 +16,7 @@ from conic_cds._types import Across, MaturityLike
 
 
 @dataclass(frozen=True, kw_only=True)
-class Reading:
+class ReadOptions:
     """The options that quotes, rates and trades share."""
 
     columns: Mapping[str, str] | None = None

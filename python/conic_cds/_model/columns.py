@@ -1,49 +1,59 @@
-"""Coded columns of text, as they are read and as they are written out."""
+"""Columns of text, as they are read and as they are written out."""
 
-from collections.abc import Sequence
-from typing import Any, NamedTuple, TypeAlias
+import itertools
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, Self, TypeAlias, TypeVar
 
 import numpy as np
 
-from conic_cds._io.grid import encode
-from conic_cds._types import Floats, Integers
+from conic_cds._types import Integers
+
+T = TypeVar("T")
 
 
-class Texts(NamedTuple):
+def encode(cells: Sequence[T]) -> tuple[Integers, list[T]]:
+    """Number distinct cells in the order that they first appear."""
+    numbers: dict[T, int] = defaultdict(itertools.count().__next__)
+    return np.fromiter(map(numbers.__getitem__, cells), np.int64, len(cells)), list(numbers)
+
+
+def without_unused(codes: Integers, values: list[T]) -> tuple[Integers, list[T]]:
+    used = np.bincount(codes, minlength=len(values)) > 0
+    return (np.cumsum(used) - 1)[codes], list(itertools.compress(values, used.tolist()))
+
+
+@dataclass(frozen=True, eq=False)
+class DictionaryColumn(Sequence[str]):
     """A column of text, as an index into its values for each row."""
 
     codes: Integers
     values: list[str]
 
     @classmethod
-    def of(cls, cells: Sequence[object]) -> "Texts":
+    def of(cls, cells: Sequence[Any]) -> Self:
         codes, values = encode(cells)
-        return cls(codes, ["" if it is None else str(it) for it in values])
+        return cls(codes, [it if isinstance(it, str) else str(it or "") for it in values])
 
     @classmethod
-    def merged(cls, codes: Integers, values: Sequence[str]) -> "Texts":
+    def merged(cls, codes: Integers, values: Sequence[str]) -> Self:
         """With one code for values that are the same."""
         renumbered, distinct = encode(values)
         return cls(codes if len(distinct) == len(values) else renumbered[codes], distinct)
 
     @classmethod
-    def constant(cls, text: str, count: int) -> "Texts":
+    def constant(cls, text: str, count: int) -> Self:
         return cls(np.broadcast_to(np.int64(0), count), [text])
 
     @classmethod
-    def of_days(cls, days: Integers) -> "Texts":
+    def of_days(cls, days: Integers) -> Self:
         """ISO dates, from days since 1970. NaT's number is blank."""
         distinct = np.unique(days)
         dates = distinct.view("datetime64[D]").tolist()
         return cls(np.searchsorted(distinct, days), [str(it or "") for it in dates])
 
-    @classmethod
-    def stacked(cls, parts: Sequence["Texts"]) -> "Texts":
-        starts = np.cumsum([0, *(len(it.values) for it in parts)])
-        codes = np.concatenate([it.codes + start for it, start in zip(parts, starts, strict=False)])
-        return cls.merged(codes, [text for it in parts for text in it.values])
-
-    def filled_from(self, other: "Texts") -> "Texts":
+    def filled_from(self, other: Self) -> Self:
         """With the other's text where this has none."""
         if all(self.values):
             return self
@@ -51,25 +61,51 @@ class Texts(NamedTuple):
         codes = np.where(is_blank, other.codes + len(self.values), self.codes)
         return self.merged(codes, self.values + other.values)
 
-    def at(self, row: int) -> str:
-        return self.values[int(self.codes[row])]
+    def take(self, rows: Integers) -> "DictionaryColumn":
+        if len(self.values) == 1:
+            return self.constant(self.values[0], len(rows))
+        return DictionaryColumn(self.codes[rows], self.values)
 
     def tolist(self) -> list[str]:
         texts: list[str] = np.array(self.values, object)[self.codes].tolist()
         return texts
 
-    def take(self, rows: Integers) -> "Texts":
-        return Texts(self.codes[rows], self.values)
+    def __len__(self) -> int:
+        return len(self.codes)
+
+    def __getitem__(self, row: Any) -> Any:
+        if isinstance(row, slice):
+            return DictionaryColumn(*without_unused(self.codes[row], self.values))
+        return self.values[self.codes[row]]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.tolist())
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Sequence) and self.tolist() == list(other)
+
+    def __repr__(self) -> str:
+        return repr(self.tolist())
 
 
-Columns: TypeAlias = dict[str, Floats | Texts]
+Columns: TypeAlias = dict[str, Any]
+"""Each is an array or a `DictionaryColumn`."""
+
+
+def concatenate(parts: Sequence[Any]) -> Any:
+    """Arrays, or dictionary columns."""
+    if not isinstance(parts[0], DictionaryColumn):
+        return np.concatenate(parts)
+    starts = np.cumsum([0, *(len(it.values) for it in parts)])
+    codes = np.concatenate([it.codes + start for it, start in zip(parts, starts, strict=False)])
+    return DictionaryColumn.merged(codes, [text for it in parts for text in it.values])
 
 
 def with_days(columns: Columns, dates: Sequence[str] = ("date", "maturity")) -> dict[str, Any]:
     """With arrays of days in place of the text of these columns."""
     return {
         name: np.array(column.values, dtype="datetime64[D]")[column.codes]
-        if isinstance(column, Texts) and name in dates
+        if isinstance(column, DictionaryColumn) and name in dates
         else column
         for name, column in columns.items()
     }
@@ -78,4 +114,6 @@ def with_days(columns: Columns, dates: Sequence[str] = ("date", "maturity")) -> 
 def as_arrays(columns: Columns, dates: Sequence[str] = ("date", "maturity")) -> dict[str, Any]:
     """Lists of text, and arrays of floats or of days."""
     arrays = with_days(columns, dates)
-    return {name: it.tolist() if isinstance(it, Texts) else it for name, it in arrays.items()}
+    return {
+        name: it.tolist() if isinstance(it, DictionaryColumn) else it for name, it in arrays.items()
+    }

@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from conic_cds import _core
-from conic_cds._io.grid import same_name
+from conic_cds._io.grid import normalise_name
 from conic_cds._io.keys import Key, bare_name
 from conic_cds._io.kinds.exposures.read import NettingSet
 from conic_cds._io.notes import flag
-from conic_cds._model.columns import Columns, Texts
+from conic_cds._model.columns import Columns, DictionaryColumn
 from conic_cds._portfolio.matching import Curves, Finder
 from conic_cds.errors import ConicCdsError, InputError
 
@@ -40,7 +40,7 @@ class _Chooser:
         self._name, self._finder = name, Finder(keys, date)
         # Many sets share one counterparty.
         self._find = functools.cache(self._finder.only)
-        self._names = {same_name(bare_name(it)) for it in keys}
+        self._names = {normalise_name(bare_name(it)) for it in keys}
 
     def choose(self, own: NettingSet) -> _Choice:
         given = own.counterparty.name or self._name
@@ -56,7 +56,9 @@ class _Chooser:
             ) from None
         doubts = [self._finder.doubt(curve, [key])]
         is_overridden = given and not own.counterparty.name and own.label
-        if is_overridden and same_name(own.label) in self._names - {same_name(given or "")}:
+        if is_overridden and normalise_name(own.label) in self._names - {
+            normalise_name(given or "")
+        }:
             doubts.append(f"it has a fit of its own, but got that of {given}, as asked")
         return _Choice(curve, " | ".join(filter(None, doubts)))
 
@@ -115,18 +117,18 @@ class NettingSets:
         for name, values in self._figures.items():
             figures[name][self._rows] = values
         return {
-            "netting_set": Texts.of([it.label for it in self.sets]),
-            "name": Texts.of([key.name for key in self._keys]),
-            "currency": Texts.of(
+            "netting_set": DictionaryColumn.of([it.label for it in self.sets]),
+            "name": DictionaryColumn.of([key.name for key in self._keys]),
+            "currency": DictionaryColumn.of(
                 [
                     own.counterparty.currency or key.currency
                     for own, key in zip(self.sets, self._keys, strict=True)
                 ]
             ),
-            "date": Texts.of([key.date for key in self._keys]),
+            "date": DictionaryColumn.of([key.date for key in self._keys]),
             **figures,
-            "status": Texts.of(["failed" if it else "ok" for it in self.problems]),
-            "message": Texts.of(
+            "status": DictionaryColumn.of(["failed" if it else "ok" for it in self.problems]),
+            "message": DictionaryColumn.of(
                 [it or note for it, note in zip(self.problems, self.notes, strict=True)]
             ),
         }

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from conic_cds import _core
-from conic_cds._io.grid import group, same_name
+from conic_cds._io.grid import group, normalise_name
 from conic_cds._io.keys import QUALIFIERS, Key, KeyIndex, first_names, in_currencies, with_coupon
 from conic_cds._io.kinds.trades.table import TradeTable
 from conic_cds._io.layout.model import Hints
@@ -60,7 +60,10 @@ class NameBook(NamedTuple):
 def check_unnamed(trades: TradeTable, keys: list[Key]) -> None:
     """Trades with no name go to the only fit, so no other column may be naming them."""
     for header, texts in trades._possible_names.items():
-        names, known = {*map(same_name, texts)}, {same_name(key.name) for key in keys} - {""}
+        names, known = (
+            {*map(normalise_name, texts)},
+            {normalise_name(key.name) for key in keys} - {""},
+        )
         if len(names) > 1 or (known and names != known):
             raise InputError(
                 f"there is no name column, but column {header!r} holds {texts[0]!r:.40}; "
@@ -75,7 +78,7 @@ def _by_name(trades: TradeTable) -> Iterator[NameBook]:
     groups = group([it.codes for it in columns])
     parts = np.split(np.argsort(groups, kind="stable"), np.cumsum(np.bincount(groups))[:-1])
     for part in sorted(parts, key=lambda it: it[0]):
-        name, *qualifiers = (it.at(part[0]) for it in columns)
+        name, *qualifiers = (it[part[0]] for it in columns)
         yield NameBook(Key(name, None, *qualifiers), part)
 
 
@@ -88,7 +91,9 @@ class Finder:
         self._index, self._examples = KeyIndex(keys), first_names(keys)
         self._by_first_word = dict[str, list[Key]]()
         for key in keys:
-            self._by_first_word.setdefault(same_name(key.name).partition(" ")[0], []).append(key)
+            self._by_first_word.setdefault(normalise_name(key.name).partition(" ")[0], []).append(
+                key
+            )
 
     def _find(self, name: str | None, qualifiers: tuple[str, ...]) -> list[int]:
         """A dictionary's keys have qualifiers only as a part of the name."""
@@ -128,8 +133,10 @@ class Finder:
                 f"to take those of one day alone, set {flag('date')}"
             )
         for asked in (it for it in wanted if it.name):
-            added = {*same_name(key.name).split()} - {*same_name(_described(asked)).split()}
-            unsaid = [it for it in key.qualifiers if same_name(it) in added]
+            added = {*normalise_name(key.name).split()} - {
+                *normalise_name(_described(asked)).split()
+            }
+            unsaid = [it for it in key.qualifiers if normalise_name(it) in added]
             if (
                 unsaid
                 and len({self._keys[it].name for it in self._index.find(asked.name, None)}) == 1
@@ -152,10 +159,12 @@ class Finder:
 
     def _cure(self, name: str) -> str:
         """The name's own fits show what differs: a currency, a seniority, a date or a coupon."""
-        words = same_name(name).split(" ")
+        words = normalise_name(name).split(" ")
         own = self._by_first_word.get(words[0], []) if name else self._keys
         if own := [
-            it for it in own if same_name(it.name).split(" ")[: len(words)] == words or not name
+            it
+            for it in own
+            if normalise_name(it.name).split(" ")[: len(words)] == words or not name
         ]:
             described = [_described(it) for it in own[-_LISTED:]]
             return (
@@ -187,7 +196,7 @@ def books_of(trades: TradeTable, keys: list[Key], date: datetime.date | None) ->
     finder, named = Finder(keys, date), [*_by_name(trades)]
     has_names = any(it.key.name for it in named)
     # A fit that has no name serves one name, whatever it is called.
-    is_one_name = len({same_name(it.key.name) for it in named}) == 1
+    is_one_name = len({normalise_name(it.key.name) for it in named}) == 1
     serves_any = is_one_name and not any(key.name for key in keys)
     by_curve, books = dict[int, list[NameBook]](), []
     for book in named:

@@ -11,7 +11,7 @@ from conic_cds import _types as t
 from conic_cds._io.keys import Key
 from conic_cds._io.kinds.trades.read import read_trades
 from conic_cds._io.kinds.trades.table import TradeTable
-from conic_cds._model.columns import Columns, Texts, with_days
+from conic_cds._model.columns import Columns, DictionaryColumn, with_days
 from conic_cds._model.fit import Fit
 from conic_cds._portfolio.matching import Curves, books_of, check_unnamed
 from conic_cds._tables.fits import Fits
@@ -99,13 +99,15 @@ class Portfolio:
         names = (f"{prefix}_{it}" for it in sorted(self._tenors, key=self._tenors.__getitem__))
         return {name: figures[name] for name in names if name in figures}
 
-    def _about_books(self) -> dict[str, Texts]:
+    def _about_books(self) -> dict[str, DictionaryColumn]:
         keys = zip(*(book.key for book in self.books), strict=True)
         said = [book.problem or note for book, note in zip(self.books, self.notes, strict=True)]
         return {
-            **dict(zip(Key._fields, map(Texts.of, keys), strict=True)),
-            "status": Texts.of(["failed" if book.problem else "ok" for book in self.books]),
-            "message": Texts.of(said),
+            **dict(zip(Key._fields, map(DictionaryColumn.of, keys), strict=True)),
+            "status": DictionaryColumn.of(
+                ["failed" if book.problem else "ok" for book in self.books]
+            ),
+            "message": DictionaryColumn.of(said),
         }
 
     def by_name(self) -> Columns:
@@ -128,7 +130,7 @@ class Portfolio:
             books[book.trades] = index
         return {
             **{name: given[name] for name in ("trade", "name")},
-            "maturity": Texts.of_days(self._maturities),
+            "maturity": DictionaryColumn.of_days(self._maturities),
             **{name: given[name] for name in ("coupon", "notional", "side")},
             **{name: figures[name] for name in _BY_TRADE},
             **self._by_tenor(figures, "cs01"),

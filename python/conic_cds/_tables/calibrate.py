@@ -9,10 +9,10 @@ from conic_cds import _types as t
 from conic_cds._core import DiscountCurve
 from conic_cds._io.cells.dates import DateOrder
 from conic_cds._io.keys import Key
-from conic_cds._io.kinds.quotes.read import Given
+from conic_cds._io.kinds.quotes.read import QuoteOptions
 from conic_cds._io.notes import Notes, listed
 from conic_cds._model.calendars import standard_calendar
-from conic_cds._model.columns import Texts, as_arrays, with_days
+from conic_cds._model.columns import DictionaryColumn, as_arrays, with_days
 from conic_cds._tables.discounts import as_curves, match_discounts
 from conic_cds._tables.fits import Fits
 from conic_cds._tables.quote_table import QuoteTable
@@ -58,8 +58,8 @@ def fit_table(
     fits = _core.calibrate_all(quotes, discounts, options, threads, progress)
     if expired := fits.expired():
         named = [f"{tenor} of {keys[curve].label}" for curve, tenor in expired]
-        notes.doubt(f"skipped quotes that had matured: {listed(named, 3)}")
-    return Fits(keys, Texts(table._rows.label, table._tenors), fits, None)
+        notes.warn(f"skipped quotes that had matured: {listed(named, 3)}")
+    return Fits(keys, DictionaryColumn(table._rows.label, table._tenors), fits, None)
 
 
 def calibrate_all(
@@ -95,12 +95,12 @@ def calibrate_all(
     continuous rate, and has its currency's `calendar` by default. A curve that fails stops no
     other, and a quote that has matured is skipped with a warning.
     """
-    given, notes = Given.of(locals(), prefers_fractions=True), Notes()
+    given, notes = QuoteOptions.of(locals(), prefers_fractions=True), Notes()
     if not isinstance(table, QuoteTable):
         from conic_cds._io.sources.frames import from_frame
 
         table = table_of(quote_records([from_frame(table)], given, notes), given, notes)
-    elif given != Given(prefers_fractions=True):
+    elif given != QuoteOptions(prefers_fractions=True):
         raise InputError(
             "the table has been read already; give the keywords that describe it to read_quotes"
         )
@@ -115,7 +115,7 @@ def calibrate_all(
     fits = fit_table(
         table, discounts, options, notes, roll=roll, calendar=calendar, threads=threads
     )
-    notes.warn()
+    notes.emit()
     return fits
 
 

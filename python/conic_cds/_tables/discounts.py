@@ -83,8 +83,8 @@ def match_discounts(
         if key[1] and isinstance(it, DiscountCurve) and not it.currency
     }
     if unlabelled:
-        say = notes.doubt if len(unlabelled) > 1 else notes.say
-        say(
+        note = notes.warn if len(unlabelled) > 1 else notes.info
+        note(
             f"quotes in {', '.join(sorted(unlabelled))} are discounted on a curve that names no "
             "currency"
         )

@@ -11,7 +11,7 @@ from conic_cds import _types as t
 from conic_cds._io.keys import QUALIFIERS, Key, KeyIndex, check_one_market, first_names
 from conic_cds._io.notes import listed
 from conic_cds._io.saved.json_fits import SavedFits, save
-from conic_cds._model.columns import Columns, Texts, with_days
+from conic_cds._model.columns import Columns, DictionaryColumn, with_days
 from conic_cds._model.fit import Fit
 from conic_cds._model.text import printable
 from conic_cds._model.value import Value
@@ -33,7 +33,7 @@ class Fits(Value, Mapping[tuple[str, datetime.date | None], Fit]):
     """
 
     _keys: list[Key]
-    _tenors: Texts
+    _tenors: DictionaryColumn
     """Each quote's tenor, as its file calls it."""
     _set: _core.FitSet
     _weights: list[float] | None
@@ -81,13 +81,18 @@ class Fits(Value, Mapping[tuple[str, datetime.date | None], Fit]):
     ) -> Columns:
         rows = self._set.rows(threads, progress)
         curves, days = rows.pop("curve"), rows.pop("maturity")
-        keys = dict(zip(Key._fields, map(Texts.of, zip(*self._keys, strict=True)), strict=True))
+        keys = dict(
+            zip(Key._fields, map(DictionaryColumn.of, zip(*self._keys, strict=True)), strict=True)
+        )
         shown = ["name", *(it for it in QUALIFIERS if any(keys[it].values)), "date"]
         return {
             **{name: keys[name].take(curves) for name in shown},
             "tenor": self._tenors.take(rows.pop("quote")),
-            "maturity": Texts.of_days(days),
-            **{name: Texts(*it) if isinstance(it, tuple) else it for name, it in rows.items()},
+            "maturity": DictionaryColumn.of_days(days),
+            **{
+                name: DictionaryColumn(*it) if isinstance(it, tuple) else it
+                for name, it in rows.items()
+            },
         }
 
     def to_frame(self, backend: t.Backend = "pandas") -> Any:
@@ -175,14 +180,21 @@ class Fits(Value, Mapping[tuple[str, datetime.date | None], Fit]):
 
     def __reduce__(self) -> tuple[Any, ...]:
         keys = [*map(tuple, self._keys)]
-        return type(self)._restore, (keys, tuple(self._tenors), self._set.columns(), self._weights)
+        return type(self)._restore, (
+            keys,
+            (self._tenors.codes, self._tenors.values),
+            self._set.columns(),
+            self._weights,
+        )
 
     @classmethod
     def _restore(
         cls, keys: list[Any], tenors: Any, columns: dict[str, Any], weights: Any = None
     ) -> "Fits":
         """Pickles call this, so it must keep taking what it takes."""
-        return cls([Key(*key) for key in keys], Texts(*tenors), _core.FitSet(columns), weights)
+        return cls(
+            [Key(*key) for key in keys], DictionaryColumn(*tenors), _core.FitSet(columns), weights
+        )
 
     def __repr__(self) -> str:
         failed = f", and {len(self._errors)} that failed" if self._errors else ""
@@ -208,5 +220,5 @@ def load_all(path: t.PathLike) -> Fits:
 
 def all_of(saved: SavedFits) -> Fits:
     fits = [saved.fit(index) for index in range(len(saved.keys))]
-    tenors = Texts.of([tenor for fit in fits for tenor in fit.tenors])
+    tenors = DictionaryColumn.of([tenor for fit in fits for tenor in fit.tenors])
     return Fits(saved.keys, tenors, _core.FitSet.from_fits(fits), saved.weights)

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from conic_cds._core import Quotes
-from conic_cds._io.grid import encode
 from conic_cds._io.keys import Key, KeyIndex, first_names
 from conic_cds._model.calendars import standard_calendar
+from conic_cds._model.columns import encode
 from conic_cds._types import (
     Calendar,
     DateLike,

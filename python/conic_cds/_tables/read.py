@@ -8,7 +8,7 @@ from conic_cds._io.cells.numbers import Mark
 from conic_cds._io.grid import Grid
 from conic_cds._io.kinds.quotes.curves import to_table
 from conic_cds._io.kinds.quotes.layout import SCHEMA
-from conic_cds._io.kinds.quotes.read import Given, parse_quotes, stack
+from conic_cds._io.kinds.quotes.read import QuoteOptions, parse_quotes, stack
 from conic_cds._io.layout.records import Records, read_records
 from conic_cds._io.notes import Notes, flag
 from conic_cds._tables.quote_table import QuoteTable
@@ -16,19 +16,19 @@ from conic_cds._types import Across, DateLike, Kind, MaturityLike, PathLike, Uni
 from conic_cds.errors import InputError
 
 
-def quote_records(grids: Iterable[Grid], given: Given, notes: Notes) -> Records:
+def quote_records(grids: Iterable[Grid], given: QuoteOptions, notes: Notes) -> Records:
     return read_records(grids, SCHEMA, given.quote_hints(), notes)
 
 
-def table_of(records: Records, given: Given, notes: Notes) -> QuoteTable:
+def table_of(records: Records, given: QuoteOptions, notes: Notes) -> QuoteTable:
     return to_table(parse_quotes(records, given, notes), notes)
 
 
-def _file_records(path: PathLike, given: Given, notes: Notes) -> Records:
+def _file_records(path: PathLike, given: QuoteOptions, notes: Notes) -> Records:
     return quote_records(given.grids(disk.read_bytes(path), notes), given, notes)
 
 
-def read_table(paths: Sequence[PathLike], given: Given, notes: Notes) -> QuoteTable:
+def read_table(paths: Sequence[PathLike], given: QuoteOptions, notes: Notes) -> QuoteTable:
     """Each file has its own layout and units. Their quotes are stacked, and then make curves."""
     if len(paths) == 1:
         with disk.naming(paths[0]):
@@ -41,8 +41,8 @@ def read_table(paths: Sequence[PathLike], given: Given, notes: Notes) -> QuoteTa
         with disk.naming(path):
             parts.append(parse_quotes(_file_records(path, given, own), given, own, str(path)))
         notes.take(own, f"{path}: ")
-    if len(unnamed := [it.file.at(0) for it in parts if not any(it.name.values)]) > 1:
-        notes.doubt(
+    if len(unnamed := [it.file[0] for it in parts if not any(it.name.values)]) > 1:
+        notes.warn(
             f"{unnamed[0]} and {unnamed[1]} have no name column, and were read as one name; "
             f"if they are not, read each with its own {flag('name')}"
         )
@@ -77,10 +77,10 @@ def read_quotes(
     `across="names"` makes each column a name, and `cell_range="B3:G40"` crops the sheet. Anything
     ambiguous raises `InputError`, and a guess or a skipped row warns.
     """
-    given, notes = Given.of(locals()), Notes()
+    given, notes = QuoteOptions.of(locals()), Notes()
     # A stream and a data frame can be iterated too, but not as paths.
     is_one = isinstance(path, str | bytes) or hasattr(path, "read") or hasattr(path, "columns")
     paths = [*path] if isinstance(path, Iterable) and not is_one else [path]
     table = read_table(paths, given, notes)  # type: ignore[arg-type]  # anything else is refused
-    notes.warn()
+    notes.emit()
     return table

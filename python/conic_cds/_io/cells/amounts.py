@@ -34,7 +34,7 @@ def read_amounts(
     tokens = [] if is_name else _HEADER_CURRENCY.sub("", words(column.header)).split()
     said = [_HEADER_MULTIPLES[it] for it in tokens if it in _HEADER_MULTIPLES]
     if said:
-        notes.say(f"numbers in column {column.header!r} were multiplied by {said[0]:,.0f}")
+        notes.info(f"numbers in column {column.header!r} were multiplied by {said[0]:,.0f}")
     multiple, values = said[0] if said else 1.0, plain_numbers(column, mark)
     if values is None or np.isnan(values).any():
         parsed = column.parse(lambda cell: parse_notional(cell, mark, multiple))

@@ -9,7 +9,7 @@ from conic_cds._io.cells.numbers import is_blank
 from conic_cds._io.column import AmbiguousError, Column
 from conic_cds._io.grid import Cell, text_of
 from conic_cds._io.notes import Notes, flag
-from conic_cds._model.columns import Texts
+from conic_cds._model.columns import DictionaryColumn
 from conic_cds.errors import InputError
 
 DateOrder = Literal["dmy", "mdy"]
@@ -104,7 +104,7 @@ def column_order(column: Column, chosen: DateOrder | None, notes: Notes) -> Date
         )
     order = chosen or next(filter(None, shown), None)
     if order and not chosen:
-        notes.say(f"column {column.header!r} has the {'day' if order == 'dmy' else 'month'} first")
+        notes.info(f"column {column.header!r} has the {'day' if order == 'dmy' else 'month'} first")
     return order
 
 
@@ -116,7 +116,7 @@ def read_dates(column: Column, chosen: DateOrder | None, notes: Notes) -> list[s
 
 def read_valuation_dates(
     column: Column, given: datetime.date | None, order: DateOrder | None, notes: Notes
-) -> Texts:
+) -> DictionaryColumn:
     """A date that is given fills the blanks, and must agree with the rest."""
     days, day = read_dates(column, order, notes), str(given or "")
     is_dated = any(days)
@@ -127,4 +127,4 @@ def read_valuation_dates(
             raise column.error(
                 column.first(code), f"{it} is not the date given, {day}; leave out {flag('date')}"
             )
-    return Texts.merged(column.codes, [it or day for it in days])
+    return DictionaryColumn.merged(column.codes, [it or day for it in days])

@@ -59,7 +59,7 @@ def read_maturities(
             raise column.error(
                 index, f"{max(counts):g} may count years, months or days; say which, as in {option}"
             )
-        notes.say(f"the numbers in column {column.header!r} were read as years")
+        notes.info(f"the numbers in column {column.header!r} were read as years")
     unit = unit if unit in COUNTS else "years"
     # The ECB writes SR_5Y. A code that all the tenors share says nothing of any one.
     codes = {text_of(it).rpartition("_")[0] for it in column.cells if it != ""}

@@ -52,7 +52,7 @@ def guess_unit(kind: str, values: Floats) -> Unit | None:
 
 def note_unit(notes: Notes, what: str, unit: Unit, option: str) -> None:
     text = f"{what} show no unit and were read as {NAMES[unit]}; see {option}"
-    (notes.say if unit == "fraction" else notes.doubt)(text)
+    (notes.info if unit == "fraction" else notes.warn)(text)
 
 
 def record_units(notes: Notes, column: Column, cells: Integers, divisors: Floats) -> None:
@@ -88,7 +88,7 @@ def by_convention(
     divisors = np.where(shown > 0, shown, convention(amounts.values))
     for name, divisor in DIVISORS.items():
         if divisor != 1 and divisor in divisors[(shown == 0) & ~np.isnan(amounts.values)]:
-            notes.say(f"numbers in column {column.header!r} were read as {NAMES[name]}")
+            notes.info(f"numbers in column {column.header!r} were read as {NAMES[name]}")
     given = np.flatnonzero(~np.isnan(amounts.values))
     record_units(notes, column, given, divisors[given])
     return as_fractions(amounts.values, divisors)[column.codes]

@@ -110,5 +110,5 @@ class Schema(NamedTuple):
     """Whether a cell is written like one of its numbers."""
     preferred: tuple[str, ...] = ()
     """Spellings that beat all others of their role in this kind of table."""
-    never_alone: str = ""
+    required_role: str = ""
     """A role whose cell makes its row data even with no number, so that the row is not skipped."""

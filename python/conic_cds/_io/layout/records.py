@@ -43,8 +43,8 @@ class Records:
         """A column that was not read is doubtful if it may hold what a default now stands for."""
         unread = dict.fromkeys(repr(it.text) for _, layout in self.layouts for it in layout.unread)
         if names := [*unread]:
-            say = notes.doubt if is_doubtful else notes.say
-            say(f"did not read the columns {listed(names, 8)}")
+            note = notes.warn if is_doubtful else notes.info
+            note(f"did not read the columns {listed(names, 8)}")
 
 
 class _Series(NamedTuple):
@@ -148,7 +148,7 @@ def read_records(grids: Iterable[Grid], schema: Schema, hints: Hints, notes: Not
         series += own
         ranks += [it.rows + (position << 40) for it in own]
         for text in layout.notes:
-            notes.doubt(text)
+            notes.warn(text)
     order = np.argsort(np.concatenate(ranks), kind="stable") if len(series) > 1 else slice(None)
     numbers = np.concatenate([it.grid.rows[it.rows] for it in series])[order]
     roles = dict.fromkeys(role for it in series for role in (*it.fields, *it.fixed))

@@ -156,9 +156,9 @@ def data_rows(grid: Grid, layout: Layout, schema: Schema, notes: Notes) -> tuple
         )
     is_total = is_below & (is_total | _summing_rows(grid, columns("name"), values, is_below))
     is_lone = is_below & (filled == 1)
-    if schema.never_alone:
-        is_kept = _any(grid, columns(schema.never_alone), _may_be_data, is_lone & ~is_total)
-        is_kept &= ~is_keyless | (schema.never_alone == "name")
+    if schema.required_role:
+        is_kept = _any(grid, columns(schema.required_role), _may_be_data, is_lone & ~is_total)
+        is_kept &= ~is_keyless | (schema.required_role == "name")
         is_lone, is_keyless = is_lone & ~is_kept, is_keyless & ~is_kept
     has_number = _any(grid, values, schema.is_value, is_keyless | is_lone)
     has_words = _any(grid, values, lambda it: not is_missing(it), is_keyless & ~has_number)

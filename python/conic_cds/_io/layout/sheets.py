@@ -65,5 +65,5 @@ def tables(
     if len(found) > 1 and not is_by_tenor:
         raise InputError(f"sheets {names} all hold a table; choose one with {option}")
     if has_others:
-        notes.say(f"read the sheet{'s' * (len(names) > 1)} {', '.join(map(repr, names))}")
+        notes.info(f"read the sheet{'s' * (len(names) > 1)} {', '.join(map(repr, names))}")
     return [(it.grid, it.layout) for it in found]

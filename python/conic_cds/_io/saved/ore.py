@@ -59,7 +59,7 @@ def _label(key: Key, fit: _core.Fit, notes: Notes) -> str:
     }
     for role, (text, default, cure) in given.items():
         if not text:
-            notes.say(f"ORE's keys need a {role}, so {default} was written; give one with {cure}")
+            notes.info(f"ORE's keys need a {role}, so {default} was written; give one with {cure}")
     parts = [
         *(text or default for text, default, _ in given.values()),
         *filter(None, [_clause(key.clause)]),
@@ -69,7 +69,7 @@ def _label(key: Key, fit: _core.Fit, notes: Notes) -> str:
         for part in parts
     ]
     if plain != parts:
-        notes.say(
+        notes.info(
             "ORE's keys cannot hold spaces, slashes, commas or quotes, so _ was written for each"
         )
     return "/".join(plain)

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from conic_cds._io import disk
-from conic_cds._io.grid import Cell, Cells, Grid, as_cell, check_size, encode, first_of
-from conic_cds._model.columns import Texts
+from conic_cds._io.grid import Cell, Cells, Grid, as_cell, check_size, first_of
+from conic_cds._model.columns import DictionaryColumn, encode
 from conic_cds._model.extras import require
 from conic_cds._types import Backend, Integers
 from conic_cds.errors import InputError
@@ -141,7 +141,7 @@ def check_backend(backend: Any) -> None:
         require(backend, None)
 
 
-def _decoded(column: Texts, backend: Any) -> Any:
+def _decoded(column: DictionaryColumn, backend: Any) -> Any:
     """pandas converts text slowly, so it gets each distinct value once; the others get a list."""
     if not nw.Implementation.from_backend(backend).is_pandas():
         return column.tolist()
@@ -152,6 +152,7 @@ def to_frame(columns: Mapping[str, Any], backend: Any) -> Any:
     """`columns` are text, coded or as lists, and arrays of floats or of days."""
     check_backend(backend)
     own = {
-        name: _decoded(it, backend) if isinstance(it, Texts) else it for name, it in columns.items()
+        name: _decoded(it, backend) if isinstance(it, DictionaryColumn) else it
+        for name, it in columns.items()
     }
     return nw.from_dict(own, backend=backend).to_native()

@@ -31,12 +31,10 @@ def _decode_mixed(content: bytes, notes: Notes) -> str:
     text = content.decode("utf-8", "surrogateescape")
     strays = [it.start() for it in re.finditer("[\udc80-\udcff]", text)]
     if 2 * len(strays) > len(text) - len(text.encode("ascii", "ignore")):
-        notes.doubt(
-            f"the file is not UTF-8, so it was read as Windows-1252; see {flag('encoding')}"
-        )
+        notes.warn(f"the file is not UTF-8, so it was read as Windows-1252; see {flag('encoding')}")
         return content.decode("cp1252")
     line = text.count("\n", 0, strays[0]) + 1
-    notes.doubt(f"bytes that are not UTF-8, first in line {line}, were read as Windows-1252")
+    notes.warn(f"bytes that are not UTF-8, first in line {line}, were read as Windows-1252")
     return text.translate(
         {0xDC00 + it: bytes([it]).decode("cp1252", "replace") for it in range(128, 256)}
     )

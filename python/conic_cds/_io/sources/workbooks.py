@@ -38,7 +38,7 @@ def read_sheets(content: bytes, chosen: str | None, notes: Notes) -> Iterator[Gr
     with disk.damaged("an Excel workbook"):
         book = xlsx.Workbook(content) if content.startswith(b"PK") else _OldWorkbook(content)
     if isinstance(book, _OldWorkbook):
-        notes.doubt(
+        notes.warn(
             "an .xls file hides its formats and errors, so a cell shown as 1% was read as 0.01, "
             "and an error as a blank; save it as .xlsx"
         )
@@ -50,4 +50,4 @@ def read_sheets(content: bytes, chosen: str | None, notes: Notes) -> Iterator[Gr
                 grid = Grid.of(book.cells(name), sheet=name)
             yield grid
         elif chosen is None:
-            notes.say(f"left out the hidden sheet {name!r}")
+            notes.info(f"left out the hidden sheet {name!r}")

@@ -94,5 +94,5 @@ SCHEMA = Schema(
     is_notional,
     # Beside them, a plain `date` is that of the report.
     preferred=("exposuredate", "simulationdate", "horizondate", "griddate"),
-    never_alone="date",
+    required_role="date",
 )

@@ -17,8 +17,8 @@ from conic_cds._io.layout.model import Hints
 from conic_cds._io.layout.records import Records, read_records
 from conic_cds._io.layout.roles import letters
 from conic_cds._io.notes import Notes, listed
-from conic_cds._io.reading import Reading
-from conic_cds._model.columns import Texts
+from conic_cds._io.reading import ReadOptions
+from conic_cds._model.columns import DictionaryColumn
 from conic_cds._types import Across, Integers, PathLike
 from conic_cds.errors import InputError
 
@@ -34,17 +34,17 @@ class NettingSet(NamedTuple):
     exposure: Exposure
 
 
-def _texts(records: Records, *roles: str) -> Texts:
+def _texts(records: Records, *roles: str) -> DictionaryColumn:
     """Those of the first of these roles that the file has."""
     for column in records.pick(*roles):
         texts = column.parse(text_of)
         if "" in texts and any(texts):
             raise column.error(column.first(texts.index("")), "it is blank; give it in every row")
-        return Texts.merged(column.codes, texts)
-    return Texts.constant("", len(records))
+        return DictionaryColumn.merged(column.codes, texts)
+    return DictionaryColumn.constant("", len(records))
 
 
-def _days(records: Records, reading: Reading, notes: Notes) -> Integers:
+def _days(records: Records, reading: ReadOptions, notes: Notes) -> Integers:
     column = records.columns["date"]
     days = read_dates(column, reading.date_order, notes)
     if "" in days:
@@ -53,7 +53,11 @@ def _days(records: Records, reading: Reading, notes: Notes) -> Integers:
 
 
 def _check_rows(
-    records: Records, order: Integers, sets: Texts, days: Integers, others: dict[str, Texts]
+    records: Records,
+    order: Integers,
+    sets: DictionaryColumn,
+    days: Integers,
+    others: dict[str, DictionaryColumn],
 ) -> None:
     """`order` puts the records by netting set, and then by date."""
     is_same_set = np.diff(sets.codes[order]) == 0
@@ -67,7 +71,7 @@ def _check_rows(
     for fault, fails in checks.items():
         for at in np.flatnonzero(fails & is_same_set)[:1].tolist():
             first, second = records.rows[order[at : at + 2]]
-            label = sets.at(order[at])
+            label = sets[order[at]]
             raise InputError(f"rows {first} and {second}{f' of {label}' * bool(label)} {fault}")
 
 
@@ -82,27 +86,31 @@ def _check_no_gaps(rows: Integers, own: Integers, label: str) -> None:
         )
 
 
-def _counterparties(records: Records) -> Texts:
+def _counterparties(records: Records) -> DictionaryColumn:
     """A plain `name` with nothing beside it is the netting set's own."""
     is_entity = any(letters(it.header) != "name" for it in records.pick("name"))
     has_label = bool(records.pick("netting_set", "trade"))
     return _texts(records, "counterparty", *["name"] * (is_entity or has_label))
 
 
-def _qualifiers(records: Records, currency: str) -> dict[str, Texts]:
+def _qualifiers(records: Records, currency: str) -> dict[str, DictionaryColumn]:
     found = {role: _texts(records, role) for role in QUALIFIERS}
-    return found | ({"currency": Texts.constant(currency, len(records))} if currency else {})
+    return found | (
+        {"currency": DictionaryColumn.constant(currency, len(records))} if currency else {}
+    )
 
 
-def exposure_records(grids: Iterable[Grid], reading: Reading, notes: Notes) -> Records:
+def exposure_records(grids: Iterable[Grid], reading: ReadOptions, notes: Notes) -> Records:
     return read_records(grids, SCHEMA, reading.hints(), notes)
 
 
-def netting_sets_of(records: Records, reading: Reading, notes: Notes) -> list[NettingSet]:
+def netting_sets_of(records: Records, reading: ReadOptions, notes: Notes) -> list[NettingSet]:
     """In the order of their first rows."""
     column, is_across = records.columns["exposure"], reading.across == "names"
     if not is_across:
-        notes.say(f"column {column.header!r} was read as the discounted expected positive exposure")
+        notes.info(
+            f"column {column.header!r} was read as the discounted expected positive exposure"
+        )
     mark = decimal_mark(records.delimiter, [column], reading.decimal)
     amounts, days = (
         read_amounts(column, mark, notes, is_name=is_across),
@@ -121,30 +129,30 @@ def netting_sets_of(records: Records, reading: Reading, notes: Notes) -> list[Ne
     parts, dates, found = np.split(order, starts[1:]), days.view("datetime64[D]"), []
     rows = np.unique(records.rows) if is_across else records.rows
     for part in map(parts.__getitem__, np.minimum.reduceat(order, starts).argsort()):
-        label, terms = sets.at(part[0]), (it.at(part[0]).upper() for it in qualifiers.values())
+        label, terms = sets[part[0]], (it[part[0]].upper() for it in qualifiers.values())
         if is_across:
             _check_no_gaps(rows, records.rows[part], label)
-        counterparty = Key(names.at(part[0]), None, *terms)
+        counterparty = Key(names[part[0]], None, *terms)
         found.append(NettingSet(label, counterparty, Exposure(dates[part], amounts[part])))
     return found
 
 
-def _note_unread(records: Records, sets: Texts, has_names: bool, notes: Notes) -> None:
+def _note_unread(records: Records, sets: DictionaryColumn, has_names: bool, notes: Notes) -> None:
     """Text that varies within a profile may tell several apart, whose dates happen to differ."""
     for column in records.others:
         if group([sets.codes, column.codes]).max() > group([sets.codes]).max():
-            notes.doubt(
+            notes.warn(
                 f"column {column.header!r} varies within one profile; if it holds netting sets, "
                 f"set {Hints().column_option('netting_set', column.header)}"
             )
         elif not has_names:
-            notes.say(
+            notes.info(
                 f"column {column.header!r} was not read; if it holds counterparties, "
                 f"set {Hints().column_option('counterparty', column.header)}"
             )
 
 
-def read_exposure_file(path: PathLike, reading: Reading, notes: Notes) -> list[NettingSet]:
+def read_exposure_file(path: PathLike, reading: ReadOptions, notes: Notes) -> list[NettingSet]:
     with disk.naming(path):
         grids = reading.grids(disk.read_bytes(path), notes)
         return netting_sets_of(exposure_records(grids, reading, notes), reading, notes)
@@ -169,14 +177,14 @@ def read_exposure(
     sets give a dictionary by name, unless `name` picks one. The other keywords are those of
     `read_quotes`, with the roles `date`, `exposure` and `netting_set`.
     """
-    reading, notes = Reading.of(locals()), Notes()
+    reading, notes = ReadOptions.of(locals()), Notes()
     if hasattr(type(path), "columns"):
         from conic_cds._io.sources.frames import from_frame
 
         sets = netting_sets_of(exposure_records([from_frame(path)], reading, notes), reading, notes)
     else:
         sets = read_exposure_file(path, reading, notes)
-    notes.warn()
+    notes.emit()
     exposures = {it.label: it.exposure for it in sets}
     if name is not None and name not in exposures:
         raise InputError(

@@ -6,12 +6,12 @@ from collections import Counter
 
 import numpy as np
 
-from conic_cds._io.grid import Mask, encode, first_of, group
+from conic_cds._io.grid import Mask, first_of, group
 from conic_cds._io.keys import Key, as_first_spelled, with_coupon
 from conic_cds._io.kinds.quotes.read import QuoteRows
 from conic_cds._io.kinds.quotes.values import KINDS
 from conic_cds._io.notes import Notes, listed
-from conic_cds._model.columns import Texts
+from conic_cds._model.columns import DictionaryColumn, encode
 from conic_cds._tables.quote_table import Curve, QuoteTable, Rows
 from conic_cds._types import Integers
 from conic_cds.errors import InputError
@@ -21,7 +21,9 @@ def _are_distinct(groups: Integers) -> bool:
     return int(groups.max()) == len(groups) - 1
 
 
-def _by_coupon(quotes: QuoteRows, name: Texts, contracts: Integers, notes: Notes) -> Texts:
+def _by_coupon(
+    quotes: QuoteRows, name: DictionaryColumn, contracts: Integers, notes: Notes
+) -> DictionaryColumn:
     """A name that has one contract at two coupons has each coupon added to it, on all its dates."""
     if _are_distinct(contracts):
         return name
@@ -30,11 +32,13 @@ def _by_coupon(quotes: QuoteRows, name: Texts, contracts: Integers, notes: Notes
     if not is_read.any() or not (differs := coupons != coupons[first_of(contracts)]).any():
         return name
     is_split = np.isin(name.codes, name.codes[is_read][differs])
-    notes.say(
+    notes.info(
         "a name that is quoted at several coupons has a curve for each, with its coupon in bp added"
     )
     split = zip(name.tolist(), quotes.coupon.tolist(), is_split.tolist(), strict=True)
-    return Texts.of([with_coupon(text, coupon) if it else text for text, coupon, it in split])
+    return DictionaryColumn.of(
+        [with_coupon(text, coupon) if it else text for text, coupon, it in split]
+    )
 
 
 def _skip(quotes: QuoteRows, items: Mask, why: str, notes: Notes) -> None:
@@ -52,7 +56,7 @@ def _two_sided(quotes: QuoteRows, curves: Integers, notes: Notes) -> Mask:
     kept[[*quotes.faults]] = True
     is_seen = np.bincount(quotes.name.codes[kept], minlength=len(quotes.name.values)) > 0
     if unquoted := [repr(it) for it in itertools.compress(quotes.name.values, ~is_seen)]:
-        notes.doubt(f"left out names with no quote: {listed(unquoted)}")
+        notes.warn(f"left out names with no quote: {listed(unquoted)}")
     _skip(quotes, ~kept & (has_bid | has_ask), "one-sided quotes", notes)
     _skip(quotes, ~kept & ~(has_bid | has_ask), "tenors with no quote", notes)
     return kept
@@ -72,7 +76,7 @@ def _repeats(quotes: QuoteRows, contracts: Integers, kept: Mask) -> tuple[Mask, 
     return is_repeat, {
         item: (
             f"rows {quotes.place(earlier)} and {quotes.place(item)} both quote "
-            f"{quotes.label.at(item)}, but differ; keep one"
+            f"{quotes.label[item]}, but differ; keep one"
         )
         for item, earlier in zip(items[~is_same].tolist(), first[~is_same].tolist(), strict=True)
     }
@@ -92,7 +96,7 @@ def _mismatches(quotes: QuoteRows, items: Integers, first: Integers) -> dict[int
     return problems
 
 
-def _keys(labels: list[Texts], date: Texts) -> list[Key]:
+def _keys(labels: list[DictionaryColumn], date: DictionaryColumn) -> list[Key]:
     """A name has its seniority, currency and clause added if it has several."""
     identity = group([it.codes for it in labels])
     examples = np.zeros(int(identity.max()) + 1, np.int64)
@@ -101,7 +105,7 @@ def _keys(labels: list[Texts], date: Texts) -> list[Key]:
     if len(variants := Counter(names)) < len(names):
         rows = zip(names, *qualifiers, strict=True)
         names = [it[0] if variants[it[0]] == 1 else " ".join(filter(None, it)) for it in rows]
-    name, *others = (Texts(identity, it).tolist() for it in (names, *qualifiers))
+    name, *others = (DictionaryColumn(identity, it).tolist() for it in (names, *qualifiers))
     days = [datetime.date.fromisoformat(it) if it else None for it in date.values]
     return [*map(Key, name, [days[it] for it in date.codes.tolist()], *others)]
 

@@ -13,7 +13,7 @@ from conic_cds._io.cells.dates import read_valuation_dates
 from conic_cds._io.cells.numbers import Mark, decimal_mark, fail_errors
 from conic_cds._io.cells.tenors import read_maturities
 from conic_cds._io.column import Column
-from conic_cds._io.grid import Mask, group, same_name, text_of
+from conic_cds._io.grid import Mask, group, normalise_name, text_of
 from conic_cds._io.keys import QUALIFIERS
 from conic_cds._io.kinds.quotes.layout import SIDES
 from conic_cds._io.kinds.quotes.values import KINDS, parse_kind, read_values
@@ -21,8 +21,8 @@ from conic_cds._io.layout.likeness import look_alikes
 from conic_cds._io.layout.model import Header, Hints
 from conic_cds._io.layout.records import Records
 from conic_cds._io.notes import Notes, flag
-from conic_cds._io.reading import Reading
-from conic_cds._model.columns import Texts
+from conic_cds._io.reading import ReadOptions
+from conic_cds._model.columns import DictionaryColumn, concatenate
 from conic_cds._types import DateLike, Floats, Integers, Kind, Unit
 from conic_cds.errors import InputError
 
@@ -32,7 +32,7 @@ _CONVENTIONS = {"coupon": units.coupon_divisors, "recovery": units.recovery_divi
 
 
 @dataclass(frozen=True, kw_only=True)
-class Given(Reading):
+class QuoteOptions(ReadOptions):
     """What the caller says of some quotes. A file's own columns come first."""
 
     name: str | None = None
@@ -60,15 +60,15 @@ class Given(Reading):
 
 
 class QuoteRows(NamedTuple):
-    name: Texts
-    seniority: Texts
-    currency: Texts
-    clause: Texts
-    date: Texts
-    maturity: Texts
-    label: Texts
+    name: DictionaryColumn
+    seniority: DictionaryColumn
+    currency: DictionaryColumn
+    clause: DictionaryColumn
+    date: DictionaryColumn
+    maturity: DictionaryColumn
+    label: DictionaryColumn
     """The tenor, where a file has both it and a maturity date."""
-    file: Texts
+    file: DictionaryColumn
     """Empty unless there are several."""
     row: Integers
     kind: Integers
@@ -85,7 +85,7 @@ class QuoteRows(NamedTuple):
 
     def place(self, index: int) -> str:
         """Its row number, and its file if that is needed."""
-        return " of ".join(filter(None, (str(self.row[index]), self.file.at(index))))
+        return " of ".join(filter(None, (str(self.row[index]), self.file[index])))
 
 
 def stack(parts: Sequence[QuoteRows]) -> QuoteRows:
@@ -95,33 +95,33 @@ def stack(parts: Sequence[QuoteRows]) -> QuoteRows:
             named = zip(own, parts, starts, strict=False)
             stacked.append(
                 {
-                    start + at: f"{part.file.at(at)}: {text}"
+                    start + at: f"{part.file[at]}: {text}"
                     for it, part, start in named
                     for at, text in it.items()
                 }
             )
         else:
-            stacked.append(Texts.stacked(own) if isinstance(own[0], Texts) else np.concatenate(own))
+            stacked.append(concatenate(own))
     return QuoteRows._make(stacked)
 
 
-def _names(column: Column, given: str, notes: Notes) -> Texts:
+def _names(column: Column, given: str, notes: Notes) -> DictionaryColumn:
     names = column.parse(lambda cell: text_of(cell) or given)
     if "" in names and any(names):
         raise column.error(column.first(names.index("")), "the name is blank; give it in every row")
     if given and {*names} != {given}:
-        notes.doubt(f"the file's own names override the one given, {given!r}")
+        notes.warn(f"the file's own names override the one given, {given!r}")
     fail_errors(column)
-    return Texts.merged(column.codes, names)
+    return DictionaryColumn.merged(column.codes, names)
 
 
-def _qualifier(records: Records, role: str, blank: str) -> Texts:
+def _qualifier(records: Records, role: str, blank: str) -> DictionaryColumn:
     for column in records.pick(role):
         fail_errors(column)
-        return Texts.merged(
-            column.codes, column.parse(lambda it: same_name(text_of(it)).upper() or blank)
+        return DictionaryColumn.merged(
+            column.codes, column.parse(lambda it: normalise_name(text_of(it)).upper() or blank)
         )
-    return Texts.constant(blank, len(records))
+    return DictionaryColumn.constant(blank, len(records))
 
 
 def _terms(
@@ -132,7 +132,7 @@ def _terms(
     for column in records.pick(role):
         values = units.by_convention(column, mark, _CONVENTIONS[role], notes)
         if given is not None and (np.abs(values - given) > 1e-12).any():
-            notes.doubt(f"column {column.header!r} overrides the {role} given, {given:g}")
+            notes.warn(f"column {column.header!r} overrides the {role} given, {given:g}")
     return values if given is None else np.where(np.isnan(values), given, values)
 
 
@@ -142,24 +142,29 @@ def _or_standard(
     if not (is_blank := np.isnan(values)).any():
         return values
     if (is_blank & matters).any():
-        say = notes.doubt if role in records.columns else notes.say
-        say(f"the {role} is {_STANDARD[role]:.0%} where none is given; see {flag(role)}")
+        note = notes.warn if role in records.columns else notes.info
+        note(f"the {role} is {_STANDARD[role]:.0%} where none is given; see {flag(role)}")
     return np.where(is_blank, _STANDARD[role], values)
 
 
-def read_tenors(records: Records, reading: Reading, notes: Notes) -> tuple[Texts, Texts]:
+def read_tenors(
+    records: Records, reading: ReadOptions, notes: Notes
+) -> tuple[DictionaryColumn, DictionaryColumn]:
     """Each record's maturity and its label. With both a date and a tenor, they are those two."""
     columns, given = records.pick("maturity", "tenor"), reading.hints().tenor or ""
-    own = [Texts.merged(it.codes, read_maturities(it, reading.date_order, notes)) for it in columns]
-    first, last, fallback = own[0], own[-1], Texts.constant(given, len(records))
+    own = [
+        DictionaryColumn.merged(it.codes, read_maturities(it, reading.date_order, notes))
+        for it in columns
+    ]
+    first, last, fallback = own[0], own[-1], DictionaryColumn.constant(given, len(records))
     if given and {*last.values} - {given, ""}:
-        notes.doubt(f"the file's own tenors override the one given, {given}")
+        notes.warn(f"the file's own tenors override the one given, {given}")
     return first.filled_from(last).filled_from(fallback), last.filled_from(first).filled_from(
         fallback
     )
 
 
-def _note_merged_names(records: Records, keys: list[Texts], notes: Notes) -> None:
+def _note_merged_names(records: Records, keys: list[DictionaryColumn], notes: Notes) -> None:
     """Text that varies within a curve may be names, unless a likelier column gives them."""
     others, has_names = records.others, "name" in records.columns
     if has_names:
@@ -168,14 +173,14 @@ def _note_merged_names(records: Records, keys: list[Texts], notes: Notes) -> Non
     for column in others:
         if group([curves, column.codes]).max() > curves.max():
             shown = " and ".join(repr(text_of(it)[:30]) for it in column.cells[:2])
-            notes.doubt(
+            notes.warn(
                 f"{'' if has_names else 'there is no name column, but '}column {column.header!r} "
                 "varies within one curve "
                 f"({shown}); if these are names, set {Hints().column_option('name', column.header)}"
             )
 
 
-def _throughout(recovery: Floats, keys: list[Texts]) -> Floats:
+def _throughout(recovery: Floats, keys: list[DictionaryColumn]) -> Floats:
     """A recovery that a curve gives once holds for its blank rows."""
     if not (is_blank := np.isnan(recovery)).any():
         return recovery
@@ -185,17 +190,19 @@ def _throughout(recovery: Floats, keys: list[Texts]) -> Floats:
     return np.where(is_blank, of_curve[curves], recovery)
 
 
-def _note_subordinated(name: Texts, seniority: Texts, has_default: Mask, notes: Notes) -> None:
+def _note_subordinated(
+    name: DictionaryColumn, seniority: DictionaryColumn, has_default: Mask, notes: Notes
+) -> None:
     is_junior = np.array([_SUBORDINATED.match(it) is not None for it in seniority.values])
     is_called_so = np.array([" SUB " in f"{it} " for it in name.values])
     if ((is_junior[seniority.codes] | is_called_so[name.codes]) & has_default).any():
-        notes.doubt(
+        notes.warn(
             "subordinated curves with no recovery got 40%, but the market assumes 20%; "
             f"add a column, or set {flag('recovery')}"
         )
 
 
-def _faults(records: Records, maturity: Texts) -> dict[int, str]:
+def _faults(records: Records, maturity: DictionaryColumn) -> dict[int, str]:
     tenors = records.pick("maturity", "tenor")[-1]
     is_blank = np.array([not it for it in maturity.values])[maturity.codes]
     faults = {
@@ -207,7 +214,7 @@ def _faults(records: Records, maturity: Texts) -> dict[int, str]:
     return faults
 
 
-def parse_quotes(strict: Records, given: Given, notes: Notes, file: str = "") -> QuoteRows:
+def parse_quotes(strict: Records, given: QuoteOptions, notes: Notes, file: str = "") -> QuoteRows:
     """A cell that cannot be read is kept as a fault of its record, and raises nothing."""
     records = replace(
         strict, columns={role: replace(it, faults={}) for role, it in strict.columns.items()}
@@ -226,14 +233,17 @@ def parse_quotes(strict: Records, given: Given, notes: Notes, file: str = "") ->
     maturity, label = read_tenors(records, given, notes)
 
     own_name, day = "" if given.name is None else str(given.name), as_date(given.date)
-    name, date = Texts.constant(own_name, count), Texts.constant(str(day or ""), count)
+    name, date = (
+        DictionaryColumn.constant(own_name, count),
+        DictionaryColumn.constant(str(day or ""), count),
+    )
     if "name" in columns:
         name = _names(columns["name"], own_name, notes)
     if "date" in columns:
         date = read_valuation_dates(columns["date"], day, given.date_order, notes)
         # A row whose date is unreadable belongs to the file's only date, if there is just one.
         if len(days := [*filter(None, date.values)]) == 1:
-            date = Texts.constant(days[0], count)
+            date = DictionaryColumn.constant(days[0], count)
     blanks = ("", (given.currency or "").upper(), "")
     seniority, currency, clause = (
         _qualifier(records, *it) for it in zip(QUALIFIERS, blanks, strict=True)
@@ -267,7 +277,7 @@ def parse_quotes(strict: Records, given: Given, notes: Notes, file: str = "") ->
         date=date,
         maturity=maturity,
         label=label,
-        file=Texts.constant(file, count),
+        file=DictionaryColumn.constant(file, count),
         row=records.rows,
         kind=kinds,
         bid=bid,

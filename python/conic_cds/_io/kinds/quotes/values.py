@@ -82,12 +82,12 @@ def _kind_of_file(sources: list[_Source], notes: Notes) -> Kind | None:
     if len(named) > 1:
         raise InputError(f"the columns are of several kinds; pick one with {flag('kind')}")
     if named == {"spread"} and any(field.style == "markit" for field in fields):
-        notes.say(f"Markit's composite spreads were read as par spreads; see {flag('kind')}")
+        notes.info(f"Markit's composite spreads were read as par spreads; see {flag('kind')}")
         return "par_spread"
     if named == {"spread"}:
-        notes.say(f"spreads were read as quoted spreads, not par spreads; see {flag('kind')}")
+        notes.info(f"spreads were read as quoted spreads, not par spreads; see {flag('kind')}")
     if not named and any((it.amounts.values[it.is_given] < 0).any() for it in sources):
-        notes.say("some quotes are negative, so all were read as upfronts")
+        notes.info("some quotes are negative, so all were read as upfronts")
         return "upfront"
     return named.pop() if named else None
 
@@ -105,7 +105,7 @@ def _kinds(records: Records, sources: list[_Source], chosen: Kind | None, notes:
         )
         kinds = np.array(codes)[column.codes]
         if chosen and set(codes) - {_UNKNOWN, KINDS.index(chosen)}:
-            notes.doubt(f"column {column.header!r} overrides the kind given, {chosen}")
+            notes.warn(f"column {column.header!r} overrides the kind given, {chosen}")
         # A record with an unreadable kind fails anyway, so it must not ask for one.
         kinds[np.isin(column.codes, [*(column.faults or ())])] = max(*codes, 0)
     for source in sources:
@@ -138,7 +138,7 @@ def _divisors(source: _Source, unit: Unit | None, notes: Notes) -> Floats:
     """From the cell, else the header, else the caller; 0 where none says."""
     for field in source.fields() if unit else ():
         if field.unit not in (None, unit):
-            notes.doubt(f"the unit in header {field.header!r} overrides the one given, {unit}")
+            notes.warn(f"the unit in header {field.header!r} overrides the one given, {unit}")
     shown = header_divisors(source.column)
     fallback = np.where(shown > 0, shown, DIVISORS[unit] if unit else 0)[source.column.codes]
     return np.where(source.amounts.divisors > 0, source.amounts.divisors, fallback)

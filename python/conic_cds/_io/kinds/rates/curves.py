@@ -27,7 +27,7 @@ from conic_cds._io.layout.model import Hints
 from conic_cds._io.layout.records import Records, read_records
 from conic_cds._io.layout.roles import letters
 from conic_cds._io.notes import Notes, flag
-from conic_cds._io.reading import Reading
+from conic_cds._io.reading import ReadOptions
 from conic_cds._model.calendars import standard_calendar
 from conic_cds._types import Calendar, DateLike, Floats, Unit
 from conic_cds.errors import InputError
@@ -47,7 +47,7 @@ _HIGH_RATE, _HIGH_RATE_IN_JPY_OR_CHF, _LOW_RATE = 0.07, 0.035, -0.012
 
 
 @dataclass(frozen=True, kw_only=True)
-class GivenRates(Reading):
+class RateOptions(ReadOptions):
     """What the caller says of a table of rates."""
 
     date: DateLike | None = None
@@ -86,7 +86,7 @@ def _kinds(records: Records, role: str, chosen: RateKind | None, notes: Notes) -
             0, f"these may be zero rates or par rates; set {_KIND_FLAG}, or add a type column"
         )
     if chosen is None and role == "par":
-        notes.doubt(
+        notes.warn(
             "the par rates have no type column and were read as overnight-index swaps; "
             f"see {_KIND_FLAG}"
         )
@@ -98,7 +98,7 @@ def _values(
     records: Records,
     column: Column,
     kinds: list[RateKind],
-    given: GivenRates,
+    given: RateOptions,
     currencies: list[str],
     notes: Notes,
 ) -> Floats:
@@ -120,7 +120,7 @@ def _values(
         )
         if unit == "fraction" and is_odd.any():
             rate = bare[is_odd.argmax()]
-            notes.doubt(
+            notes.warn(
                 f"the rate {rate:g} was read as {rate:.2%}, but may mean {rate:g}%; "
                 f"set {_UNIT_FLAG}"
             )
@@ -193,7 +193,7 @@ def _details(column: Column) -> list[str]:
     return column.by_row(column.parse(lambda it: "" if is_blank(it) else text_of(it).upper()))
 
 
-def _rates(records: Records, given: GivenRates, notes: Notes) -> list[_Rate]:
+def _rates(records: Records, given: RateOptions, notes: Notes) -> list[_Rate]:
     columns, blank = dict(records.columns), [""] * len(records)
     role = next(it for it in VALUES if it in columns)
     kinds = _kinds(records, role, given.kind, notes)
@@ -204,7 +204,7 @@ def _rates(records: Records, given: GivenRates, notes: Notes) -> list[_Rate]:
     nodes = columns.pop(node_role := next(it for it in choices if it in columns))
     if node_role == "date":
         # A bare rate beside dates is more often a history than a curve.
-        (notes.doubt if role == "rate" else notes.say)(
+        (notes.warn if role == "rate" else notes.info)(
             f"the dates in column {nodes.header!r} were read as the maturities of one curve; "
             "if they are a history, "
             f"give its tenor with {Hints(prefix='rates-').column_option('5Y')}"
@@ -230,13 +230,13 @@ def _rates(records: Records, given: GivenRates, notes: Notes) -> list[_Rate]:
     return [it for it in rates if not np.isnan(it.value)]
 
 
-def rate_records(content: bytes, given: GivenRates, notes: Notes) -> Records:
+def rate_records(content: bytes, given: RateOptions, notes: Notes) -> Records:
     units.check_unit(given.unit)
     hints = given.hints(kind=given.kind, prefix="rates-")
     return read_records(given.grids(content, notes), SCHEMA, hints, notes)
 
 
-def curves_of(records: Records, given: GivenRates, notes: Notes) -> list[DiscountCurve]:
+def curves_of(records: Records, given: RateOptions, notes: Notes) -> list[DiscountCurve]:
     """One for each date and currency."""
     groups: dict[tuple[str, str], list[_Rate]] = {}
     for rate in _rates(records, given, notes):

@@ -9,7 +9,7 @@ from conic_cds._core import DiscountCurve, as_date
 from conic_cds._io import disk
 from conic_cds._io.cells.dates import DateOrder
 from conic_cds._io.cells.numbers import Mark
-from conic_cds._io.kinds.rates.curves import GivenRates, RateKind, curves_of, rate_records
+from conic_cds._io.kinds.rates.curves import RateKind, RateOptions, curves_of, rate_records
 from conic_cds._io.notes import Notes
 from conic_cds._io.sources import isda_xml
 from conic_cds._types import Calendar, DateLike, PathLike, Unit
@@ -29,7 +29,7 @@ def by_key(curves: list[DiscountCurve]) -> Curves:
     return keyed
 
 
-def read_curves(path: PathLike, given: GivenRates, notes: Notes) -> Curves:
+def read_curves(path: PathLike, given: RateOptions, notes: Notes) -> Curves:
     """Every curve of the file."""
     with disk.naming(path):
         content = disk.read_bytes(path)
@@ -65,7 +65,7 @@ def read_rates(
     say. `kind` and `unit` are those of a column that does not show them. Zero rates are continuous
     and Act/365F. `columns`, `ignore` and `cell_range` are those of `read_quotes`.
     """
-    given, notes = GivenRates.of(locals()), Notes()
+    given, notes = RateOptions.of(locals()), Notes()
     curves, day, code = read_curves(path, given, notes), as_date(date), str(currency).upper()
     picked = {
         key: curve
@@ -75,5 +75,5 @@ def read_rates(
     if not picked:
         wanted = " ".join(str(it) for it in (currency, day) if it)
         raise InputError(f"{path}: it has no curve for {wanted}, only for {describe(curves)}")
-    notes.warn()
+    notes.emit()
     return picked if len(picked) > 1 else picked.popitem()[1]

@@ -15,7 +15,7 @@ from conic_cds._io.cells.dates import DateOrder, read_dates
 from conic_cds._io.cells.notionals import CURRENCIES
 from conic_cds._io.cells.numbers import Mark, decimal_mark
 from conic_cds._io.column import Column
-from conic_cds._io.grid import Cell, Grid, Mask, text_of, without_unused
+from conic_cds._io.grid import Cell, Grid, Mask, text_of
 from conic_cds._io.keys import QUALIFIERS
 from conic_cds._io.kinds.quotes.read import read_tenors
 from conic_cds._io.kinds.trades.layout import SCHEMA
@@ -24,8 +24,8 @@ from conic_cds._io.layout.model import Hints
 from conic_cds._io.layout.records import Records, read_records
 from conic_cds._io.layout.roles import letters, words
 from conic_cds._io.notes import Notes, flag
-from conic_cds._io.reading import Reading
-from conic_cds._model.columns import Texts
+from conic_cds._io.reading import ReadOptions
+from conic_cds._model.columns import DictionaryColumn
 from conic_cds._types import Floats, MaturityLike, PathLike, Side
 from conic_cds.errors import InputError
 
@@ -42,7 +42,7 @@ _NO_NAMES = re.compile(
 
 
 @dataclass(frozen=True, kw_only=True)
-class GivenTrades(Reading):
+class TradeOptions(ReadOptions):
     """What the caller says of some trades. A file's own columns come first."""
 
     name: str | None = None
@@ -70,13 +70,13 @@ def _are_sold(records: Records, notionals: Floats, notes: Notes) -> Mask:
     """From the side column, else from any column of sides, else from the notional's sign."""
     found = records.pick("side") or [*filter(_holds_sides, records.others)]
     if not found:
-        notes.say(
+        notes.info(
             "there is no side column, "
             "so a positive notional buys protection and a negative one sells"
         )
         return notionals < 0
     if "side" not in records.columns:
-        notes.say(f"column {found[0].header!r} was read as the side")
+        notes.info(f"column {found[0].header!r} was read as the side")
     are_sold = np.array([it == "sell" for it in found[0].parse(_parse_side)])[found[0].codes]
     for index in np.flatnonzero((notionals < 0) & ~are_sold)[:1].tolist():
         raise records.columns["notional"].error(
@@ -96,7 +96,7 @@ def _coupons(records: Records, mark: Mark | None, given: float | None, notes: No
 
 
 def _codes(column: Column) -> list[str]:
-    return Texts(column.codes, [text_of(it).upper() for it in column.cells]).tolist()
+    return DictionaryColumn(column.codes, [text_of(it).upper() for it in column.cells]).tolist()
 
 
 def _holds_currencies(column: Column) -> bool:
@@ -117,7 +117,7 @@ def _with_currency(records: Records, notes: Notes) -> Records:
                 f"{first.header!r} and {other.header!r} may set the currency; "
                 f"pick one with {option}"
             )
-    notes.say(f"column {first.header!r} was read as the currency")
+    notes.info(f"column {first.header!r} was read as the currency")
     layouts = [
         (grid, replace(layout, unread=[it for it in layout.unread if it.text != first.header]))
         for grid, layout in records.layouts
@@ -127,19 +127,19 @@ def _with_currency(records: Records, notes: Notes) -> Records:
     return replace(records, columns=columns, others=others, layouts=layouts)
 
 
-def _in_currency(currencies: Texts, code: str, records: Records) -> Texts:
+def _in_currency(currencies: DictionaryColumn, code: str, records: Records) -> DictionaryColumn:
     """Beside trades in euros, `Notional (USD)` is an equivalent, and not what was traded."""
     if others := sorted({*currencies.values} - {"", code}):
         raise InputError(
             f"column {records.columns['notional'].header!r} is in {code}, but some trades are in "
             f"{others[0]}; give each notional in its trade's currency, under a plain header"
         )
-    return Texts.constant(code, len(records))
+    return DictionaryColumn.constant(code, len(records))
 
 
-def _texts(records: Records, given: GivenTrades, notes: Notes) -> dict[str, Texts]:
+def _texts(records: Records, given: TradeOptions, notes: Notes) -> dict[str, DictionaryColumn]:
     roles = ("trade", "name", "date", *QUALIFIERS)
-    texts = dict.fromkeys(roles, Texts.constant("", len(records)))
+    texts = dict.fromkeys(roles, DictionaryColumn.constant("", len(records)))
     for role in filter(records.columns.__contains__, roles):
         column = records.columns[role]
         if role == "date":
@@ -147,13 +147,13 @@ def _texts(records: Records, given: GivenTrades, notes: Notes) -> dict[str, Text
         else:
             cells = column.parse(text_of)
         cells = [*map(str.upper, cells)] if role in QUALIFIERS else cells
-        texts[role] = Texts.merged(column.codes, cells)
+        texts[role] = DictionaryColumn.merged(column.codes, cells)
     if code := header_currency(records.columns["notional"].header):
         texts["currency"] = _in_currency(texts["currency"], code, records)
     if given.name:
-        named = texts["name"].filled_from(Texts.constant(str(given.name), len(records)))
-        texts["name"] = Texts(*without_unused(*named))
-    maturities = Texts(*without_unused(*read_tenors(records, given, notes)[0]))
+        named = texts["name"].filled_from(DictionaryColumn.constant(str(given.name), len(records)))
+        texts["name"] = named[:]
+    maturities = read_tenors(records, given, notes)[0][:]
     if "" in maturities.values:
         row = records.rows[np.argmax(maturities.codes == maturities.values.index(""))]
         raise InputError(f"row {row} has no maturity; add it, or set {flag('tenor')}")
@@ -166,14 +166,14 @@ def _may_be_names(column: Column) -> bool:
     return not (is_serial or _holds_sides(column) or _NO_NAMES.search(words(column.header)))
 
 
-def trade_records(grids: Iterable[Grid], given: GivenTrades, notes: Notes) -> Records:
+def trade_records(grids: Iterable[Grid], given: TradeOptions, notes: Notes) -> Records:
     if given.coupon is not None:
         check_coupon(given.coupon)
     hints = given.hints(supplied=frozenset(["coupon"] * (given.coupon is not None)))
     return _with_currency(read_records(grids, SCHEMA, hints, notes), notes)
 
 
-def trades_of(records: Records, given: GivenTrades, notes: Notes) -> TradeTable:
+def trades_of(records: Records, given: TradeOptions, notes: Notes) -> TradeTable:
     records.note_unread(notes, is_doubtful=False)
     mark = decimal_mark(records.delimiter, records.pick("notional", "coupon"), given.decimal)
     coupons = _coupons(records, mark, given.coupon, notes)
@@ -188,7 +188,7 @@ def trades_of(records: Records, given: GivenTrades, notes: Notes) -> TradeTable:
     return TradeTable(said, records.rows, coupons, positions, texts, possible_names)
 
 
-def read_trade_file(path: PathLike, given: GivenTrades, notes: Notes) -> TradeTable:
+def read_trade_file(path: PathLike, given: TradeOptions, notes: Notes) -> TradeTable:
     with disk.naming(path):
         grids = given.grids(disk.read_bytes(path), notes)
         return trades_of(trade_records(grids, given, notes), given, notes)
@@ -215,12 +215,12 @@ def read_trades(
     supply what the file does not say, and the other keywords are those of `read_quotes`. Anything
     ambiguous raises `InputError`, and a guess or a skipped row warns.
     """
-    given, notes = GivenTrades.of(locals()), Notes()
+    given, notes = TradeOptions.of(locals()), Notes()
     if hasattr(type(path), "columns"):
         from conic_cds._io.sources.frames import from_frame
 
         table = trades_of(trade_records([from_frame(path)], given, notes), given, notes)
     else:
         table = read_trade_file(path, given, notes)
-    notes.warn()
+    notes.emit()
     return table

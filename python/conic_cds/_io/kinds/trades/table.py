@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from conic_cds._io.keys import QUALIFIERS
-from conic_cds._model.columns import Columns, Texts, with_days
+from conic_cds._model.columns import Columns, DictionaryColumn, with_days
 from conic_cds._model.value import Value
 from conic_cds._types import Backend, Floats, Integers, TradeColumns
 
@@ -21,7 +21,7 @@ class TradeTable(Value):
     _coupons: Floats
     _positions: Floats
     """Notionals, with the sign bit set for a seller."""
-    _texts: dict[str, Texts]
+    _texts: dict[str, DictionaryColumn]
     """By role; empty where the file gives none."""
     _possible_names: dict[str, list[str]]
     """With no name column: the text under each header that may be one."""
@@ -34,7 +34,7 @@ class TradeTable(Value):
         texts, ids = self._texts, self._texts["trade"]
         if not all(ids.values):
             rows = [f"row {it}" for it in self._rows.tolist()]
-            ids = ids.filled_from(Texts(np.arange(len(self)), rows))
+            ids = ids.filled_from(DictionaryColumn(np.arange(len(self)), rows))
         return {
             "trade": ids,
             "name": texts["name"],
@@ -43,7 +43,7 @@ class TradeTable(Value):
             "maturity": texts["maturity"],
             "coupon": self._coupons,
             "notional": np.abs(self._positions),
-            "side": Texts(np.signbit(self._positions).astype(np.int64), ["buy", "sell"]),
+            "side": DictionaryColumn(np.signbit(self._positions).astype(np.int64), ["buy", "sell"]),
         }
 
     def to_frame(self, backend: Backend = "pandas") -> Any:
@@ -67,7 +67,7 @@ class TradeTable(Value):
         )
 
     def __reduce__(self) -> tuple[Any, ...]:
-        texts = {role: tuple(it) for role, it in self._texts.items()}
+        texts = {role: (it.codes, it.values) for role, it in self._texts.items()}
         arrays = self._rows, self._coupons, self._positions
         return type(self)._restore, (self.notes, *arrays, texts, self._possible_names)
 
@@ -75,7 +75,9 @@ class TradeTable(Value):
     def _restore(cls, *fields: Any) -> "TradeTable":
         """Pickles call this, so it must keep taking what it takes."""
         *others, texts, possible_names = fields
-        return cls(*others, {role: Texts(*it) for role, it in texts.items()}, possible_names)
+        return cls(
+            *others, {role: DictionaryColumn(*it) for role, it in texts.items()}, possible_names
+        )
 
     def __repr__(self) -> str:
         names = [*filter(None, self._texts["name"].values)]
