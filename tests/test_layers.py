@@ -6,6 +6,7 @@ import re
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
+PYTHON_LAYERS = ["_cli", "_plot", "_portfolio", "_index", "_tables", "_io", "_model"]
 RUST_LAYERS = [
     "python",
     "risk",
@@ -20,16 +21,20 @@ RUST_LAYERS = [
 
 
 def python_imports():
-    """What each module imports, at once or on demand. An `__init__` only gathers names."""
+    """What each module imports, at once or on demand. The root's `__init__` only gathers names."""
     paths = {
         ".".join(path.relative_to(ROOT / "python").with_suffix("").parts): path
         for path in (ROOT / "python").rglob("*.py")
-        if path.stem != "__init__"
+        if path.parent.name != "conic_cds"
     }
     graph = {}
     for module, path in paths.items():
-        nodes = ast.walk(ast.parse(path.read_text(encoding="utf-8")))
-        imports = [it for it in nodes if isinstance(it, ast.ImportFrom)]
+        tree = ast.parse(path.read_text(encoding="utf-8"))
+        # A result's own `plot` method is the one way up to the figures.
+        for node in ast.walk(tree):
+            if isinstance(node, ast.FunctionDef) and node.name == "plot":
+                node.body.clear()
+        imports = [it for it in ast.walk(tree) if isinstance(it, ast.ImportFrom)]
         named = {f"{it.module}.{alias.name}" for it in imports for alias in it.names}
         graph[module] = (named | {it.module for it in imports}) & set(paths)
     return graph
@@ -70,10 +75,26 @@ def rust_imports():
 
 
 def test_python_imports():
+    def layer(module):
+        return PYTHON_LAYERS.index(module.split(".")[1])
+
     graph = python_imports()
     graphlib.TopologicalSorter(graph).prepare()
     assert "conic_cds._io.disk" in graph["conic_cds._io.saved.json_fits"]
-    assert [it for it in graph if "._cli" not in it and "._cli" in str(graph[it])] == []
+    assert [(own, it) for own in graph for it in graph[own] if layer(it) < layer(own)] == []
+
+
+def test_the_command_calls_what_a_user_can():
+    """But to parse its options and to write its output."""
+    graph = python_imports()
+    commands = [it for it in graph if "._cli." in it]
+    reaching = {
+        it.split(".")[-1] for it in commands if any("._cli" not in own for own in graph[it])
+    }
+    assert reaching == {"options", "output", "terminal"}
+    source = "".join(it.read_text("utf-8") for it in (ROOT / "python/conic_cds/_cli").glob("*.py"))
+    attributes = (it.attr for it in ast.walk(ast.parse(source)) if isinstance(it, ast.Attribute))
+    assert {it for it in attributes if it[0] == "_" and it[-1] != "_"} <= {"_asdict", "_replace"}
 
 
 def test_rust_imports():

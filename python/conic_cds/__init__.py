@@ -3,6 +3,8 @@
 Rates, spreads and upfronts are fractions: 0.01 is 100 bp. Start with `calibrate`.
 """
 
+from importlib import import_module
+from types import BuiltinFunctionType
 from typing import TYPE_CHECKING
 
 from conic_cds import _compat
@@ -11,7 +13,6 @@ from conic_cds._core import (
     BidAsk,
     CreditCurve,
     DiscountCurve,
-    Exposure,
     Price,
     Quotes,
     Risk,
@@ -28,12 +29,14 @@ from conic_cds._core import (
     spread_to_upfront,
     upfront_to_spread,
 )
-from conic_cds._index.credit_index import CreditIndex
 from conic_cds._model.book import CloseOut, Hedge, close_out, hedge
+from conic_cds._model.calendars import standard_calendar
 from conic_cds._model.calibrator import Batch, Calibrator
 from conic_cds._model.diagnostics import Diagnostics
+from conic_cds._model.exposure import Exposure
 from conic_cds._model.fit import Fit, calibrate
 from conic_cds._model.schedule import Period, Schedule
+from conic_cds._model.settlement import Settlement, settlement
 from conic_cds.errors import CalibrationError, ConicCdsError, InputError
 
 __all__ = [
@@ -52,16 +55,20 @@ __all__ = [
     "Fit",
     "Fits",
     "Hedge",
+    "IndexQuotes",
     "InputError",
+    "Inspection",
     "Period",
     "Price",
     "QuoteTable",
     "Quotes",
     "Risk",
     "Schedule",
+    "Settlement",
     "TradeTable",
     "__version__",
     "acceptability",
+    "basis_table",
     "bid_ask",
     "bootstrap",
     "calibrate",
@@ -70,33 +77,52 @@ __all__ = [
     "choquet",
     "close_out",
     "cva",
+    "cva_table",
     "distort",
     "hedge",
     "implied_gamma",
+    "inspect_file",
     "load",
     "load_all",
     "price",
     "read_exposure",
+    "read_index",
     "read_quotes",
     "read_rates",
     "read_trades",
     "risk",
     "risk_table",
+    "settlement",
     "spread_to_upfront",
+    "standard_calendar",
     "upfront_to_spread",
 ]
 
 _compat.install()
 
-# Pickles then name the public path, which stays when files move.
-for _class in (Batch, Calibrator, CloseOut, CreditIndex, Diagnostics, Fit, Hedge, Period, Schedule):
-    _class.__module__ = __name__
+
+def _publish(name: str, value: object) -> None:
+    """Pickles then name the public path, which stays when files move."""
+    if getattr(value, "__module__", "").startswith("conic_cds._") and not isinstance(
+        value, BuiltinFunctionType
+    ):
+        value.__module__ = __name__
+    globals()[name] = value
+
+
+for _name in {*__all__} & {*globals()}:
+    _publish(_name, globals()[_name])
 
 if TYPE_CHECKING:
+    from conic_cds._index.basis import basis_table
+    from conic_cds._index.credit_index import CreditIndex
+    from conic_cds._index.read import IndexQuotes, read_index
+    from conic_cds._io.inspection import Inspection, inspect_file
     from conic_cds._io.kinds.exposures.read import read_exposure
     from conic_cds._io.kinds.rates.read import read_rates
     from conic_cds._io.kinds.trades.read import read_trades
     from conic_cds._io.kinds.trades.table import TradeTable
+    from conic_cds._portfolio.cva import cva_table
     from conic_cds._portfolio.risk import risk_table
     from conic_cds._tables.calibrate import calibrate_all, calibrate_table
     from conic_cds._tables.fits import Fits, load, load_all
@@ -105,14 +131,21 @@ if TYPE_CHECKING:
 else:
     # The readers and their libraries load on first use, so that importing needs NumPy alone.
     _ON_DEMAND = {
+        "CreditIndex": "_index.credit_index",
         "Fits": "_tables.fits",
+        "IndexQuotes": "_index.read",
+        "Inspection": "_io.inspection",
         "QuoteTable": "_tables.quote_table",
         "TradeTable": "_io.kinds.trades.table",
+        "basis_table": "_index.basis",
         "calibrate_all": "_tables.calibrate",
         "calibrate_table": "_tables.calibrate",
+        "cva_table": "_portfolio.cva",
+        "inspect_file": "_io.inspection",
         "load": "_tables.fits",
         "load_all": "_tables.fits",
         "read_exposure": "_io.kinds.exposures.read",
+        "read_index": "_index.read",
         "read_quotes": "_tables.read",
         "read_rates": "_io.kinds.rates.read",
         "read_trades": "_io.kinds.trades.read",
@@ -122,9 +155,8 @@ else:
     def __getattr__(name: str) -> object:
         if name not in _ON_DEMAND:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        import importlib
-
-        return getattr(importlib.import_module(f"{__name__}.{_ON_DEMAND[name]}"), name)
+        _publish(name, getattr(import_module(f"{__name__}.{_ON_DEMAND[name]}"), name))
+        return globals()[name]
 
     def __dir__() -> list[str]:
         return __all__

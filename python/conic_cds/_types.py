@@ -40,11 +40,15 @@ Roll: TypeAlias = Literal["semiannual", "quarterly"]
 Side: TypeAlias = Literal["buy", "sell"]
 Unit: TypeAlias = Literal["fraction", "percent", "bp"]
 Across: TypeAlias = Literal["names", "tenors"]
+DateOrder: TypeAlias = Literal["dmy", "mdy"]
+RateKind: TypeAlias = Literal["zero", "discount_factor", "ois", "deposit", "swap"]
+Holds: TypeAlias = Literal["quotes", "trades", "rates", "exposures"]
+Progress: TypeAlias = Callable[[float], object]
 DayCount: TypeAlias = Literal["ACT/360", "ACT/365F", "ACT/365", "ACT/ACT", "30/360", "30E/360"]
 BadDay: TypeAlias = Literal["following", "modified_following", "none", "F", "M", "N"]
 Status: TypeAlias = Literal["ok", "undetermined", "floored"]
 By: TypeAlias = Literal["trade", "name"]
-Backend: TypeAlias = Literal["pandas", "polars", "pyarrow"]
+Backend: TypeAlias = Literal["pandas", "polars", "pyarrow", "dict"]
 
 
 class Options(TypedDict):
@@ -86,18 +90,14 @@ class QuoteColumns(TypedDict):
     coupon: Floats
 
 
-class TradeColumns(TypedDict):
-    """Books, one after another: where each ends, the distinct maturities, then every trade."""
+class Books(TypedDict):
+    """Each book's place among `fits`, and where its positions end among all of theirs."""
 
+    fits: Sequence[object]
+    curves: list[int]
     ends: list[int]
-    maturities: list[str]
-    row: Integers
-    trade_day: Integers
-    """Since 1970; NaT's number for the fit's date."""
-    maturity: Integers
-    coupon: Floats
-    position: Floats
-    """The notional, negative for a seller."""
+    gamma: float | None
+    threads: int | None
 
 
 class Reports(TypedDict):
@@ -105,14 +105,5 @@ class Reports(TypedDict):
 
     books: dict[str, Floats]
     trades: dict[str, Floats]
-    maturity_day: Integers
-    errors: list[str]
-    notes: list[str]
-
-
-class ExposureReports(TypedDict):
-    """The figures of some netting sets, by column. One that failed has an error, and NaN."""
-
-    figures: dict[str, Floats]
     errors: list[str]
     notes: list[str]

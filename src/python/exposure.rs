@@ -4,7 +4,6 @@ use std::hash::{Hash, Hasher};
 
 use numpy::PyArray1;
 use pyo3::prelude::*;
-use pyo3::types::PyTuple;
 
 use super::credit::PyCreditCurve;
 use super::fit::PyFit;
@@ -15,11 +14,7 @@ use crate::error::{Result, Short, invalid};
 use crate::products::Exposure;
 use crate::time::Date;
 
-/// Discounted expected positive exposures to one counterparty, in money, at `dates` in any order.
-///
-/// Default after one date and up to the next loses the next one's amount, times the loss given
-/// default. As a position in `risk`, `hedge` and `close_out`, it is worth minus its `cva`.
-#[pyclass(frozen, eq, hash, name = "Exposure", module = "conic_cds")]
+#[pyclass(frozen, eq, hash, subclass, name = "Exposure", module = "conic_cds._core")]
 #[derive(PartialEq)]
 pub struct PyExposure(pub Exposure);
 
@@ -52,10 +47,6 @@ impl PyExposure {
         let (dates, peak) = (self.0.dates(), self.0.amounts().iter().copied().fold(0.0, f64::max));
         let (first, last) = (dates[0], dates[dates.len() - 1]);
         format!("<Exposure of {} dates from {first} to {last}, peak {}>", dates.len(), Short(peak))
-    }
-
-    fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<(Object<'py>, Bound<'py, PyTuple>)> {
-        Ok((py.get_type::<Self>().into_any(), (self.dates(), self.0.amounts()).into_pyobject(py)?))
     }
 }
 

@@ -88,6 +88,12 @@ impl PyFit {
         Self(core.get().0.clone())
     }
 
+    /// Itself, after the warning that its calibration gave, if any.
+    fn _warn(this: Bound<'_, Self>) -> PyResult<Bound<'_, Self>> {
+        warn(this.py(), this.get().0.curve().warning(), 1)?;
+        Ok(this)
+    }
+
     #[staticmethod]
     fn _from_pillars(
         quotes: &Bound<'_, PyQuotes>,

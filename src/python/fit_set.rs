@@ -60,9 +60,8 @@ impl PyFitSet {
         self.0.len()
     }
 
-    fn fit(&self, py: Python<'_>, curve: usize, warns: bool) -> PyResult<PyFit> {
-        let fit = self.0.fit(curve)?;
-        if warns { PyFit::with_warning(py, fit) } else { Ok(PyFit(fit.into())) }
+    fn fit(&self, curve: usize) -> Result<PyFit> {
+        Ok(PyFit(self.0.fit(curve)?.into()))
     }
 
     fn errors<'py>(&self, py: Python<'py>) -> BTreeMap<usize, Object<'py>> {

@@ -39,7 +39,7 @@ mod _core {
         fit::{PyFit, bootstrap, calibrate},
         fit_set::{PyFitSet, calibrate_all},
         index::PyIndex,
-        portfolio::{report_books, report_exposures},
+        portfolio::{report_exposures, report_trades},
         pricing::{
             bid_ask, implied_gamma, price, settlement, spread_to_upfront, upfront_to_spread,
         },

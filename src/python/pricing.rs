@@ -1,7 +1,5 @@
 //! Prices and quote conversions, for one contract or many.
 
-use std::collections::BTreeMap;
-
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use pyo3::types::PyFloat;
@@ -16,7 +14,7 @@ use super::{credit, discount, index};
 use crate::conic::Distortion;
 use crate::curves::{CreditCurve, DiscountCurve};
 use crate::error::{Result, invalid};
-use crate::products::{self, Converter, OneSided, Settlement};
+use crate::products::{self, Converter, OneSided, QuoteKind};
 
 /// The ISDA Standard Model's value of a contract, or of each in a list, on the curves' date.
 ///
@@ -149,15 +147,16 @@ pub fn upfront_to_spread<'py>(
     map_quotes(upfront, "upfront", |&upfront| converter.spread(upfront))
 }
 
-/// The price and the cash amounts of a clean upfront, by name.
+/// The price, the accrued and the cash settlement of a clean upfront.
 #[pyfunction]
 pub fn settlement(
     cds: &Bound<'_, PyCds>,
-    upfront: f64,
+    upfront: &Object,
     #[pyo3(from_py_with = discount::discount)] discount: &DiscountCurve,
-    recovery: f64,
-) -> Result<BTreeMap<&'static str, f64>> {
-    let Settlement { price, accrued, cash_settlement } =
-        Converter::new(&cds.get().0, discount, recovery)?.settlement(upfront);
-    Ok([("price", price), ("accrued", accrued), ("cash_settlement", cash_settlement)].into())
+) -> Result<[f64; 3]> {
+    let upfront = arrays::number(upfront, "upfront")?;
+    QuoteKind::Upfront.check(upfront)?;
+    // No amount depends on the recovery.
+    let amounts = Converter::new(&cds.get().0, discount, 0.0)?.settlement(upfront);
+    Ok([amounts.price, amounts.accrued, amounts.cash_settlement])
 }

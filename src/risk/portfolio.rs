@@ -143,9 +143,9 @@ impl Report {
         for Column { name, values } in report.additive_figures(&risk)? {
             report.trades.push(each(name, &|it| it.size * values[it.line]));
         }
-        let values = present_values(book);
         report.trades.extend([
-            column("pv", values),
+            each("maturity".into(), &|it| book.lines[it.line].maturity.unix_days().into()),
+            column("pv", present_values(book)),
             each("widen01".into(), &|it| it.size * widen01[it.line].exit(it.size)),
             each("standalone_cost".into(), &|it| {
                 it.size.abs() * standalone[it.line].costs.exit(it.size)

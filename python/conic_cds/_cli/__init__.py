@@ -4,21 +4,19 @@ import contextlib
 import gc
 import os
 import sys
-import warnings
 from typing import Any
 
 import click
 
+from conic_cds import ConicCdsError, __version__
 from conic_cds._cli.calibrate import calibrate
 from conic_cds._cli.contracts import convert, price
 from conic_cds._cli.cva import cva
 from conic_cds._cli.demo import demo
 from conic_cds._cli.index import index
 from conic_cds._cli.inspect import inspect
-from conic_cds._cli.output import tell
+from conic_cds._cli.output import tell, telling_notes
 from conic_cds._cli.risk import risk
-from conic_cds._core import __version__
-from conic_cds.errors import ConicCdsError
 
 
 def _drop_unwritten() -> None:
@@ -31,7 +29,7 @@ def _drop_unwritten() -> None:
 
 
 class _Group(click.Group):
-    """Turns the library's warnings into notes, and its errors into exit code 2."""
+    """Turns the library's errors into exit code 2."""
 
     def main(self, *args: Any, **keywords: Any) -> Any:
         try:
@@ -47,12 +45,11 @@ class _Group(click.Group):
         # A large file makes many objects and no cycles, so collecting would only cost time.
         gc.disable()
         ctx.call_on_close(gc.enable)
-        with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_: tell("note", str(message))
+        with telling_notes():
             try:
                 return super().invoke(ctx)
             except ConicCdsError as error:
-                tell("error", str(error))
+                tell("error", error.message)
                 ctx.exit(2)
 
 

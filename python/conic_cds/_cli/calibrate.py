@@ -1,46 +1,34 @@
 """`conic-cds calibrate`."""
 
 import sys
+import warnings
 from typing import Any
 
 import click
 
-from conic_cds import _types as t
+import conic_cds as cc
 from conic_cds._cli import options, output
-from conic_cds._io import disk
-from conic_cds._io.kinds.quotes.read import QuoteOptions
-from conic_cds._io.notes import Notes
-from conic_cds._io.saved.ore import market_data
-from conic_cds._model.columns import Columns, DictionaryColumn
-from conic_cds._tables.calibrate import fit_table
-from conic_cds._tables.discounts import match_discounts, valuation_dates
-from conic_cds._tables.fits import Fits
-from conic_cds._tables.read import read_table
 
 _LONG_RUN = 10_000
 """Curves; fewer are done before a progress bar could be read."""
 
 
-def report(fits: Fits) -> None:
+def report(fits: cc.Fits) -> None:
     """Print what went wrong with the first curves that anything did."""
-    troubled = [curve for curve, status in enumerate(fits._set.statuses()) if status != "ok"]
-    for curve in troubled[: output.MAX_MESSAGES]:
-        level = "failed" if curve in fits._errors else "note"
-        output.tell(level, f"{fits._keys[curve].label} {fits._set.message(curve)}")
-    if (more := len(troubled) - output.MAX_MESSAGES) > 0:
+    messages, failures = [*fits.messages.items()], fits.failures
+    for (name, date), message in messages[: output.MAX_MESSAGES]:
+        level = "failed" if (name, date) in failures else "note"
+        output.tell(level, f"{name} {date or ''}".strip() + " " + message)
+    if (more := len(messages) - output.MAX_MESSAGES) > 0:
         output.tell("note", f"{more} more curves have a message; CSV and JSON hold them all")
-    if fits._errors:
-        output.tell("failed", f"{len(fits._errors)} of {len(fits._keys)} curves")
+    if failures:
+        output.tell("failed", f"{len(failures)} of {len(fits) + len(failures)} curves")
 
 
-def _for_reading(columns: Columns) -> Columns:
-    """A table leaves out the messages, which are on standard error, and empty columns."""
-    kept = {name: it for name, it in columns.items() if name != "message"}
-    return {
-        name: it
-        for name, it in kept.items()
-        if not isinstance(it, DictionaryColumn) or any(it.values)
-    }
+def _for_reading(columns: output.Columns) -> output.Columns:
+    """A table leaves out the messages, which are on standard error, and an empty name or date."""
+    hidden = ["message", *(it for it in ("name", "date", "maturity") if not any(columns[it]))]
+    return {name: it for name, it in columns.items() if name not in hidden}
 
 
 @click.command()
@@ -70,41 +58,32 @@ def calibrate(
       conic-cds calibrate closes.csv --tenor 5Y --column mid=Last --rate 3% --plot history.png
       conic-cds calibrate one_name.csv --rate 3% --plot fit.png --save fit.json
     """
-    form, notes = output.resolve_form(form, given["output"]), Notes()
-    output.check_targets(
-        [given["output"], plot, save], [*files, given["calendar"], *given["rates"]]
-    )
-    table = read_table(files, QuoteOptions.of(given), notes)
-    curves = options.discount_curves(given, valuation_dates(table), notes)
-    discounts = match_discounts(table, curves, notes)
-    output.tell_notes(notes)
+    form, target = output.resolve_form(form, given["output"]), given["output"] or "-"
+    output.check_targets([target, plot, save], [*files, given["calendar"], *given["rates"]])
+    quotes = cc.read_quotes(files, **options.for_call(cc.read_quotes, given))
+    discount = options.discount_for(quotes, given)
     if plot:
-        output.check_pictures(plot, len({it.key.name for it in table._curves}))
+        output.check_pictures(plot, len({name for name, _ in quotes}))
 
-    model: Any = {name: given[name] for name in t.Options.__annotations__}
-    run, notes = {name: given[name] for name in ("roll", "calendar", "threads")}, Notes()
-    is_long = len(table) >= _LONG_RUN
-    with output.progress(f"Calibrating {len(table):,} curves", is_long) as progress:
-        fits = fit_table(table, discounts, model, notes, progress=progress, **run)
-    with output.progress(f"Tabulating {len(table):,} curves", is_long) as progress:
-        columns = fits._columns(given["threads"], progress)
-    output.tell_notes(notes)
+    is_long = len(quotes) >= _LONG_RUN
+    with output.progress(f"Calibrating {len(quotes):,} curves", is_long) as progress:
+        fits = cc.calibrate_all(quotes, discount, progress=progress, **options.of_model(given))
+    with output.progress(f"Tabulating {len(quotes):,} curves", is_long) as progress:
+        columns = fits.to_frame("dict", threads=given["threads"], progress=progress)
     report(fits)
 
-    if not fits and (plot or save):
+    if not fits and (plot or save or form == "ore"):
         output.tell("note", "no curve was fitted, so none was saved or drawn")
     if fits and save:
         fits.save(save)
     if fits and plot:
-        names = fits._by_name().values()
-        output.write_pictures((fits._figure([it], warns=False) for it in names), plot)
-    if fits and save and {disk.descriptor_of(it or "-") for it in (save, given["output"])} == {1}:
+        with warnings.catch_warnings(action="ignore", category=UserWarning):
+            output.write_pictures(map(fits.plot, dict.fromkeys(name for name, _ in fits)), plot)
+    if fits and save and output.descriptor_of(save) == output.descriptor_of(target) == 1:
         output.tell("note", "standard output holds the saved fits; set --output for the table too")
-    elif form == "ore":
-        lines = market_data(fits._fitted(), notes := Notes())
-        output.tell_notes(notes)
-        output.write_lines(lines, given["output"])
-    else:
-        output.write(_for_reading(columns) if form == "table" else columns, form, given["output"])
-    if fits._errors:
+    elif form != "ore":
+        output.write(_for_reading(columns) if form == "table" else columns, form, target)
+    elif fits:
+        fits.to_ore(target)
+    if fits.failures:
         sys.exit(1)

@@ -1,57 +1,14 @@
 """`conic-cds price` and `conic-cds convert`: one contract at a time."""
 
-import datetime
 from typing import Any
 
 import click
 
-from conic_cds import _core
+import conic_cds as cc
 from conic_cds import _types as t
-from conic_cds._cli import options, output, terminal
-from conic_cds._index.credit_index import CreditIndex
-from conic_cds._io.notes import Notes
-from conic_cds._io.saved.json_fits import SavedFits
-from conic_cds._model.calendars import standard_calendar
-from conic_cds._model.fit import Fit
-from conic_cds._model.text import text_table
-from conic_cds._tables.discounts import match_discount
-from conic_cds._tables.fits import all_of
-from conic_cds.errors import InputError
+from conic_cds._cli import options, output
 
 _MONEY = ("notional", "pv", "protection_leg", "premium_leg", "accrued", "cash_settlement")
-
-
-def _contract_on(fit: Fit, date: datetime.date | None, maturity: str, **terms: Any) -> _core.CDS:
-    """A contract with the conventions of the fit's quotes, traded on its date unless on `date`."""
-    quotes = fit.quotes
-    return _core.CDS(
-        date or fit.discount.date, maturity, roll=quotes.roll, calendar=quotes.calendar, **terms
-    )
-
-
-def _write(row: dict[str, object], form: str, path: str | None) -> None:
-    """A single row is easier to read down the page."""
-    if form != "table" or path not in (None, "-"):
-        output.write(output.from_rows([row]), form, path, _MONEY)
-        return
-    if terminal.is_watched(path):
-        units = {name: terminal.unit_of(name, _MONEY, "upfront") for name in row}
-        lines = {
-            "": [f"{name} ({units[name].name})" if units[name].name else name for name in row],
-            " ": [
-                units[name].show(it) if isinstance(it, float) else str(it)
-                for name, it in row.items()
-            ],
-        }
-        click.echo(text_table(lines).lstrip("\n"))
-        return
-    cells = [
-        format(value, ",.2f" if name in _MONEY else ".10f")
-        if isinstance(value, float)
-        else str(value)
-        for name, value in row.items()
-    ]
-    click.echo(text_table({"": list(row), " ": cells}).lstrip("\n"))
 
 
 @click.command()
@@ -82,29 +39,43 @@ def price(file: str, maturity: str, coupon: float | None, form: str | None, **gi
     """
     form = output.resolve_form(form, given["output"])
     output.check_targets([given["output"]], [file])
-    saved = SavedFits(file)
-    is_index = saved.weights is not None and given["name"] is None
-    index = CreditIndex(all_of(saved), date=given["date"]) if is_index else None
-    fit = Fit(saved.fit(0 if index else saved.find(given["name"], given["date"])))
+    fits, index = cc.load_all(file, lazy=True), None
+    with output.naming(file):
+        if fits.weights and given["name"] is None:
+            index = cc.CreditIndex(fits, date=given["date"])
+            fit = fits.find(*next(iter(fits)))
+        else:
+            fit = fits.find(given["name"], given["date"])
+    traded, quotes = given["trade_date"] or fit.discount.date, fit.quotes
+    terms: dict[str, Any] = {"roll": quotes.roll, "calendar": quotes.calendar}
     if coupon is None:
-        end = _contract_on(fit, given["trade_date"], maturity).maturity
+        end = cc.CDS(traded, maturity, **terms).maturity
         nearest = min(fit.maturities, key=lambda day: abs(day - end))
-        coupon = float(fit.quotes.coupon[fit.maturities.index(nearest)])
-    cds = _contract_on(
-        fit,
-        given["trade_date"],
-        maturity,
-        coupon=coupon,
-        notional=given["notional"],
-        side=given["side"],
+        coupon = float(quotes.coupon[fit.maturities.index(nearest)])
+    cds = cc.CDS(
+        traded, maturity, coupon=coupon, notional=given["notional"], side=given["side"], **terms
     )
-    prices, value = (index or fit).bid_ask(cds), _core.price(cds, index or fit.curve, fit.discount)
+    prices, value = (index or fit).bid_ask(cds), cc.price(cds, index or fit.curve, fit.discount)
     row: dict[str, object] = {"date": fit.discount.date}
     row |= {name: getattr(cds, name) for name in ("maturity", "coupon", "notional", "side")}
     row |= {name: getattr(prices, name) for name in ("bid", "fair", "ask")}
     row |= {"factor": index.factor} if index else {"gamma": fit.gamma(cds.maturity)}
     row |= {name: getattr(value, name) for name in ("par_spread", "risky_annuity", *_MONEY[1:])}
-    _write(row, form, given["output"])
+    output.write_row(row, form, given["output"], _MONEY)
+
+
+def _discount(given: dict[str, Any]) -> cc.DiscountCurve:
+    options.check_discounting(given)
+    if given["rates"]:
+        curves = cc.read_rates(given["rates"], date=given["date"], **options.of_rates(given))
+        if isinstance(curves, dict):
+            raise cc.InputError(
+                f"--rates has {len(curves)} curves; pick one with --date or --currency"
+            )
+        return curves
+    if given["date"] is None:
+        raise cc.InputError("there is no valuation date; set --date")
+    return cc.DiscountCurve.flat(given["date"], given["rate"])
 
 
 @click.command()
@@ -129,27 +100,23 @@ def convert(spread: float | None, upfront: float | None, form: str | None, **giv
       conic-cds convert --spread 58bp --maturity 5Y --date 2020-02-13 --rate -0.45%
       conic-cds convert --upfront 32.75% --coupon 500bp --rates InterestRates_USD_20090521.zip
     """
-    form, notes = output.resolve_form(form, given["output"]), Notes()
+    form = output.resolve_form(form, given["output"])
     output.check_targets([given["output"]], [given["calendar"], *given["rates"]])
-    curves = options.discount_curves(given, [given["date"]], notes)
-    discount = match_discount(curves, given["date"], (given["currency"] or "").upper())
-    if isinstance(discount, InputError):
-        raise discount
-    output.tell_notes(notes)
+    discount = _discount(given)
     terms = {name: given[name] for name in ("coupon", "notional", "roll")}
     currency = (given["currency"] or discount.currency or "").upper()
-    terms["calendar"] = given["calendar"] or standard_calendar(currency, discount.date)
-    cds, recovery = _core.CDS(discount.date, given["maturity"], **terms), given["recovery"]
+    terms["calendar"] = given["calendar"] or cc.standard_calendar(currency, discount.date)
+    cds, recovery = cc.CDS(discount.date, given["maturity"], **terms), given["recovery"]
     if spread is not None and upfront is None:
-        upfront = _core.spread_to_upfront(cds, spread, discount, recovery=recovery)
+        upfront = cc.spread_to_upfront(cds, spread, discount, recovery=recovery)
     elif upfront is not None and spread is None:
-        spread = _core.upfront_to_spread(cds, upfront, discount, recovery=recovery)
+        spread = cc.upfront_to_spread(cds, upfront, discount, recovery=recovery)
     else:
-        raise InputError(
+        raise cc.InputError(
             "give either --spread, like --spread 58bp, or --upfront, like --upfront 2%"
         )
-    amounts = _core.settlement(cds, upfront, discount, recovery)
+    amounts = cc.settlement(cds, upfront, discount)._asdict()
     row: dict[str, object] = {"date": discount.date, "maturity": cds.maturity, "coupon": cds.coupon}
     row |= {"recovery": recovery, "spread": spread, "upfront": upfront}
     row |= {"price": amounts.pop("price"), "notional": cds.notional, **amounts}
-    _write(row, form, given["output"])
+    output.write_row(row, form, given["output"], _MONEY)

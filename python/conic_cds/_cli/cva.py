@@ -4,55 +4,23 @@ import sys
 from typing import Any, Literal
 
 import click
-import numpy as np
 
+import conic_cds as cc
 from conic_cds._cli import options, output
-from conic_cds._io.kinds.exposures.read import read_exposure_file
-from conic_cds._io.notes import Notes
-from conic_cds._io.reading import ReadOptions
-from conic_cds._io.saved.json_fits import SavedFits
-from conic_cds._model.columns import Columns, DictionaryColumn
-from conic_cds._model.text import printable
-from conic_cds._portfolio.cva import FIGURES, NettingSets
-from conic_cds._portfolio.matching import Curves
-from conic_cds.errors import InputError
 
 _MONEY = ("cva", "cs01", "standalone_cost", "hedge_", "residual_cost")
 
 
-def _for_reading(valued: NettingSets) -> list[Columns]:
+def _for_reading(table: output.Columns) -> list[output.Columns]:
     """The totals, then CS01 by tenor, then the hedges; without the sets that failed."""
-    rows = np.flatnonzero([not it for it in valued.problems])
-    kept = {name: it.take(rows) for name, it in valued.columns().items()}
-    texts = {name: it for name, it in kept.items() if isinstance(it, DictionaryColumn)}
-    labels: Columns = {
-        it: texts[it] for it in ("netting_set", "name", "currency") if any(texts[it].tolist())
-    }
-    first = dict([*labels.items()][:1])
-    by_tenor = [
-        {name: it for name, it in kept.items() if name.startswith(prefix) and name not in FIGURES}
-        for prefix in ("cs01_", "hedge_")
-    ]
-    return [labels | {it: kept[it] for it in FIGURES}, *(first | it for it in by_tenor)]
-
-
-def _report(valued: NettingSets) -> None:
-    labels = [it.label or "the exposure" for it in valued.sets]
-    for level, texts in (("note", valued.notes), ("failed", valued.problems)):
-        output.tell_first(
-            level, [f"{label}: {it}" for label, it in zip(labels, texts, strict=True) if it]
-        )
-
-
-def _plot(path: str, valued: NettingSets, gamma: float | None) -> None:
-    from conic_cds._plot.exposure import figure_of_exposure
-
-    drawn = [(own, fit) for own, fit in zip(valued.sets, valued.fits, strict=True) if fit]
-    figures = (
-        figure_of_exposure(own.exposure, fit, gamma, printable(own.label or "Exposure"))
-        for own, fit in drawn
-    )
-    output.write_pictures(figures, path)
+    table = output.rows_of(table, output.valued_rows(table))
+    labels = [it for it in ("netting_set", "name", "currency") if any(table[it])]
+    names = [*table]
+    totals = names[names.index("cva_bid") : names.index("residual_cost") + 1]
+    cs01 = [it for it in names if it.startswith("cs01_")]
+    hedges = [it for it in names if it.startswith("hedge_") and it not in totals]
+    shown = (labels + totals, labels[:1] + cs01, labels[:1] + hedges)
+    return [{name: table[name] for name in names} for names in shown]
 
 
 @click.command()
@@ -80,23 +48,30 @@ def cva(file: str, saved: str, form: str | None, plot: str | None, **given: Any)
       conic-cds calibrate quotes.csv --rate 3% --save fits.json
       conic-cds cva exposure_nettingset_A.csv --fit fits.json --name ACME --plot cva.png
     """
-    form, notes = output.resolve_form(form, given["output"]), Notes()
+    form = output.resolve_form(form, given["output"])
     output.check_targets([given["output"], plot], [file, saved])
-    fits, sets = SavedFits(saved), read_exposure_file(file, ReadOptions.of(given), notes)
-    output.tell_notes(notes)
+    fits = cc.load_all(saved, lazy=True)
+    read = cc.read_exposure(file, **options.for_call(cc.read_exposure, given | {"name": None}))
+    exposures = [*read.values()] if isinstance(read, dict) else [read]
     if plot:
-        output.check_pictures(plot, len(sets))
-    run = {name: given[name] for name in ("name", "date", "gamma", "threads")}
-    valued = NettingSets(sets, Curves(fits.keys_in_currency, fits.fit), **run)
-    if all(valued.problems):
-        first = ": ".join(filter(None, (file, sets[0].label, valued.problems[0])))
-        raise InputError(first + f". All {len(sets)} netting sets failed" * (len(sets) > 1))
+        output.check_pictures(plot, len(exposures))
+    table = cc.cva_table(exposures, fits, backend="dict", **options.for_call(cc.cva_table, given))
+    if not len(valued := output.valued_rows(table)):
+        place = ": ".join(filter(None, (file, table["netting_set"][0])))
+        others = f". All {len(exposures)} netting sets failed" if len(exposures) > 1 else ""
+        raise cc.InputError(f"{place}: " + table["message"][0] + others)
     if plot:
-        _plot(plot, valued, given["gamma"])
+        used = (fits.find(table["name"][it], table["date"][it]) for it in valued)
+        pairs = zip(valued, used, strict=True)
+        output.write_pictures(
+            (exposures[it].plot(fit, gamma=given["gamma"]) for it, fit in pairs), plot
+        )
     if form == "table":
-        output.write_tables(_for_reading(valued), given["output"], _MONEY)
+        output.write_tables(_for_reading(table), given["output"], _MONEY)
     else:
-        output.write(valued.columns(), form, given["output"])
-    _report(valued)
-    if any(valued.problems):
+        output.write(table, form, given["output"])
+    labels = [it or "the exposure" for it in table["netting_set"]]
+    output.tell_first("note", output.messages_of(labels, table, "ok"))
+    output.tell_first("failed", output.messages_of(labels, table, "failed"))
+    if len(valued) < len(exposures):
         sys.exit(1)

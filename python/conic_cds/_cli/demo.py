@@ -4,13 +4,11 @@ from typing import NamedTuple
 
 import click
 
-from conic_cds import _core
+import conic_cds as cc
 from conic_cds import _types as t
-from conic_cds._cli import paper as _paper
-from conic_cds._cli import terminal
+from conic_cds._cli import paper, terminal
 from conic_cds._cli.options import choice
-from conic_cds._model.fit import calibrate
-from conic_cds._model.text import text_table
+from conic_cds._cli.output import TextTable
 
 
 class _Figure(NamedTuple):
@@ -29,8 +27,8 @@ def demo(distortion: t.DistortionName) -> None:
     Example:
       conic-cds demo --distortion wang
     """
-    quotes, discount = _paper.quotes(), _paper.discount()
-    fit, mid = calibrate(quotes, discount, distortion=distortion), _core.bootstrap(quotes, discount)
+    quotes, discount = paper.quotes(), paper.discount()
+    fit, mid = cc.calibrate(quotes, discount, distortion=distortion), cc.bootstrap(quotes, discount)
     title = (
         f"Upfronts of a BBB European financial on {discount.date} (Michielon, "
         "Khedher and Spreij, 2021)\n"
@@ -58,4 +56,4 @@ def demo(distortion: t.DistortionName) -> None:
         cells = {
             name: [format(value, it.style) for value in it.values] for name, it in figures.items()
         }
-        click.echo(text_table({"tenor": fit.tenors, **cells}, title))
+        click.echo(str(TextTable({"tenor": fit.tenors, **cells}, title)))

@@ -1,6 +1,6 @@
 """Options that several commands share, and values as people type them."""
 
-import datetime
+import inspect
 import math
 from collections.abc import Callable
 from typing import Any, TypeVar, get_args
@@ -8,15 +8,12 @@ from typing import Any, TypeVar, get_args
 import click
 import numpy as np
 
+import conic_cds as cc
 from conic_cds import _types as t
 from conic_cds._io.cells import dates, tenors, units
 from conic_cds._io.cells.notionals import parse_notional
 from conic_cds._io.cells.numbers import as_fractions, parse_number
-from conic_cds._io.kinds.rates.curves import RateKind, RateOptions
-from conic_cds._io.kinds.rates.read import Curves, by_key, read_curves
-from conic_cds._io.notes import Notes, without_keywords
-from conic_cds._tables.discounts import flat_curves
-from conic_cds.errors import InputError
+from conic_cds._model.messages import for_command
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -28,15 +25,15 @@ class _Parsed(click.ParamType):  # type: ignore[type-arg]  # generic in the newe
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
         try:
             return self.parse(value) if isinstance(value, str) else value
-        except InputError as error:
-            self.fail(without_keywords(str(error)), param, ctx)
+        except cc.InputError as error:
+            self.fail(for_command(error.message), param, ctx)
 
 
 def _number(convention: Callable[[t.Floats], t.Floats] = np.ones_like) -> _Parsed:
     def parse(text: str) -> float:
         value, divisor = parse_number(text)
         if math.isnan(value):
-            raise InputError(f"{text!r} is not a number; write one like 0.01, 1% or 100bp")
+            raise cc.InputError(f"{text!r} is not a number; write one like 0.01, 1% or 100bp")
         return float(as_fractions(value, divisor or convention(np.array(value))))
 
     return _Parsed("number", parse)
@@ -118,7 +115,7 @@ discounting = _all(
         multiple=True,
         help="ISDA's rate XML or zip, or a table of rates. May be repeated.",
     ),
-    choice("--rates-kind", RateKind, "What a rate column holds, if the table does not say."),
+    choice("--rates-kind", t.RateKind, "What a rate column holds, if the table does not say."),
     choice("--rates-unit", t.Unit, "The unit of bare rates."),
     click.option("--rates-sheet", help="The sheet of a workbook of rates."),
     roles(
@@ -150,7 +147,7 @@ layout = _all(
         metavar="B3:G40",
         help="The cells that hold the table, with its header.",
     ),
-    choice("--date-order", dates.DateOrder, "How to read 03/04/2020."),
+    choice("--date-order", t.DateOrder, "How to read 03/04/2020."),
     click.option(
         "--decimal", type=click.Choice([".", ","]), help="The decimal mark, for 1,234 or 1.234."
     ),
@@ -181,20 +178,38 @@ writing = writing_as()
 threads = click.option("--threads", type=click.IntRange(min=1), help="[default: all cores]")
 
 
-def given_rates(arguments: dict[str, Any], date: datetime.date | None) -> RateOptions:
-    shared = {it: arguments.get(it) for it in ("currency", "calendar", "date_order", "decimal")}
-    own = {it: arguments[f"rates_{it}"] for it in ("kind", "unit", "sheet", "columns")}
-    return RateOptions(date=date, **shared, **own)
+def for_call(function: Callable[..., object], given: dict[str, Any]) -> dict[str, Any]:
+    """The options that are keywords of the function."""
+    parameters = inspect.signature(function).parameters.values()
+    return {
+        it.name: given[it.name]
+        for it in parameters
+        if it.kind is it.KEYWORD_ONLY and it.name in given
+    }
 
 
-def discount_curves(
-    arguments: dict[str, Any], days: list[datetime.date | None], notes: Notes
-) -> Curves:
-    """The curves of `--rates`, or one of `--rate` for each of these distinct days."""
-    rate, paths = arguments["rate"], arguments["rates"]
-    if (rate is None) == (not paths):
-        raise InputError("give either --rate, like --rate 3%, or --rates FILE")
-    if rate is not None:
-        return flat_curves(rate, days)
-    given = given_rates(arguments, days[0] if len(days) == 1 else None)
-    return by_key([curve for path in paths for curve in read_curves(path, given, notes).values()])
+def of_model(given: dict[str, Any]) -> dict[str, Any]:
+    """The keywords of `calibrate_all`, for a table that has been read."""
+    return for_call(cc.calibrate, given) | {it: given[it] for it in ("roll", "calendar", "threads")}
+
+
+def of_rates(given: dict[str, Any]) -> dict[str, Any]:
+    """The keywords of `read_rates`, but for its date."""
+    shared = {it: given.get(it) for it in ("currency", "calendar", "date_order", "decimal")}
+    return shared | {it: given[f"rates_{it}"] for it in ("kind", "unit", "sheet", "columns")}
+
+
+def check_discounting(given: dict[str, Any]) -> None:
+    if (given["rate"] is None) == (not given["rates"]):
+        raise cc.InputError("give either --rate, like --rate 3%, or --rates FILE")
+
+
+def discount_for(quotes: cc.QuoteTable, given: dict[str, Any]) -> Any:
+    """Rates with no date of their own are of the quotes' date, if they have just one."""
+    check_discounting(given)
+    if not given["rates"]:
+        return given["rate"]
+    days = {day for _, day in quotes if day}
+    return cc.read_rates(
+        given["rates"], date=days.pop() if len(days) == 1 else None, pick=False, **of_rates(given)
+    )

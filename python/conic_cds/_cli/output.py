@@ -2,10 +2,12 @@
 
 import contextlib
 import json
+import logging
 import math
 import os
 import re
 import sys
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -13,15 +15,17 @@ from typing import Any
 import click
 import numpy as np
 
-from conic_cds import _core
+from conic_cds import InputError, _core
 from conic_cds._cli import terminal
-from conic_cds._io import disk
-from conic_cds._io.notes import Notes, without_keywords
-from conic_cds._model.columns import Columns, DictionaryColumn, without_unused
+from conic_cds._io.disk import descriptor_of, naming, replacing
+from conic_cds._io.notes import InputWarning
+from conic_cds._model.columns import Columns, DictionaryColumn
 from conic_cds._model.extras import require
-from conic_cds._model.text import printable, text_table
-from conic_cds._types import Floats, Integers
-from conic_cds.errors import InputError
+from conic_cds._model.messages import for_command
+from conic_cds._model.text import TextTable, printable
+from conic_cds._types import Progress
+
+__all__ = ["Columns", "DictionaryColumn", "TextTable", "descriptor_of", "naming"]
 
 MAX_MESSAGES = 20
 MAX_PLOTS = 200
@@ -30,7 +34,7 @@ _PLAIN = re.compile(r'\w[^,;"\r\n\t]*')
 
 
 def tell(level: str, message: str) -> None:
-    click.echo(f"{level}: {printable(without_keywords(message))}", err=True)
+    click.echo(f"{level}: {printable(for_command(message))}", err=True)
 
 
 def tell_first(level: str, messages: Sequence[str]) -> None:
@@ -40,23 +44,43 @@ def tell_first(level: str, messages: Sequence[str]) -> None:
         tell(level, f"{more} more have a message; CSV and JSON, by name, hold them all")
 
 
+def messages_of(labels: Sequence[str], table: Columns, status: str) -> list[str]:
+    rows = zip(labels, table["status"], table["message"], strict=True)
+    return [f"{label}: " + message for label, own, message in rows if message and own == status]
+
+
 @contextlib.contextmanager
-def progress(doing: str, is_long: bool) -> Iterator[Callable[[float], object]]:
+def progress(doing: str, is_long: bool) -> Iterator[Progress | None]:
     """A bar on a terminal, which is told the fraction that is done."""
     if not (is_long and sys.stderr.isatty()):
-        yield id
+        yield None
         return
     from rich.console import Console
-    from rich.progress import Progress
+    from rich.progress import Progress as Bar
 
-    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+    with Bar(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
         task = bar.add_task(doing, total=1)
         yield lambda done: bar.update(task, completed=done)
 
 
-def tell_notes(notes: Notes) -> None:
-    for text in notes.is_doubtful:
-        tell("note", text)
+class _NoteHandler(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        tell("note", record.msg)
+
+
+@contextlib.contextmanager
+def telling_notes() -> Iterator[None]:
+    """What the library logs or warns of. It does both for what a reader guessed."""
+    logger, handler = logging.getLogger("conic_cds"), _NoteHandler()
+    logger.addHandler(handler)
+    logger.setLevel(logging.INFO)
+    try:
+        with warnings.catch_warnings(action="ignore", category=InputWarning):
+            warnings.showwarning = lambda message, *_: tell("note", str(message))
+            yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(logging.NOTSET)
 
 
 def check_targets(targets: Sequence[str | None], sources: Sequence[str | None]) -> None:
@@ -90,19 +114,18 @@ def write_pictures(figures: Iterable[Any], target: str) -> None:
     path, number = Path(target), 0
     for number, figure in enumerate(figures, 1):
         numbered = path if number == 1 else path.with_stem(f"{path.stem}-{number}")
-        with disk.replacing(numbered) as stream:
+        with replacing(numbered) as stream:
             figure.savefig(stream, format=path.suffix[1:].lower(), dpi=120)
     if number > 1:
         tell("note", f"drew {number} curves: {path}, then numbered from {path.stem}-2")
 
 
-def from_rows(rows: Sequence[Mapping[str, object]]) -> Columns:
-    columns: Columns = {}
-    for name in dict.fromkeys(name for row in rows for name in row):
-        cells = [row.get(name, math.nan) for row in rows]
-        is_number = all(isinstance(cell, float) for cell in cells)
-        columns[name] = np.array(cells) if is_number else DictionaryColumn.of(list(map(str, cells)))
-    return columns
+def rows_of(columns: Columns, rows: Any) -> Columns:
+    return {name: it.take(rows) for name, it in columns.items()}
+
+
+def valued_rows(columns: Columns) -> Any:
+    return np.flatnonzero([it != "failed" for it in columns["status"]])
 
 
 def _csv_cell(text: str) -> str:
@@ -114,37 +137,26 @@ def _csv_cell(text: str) -> str:
     return '"' + text.replace('"', '""') + '"' if any(it in text for it in ',;"\r\n\t') else text
 
 
-def _part(column: Floats | DictionaryColumn, rows: slice) -> Floats | tuple[Integers, list[str]]:
-    """With only its own texts, so that a column of ids is not passed whole for every part."""
+def _for_core(column: Any, escape: Callable[[str], str]) -> Any:
     if isinstance(column, DictionaryColumn):
-        return without_unused(column.codes[rows], column.values)
-    return column[rows]
+        return column.codes, [escape(for_command(it)) for it in column.values]
+    return column
 
 
 def _lines(columns: Columns, prefixes: list[str], form: str) -> Iterator[bytes]:
     escape, missing, end = (_csv_cell, "", "\n") if form == "csv" else (json.dumps, "null", "},\n")
-    escaped = [
-        DictionaryColumn(it.codes, [*map(escape, it.values)])
-        if isinstance(it, DictionaryColumn)
-        else it
-        for it in columns.values()
-    ]
-    count = len(escaped[0])
+    count = len(next(iter(columns.values())))
     for start in range(0, count, _ROWS_AT_A_TIME):
-        part = slice(start, start + _ROWS_AT_A_TIME)
-        cells = [_part(it, part) for it in escaped]
+        cells = [_for_core(it[start : start + _ROWS_AT_A_TIME], escape) for it in columns.values()]
         rows = min(_ROWS_AT_A_TIME, count - start)
-        *parts, last = _core.format_rows(
-            list(zip(prefixes, cells, strict=True)), rows, missing, end
-        )
+        *parts, last = _core.format_rows([*zip(prefixes, cells, strict=True)], rows, missing, end)
         yield from parts
         yield last.removesuffix(b",\n") if form == "json" and start + rows == count else last
 
 
 def _shown(name: str, column: np.ndarray | DictionaryColumn, money: Sequence[str]) -> list[str]:
     if isinstance(column, DictionaryColumn):
-        values = [printable(it) for it in column.values]
-        return [values[code] for code in column.codes.tolist()]
+        return [*map(printable, column)]
     style = ",.2f" if name.startswith(tuple(money)) else ".6f"
     return ["" if math.isnan(value) else format(value, f"z{style}") for value in column.tolist()]
 
@@ -154,7 +166,7 @@ def _table(columns: Columns, money: Sequence[str], output: str | None) -> bytes:
     if terminal.is_watched(output):
         return terminal.table(columns, money).encode() + b"\n"
     cells = {name: _shown(name, it, money) for name, it in columns.items() if name != "kind"}
-    return text_table(cells).encode() + b"\n"
+    return str(TextTable(cells)).encode() + b"\n"
 
 
 def _render(columns: Columns, form: str) -> Iterator[bytes]:
@@ -163,11 +175,8 @@ def _render(columns: Columns, form: str) -> Iterator[bytes]:
         yield from _lines(columns, ["", *[","] * (len(columns) - 1)], form)
     else:
         yield b"[\n"
-        yield from _lines(
-            columns,
-            [f"{', ' if at else '{'}{json.dumps(it)}: " for at, it in enumerate(columns)],
-            form,
-        )
+        first, *others = (f"{json.dumps(it)}: " for it in columns)
+        yield from _lines(columns, ["{" + first, *(", " + it for it in others)], form)
         yield b"\n]\n"
 
 
@@ -185,21 +194,38 @@ def write(columns: Columns, form: str, output: str | None, money: Sequence[str] 
     if form == "table":
         write_tables([columns], output, money)
         return
-    with disk.replacing(output or "-", is_durable=False) as stream:
+    with replacing(output or "-", is_durable=False) as stream:
         stream.writelines(_render(columns, form))
 
 
 def write_tables(tables: Sequence[Columns], output: str | None, money: Sequence[str]) -> None:
     """One under another, as text."""
-    with disk.replacing(output or "-", is_durable=False) as stream:
+    with replacing(output or "-", is_durable=False) as stream:
         stream.write(b"\n".join(_table(columns, money, output) for columns in tables))
 
 
-def write_lines(lines: Iterable[str], output: str | None) -> None:
-    with disk.replacing(output or "-", is_durable=False) as stream:
-        stream.writelines(f"{it}\n".encode() for it in lines)
+def write_row(row: Mapping[str, Any], form: str, output: str | None, money: Sequence[str]) -> None:
+    """A single row is easier to read down the page."""
+    if form != "table" or output not in (None, "-"):
+        columns = {
+            name: np.array([it]) if isinstance(it, float) else DictionaryColumn.of([it])
+            for name, it in row.items()
+        }
+        write(columns, form, output, money)
+        return
+    names, cells = [], []
+    for name, value in row.items():
+        unit = terminal.Unit("", 1, ",.2f" if name in money else ".10f")
+        if terminal.is_watched(output):
+            unit = terminal.unit_of(name, money, "upfront")
+        names.append(f"{name} ({unit.name})" if unit.name else name)
+        cells.append(unit.show(value) if isinstance(value, float) else str(value))
+    click.echo(str(TextTable({"": names, " ": cells})).lstrip("\n"))
 
 
-def show(text: str) -> None:
-    with disk.replacing("-") as stream:
-        stream.write(text.encode(errors="backslashreplace") + b"\n")
+def show(tables: Sequence[TextTable], lines: Sequence[str]) -> None:
+    """Text that is written already, with some lines under it."""
+    shown = map(terminal.of_texts if terminal.is_watched(None) else str, tables)
+    text = "\n".join(["\n\n".join(shown), *(printable(for_command(it)) for it in lines), "", ""])
+    with replacing("-") as stream:
+        stream.write(text.encode(errors="backslashreplace"))

@@ -1,6 +1,6 @@
 """A BBB European financial, from Table 1 of Michielon, Khedher and Spreij (2021)."""
 
-from conic_cds._core import DiscountCurve, Quotes
+from conic_cds import DiscountCurve, Quotes
 
 TRADE_DATE = "2020-02-13"
 TENORS = ["6M", "1Y", "2Y", "3Y", "4Y", "5Y", "7Y", "10Y"]

@@ -3,13 +3,11 @@
 import math
 import sys
 import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
-import numpy as np
-
 from conic_cds._model.columns import Columns, DictionaryColumn
-from conic_cds._model.text import printable
+from conic_cds._model.text import TextTable, printable
 
 WIDTH = 100
 _GAP = "  "
@@ -80,25 +78,18 @@ def _shortened(text: str) -> str:
 
 def _shown(columns: Columns, money: Sequence[str]) -> list[Shown]:
     """Where the rows differ in their quotes' unit, a column gives it."""
-    shown, first = [], next(iter(columns.values()))
-    kind = columns.get("kind")
-    count = len(first.codes if isinstance(first, DictionaryColumn) else first)
-    kinds = kind.tolist() if isinstance(kind, DictionaryColumn) else [""] * count
+    shown, count = [], len(next(iter(columns.values())))
+    kinds = list(columns.get("kind", [""] * count))
     for name, column in columns.items():
         if isinstance(column, DictionaryColumn):
-            cells = DictionaryColumn(
-                column.codes, [_shortened(printable(it)) for it in column.values]
-            ).tolist()
+            cells = [_shortened(printable(it)) for it in column]
             shown.append(Shown(name, "", cells, is_text=True))
             continue
         by_kind = {it: unit_of(name, money, it) for it in {*kinds}}
         units = {it.name for it in by_kind.values()}
         if len(units) > 1 and not any(it.name == "unit" for it in shown):
             shown.append(Shown("unit", "", [by_kind[it].name for it in kinds], is_text=True))
-        cells = [
-            by_kind[own].show(it)
-            for own, it in zip(kinds, np.asarray(column).tolist(), strict=True)
-        ]
+        cells = [by_kind[own].show(it) for own, it in zip(kinds, column.tolist(), strict=True)]
         shown.append(Shown(name, units.pop() if len(units) == 1 else "", cells))
     return shown
 
@@ -112,7 +103,8 @@ def _block(columns: Sequence[Shown]) -> str:
     depth, has_units = max(map(len, headers)), any(it.unit for it in columns)
     padded = []
     for column, header in zip(columns, headers, strict=True):
-        lines = [*[""] * (depth - len(header)), *header, *[column.unit] * has_units, *column.cells]
+        units = [column.unit] if has_units else []
+        lines = [*[""] * (depth - len(header)), *header, *units, *column.cells]
         pad, width = str.ljust if column.is_text else str.rjust, column.width()
         padded.append([pad(it, width) for it in lines])
     return "\n".join(_GAP.join(row).rstrip() for row in zip(*padded, strict=True))
@@ -145,7 +137,6 @@ def table(columns: Columns, money: Sequence[str]) -> str:
     return layout(_shown(columns, money))
 
 
-def of_texts(columns: Mapping[str, Sequence[str]], title: str) -> str:
-    """Cells that are written already, under a title."""
-    shown = [Shown(name, "", [*map(_shortened, it)], is_text=True) for name, it in columns.items()]
-    return f"{textwrap.fill(title, WIDTH)}\n{layout(shown)}"
+def of_texts(table: TextTable) -> str:
+    shown = [Shown(name, "", [*map(_shortened, it)], True) for name, it in table.columns.items()]
+    return f"{textwrap.fill(table.title, WIDTH)}\n{layout(shown)}"

@@ -1,57 +1,73 @@
 """An index's own quotes beside its constituents', term by term."""
 
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 
 from conic_cds import _core
 from conic_cds._index.credit_index import CreditIndex
-from conic_cds._model.columns import Columns, DictionaryColumn
-from conic_cds._types import Floats, Kind
+from conic_cds._index.own_quotes import own_quotes
+from conic_cds._io.notes import Notes, listed
+from conic_cds._model.columns import DictionaryColumn
+from conic_cds._model.frames import to_frame
+from conic_cds._tables.quote_table import QuoteTable
+from conic_cds._types import Backend
+from conic_cds.errors import CalibrationError, InputError
 
 
-class Basis(NamedTuple):
-    """In time order, and of the quotes' kind, where the bid is always the lower number."""
+def basis_table(
+    index: CreditIndex,
+    quotes: _core.Quotes | QuoteTable,
+    discount: _core.DiscountCurve | None = None,
+    *,
+    backend: Backend = "pandas",
+) -> Any:
+    """A row for each term of an index's own `quotes`, beside what its constituents' fits give.
 
-    kind: Kind
-    tenors: list[str]
-    contracts: list[_core.CDS]
-    bid: Floats
-    ask: Floats
-    replication: "_core.BidAsk[Floats]"
+    Numbers are of the quotes' kind. `basis` is the `quoted` mid less the `intrinsic` value, and
+    `margin` what is left of it once both markets' spreads are paid; `outside` says on which side.
+    `scale` is that of `adjusted` on `discount`, which by default is the first name's. Where no
+    scale fits it is NaN, and `message` says why.
+    """
+    if not (isinstance(index, CreditIndex) and isinstance(quotes, _core.Quotes | QuoteTable)):
+        raise InputError(
+            f"index is {index!r:.40} and quotes is {quotes!r:.40}; give an index and its Quotes"
+        )
+    own, notes = own_quotes(quotes, index._all, index.date), Notes()
+    terms: Any = {"roll": own.roll or "semiannual", "calendar": own.calendar}
+    pairs = zip(own.tenors, own.coupon, strict=True)
+    contracts = [_core.CDS(index.date, tenor, coupon=coupon, **terms) for tenor, coupon in pairs]
+    order = sorted(range(len(contracts)), key=lambda it: contracts[it].maturity)
+    names = index.bid_ask([contracts[it] for it in order], kind=own.kind, recovery=own.recovery)
+    bid, mid, ask = own.bid[order], own.mid[order], own.ask[order]
+    above, below = bid - names.ask, names.bid - ask
+    margin = np.maximum(above, below)
+    # Quotes are repriced to 1e-12, so a smaller margin is rounding.
+    outside = np.select([margin <= 1e-11, above > below], ["no", "above"], "below")
 
-    @classmethod
-    def of(cls, index: CreditIndex, quotes: _core.Quotes) -> "Basis":
-        contracts = [
-            _core.CDS(index.date, tenor, coupon=coupon, roll=quotes.roll, calendar=quotes.calendar)
-            for tenor, coupon in zip(quotes.tenors, quotes.coupon, strict=True)
-        ]
-        order = sorted(range(len(contracts)), key=lambda it: contracts[it].maturity)
-        tenors, contracts = [quotes.tenors[it] for it in order], [contracts[it] for it in order]
-        prices = index.bid_ask(contracts, kind=quotes.kind, recovery=quotes.recovery)
-        return cls(quotes.kind, tenors, contracts, quotes.bid[order], quotes.ask[order], prices)
-
-    @property
-    def mid(self) -> Floats:
-        return 0.5 * (self.bid + self.ask)
-
-    def columns(self) -> Columns:
-        """`margin` is what is left of the basis once both markets' spreads are paid."""
-        above, below = self.bid - self.replication.ask, self.replication.bid - self.ask
-        margin = np.maximum(above, below)
-        # Quotes are repriced to 1e-12, so a smaller margin is rounding.
-        outside = np.select([margin <= 1e-11, above > below], ["no", "above"], "below")
-        return {
-            "tenor": DictionaryColumn.of(self.tenors),
-            "maturity": DictionaryColumn.of([it.maturity for it in self.contracts]),
-            "kind": DictionaryColumn.constant(self.kind, len(self.tenors)),
-            "bid": self.bid,
-            "ask": self.ask,
-            "quoted": self.mid,
-            "intrinsic": self.replication.fair,
-            "basis": self.mid - self.replication.fair,
-            "replication_bid": self.replication.bid,
-            "replication_ask": self.replication.ask,
-            "outside": DictionaryColumn.of(outside.tolist()),
-            "margin": margin,
-        }
+    fits = index._fits()
+    if mids := [name for name, fit in fits.items() if not fit.gammas.any()]:
+        notes.info(f"the quotes of {listed(mids, 3)} have no width, so trading them counts as free")
+        notes.emit()
+    try:
+        scales = index.adjusted(own, discount or next(iter(fits.values())).discount).scales.copy()
+        message = ""
+    except CalibrationError as error:
+        scales, message = np.full(len(order), np.nan), str(error)
+    columns = {
+        "tenor": DictionaryColumn.of([own.tenors[it] for it in order]),
+        "maturity": DictionaryColumn.of([contracts[it].maturity for it in order]),
+        "kind": DictionaryColumn.constant(own.kind, len(order)),
+        "bid": bid,
+        "ask": ask,
+        "quoted": mid,
+        "intrinsic": names.fair,
+        "basis": mid - names.fair,
+        "replication_bid": names.bid,
+        "replication_ask": names.ask,
+        "outside": DictionaryColumn.of(outside.tolist()),
+        "margin": margin,
+        "scale": scales,
+        "message": DictionaryColumn.constant(message, len(order)),
+    }
+    return to_frame(columns, backend)

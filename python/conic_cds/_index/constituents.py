@@ -7,6 +7,10 @@ from collections.abc import Hashable, Iterable, Set
 from typing import Any, NamedTuple, TypeAlias
 
 from conic_cds import _core
+from conic_cds._io.keys import Key, check_one_market
+from conic_cds._io.notes import Notes, listed
+from conic_cds._model.fit import Fit
+from conic_cds._tables.fits import Fits
 from conic_cds.errors import ConicCdsError, InputError
 
 Name: TypeAlias = Hashable
@@ -67,27 +71,62 @@ def _in_order(weights: Any, names: tuple[Name, ...]) -> Any:
     return [weights[it] for it in names]
 
 
+def _on_one_day(fits: Fits, date: datetime.date | None) -> list[int]:
+    """The position of every name's curve."""
+    curves = [at for at, key in enumerate(fits._keys) if not date or key.date in (date, None)]
+    keys, errors, notes = [fits._keys[it] for it in curves], fits._source.errors, Notes()
+    if not keys:
+        raise InputError(f"there is no fit of {date}; pick a day such as {fits._keys[-1].date}")
+    check_one_market(keys)
+    if absent := sorted({key.name for key in fits._keys} - {key.name for key in keys}):
+        notes.warn(f"the index of {date} is without {listed(absent)}, quoted only on other days")
+        notes.emit()
+    if failed := [it for it in curves if it in errors]:
+        first, *others = (fits._keys[it].name for it in failed)
+        cause = f"constituent {first} has no curve, and an index needs them all: "
+        more = f" Nor has {listed(others)}." if others else ""
+        raise InputError(cause + errors[failed[0]].message + more)
+    return curves
+
+
 class Constituents(NamedTuple):
     names: tuple[Name, ...]
     curves: tuple[Curve, ...]
     weights: tuple[float, ...]
+    qualifiers: tuple[tuple[str, ...], ...] = ()
+    """Each one's seniority, currency and clause, if they came from `Fits`."""
 
     @classmethod
     def of(cls, given: Any, weights: Any, date: datetime.date | None) -> Constituents:
-        if hasattr(given, "_on_one_day"):
-            given, saved = given._on_one_day(date)
-            weights = saved if weights is None else weights
+        keys: list[Key] = []
+        if isinstance(given, Fits):
+            chosen = _on_one_day(given, date)
+            keys = [given._keys[it] for it in chosen]
+            if weights is None and given._weights:
+                weights = [given._weights[it] for it in chosen]
+            given = {given._keys[it].name: Fit(given._source.fit(it)._warn()) for it in chosen}
         pairs = _by_name(given, date)
         names, curves = tuple(name for name, _ in pairs), tuple(it for _, it in pairs)
         weights = [1 / len(names) for _ in names] if weights is None else _in_order(weights, names)
-        return cls(names, curves, tuple(_core.as_floats(weights, "weights")))
+        return cls(
+            names,
+            curves,
+            tuple(_core.as_floats(weights, "weights")),
+            tuple(key.qualifiers for key in keys),
+        )
 
     def numbers(self) -> _core.CreditIndex:
         return _core.CreditIndex([*map(_label, self.names)], self.curves, self.weights)
 
+    def keys(self, date: datetime.date) -> dict[Name, Key]:
+        qualifiers = self.qualifiers or [()] * len(self.names)
+        return {
+            it: Key(str(it), date, *own) for it, own in zip(self.names, qualifiers, strict=True)
+        }
+
     def label(self, name: Name) -> str:
         """What the core calls a name, which must be known."""
         if isinstance(name, bool) or not isinstance(name, Hashable) or name not in self.names:
-            listed = ", ".join(map(repr, self.names[:4])) + ", ..." * (len(self.names) > 4)
-            raise InputError(f"{name!r:.60} is not in the index; give one of {listed}")
+            examples = listed([*map(repr, self.names)], 4)
+            raise InputError(f"{name!r:.60} is not in the index; give one of {examples}")
         return _label(self.names[self.names.index(name)])

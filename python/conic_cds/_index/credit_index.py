@@ -3,23 +3,33 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 
 from conic_cds import _core
 from conic_cds._index.constituents import Constituents, Name
-from conic_cds._model.value import Value
+from conic_cds._index.own_quotes import own_quotes
+from conic_cds._index.scaled_fit import on_curve
+from conic_cds._model.equality import ComparedByState
+from conic_cds._model.messages import formatted, option
+from conic_cds._tables.fit_sources import ListedFits
+from conic_cds._tables.fits import Fits
+from conic_cds.errors import InputError
 
 if TYPE_CHECKING:
     import datetime
 
+    from matplotlib.figure import Figure
     from numpy.typing import ArrayLike
 
     from conic_cds import _types as t
+    from conic_cds._tables.quote_table import QuoteTable
 
 
-class CreditIndex(Value):
+@dataclass(frozen=True, eq=False, repr=False)
+class CreditIndex(ComparedByState):
     """Names that share one contract, each with its own curve and recovery.
 
     `constituents` are `Fit`s or `CreditCurve`s: a list, where a name is its position, a dictionary
@@ -28,9 +38,13 @@ class CreditIndex(Value):
     names have defaulted before. `price(cds, index, discount)` gives the intrinsic value.
     """
 
+    __module__ = "conic_cds"
+
     _all: Constituents
-    _defaulted: tuple[Name, ...]
     _numbers: _core.CreditIndex
+    _defaulted: tuple[Name, ...] = ()
+    _quotes: _core.Quotes | None = None
+    """Those that it was adjusted to."""
 
     def __init__(
         self,
@@ -40,11 +54,11 @@ class CreditIndex(Value):
         date: t.DateLike | None = None,
     ) -> None:
         given = Constituents.of(constituents, weights, _core.as_date(date))
-        super().__init__(given, (), given.numbers())
+        vars(self).update(_all=given, _numbers=given.numbers())
 
-    def _with(self, defaulted: tuple[Name, ...], numbers: _core.CreditIndex) -> CreditIndex:
+    def _with(self, **fields: object) -> CreditIndex:
         index = object.__new__(type(self))
-        Value.__init__(index, self._all, defaulted, numbers)
+        vars(index).update(vars(self), **fields)
         return index
 
     @property
@@ -85,16 +99,19 @@ class CreditIndex(Value):
         numbers = self._numbers
         for name in names:
             numbers = numbers.after_default(self._all.label(name))
-        return self._with((*self._defaulted, *names), numbers)
+        return self._with(_numbers=numbers, _defaulted=(*self._defaulted, *names))
 
-    def adjusted(self, quotes: _core.Quotes, discount: _core.DiscountCurve) -> CreditIndex:
+    def adjusted(
+        self, quotes: _core.Quotes | QuoteTable, discount: _core.DiscountCurve
+    ) -> CreditIndex:
         """The index whose intrinsic value is the mid of each of its own `quotes`.
 
         Every name's forward hazard rate is multiplied by one factor for each term, and the last
         continues; see `scales`. Unless the quotes have a `roll`, tenors end on 20 June or 20
         December, as series do. A term that no factor reaches raises `CalibrationError`.
         """
-        return self._with(self._defaulted, self._numbers.adjusted(quotes, discount))
+        own = own_quotes(quotes, self._all, self.date)
+        return self._with(_numbers=self._numbers.adjusted(own, discount), _quotes=own)
 
     @overload
     def expected_loss(self, when: t.DateLike | float) -> float: ...  # type: ignore[overload-overlap]
@@ -129,20 +146,54 @@ class CreditIndex(Value):
         """
         return self._numbers.bid_ask(cds, kind, recovery)
 
-    def _arguments(self) -> tuple[Any, ...]:
+    def _fits(self) -> dict[Name, _core.Fit]:
+        """Of the names that have not defaulted, before any adjustment."""
+        fits = {}
+        for name, curve in zip(self._all.names, self._all.curves, strict=True):
+            if name in self._defaulted:
+                continue
+            if not isinstance(curve, _core.Fit):
+                raise InputError(f"{self._all.label(name)} is a CreditCurve; this needs its Fit")
+            fits[name] = curve
+        return fits
+
+    def save(self, path: t.PathLike) -> None:
+        """Write the fits of the names that have not defaulted, after any adjustment, with their
+        weights. `CreditIndex(load_all(path))` then has the same factor and prices."""
+        fits, keys = self._fits(), self._all.keys(self.date)
+        if len(self.maturities) > 1 and any(it.curve.shape == "linear" for it in fits.values()):
+            raise InputError(
+                "a linear hazard rate that is scaled at several terms has jumps, and cannot be "
+                "saved; " + formatted("leave out {} or {}", option("save", None), option("shape"))
+            )
+        for name, curve in self.curves.items() if self.maturities else ():
+            fits[name] = on_curve(fits[name], curve, self._quotes or fits[name].quotes)
+        source, weights = ListedFits.of([*fits.values()]), [*self.weights.values()]
+        Fits._of([keys[it] for it in fits], source, weights).save(path)
+
+    def plot(self, quotes: _core.Quotes | QuoteTable) -> Figure:
+        """Draw its own `quotes` beside its names', and the basis. Needs the `plot` extra."""
+        from conic_cds import basis_table
+        from conic_cds._plot.basis import figure_of_basis
+
+        title = f"{len(self.weights)} names on {self.date}, factor {self.factor:.4g}"
+        return figure_of_basis(basis_table(self, quotes, backend="dict"), title)
+
+    def _state(self) -> tuple[Any, ...]:
         defaulted = tuple(it for it in self._all.names if it in self._defaulted)
-        return *self._all, defaulted, tuple(self.maturities), tuple(self._numbers.scales)
+        return *self._all[:3], defaulted, tuple(self.maturities), tuple(self._numbers.scales)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self)._restore, self._arguments()
+        return type(self)._restore, (*self._state(), self._all.qualifiers, self._quotes)
 
     @classmethod
-    def _restore(
-        cls, names: Any, curves: Any, weights: Any, defaulted: Any, maturities: Any, scales: Any
-    ) -> CreditIndex:
+    def _restore(cls, *state: Any) -> CreditIndex:
         """Pickles call this, so it must keep taking what it takes."""
-        index, given = object.__new__(cls), Constituents(names, curves, weights)
-        Value.__init__(index, given, (), given.numbers().with_scales(maturities, scales))
+        names, curves, weights, defaulted, maturities, scales = state[:6]
+        qualifiers, quotes = state[6:] or ((), None)
+        given = Constituents(names, curves, weights, qualifiers)
+        numbers = given.numbers().with_scales(maturities, scales)
+        index = object.__new__(cls)._with(_all=given, _numbers=numbers, _quotes=quotes)
         return index.after_default(*defaulted)
 
     def __repr__(self) -> str:

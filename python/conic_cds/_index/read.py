@@ -1,8 +1,9 @@
-"""A file of the quotes of an index's constituents, with their weights."""
+"""The quotes of an index's constituents, with their weights, and its own."""
 
-from collections.abc import Sequence
+import contextlib
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,33 +13,47 @@ from conic_cds._io.cells import units
 from conic_cds._io.cells.numbers import decimal_mark
 from conic_cds._io.column import Column
 from conic_cds._io.grid import Mask, normalise_name
-from conic_cds._io.keys import check_one_market
-from conic_cds._io.kinds.quotes.curves import to_table
+from conic_cds._io.keys import KeyIndex, check_one_market
+from conic_cds._io.kinds.quotes.curves import QUOTES, in_curves
 from conic_cds._io.kinds.quotes.layout import SCHEMA
-from conic_cds._io.kinds.quotes.read import QuoteOptions, QuoteRows, parse_quotes
-from conic_cds._io.layout.model import Hints
-from conic_cds._io.layout.records import Records, read_records
+from conic_cds._io.kinds.quotes.options import QuoteOptions
+from conic_cds._io.kinds.quotes.quote_set import QuoteSet
+from conic_cds._io.kinds.quotes.read import parse_quotes
+from conic_cds._io.layout.options import check_keywords
+from conic_cds._io.layout.records import Records
 from conic_cds._io.layout.rows import is_word_for_total
 from conic_cds._io.notes import Notes, listed
+from conic_cds._io.table_kind import is_frame
 from conic_cds._model.columns import DictionaryColumn
+from conic_cds._model.messages import Message, column_option, option, prefixed
 from conic_cds._tables.quote_table import QuoteTable
-from conic_cds._types import Floats, PathLike
+from conic_cds._types import Floats, Kind, PathLike, Unit
 from conic_cds.errors import InputError
 
 _SCHEMA = SCHEMA._replace(roles=(*SCHEMA.roles, "weight"), required_role="name")
+_OWN = {
+    it: prefixed("index", it, in_python=True)
+    for it in ("kind", "unit", "coupon", "recovery", "columns", "sheet")
+}
+"""The options that the index has of its own."""
+_SHARED = ("tenor", "date_order", "decimal", "encoding", "coupon", "recovery")
+"""Those of the constituents that serve the index's file too."""
 _PERCENT_TOTALS = (50, 100.5)
 """Bare weights with such a sum are percent: no series has lost half its names, and they round."""
 
 
-class ConstituentQuotes(NamedTuple):
-    table: QuoteTable
-    """One curve for each live name."""
-    weights: list[float]
-    records: Records
-    """The whole file, which may hold the index's own quotes too."""
+class IndexQuotes(NamedTuple):
+    """`constituents` has a curve for each live name; its fits keep their weights. `quotes` has the
+    index's own, for `basis_table` and `CreditIndex.adjusted`."""
+
+    constituents: QuoteTable
+    quotes: QuoteTable
 
 
-def _names(records: Records, rows: QuoteRows) -> dict[str, str]:
+IndexQuotes.__module__ = "conic_cds"
+
+
+def _names(records: Records, rows: QuoteSet) -> dict[str, str]:
     """As first spelled, by normalised name. A header names one even with nothing under it, and a
     total with no quote is none."""
     fields = (field for _, layout in records.layouts for field in layout.fields)
@@ -66,11 +81,11 @@ def _by_name(
 
 
 def _weights(
-    records: Records, names: DictionaryColumn, chosen: Mask, given: QuoteOptions, notes: Notes
+    records: Records, names: DictionaryColumn, chosen: Mask, options: QuoteOptions, notes: Notes
 ) -> dict[str, float]:
     """From the `chosen` records, by `normalise_name`."""
     column = records.columns["weight"]
-    mark = decimal_mark(records.delimiter, [column], given.decimal)
+    mark = decimal_mark(records.delimiter, [column], options.decimal)
     weights = _by_name(
         column, units.by_convention(column, mark, np.ones_like, notes), names, chosen
     )
@@ -94,71 +109,152 @@ def _live(names: dict[str, str], defaulted: Sequence[str]) -> dict[str, str]:
     return live
 
 
-def _one_curve_each(
-    table: QuoteTable, day: str, live: dict[str, str], known: set[str]
-) -> QuoteTable:
+def _one_curve_each(quotes: QuoteSet, day: str, live: dict[str, str], known: set[str]) -> QuoteSet:
     """A curve is called by its name, with any qualifiers or coupon added after it."""
     curves = {name: list[int]() for name in live}
-    for position, curve in enumerate(table._curves):
-        name = normalise_name(curve.key.name)
+    for position, key in enumerate(quotes.keys):
+        name = normalise_name(key.name)
         while name and name not in known:
             name = name.rpartition(" ")[0]
-        if name in curves and day in ("", str(curve.key.date or day)):
+        if name in curves and day in ("", str(key.date or day)):
             curves[name].append(position)
     if unquoted := [live[name] for name, own in curves.items() if not own]:
-        raise InputError(
-            f"there is no two-sided quote for {listed(unquoted)}{f' on {day}' * bool(day)}; "
-            "add one, or set --defaulted"
+        wanted = f"{listed(unquoted)} on {day}" if day else listed(unquoted)
+        message = f"there is no two-sided quote for {wanted}; add one, or set " + option(
+            "defaulted"
         )
-    chosen = table._of([position for own in curves.values() for position in own])
-    check_one_market([curve.key for curve in chosen._curves], "--date")
-    for own in (it for it in curves.values() if len(it) > 1):
-        first, second = (table._curves[it].key.name for it in own[:2])
-        raise InputError(
-            f"{first!r} and {second!r} are one name, which an index holds once; keep one"
-        )
+        raise InputError(message, kind="missing")
+    chosen = quotes.with_curves([position for own in curves.values() for position in own])
+    check_one_market(chosen.keys)
+    for own in curves.values():
+        if len(own) > 1:
+            first, second = (quotes.keys[it].name for it in own[:2])
+            raise InputError(
+                f"{first!r} and {second!r} are one name, which an index holds once; keep one"
+            )
     return chosen
 
 
-def for_any_day(given: QuoteOptions, records: Records) -> QuoteOptions:
+def _parse(records: Records, options: QuoteOptions, notes: Notes) -> QuoteSet:
     """Where a file has its own dates, the one given picks among them, and so need not agree."""
-    return replace(given, date=None) if "date" in records.columns else given
+    return parse_quotes(
+        records, replace(options, date=None) if "date" in records.columns else options, notes
+    )
 
 
-def read_constituents(
-    path: PathLike,
-    given: QuoteOptions,
-    notes: Notes,
+def _constituents(
+    records: Records,
+    options: QuoteOptions,
     index_name: str | None,
     defaulted: Sequence[str],
-) -> ConstituentQuotes:
-    """Every name of the file is a constituent, unless it is the index or has `defaulted`."""
-    with disk.naming(path):
-        grids = given.grids(disk.read_bytes(path), notes)
-        records = read_records(grids, _SCHEMA, given.quote_hints(), notes)
-        rows, day = (
-            parse_quotes(records, for_any_day(given, records), notes),
-            str(as_date(given.date) or ""),
+    notes: Notes,
+) -> QuoteTable:
+    """Every name of the file is a constituent, unless it is the index or has defaulted."""
+    rows, day = _parse(records, options, notes), str(as_date(options.date) or "")
+    if not (names := _names(records, rows)):
+        raise InputError("it names no constituent; see " + column_option("name"), kind="missing")
+    known = {*names}
+    names.pop(normalise_name(index_name or ""), None)
+    live = _live(names, defaulted)
+    quotes = _one_curve_each(in_curves(rows, notes), day, live, known)
+    if "weight" in records.columns:
+        is_name = np.array([normalise_name(it) in names for it in rows.name.values])
+        is_on_day = np.array([day in ("", it or day) for it in rows.date.values])
+        chosen = is_name[rows.name.codes] & is_on_day[rows.date.codes]
+        weights = _weights(records, rows.name, chosen, options, notes)
+        if missing := [name for key, name in live.items() if key not in weights]:
+            header = records.columns["weight"].header
+            raise InputError(f"column {header!r} has no weight for {listed(missing)}; add one")
+    else:
+        weights = dict.fromkeys(names, 1 / len(names))
+        if any(layout.unread for _, layout in records.layouts):
+            notes.info("the names have equal weights; see " + column_option("weight"))
+    return QuoteTable(quotes, notes.emit(), [weights[name] for name in live])
+
+
+def _with_fallback(
+    records: Records, own: QuoteOptions, shared: QuoteOptions, notes: Notes
+) -> QuoteSet:
+    """The constituents' kind, and then their unit, serve only if the index's own do not do."""
+    with_kind = replace(own, kind=own.kind or shared.kind)
+    for options in (own, with_kind):
+        with contextlib.suppress(InputError):
+            quotes = in_curves(_parse(records, options, said := Notes()), said)
+            notes.take(said)
+            return quotes
+    return in_curves(
+        _parse(records, replace(with_kind, unit=own.unit or shared.unit), notes), notes
+    )
+
+
+def _named(quotes: QuoteSet, name: str | None) -> QuoteSet:
+    if name is None or not any(key.name for key in quotes.keys):
+        return quotes
+    if not (found := KeyIndex(quotes.keys).find(name, None)):
+        labels = listed([it.label for it in quotes.keys], 4)
+        raise InputError(
+            f"there are 0 curves for {name}; it has {labels}. See " + option("index_name"),
+            kind="missing",
         )
-        if not (names := _names(records, rows)):
-            raise InputError(f"it names no constituent; see {Hints().column_option('name')}")
-        known = {*names}
-        names.pop(normalise_name(index_name or ""), None)
-        live = _live(names, defaulted)
-        table = _one_curve_each(to_table(rows, notes), day, live, known)
-        if "weight" in records.columns:
-            is_name = np.array([normalise_name(it) in names for it in rows.name.values])[
-                rows.name.codes
-            ]
-            is_on_day = np.array([day in ("", it or day) for it in rows.date.values])[
-                rows.date.codes
-            ]
-            weights = _weights(records, rows.name, is_name & is_on_day, given, notes)
-            if missing := [name for key, name in live.items() if key not in weights]:
-                header = records.columns["weight"].header
-                raise InputError(f"column {header!r} has no weight for {listed(missing)}; add one")
-        else:
-            weights = dict.fromkeys(names, 1 / len(names))
-            if any(layout.unread for _, layout in records.layouts):
-                notes.info(f"the names have equal weights; see {Hints().column_option('weight')}")
-    return ConstituentQuotes(table, [weights[name] for name in live], records)
+    return quotes.with_curves(found)
+
+
+def read_index(
+    path: PathLike | Any,
+    index_path: PathLike | Any | None = None,
+    *,
+    index_name: str | None = None,
+    defaulted: Sequence[str] = (),
+    index_kind: Kind | None = None,
+    index_unit: Unit | None = None,
+    index_coupon: float | None = None,
+    index_recovery: float | None = None,
+    index_columns: Mapping[str, str] | None = None,
+    index_sheet: str | None = None,
+    **keywords: Any,
+) -> IndexQuotes:
+    """Read a file of constituents' quotes, which may have a `weight` column, and the index's own.
+
+    These are in `index_path`, or else among the constituents under `index_name`. `defaulted` are
+    the names that are gone. The keywords are those of `read_quotes`, and with `index_` they are for
+    the index's own quotes. `date` picks a day from files of several.
+    """
+    arguments = locals()
+    own = {
+        name: arguments[it.keyword]
+        for name, it in _OWN.items()
+        if arguments[it.keyword] is not None
+    }
+    check_keywords("read_index", keywords, QuoteOptions.keywords())
+    if index_path is None and not index_name:
+        raise InputError(
+            "give a file of the index's own quotes, or "
+            + option("index_name")
+            + " if they are among its names'"
+        )
+    if index_path is None and (index_columns or index_sheet):
+        raise InputError(
+            Message(_OWN["columns"])
+            + " and "
+            + option("index_sheet")
+            + " describe INDEX; give that file too"
+        )
+    shared, notes = QuoteOptions.of(keywords), Notes()
+    records = replace(QUOTES, schema=_SCHEMA).records(path, shared, notes)
+    with disk.naming(path):
+        names = _constituents(
+            records,
+            shared,
+            index_name,
+            [defaulted] if isinstance(defaulted, str) else defaulted,
+            notes,
+        )
+        if index_path is None:
+            quotes = in_curves(_parse(records, replace(shared, **own), Notes()), Notes())
+            return IndexQuotes(names, QuoteTable(_named(quotes, index_name)))
+    options = QuoteOptions.of({it: keywords.get(it) for it in _SHARED} | own)
+    with disk.naming(index_path), (said := Notes()).respelling(_OWN):
+        records = QUOTES.records(index_path, options, said)
+        quotes = _named(_with_fallback(records, options, shared, said), index_name)
+    (notes := Notes()).take(said, "" if is_frame(index_path) else f"{index_path}: ")
+    return IndexQuotes(names, QuoteTable(quotes, notes.emit()))

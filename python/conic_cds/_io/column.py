@@ -3,19 +3,16 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from conic_cds._io.grid import Cell
+from conic_cds._model.messages import Message, Place
 from conic_cds._types import Integers, Kind, Unit
 from conic_cds.errors import InputError
 
 T = TypeVar("T")
-
-
-class AmbiguousError(InputError):
-    """A cell has two readings, and an option settles which. That is about the whole file."""
 
 
 class Field(NamedTuple):
@@ -64,13 +61,14 @@ class Column:
     def field(self, index: int) -> Field:
         return self.fields[int(self.origins[self.codes[index]])]
 
-    def place(self, index: int) -> str:
+    def place(self, index: int) -> Message:
         field = self.field(index)
         sheet = f"sheet {field.sheet!r}, " if field.sheet else ""
-        return f"{sheet}row {self.rows[index]}, column {field.header!r}"
+        place = Place(None, field.sheet or None, int(self.rows[index]), field.header)
+        return Message(f"{sheet}row {place.row}, column {field.header!r}", place=place)
 
-    def error(self, index: int, message: object) -> InputError:
-        return InputError(f"{self.place(index)}: {message}")
+    def error(self, index: int, message: str, **kind: Any) -> InputError:
+        return InputError(message, **kind)._at(self.place(index))
 
     def first(self, code: int) -> int:
         """The index of the first record that holds a distinct cell."""
@@ -84,9 +82,10 @@ class Column:
             try:
                 values.extend(map(parser, cells))
             except InputError as error:
-                if self.faults is None or default is None or isinstance(error, AmbiguousError):
-                    raise self.error(self.first(len(values)), error) from None
-                self.faults[len(values)] = str(error)
+                # A cell with two readings asks for an option, which is about the whole file.
+                if self.faults is None or default is None or error.kind == "ambiguous":
+                    raise error._at(self.place(self.first(len(values)))) from None
+                self.faults[len(values)] = error.message
                 values.append(default)
         return values
 
@@ -98,7 +97,7 @@ class Column:
     def faults_by_record(self) -> dict[int, str]:
         faults = self.faults or {}
         found = np.flatnonzero(np.isin(self.codes, [*faults])).tolist() if faults else []
-        return {it: f"{self.place(it)}: {faults[self.codes[it]]}" for it in found}
+        return {it: self.place(it) + ": " + faults[self.codes[it]] for it in found}
 
     def by_row(self, values: list[T]) -> list[T]:
         """From a value for each distinct cell to one for each record."""

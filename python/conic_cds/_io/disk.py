@@ -12,6 +12,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO
 
+from conic_cds._model.messages import in_file
 from conic_cds._types import PathLike
 from conic_cds.errors import ConicCdsError, InputError
 
@@ -27,15 +28,14 @@ def as_path(path: PathLike) -> Path:
 
 
 @contextlib.contextmanager
-def naming(path: PathLike) -> Iterator[None]:
-    """Say in every input error which file it is about."""
-    as_path(path)
+def naming(path: object) -> Iterator[None]:
+    """Say in every input error which file it is about, if this is a path."""
     try:
         yield
     except InputError as error:
-        raise InputError(
-            f"{'standard input' if path == '-' else path}: {error}"
-        ) from error.__cause__
+        if not isinstance(path, str | os.PathLike) or error.place.file == str(path):
+            raise
+        raise error._at(in_file(path)) from error.__cause__
 
 
 @contextlib.contextmanager
@@ -46,7 +46,9 @@ def damaged(kind: str) -> Iterator[None]:
     except (ConicCdsError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:
-        raise InputError(f"it is not readable as {kind} ({error!s:.120}); save it again") from error
+        raise InputError(
+            f"it is not readable as {kind} ({error!s:.120}); save it again", kind="unreadable"
+        ) from error
 
 
 def check_size(size: int, what: str, limit: int = MAX_FILE_BYTES) -> None:
@@ -69,7 +71,9 @@ def read_bytes(path: PathLike) -> bytes:
     except ConicCdsError:
         raise
     except (OSError, ValueError) as error:
-        raise InputError(f"{getattr(error, 'strerror', error)}; check the path") from error
+        raise InputError(
+            f"{getattr(error, 'strerror', error)}; check the path", kind="unreadable"
+        ) from error
     if not content:
         raise InputError("it is empty")
     return content

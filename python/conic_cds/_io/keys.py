@@ -10,6 +10,7 @@ from conic_cds._core import as_date
 from conic_cds._io.grid import normalise_name
 from conic_cds._io.notes import Notes
 from conic_cds._model.columns import DictionaryColumn
+from conic_cds._model.messages import option
 from conic_cds.errors import InputError
 
 QUALIFIERS = ("seniority", "currency", "clause")
@@ -33,10 +34,10 @@ class Key(NamedTuple):
         return f"{self.name} {self.date or ''}".strip()
 
 
-def first_names(keys: Iterable[Key]) -> str:
-    """For a `repr`."""
-    names = [*dict.fromkeys(key.name for key in keys)]
-    return ", ".join(map(repr, names[:5])) + ", ..." * (len(names) > 5)
+def first_names(names: Iterable[str]) -> str:
+    """For a `repr` or a message."""
+    distinct = [*map(repr, dict.fromkeys(names))]
+    return ", ".join([*distinct[:5], "..."] if len(distinct) > 5 else distinct)
 
 
 def as_first_spelled(name: DictionaryColumn, notes: Notes) -> DictionaryColumn:
@@ -55,11 +56,12 @@ def in_currencies(keys: Iterable[Key], of_rates: Iterable[str]) -> list[Key]:
     return [key._replace(currency=it) if it and not key.currency else key for key, it in pairs]
 
 
-def check_one_market(keys: Sequence[Key], date_option: str) -> None:
+def check_one_market(keys: Sequence[Key]) -> None:
     """The curves of an index share their date and currency, and each name has one."""
     if len(dates := sorted({key.date for key in keys if key.date})) > 1:
         raise InputError(
-            f"the curves are of {dates[0]} to {dates[-1]}; pick one day with {date_option}"
+            f"the curves are of {dates[0]} to {dates[-1]}; pick one day with " + option("date"),
+            kind="ambiguous",
         )
     if len(names := {key.currency: key.name for key in reversed(keys) if key.currency}) > 1:
         (one, first), (other, second) = sorted(names.items())[:2]

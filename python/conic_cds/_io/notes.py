@@ -1,10 +1,14 @@
 """What a reader assumed or skipped."""
 
+import contextlib
 import inspect
-import re
+import logging
 import warnings
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
+
+from conic_cds._model.messages import Message, Option
+from conic_cds.errors import InputError
 
 
 def listed(items: Sequence[object], most: int = 10) -> str:
@@ -12,42 +16,62 @@ def listed(items: Sequence[object], most: int = 10) -> str:
     return ", ".join(map(str, items[:most])) + more
 
 
-class Notes:
-    """The command prints every note. The library warns of the doubtful ones."""
+def plural(noun: str, count: int) -> str:
+    return noun if count == 1 else f"{noun}s"
 
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {plural(noun, count)}"
+
+
+class InputWarning(UserWarning):
+    """Something was guessed or skipped."""
+
+
+class Notes:
     def __init__(self) -> None:
-        self.is_doubtful: dict[str, bool] = {}
+        self.is_warning: dict[str, bool] = {}
         self.units: dict[str, set[str]] = defaultdict(set)
         """What the numbers under each header were read as."""
 
     def info(self, text: str) -> None:
-        self.is_doubtful.setdefault(text, False)
+        self.is_warning.setdefault(text, False)
 
     def warn(self, text: str) -> None:
-        self.is_doubtful[text] = True
+        self.is_warning[text] = True
 
     def skipped(self, rows: Sequence[int], why: str) -> None:
         if rows:
-            self.warn(f"skipped {why}: row{'s' * (len(rows) > 1)} {listed(rows)}")
+            self.warn(f"skipped {why}: {plural('row', len(rows))} {listed(rows)}")
 
-    def take(self, other: "Notes", prefix: str) -> None:
-        for text, is_doubtful in other.is_doubtful.items():
-            (self.warn if is_doubtful else self.info)(prefix + text)
+    def take(self, other: "Notes", prefix: str = "") -> None:
+        for text, is_warning in other.is_warning.items():
+            self.is_warning[prefix + text] = is_warning or self.is_warning.get(prefix + text, False)
 
-    def emit(self) -> None:
-        """The warning points at the first caller outside the package."""
-        if doubts := [text for text, is_doubtful in self.is_doubtful.items() if is_doubtful]:
+    @contextlib.contextmanager
+    def respelling(self, spellings: Mapping[str, Option]) -> Iterator[None]:
+        """For a second table, whose options go by other names: in the notes, and in any error."""
+
+        def respell(it: Option) -> Option:
+            return spellings.get(it.keyword, it)._replace(value=it.value)
+
+        try:
+            yield
+        except InputError as error:
+            message = error.message.with_options(respell)
+            raise InputError(message, kind=error.kind) from error.__cause__
+        finally:
+            self.is_warning = {
+                Message(text).with_options(respell): it for text, it in self.is_warning.items()
+            }
+
+    def emit(self) -> tuple[str, ...]:
+        """Logs and gives every note. Warnings point at the first caller outside the package."""
+        for text in self.is_warning:
+            logging.getLogger("conic_cds").info(text)
+        if warned := [text for text, is_warning in self.is_warning.items() if is_warning]:
             frame, level = inspect.currentframe(), 1
             while frame and frame.f_globals.get("__name__", "").startswith("conic_cds."):
                 frame, level = frame.f_back, level + 1
-            warnings.warn("; ".join(doubts), stacklevel=level)
-
-
-def flag(name: str, keyword: str | None = None) -> str:
-    """How an option is spelled in the command and in Python."""
-    return f"--{name} ({keyword or name.replace('-', '_')}= in Python)"
-
-
-def without_keywords(text: str) -> str:
-    """For the command, which has no use for what `flag` adds."""
-    return re.sub(r" \(\w+= in Python\)", "", text)
+            warnings.warn("; ".join(warned), InputWarning, stacklevel=level)
+        return tuple(map(str, self.is_warning))

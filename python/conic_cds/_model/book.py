@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from conic_cds import _core
-from conic_cds._model.value import Value
+from conic_cds._model.equality import ComparedByState
 
 if TYPE_CHECKING:
     from collections.abc import Iterable
@@ -16,7 +17,8 @@ if TYPE_CHECKING:
     _Book = _core.CDS | _core.Exposure | Iterable[_core.CDS | _core.Exposure]
 
 
-class CloseOut(Value):
+@dataclass(frozen=True, eq=False, repr=False)
+class CloseOut(ComparedByState):
     """A book's values, in money of the cash settlement date and signed for its holder.
 
     `fair` is the risk-neutral dirty value, `exit` the bid of the netted payoff, and `cost` their
@@ -33,7 +35,7 @@ class CloseOut(Value):
     gamma: float
 
     def __repr__(self) -> str:
-        names = (name for name in self._fields() if name != "shares")
+        names = (name for name in vars(self) if name != "shares")
         fields = ", ".join(f"{name}={getattr(self, name):.10g}" for name in names)
         return f"CloseOut({fields}, shares=<{len(self.shares)} positions>)"
 
@@ -48,7 +50,8 @@ def close_out(book: _Book, fit: Fit, *, gamma: float | None = None) -> CloseOut:
     return CloseOut(**_core.close_out(book, fit, gamma))
 
 
-class Hedge(Value):
+@dataclass(frozen=True, eq=False, repr=False)
+class Hedge(ComparedByState):
     """The trades that flatten a book. Costs are in money of the cash settlement date.
 
     `notionals` has one for each of `tenors`; a positive one buys protection. `contracts` are those

@@ -7,7 +7,7 @@ _FIRST_TYO, _FIRST_NYM = datetime.date(2009, 6, 1), datetime.date(2022, 1, 1)
 
 
 def standard_calendar(currency: str | None, date: datetime.date | None) -> str | None:
-    """The name of ISDA's calendar for a valuation on this date; `None` for weekends only."""
+    """The `calendar` of a currency's standard contracts on a date; `None` for weekends only."""
     if currency == "JPY" and (date is None or date >= _FIRST_TYO):
         return "TYO"
     return "NYM" if currency == "USD" and date and date >= _FIRST_NYM else None

@@ -5,12 +5,13 @@ from __future__ import annotations
 import functools
 import operator
 from collections import Counter
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from conic_cds import _core
-from conic_cds._model.fit import Fit
+from conic_cds._model.equality import ComparedByState
+from conic_cds._model.fit import Fit, options_in
 from conic_cds._model.text import distortion_name
-from conic_cds._model.value import Value
 
 if TYPE_CHECKING:
     import datetime
@@ -20,7 +21,8 @@ if TYPE_CHECKING:
     from conic_cds import _types as t
 
 
-class Calibrator(Value):
+@dataclass(frozen=True, eq=False, repr=False)
+class Calibrator(ComparedByState):
     """Schedules and quadrature weights for `tenors` on one discount curve.
 
     The keywords are those of `Quotes` and `calibrate`. Quotes go in as fractions, in the order of
@@ -45,15 +47,9 @@ class Calibrator(Value):
         integration: t.Integration = "quadrature",
         on_failure: t.OnFailure = "raise",
     ) -> None:
-        options: t.Options = {
-            "distortion": distortion,
-            "shape": shape,
-            "payoff": payoff,
-            "integration": integration,
-            "on_failure": on_failure,
-        }
+        options = options_in(locals())
         core = _core.Calibrator(tenors, discount, kind, coupon, recovery, roll, calendar, options)
-        super().__init__(core)
+        object.__setattr__(self, "_prepared", core)
 
     @property
     def tenors(self) -> list[str]:
@@ -90,21 +86,22 @@ class Calibrator(Value):
             check_names(bid, ask=ask, coupon=coupon, recovery=recovery)
         return Batch(self, self._prepared.calibrate_many(bid, ask, coupon, recovery, threads))
 
-    def _arguments(self) -> tuple[Any, ...]:
+    def _state(self) -> tuple[Any, ...]:
         return self._prepared.arguments()
 
     def __reduce__(self) -> tuple[Any, ...]:
-        tenors, discount, keywords = self._arguments()
+        tenors, discount, keywords = self._state()
         return functools.partial(type(self), **keywords), (tenors, discount)
 
     def __repr__(self) -> str:
-        tenors, discount, keywords = self._arguments()
+        tenors, discount, keywords = self._state()
         quotes = f"{keywords['kind']} quotes at {' '.join(tenors)}"
         distortion = distortion_name(keywords["distortion"])
         return f"<Calibrator on {discount.date}: {quotes}, {distortion}>"
 
 
-class Batch(Value):
+@dataclass(frozen=True, eq=False, repr=False)
+class Batch(ComparedByState):
     """The fits of many names. `batch[i]` is name `i`'s whole `Fit`, or raises its error.
 
     The arrays are of names by tenors in time order. They are NaN at a tenor that is not quoted, and
@@ -156,16 +153,16 @@ class Batch(Value):
         index = operator.index(name)
         if not -len(self) <= index < len(self):
             raise IndexError(f"there is no name {index} in a batch of {len(self)}")
-        return Fit(self._set.fit(index % len(self), warns=True))
+        return Fit(self._set.fit(index % len(self))._warn())
 
-    def _arguments(self) -> tuple[Any, ...]:
+    def _state(self) -> tuple[Any, ...]:
         return self._calibrator, self._set.columns()
 
     def __hash__(self) -> int:
         return hash((self._calibrator, len(self)))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self)._from_columns, self._arguments()
+        return type(self)._from_columns, self._state()
 
     @classmethod
     def _from_columns(cls, calibrator: Calibrator, columns: dict[str, Any]) -> Batch:

@@ -3,7 +3,7 @@
 import itertools
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, replace
 from typing import Any, Self, TypeAlias, TypeVar
 
 import numpy as np
@@ -101,19 +101,10 @@ def concatenate(parts: Sequence[Any]) -> Any:
     return DictionaryColumn.merged(codes, [text for it in parts for text in it.values])
 
 
-def with_days(columns: Columns, dates: Sequence[str] = ("date", "maturity")) -> dict[str, Any]:
-    """With arrays of days in place of the text of these columns."""
-    return {
-        name: np.array(column.values, dtype="datetime64[D]")[column.codes]
-        if isinstance(column, DictionaryColumn) and name in dates
-        else column
-        for name, column in columns.items()
+def take_rows(table: Any, rows: Integers) -> Any:
+    """A dataclass of columns, with these rows of each."""
+    values = {it.name: getattr(table, it.name) for it in fields(table)}
+    columns = {
+        name: it for name, it in values.items() if isinstance(it, np.ndarray | DictionaryColumn)
     }
-
-
-def as_arrays(columns: Columns, dates: Sequence[str] = ("date", "maturity")) -> dict[str, Any]:
-    """Lists of text, and arrays of floats or of days."""
-    arrays = with_days(columns, dates)
-    return {
-        name: it.tolist() if isinstance(it, DictionaryColumn) else it for name, it in arrays.items()
-    }
+    return replace(table, **{name: it.take(rows) for name, it in columns.items() if len(it)})

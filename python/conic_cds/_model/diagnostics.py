@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from conic_cds._model.text import Tabular
-from conic_cds._model.value import Value
+from conic_cds._model.equality import ComparedByState
+from conic_cds._model.text import Tabular, TextTable
 
 if TYPE_CHECKING:
     import numpy as np
@@ -14,7 +15,8 @@ if TYPE_CHECKING:
     from conic_cds._types import Floats, Integers
 
 
-class Diagnostics(Tabular, Value):
+@dataclass(frozen=True, eq=False, repr=False)
+class Diagnostics(Tabular, ComparedByState):
     """For each of `tenors`, the paper's sufficient conditions. A fit can be exact without them.
 
     `lambda_bid` and `lambda_ask` are the hazard rates, per year, at which the one-price value
@@ -32,9 +34,9 @@ class Diagnostics(Tabular, Value):
     monotone: NDArray[np.bool_]
     iterations: Integers
 
-    def _table(self) -> tuple[dict[str, list[str]], str]:
+    def _table(self) -> TextTable:
         columns = {"tenor": list(self.tenors)}
-        for name in self._fields()[1:]:
+        for name in [*vars(self)][1:]:
             cells = getattr(self, name).tolist()
             columns[name] = [f"{it:.8f}" if isinstance(it, float) else str(it) for it in cells]
-        return columns, ""
+        return TextTable(columns)

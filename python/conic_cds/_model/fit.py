@@ -8,7 +8,7 @@ import numpy as np
 
 from conic_cds import _core
 from conic_cds._model.diagnostics import Diagnostics
-from conic_cds._model.text import Tabular, distortion_name
+from conic_cds._model.text import Tabular, TextTable, distortion_name
 from conic_cds.errors import InputError
 
 if TYPE_CHECKING:
@@ -18,7 +18,8 @@ if TYPE_CHECKING:
 
     from conic_cds import _types as t
 
-_PICKLED_OPTIONS = ("distortion", "shape", "payoff", "integration", "on_failure")
+_OPTIONS = ("distortion", "shape", "payoff", "integration", "on_failure")
+"""In the order that pickles hold them."""
 _PICKLED_PILLAR = ("hazard_rates", "gammas", "status", "iterations")
 
 
@@ -39,7 +40,7 @@ class Fit(Tabular, _core.Fit):
 
     def to_frame(self, backend: t.Backend = "pandas") -> Any:
         """One row for each tenor, as a pandas, Polars or Arrow table. Numbers are fractions."""
-        from conic_cds._io.sources.frames import to_frame
+        from conic_cds._model.frames import to_frame
 
         return to_frame(self._columns(), backend)
 
@@ -62,10 +63,9 @@ class Fit(Tabular, _core.Fit):
 
     def save(self, path: t.PathLike) -> None:
         """Write the inputs and the result as JSON, whole or not at all, for `load`."""
-        from conic_cds._io.keys import Key
-        from conic_cds._io.saved.json_fits import save
+        from conic_cds import Fits
 
-        save(path, [(Key("", self.discount.date), self)])
+        Fits({"": self}).save(path)
 
     def _columns(self) -> dict[str, Any]:
         quotes, curve, maturities = self.quotes, self.curve, self.maturities
@@ -83,7 +83,7 @@ class Fit(Tabular, _core.Fit):
             "status": self.status,
         }
 
-    def _table(self) -> tuple[dict[str, list[str]], str]:
+    def _table(self) -> TextTable:
         columns = self._columns()
         del columns["survival"]
         styles = {"tenor": "", "maturity": "", "status": "", "residual": ".0e"}
@@ -92,10 +92,11 @@ class Fit(Tabular, _core.Fit):
             for name, column in columns.items()
         }
         options, quotes = self.options, self.quotes
-        return cells, (
+        return TextTable(
+            cells,
             f"Fit on {self.discount.date}: {quotes.kind} quotes, recovery {quotes.recovery:g}, "
             f"{distortion_name(options['distortion'])}, {options['shape']} hazard, "
-            f"{options['payoff']} payoff"
+            f"{options['payoff']} payoff",
         )
 
     def _state(self) -> tuple[Any, ...]:
@@ -107,7 +108,7 @@ class Fit(Tabular, _core.Fit):
         cls, quotes: _core.Quotes, discount: _core.DiscountCurve, options: Any, rows: Any
     ) -> Fit:
         """Pickles call this with `_state`, so it must keep taking what it takes."""
-        options = dict(zip(_PICKLED_OPTIONS, options, strict=True))
+        options = dict(zip(_OPTIONS, options, strict=True))
         pillars: Any = dict(zip(_PICKLED_PILLAR, zip(*rows, strict=True), strict=True))
         return cls(cls._from_pillars(quotes, discount, options, pillars))
 
@@ -119,6 +120,11 @@ class Fit(Tabular, _core.Fit):
 
     def __hash__(self) -> int:
         return hash((self.quotes, self.discount))
+
+
+def options_in(arguments: dict[str, Any]) -> Any:
+    """Those of `calibrate`, among a function's arguments."""
+    return {name: arguments[name] for name in _OPTIONS}
 
 
 def calibrate(

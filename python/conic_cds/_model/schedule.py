@@ -3,7 +3,7 @@
 import datetime
 from typing import NamedTuple
 
-from conic_cds._model.text import Tabular
+from conic_cds._model.text import Tabular, TextTable
 
 
 class Period(NamedTuple):
@@ -25,7 +25,7 @@ class Schedule(Tabular, tuple[Period, ...]):
 
     __slots__ = ()
 
-    def _table(self) -> tuple[dict[str, list[str]], str]:
+    def _table(self) -> TextTable:
         columns = {name: [str(getattr(row, name)) for row in self] for name in Period._fields}
         digits = 2 if any(row.amount >= 10 for row in self) else 8
-        return columns | {"amount": [f"{row.amount:,.{digits}f}" for row in self]}, ""
+        return TextTable(columns | {"amount": [f"{row.amount:,.{digits}f}" for row in self]})

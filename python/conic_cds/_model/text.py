@@ -1,6 +1,7 @@
 """Tables as plain text and as HTML."""
 
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 
 def printable(text: str) -> str:
@@ -14,28 +15,30 @@ def distortion_name(distortion: object) -> str:
     return distortion if isinstance(distortion, str) else getattr(distortion, "__name__", "custom")
 
 
-def text_table(
-    columns: Mapping[str, Sequence[str]], title: str = "", *, is_text: bool = False
-) -> str:
-    """Columns under their names. Unless `is_text`, all but the first are set to the right."""
-    padded: list[list[str]] = []
-    for name, cells in columns.items():
-        width = max(map(len, (name, *cells)))
-        pad = str.rjust if padded and not is_text else str.ljust
-        padded.append([pad(cell, width) for cell in (name, *cells)])
-    lines = ["  ".join(row).rstrip() for row in zip(*padded, strict=True)]
-    return "\n".join([title, *lines] if title else lines)
+class TextTable(NamedTuple):
+    columns: Mapping[str, Sequence[str]]
+    title: str = ""
+    is_text: bool = False
+    """Otherwise all columns but the first are set to the right."""
 
+    def __str__(self) -> str:
+        padded: list[list[str]] = []
+        for name, cells in self.columns.items():
+            width = max(map(len, (name, *cells)))
+            pad = str.rjust if padded and not self.is_text else str.ljust
+            padded.append([pad(cell, width) for cell in (name, *cells)])
+        lines = ["  ".join(row).rstrip() for row in zip(*padded, strict=True)]
+        return "\n".join([self.title, *lines] if self.title else lines)
 
-def html_table(columns: Mapping[str, Sequence[str]], title: str = "") -> str:
-    from html import escape
+    def html(self) -> str:
+        from html import escape
 
-    def row(tag: str, cells: Sequence[str]) -> str:
-        return "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in cells) + "</tr>"
+        def row(tag: str, cells: Sequence[str]) -> str:
+            return "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in cells) + "</tr>"
 
-    body = "".join(row("td", cells) for cells in zip(*columns.values(), strict=True))
-    head = f"<caption>{escape(title)}</caption><thead>{row('th', list(columns))}</thead>"
-    return f"<table>{head}<tbody>{body}</tbody></table>"
+        body = "".join(row("td", cells) for cells in zip(*self.columns.values(), strict=True))
+        head = f"<caption>{escape(self.title)}</caption><thead>{row('th', [*self.columns])}</thead>"
+        return f"<table>{head}<tbody>{body}</tbody></table>"
 
 
 class Tabular:
@@ -43,12 +46,11 @@ class Tabular:
 
     __slots__ = ()
 
-    def _table(self) -> tuple[dict[str, list[str]], str]:
-        """The columns and the title."""
+    def _table(self) -> TextTable:
         raise NotImplementedError
 
     def __repr__(self) -> str:
-        return text_table(*self._table())
+        return str(self._table())
 
     def _repr_html_(self) -> str:
-        return html_table(*self._table())
+        return self._table().html()

@@ -11,18 +11,17 @@ from conic_cds._plot.fit import QUOTE_AXES, new_figure, tidy
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from conic_cds._index.basis import Basis
+    from conic_cds._model.columns import Columns
 
 
-def figure_of_basis(basis: Basis, title: str) -> Figure:
+def figure_of_basis(basis: Columns, title: str) -> Figure:
     """The same two markets on the left as they are quoted, and on the right less the intrinsic."""
-    figure, (scale, label) = new_figure(10, 4.2), QUOTE_AXES[basis.kind]
-    places, names = np.arange(len(basis.tenors)), basis.replication
-    levels, differences = figure.subplots(1, 2)
-    for axes, origin in ((levels, 0 * names.fair), (differences, names.fair)):
+    figure, (scale, label) = new_figure(10, 4.2), QUOTE_AXES[basis["kind"][0]]
+    places, (levels, differences) = np.arange(len(basis["tenor"])), figure.subplots(1, 2)
+    for axes, origin in ((levels, 0), (differences, basis["intrinsic"])):
         low, fair, high, bid, mid, ask = (
-            scale * (it - origin)
-            for it in (names.bid, names.fair, names.ask, basis.bid, basis.mid, basis.ask)
+            scale * (basis[it] - origin)
+            for it in ("replication_bid", "intrinsic", "replication_ask", "bid", "quoted", "ask")
         )
         axes.use_sticky_edges = False
         axes.bar(places, high - low, 0.5, low, color="0.85", label="single names, bid to ask")
@@ -36,7 +35,7 @@ def figure_of_basis(basis: Basis, title: str) -> Figure:
             markersize=4,
             label="index, bid to ask",
         )
-        axes.set_xticks(places, basis.tenors)
+        axes.set_xticks(places, basis["tenor"].tolist())
         axes.set(xlim=(-0.75, places[-1] + 0.75), axisbelow=True)
         tidy(axes)
     levels.set(title="Index and single names", ylabel=label)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from conic_cds import _core
+from conic_cds._model.text import printable
 from conic_cds._plot.fit import new_figure, tidy, years_to
 
 if TYPE_CHECKING:
@@ -14,7 +15,7 @@ if TYPE_CHECKING:
 
 
 def figure_of_exposure(
-    exposure: _core.Exposure, fit: _core.Fit, gamma: float | None, title: str
+    exposure: _core.Exposure, fit: _core.Fit, gamma: float | None, label: str
 ) -> Figure:
     """A period's part of CVA is drawn per year, so that the area is CVA however long each is."""
     curve, loss = fit.curve, _core.cva(exposure, fit, gamma=gamma)
@@ -33,5 +34,7 @@ def figure_of_exposure(
         axes.yaxis.set_major_formatter("{x:,.10g}")
         tidy(axes)
     figures = f"CVA {loss.fair:,.2f}, bid {loss.bid:,.2f}, ask {loss.ask:,.2f}"
-    figure.suptitle(f"{title} on {curve.date}: {figures}", parse_math=False)
+    figure.suptitle(
+        f"{printable(label or 'Exposure')} on {curve.date}: {figures}", parse_math=False
+    )
     return figure

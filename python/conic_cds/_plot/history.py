@@ -9,7 +9,9 @@ import numpy as np
 
 from conic_cds import _core
 from conic_cds._model.extras import require
-from conic_cds._plot.fit import new_figure, tidy
+from conic_cds._model.tenors import usual_spelling
+from conic_cds._model.text import printable
+from conic_cds._plot.fit import figure_of, new_figure, tidy
 
 if TYPE_CHECKING:
     import datetime
@@ -59,7 +61,8 @@ def _by_tenor(fits: list[_core.Fit]) -> dict[str, list[_Point]]:
         date, probabilities = fit.discount.date, fit.curve.default_probability(fit.maturities)
         own = zip(fit.tenors, fit.maturities, _spreads(fit), probabilities, fit.gammas, strict=True)
         for tenor, maturity, spreads, probability, gamma in own:
-            points[tenor].append(_Point(date, (maturity - date).days, *spreads, probability, gamma))
+            point = _Point(date, (maturity - date).days, *spreads, probability, gamma)
+            points[usual_spelling(tenor)].append(point)
     commonest = Counter({tenor: len(it) for tenor, it in points.items()}).most_common(_MAX_TENORS)
     return {it: points[it] for it in sorted(dict(commonest), key=lambda it: points[it][-1].days)}
 
@@ -68,7 +71,7 @@ def _draw(spreads: Axes, probabilities: Axes, gammas: Axes, history: History) ->
     tenors, dates = _by_tenor(history.fits), require("matplotlib.dates", "plot")
     # The palette's lightest end is too faint on white.
     colours = require("matplotlib", "plot").colormaps["viridis"](
-        np.linspace(0.15 * (len(tenors) < 3), 0.85, len(tenors))
+        np.linspace(0.15 if len(tenors) < 3 else 0, 0.85, len(tenors))
     )
     for (tenor, points), colour in zip(tenors.items(), colours, strict=True):
         days = dates.date2num([it.date for it in points])
@@ -84,7 +87,7 @@ def _draw(spreads: Axes, probabilities: Axes, gammas: Axes, history: History) ->
         gammas.plot(days, gamma, **style)
 
     kinds = {fit.quotes.kind for fit in history.fits}
-    spreads.set_title(history.name, parse_math=False)
+    spreads.set_title(printable(history.name), parse_math=False)
     spreads.set_ylabel(f"fair {'quoted' if kinds == {'spread'} else 'par'} spread, bp")
     spreads.legend(frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
     probabilities.set_ylabel("default probability to maturity, %")
@@ -109,6 +112,9 @@ def _draw(spreads: Axes, probabilities: Axes, gammas: Axes, history: History) ->
 
 def figure_of_histories(histories: list[History]) -> Figure:
     """A column for each. The band around a spread runs from the bid to the ask."""
+    name, fits = histories[0]
+    if len(histories) == len(fits) == 1:
+        return figure_of([fits[0]._warn()], printable(f"{name} {fits[0].discount.date}".strip()))
     figure = new_figure(5 + 5 * len(histories), 8)
     columns = figure.subplots(3, len(histories), sharex="col", squeeze=False).T
     for (spreads, probabilities, gammas), history in zip(columns, histories, strict=True):

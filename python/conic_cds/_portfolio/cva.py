@@ -2,133 +2,112 @@
 
 import datetime
 import functools
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
 from conic_cds import _core
+from conic_cds import _types as t
 from conic_cds._io.grid import normalise_name
 from conic_cds._io.keys import Key, bare_name
-from conic_cds._io.kinds.exposures.read import NettingSet
-from conic_cds._io.notes import flag
-from conic_cds._model.columns import Columns, DictionaryColumn
-from conic_cds._portfolio.matching import Curves, Finder
-from conic_cds.errors import ConicCdsError, InputError
+from conic_cds._model.columns import DictionaryColumn
+from conic_cds._model.exposure import Exposure
+from conic_cds._model.fit import Fit
+from conic_cds._model.frames import check_backend, to_frame
+from conic_cds._model.messages import joined, option
+from conic_cds._portfolio.matching import Book, Finder
+from conic_cds._portfolio.valuation import Valuation, as_fits
+from conic_cds._tables.fits import Fits
+from conic_cds.errors import InputError
 
-FIGURES = (
-    "cva_bid",
-    "cva",
-    "cva_ask",
-    "gamma",
-    "cs01",
-    "standalone_cost",
-    "hedge_cost",
-    "residual_cost",
-)
+_FIGURES = ("cva_bid", "cva", "cva_ask", "gamma", "cs01")
+_RESERVES = ("standalone_cost", "hedge_cost", "residual_cost")
 
 
-class _Choice(NamedTuple):
-    curve: int
-    doubt: str
-
-
-class _Chooser:
-    """A netting set's fit is its counterparty's, else that of the name given, else that of its own
-    label. With neither, the only name serves every set."""
-
-    def __init__(self, keys: list[Key], name: str | None, date: datetime.date | None) -> None:
-        self._name, self._finder = name, Finder(keys, date)
-        # Many sets share one counterparty.
-        self._find = functools.cache(self._finder.only)
-        self._names = {normalise_name(bare_name(it)) for it in keys}
-
-    def choose(self, own: NettingSet) -> _Choice:
-        given = own.counterparty.name or self._name
-        is_free = self._names == {""} or (not given and len(self._names) == 1)
-        key = own.counterparty._replace(name="" if is_free else given or own.label)
-        try:
-            curve = self._find(key)
-        except InputError as error:
-            if given or is_free:
-                raise
-            raise InputError(
-                f"{error}. Or add a counterparty column, or set {flag('name')}"
-            ) from None
-        doubts = [self._finder.doubt(curve, [key])]
-        is_overridden = given and not own.counterparty.name and own.label
-        if is_overridden and normalise_name(own.label) in self._names - {
-            normalise_name(given or "")
-        }:
-            doubts.append(f"it has a fit of its own, but got that of {given}, as asked")
-        return _Choice(curve, " | ".join(filter(None, doubts)))
-
-
-class NettingSets:
-    """Each one valued on its counterparty's fit; `fits` has `None` for one that failed."""
-
-    def __init__(
-        self,
-        sets: list[NettingSet],
-        curves: Curves,
-        *,
-        name: str | None,
-        date: datetime.date | None,
-        gamma: float | None,
-        threads: int | None,
-    ) -> None:
-        self.sets, self._keys = sets, [Key("", None)] * len(sets)
-        self.problems, self.notes = [""] * len(sets), [""] * len(sets)
-        chooser = _Chooser(curves.keys, name, date)
-        loaded, found = dict[int, _core.Fit](), dict[int, int]()
-        for row, own in enumerate(sets):
-            try:
-                curve, doubt = chooser.choose(own)
-                loaded[curve] = loaded.get(curve) or curves.fit(curve)
-            except ConicCdsError as error:
-                self.problems[row] = str(error)
-            else:
-                found[row], self._keys[row] = curve, curves.keys[curve]
-                self.notes[row] = doubt
-        places = {curve: place for place, curve in enumerate(loaded)}
-        reports = _core.report_exposures(
-            [*loaded.values()],
-            [places[it] for it in found.values()],
-            [sets[it].exposure for it in found],
-            gamma,
-            threads,
+def _netting_sets(exposures: Any) -> list[tuple[str, Exposure]]:
+    """Each with its label."""
+    if isinstance(exposures, Mapping):
+        sets = [(str(label), it) for label, it in exposures.items()]
+    else:
+        is_list = isinstance(exposures, list | tuple)
+        sets = [
+            (getattr(it, "netting_set", ""), it) for it in (exposures if is_list else [exposures])
+        ]
+    if not (sets and all(isinstance(it, Exposure) for _, it in sets)):
+        raise InputError(
+            f"exposures is {exposures!r:.60}; give the result of read_exposure, "
+            "or a dictionary of each netting set's Exposure"
         )
-        for row, fault, note in zip(found, reports["errors"], reports["notes"], strict=True):
-            self.problems[row], self.notes[row] = (
-                fault,
-                " | ".join(filter(None, (self.notes[row], note))),
-            )
-        self.fits = [None if it else loaded[found[row]] for row, it in enumerate(self.problems)]
-        self._rows, self._figures = [*found], reports["figures"]
-        self._tenors = {
-            tenor: day
-            for fit in loaded.values()
-            for tenor, day in zip(fit.tenors, fit.maturities, strict=True)
-        }
+    return sets
 
-    def columns(self) -> Columns:
-        tenors = sorted(self._tenors, key=self._tenors.__getitem__)
-        by_tenor = (f"{prefix}_{it}" for prefix in ("cs01", "hedge") for it in tenors)
-        figures = {name: np.full(len(self.sets), np.nan) for name in (*FIGURES, *by_tenor)}
-        for name, values in self._figures.items():
-            figures[name][self._rows] = values
-        return {
-            "netting_set": DictionaryColumn.of([it.label for it in self.sets]),
-            "name": DictionaryColumn.of([key.name for key in self._keys]),
-            "currency": DictionaryColumn.of(
-                [
-                    own.counterparty.currency or key.currency
-                    for own, key in zip(self.sets, self._keys, strict=True)
-                ]
-            ),
-            "date": DictionaryColumn.of([key.date for key in self._keys]),
-            **figures,
-            "status": DictionaryColumn.of(["failed" if it else "ok" for it in self.problems]),
-            "message": DictionaryColumn.of(
-                [it or note for it, note in zip(self.problems, self.notes, strict=True)]
-            ),
-        }
+
+def _books(
+    sets: list[tuple[str, Exposure]], keys: list[Key], name: str | None, date: datetime.date | None
+) -> list[Book]:
+    finder, names = Finder(keys, date), {normalise_name(bare_name(it)) for it in keys}
+    # Many sets share one counterparty.
+    find, books = functools.cache(finder.only), []
+    for row, (label, exposure) in zip(np.arange(len(sets))[:, None], sets, strict=True):
+        given = exposure.counterparty or name or ""
+        takes_any = names == {""} or (not given and len(names) == 1)
+        wanted = Key("" if takes_any else given or label, None, *exposure._qualifiers)
+        try:
+            curve = find(wanted)
+        except InputError as error:
+            cure = (
+                ""
+                if given or takes_any
+                else ". Or add a counterparty column, or set " + option("name")
+            )
+            books.append(Book(wanted._replace(name=""), row, problem=error.message + cure))
+            continue
+        notes = [finder.warning(curve, [wanted])]
+        is_overridden = given and not exposure.counterparty and label
+        if is_overridden and normalise_name(label) in names - {normalise_name(given)}:
+            notes.append(f"it has a fit of its own, but got that of {given}, as asked")
+        key = keys[curve]._replace(currency=wanted.currency or keys[curve].currency)
+        books.append(Book(key, row, curve, note=joined(notes)))
+    return books
+
+
+def cva_table(
+    exposures: Mapping[str, Exposure] | Sequence[Exposure] | Exposure,
+    fits: Fits | Mapping[Any, Fit] | Fit,
+    *,
+    name: str | None = None,
+    date: t.DateLike | None = None,
+    gamma: float | None = None,
+    threads: int | None = None,
+    backend: t.Backend = "pandas",
+) -> Any:
+    """A row for each netting set: its `cva` with its bid and ask, its CS01, hedge and reserves.
+
+    `exposures` is the result of `read_exposure`, or a dictionary by netting set. Each takes the fit
+    of its counterparty, else of `name`, else of its own label; with none of these, the only name
+    serves every set. `date` picks among fits of several dates, and `gamma` is that of `cva`. A set
+    that cannot be valued has the `status` `failed`, a `message` and NaN.
+    """
+    check_backend(backend)
+    sets, fits = _netting_sets(exposures), as_fits(fits)
+
+    def report(books: t.Books, rows: t.Integers) -> t.Reports:
+        return _core.report_exposures(books, [sets[it][1] for it in rows.tolist()])
+
+    books = _books(sets, fits._keys_in_currency, name, _core.as_date(date))
+    valued = Valuation(books, fits, gamma, threads)
+    valued.run(report, id)
+    about, figures = valued.about_books(), valued.of_books
+    # A tenor has its columns even if no set has a number in them.
+    by_tenor = {
+        name: figures[name] for it in valued.tenors for name in (f"cs01_{it}", f"hedge_{it}")
+    }
+    columns = {
+        "netting_set": DictionaryColumn.of([label for label, _ in sets]),
+        **{it: about[it] for it in ("name", "currency", "date")},
+        **{it: figures[it] for it in (*_FIGURES, *_RESERVES)},
+        **valued.by_tenor(by_tenor, "cs01"),
+        **valued.by_tenor(by_tenor, "hedge"),
+        **{it: about[it] for it in ("status", "message")},
+    }
+    return to_frame(columns, backend)

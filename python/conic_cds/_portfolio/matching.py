@@ -2,84 +2,54 @@
 
 import datetime
 import itertools
-from collections.abc import Callable, Iterator, Mapping
-from typing import Any, NamedTuple
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from conic_cds import _core
 from conic_cds._io.grid import group, normalise_name
-from conic_cds._io.keys import QUALIFIERS, Key, KeyIndex, first_names, in_currencies, with_coupon
-from conic_cds._io.kinds.trades.table import TradeTable
-from conic_cds._io.layout.model import Hints
-from conic_cds._io.notes import flag
-from conic_cds._tables.fits import Fits
+from conic_cds._io.keys import QUALIFIERS, Key, KeyIndex, first_names, with_coupon
+from conic_cds._io.kinds.trades.table import TradeSet
+from conic_cds._model.messages import at_row, column_option, formatted, joined, option
 from conic_cds._types import Integers
 from conic_cds.errors import InputError
 
 _LISTED = 4
 
 
-class Curves(NamedTuple):
-    """Fits by position. Each is put together when it is asked for, or raises its error."""
-
-    keys: list[Key]
-    fit: Callable[[int], _core.Fit]
-
-    @classmethod
-    def of(cls, fits: Any) -> "Curves":
-        if isinstance(fits, Fits):
-            keys = in_currencies(fits._keys, fits._set.currencies())
-            return cls(keys, lambda curve: fits._set.fit(curve, warns=False))
-        named = fits if isinstance(fits, Mapping) else {"": fits}
-        for fit in named.values() or [fits]:
-            if not isinstance(fit, _core.Fit):
-                raise InputError(
-                    f"fits holds {fit!r:.60}; give the result of calibrate_all or load_all, "
-                    "a dictionary of each name's Fit, or one Fit"
-                )
-        names = (it[0] if isinstance(it, tuple) and it else it for it in named)
-        keys = [
-            Key(str(name), fit.discount.date, currency=fit.discount.currency or "")
-            for name, fit in zip(names, named.values(), strict=True)
-        ]
-        return cls(keys, [*named.values()].__getitem__)
-
-
-class NameBook(NamedTuple):
-    """The trades on one curve; or those of one name that found none, and why."""
+@dataclass
+class Book:
+    """The positions on one curve; or those of one name that found none, and why."""
 
     key: Key
-    trades: Integers
+    rows: Integers
     curve: int = -1
     problem: str = ""
-    doubt: str = ""
-    """Why its curve may not be the one that was meant."""
+    note: str = ""
 
 
-def check_unnamed(trades: TradeTable, keys: list[Key]) -> None:
+def check_unnamed(trades: TradeSet, keys: list[Key]) -> None:
     """Trades with no name go to the only fit, so no other column may be naming them."""
-    for header, texts in trades._possible_names.items():
-        names, known = (
-            {*map(normalise_name, texts)},
-            {normalise_name(key.name) for key in keys} - {""},
-        )
+    known = {normalise_name(key.name) for key in keys} - {""}
+    for header, texts in trades.possible_names.items():
+        names = {*map(normalise_name, texts)}
         if len(names) > 1 or (known and names != known):
+            cures = column_option("name", header), option("ignore"), option("name")
             raise InputError(
                 f"there is no name column, but column {header!r} holds {texts[0]!r:.40}; "
-                f"if those are names, set {Hints().column_option('name', header)}, "
-                f"and else {flag('ignore')} or {flag('name')}"
+                + formatted("if those are names, set {}, and else {} or {}", *cures),
+                kind="ambiguous",
             )
 
 
-def _by_name(trades: TradeTable) -> Iterator[NameBook]:
+def _by_name(trades: TradeSet) -> Iterator[Book]:
     """Each name, seniority, currency and clause, in the order that they first appear."""
-    columns = [trades._texts[role] for role in ("name", *QUALIFIERS)]
+    columns = [getattr(trades, role) for role in ("name", *QUALIFIERS)]
     groups = group([it.codes for it in columns])
     parts = np.split(np.argsort(groups, kind="stable"), np.cumsum(np.bincount(groups))[:-1])
     for part in sorted(parts, key=lambda it: it[0]):
         name, *qualifiers = (it[part[0]] for it in columns)
-        yield NameBook(Key(name, None, *qualifiers), part)
+        yield Book(Key(name, None, *qualifiers), part)
 
 
 class Finder:
@@ -88,7 +58,7 @@ class Finder:
     def __init__(self, keys: list[Key], date: datetime.date | None) -> None:
         self._keys, self._date = keys, date
         self._latest = date or max((key.date for key in keys if key.date), default=None)
-        self._index, self._examples = KeyIndex(keys), first_names(keys)
+        self._index, self._examples = KeyIndex(keys), first_names(key.name for key in keys)
         self._by_first_word = dict[str, list[Key]]()
         for key in keys:
             self._by_first_word.setdefault(normalise_name(key.name).partition(" ")[0], []).append(
@@ -110,27 +80,27 @@ class Finder:
             raise self._error(key, found)
         return found[0]
 
-    def split(self, book: NameBook, name: str | None, trades: TradeTable) -> dict[int, Integers]:
+    def split(self, book: Book, name: str | None, trades: TradeSet) -> dict[int, Integers]:
         """The book's trades by their curve. A name that was quoted at several coupons has one
         for each."""
         found = self._find(name, book.key.qualifiers)
         if len(found) == 1:
-            return {found[0]: book.trades}
-        curves, coupons = np.zeros_like(book.trades), trades._coupons[book.trades]
+            return {found[0]: book.rows}
+        curves, coupons = np.zeros_like(book.rows), trades.coupon[book.rows]
         for coupon in dict.fromkeys(coupons.tolist()):
             own = self._find(with_coupon(name or "", coupon), book.key.qualifiers)
             if len(own) != 1:
                 raise self._error(book.key, found)
             curves[coupons == coupon] = own[0]
-        return {curve: book.trades[curves == curve] for curve in dict.fromkeys(curves.tolist())}
+        return {curve: book.rows[curves == curve] for curve in dict.fromkeys(curves.tolist())}
 
-    def doubt(self, curve: int, wanted: list[Key]) -> str:
+    def warning(self, curve: int, wanted: list[Key]) -> str:
         """A curve that failed is not saved, so its trades may find an older one, or a sibling."""
-        key, doubts = self._keys[curve], []
+        key, warnings = self._keys[curve], list[str]()
         if key.date != self._latest:
-            doubts.append(
-                f"its curve is of {key.date}, and other fits are of {self._latest}; "
-                f"to take those of one day alone, set {flag('date')}"
+            warnings.append(
+                f"its curve is of {key.date}, and other fits are of {self._latest}; to take "
+                "those of one day alone, set " + option("date")
             )
         for asked in (it for it in wanted if it.name):
             added = {*normalise_name(key.name).split()} - {
@@ -141,20 +111,24 @@ class Finder:
                 unsaid
                 and len({self._keys[it].name for it in self._index.find(asked.name, None)}) == 1
             ):
-                doubts.append(
+                warnings.append(
                     f"rows that do not say {' '.join(unsaid)} got that curve, "
                     "as the name's others are missing"
                 )
-        return " | ".join(dict.fromkeys(doubts))
+        return joined(dict.fromkeys(warnings))
 
     def _error(self, key: Key, found: list[int]) -> InputError:
         wanted = " ".join(str(it) for it in (key.name, *key.qualifiers, self._date) if it)
         if not found:
-            return InputError(f"there is no fit for {wanted}; {self._cure(key.name)}")
+            return InputError(
+                f"there is no fit for {wanted}; {self._cure(key.name)}", kind="missing"
+            )
         listed = ", ".join(repr(self._keys[curve].label) for curve in found[:_LISTED])
         return InputError(
             f"there are {len(found)} fits for {wanted or 'rows with no name'}, such as {listed}; "
-            f"pick one with {flag('date')}, or give the rows a name, seniority, currency or clause"
+            "pick one with "
+            + option("date")
+            + ", or give the rows a name, seniority, currency or clause"
         )
 
     def _cure(self, name: str) -> str:
@@ -180,37 +154,37 @@ def _described(key: Key) -> str:
     return " ".join(str(it) for it in (key.name, *unsaid, key.date) if it)
 
 
-def _merged(curve: int, key: Key, parts: list[NameBook], doubt: str) -> NameBook:
+def _merged(curve: int, key: Key, parts: list[Book], note: str) -> Book:
     """What the curve does not say of itself, its trades may; but they must all agree."""
-    trades, qualifiers, problem = np.concatenate([it.trades for it in parts]), [], ""
+    trades, qualifiers, problem = np.concatenate([it.rows for it in parts]), [], ""
     for own, *given in zip(key.qualifiers, *(it.key.qualifiers for it in parts), strict=True):
         if len(said := sorted({own, *given} - {""})) > 1:
             problem = f"trades in {' and '.join(said)} share one fit; calibrate a curve for each"
         qualifiers.append(said[0] if len(said) == 1 else "")
     own_key = Key(key.name or parts[0].key.name, key.date, *qualifiers)
-    return NameBook(own_key, trades, curve, problem, doubt)
+    return Book(own_key, trades, curve, problem, note)
 
 
-def books_of(trades: TradeTable, keys: list[Key], date: datetime.date | None) -> list[NameBook]:
+def books_of(trades: TradeSet, keys: list[Key], date: datetime.date | None) -> list[Book]:
     """Every trade is in one book. They are in the order of their first trades."""
     finder, named = Finder(keys, date), [*_by_name(trades)]
     has_names = any(it.key.name for it in named)
     # A fit that has no name serves one name, whatever it is called.
     is_one_name = len({normalise_name(it.key.name) for it in named}) == 1
     serves_any = is_one_name and not any(key.name for key in keys)
-    by_curve, books = dict[int, list[NameBook]](), []
+    by_curve, books = dict[int, list[Book]](), []
     for book in named:
         try:
             if has_names and not book.key.name:
-                row = trades._rows[book.trades[0]]
-                raise InputError(f"row {row} has no name; fill it in, or set {flag('name')}")
+                row = trades.row[book.rows[0]]
+                raise InputError(at_row(row) + " has no name; fill it in, or set " + option("name"))
             name = None if serves_any else book.key.name or None
             for curve, part in finder.split(book, name, trades).items():
-                by_curve.setdefault(curve, []).append(book._replace(trades=part))
+                by_curve.setdefault(curve, []).append(replace(book, rows=part))
         except InputError as error:
-            books.append(book._replace(problem=str(error)))
+            books.append(replace(book, problem=error.message))
     books += [
-        _merged(curve, keys[curve], parts, finder.doubt(curve, [it.key for it in parts]))
+        _merged(curve, keys[curve], parts, finder.warning(curve, [it.key for it in parts]))
         for curve, parts in by_curve.items()
     ]
-    return sorted(books, key=lambda book: book.trades[0])
+    return sorted(books, key=lambda book: book.rows[0])

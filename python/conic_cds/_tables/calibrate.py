@@ -1,22 +1,27 @@
 """Calibration of a whole table of quotes."""
 
 import inspect
+import itertools
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, ParamSpec
 
 from conic_cds import _core
 from conic_cds import _types as t
 from conic_cds._core import DiscountCurve
-from conic_cds._io.cells.dates import DateOrder
 from conic_cds._io.keys import Key
-from conic_cds._io.kinds.quotes.read import QuoteOptions
+from conic_cds._io.kinds.quotes.curves import QUOTES
+from conic_cds._io.kinds.quotes.options import KINDS, QuoteOptions
+from conic_cds._io.kinds.quotes.quote_set import QuoteSet
 from conic_cds._io.notes import Notes, listed
+from conic_cds._io.table_kind import is_frame
 from conic_cds._model.calendars import standard_calendar
-from conic_cds._model.columns import DictionaryColumn, as_arrays, with_days
-from conic_cds._tables.discounts import as_curves, match_discounts
+from conic_cds._model.columns import DictionaryColumn, encode
+from conic_cds._model.fit import options_in
+from conic_cds._model.frames import to_frame, with_days
+from conic_cds._tables.discounts import match_discounts
+from conic_cds._tables.fit_sources import PackedFits
 from conic_cds._tables.fits import Fits
 from conic_cds._tables.quote_table import QuoteTable
-from conic_cds._tables.read import quote_records, table_of
 from conic_cds.errors import InputError
 
 P = ParamSpec("P")
@@ -36,30 +41,30 @@ def _calendars(
     ]
 
 
-def fit_table(
-    table: QuoteTable,
-    discounts: list[DiscountCurve | InputError],
-    options: t.Options,
-    notes: Notes,
-    *,
-    roll: t.Roll | None,
-    calendar: t.Calendar | None,
-    threads: int | None,
-    progress: Callable[[float], object] = id,
-) -> Fits:
-    """`progress` hears the fraction of the curves that is done."""
-    keys = [
-        curve.key
-        if curve.key.date or isinstance(it, InputError)
-        else curve.key._replace(date=it.date)
-        for curve, it in zip(table._curves, discounts, strict=True)
+def _for_core(
+    quotes: QuoteSet, roll: t.Roll | None, calendars: list[t.Calendar | None]
+) -> t.QuoteColumns:
+    # Curves share a few calendars, which may be too long to hash for each.
+    by_id, codes = {id(it): it for it in calendars}, tuple(quotes.maturity.codes.tolist())
+    tenors = [codes[start:stop] for start, stop in itertools.pairwise(quotes.bounds)]
+    terms = zip(tenors, quotes.kind[quotes.starts].tolist(), map(id, calendars), strict=True)
+    strip, distinct = encode([*terms])
+    # A tenor that could not be read is blank. Its curve has a problem, and is never fitted.
+    labels = [it or "0M" for it in quotes.maturity.values]
+    strips = [
+        t.SharedTerms(
+            tenors=[labels[it] for it in own], kind=KINDS[kind], roll=roll, calendar=by_id[calendar]
+        )
+        for own, kind, calendar in distinct
     ]
-    quotes = table._columns(roll, _calendars(keys, discounts, calendar))
-    fits = _core.calibrate_all(quotes, discounts, options, threads, progress)
-    if expired := fits.expired():
-        named = [f"{tenor} of {keys[curve].label}" for curve, tenor in expired]
-        notes.warn(f"skipped quotes that had matured: {listed(named, 3)}")
-    return Fits(keys, DictionaryColumn(table._rows.label, table._tenors), fits, None)
+    return t.QuoteColumns(
+        strips=strips,
+        strip=strip,
+        recovery=quotes.recovery[quotes.starts],
+        bid=quotes.bid,
+        ask=quotes.ask,
+        coupon=quotes.coupon,
+    )
 
 
 def calibrate_all(
@@ -78,7 +83,7 @@ def calibrate_all(
     ignore: Sequence[str] | str | None = None,
     across: t.Across | None = None,
     cell_range: str | None = None,
-    date_order: DateOrder | None = None,
+    date_order: t.DateOrder | None = None,
     roll: t.Roll | None = None,
     calendar: t.Calendar | None = None,
     distortion: t.Distortion = "minmaxvar",
@@ -87,36 +92,41 @@ def calibrate_all(
     integration: t.Integration = "quadrature",
     on_failure: t.OnFailure = "raise",
     threads: int | None = None,
+    progress: t.Progress | None = None,
 ) -> Fits:
     """Calibrate every curve of a pandas, Polars or Arrow table, or of the result of `read_quotes`.
 
     The columns and the keywords up to `date_order` are those of `read_quotes`, and the others those
     of `Calibrator`. Each name is discounted on the curve of its own date and currency, or at a flat
     continuous rate, and has its currency's `calendar` by default. A curve that fails stops no
-    other, and a quote that has matured is skipped with a warning.
+    other, and a quote that has matured is skipped with a warning. `progress` hears the fraction
+    of the curves that is done.
     """
-    given, notes = QuoteOptions.of(locals(), prefers_fractions=True), Notes()
+    arguments, notes = locals(), Notes()
     if not isinstance(table, QuoteTable):
-        from conic_cds._io.sources.frames import from_frame
-
-        table = table_of(quote_records([from_frame(table)], given, notes), given, notes)
-    elif given != QuoteOptions(prefers_fractions=True):
+        options = QuoteOptions.of(arguments | {"prefers_fractions": True})
+        if not is_frame(table):
+            raise InputError(
+                f"table is {table!r:.60}; give a pandas, Polars or Arrow table, or a QuoteTable"
+            )
+        table = QuoteTable(QUOTES.read(table, options, notes))
+    elif QuoteOptions.of(arguments) != QuoteOptions():
         raise InputError(
             "the table has been read already; give the keywords that describe it to read_quotes"
         )
-    options = t.Options(
-        distortion=distortion,
-        shape=shape,
-        payoff=payoff,
-        integration=integration,
-        on_failure=on_failure,
-    )
-    discounts = match_discounts(table, as_curves(discount, table), notes)
-    fits = fit_table(
-        table, discounts, options, notes, roll=roll, calendar=calendar, threads=threads
-    )
+    quotes = table._quotes
+    discounts = match_discounts(quotes, discount, notes)
+    keys = [
+        key if key.date or isinstance(it, InputError) else key._replace(date=it.date)
+        for key, it in zip(quotes.keys, discounts, strict=True)
+    ]
+    quote_set = _for_core(quotes, roll, _calendars(keys, discounts, calendar))
+    fits = _core.calibrate_all(quote_set, discounts, options_in(arguments), threads, progress or id)
+    if expired := [f"{tenor} of {keys[curve].label}" for curve, tenor in fits.expired()]:
+        notes.warn(f"skipped quotes that had matured: {listed(expired, 3)}")
     notes.emit()
-    return fits
+    refusals = {curve: it for curve, it in enumerate(discounts) if isinstance(it, InputError)}
+    return Fits._of(keys, PackedFits(fits, quotes.tenor, refusals), table._weights)
 
 
 def _with_arguments_of(source: Callable[P, object]) -> Callable[[Any], Callable[P, Any]]:
@@ -137,9 +147,13 @@ def calibrate_table(table: Any, discount: Any, **keywords: Any) -> Any:
     is of the quotes' kind. A name that fails has a `status`, a `message` and NaN from that tenor
     on.
     """
-    columns = calibrate_all(table, discount, **keywords)._columns(keywords.get("threads"))
+    fits = calibrate_all(table, discount, **keywords)
+    columns = fits.to_frame("dict", threads=keywords.get("threads"))
     if isinstance(table, QuoteTable):
-        return as_arrays(columns)
-    from conic_cds._io.sources import frames
+        arrays = with_days(columns).items()
+        return {
+            name: it.tolist() if isinstance(it, DictionaryColumn) else it for name, it in arrays
+        }
+    from conic_cds._io.sources.frames import backend_of
 
-    return frames.to_frame(with_days(columns), frames.backend_of(table))
+    return to_frame(columns, backend_of(table))

@@ -6,28 +6,26 @@ from numbers import Real
 from typing import Any
 
 from conic_cds._core import DiscountCurve
+from conic_cds._io.kinds.quotes.quote_set import QuoteSet
 from conic_cds._io.kinds.rates.read import Curves, by_key, describe
-from conic_cds._io.notes import Notes, flag
-from conic_cds._tables.quote_table import QuoteTable
+from conic_cds._io.notes import Notes
+from conic_cds._model.messages import option
 from conic_cds.errors import InputError
 
 
-def flat_curves(rate: float, days: Iterable[datetime.date | None]) -> Curves:
-    distinct = dict.fromkeys(days)
-    if None in distinct:
-        raise InputError(f"there is no valuation date; set {flag('date')}, or add a date column")
-    return by_key([DiscountCurve.flat(day, rate) for day in distinct if day])
-
-
-def valuation_dates(table: QuoteTable) -> list[datetime.date | None]:
+def _flat_curves(rate: float, quotes: QuoteSet) -> Curves:
     """A curve whose date could not be read has none, and needs none."""
-    days = [it.key.date for it in table._curves if it.key.date or not it.problem]
-    return [*dict.fromkeys(days)] or [None]
+    keys = enumerate(quotes.keys)
+    days = {key.date for curve, key in keys if key.date or curve not in quotes.problems}
+    if None in days or not days:
+        message = "there is no valuation date; set " + option("date") + ", or add a date column"
+        raise InputError(message, kind="missing")
+    return by_key([DiscountCurve.flat(day, rate) for day in sorted(filter(None, days))])
 
 
-def as_curves(discount: object, table: QuoteTable) -> Curves:
+def _as_curves(discount: object, quotes: QuoteSet) -> Curves:
     if isinstance(discount, Real) and not isinstance(discount, bool):
-        return flat_curves(float(discount), valuation_dates(table))
+        return _flat_curves(float(discount), quotes)
     values = discount.values() if isinstance(discount, Mapping) else discount
     curves: list[Any] = list(values) if isinstance(values, Iterable) else [values]
     if not curves or not all(isinstance(it, DiscountCurve) for it in curves):
@@ -40,13 +38,12 @@ def as_curves(discount: object, table: QuoteTable) -> Curves:
 def _no_curve(curves: Curves, date: datetime.date | None, currency: str) -> InputError:
     wanted = f"{currency} {date or ''}".strip()
     return InputError(
-        f"there is no discount curve for {wanted}, only for {describe(curves)}; add one"
+        f"there is no discount curve for {wanted}, only for {describe(curves)}; add one",
+        kind="missing",
     )
 
 
-def match_discount(
-    curves: Curves, date: datetime.date | None, currency: str
-) -> DiscountCurve | InputError:
+def _match(curves: Curves, date: datetime.date | None, currency: str) -> DiscountCurve | InputError:
     """The curve of this date and currency, or why there is none."""
     found = {key: it for key, it in curves.items() if date in (None, key[0])}
     if currency:
@@ -56,22 +53,24 @@ def match_discount(
         return found.popitem()[1]
     if not found:
         return _no_curve(curves, date, currency)
-    option = "date" if len({day for day, _ in found}) > 1 else "currency"
+    role = "date" if len({day for day, _ in found}) > 1 else "currency"
     return InputError(
-        f"the quotes have no {option} to pick among {describe(found)}; set {flag(option)}"
+        (f"the quotes have no {role} to pick among {describe(found)}; set " + option(role)),
+        kind="ambiguous",
     )
 
 
 def match_discounts(
-    table: QuoteTable, curves: Curves, notes: Notes
+    quotes: QuoteSet, discount: object, notes: Notes
 ) -> list[DiscountCurve | InputError]:
     """Each curve's discount curve, or why it cannot be fitted."""
+    curves = _as_curves(discount, quotes)
     by_date: dict[datetime.date | None, Curves] = {None: curves}
     for key, curve in curves.items():
         by_date.setdefault(key[0], {})[key] = curve
-    wanted = dict.fromkeys((it.key.date, it.key.currency) for it in table._curves)
+    wanted = dict.fromkeys((key.date, key.currency) for key in quotes.keys)
     matches = {
-        key: match_discount(by_date[key[0]], *key) if key[0] in by_date else _no_curve(curves, *key)
+        key: _match(by_date[key[0]], *key) if key[0] in by_date else _no_curve(curves, *key)
         for key in wanted
     }
     errors = [it for it in matches.values() if isinstance(it, InputError)]
@@ -88,7 +87,7 @@ def match_discounts(
             f"quotes in {', '.join(sorted(unlabelled))} are discounted on a curve that names no "
             "currency"
         )
-    return [
-        InputError(it.problem) if it.problem else matches[it.key.date, it.key.currency]
-        for it in table._curves
-    ]
+    discounts = [matches[key.date, key.currency] for key in quotes.keys]
+    for position, problem in quotes.problems.items():
+        discounts[position] = InputError(problem)
+    return discounts

@@ -3,16 +3,16 @@
 import datetime
 import re
 import unicodedata
-from typing import Literal
 
 from conic_cds._io.cells.numbers import is_blank
-from conic_cds._io.column import AmbiguousError, Column
+from conic_cds._io.column import Column
 from conic_cds._io.grid import Cell, text_of
-from conic_cds._io.notes import Notes, flag
+from conic_cds._io.notes import Notes
 from conic_cds._model.columns import DictionaryColumn
+from conic_cds._model.messages import option
+from conic_cds._types import DateOrder
 from conic_cds.errors import InputError
 
-DateOrder = Literal["dmy", "mdy"]
 _MONTHS = "january february march april may june july august september october november december"
 _TIME_OF_DAY = re.compile(r"[t ,]+\d{1,2}:\d\d(:\d\d([.,]\d+)?)? ?([ap]m|z|utc|[-+]\d\d:?\d\d)?$")
 _NUMERIC = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)", re.ASCII)
@@ -38,9 +38,13 @@ def _year_month_day(text: str, order: DateOrder | None) -> tuple[str, ...] | Non
             or ("dmy" if separator == "." or int(first) == int(second) else None)
         )
         if order is None:
-            raise AmbiguousError(
-                f"{text!r} may have the day or the month first; "
-                f"set {flag('date-order')} to dmy or mdy"
+            raise InputError(
+                (
+                    f"{text!r} may have the day or the month first; set "
+                    + option("date_order")
+                    + " to dmy or mdy"
+                ),
+                kind="ambiguous",
             )
         return (year, second, first) if order == "dmy" else (year, first, second)
     parts = re.findall(r"[a-z]+|[0-9]+", re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", text))
@@ -89,7 +93,7 @@ def is_date(cell: Cell) -> bool:
     try:
         return not is_serial(cell) and bool(parse_date(cell))
     except InputError as error:
-        return isinstance(error, AmbiguousError)
+        return error.kind == "ambiguous"
 
 
 def column_order(column: Column, chosen: DateOrder | None, notes: Notes) -> DateOrder | None:
@@ -122,9 +126,10 @@ def read_valuation_dates(
     is_dated = any(days)
     for code, it in enumerate(days):
         if is_dated and not (it or day or code in (column.faults or ())):
-            column.fail(code, f"the date is blank; fill it in, or set {flag('date')}")
+            column.fail(code, ("the date is blank; fill it in, or set " + option("date")))
         if it and day and it != day:
             raise column.error(
-                column.first(code), f"{it} is not the date given, {day}; leave out {flag('date')}"
+                column.first(code),
+                (f"{it} is not the date given, {day}; leave out " + option("date")),
             )
     return DictionaryColumn.merged(column.codes, [it or day for it in days])

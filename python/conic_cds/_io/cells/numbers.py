@@ -10,9 +10,9 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from conic_cds._io.column import AmbiguousError, Column
+from conic_cds._io.column import Column
 from conic_cds._io.grid import Cell
-from conic_cds._io.notes import flag
+from conic_cds._model.messages import option
 from conic_cds._types import Floats, Unit
 from conic_cds.errors import InputError
 
@@ -93,9 +93,12 @@ def _with_point(digits: str, mark: Mark | None) -> str:
     separator, whole = digits[last], digits[:last]
     if _could_group_thousands(digits, separator) and (separator in whole or mark != separator):
         if mark is None and separator not in whole:
-            raise AmbiguousError(
-                f"in {digits!r} the {separator!r} may mark decimals or thousands; "
-                f"set {flag('decimal')}"
+            raise InputError(
+                (
+                    f"in {digits!r} the {separator!r} may mark decimals or thousands; set "
+                    + option("decimal")
+                ),
+                kind="ambiguous",
             )
         return digits.replace(separator, "")
     grouping = "," if separator == "." else "."

@@ -4,11 +4,13 @@ import re
 import unicodedata
 
 from conic_cds._core import as_tenor
-from conic_cds._io.cells.dates import DateOrder, column_order, parse_date
+from conic_cds._io.cells.dates import column_order, parse_date
 from conic_cds._io.cells.numbers import is_blank, squeeze
 from conic_cds._io.column import Column
 from conic_cds._io.grid import Cell, text_of
-from conic_cds._io.notes import Notes, flag
+from conic_cds._io.notes import Notes
+from conic_cds._model.messages import column_option
+from conic_cds._types import DateOrder
 from conic_cds.errors import InputError
 
 COUNTS = ("years", "months", "days")
@@ -46,18 +48,20 @@ def may_be_years(counts: list[float]) -> bool:
     return max(counts) <= 60 and not (runs_like_months and counts != [30])
 
 
-def read_maturities(
-    column: Column, chosen: DateOrder | None, notes: Notes, prefix: str = ""
-) -> list[str]:
+def read_maturities(column: Column, chosen: DateOrder | None, notes: Notes) -> list[str]:
     """A blank cell gives empty text. Bare numbers are years, unless the header says otherwise."""
     order, unit = column_order(column, chosen, notes), column.fields[0].style
     counts = [it for it in map(bare_number, column.cells) if it is not None]
     if counts and unit not in COUNTS:
-        option = flag(f"{prefix}column years={column.header!r}", "columns")
         if not may_be_years(counts):
             index = column.first([*map(bare_number, column.cells)].index(max(counts)))
             raise column.error(
-                index, f"{max(counts):g} may count years, months or days; say which, as in {option}"
+                index,
+                (
+                    f"{max(counts):g} may count years, months or days; say which, as in "
+                    + column_option("years", column.header)
+                ),
+                kind="ambiguous",
             )
         notes.info(f"the numbers in column {column.header!r} were read as years")
     unit = unit if unit in COUNTS else "years"

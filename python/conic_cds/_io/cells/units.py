@@ -15,6 +15,7 @@ from conic_cds._io.cells.numbers import (
 )
 from conic_cds._io.column import Column
 from conic_cds._io.notes import Notes
+from conic_cds._model.messages import option
 from conic_cds._types import Floats, Integers, Unit
 from conic_cds.errors import InputError
 
@@ -50,8 +51,8 @@ def guess_unit(kind: str, values: Floats) -> Unit | None:
     return "bp" if typical >= 15 or (typical >= 5 and largest >= 50) else None
 
 
-def note_unit(notes: Notes, what: str, unit: Unit, option: str) -> None:
-    text = f"{what} show no unit and were read as {NAMES[unit]}; see {option}"
+def note_unit(notes: Notes, what: str, unit: Unit) -> None:
+    text = f"{what} show no unit and were read as {NAMES[unit]}; see " + option("unit")
     (notes.info if unit == "fraction" else notes.warn)(text)
 
 
@@ -64,9 +65,9 @@ def record_units(notes: Notes, column: Column, cells: Integers, divisors: Floats
             notes.units[column.fields[origin].header].add(unit)
 
 
-def ambiguous_unit(amounts: Amounts, index: int, option: str) -> InputError:
-    message = f"{amounts.values[index]:g} may be a fraction, percent or basis points; set {option}"
-    return amounts.column.error(index, message)
+def ambiguous_unit(amounts: Amounts, index: int) -> InputError:
+    cause = f"{amounts.values[index]:g} may be a fraction, percent or basis points"
+    return amounts.column.error(index, (f"{cause}; set " + option("unit")), kind="ambiguous")
 
 
 def coupon_divisors(values: Floats) -> Floats:

@@ -11,8 +11,9 @@ from conic_cds._io.layout import roles
 from conic_cds._io.layout.header_rows import headers_in, is_known
 from conic_cds._io.layout.headings import parse_heading, parse_series
 from conic_cds._io.layout.likeness import LOOSE_ROLES, by_likeness
-from conic_cds._io.layout.model import Header, Hints, Layout, Schema
-from conic_cds._io.notes import flag
+from conic_cds._io.layout.model import Header, Layout, Schema, no_header
+from conic_cds._io.layout.options import ReadOptions
+from conic_cds._model.messages import option
 from conic_cds.errors import InputError
 
 INSTRUMENT_KEY = re.compile(
@@ -22,15 +23,17 @@ INSTRUMENT_KEY = re.compile(
 """ICE's, such as `ACME.SNRFOR.USD.XR14.100.2030-06-20`."""
 
 
-def _called(headers: list[Header], wanted: str, hints: Hints) -> list[Header]:
+def _called(headers: list[Header], wanted: str, options: ReadOptions) -> list[Header]:
     """By header, or failing that by the column's letter."""
     found = [it for it in headers if roles.is_called(it, wanted)]
     if not (found := found or [it for it in headers if column_letters(it.column) == wanted]):
-        raise hints.missing(repr(wanted), headers, "check its spelling")
+        raise no_header(repr(wanted), headers, "check its spelling")
     return found
 
 
-def _by_content(headers: list[Header], known: dict[str, Field], hints: Hints) -> list[Field]:
+def _by_content(
+    headers: list[Header], known: dict[str, Field], options: ReadOptions
+) -> list[Field]:
     """A first column of dates, tenors or names needs no header, and an instrument key is many."""
     for header in headers:
         if header.holds(lambda cell: INSTRUMENT_KEY.fullmatch(text_of(cell))):
@@ -52,16 +55,16 @@ def _by_content(headers: list[Header], known: dict[str, Field], hints: Hints) ->
             role = "" if "maturity" in known else "tenor"
         else:
             role = "name" if header.holds(roles.is_text) and not header.parts and is_first else ""
-        if role and role not in known and not (header.parts and role in hints.supplied):
+        if role and role not in known and not (header.parts and role in options.supplied):
             found.setdefault(role, roles.field_of(role, header))
     return [*found.values()]
 
 
-def _apply_choices(headers: list[Header], schema: Schema, hints: Hints) -> dict[str, Field]:
+def _apply_choices(headers: list[Header], schema: Schema, options: ReadOptions) -> dict[str, Field]:
     """The fields of the roles that the user gave a column, except those of the table's numbers."""
     known, taken = {}, dict[int, str]()
-    for role, wanted in hints.columns.items():
-        header = _called(headers, wanted, hints)[0]
+    for role, wanted in options.columns.items():
+        header = _called(headers, wanted, options)[0]
         if (other := taken.setdefault(header.column, role)) != role:
             raise InputError(
                 f"column {header.text!r} is given as both {other} and {role}; keep one"
@@ -83,12 +86,16 @@ def _without(headers: list[Header], fields: Iterable[Field]) -> list[Header]:
 
 
 def _find_roles(
-    free: list[Header], chosen: dict[str, Field], schema: Schema, hints: Hints, notes: list[str]
+    free: list[Header],
+    chosen: dict[str, Field],
+    schema: Schema,
+    options: ReadOptions,
+    notes: list[str],
 ) -> dict[str, Field]:
     """The other roles: by a known spelling, else by a likeness, else by what the cells hold."""
     settled = {*chosen, "tenor", "maturity"} if {"tenor", "maturity"} & {*chosen} else {*chosen}
     wanted = [it for it in schema.roles if it not in settled]
-    known = chosen | roles.by_spelling(free, wanted, schema.preferred)
+    known = chosen | roles.by_spelling(free, wanted, schema.synonyms)
     by_column = {it.column: it for it in free}
     for role in (it for it in LOOSE_ROLES if it in known and it not in chosen):
         header = by_column[known[role].column]
@@ -98,11 +105,11 @@ def _find_roles(
         elif role == "name" and "date" not in known and header.holds(is_date):
             known["date"] = known.pop(role)._replace(role="date")
     for role in (it for it in LOOSE_ROLES if it in schema.roles and it not in known):
-        is_across = role == "name" and hints.across == "names"
+        is_across = role == "name" and options.across == "names"
         left = [] if is_across else _without(free, known.values())
-        if field := by_likeness(left, role, hints, notes):
+        if field := by_likeness(left, role, options, notes):
             known[role] = field
-    found = _by_content(_without(free, known.values()), known, hints)
+    found = _by_content(_without(free, known.values()), known, options)
     return known | {it.role: it for it in found if it.role in schema.roles}
 
 
@@ -118,7 +125,7 @@ def _own_dates(unread: list[Header], date: Field, values: list[Field]) -> list[F
             found.append(roles.field_of("date", header))
         elif header.text and roles.letters(header.text) == roles.letters(date.header):
             raise roles.twice(
-                date.header, header.text, f"remove one, or see {flag('range', 'cell_range')}"
+                date.header, header.text, ("remove one, or see " + option("cell_range"))
             )
     return found
 
@@ -129,20 +136,20 @@ def _check_shared(known: dict[str, Field], values: list[Field]) -> None:
     for field in (known[it] for it in ("recovery", "coupon") if it in known and len(names) > 1):
         if any(f" {name} " in f" {roles.words(field.header)} " for name in names):
             raise InputError(
-                f"column {field.header!r} would set the {field.role} of every name; give each name "
-                f"its own rows, or read one at a time with {flag('range', 'cell_range')}"
+                f"column {field.header!r} would set the {field.role} of every name; give each "
+                "name its own rows, or read one at a time with " + option("cell_range")
             )
 
 
-def assign_roles(grid: Grid, rows: range, schema: Schema, hints: Hints) -> Layout:
+def assign_roles(grid: Grid, rows: range, schema: Schema, options: ReadOptions) -> Layout:
     headers, notes = headers_in(grid, rows), list[str]()
-    ignored = [it for wanted in hints.ignore for it in _called(headers, wanted, hints)]
-    chosen = _apply_choices(headers, schema, hints)
+    ignored = [it for wanted in options.ignore for it in _called(headers, wanted, options)]
+    chosen = _apply_choices(headers, schema, options)
     headers = _without([it for it in headers if it not in ignored], chosen.values())
-    wanted = hints.columns.values()
+    wanted = options.columns.values()
     free = [it for it in headers if not any(roles.is_called(it, name) for name in wanted)]
-    known = _find_roles(free, chosen, schema, hints, notes)
-    values = schema.find_values(_without(headers, known.values()), known, hints)
+    known = _find_roles(free, chosen, schema, options, notes)
+    values = schema.find_values(_without(headers, known.values()), known, options)
     _check_shared(known, values)
     fields = [*known.values(), *values]
     unread = [it for it in _without(headers, fields) if it.sample]

@@ -7,7 +7,8 @@ from conic_cds._io.cells.tenors import COUNTS, parse_tenor
 from conic_cds._io.grid import MAX_TITLE_ROWS, Cell, Grid, column_letters, text_of
 from conic_cds._io.layout import roles
 from conic_cds._io.layout.headings import parse_heading, parse_series
-from conic_cds._io.layout.model import Header, Hints, Schema
+from conic_cds._io.layout.model import Header, Schema
+from conic_cds._io.layout.options import ReadOptions
 
 _MAX_HEADER_ROWS = 6
 _SAMPLE = 20
@@ -30,13 +31,13 @@ def _goes_on(row: dict[int, Cell]) -> bool:
     return not _is_data(row) and any(map(is_known, texts)) and not any(map(parse_tenor, texts))
 
 
-def _has_no_header(grid: Grid, schema: Schema, hints: Hints) -> bool:
+def _has_no_header(grid: Grid, schema: Schema, options: ReadOptions) -> bool:
     """The user gave the numbers by their columns' letters, and the first row has some there."""
     first = grid.top[0] if grid.top else {}
     cells = {column_letters(column): cell for column, cell in first.items()}
     chosen = [
         cells.get(it, "")
-        for role, it in hints.columns.items()
+        for role, it in options.columns.items()
         if role not in (*schema.roles, *COUNTS)
     ]
     return (
@@ -46,15 +47,17 @@ def _has_no_header(grid: Grid, schema: Schema, hints: Hints) -> bool:
     )
 
 
-def header_candidates(grid: Grid, schema: Schema, hints: Hints) -> Iterator[tuple[range, bool]]:
+def header_candidates(
+    grid: Grid, schema: Schema, options: ReadOptions
+) -> Iterator[tuple[range, bool]]:
     """The rows that may be the header, likeliest first, each with whether it plainly is one."""
     if grid.header_rows:
         yield range(grid.header_rows), True
         return
-    if _has_no_header(grid, schema, hints):
+    if _has_no_header(grid, schema, options):
         yield range(0), True
         return
-    top, wanted = grid.top, {roles.letters(str(it)) for it in hints.columns.values()}
+    top, wanted = grid.top, {roles.letters(str(it)) for it in options.columns.values()}
     texts = [[*map(text_of, row.values())] for row in top[:MAX_TITLE_ROWS]]
     plain = (at for at, row in enumerate(texts) if schema.is_header(row))
     named = (at for at, row in enumerate(texts) if wanted and wanted <= {*map(roles.letters, row)})

@@ -7,9 +7,10 @@ from typing import NamedTuple
 from conic_cds._io.cells.dates import is_date, is_serial
 from conic_cds._io.column import Field
 from conic_cds._io.grid import Cell
-from conic_cds._io.layout.model import Header, Hints
+from conic_cds._io.layout.model import Header
+from conic_cds._io.layout.options import ReadOptions
 from conic_cds._io.layout.roles import field_of, is_text, words
-from conic_cds._io.notes import flag
+from conic_cds._model.messages import column_option, option
 from conic_cds.errors import InputError
 
 
@@ -73,19 +74,24 @@ def look_alikes(headers: list[Header], role: str) -> list[Header]:
     return next(filter(None, ranked), [])
 
 
-def by_likeness(headers: list[Header], role: str, hints: Hints, notes: list[str]) -> Field | None:
+def by_likeness(
+    headers: list[Header], role: str, options: ReadOptions, notes: list[str]
+) -> Field | None:
     """An option beats a column that only looks like its role. Several stop the run."""
     if not (alike := look_alikes(headers, role)):
         return None
-    first, option = alike[0].text, hints.column_option(role, alike[0].text)
-    if role in hints.supplied:
-        notes.append(f"the {role} given was used, and not column {first!r}; for that, set {option}")
+    first, chosen = alike[0].text, column_option(role, alike[0].text)
+    if role in options.supplied:
+        notes.append(
+            f"the {role} given was used, and not column {first!r}; for that, set " + chosen
+        )
         return None
     if len(alike) > 1 or re.search(_LOSS, words(first)):
         names = " and ".join(repr(it.text) for it in alike[:4])
-        cure = f"pick one with {option}" if len(alike) > 1 else "give the recovery instead"
+        cure = ("pick one with " + chosen) if len(alike) > 1 else "give the recovery instead"
         raise InputError(
-            f"{names} may set the {role}; {cure}, or use {flag('ignore HEADER', 'ignore')}"
+            (f"{names} may set the {role}; " + cure + ", or use " + option("ignore", "HEADER")),
+            kind="ambiguous",
         )
     notes.append(f"column {first!r} was read as the {role}")
     return field_of(role, alike[0])

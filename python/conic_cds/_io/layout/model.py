@@ -1,13 +1,14 @@
-"""A layout, and what a user can say about one."""
+"""A layout, and what one kind of table tells of its own."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, replace
+from types import MappingProxyType
+from typing import Any, NamedTuple
 
 from conic_cds._io.cells.numbers import is_number
 from conic_cds._io.column import Field
 from conic_cds._io.grid import Cell
-from conic_cds._io.notes import flag, listed
+from conic_cds._io.notes import listed
 from conic_cds.errors import InputError
 
 
@@ -64,35 +65,10 @@ class Layout:
         return replace(self, fields=fields)
 
 
-@dataclass(frozen=True)
-class Hints:
-    """The options that override a part of the layout that would be inferred."""
-
-    columns: Mapping[str, str] = field(default_factory=dict)
-    ignore: Sequence[str] = ()
-    tenor: str | None = None
-    across: str | None = None
-    cell_range: str | None = None
-    kind: str | None = None
-    supplied: frozenset[str] = frozenset()
-    """The roles that an option gives a value for, so that they have no default to fall back on."""
-    prefix: str = ""
-    """Of the command's options, such as `rates-`."""
-
-    def __post_init__(self) -> None:
-        if not isinstance(self.columns, Mapping):
-            raise InputError(f"columns is {self.columns!r:.60}; give one like {{'mid': 'Last'}}")
-        if self.across not in (None, "names", "tenors"):
-            raise InputError(f"across is {self.across!r:.40}; give names or tenors")
-
-    def column_option(self, role: str, header: str = "HEADER") -> str:
-        shown = header if header.isalnum() else repr(header)
-        return flag(f"{self.prefix}column {role}={shown}", "columns")
-
-    def missing(self, what: str, headers: Iterable[Header], cure: str) -> InputError:
-        texts = [repr(it.text[:40]) for it in headers if it.text]
-        found = f"the headers are {listed(texts, 12)}" if texts else "there is none"
-        return InputError(f"no header found for {what} ({found}); {cure}")
+def no_header(what: str, headers: Iterable[Header], cure: str) -> InputError:
+    texts = [repr(it.text[:40]) for it in headers if it.text]
+    found = f"the headers are {listed(texts, 12)}" if texts else "there is none"
+    return InputError(f"no header found for {what} ({found}); " + cure, kind="missing")
 
 
 class Schema(NamedTuple):
@@ -104,11 +80,11 @@ class Schema(NamedTuple):
     """Those of its numbers, which many columns may have."""
     is_header: Callable[[list[str]], bool]
     """Whether a row plainly is its header."""
-    find_values: Callable[[list[Header], dict[str, Field], Hints], list[Field]]
-    """The fields of its numbers among the columns left, given the roles found; or the refusal."""
+    find_values: Callable[[list[Header], dict[str, Field], Any], list[Field]]
+    """The fields of its numbers among the columns left, from the roles found and the options."""
     is_value: Callable[[Cell], bool] = is_number
     """Whether a cell is written like one of its numbers."""
-    preferred: tuple[str, ...] = ()
-    """Spellings that beat all others of their role in this kind of table."""
+    synonyms: Mapping[str, str] = MappingProxyType({})
+    """The role of a header, in `roles.letters`. These beat the spellings that all kinds share."""
     required_role: str = ""
     """A role whose cell makes its row data even with no number, so that the row is not skipped."""

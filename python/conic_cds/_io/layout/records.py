@@ -12,7 +12,8 @@ import numpy as np
 from conic_cds._io.column import Column, Field
 from conic_cds._io.grid import Cell, Cells, Grid, Mask, text_of
 from conic_cds._io.layout.assign import INSTRUMENT_KEY
-from conic_cds._io.layout.model import Hints, Layout, Schema
+from conic_cds._io.layout.model import Layout, Schema
+from conic_cds._io.layout.options import ReadOptions
 from conic_cds._io.layout.roles import is_text
 from conic_cds._io.layout.rows import data_rows
 from conic_cds._io.layout.sheets import tables
@@ -39,11 +40,18 @@ class Records:
     def pick(self, *roles: str) -> list[Column]:
         return [self.columns[role] for role in roles if role in self.columns]
 
-    def note_unread(self, notes: Notes, *, is_doubtful: bool) -> None:
-        """A column that was not read is doubtful if it may hold what a default now stands for."""
+    def assign(self, role: str, column: Column) -> None:
+        """Give one of `others` the role that its cells show."""
+        self.columns[role] = column
+        for _, layout in self.layouts:
+            layout.unread[:] = [it for it in layout.unread if it.text != column.header]
+            layout.fields.append(column.fields[0]._replace(role=role))
+
+    def note_unread(self, notes: Notes, *, is_warning: bool) -> None:
+        """A column that was not read warns if it may hold what a default now stands for."""
         unread = dict.fromkeys(repr(it.text) for _, layout in self.layouts for it in layout.unread)
         if names := [*unread]:
-            note = notes.warn if is_doubtful else notes.info
+            note = notes.warn if is_warning else notes.info
             note(f"did not read the columns {listed(names, 8)}")
 
 
@@ -135,9 +143,11 @@ def _column(role: str, series: list[_Series], order: Integers | slice, numbers: 
     )
 
 
-def read_records(grids: Iterable[Grid], schema: Schema, hints: Hints, notes: Notes) -> Records:
+def read_records(
+    grids: Iterable[Grid], schema: Schema, options: ReadOptions, notes: Notes
+) -> Records:
     """In the order of the sheets, then of the rows, then of the columns."""
-    found, layouts, series, ranks = tables(grids, schema, hints, notes), [], [], []
+    found, layouts, series, ranks = tables(grids, schema, options, notes), [], [], []
     for position, (grid, proposed) in enumerate(found):
         is_data, layout = data_rows(grid, proposed, schema, notes)
         own = _series(grid, is_data, layout, schema, grid.sheet if len(found) > 1 else "")

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from conic_cds._io.cells.dates import is_date
 from conic_cds._io.cells.numbers import UNIT_WORDS, is_missing, is_number
@@ -10,7 +10,7 @@ from conic_cds._io.cells.tenors import COUNTS
 from conic_cds._io.column import Field
 from conic_cds._io.grid import Cell
 from conic_cds._io.layout.model import Header
-from conic_cds._io.notes import flag
+from conic_cds._model.messages import option
 from conic_cds._types import Unit
 from conic_cds.errors import InputError
 
@@ -109,27 +109,28 @@ def field_of(role: str, header: Header) -> Field:
 
 
 def twice(first: str, second: str, cure: str) -> InputError:
-    return InputError(f"columns {first!r} and {second!r} hold the same thing; {cure}")
+    return InputError(
+        (f"columns {first!r} and {second!r} hold the same thing; " + cure), kind="ambiguous"
+    )
 
 
 def by_spelling(
-    headers: list[Header], roles: Sequence[str], preferred: Sequence[str] = ()
+    headers: list[Header], roles: Sequence[str], synonyms: Mapping[str, str] | None = None
 ) -> dict[str, Field]:
     """The best column for each role, of those with a known spelling."""
     ranked: dict[str, list[tuple[int, Header]]] = {}
     for header in headers:
         spelled = (_role(it) for it in (header.text, *header.parts[::-1]))
         role, rank, _ = next((it for it in spelled if it[0]), (None, 0, None))
+        if synonyms and letters(header.text) in synonyms:
+            role, rank = synonyms[letters(header.text)], -1
         if role and role in roles:
-            rank = -1 if letters(header.text) in preferred else rank
             ranked.setdefault(role, []).append((rank, header))
     found = {}
     for role, candidates in ranked.items():
         best, *tied = [it for rank, it in candidates if rank == min(dict(candidates))]
         # Series side by side may each have their own dates.
         if tied and role != "date":
-            raise twice(
-                best.text, tied[0].text, f"remove one, or see {flag('range', 'cell_range')}"
-            )
+            raise twice(best.text, tied[0].text, ("remove one, or see " + option("cell_range")))
         found[role] = field_of(role, best)
     return found

@@ -17,7 +17,8 @@ from conic_cds._io.grid import Cell, Grid, Mask, text_of
 from conic_cds._io.layout.headings import parse_heading
 from conic_cds._io.layout.model import Layout, Schema
 from conic_cds._io.layout.roles import letters
-from conic_cds._io.notes import Notes, flag
+from conic_cds._io.notes import Notes
+from conic_cds._model.messages import at_row, option
 from conic_cds._types import Floats
 from conic_cds.errors import InputError
 
@@ -103,8 +104,9 @@ def _check_widths(grid: Grid, layout: Layout, is_data: Mask) -> None:
         if beyond.any():
             row = int(beyond.argmax())
             raise InputError(
-                f"row {grid.rows[row]} has {grid.widths[row]} cells but the header has {width}; "
-                "put quotes around a cell that holds the separator"
+                at_row(grid.rows[row])
+                + f" has {grid.widths[row]} cells but the header has {width}; put quotes around a "
+                "cell that holds the separator"
             )
 
 
@@ -118,9 +120,9 @@ def _with_words(grid: Grid, layout: Layout, row: int) -> Layout:
         is_other = parse_heading(text) and letters(text) not in own and not is_date(text)
         if is_other or (unit and field.unit not in (None, unit)):
             raise InputError(
-                f"row {grid.rows[row]} starts another table, "
-                f"with {text!r:.40} under {field.header!r}; "
-                f"read each with {flag('range', 'cell_range')}"
+                at_row(grid.rows[row])
+                + f" starts another table, with {text!r:.40} under {field.header!r}; read each "
+                "with " + option("cell_range")
             )
         fields.append(field._replace(unit=unit or field.unit))
     return replace(layout, fields=fields)
@@ -133,8 +135,9 @@ def _refuse_sections(grid: Grid, is_heading: Mask, is_data: Mask) -> None:
         text = "".join(text_of(it.cell(row)) for it in grid.columns.values())
         if row > data[0] and not _is_key(text):
             raise InputError(
-                f"row {grid.rows[row]} has the heading {text!r:.40} amid the data; put names in a "
-                f"name column, or read one section with {flag('range', 'cell_range')}"
+                at_row(grid.rows[row])
+                + f" has the heading {text!r:.40} amid the data; put names in a name column, or "
+                "read one section with " + option("cell_range")
             )
 
 

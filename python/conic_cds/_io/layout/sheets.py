@@ -7,9 +7,11 @@ from typing import NamedTuple
 from conic_cds._io.cells.tenors import parse_tenor
 from conic_cds._io.grid import Grid
 from conic_cds._io.layout.infer import NoTableError, infer
-from conic_cds._io.layout.model import Hints, Layout, Schema
+from conic_cds._io.layout.model import Layout, Schema
+from conic_cds._io.layout.options import ReadOptions
 from conic_cds._io.layout.roles import letters
-from conic_cds._io.notes import Notes, flag
+from conic_cds._io.notes import Notes
+from conic_cds._model.messages import Message, Place, option
 from conic_cds._model.tenors import TENOR
 from conic_cds.errors import InputError
 
@@ -27,31 +29,35 @@ def _sheet_tenor(name: str) -> str | None:
     return parse_tenor(found[0][0]) if is_alone else None
 
 
-def _table(grid: Grid, schema: Schema, hints: Hints) -> _Table:
-    if hints.cell_range is not None:
+def _at_sheet(name: str) -> Message:
+    return Message(f"sheet {name!r}", place=Place(sheet=name))
+
+
+def _table(grid: Grid, schema: Schema, options: ReadOptions) -> _Table:
+    if options.cell_range is not None:
         try:
-            grid = grid.crop(hints.cell_range)
+            grid = grid.crop(options.cell_range)
         except InputError as error:
-            raise NoTableError(str(error)) from None
-    tenor = hints.tenor or _sheet_tenor(grid.sheet)
-    layout = infer(grid, schema, replace(hints, tenor=tenor))
+            raise NoTableError(error.message) from None
+    tenor = options.tenor or _sheet_tenor(grid.sheet)
+    layout = infer(grid, schema, replace(options, tenor=tenor))
     if not tenor or layout.has("tenor", "maturity"):
         return _Table(grid, layout, None)
-    family = None if hints.tenor else letters(TENOR.sub("", grid.sheet.lower()))
+    family = None if options.tenor else letters(TENOR.sub("", grid.sheet.lower()))
     return _Table(grid, layout.fixing("tenor", tenor, schema), family)
 
 
 def tables(
-    grids: Iterable[Grid], schema: Schema, hints: Hints, notes: Notes
+    grids: Iterable[Grid], schema: Schema, options: ReadOptions, notes: Notes
 ) -> list[tuple[Grid, Layout]]:
     """The one sheet that holds a table, or all of them if their names differ only in a tenor."""
-    found, refusals = [], dict[str, str]()
+    found, refusals = [], dict[str, InputError]()
     for grid in grids:
         try:
-            found.append(_table(grid, schema, hints))
+            found.append(_table(grid, schema, options))
         except NoTableError as error:
-            refusals[grid.sheet] = f"sheet {grid.sheet!r}: {error}" if grid.sheet else str(error)
-    has_others, option = len(found) + len(refusals) > 1, flag(f"{hints.prefix}sheet", "sheet")
+            refusals[grid.sheet] = error._at(_at_sheet(grid.sheet)) if grid.sheet else error
+    has_others = len(found) + len(refusals) > 1
     found = [it for it in found if it.layout.is_plain] or found
     families, names = {it.family for it in found}, [it.grid.sheet for it in found]
     is_by_tenor = len(families) == 1 and None not in families
@@ -59,11 +65,15 @@ def tables(
     if failed := [
         it for sheet, it in refusals.items() if not found or (is_by_tenor and _sheet_tenor(sheet))
     ]:
-        raise InputError(max(failed, key=len))
+        likeliest = max(failed, key=lambda it: len(str(it)))
+        raise InputError(likeliest.message, kind=likeliest.kind)
     if not found:
-        raise InputError(f"all its sheets are hidden; choose one with {option}")
+        raise InputError("all its sheets are hidden; choose one with " + option("sheet"))
     if len(found) > 1 and not is_by_tenor:
-        raise InputError(f"sheets {names} all hold a table; choose one with {option}")
+        raise InputError(
+            (f"sheets {names} all hold a table; choose one with " + option("sheet")),
+            kind="ambiguous",
+        )
     if has_others:
         notes.info(f"read the sheet{'s' * (len(names) > 1)} {', '.join(map(repr, names))}")
     return [(it.grid, it.layout) for it in found]

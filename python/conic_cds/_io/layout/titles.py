@@ -9,7 +9,9 @@ from conic_cds._io.grid import Grid, text_of
 from conic_cds._io.layout import roles
 from conic_cds._io.layout.assign import assign_roles
 from conic_cds._io.layout.header_rows import is_known
-from conic_cds._io.layout.model import Hints, Layout, Schema
+from conic_cds._io.layout.model import Layout, Schema
+from conic_cds._io.layout.options import ReadOptions
+from conic_cds._model.messages import at_row, option
 from conic_cds.errors import InputError
 
 _TERM = re.compile(
@@ -21,7 +23,7 @@ def _value_columns(layout: Layout, schema: Schema) -> set[int]:
     return {it.column for it in layout.fields if it.role in schema.values}
 
 
-def with_row_above(grid: Grid, layout: Layout, schema: Schema, hints: Hints) -> Layout:
+def with_row_above(grid: Grid, layout: Layout, schema: Schema, options: ReadOptions) -> Layout:
     """A row of words over the numbers, with none over the first column, is part of the header."""
     start, values = layout.header_rows.start, _value_columns(layout, schema)
     if start == 0 or grid.rows[start] - grid.rows[start - 1] > 1:
@@ -32,23 +34,26 @@ def with_row_above(grid: Grid, layout: Layout, schema: Schema, hints: Hints) -> 
     if is_title or not (len(texts) > 1 or any(map(is_known, texts))):
         return layout
     with contextlib.suppress(InputError):
-        taller = assign_roles(grid, range(start - 1, layout.header_rows.stop), schema, hints)
+        taller = assign_roles(grid, range(start - 1, layout.header_rows.stop), schema, options)
         if _value_columns(taller, schema) >= values:
-            return with_row_above(grid, taller, schema, hints)
-    note = f"row {grid.rows[start - 1]} has {texts[0]!r:.40} above the header, which was not read"
+            return with_row_above(grid, taller, schema, options)
+    note = (
+        at_row(grid.rows[start - 1]) + f" has {texts[0]!r:.40} above the header, which was not read"
+    )
     return replace(layout, notes=[*layout.notes, note])
 
 
-def with_terms_above(grid: Grid, layout: Layout, schema: Schema, hints: Hints) -> Layout:
+def with_terms_above(grid: Grid, layout: Layout, schema: Schema, options: ReadOptions) -> Layout:
     """A title such as `Recovery: 25%` beats the default."""
     titles = [" ".join(map(text_of, row.values())) for row in grid.top[: layout.header_rows.start]]
-    settled, found = {it.role for it in layout.fields} | hints.supplied, dict[str, str]()
+    settled, found = {it.role for it in layout.fields} | options.supplied, dict[str, str]()
     for word, written in _TERM.findall("\n".join(titles)):
         role, value = word.lower(), written.rstrip(",;.)")
         is_open = role in schema.roles and role not in settled and is_number(value)
         if is_open and found.setdefault(role, value) != value:
             raise InputError(
-                f"its titles give the {role} as {found[role]} and {value}; set --{role}"
+                (f"its titles give the {role} as {found[role]} and {value}; set " + option(role)),
+                kind="ambiguous",
             )
     for role, value in found.items():
         layout = replace(

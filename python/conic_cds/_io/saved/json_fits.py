@@ -3,15 +3,14 @@
 import contextlib
 import json
 from collections.abc import Iterable
-from functools import cached_property
 from typing import Any
 
 from conic_cds._core import DiscountCurve, Fit, Quotes, __version__, as_date
 from conic_cds._io import disk
-from conic_cds._io.keys import QUALIFIERS, Key, KeyIndex, in_currencies
-from conic_cds._io.notes import Notes, flag
+from conic_cds._io.keys import QUALIFIERS, Key
+from conic_cds._io.notes import Notes
 from conic_cds._io.sources.text import decode
-from conic_cds._types import DateLike, PathLike
+from conic_cds._types import PathLike
 from conic_cds.errors import InputError
 
 FORMAT, VERSION = "conic-cds fit", 1
@@ -119,8 +118,7 @@ class SavedFits:
                 )
         self._entries: list[dict[str, Any]] = document["fits"]
         self.keys = [*map(_key, self._entries)]
-        currencies = map(_rates_currency, self._entries)
-        self.keys_in_currency = in_currencies(self.keys, currencies)
+        self.currencies = [*map(_rates_currency, self._entries)]
 
     @property
     def weights(self) -> list[float] | None:
@@ -131,26 +129,6 @@ class SavedFits:
         if not all(type(it) in (int, float) for it in weights):
             raise InputError(f"{self.path}: it is damaged: a weight is no number; save it again")
         return weights
-
-    @cached_property
-    def _index(self) -> KeyIndex:
-        return KeyIndex(self.keys_in_currency)
-
-    def find(self, name: str | None, date: DateLike | None) -> int:
-        """The index of the one fit that has this name and date."""
-        day = as_date(date)
-        found = self._index.find(None if name is None else str(name), day)
-        with disk.naming(self.path):
-            if len(found) != 1:
-                shown = [self.keys[index] for index in found] or self.keys
-                listed = ", ".join(f"{it.name!r} {it.date}" for it in shown[:4])
-                wanted = " ".join(str(it) for it in (name, day) if it)
-                problem = f"{len(found)} fits" if found else f"no fit for {wanted}"
-                raise InputError(
-                    f"it has {problem}; pick one, such as {listed}, "
-                    f"with {flag('name')} and {flag('date')}"
-                )
-        return found[0]
 
     def fit(self, index: int) -> Fit:
         with disk.naming(self.path):

@@ -12,9 +12,12 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from conic_cds import _core
+from conic_cds._io import disk
 from conic_cds._io.keys import Key, bare_name
 from conic_cds._io.layout.roles import letters
-from conic_cds._io.notes import Notes, flag
+from conic_cds._io.notes import Notes
+from conic_cds._model.messages import option
+from conic_cds._types import PathLike
 from conic_cds.errors import InputError
 
 _CLAUSES = {
@@ -53,13 +56,13 @@ def _rates_by_week(curve: _core.CreditCurve) -> Iterator[tuple[int, float]]:
 
 def _label(key: Key, fit: _core.Fit, notes: Notes) -> str:
     given = {
-        "name": (bare_name(key), "NAME", flag("name")),
+        "name": (bare_name(key), "NAME", option("name")),
         "seniority": (key.seniority, "SR", "a seniority column"),
-        "currency": (key.currency or fit.discount.currency or "", "XXX", flag("currency")),
+        "currency": (key.currency or fit.discount.currency or "", "XXX", option("currency")),
     }
     for role, (text, default, cure) in given.items():
         if not text:
-            notes.info(f"ORE's keys need a {role}, so {default} was written; give one with {cure}")
+            notes.info(f"ORE's keys need a {role}, so {default} was written; give one with " + cure)
     parts = [
         *(text or default for text, default, _ in given.values()),
         *filter(None, [_clause(key.clause)]),
@@ -75,9 +78,9 @@ def _label(key: Key, fit: _core.Fit, notes: Notes) -> str:
     return "/".join(plain)
 
 
-def market_data(fits: Iterable[tuple[Key, _core.Fit]], notes: Notes) -> list[str]:
+def save(path: PathLike, fits: Iterable[tuple[Key, _core.Fit]]) -> None:
     """A line is a date, a key and a value."""
-    lines, written = [], dict[str, Key]()
+    lines, written, notes = [], dict[str, Key](), Notes()
     for key, fit in fits:
         curve, label = fit.curve, _label(key, fit, notes)
         date = curve.date.isoformat().replace("-", "")
@@ -88,4 +91,6 @@ def market_data(fits: Iterable[tuple[Key, _core.Fit]], notes: Notes) -> list[str
             f"{date} HAZARD_RATE/RATE/{label}/{term}W {rate!r}"
             for term, rate in _rates_by_week(curve)
         )
-    return lines
+    with disk.replacing(path) as stream:
+        stream.writelines(f"{it}\n".encode() for it in lines)
+    notes.emit()

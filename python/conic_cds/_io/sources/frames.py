@@ -2,9 +2,7 @@
 
 import datetime
 import io
-from collections.abc import Mapping
-from types import ModuleType
-from typing import Any, get_args
+from typing import Any
 
 import narwhals as nw
 import numpy as np
@@ -12,9 +10,9 @@ from numpy.typing import NDArray
 
 from conic_cds._io import disk
 from conic_cds._io.grid import Cell, Cells, Grid, as_cell, check_size, first_of
-from conic_cds._model.columns import DictionaryColumn, encode
+from conic_cds._model.columns import encode
 from conic_cds._model.extras import require
-from conic_cds._types import Backend, Integers
+from conic_cds._types import Integers
 from conic_cds.errors import InputError
 
 _FIRST_DAY, _LAST_DAY = np.datetime64(datetime.date.min), np.datetime64(datetime.date.max)
@@ -130,29 +128,3 @@ def from_parquet(content: bytes) -> Grid:
         size = sum(meta.row_group(it).total_byte_size for it in range(meta.num_row_groups))
         disk.check_size(size, "its uncompressed size")
         return from_frame(file.read(use_threads=False))
-
-
-def check_backend(backend: Any) -> None:
-    if not isinstance(backend, nw.Implementation | ModuleType):
-        if backend not in get_args(Backend):
-            raise InputError(
-                f"backend {backend!r} is unknown; choose one of {', '.join(get_args(Backend))}"
-            )
-        require(backend, None)
-
-
-def _decoded(column: DictionaryColumn, backend: Any) -> Any:
-    """pandas converts text slowly, so it gets each distinct value once; the others get a list."""
-    if not nw.Implementation.from_backend(backend).is_pandas():
-        return column.tolist()
-    return nw.new_series("", column.values, backend=backend).to_native().array.take(column.codes)
-
-
-def to_frame(columns: Mapping[str, Any], backend: Any) -> Any:
-    """`columns` are text, coded or as lists, and arrays of floats or of days."""
-    check_backend(backend)
-    own = {
-        name: _decoded(it, backend) if isinstance(it, DictionaryColumn) else it
-        for name, it in columns.items()
-    }
-    return nw.from_dict(own, backend=backend).to_native()

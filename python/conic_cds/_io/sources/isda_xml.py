@@ -8,8 +8,9 @@ from defusedxml import DefusedXmlException, ElementTree
 
 from conic_cds._core import DiscountCurve, as_holidays
 from conic_cds._io import disk
-from conic_cds._io.notes import Notes, flag
+from conic_cds._io.notes import Notes
 from conic_cds._io.sources.text import decode
+from conic_cds._model.messages import option
 from conic_cds._types import Calendar
 from conic_cds.errors import InputError
 
@@ -98,8 +99,8 @@ def _curve(root: Element, calendar: Calendar | None) -> DiscountCurve:
     if calendar is None:
         if unknown := calendars - {"", "NONE", "TYO", "NYM"}:
             raise InputError(
-                f"it names the calendar {min(unknown):.20}; "
-                f"give its holidays with {flag('calendar')}"
+                f"it names the calendar {min(unknown):.20}; give its holidays with "
+                + option("calendar")
             )
         calendar = [day for it in calendars - {"", "NONE"} for day in as_holidays(it) or []]
     return DiscountCurve.from_isda_rates(

@@ -9,6 +9,7 @@ import re
 
 from conic_cds._io.grid import Cell, Grid
 from conic_cds._io.notes import Notes
+from conic_cds._model.messages import at_row
 from conic_cds.errors import InputError
 
 _KINDS = {"CREDIT_SPREAD": "par_spread", "CONV_CREDIT_SPREAD": "spread", "PRICE": "upfront"}
@@ -32,7 +33,7 @@ def read_market_data(text: str, notes: Notes) -> Grid:
         is_credit = key.startswith(("CDS/", "RECOVERY_RATE/RATE/"))
         if is_credit and rest.partition("#")[0].strip(" \t,;"):
             raise InputError(
-                f"row {number} has more than a date, a key and a value; remove the rest"
+                at_row(number) + " has more than a date, a key and a value; remove the rest"
             )
         if quote := _QUOTE.fullmatch(key):
             kind, *labels = quote.groups("")
@@ -40,7 +41,7 @@ def read_market_data(text: str, notes: Notes) -> Grid:
         elif key.startswith("RECOVERY_RATE/RATE/"):
             own = (re.sub(r"\D", "", date), *key.split("/")[2:])
             if recoveries.setdefault(own, value) != value:
-                raise InputError(f"row {number} gives {key} a second value; keep one")
+                raise InputError(at_row(number) + f" gives {key} a second value; keep one")
         elif is_credit or (not found and "CDS/" in line.partition("#")[0]):
             others.append(number)
     notes.skipped(others, "CDS lines that are no single-name quotes")

@@ -14,7 +14,8 @@ import numpy as np
 from conic_cds import _core
 from conic_cds._io import disk
 from conic_cds._io.grid import MAX_CELLS, MAX_COLUMNS, MAX_TITLE_ROWS, Cells, Grid
-from conic_cds._io.notes import Notes, flag
+from conic_cds._io.notes import Notes
+from conic_cds._model.messages import at_row, option
 from conic_cds.errors import InputError
 
 _BYTE_ORDER_MARKS = [
@@ -31,7 +32,9 @@ def _decode_mixed(content: bytes, notes: Notes) -> str:
     text = content.decode("utf-8", "surrogateescape")
     strays = [it.start() for it in re.finditer("[\udc80-\udcff]", text)]
     if 2 * len(strays) > len(text) - len(text.encode("ascii", "ignore")):
-        notes.warn(f"the file is not UTF-8, so it was read as Windows-1252; see {flag('encoding')}")
+        notes.warn(
+            "the file is not UTF-8, so it was read as Windows-1252; see " + option("encoding")
+        )
         return content.decode("cp1252")
     line = text.count("\n", 0, strays[0]) + 1
     notes.warn(f"bytes that are not UTF-8, first in line {line}, were read as Windows-1252")
@@ -57,7 +60,9 @@ def decode(content: bytes, notes: Notes, encoding: str | None = None) -> str:
                 raise
             return _decode_mixed(content.removeprefix(codecs.BOM_UTF8), notes)
     except (UnicodeError, LookupError) as error:
-        raise InputError(f"it is not readable as text ({error}); set {flag('encoding')}") from None
+        raise InputError(
+            (f"it is not readable as text ({error}); set " + option("encoding")), kind="unreadable"
+        ) from None
 
 
 def as_lines(text: str) -> str:
@@ -94,11 +99,11 @@ def _check_quotes(grid: Grid, is_unclosed: bool) -> None:
         for row in cells.where(lambda cell: "\n" in str(cell)):
             text, number = str(cells.cell(row)), grid.rows[row]
             if is_unclosed:
-                raise InputError(f"row {number}: a quote is never closed; close it")
+                raise InputError(at_row(number) + ": a quote is never closed; close it")
             width = 0 if grid.widths is None else grid.widths[row]
             if text.count(grid.delimiter) >= width - 1 and swallowed.search(text):
                 raise InputError(
-                    f"row {number}: a quote mark makes one cell of the next row; remove it"
+                    at_row(number) + ": a quote mark makes one cell of the next row; remove it"
                 )
 
 

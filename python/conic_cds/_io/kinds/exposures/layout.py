@@ -8,8 +8,9 @@ from conic_cds._io.column import Field
 from conic_cds._io.grid import Cell, text_of
 from conic_cds._io.keys import QUALIFIERS
 from conic_cds._io.layout import roles
-from conic_cds._io.layout.model import Header, Hints, Schema, all_headers
-from conic_cds._io.notes import flag
+from conic_cds._io.layout.model import Header, Schema, all_headers, no_header
+from conic_cds._io.layout.options import ReadOptions
+from conic_cds._model.messages import column_option, option
 from conic_cds.errors import InputError
 
 _SPELLINGS = (
@@ -25,7 +26,7 @@ _OTHER = re.compile(
     r"|max|quantile|percent|\b(pfe|ene|date|time|collateral)\b"
 )
 """Measures that are no discounted expected positive exposure, such as ORE's `BaselEE`."""
-_ACROSS = flag("across names", "across")
+_ACROSS = option("across", "names")
 _GRID = re.compile(
     r"(times?|years?|days?)( .*)?|year ?frac\w*|t|tenor|step|index|df|discount( factors?)?|"
 )
@@ -51,21 +52,23 @@ def _netting_sets(headers: list[Header]) -> list[Field]:
     named = [it for it in headers if not _GRID.fullmatch(roles.words(it.text))]
     for header in (it for it in named if not it.sample):
         raise InputError(
-            f"column {header.text!r} is empty; fill it in, or use {flag('ignore HEADER', 'ignore')}"
+            f"column {header.text!r} is empty; fill it in, or use " + option("ignore", "HEADER")
         )
     fields = (roles.field_of("exposure", it) for it in named if it.holds(_is_meant_as_amount))
     return [it._replace(fixed=(("netting_set", it.header),), unit=None) for it in fields]
 
 
-def _find_values(headers: list[Header], known: dict[str, Field], hints: Hints) -> list[Field]:
+def _find_values(
+    headers: list[Header], known: dict[str, Field], options: ReadOptions
+) -> list[Field]:
     shown = all_headers(headers, known)
     if "date" not in known:
         if "date" in roles.roles_in(it.text for it in headers if not it.sample):
             raise InputError("it has a header but no rows with a date")
-        raise hints.missing("the dates", shown, f"name them with {hints.column_option('date')}")
-    if "exposure" in hints.columns:
-        found = [it for it in headers if roles.is_called(it, hints.columns["exposure"])][:1]
-    elif hints.across == "names":
+        raise no_header("the dates", shown, ("name them with " + column_option("date")))
+    if "exposure" in options.columns:
+        found = [it for it in headers if roles.is_called(it, options.columns["exposure"])][:1]
+    elif options.across == "names":
         if fields := _netting_sets(headers):
             return fields
         found = []
@@ -74,15 +77,22 @@ def _find_values(headers: list[Header], known: dict[str, Field], hints: Hints) -
         found = [it for rank, it in ranked if rank == min(dict(ranked))]
     if len(found) > 1:
         raise InputError(
-            f"{found[0].text!r} and {found[1].text!r} may be the exposure; pick one with "
-            f"{hints.column_option('exposure', found[0].text)}, or see {_ACROSS}"
+            (
+                f"{found[0].text!r} and {found[1].text!r} may be the exposure; pick one with "
+                + column_option("exposure", found[0].text)
+                + ", or see "
+                + _ACROSS
+            ),
+            kind="ambiguous",
         )
     if not found:
         cure = (
-            f"name it with {hints.column_option('exposure')}; "
-            f"if each column is a netting set, set {_ACROSS}"
+            "name it with "
+            + column_option("exposure")
+            + "; if each column is a netting set, set "
+            + _ACROSS
         )
-        raise hints.missing("the discounted expected positive exposure", shown, cure)
+        raise no_header("the discounted expected positive exposure", shown, cure)
     return [roles.field_of("exposure", found[0])]
 
 
@@ -93,6 +103,6 @@ SCHEMA = Schema(
     _find_values,
     is_notional,
     # Beside them, a plain `date` is that of the report.
-    preferred=("exposuredate", "simulationdate", "horizondate", "griddate"),
+    synonyms=dict.fromkeys(["exposuredate", "simulationdate", "horizondate", "griddate"], "date"),
     required_role="date",
 )

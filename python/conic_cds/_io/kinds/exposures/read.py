@@ -1,37 +1,29 @@
 """A file of exposure profiles."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
-from conic_cds._core import Exposure
-from conic_cds._io import disk
 from conic_cds._io.cells.amounts import header_currency, read_amounts
-from conic_cds._io.cells.dates import DateOrder, read_dates
+from conic_cds._io.cells.dates import read_dates
 from conic_cds._io.cells.numbers import Mark, decimal_mark
-from conic_cds._io.grid import Grid, group, text_of
-from conic_cds._io.keys import QUALIFIERS, Key, as_first_spelled
+from conic_cds._io.grid import Mask, group, text_of
+from conic_cds._io.keys import QUALIFIERS, as_first_spelled
 from conic_cds._io.kinds.exposures.layout import SCHEMA
-from conic_cds._io.layout.model import Hints
-from conic_cds._io.layout.records import Records, read_records
-from conic_cds._io.layout.roles import letters
-from conic_cds._io.notes import Notes, listed
-from conic_cds._io.reading import ReadOptions
+from conic_cds._io.layout.options import ReadOptions
+from conic_cds._io.layout.records import Records
+from conic_cds._io.layout.roles import letters, words
+from conic_cds._io.notes import Notes, counted, listed
+from conic_cds._io.table_kind import Likelihood, Preview, TableKind
 from conic_cds._model.columns import DictionaryColumn
-from conic_cds._types import Across, Integers, PathLike
+from conic_cds._model.exposure import Exposure
+from conic_cds._model.messages import at_row, column_option
+from conic_cds._types import Across, DateOrder, Integers, PathLike
 from conic_cds.errors import InputError
 
 _LABELS = ("netting_set", "trade", "name", "counterparty")
 """What a profile is known by, best first."""
-
-
-class NettingSet(NamedTuple):
-    """Text is empty where the file gives none."""
-
-    label: str
-    counterparty: Key
-    exposure: Exposure
 
 
 def _texts(records: Records, *roles: str) -> DictionaryColumn:
@@ -44,9 +36,9 @@ def _texts(records: Records, *roles: str) -> DictionaryColumn:
     return DictionaryColumn.constant("", len(records))
 
 
-def _days(records: Records, reading: ReadOptions, notes: Notes) -> Integers:
+def _days(records: Records, options: ReadOptions, notes: Notes) -> Integers:
     column = records.columns["date"]
-    days = read_dates(column, reading.date_order, notes)
+    days = read_dates(column, options.date_order, notes)
     if "" in days:
         raise column.error(column.first(days.index("")), "the date is blank; fill it in")
     return np.array(days, "datetime64[D]").view(np.int64)[column.codes]
@@ -63,16 +55,18 @@ def _check_rows(
     is_same_set = np.diff(sets.codes[order]) == 0
     twice = (
         f"have the same date in column {records.columns['date'].header!r}; give each date one "
-        f"exposure, or set {Hints().column_option('date')}"
+        "exposure, or set " + column_option("date")
     )
-    checks = {twice: np.diff(days[order]) == 0}
+    checks: dict[str, Mask] = {twice: np.diff(days[order]) == 0}
     for role, texts in others.items():
         checks[f"differ in {role}; a netting set has one"] = np.diff(texts.codes[order]) != 0
     for fault, fails in checks.items():
-        for at in np.flatnonzero(fails & is_same_set)[:1].tolist():
-            first, second = records.rows[order[at : at + 2]]
-            label = sets[order[at]]
-            raise InputError(f"rows {first} and {second}{f' of {label}' * bool(label)} {fault}")
+        if len(found := np.flatnonzero(fails & is_same_set)):
+            first, second = order[found[0] : found[0] + 2]
+            rows = f"rows {records.rows[first]} and {records.rows[second]} "
+            if sets[first]:
+                rows += f"of {sets[first]} "
+            raise InputError(rows + fault)
 
 
 def _check_no_gaps(rows: Integers, own: Integers, label: str) -> None:
@@ -80,9 +74,10 @@ def _check_no_gaps(rows: Integers, own: Integers, label: str) -> None:
     for two periods. `own` has the profile's rows by date."""
     blanks = np.setdiff1d(rows, own)
     is_early = blanks < own.max() if own[0] <= own[-1] else blanks > own.min()
-    for row in blanks[is_early][:1].tolist():
+    if is_early.any():
+        row = blanks[is_early][0]
         raise InputError(
-            f"row {row} has no exposure for {label}; fill it in, with 0 if it has none"
+            at_row(row) + f" has no exposure for {label}; fill it in, with 0 if it has none"
         )
 
 
@@ -100,23 +95,18 @@ def _qualifiers(records: Records, currency: str) -> dict[str, DictionaryColumn]:
     )
 
 
-def exposure_records(grids: Iterable[Grid], reading: ReadOptions, notes: Notes) -> Records:
-    return read_records(grids, SCHEMA, reading.hints(), notes)
-
-
-def netting_sets_of(records: Records, reading: ReadOptions, notes: Notes) -> list[NettingSet]:
+def _parse(records: Records, options: ReadOptions, notes: Notes) -> list[Exposure]:
     """In the order of their first rows."""
-    column, is_across = records.columns["exposure"], reading.across == "names"
+    column, is_across = records.columns["exposure"], options.across == "names"
     if not is_across:
         notes.info(
             f"column {column.header!r} was read as the discounted expected positive exposure"
         )
-    mark = decimal_mark(records.delimiter, [column], reading.decimal)
-    amounts, days = (
-        read_amounts(column, mark, notes, is_name=is_across),
-        _days(records, reading, notes),
-    )
-    for index in np.flatnonzero(amounts < 0)[:1].tolist():
+    mark = decimal_mark(records.delimiter, [column], options.decimal)
+    amounts = read_amounts(column, mark, notes, is_name=is_across)
+    days = _days(records, options, notes)
+    if (amounts < 0).any():
+        index = int(np.argmax(amounts < 0))
         raise column.error(index, f"the exposure is {amounts[index]:g}; give its positive part")
     sets = as_first_spelled(_texts(records, *_LABELS), notes)
     names = _counterparties(records)
@@ -132,8 +122,7 @@ def netting_sets_of(records: Records, reading: ReadOptions, notes: Notes) -> lis
         label, terms = sets[part[0]], (it[part[0]].upper() for it in qualifiers.values())
         if is_across:
             _check_no_gaps(rows, records.rows[part], label)
-        counterparty = Key(names[part[0]], None, *terms)
-        found.append(NettingSet(label, counterparty, Exposure(dates[part], amounts[part])))
+        found.append(Exposure(dates[part], amounts[part])._labelled(label, names[part[0]], *terms))
     return found
 
 
@@ -143,19 +132,38 @@ def _note_unread(records: Records, sets: DictionaryColumn, has_names: bool, note
         if group([sets.codes, column.codes]).max() > group([sets.codes]).max():
             notes.warn(
                 f"column {column.header!r} varies within one profile; if it holds netting sets, "
-                f"set {Hints().column_option('netting_set', column.header)}"
+                "set " + column_option("netting_set", column.header)
             )
         elif not has_names:
             notes.info(
-                f"column {column.header!r} was not read; if it holds counterparties, "
-                f"set {Hints().column_option('counterparty', column.header)}"
+                f"column {column.header!r} was not read; if it holds counterparties, set "
+                + column_option("counterparty", column.header)
             )
 
 
-def read_exposure_file(path: PathLike, reading: ReadOptions, notes: Notes) -> list[NettingSet]:
-    with disk.naming(path):
-        grids = reading.grids(disk.read_bytes(path), notes)
-        return netting_sets_of(exposure_records(grids, reading, notes), reading, notes)
+def _preview(exposures: list[Exposure]) -> Preview:
+    rows = (
+        {
+            "netting_set": it.netting_set,
+            "counterparty": it.counterparty,
+            "date": day,
+            "exposure": str(amount),
+        }
+        for it in exposures
+        for day, amount in zip(it.dates, it.amounts, strict=True)
+    )
+    return Preview(f"{counted(len(exposures), 'netting set')}; the first rows:", rows)
+
+
+def _likelihood(records: Records) -> Likelihood:
+    """Bare values, or names across, may as well be quotes."""
+    field = records.columns["exposure"].fields[0]
+    if field.fixed or words(field.header).startswith("value"):
+        return Likelihood.UNLIKELY
+    return Likelihood.POSSIBLE if "amount" in words(field.header) else Likelihood.CERTAIN
+
+
+EXPOSURES = TableKind("exposures", SCHEMA, ReadOptions, _parse, _preview, _likelihood)
 
 
 def read_exposure(
@@ -177,19 +185,13 @@ def read_exposure(
     sets give a dictionary by name, unless `name` picks one. The other keywords are those of
     `read_quotes`, with the roles `date`, `exposure` and `netting_set`.
     """
-    reading, notes = ReadOptions.of(locals()), Notes()
-    if hasattr(type(path), "columns"):
-        from conic_cds._io.sources.frames import from_frame
-
-        sets = netting_sets_of(exposure_records([from_frame(path)], reading, notes), reading, notes)
-    else:
-        sets = read_exposure_file(path, reading, notes)
+    options, notes = ReadOptions.of(locals()), Notes()
+    exposures = {it.netting_set: it for it in EXPOSURES.read(path, options, notes)}
     notes.emit()
-    exposures = {it.label: it.exposure for it in sets}
     if name is not None and name not in exposures:
         raise InputError(
             f"there is no netting set {name!r}; give one of {listed([*map(repr, exposures)], 5)}"
         )
-    if name is None and len(sets) > 1:
-        return exposures
-    return exposures[sets[0].label if name is None else name]
+    if name is not None:
+        return exposures[name]
+    return exposures if len(exposures) > 1 else exposures.popitem()[1]

@@ -1,18 +1,21 @@
 """From parsed quotes to curves: which belong together, and which repeat or conflict."""
 
-import datetime
 import itertools
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 
 from conic_cds._io.grid import Mask, first_of, group
-from conic_cds._io.keys import Key, as_first_spelled, with_coupon
-from conic_cds._io.kinds.quotes.read import QuoteRows
-from conic_cds._io.kinds.quotes.values import KINDS
-from conic_cds._io.notes import Notes, listed
-from conic_cds._model.columns import DictionaryColumn, encode
-from conic_cds._tables.quote_table import Curve, QuoteTable, Rows
+from conic_cds._io.keys import as_first_spelled, with_coupon
+from conic_cds._io.kinds.quotes.layout import SCHEMA
+from conic_cds._io.kinds.quotes.options import KINDS, QuoteOptions
+from conic_cds._io.kinds.quotes.quote_set import QuoteSet
+from conic_cds._io.kinds.quotes.read import parse_quotes
+from conic_cds._io.layout.records import Records
+from conic_cds._io.notes import Notes, counted, listed
+from conic_cds._io.table_kind import Preview, TableKind
+from conic_cds._model.columns import DictionaryColumn, take_rows
 from conic_cds._types import Integers
 from conic_cds.errors import InputError
 
@@ -22,7 +25,7 @@ def _are_distinct(groups: Integers) -> bool:
 
 
 def _by_coupon(
-    quotes: QuoteRows, name: DictionaryColumn, contracts: Integers, notes: Notes
+    quotes: QuoteSet, name: DictionaryColumn, contracts: Integers, notes: Notes
 ) -> DictionaryColumn:
     """A name that has one contract at two coupons has each coupon added to it, on all its dates."""
     if _are_distinct(contracts):
@@ -41,13 +44,13 @@ def _by_coupon(
     )
 
 
-def _skip(quotes: QuoteRows, items: Mask, why: str, notes: Notes) -> None:
+def _skip(quotes: QuoteSet, items: Mask, why: str, notes: Notes) -> None:
     for code in np.flatnonzero(np.bincount(quotes.file.codes[items])).tolist():
         rows, file = quotes.row[items & (quotes.file.codes == code)], quotes.file.values[code]
         notes.skipped(np.unique(rows).tolist(), f"{why} in {file}" if file else why)
 
 
-def _two_sided(quotes: QuoteRows, curves: Integers, notes: Notes) -> Mask:
+def _two_sided(quotes: QuoteSet, curves: Integers, notes: Notes) -> Mask:
     """The items to keep. A curve with no two-sided quote keeps its own, and fails."""
     has_bid, has_ask = ~np.isnan(quotes.bid), ~np.isnan(quotes.ask)
     kept = has_bid & has_ask
@@ -62,7 +65,7 @@ def _two_sided(quotes: QuoteRows, curves: Integers, notes: Notes) -> Mask:
     return kept
 
 
-def _repeats(quotes: QuoteRows, contracts: Integers, kept: Mask) -> tuple[Mask, dict[int, str]]:
+def _repeats(quotes: QuoteSet, contracts: Integers, kept: Mask) -> tuple[Mask, dict[int, str]]:
     """The items that say an earlier one again, and those that contradict one."""
     is_repeat = np.zeros(len(kept), bool)
     if _are_distinct(contracts):
@@ -76,13 +79,13 @@ def _repeats(quotes: QuoteRows, contracts: Integers, kept: Mask) -> tuple[Mask, 
     return is_repeat, {
         item: (
             f"rows {quotes.place(earlier)} and {quotes.place(item)} both quote "
-            f"{quotes.label[item]}, but differ; keep one"
+            f"{quotes.tenor[item]}, but differ; keep one"
         )
         for item, earlier in zip(items[~is_same].tolist(), first[~is_same].tolist(), strict=True)
     }
 
 
-def _mismatches(quotes: QuoteRows, items: Integers, first: Integers) -> dict[int, str]:
+def _mismatches(quotes: QuoteSet, items: Integers, first: Integers) -> dict[int, str]:
     """`first` is the first item of each one's curve."""
     problems = {}
     for role, values in (("kind", quotes.kind), ("recovery", quotes.recovery)):
@@ -96,21 +99,21 @@ def _mismatches(quotes: QuoteRows, items: Integers, first: Integers) -> dict[int
     return problems
 
 
-def _keys(labels: list[DictionaryColumn], date: DictionaryColumn) -> list[Key]:
+def _with_qualifiers(
+    name: DictionaryColumn, qualifiers: list[DictionaryColumn]
+) -> DictionaryColumn:
     """A name has its seniority, currency and clause added if it has several."""
-    identity = group([it.codes for it in labels])
+    identity = group([it.codes for it in (name, *qualifiers)])
     examples = np.zeros(int(identity.max()) + 1, np.int64)
     examples[identity] = np.arange(len(identity))
-    names, *qualifiers = (it.take(examples).tolist() for it in labels)
-    if len(variants := Counter(names)) < len(names):
-        rows = zip(names, *qualifiers, strict=True)
-        names = [it[0] if variants[it[0]] == 1 else " ".join(filter(None, it)) for it in rows]
-    name, *others = (DictionaryColumn(identity, it).tolist() for it in (names, *qualifiers))
-    days = [datetime.date.fromisoformat(it) if it else None for it in date.values]
-    return [*map(Key, name, [days[it] for it in date.codes.tolist()], *others)]
+    names, *others = (it.take(examples).tolist() for it in (name, *qualifiers))
+    variants = Counter(names)
+    rows = zip(names, *others, strict=True)
+    names = [it[0] if variants[it[0]] == 1 else " ".join(filter(None, it)) for it in rows]
+    return DictionaryColumn(identity, names)
 
 
-def to_table(quotes: QuoteRows, notes: Notes) -> QuoteTable:
+def in_curves(quotes: QuoteSet, notes: Notes) -> QuoteSet:
     """Curves in the order of their names' first rows, and then of time."""
     qualifiers = [quotes.seniority, quotes.currency, quotes.clause]
     in_time = np.argsort(np.argsort(quotes.date.values))[quotes.date.codes]
@@ -127,22 +130,47 @@ def to_table(quotes: QuoteRows, notes: Notes) -> QuoteTable:
     items = np.flatnonzero(kept & ~is_repeat)
     items = items[np.argsort(curves[items], kind="stable")]
     starts = np.flatnonzero(np.diff(curves[items], prepend=-1))
-    first = items[starts]
+    first, sizes = items[starts], np.diff(starts, append=len(items))
 
     if len({curves[it] for it in quotes.faults}) == len(first):
         raise InputError(quotes.faults[min(quotes.faults)])
-    mismatches = _mismatches(quotes, items, np.repeat(first, np.diff(starts, append=len(items))))
-    problems = dict.fromkeys(curves[first].tolist(), "")
+    mismatches = _mismatches(quotes, items, np.repeat(first, sizes))
+    problems = dict[int, str]()
     # A curve names its first problem of the most telling sort.
     for found in (conflicts, mismatches, quotes.outliers, quotes.faults):
-        problems |= {int(curves[it]): found[it] for it in sorted(found, reverse=True) if kept[it]}
+        flagged = [it for it in sorted(found, reverse=True) if kept[it]]
+        positions = curves[first].searchsorted(curves[flagged]).tolist()
+        problems |= zip(positions, map(found.__getitem__, flagged), strict=True)
 
-    keys = _keys([it.take(first) for it in (name, *qualifiers)], quotes.date.take(first))
-    kinds = [KINDS[it] for it in quotes.kind[first].tolist()]
-    recoveries, bounds = quotes.recovery[first].tolist(), [*starts.tolist(), len(items)]
-    made = map(Curve, keys, kinds, recoveries, bounds, bounds[1:], problems.values())
-    codes, tenors = encode(quotes.maturity.values + quotes.label.values)
-    maturity = codes[quotes.maturity.codes[items]]
-    label = codes[len(quotes.maturity.values) :][quotes.label.codes[items]]
-    rows = Rows(maturity, quotes.bid[items], quotes.ask[items], quotes.coupon[items], label)
-    return QuoteTable([*made], tenors, rows, tuple(notes.is_doubtful))
+    names = _with_qualifiers(name.take(first), [it.take(first) for it in qualifiers])
+    if not np.array_equal(items, np.arange(len(kept))):
+        quotes = take_rows(quotes, items)
+    name = DictionaryColumn(np.repeat(names.codes, sizes), names.values)
+    bounds = [*starts.tolist(), len(items)]
+    return replace(quotes, name=name, faults={}, outliers={}, bounds=bounds, problems=problems)
+
+
+def _parse(records: Records, options: QuoteOptions, notes: Notes) -> QuoteSet:
+    return in_curves(parse_quotes(records, options, notes), notes)
+
+
+def _preview(quotes: QuoteSet) -> Preview:
+    rows = (
+        {
+            "name": key.name,
+            "date": key.date,
+            "tenor": quotes.tenor[at],
+            "kind": KINDS[quotes.kind[at]],
+            **{it: getattr(quotes, it)[at] for it in ("bid", "ask", "coupon", "recovery")},
+        }
+        for curve, key in enumerate(quotes.keys)
+        for at in range(quotes.bounds[curve], quotes.bounds[curve + 1])
+        if curve not in quotes.problems
+    )
+    size = f"{counted(len(quotes.bid), 'quote')} in {counted(len(quotes.keys), 'curve')}"
+    problems = sorted(quotes.problems.items())
+    failures = [f"{quotes.keys[curve].label} would fail: " + text for curve, text in problems]
+    return Preview(f"{size}; the first, as fractions:", rows, failures)
+
+
+QUOTES = TableKind("quotes", SCHEMA, QuoteOptions, _parse, _preview)

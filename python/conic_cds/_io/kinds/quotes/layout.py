@@ -8,15 +8,16 @@ from conic_cds._io.cells.tenors import bare_number, may_be_years, parse_maturity
 from conic_cds._io.column import Field
 from conic_cds._io.grid import column_letters
 from conic_cds._io.keys import QUALIFIERS
+from conic_cds._io.kinds.quotes.options import QuoteOptions
 from conic_cds._io.layout import roles
 from conic_cds._io.layout.headings import Heading, merge, parse_heading, parse_series
-from conic_cds._io.layout.model import Header, Hints, Schema, all_headers
-from conic_cds._io.notes import flag
+from conic_cds._io.layout.model import Header, Schema, all_headers, no_header
+from conic_cds._model.messages import column_option, option
 from conic_cds.errors import InputError
 
 Found = list[tuple[Header, Heading]]
 SIDES = ("bid", "ask", "mid", "both")
-_ACROSS, _IGNORE = flag("across names", "across"), flag("ignore HEADER", "ignore")
+_ACROSS, _IGNORE = option("across", "names"), option("ignore", "HEADER")
 
 
 def _is_header(header: list[str]) -> bool:
@@ -45,16 +46,16 @@ def in_years(headers: list[Header]) -> Found:
     return [(it, Heading(tenor=parse_maturity(it.text))) for it, _ in counted]
 
 
-def _chosen(headers: list[Header], hints: Hints) -> Found:
+def _chosen(headers: list[Header], options: QuoteOptions) -> Found:
     """A role may be a side, or a heading such as `5Y bid`. The user's kind beats the header's."""
     found = []
-    for role, wanted in hints.columns.items():
+    for role, wanted in options.columns.items():
         if said := None if role in SCHEMA.roles else parse_heading(str(role)):
             for header in (it for it in headers if roles.is_called(it, wanted)):
                 others = (it for it in header.parts if roles.letters(it) != roles.letters(wanted))
                 own = merge(header.parts[:-1] if header.letter else tuple(others))
                 shown = parse_heading(header.text, True) or merge(header.parts)
-                kind = said.kind or (None if hints.kind else shown.kind)
+                kind = said.kind or (None if options.kind else shown.kind)
                 tenor, unit = said.tenor or shown.tenor, said.unit or shown.unit
                 found.append(
                     (header, own._replace(side=said.side, tenor=tenor, kind=kind, unit=unit))
@@ -68,10 +69,10 @@ def _as_name(header: Header) -> Heading:
     return heading if heading.name else merge(header.parts[1:])._replace(name=header.parts[0])
 
 
-def _inferred(headers: list[Header], known: dict[str, Field], hints: Hints) -> Found:
+def _inferred(headers: list[Header], known: dict[str, Field], options: QuoteOptions) -> Found:
     """The usual headers, else those of terminals, else names with tenors, else bare years."""
     is_long = bool({"tenor", "maturity"} & {*known})
-    if hints.across == "names":
+    if options.across == "names":
         return [(it, _as_name(it)) for it in headers if it.parts and has_numbers(it)]
     plain = [(it, own) for it in headers if (own := parse_heading(it.text))]
     merged = [(it, merge(it.parts)) for it in headers if has_numbers(it)]
@@ -92,10 +93,10 @@ def _is_series(header: Header, heading: Heading) -> bool:
     return not is_derived and bool(heading.tenor or len(header.parts) > 1 or heading.side != "both")
 
 
-def _with_names(found: Found, hints: Hints) -> Found:
+def _with_names(found: Found, options: QuoteOptions) -> Found:
     """One name for all is a title, unless it is packed with the tenor."""
     variants = Counter(name for name, _ in {(it.name, it.variant) for _, it in found})
-    is_title = len(variants) == 1 and variants.total() == 1 and hints.across != "names"
+    is_title = len(variants) == 1 and variants.total() == 1 and options.across != "names"
     named = []
     for header, heading in found:
         has_own_tenor = any((parse_heading(it, True) or Heading()).tenor for it in header.parts)
@@ -126,36 +127,46 @@ def _field(header: Header, heading: Heading, is_markit: bool) -> Field:
     )
 
 
-def _one_for_each_side(fields: list[Field], hints: Hints) -> list[Field]:
+def _one_for_each_side(fields: list[Field], options: QuoteOptions) -> list[Field]:
     # Beside a bid and an ask, a column called `Spread` is their width, or a mid of another kind.
     with_sides = {it.fixed for it in fields if it.role != "both"}
     fields = [it for it in fields if it.role != "both" or it.fixed not in with_sides]
     kinds = {it.kind for it in fields} - {None}
-    wanted = "spread" if hints.kind == "par_spread" and hints.kind not in kinds else hints.kind
+    wanted = (
+        "spread" if options.kind == "par_spread" and options.kind not in kinds else options.kind
+    )
     if len(kinds) > 1 and wanted in kinds:
         fields = [it for it in fields if it.kind in (wanted, None)]
     series: dict[object, dict[str, Field]] = {}
     for field in fields:
         if (first := series.setdefault(field.fixed, {}).setdefault(field.role, field)) != field:
-            cure = f"leave one out with {_IGNORE}, pick with {flag('kind')}, or see {_ACROSS}"
+            cure = (
+                "leave one out with "
+                + _IGNORE
+                + ", pick with "
+                + option("kind")
+                + ", or see "
+                + _ACROSS
+            )
             raise roles.twice(first.header, field.header, cure)
     for sides in series.values():
         if ("bid" in sides) != ("ask" in sides):
             field, other = (sides["bid"], "ask") if "bid" in sides else (sides["ask"], "bid")
             raise InputError(
-                f"column {field.header!r} has no other side; "
-                f"name it with {hints.column_option(other)}, "
-                f"or use --column mid={field.header!r}"
+                f"column {field.header!r} has no other side; name it with "
+                + column_option(other)
+                + ", or use "
+                + column_option("mid", field.header)
             )
         if len({it.kind for it in sides.values()} - {None}) > 1:
             names = " and ".join(repr(it.header) for it in sides.values())
             raise InputError(
-                f"columns {names} are of different kinds; pick one with {flag('kind')}"
+                f"columns {names} are of different kinds; pick one with " + option("kind")
             )
     return fields
 
 
-def _check_unread(headers: list[Header], hints: Hints) -> None:
+def _check_unread(headers: list[Header], options: QuoteOptions) -> None:
     """With tenors across, numbers under a header that could mean a tenor must not go unread."""
     for header in headers:
         # A first column with no header is a saved data frame's index.
@@ -166,39 +177,51 @@ def _check_unread(headers: list[Header], hints: Hints) -> None:
             called = header.text or column_letters(header.column)
             raise InputError(
                 f"column {header.text!r} looks like quotes, but its header is not understood; "
-                f"say what it is, as in {hints.column_option('5Y', called)}, "
-                f"or leave it out with {_IGNORE} or --range"
+                "say what it is, as in "
+                + column_option("5Y", called)
+                + ", or leave it out with "
+                + _IGNORE
+                + " or "
+                + option("cell_range")
             )
 
 
-def _find_values(headers: list[Header], known: dict[str, Field], hints: Hints) -> list[Field]:
-    found = _chosen(headers, hints)
+def _find_values(
+    headers: list[Header], known: dict[str, Field], options: QuoteOptions
+) -> list[Field]:
+    found = _chosen(headers, options)
     taken, sides = {it.column for it, _ in found}, {it.side for _, it in found if not it.tenor}
     if not sides & {"mid", "both"} and not {"bid", "ask"} <= sides:
-        others = _inferred([it for it in headers if it.column not in taken], known, hints)
+        others = _inferred([it for it in headers if it.column not in taken], known, options)
         found += [it for it in others if it[1].side not in sides]
     shown, is_long = all_headers(headers, known), bool({"tenor", "maturity"} & {*known})
     is_markit = {"redcode", "docclause"} <= {roles.letters(it.text) for it in shown}
-    fields = _one_for_each_side([_field(*it, is_markit) for it in _with_names(found, hints)], hints)
+    fields = _one_for_each_side(
+        [_field(*it, is_markit) for it in _with_names(found, options)], options
+    )
     # Charting sites give one tenor, and call a spread's close its price.
-    if hints.tenor and not is_long and [roles.letters(it.header) for it in fields] == ["price"]:
+    if options.tenor and not is_long and [roles.letters(it.header) for it in fields] == ["price"]:
         fields = [fields[0]._replace(kind=None)]
     if not fields:
         cure = (
-            f"name them with {hints.column_option('mid')}, or bid= and ask=; "
-            f"if each column is a name, set {_ACROSS}"
+            "name them with "
+            + column_option("mid")
+            + ", or bid= and ask=; if each column is a name, set "
+            + _ACROSS
         )
-        raise hints.missing("the quotes", shown, cure)
+        raise no_header("the quotes", shown, cure)
     has_tenors = all("tenor" in dict(it.fixed) for it in fields)
-    if not (has_tenors or hints.tenor or is_long):
+    if not (has_tenors or options.tenor or is_long):
         cure = (
-            f"name it with {hints.column_option('tenor')}, "
-            f"or give the only one with {flag('tenor 5Y', 'tenor')}"
+            "name it with "
+            + column_option("tenor")
+            + ", or give the only one with "
+            + option("tenor", "5Y")
         )
-        raise hints.missing("the tenor", shown, cure)
+        raise no_header("the tenor", shown, cure)
     if has_tenors and not taken:
         read = {it.column for it in fields}
-        _check_unread([it for it in headers if it.column not in read], hints)
+        _check_unread([it for it in headers if it.column not in read], options)
     return fields
 
 

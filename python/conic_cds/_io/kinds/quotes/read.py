@@ -1,13 +1,11 @@
 """The records of a quote file, parsed: an item for each quote, before they are made into curves."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import NamedTuple, SupportsFloat
+from dataclasses import replace
 
 import numpy as np
 
-from conic_cds._core import as_date, check_coupon
+from conic_cds._core import as_date
 from conic_cds._io.cells import units
 from conic_cds._io.cells.dates import read_valuation_dates
 from conic_cds._io.cells.numbers import Mark, decimal_mark, fail_errors
@@ -16,93 +14,21 @@ from conic_cds._io.column import Column
 from conic_cds._io.grid import Mask, group, normalise_name, text_of
 from conic_cds._io.keys import QUALIFIERS
 from conic_cds._io.kinds.quotes.layout import SIDES
-from conic_cds._io.kinds.quotes.values import KINDS, parse_kind, read_values
+from conic_cds._io.kinds.quotes.options import KINDS, QuoteOptions
+from conic_cds._io.kinds.quotes.quote_set import QuoteSet
+from conic_cds._io.kinds.quotes.values import read_values
 from conic_cds._io.layout.likeness import look_alikes
-from conic_cds._io.layout.model import Header, Hints
+from conic_cds._io.layout.model import Header
+from conic_cds._io.layout.options import ReadOptions
 from conic_cds._io.layout.records import Records
-from conic_cds._io.notes import Notes, flag
-from conic_cds._io.reading import ReadOptions
-from conic_cds._model.columns import DictionaryColumn, concatenate
-from conic_cds._types import DateLike, Floats, Integers, Kind, Unit
-from conic_cds.errors import InputError
+from conic_cds._io.notes import Notes
+from conic_cds._model.columns import Columns, DictionaryColumn
+from conic_cds._model.messages import column_option, option
+from conic_cds._types import Floats
 
 _STANDARD = {"coupon": 0.01, "recovery": 0.4}
 _SUBORDINATED = re.compile(r"(SENIOR |JR ?)?SUB|JUNIOR|LT2|PREF")
 _CONVENTIONS = {"coupon": units.coupon_divisors, "recovery": units.recovery_divisors}
-
-
-@dataclass(frozen=True, kw_only=True)
-class QuoteOptions(ReadOptions):
-    """What the caller says of some quotes. A file's own columns come first."""
-
-    name: str | None = None
-    date: DateLike | None = None
-    kind: Kind | None = None
-    unit: Unit | None = None
-    coupon: float | None = None
-    recovery: float | None = None
-    currency: str | None = None
-    prefers_fractions: bool = False
-
-    def quote_hints(self) -> Hints:
-        units.check_unit(self.unit)
-        if not isinstance(self.recovery, SupportsFloat | None):
-            raise InputError(f"recovery is {self.recovery!r:.40}; give a fraction, like 0.4")
-        if not isinstance(self.currency, str | None):
-            raise InputError(f"currency is {self.currency!r:.40}; give a code, like USD")
-        if self.coupon is not None:
-            check_coupon(self.coupon)
-        supplied = (
-            it for it in ("name", "date", "coupon", "recovery") if getattr(self, it) is not None
-        )
-        kind = None if self.kind is None else parse_kind(self.kind)
-        return self.hints(kind=kind, supplied=frozenset(supplied))
-
-
-class QuoteRows(NamedTuple):
-    name: DictionaryColumn
-    seniority: DictionaryColumn
-    currency: DictionaryColumn
-    clause: DictionaryColumn
-    date: DictionaryColumn
-    maturity: DictionaryColumn
-    label: DictionaryColumn
-    """The tenor, where a file has both it and a maturity date."""
-    file: DictionaryColumn
-    """Empty unless there are several."""
-    row: Integers
-    kind: Integers
-    bid: Floats
-    ask: Floats
-    coupon: Floats
-    recovery: Floats
-    may_be_blank: Mask
-    """With no name column, a table has cells for holidays and for names not yet quoted."""
-    faults: dict[int, str]
-    """The items with a cell that could not be read."""
-    outliers: dict[int, str]
-    """The items with a number out of its range."""
-
-    def place(self, index: int) -> str:
-        """Its row number, and its file if that is needed."""
-        return " of ".join(filter(None, (str(self.row[index]), self.file[index])))
-
-
-def stack(parts: Sequence[QuoteRows]) -> QuoteRows:
-    starts, stacked = np.cumsum([0, *(len(it.row) for it in parts)]).tolist(), list[object]()
-    for own in zip(*parts, strict=True):
-        if isinstance(own[0], dict):
-            named = zip(own, parts, starts, strict=False)
-            stacked.append(
-                {
-                    start + at: f"{part.file[at]}: {text}"
-                    for it, part, start in named
-                    for at, text in it.items()
-                }
-            )
-        else:
-            stacked.append(concatenate(own))
-    return QuoteRows._make(stacked)
 
 
 def _names(column: Column, given: str, notes: Notes) -> DictionaryColumn:
@@ -143,17 +69,17 @@ def _or_standard(
         return values
     if (is_blank & matters).any():
         note = notes.warn if role in records.columns else notes.info
-        note(f"the {role} is {_STANDARD[role]:.0%} where none is given; see {flag(role)}")
+        note(f"the {role} is {_STANDARD[role]:.0%} where none is given; see " + option(role))
     return np.where(is_blank, _STANDARD[role], values)
 
 
 def read_tenors(
-    records: Records, reading: ReadOptions, notes: Notes
+    records: Records, options: ReadOptions, notes: Notes
 ) -> tuple[DictionaryColumn, DictionaryColumn]:
     """Each record's maturity and its label. With both a date and a tenor, they are those two."""
-    columns, given = records.pick("maturity", "tenor"), reading.hints().tenor or ""
+    columns, given = records.pick("maturity", "tenor"), options.tenor or ""
     own = [
-        DictionaryColumn.merged(it.codes, read_maturities(it, reading.date_order, notes))
+        DictionaryColumn.merged(it.codes, read_maturities(it, options.date_order, notes))
         for it in columns
     ]
     first, last, fallback = own[0], own[-1], DictionaryColumn.constant(given, len(records))
@@ -175,8 +101,8 @@ def _note_merged_names(records: Records, keys: list[DictionaryColumn], notes: No
             shown = " and ".join(repr(text_of(it)[:30]) for it in column.cells[:2])
             notes.warn(
                 f"{'' if has_names else 'there is no name column, but '}column {column.header!r} "
-                "varies within one curve "
-                f"({shown}); if these are names, set {Hints().column_option('name', column.header)}"
+                f"varies within one curve ({shown}); if these are names, set "
+                + column_option("name", column.header)
             )
 
 
@@ -197,16 +123,16 @@ def _note_subordinated(
     is_called_so = np.array([" SUB " in f"{it} " for it in name.values])
     if ((is_junior[seniority.codes] | is_called_so[name.codes]) & has_default).any():
         notes.warn(
-            "subordinated curves with no recovery got 40%, but the market assumes 20%; "
-            f"add a column, or set {flag('recovery')}"
+            "subordinated curves with no recovery got 40%, but the market assumes 20%; add a "
+            "column, or set " + option("recovery")
         )
 
 
 def _faults(records: Records, maturity: DictionaryColumn) -> dict[int, str]:
     tenors = records.pick("maturity", "tenor")[-1]
     is_blank = np.array([not it for it in maturity.values])[maturity.codes]
-    faults = {
-        it: f"{tenors.place(it)}: the tenor is blank; give one like 5Y"
+    faults: dict[int, str] = {
+        it: (tenors.place(it) + ": the tenor is blank; give one like 5Y")
         for it in np.flatnonzero(is_blank).tolist()
     }
     for column in records.columns.values():
@@ -214,77 +140,60 @@ def _faults(records: Records, maturity: DictionaryColumn) -> dict[int, str]:
     return faults
 
 
-def parse_quotes(strict: Records, given: QuoteOptions, notes: Notes, file: str = "") -> QuoteRows:
-    """A cell that cannot be read is kept as a fault of its record, and raises nothing."""
-    records = replace(
-        strict, columns={role: replace(it, faults={}) for role, it in strict.columns.items()}
-    )
-    hints, count, columns = given.quote_hints(), len(records), records.columns
-    records.note_unread(
-        notes, is_doubtful=not {"name", "date", "coupon", "recovery"} <= {*columns, *hints.supplied}
-    )
-    mark = decimal_mark(
-        records.delimiter, records.pick(*SIDES, "coupon", "recovery"), given.decimal
-    )
-    kind = None if given.kind is None else parse_kind(given.kind)
-    (bid, ask), kinds, outliers = read_values(
-        records, mark, kind, given.unit, given.prefers_fractions, notes
-    )
-    maturity, label = read_tenors(records, given, notes)
-
-    own_name, day = "" if given.name is None else str(given.name), as_date(given.date)
-    name, date = (
-        DictionaryColumn.constant(own_name, count),
-        DictionaryColumn.constant(str(day or ""), count),
-    )
+def _labels(records: Records, options: QuoteOptions, notes: Notes) -> Columns:
+    """What tells curves apart."""
+    count, columns = len(records), records.columns
+    own_name, day = "" if options.name is None else str(options.name), as_date(options.date)
+    name = DictionaryColumn.constant(own_name, count)
+    date = DictionaryColumn.constant(str(day or ""), count)
     if "name" in columns:
         name = _names(columns["name"], own_name, notes)
     if "date" in columns:
-        date = read_valuation_dates(columns["date"], day, given.date_order, notes)
+        date = read_valuation_dates(columns["date"], day, options.date_order, notes)
         # A row whose date is unreadable belongs to the file's only date, if there is just one.
         if len(days := [*filter(None, date.values)]) == 1:
             date = DictionaryColumn.constant(days[0], count)
-    blanks = ("", (given.currency or "").upper(), "")
-    seniority, currency, clause = (
-        _qualifier(records, *it) for it in zip(QUALIFIERS, blanks, strict=True)
-    )
-    _note_merged_names(records, [name, date, seniority, currency, clause], notes)
+    blanks = {"currency": (options.currency or "").upper()}
+    qualifiers = {role: _qualifier(records, role, blanks.get(role, "")) for role in QUALIFIERS}
+    return {"name": name, "date": date, **qualifiers}
+
+
+def parse_quotes(strict: Records, options: QuoteOptions, notes: Notes) -> QuoteSet:
+    """A cell that cannot be read is kept as a fault of its record, and raises nothing."""
+    columns = {role: replace(it, faults={}) for role, it in strict.columns.items()}
+    records = replace(strict, columns=columns)
+    has_defaults = not {*options.SUPPLIES} <= {*columns, *options.supplied}
+    records.note_unread(notes, is_warning=has_defaults)
+    numbers = records.pick(*SIDES, "coupon", "recovery")
+    mark = decimal_mark(records.delimiter, numbers, options.decimal)
+    (bid, ask), kinds, outliers = read_values(records, mark, options, notes)
+    maturity, tenor = read_tenors(records, options, notes)
+    labels = _labels(records, options, notes)
+    _note_merged_names(records, [*labels.values()], notes)
 
     is_quoted = ~np.isnan(bid) & ~np.isnan(ask)
-    coupon, recovery = (_terms(records, it, getattr(given, it), mark, notes) for it in _STANDARD)
+    coupon = _terms(records, "coupon", options.coupon, mark, notes)
+    recovery = _terms(records, "recovery", options.recovery, mark, notes)
     if "recovery" in columns:
-        recovery = _throughout(recovery, [name, date, seniority, currency, clause])
-    _note_subordinated(name, seniority, np.isnan(recovery) & is_quoted, notes)
-    for column in records.pick("recovery"):
+        recovery = _throughout(recovery, [*labels.values()])
         for index in np.flatnonzero((recovery < 0) | (recovery >= 1)).tolist():
-            outliers[index] = (
-                f"{column.place(index)}: the recovery is {recovery[index]:g}; "
-                "give one from 0 to below 1"
-            )
-    coupon = _or_standard(
-        records, "coupon", coupon, is_quoted & (kinds != KINDS.index("par_spread")), notes
-    )
-    recovery = _or_standard(records, "recovery", recovery, is_quoted, notes)
-
-    has_name_column = any(
-        it.role == "name" for _, layout in records.layouts for it in layout.fields
-    )
-    return QuoteRows(
-        name=name,
-        seniority=seniority,
-        currency=currency,
-        clause=clause,
-        date=date,
+            cause = f": the recovery is {recovery[index]:g}; give one from 0 to below 1"
+            outliers[index] = columns["recovery"].place(index) + cause
+    _note_subordinated(labels["name"], labels["seniority"], np.isnan(recovery) & is_quoted, notes)
+    has_coupon = is_quoted & (kinds != KINDS.index("par_spread"))
+    has_name_column = any(it.role == "name" for _, own in records.layouts for it in own.fields)
+    return QuoteSet(
+        **labels,
         maturity=maturity,
-        label=label,
-        file=DictionaryColumn.constant(file, count),
-        row=records.rows,
+        tenor=tenor,
         kind=kinds,
         bid=bid,
         ask=ask,
-        coupon=coupon,
-        recovery=recovery,
-        may_be_blank=np.full(count, not has_name_column),
+        coupon=_or_standard(records, "coupon", coupon, has_coupon, notes),
+        recovery=_or_standard(records, "recovery", recovery, is_quoted, notes),
+        file=DictionaryColumn.constant("", len(records)),
+        row=records.rows,
+        may_be_blank=np.full(len(records), not has_name_column),
         faults=_faults(records, maturity),
         outliers=outliers,
     )

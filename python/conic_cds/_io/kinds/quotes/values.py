@@ -1,6 +1,6 @@
 """The bids and asks of a file's records as fractions, with their kind."""
 
-from typing import NamedTuple, get_args
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,22 +16,17 @@ from conic_cds._io.cells.numbers import (
     read_pairs,
 )
 from conic_cds._io.column import Column, Field
-from conic_cds._io.grid import Cell, Mask, text_of
+from conic_cds._io.grid import Mask, text_of
+from conic_cds._io.kinds.quotes.options import KINDS, QuoteOptions, parse_kind
 from conic_cds._io.layout.headings import KIND_WORDS
 from conic_cds._io.layout.records import Records
 from conic_cds._io.layout.roles import letters
-from conic_cds._io.notes import Notes, flag
+from conic_cds._io.notes import Notes
+from conic_cds._model.messages import option
 from conic_cds._types import Floats, Integers, Kind, Unit
 from conic_cds.errors import InputError
 
-KINDS: tuple[Kind, ...] = get_args(Kind)
 _UNKNOWN = -1
-
-
-def parse_kind(cell: Cell) -> Kind:
-    if kind := KIND_WORDS.get(letters(text_of(cell)).removesuffix("s")):
-        return kind
-    raise InputError(f"kind {cell!r:.40} is unknown; choose one of {', '.join(KINDS)}")
 
 
 class Values(NamedTuple):
@@ -80,12 +75,12 @@ def _kind_of_file(sources: list[_Source], notes: Notes) -> Kind | None:
     fields = [field for source in sources for field in source.fields()]
     named = {field.kind for field in fields} - {None}
     if len(named) > 1:
-        raise InputError(f"the columns are of several kinds; pick one with {flag('kind')}")
+        raise InputError("the columns are of several kinds; pick one with " + option("kind"))
     if named == {"spread"} and any(field.style == "markit" for field in fields):
-        notes.info(f"Markit's composite spreads were read as par spreads; see {flag('kind')}")
+        notes.info("Markit's composite spreads were read as par spreads; see " + option("kind"))
         return "par_spread"
     if named == {"spread"}:
-        notes.info(f"spreads were read as quoted spreads, not par spreads; see {flag('kind')}")
+        notes.info("spreads were read as quoted spreads, not par spreads; see " + option("kind"))
     if not named and any((it.amounts.values[it.is_given] < 0).any() for it in sources):
         notes.info("some quotes are negative, so all were read as upfronts")
         return "upfront"
@@ -105,14 +100,14 @@ def _kinds(records: Records, sources: list[_Source], chosen: Kind | None, notes:
         )
         kinds = np.array(codes)[column.codes]
         if chosen and set(codes) - {_UNKNOWN, KINDS.index(chosen)}:
-            notes.warn(f"column {column.header!r} overrides the kind given, {chosen}")
+            notes.warn(f"column {column.header!r} overrides the kind given, " + chosen)
         # A record with an unreadable kind fails anyway, so it must not ask for one.
         kinds[np.isin(column.codes, [*(column.faults or ())])] = max(*codes, 0)
     for source in sources:
         if (is_open := (kinds == _UNKNOWN) & source.is_given).any():
             if (kind := chosen or _kind_of_file(sources, notes)) is None:
-                message = f"the quote may be an upfront, a price or a spread; set {flag('kind')}"
-                raise source.column.error(int(is_open.argmax()), message)
+                message = "the quote may be an upfront, a price or a spread; set " + option("kind")
+                raise source.column.error(int(is_open.argmax()), message, kind="ambiguous")
             kinds[kinds == _UNKNOWN] = KINDS.index(kind)
         _check_headers(source, kinds)
     return kinds.clip(0)
@@ -144,46 +139,44 @@ def _divisors(source: _Source, unit: Unit | None, notes: Notes) -> Floats:
     return np.where(source.amounts.divisors > 0, source.amounts.divisors, fallback)
 
 
-def read_values(
-    records: Records,
-    mark: Mark | None,
-    kind: Kind | None,
-    unit: Unit | None,
-    prefers_fractions: bool,
-    notes: Notes,
-) -> Values:
+def read_values(records: Records, mark: Mark | None, options: QuoteOptions, notes: Notes) -> Values:
     if not (sources := _sources(records, mark)):
         faults = (
             it for column in records.columns.values() for it in column.faults_by_record().values()
         )
         raise InputError(next(faults, "it has no quotes: every bid, ask and mid is blank"))
-    kinds, values = _kinds(records, sources, kind, notes), np.full((2, len(records)), np.nan)
+    kinds, values = (
+        _kinds(records, sources, options.kind, notes),
+        np.full((2, len(records)), np.nan),
+    )
     divisors = np.ones_like(values)
     for source in sources:
         np.copyto(values[source.side], source.amounts.values, where=source.is_given)
-        np.copyto(divisors[source.side], _divisors(source, unit, notes), where=source.is_given)
+        np.copyto(
+            divisors[source.side], _divisors(source, options.unit, notes), where=source.is_given
+        )
 
     for code in np.flatnonzero(np.bincount(kinds)).tolist():
         if not (is_bare := (divisors == 0) & (kinds == code)).any():
             continue
         guess = units.guess_unit(KINDS[code], values[is_bare])
-        if guess is None and prefers_fractions and np.abs(values[is_bare]).max() < 2:
+        if guess is None and options.prefers_fractions and np.abs(values[is_bare]).max() < 2:
             guess = "fraction"
         if guess is None:
             index, side = np.argwhere(is_bare.T)[0]
             source = next(it for it in sources if it.side == side and it.is_given[index])
-            raise units.ambiguous_unit(source.amounts, index, flag("unit"))
-        units.note_unit(notes, f"the {KINDS[code]} quotes", guess, flag("unit"))
+            raise units.ambiguous_unit(source.amounts, index)
+        units.note_unit(notes, f"the {KINDS[code]} quotes", guess)
         divisors[is_bare] = DIVISORS[guess]
 
-    fractions, outliers = as_fractions(values, divisors), {}
+    fractions, outliers = as_fractions(values, divisors), dict[int, str]()
     for side, amounts, is_given in sources:
         column = amounts.column
         units.record_units(notes, column, column.codes[is_given], divisors[side][is_given])
         for index in np.flatnonzero(is_given & (abs(fractions[side]) > units.MAX_QUOTE)).tolist():
             outliers[index] = (
-                f"{column.place(index)}: {amounts.values[index]:g} is "
-                f"{fractions[side, index]:.0%}, "
-                f"which no quote can be; mend it, or see {flag('unit')}"
+                column.place(index)
+                + f": {amounts.values[index]:g} is {fractions[side, index]:.0%}, which no quote "
+                "can be; mend it, or see " + option("unit")
             )
     return Values(fractions, kinds, outliers)

@@ -1,13 +1,11 @@
 """Discount curves from a table of rates or discount factors."""
 
 import datetime
-from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple, TypeAlias, get_args
+from typing import Any, NamedTuple, get_args
 
 import numpy as np
 
 from conic_cds._core import DiscountCurve, as_date
-from conic_cds._io import disk
 from conic_cds._io.cells import units
 from conic_cds._io.cells.dates import read_dates, read_valuation_dates
 from conic_cds._io.cells.numbers import (
@@ -22,17 +20,15 @@ from conic_cds._io.cells.numbers import (
 from conic_cds._io.cells.tenors import read_maturities
 from conic_cds._io.column import Column
 from conic_cds._io.grid import Cell, text_of
-from conic_cds._io.kinds.rates.layout import DETAILS, SCHEMA, VALUES
-from conic_cds._io.layout.model import Hints
-from conic_cds._io.layout.records import Records, read_records
+from conic_cds._io.kinds.rates.layout import DETAILS, VALUES
+from conic_cds._io.kinds.rates.options import RateOptions
+from conic_cds._io.layout.records import Records
 from conic_cds._io.layout.roles import letters
-from conic_cds._io.notes import Notes, flag
-from conic_cds._io.reading import ReadOptions
+from conic_cds._io.notes import Notes
 from conic_cds._model.calendars import standard_calendar
-from conic_cds._types import Calendar, DateLike, Floats, Unit
+from conic_cds._model.messages import at_row, column_option, option
+from conic_cds._types import Calendar, Floats, RateKind
 from conic_cds.errors import InputError
-
-RateKind: TypeAlias = Literal["zero", "discount_factor", "ois", "deposit", "swap"]
 
 _KIND_WORDS: dict[str, RateKind] = {
     **dict.fromkeys(["zero", "zerorate", "z"], "zero"),
@@ -41,20 +37,8 @@ _KIND_WORDS: dict[str, RateKind] = {
     **dict.fromkeys(["deposit", "deposits", "depo", "m", "mm", "cash"], "deposit"),
     **dict.fromkeys(["swap", "swaps", "s", "irs"], "swap"),
 }
-_KIND_FLAG, _UNIT_FLAG = flag("rates-kind", "kind"), flag("rates-unit", "unit")
 _HIGH_RATE, _HIGH_RATE_IN_JPY_OR_CHF, _LOW_RATE = 0.07, 0.035, -0.012
 """Beyond what the main currencies have seen since 2009, so that percent is as likely."""
-
-
-@dataclass(frozen=True, kw_only=True)
-class RateOptions(ReadOptions):
-    """What the caller says of a table of rates."""
-
-    date: DateLike | None = None
-    currency: str | None = None
-    kind: RateKind | None = None
-    unit: Unit | None = None
-    calendar: Calendar | None = None
 
 
 class _Rate(NamedTuple):
@@ -83,12 +67,18 @@ def _kinds(records: Records, role: str, chosen: RateKind | None, notes: Notes) -
         return types[0].by_row(types[0].parse(_parse_kind))
     if chosen is None and role == "rate":
         raise records.columns[role].error(
-            0, f"these may be zero rates or par rates; set {_KIND_FLAG}, or add a type column"
+            0,
+            (
+                "these may be zero rates or par rates; set "
+                + option("kind")
+                + ", or add a type column"
+            ),
+            kind="ambiguous",
         )
     if chosen is None and role == "par":
         notes.warn(
-            "the par rates have no type column and were read as overnight-index swaps; "
-            f"see {_KIND_FLAG}"
+            "the par rates have no type column and were read as overnight-index swaps; see "
+            + option("kind")
         )
         return ["ois"] * len(records)
     return [_parse_kind(chosen if chosen and role in ("par", "rate") else role)] * len(records)
@@ -98,12 +88,12 @@ def _values(
     records: Records,
     column: Column,
     kinds: list[RateKind],
-    given: RateOptions,
+    options: RateOptions,
     currencies: list[str],
     notes: Notes,
 ) -> Floats:
-    amounts = read_numbers(column, decimal_mark(records.delimiter, [column], given.decimal))
-    unit = given.unit
+    amounts = read_numbers(column, decimal_mark(records.delimiter, [column], options.decimal))
+    unit = options.unit
     is_rate = np.array(kinds) != "discount_factor"
     shown = np.where(
         amounts.divisors > 0, amounts.divisors, header_divisors(column)[column.codes] * is_rate
@@ -112,8 +102,8 @@ def _values(
     if unit is None and is_bare.any():
         bare = amounts.values[is_bare]
         if (unit := units.guess_unit("rate", bare)) is None:
-            raise units.ambiguous_unit(amounts, int(is_bare.argmax()), _UNIT_FLAG)
-        units.note_unit(notes, "the rates", unit, _UNIT_FLAG)
+            raise units.ambiguous_unit(amounts, int(is_bare.argmax()))
+        units.note_unit(notes, "the rates", unit)
         is_low = np.isin(np.array(currencies)[is_bare], ["JPY", "CHF"])
         is_odd = (bare > np.where(is_low, _HIGH_RATE_IN_JPY_OR_CHF, _HIGH_RATE)) | (
             bare < _LOW_RATE
@@ -121,8 +111,8 @@ def _values(
         if unit == "fraction" and is_odd.any():
             rate = bare[is_odd.argmax()]
             notes.warn(
-                f"the rate {rate:g} was read as {rate:.2%}, but may mean {rate:g}%; "
-                f"set {_UNIT_FLAG}"
+                f"the rate {rate:g} was read as {rate:.2%}, but may mean {rate:g}%; set "
+                + option("unit")
             )
     divisors = np.where(is_bare, DIVISORS[unit or "fraction"], shown.clip(1))
     is_given = ~np.isnan(amounts.values)
@@ -135,8 +125,8 @@ def _par_curve(
 ) -> DiscountCurve:
     if not currency:
         raise InputError(
-            "par rates need a currency for their conventions; add a column, "
-            f"or set {flag('currency')}"
+            "par rates need a currency for their conventions; add a column, or set "
+            + option("currency")
         )
     keywords: dict[str, Any] = {}
     for rate in rates:
@@ -150,7 +140,9 @@ def _par_curve(
         }
         for name, value in conventions.items():
             if value and keywords.setdefault(name, value) != value:
-                raise InputError(f"row {rate.row} changes {name} to {value}; one curve takes one")
+                raise InputError(
+                    at_row(rate.row) + f" changes {name} to {value}; one curve takes one"
+                )
     if calendar is None:
         calendar = standard_calendar(currency.upper(), date)
     return DiscountCurve.from_isda_rates(date, currency, calendar=calendar, **keywords)
@@ -161,8 +153,8 @@ def _without_repeats(rates: list[_Rate]) -> list[_Rate]:
     for rate in rates:
         if (earlier := first.setdefault((rate.kind, rate.node), rate))[1:] != rate[1:]:
             raise InputError(
-                f"row {rate.row} has {rate.node} again, and differs from row {earlier.row}; "
-                "keep one"
+                at_row(rate.row)
+                + f" has {rate.node} again, and differs from row {earlier.row}; keep one"
             )
     return [*first.values()]
 
@@ -177,8 +169,9 @@ def _curve(
             basis = rate.day_count or "ACT/365F", rate.compounding or "CONTINUOUS"
             if basis[0] not in ("ACT/365F", "ACT/365") or not basis[1].startswith("CONT"):
                 raise InputError(
-                    f"row {rate.row} is {' '.join(basis)}; give continuous ACT/365F zero rates, "
-                    "or discount factors"
+                    at_row(rate.row)
+                    + f" is {' '.join(basis)}; give continuous ACT/365F zero rates, or discount "
+                    "factors"
                 )
         return DiscountCurve.from_zero_rates(date, nodes, values, currency=currency or None)
     if kinds == {"discount_factor"}:
@@ -193,11 +186,11 @@ def _details(column: Column) -> list[str]:
     return column.by_row(column.parse(lambda it: "" if is_blank(it) else text_of(it).upper()))
 
 
-def _rates(records: Records, given: RateOptions, notes: Notes) -> list[_Rate]:
+def _rates(records: Records, options: RateOptions, notes: Notes) -> list[_Rate]:
     columns, blank = dict(records.columns), [""] * len(records)
     role = next(it for it in VALUES if it in columns)
-    kinds = _kinds(records, role, given.kind, notes)
-    records.note_unread(notes, is_doubtful=not {"date", "currency"} <= {*columns})
+    kinds = _kinds(records, role, options.kind, notes)
+    records.note_unread(notes, is_warning=not {"date", "currency"} <= {*columns})
     # Zero rates belong to dates, and par rates to tenors. A lone date column holds the nodes.
     is_par = kinds[0] not in ("zero", "discount_factor")
     choices = ("tenor", "maturity", "date") if is_par else ("maturity", "tenor", "date")
@@ -205,21 +198,20 @@ def _rates(records: Records, given: RateOptions, notes: Notes) -> list[_Rate]:
     if node_role == "date":
         # A bare rate beside dates is more often a history than a curve.
         (notes.warn if role == "rate" else notes.info)(
-            f"the dates in column {nodes.header!r} were read as the maturities of one curve; "
-            "if they are a history, "
-            f"give its tenor with {Hints(prefix='rates-').column_option('5Y')}"
+            f"the dates in column {nodes.header!r} were read as the maturities of one curve; if "
+            "they are a history, give its tenor with " + column_option("5Y")
         )
     texts = {name: _details(it) for name, it in columns.items() if name in DETAILS}
     if "date" in columns:
         texts["date"] = read_valuation_dates(
-            columns["date"], None, given.date_order, notes
+            columns["date"], None, options.date_order, notes
         ).tolist()
     for column in records.pick("spot_date"):
-        texts["spot_date"] = column.by_row(read_dates(column, given.date_order, notes))
-    currencies = [it or str(given.currency).upper() for it in texts.get("currency", blank)]
-    values = _values(records, columns[role], kinds, given, currencies, notes)
+        texts["spot_date"] = column.by_row(read_dates(column, options.date_order, notes))
+    currencies = [it or str(options.currency).upper() for it in texts.get("currency", blank)]
+    values = _values(records, columns[role], kinds, options, currencies, notes)
     notes.skipped(np.unique(records.rows[np.isnan(values)]).tolist(), "blank rates")
-    maturities = nodes.by_row(read_maturities(nodes, given.date_order, notes, "rates-"))
+    maturities = nodes.by_row(read_maturities(nodes, options.date_order, notes))
     if (is_lost := ~np.isnan(values) & (np.array(maturities) == "")).any():
         raise nodes.error(int(is_lost.argmax()), "the tenor is blank; give one like 5Y")
     details = (texts.get(name, blank) for name in _Rate._fields[4:])
@@ -230,26 +222,22 @@ def _rates(records: Records, given: RateOptions, notes: Notes) -> list[_Rate]:
     return [it for it in rates if not np.isnan(it.value)]
 
 
-def rate_records(content: bytes, given: RateOptions, notes: Notes) -> Records:
-    units.check_unit(given.unit)
-    hints = given.hints(kind=given.kind, prefix="rates-")
-    return read_records(given.grids(content, notes), SCHEMA, hints, notes)
-
-
-def curves_of(records: Records, given: RateOptions, notes: Notes) -> list[DiscountCurve]:
+def curves_of(records: Records, options: RateOptions, notes: Notes) -> list[DiscountCurve]:
     """One for each date and currency."""
     groups: dict[tuple[str, str], list[_Rate]] = {}
-    for rate in _rates(records, given, notes):
+    for rate in _rates(records, options, notes):
         groups.setdefault((rate.date, rate.currency), []).append(rate)
     if not groups:
         raise InputError("it has no rates: every one is blank")
     curves = []
     for (day, own_currency), rates in groups.items():
-        if (date := as_date(day or given.date)) is None:
+        if (date := as_date(day or options.date)) is None:
             raise InputError(
-                f"the rates have no valuation date; add a date column, or set {flag('date')}"
+                "the rates have no valuation date; add a date column, or set " + option("date")
             )
-        currency = own_currency or given.currency or ""
-        with disk.naming(f"{currency} {date} (from row {rates[0].row})".strip()):
-            curves.append(_curve(date, currency, _without_repeats(rates), given.calendar))
+        currency = own_currency or options.currency or ""
+        try:
+            curves.append(_curve(date, currency, _without_repeats(rates), options.calendar))
+        except InputError as error:
+            raise error._at(f"{currency} {date} (from row {rates[0].row})".strip()) from None
     return curves

@@ -4,9 +4,11 @@ from conic_cds._io.cells.numbers import is_number
 from conic_cds._io.cells.tenors import parse_maturity
 from conic_cds._io.column import Field
 from conic_cds._io.kinds.quotes.layout import in_years
+from conic_cds._io.kinds.rates.options import RateOptions
 from conic_cds._io.layout import roles
 from conic_cds._io.layout.headings import parse_heading
-from conic_cds._io.layout.model import Header, Hints, Schema, all_headers
+from conic_cds._io.layout.model import Header, Schema, all_headers, no_header
+from conic_cds._model.messages import column_option
 from conic_cds._model.tenors import TENOR
 from conic_cds.errors import InputError
 
@@ -30,7 +32,7 @@ def _across(header: Header, tenor: str, rest: str = "") -> Field:
     return Field(role, header.text, header.column, unit, fixed=(("tenor", tenor),))
 
 
-def _tenors_across(headers: list[Header], hints: Hints) -> list[Field]:
+def _tenors_across(headers: list[Header], options: RateOptions) -> list[Field]:
     """Headers such as `3 Mo` or `SOFR OIS 5Y`, which must be alike but for their tenors."""
     found = []
     for header in (it for it in headers if any(map(is_number, it.sample))):
@@ -41,7 +43,7 @@ def _tenors_across(headers: list[Header], hints: Hints) -> list[Field]:
         if roles.letters(rest) != roles.letters(found[0][2]):
             raise InputError(
                 f"columns {found[0][0].text!r} and {header.text!r} may be of different curves; "
-                f"name each to read, as in {hints.column_option(found[0][1], found[0][0].text)}"
+                "name each to read, as in " + column_option(found[0][1], found[0][0].text)
             )
     fields = [_across(*it) for it in found] or [
         _across(it, str(own.tenor)) for it, own in in_years(headers)
@@ -49,9 +51,9 @@ def _tenors_across(headers: list[Header], hints: Hints) -> list[Field]:
     return fields if len(fields) > 1 else []
 
 
-def _chosen(headers: list[Header], hints: Hints) -> list[Field]:
+def _chosen(headers: list[Header], options: RateOptions) -> list[Field]:
     fields = []
-    for role, wanted in hints.columns.items():
+    for role, wanted in options.columns.items():
         header = next((it for it in headers if roles.is_called(it, wanted)), None)
         if header and role in VALUES:
             fields.append(roles.field_of(role, header))
@@ -66,21 +68,23 @@ def _chosen(headers: list[Header], hints: Hints) -> list[Field]:
     return fields
 
 
-def _find_values(headers: list[Header], known: dict[str, Field], hints: Hints) -> list[Field]:
+def _find_values(
+    headers: list[Header], known: dict[str, Field], options: RateOptions
+) -> list[Field]:
     is_long = bool(_NODES & {*known})
-    if not (fields := _chosen(headers, hints)):
+    if not (fields := _chosen(headers, options)):
         spelled = roles.by_spelling(headers, VALUES)
-        fields = [spelled[it] for it in (hints.kind, *VALUES) if it in spelled][:1]
+        fields = [spelled[it] for it in (options.kind, *VALUES) if it in spelled][:1]
     numeric = [it for it in headers if it.parts and it.holds(is_number)]
     if not fields and is_long and len(numeric) == 1:
         fields = [roles.field_of("rate", numeric[0])]
-    fields = fields or ([] if is_long else _tenors_across(headers, hints))
+    fields = fields or ([] if is_long else _tenors_across(headers, options))
     if not fields:
-        cure = f"name them with {hints.column_option('zero')}, or discount_factor=, ois= or par="
-        raise hints.missing("the rates", all_headers(headers, known), cure)
-    if not (fields[0].fixed or is_long or ("date" in known and "date" not in hints.columns)):
-        raise hints.missing(
-            "the tenor", all_headers(headers, known), f"name it with {hints.column_option('tenor')}"
+        cure = "name them with " + column_option("zero") + ", or discount_factor=, ois= or par="
+        raise no_header("the rates", all_headers(headers, known), cure)
+    if not (fields[0].fixed or is_long or ("date" in known and "date" not in options.columns)):
+        raise no_header(
+            "the tenor", all_headers(headers, known), ("name it with " + column_option("tenor"))
         )
     return fields
 

@@ -1,18 +1,22 @@
 """Discount curves from ISDA's files, or from tables of rates or discount factors."""
 
 import datetime
-import itertools
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TypeAlias
 
 from conic_cds._core import DiscountCurve, as_date
 from conic_cds._io import disk
-from conic_cds._io.cells.dates import DateOrder
 from conic_cds._io.cells.numbers import Mark
-from conic_cds._io.kinds.rates.curves import RateKind, RateOptions, curves_of, rate_records
-from conic_cds._io.notes import Notes
+from conic_cds._io.kinds.rates.curves import curves_of
+from conic_cds._io.kinds.rates.layout import SCHEMA
+from conic_cds._io.kinds.rates.options import RateOptions
+from conic_cds._io.layout.records import Records
+from conic_cds._io.layout.roles import is_role
+from conic_cds._io.notes import Notes, counted, listed
 from conic_cds._io.sources import isda_xml
-from conic_cds._types import Calendar, DateLike, PathLike, Unit
+from conic_cds._io.table_kind import Likelihood, Preview, TableKind, sources_in
+from conic_cds._model.messages import prefixed
+from conic_cds._types import Calendar, DateLike, DateOrder, PathLike, RateKind, Unit
 from conic_cds.errors import InputError
 
 Curves: TypeAlias = dict[tuple[datetime.date, str | None], DiscountCurve]
@@ -29,21 +33,54 @@ def by_key(curves: list[DiscountCurve]) -> Curves:
     return keyed
 
 
-def read_curves(path: PathLike, given: RateOptions, notes: Notes) -> Curves:
-    """Every curve of the file."""
-    with disk.naming(path):
-        content = disk.read_bytes(path)
-        curves = isda_xml.read_curves(content, given.calendar)
-        return by_key(curves or curves_of(rate_records(content, given, notes), given, notes))
-
-
 def describe(curves: Curves) -> str:
-    names = [f"{currency or ''} {date}".strip() for date, currency in itertools.islice(curves, 4)]
-    return ", ".join(names) + (f" and {len(curves) - 4} more" if len(curves) > 4 else "")
+    return listed([f"{currency or ''} {date}".strip() for date, currency in curves], 4)
+
+
+def _preview(curves: list[DiscountCurve]) -> Preview:
+    rows = (
+        {"currency": it.currency, "date": it.date, "maturity": node, "zero_rate": rate}
+        for it in curves
+        for node, rate in zip(it.dates, it.zero_rates, strict=True)
+    )
+    return Preview(f"{counted(len(curves), 'discount curve')}; the first nodes:", rows)
+
+
+def _likelihood(records: Records) -> Likelihood:
+    """Any column of numbers, or any row of tenors, would pass for a bare rate."""
+    headers = [it.header for column in records.pick("rate") for it in column.fields]
+    return Likelihood.POSSIBLE if all(map(is_role, headers)) else Likelihood.UNLIKELY
+
+
+RATES = TableKind(
+    "rates",
+    SCHEMA,
+    RateOptions,
+    curves_of,
+    _preview,
+    _likelihood,
+    parse_other=lambda content, options: isda_xml.read_curves(content, options.calendar),
+    spellings={it: prefixed("rates", it) for it in ("kind", "unit", "sheet", "columns")},
+)
+
+
+def _picked(curves: Curves, date: datetime.date | None, currency: str | None) -> Curves:
+    picked = {
+        key: curve
+        for key, curve in curves.items()
+        if date in (None, curve.date)
+        and (currency is None or curve.currency == str(currency).upper())
+    }
+    if not picked:
+        wanted = " ".join(str(it) for it in (currency, date) if it)
+        raise InputError(
+            f"it has no curve for {wanted}, only for {describe(curves)}", kind="missing"
+        )
+    return picked
 
 
 def read_rates(
-    path: PathLike,
+    path: PathLike | Iterable[PathLike],
     *,
     date: DateLike | None = None,
     currency: str | None = None,
@@ -57,23 +94,20 @@ def read_rates(
     decimal: Mark | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
+    pick: bool = True,
 ) -> DiscountCurve | Curves:
     """Read ISDA's rate XML, zipped or not, or a table of zero rates, discount factors or par rates.
 
     Gives the curve if there is one, and else a dictionary by `(date, currency)`; `calibrate_table`
-    takes either. `date` and `currency` pick among the curves, and supply what the file does not
-    say. `kind` and `unit` are those of a column that does not show them. Zero rates are continuous
-    and Act/365F. `columns`, `ignore` and `cell_range` are those of `read_quotes`.
+    takes either. A list of files gives all their curves. `date` and `currency` supply what a file
+    does not say, and unless `pick` is false they pick among its curves. `kind` and `unit` are those
+    of a column that does not show them. Zero rates are continuous and Act/365F. `columns`, `ignore`
+    and `cell_range` are those of `read_quotes`.
     """
-    given, notes = RateOptions.of(locals()), Notes()
-    curves, day, code = read_curves(path, given, notes), as_date(date), str(currency).upper()
-    picked = {
-        key: curve
-        for key, curve in curves.items()
-        if day in (None, curve.date) and (currency is None or curve.currency == code)
-    }
-    if not picked:
-        wanted = " ".join(str(it) for it in (currency, day) if it)
-        raise InputError(f"{path}: it has no curve for {wanted}, only for {describe(curves)}")
+    options, notes, sources = RateOptions.of(locals()), Notes(), sources_in(path)
+    with disk.naming(sources[0] if len(sources) == 1 else None):
+        curves = by_key([it for source in sources for it in RATES.read(source, options, notes)])
+        if pick:
+            curves = _picked(curves, as_date(date), currency)
     notes.emit()
-    return picked if len(picked) > 1 else picked.popitem()[1]
+    return curves if len(curves) > 1 else curves.popitem()[1]

@@ -6,8 +6,9 @@ from conic_cds._io.cells.notionals import is_notional
 from conic_cds._io.column import Field
 from conic_cds._io.keys import QUALIFIERS
 from conic_cds._io.layout import roles
-from conic_cds._io.layout.model import Header, Hints, Schema, all_headers
-from conic_cds._io.notes import flag
+from conic_cds._io.layout.model import Header, Schema, all_headers, no_header
+from conic_cds._io.layout.options import ReadOptions
+from conic_cds._model.messages import column_option, option
 
 _NOTIONAL = re.compile(r"\b(notional|nominal)\b")
 
@@ -18,9 +19,11 @@ def _is_header(header: list[str]) -> bool:
     return has_notional and bool(known & {"tenor", "maturity", "side", "coupon"})
 
 
-def _find_values(headers: list[Header], known: dict[str, Field], hints: Hints) -> list[Field]:
-    if "notional" in hints.columns:
-        found = [it for it in headers if roles.is_called(it, hints.columns["notional"])][:1]
+def _find_values(
+    headers: list[Header], known: dict[str, Field], options: ReadOptions
+) -> list[Field]:
+    if "notional" in options.columns:
+        found = [it for it in headers if roles.is_called(it, options.columns["notional"])][:1]
         fields = [roles.field_of("notional", it) for it in found]
     else:
         alike = [
@@ -30,17 +33,19 @@ def _find_values(headers: list[Header], known: dict[str, Field], hints: Hints) -
         ]
         fields = [*roles.by_spelling(headers, ["notional"]).values()] or alike
     if len(fields) != 1:
-        raise hints.missing(
+        raise no_header(
             "the notional",
             all_headers(headers, known),
-            f"name it with {hints.column_option('notional')}",
+            ("name it with " + column_option("notional")),
         )
-    if not (hints.tenor or {"tenor", "maturity"} & {*known}):
+    if not (options.tenor or {"tenor", "maturity"} & {*known}):
         cure = (
-            f"name it with {hints.column_option('maturity')}, "
-            f"or give the only one with {flag('tenor 5Y', 'tenor')}"
+            "name it with "
+            + column_option("maturity")
+            + ", or give the only one with "
+            + option("tenor", "5Y")
         )
-        raise hints.missing("the maturity or tenor", all_headers(headers, known), cure)
+        raise no_header("the maturity or tenor", all_headers(headers, known), cure)
     return fields
 
 
@@ -51,5 +56,5 @@ SCHEMA = Schema(
     _find_values,
     is_notional,
     # Beside it, a plain `date` is that of the report.
-    preferred=("tradedate",),
+    synonyms={"tradedate": "date"},
 )

@@ -1,32 +1,32 @@
 """A file of trades."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from conic_cds._core import check_coupon
-from conic_cds._io import disk
 from conic_cds._io.cells import units
 from conic_cds._io.cells.amounts import header_currency, read_amounts
-from conic_cds._io.cells.dates import DateOrder, read_dates
+from conic_cds._io.cells.dates import read_dates
 from conic_cds._io.cells.notionals import CURRENCIES
 from conic_cds._io.cells.numbers import Mark, decimal_mark
 from conic_cds._io.column import Column
-from conic_cds._io.grid import Cell, Grid, Mask, text_of
+from conic_cds._io.grid import Cell, Mask, text_of
 from conic_cds._io.keys import QUALIFIERS
 from conic_cds._io.kinds.quotes.read import read_tenors
 from conic_cds._io.kinds.trades.layout import SCHEMA
-from conic_cds._io.kinds.trades.table import TradeTable
-from conic_cds._io.layout.model import Hints
-from conic_cds._io.layout.records import Records, read_records
+from conic_cds._io.kinds.trades.table import TradeSet, TradeTable
+from conic_cds._io.layout.options import ReadOptions
+from conic_cds._io.layout.records import Records
 from conic_cds._io.layout.roles import letters, words
-from conic_cds._io.notes import Notes, flag
-from conic_cds._io.reading import ReadOptions
+from conic_cds._io.notes import Notes, counted
+from conic_cds._io.table_kind import Likelihood, Preview, TableKind, is_frame
 from conic_cds._model.columns import DictionaryColumn
-from conic_cds._types import Floats, MaturityLike, PathLike, Side
+from conic_cds._model.messages import at_row, column_option, option
+from conic_cds._types import DateOrder, Floats, MaturityLike, PathLike, Side
 from conic_cds.errors import InputError
 
 _SIDES: dict[str, Side] = {
@@ -47,6 +47,13 @@ class TradeOptions(ReadOptions):
 
     name: str | None = None
     coupon: float | None = None
+
+    SUPPLIES = ("coupon",)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.coupon is not None:
+            check_coupon(self.coupon)
 
 
 def _side_word(cell: Cell) -> str:
@@ -91,7 +98,7 @@ def _coupons(records: Records, mark: Mark | None, given: float | None, notes: No
         coupons = units.by_convention(column, mark, units.coupon_divisors, notes)
     if given is None and np.isnan(coupons).any():
         row = records.rows[np.isnan(coupons).argmax()]
-        raise InputError(f"row {row} has no coupon; add it, or set {flag('coupon')}")
+        raise InputError(at_row(row) + " has no coupon; add it, or set " + option("coupon"))
     return coupons if given is None else np.where(np.isnan(coupons), float(given), coupons)
 
 
@@ -105,26 +112,24 @@ def _holds_currencies(column: Column) -> bool:
     return 2 * len(codes & CURRENCIES) > len(codes) and not is_other
 
 
-def _with_currency(records: Records, notes: Notes) -> Records:
+def _find_currency(records: Records, notes: Notes) -> None:
     """A column of currency codes is the trades' currency, whatever it is called."""
     found = [] if "currency" in records.columns else [*filter(_holds_currencies, records.others)]
     if not found:
-        return records
-    first, option = found[0], Hints().column_option("currency", found[0].header)
+        return
+    first = found[0]
     for other in found[1:]:
         if _codes(first) != _codes(other):
             raise InputError(
-                f"{first.header!r} and {other.header!r} may set the currency; "
-                f"pick one with {option}"
+                (
+                    f"{first.header!r} and {other.header!r} may set the currency; pick one with "
+                    + column_option("currency", first.header)
+                ),
+                kind="ambiguous",
             )
     notes.info(f"column {first.header!r} was read as the currency")
-    layouts = [
-        (grid, replace(layout, unread=[it for it in layout.unread if it.text != first.header]))
-        for grid, layout in records.layouts
-    ]
-    others = [it for it in records.others if not _holds_currencies(it)]
-    columns = records.columns | {"currency": first}
-    return replace(records, columns=columns, others=others, layouts=layouts)
+    records.assign("currency", first)
+    records.others[:] = [it for it in records.others if not _holds_currencies(it)]
 
 
 def _in_currency(currencies: DictionaryColumn, code: str, records: Records) -> DictionaryColumn:
@@ -137,26 +142,28 @@ def _in_currency(currencies: DictionaryColumn, code: str, records: Records) -> D
     return DictionaryColumn.constant(code, len(records))
 
 
-def _texts(records: Records, given: TradeOptions, notes: Notes) -> dict[str, DictionaryColumn]:
+def _texts(records: Records, options: TradeOptions, notes: Notes) -> dict[str, DictionaryColumn]:
     roles = ("trade", "name", "date", *QUALIFIERS)
     texts = dict.fromkeys(roles, DictionaryColumn.constant("", len(records)))
     for role in filter(records.columns.__contains__, roles):
         column = records.columns[role]
         if role == "date":
-            cells = read_dates(column, given.date_order, notes)
+            cells = read_dates(column, options.date_order, notes)
         else:
             cells = column.parse(text_of)
         cells = [*map(str.upper, cells)] if role in QUALIFIERS else cells
         texts[role] = DictionaryColumn.merged(column.codes, cells)
     if code := header_currency(records.columns["notional"].header):
         texts["currency"] = _in_currency(texts["currency"], code, records)
-    if given.name:
-        named = texts["name"].filled_from(DictionaryColumn.constant(str(given.name), len(records)))
+    if options.name:
+        named = texts["name"].filled_from(
+            DictionaryColumn.constant(str(options.name), len(records))
+        )
         texts["name"] = named[:]
-    maturities = read_tenors(records, given, notes)[0][:]
+    maturities = read_tenors(records, options, notes)[0][:]
     if "" in maturities.values:
         row = records.rows[np.argmax(maturities.codes == maturities.values.index(""))]
-        raise InputError(f"row {row} has no maturity; add it, or set {flag('tenor')}")
+        raise InputError(at_row(row) + " has no maturity; add it, or set " + option("tenor"))
     return texts | {"maturity": maturities}
 
 
@@ -166,32 +173,40 @@ def _may_be_names(column: Column) -> bool:
     return not (is_serial or _holds_sides(column) or _NO_NAMES.search(words(column.header)))
 
 
-def trade_records(grids: Iterable[Grid], given: TradeOptions, notes: Notes) -> Records:
-    if given.coupon is not None:
-        check_coupon(given.coupon)
-    hints = given.hints(supplied=frozenset(["coupon"] * (given.coupon is not None)))
-    return _with_currency(read_records(grids, SCHEMA, hints, notes), notes)
-
-
-def trades_of(records: Records, given: TradeOptions, notes: Notes) -> TradeTable:
-    records.note_unread(notes, is_doubtful=False)
-    mark = decimal_mark(records.delimiter, records.pick("notional", "coupon"), given.decimal)
-    coupons = _coupons(records, mark, given.coupon, notes)
+def _parse(records: Records, options: TradeOptions, notes: Notes) -> TradeSet:
+    _find_currency(records, notes)
+    records.note_unread(notes, is_warning=False)
+    mark = decimal_mark(records.delimiter, records.pick("notional", "coupon"), options.decimal)
+    coupons = _coupons(records, mark, options.coupon, notes)
     notionals = read_amounts(records.columns["notional"], mark, notes)
     positions = np.copysign(notionals, np.where(_are_sold(records, notionals, notes), -1.0, 1.0))
-    texts = _texts(records, given, notes)
-    others = [] if given.name or "name" in records.columns else records.others
+    texts = _texts(records, options, notes)
+    others = [] if options.name or "name" in records.columns else records.others
     possible_names = {
         it.header: [*filter(None, map(text_of, it.cells))] for it in filter(_may_be_names, others)
     }
-    said = tuple(notes.is_doubtful)
-    return TradeTable(said, records.rows, coupons, positions, texts, possible_names)
+    return TradeSet(records.rows, coupons, positions, **texts, possible_names=possible_names)
 
 
-def read_trade_file(path: PathLike, given: TradeOptions, notes: Notes) -> TradeTable:
-    with disk.naming(path):
-        grids = given.grids(disk.read_bytes(path), notes)
-        return trades_of(trade_records(grids, given, notes), given, notes)
+def _preview(trades: TradeSet) -> Preview:
+    columns = trades.columns()
+    rows = (
+        {
+            **{it: columns[it][row] for it in ("trade", "name", "maturity", "coupon")},
+            "notional": f"{columns['notional'][row]:,.2f}",
+            "side": columns["side"][row],
+        }
+        for row in range(len(trades.row))
+    )
+    return Preview(f"{counted(len(trades.row), 'trade')}; the first:", rows)
+
+
+def _likelihood(records: Records) -> Likelihood:
+    """Quotes may have a size, and trades the spread that they were done at."""
+    return Likelihood.CERTAIN if records.pick("side", "trade") else Likelihood.POSSIBLE
+
+
+TRADES = TableKind("trades", SCHEMA, TradeOptions, _parse, _preview, _likelihood)
 
 
 def read_trades(
@@ -215,12 +230,6 @@ def read_trades(
     supply what the file does not say, and the other keywords are those of `read_quotes`. Anything
     ambiguous raises `InputError`, and a guess or a skipped row warns.
     """
-    given, notes = TradeOptions.of(locals()), Notes()
-    if hasattr(type(path), "columns"):
-        from conic_cds._io.sources.frames import from_frame
-
-        table = trades_of(trade_records([from_frame(path)], given, notes), given, notes)
-    else:
-        table = read_trade_file(path, given, notes)
-    notes.emit()
-    return table
+    options, notes = TradeOptions.of(locals()), Notes()
+    trades = TRADES.read(path, options, notes)
+    return TradeTable(notes.emit(), trades, None if is_frame(path) else str(path))

@@ -1,17 +1,13 @@
-"""An index as a file of saved fits, each with its weight."""
+"""A constituent's fit after the adjustment of its index, so that it can be saved."""
 
 import bisect
-from collections.abc import Iterable
 from typing import Any
 
 from conic_cds import _core
-from conic_cds._index.credit_index import CreditIndex
-from conic_cds._io.keys import Key
-from conic_cds._io.saved.json_fits import save
-from conic_cds._types import PathLike, Pillars
+from conic_cds._types import Pillars
 
 
-def _on_curve(fit: _core.Fit, curve: _core.CreditCurve, like: _core.Quotes) -> _core.Fit:
+def on_curve(fit: _core.Fit, curve: _core.CreditCurve, like: _core.Quotes) -> _core.Fit:
     """The fit that has this curve and the name's own gammas. Its quotes are their upfronts, on the
     conventions of the index's."""
     discount, options, gammas = fit.discount, fit.options, fit.gamma(curve.maturities).tolist()
@@ -39,12 +35,3 @@ def _on_curve(fit: _core.Fit, curve: _core.CreditCurve, like: _core.Quotes) -> _
         iterations=[0] * len(gammas),
     )
     return _core.Fit._from_pillars(quotes, discount, options, pillars)
-
-
-def save_index(
-    path: PathLike, index: CreditIndex, fits: Iterable[tuple[Key, _core.Fit]], quotes: _core.Quotes
-) -> None:
-    """`fits` are those of its live names, and `quotes` its own."""
-    curves = index.curves
-    adjusted = [(key, _on_curve(fit, curves[key.name], quotes)) for key, fit in fits]
-    save(path, adjusted, [*index.weights.values()])

@@ -1,0 +1,153 @@
+"""How a file would be read, whatever it holds."""
+
+import itertools
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from conic_cds._io import disk
+from conic_cds._io.grid import Grid, column_letters
+from conic_cds._io.kinds.exposures.read import EXPOSURES
+from conic_cds._io.kinds.quotes.curves import QUOTES
+from conic_cds._io.kinds.rates.read import RATES
+from conic_cds._io.kinds.trades.read import TRADES
+from conic_cds._io.layout.model import Layout
+from conic_cds._io.layout.options import ReadOptions, check_keywords
+from conic_cds._io.layout.records import Records, read_records
+from conic_cds._io.notes import Notes, listed, plural
+from conic_cds._io.table_kind import Likelihood, TableKind, grids_of
+from conic_cds._model.text import TextTable, printable
+from conic_cds._types import Holds, PathLike
+from conic_cds.errors import InputError
+
+KINDS: list[TableKind[Any, Any]] = [QUOTES, TRADES, RATES, EXPOSURES]
+"""Of two that are as likely, a file is taken for the first."""
+_FIRST_ROWS = 10
+_MAX_COLUMNS = 60
+
+
+@dataclass(frozen=True)
+class Inspection:
+    """How a file would be read. Print it.
+
+    `holds` is its kind of table. `tables` have the role and unit of each column, and then the first
+    rows. `failures` are the curves that would fail, and `notes` what would be assumed or skipped.
+    `error` says why its cells are refused, if they are; the layout may be the cause.
+    """
+
+    __module__ = "conic_cds"
+
+    holds: str
+    tables: tuple[TextTable, ...]
+    failures: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+    error: InputError | None = None
+
+    def __repr__(self) -> str:
+        lines = [*self.failures, *(f"note: {it}" for it in self.notes)]
+        if self.error:
+            lines.append(f"error: {self.error}")
+        return "\n\n".join([*map(str, self.tables), "\n".join(map(printable, lines))]).rstrip()
+
+
+def _table(title: str, rows: Iterable[Mapping[str, object]], *, is_text: bool = False) -> TextTable:
+    """Without its empty columns."""
+    columns = defaultdict(list)
+    for row in rows:
+        for name, cell in row.items():
+            text = f"{cell:.8g}" if isinstance(cell, float) else str(cell or "")
+            columns[name].append(printable(text))
+    return TextTable(
+        {name: it for name, it in columns.items() if any(it)}, printable(title), is_text
+    )
+
+
+def _layout(path: PathLike, grid: Grid, layout: Layout, notes: Notes) -> TextTable:
+    rows = defaultdict(list)
+
+    def add(index: int, header: str, role: str, unit: str | None = None) -> None:
+        row = {"column": column_letters(index), "header": header, "role": role, "unit": unit}
+        rows[index].append(row)
+
+    for field in layout.fields:
+        words = [*dict(field.fixed).values(), "quote" if field.role == "both" else field.role]
+        unit = ", ".join(sorted(notes.units[field.header])) or field.unit
+        add(field.column, field.header, " ".join(words), unit)
+    for why, headers in (("no role", layout.unread), ("ignored", layout.ignored)):
+        for header in headers:
+            add(header.column, header.text, f"left out: {why}")
+    title = f"{path}, sheet {grid.sheet!r}" if grid.sheet else str(path)
+    if not grid.header_rows and (numbers := grid.rows[layout.header_rows].tolist()):
+        title += f": header in {plural('row', len(numbers))} {listed(numbers)}"
+    if len(rows) > _MAX_COLUMNS:
+        title += f"; the first {_MAX_COLUMNS} of {len(rows)} columns"
+    shown = (row for index in sorted(rows)[:_MAX_COLUMNS] for row in rows[index])
+    return _table(title, shown, is_text=True)
+
+
+class _Reading(NamedTuple):
+    kind: TableKind[Any, Any]
+    options: ReadOptions
+    records: Records
+    notes: Notes
+
+
+def _likeliest(
+    content: bytes, kinds: list[TableKind[Any, Any]], keywords: dict[str, Any]
+) -> _Reading:
+    """Or the refusal of the first kind."""
+    found, errors, shared = [], [], Notes()
+    grids = [*grids_of(content, ReadOptions.of(keywords), shared)]
+    for kind in kinds:
+        # An option that a kind calls by another name is meant for other kinds, unless it is alone.
+        meant = {name: it for name, it in keywords.items() if name not in kind.spellings}
+        notes = Notes()
+        notes.take(shared)
+        try:
+            with notes.respelling(kind.spellings):
+                options = kind.options.of(meant if len(kinds) > 1 else keywords)
+                records = read_records(grids, kind.schema, options, notes)
+        except InputError as error:
+            errors.append(error)
+            continue
+        if len(kinds) == 1 or kind.likelihood(records) > Likelihood.UNLIKELY:
+            found.append(_Reading(kind, options, records, notes))
+    if not found:
+        raise errors[0]
+    return max(found, key=lambda it: it.kind.likelihood(it.records))
+
+
+def inspect_file(path: PathLike, *, holds: Holds | None = None, **keywords: Any) -> Inspection:
+    """Show how a file of quotes, trades, rates or exposures would be read.
+
+    `holds` says which it is, where the headers leave a doubt. The keywords are those of its reader.
+    """
+    kinds = [it for it in KINDS if holds in (None, it.name)]
+    if not kinds:
+        raise InputError(
+            f"holds is {holds!r:.40}; choose one of {listed([it.name for it in KINDS])}"
+        )
+    check_keywords(
+        "inspect_file", keywords, {name for it in KINDS for name in it.options.keywords()}
+    )
+    with disk.naming(path):
+        content = disk.read_bytes(path)
+        for kind in kinds:
+            meant = {name: it for name, it in keywords.items() if name not in kind.spellings}
+            if table := kind.parse_other(content, kind.options.of(meant)):
+                title, rows, _ = kind.preview(table)
+                first = _table(f"{path}: {title}", itertools.islice(rows, _FIRST_ROWS))
+                return Inspection(kind.name, (first,))
+        kind, options, records, notes = _likeliest(content, kinds, keywords)
+    tables, refusal = [], None
+    failures: Sequence[str] = ()
+    try:
+        with disk.naming(path), notes.respelling(kind.spellings):
+            preview = kind.preview(kind.parse(records, options, notes))
+        tables.append(_table(preview.title, itertools.islice(preview.rows, _FIRST_ROWS)))
+        failures = preview.failures[:_FIRST_ROWS]
+    except InputError as error:
+        refusal = error
+    layouts = [_layout(path, grid, layout, notes) for grid, layout in records.layouts]
+    return Inspection(kind.name, (*layouts, *tables), (*failures,), (*notes.is_warning,), refusal)

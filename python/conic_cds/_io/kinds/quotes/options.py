@@ -1,0 +1,47 @@
+"""What a user can say of some quotes. A file's own columns come first."""
+
+from dataclasses import dataclass
+from typing import SupportsFloat, get_args
+
+from conic_cds._core import check_coupon
+from conic_cds._io.cells import units
+from conic_cds._io.grid import Cell, text_of
+from conic_cds._io.layout.headings import KIND_WORDS
+from conic_cds._io.layout.options import ReadOptions
+from conic_cds._io.layout.roles import letters
+from conic_cds._types import DateLike, Kind, Unit
+from conic_cds.errors import InputError
+
+KINDS: tuple[Kind, ...] = get_args(Kind)
+
+
+def parse_kind(cell: Cell) -> Kind:
+    if kind := KIND_WORDS.get(letters(text_of(cell)).removesuffix("s")):
+        return kind
+    raise InputError(f"kind {cell!r:.40} is unknown; choose one of {', '.join(KINDS)}")
+
+
+@dataclass(frozen=True, kw_only=True)
+class QuoteOptions(ReadOptions):
+    name: str | None = None
+    date: DateLike | None = None
+    kind: Kind | None = None
+    unit: Unit | None = None
+    coupon: float | None = None
+    recovery: float | None = None
+    currency: str | None = None
+    prefers_fractions: bool = False
+
+    SUPPLIES = ("name", "date", "coupon", "recovery")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        units.check_unit(self.unit)
+        if not isinstance(self.recovery, SupportsFloat | None):
+            raise InputError(f"recovery is {self.recovery!r:.40}; give a fraction, like 0.4")
+        if not isinstance(self.currency, str | None):
+            raise InputError(f"currency is {self.currency!r:.40}; give a code, like USD")
+        if self.coupon is not None:
+            check_coupon(self.coupon)
+        if self.kind is not None:
+            object.__setattr__(self, "kind", parse_kind(self.kind))

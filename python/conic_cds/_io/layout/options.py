@@ -1,0 +1,58 @@
+"""What a user can say of any table, in place of what would be inferred."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from typing import Any, ClassVar, Self
+
+from conic_cds._io.cells.numbers import Mark
+from conic_cds._io.cells.tenors import parse_maturity
+from conic_cds._io.grid import as_cell
+from conic_cds._types import Across, DateOrder
+from conic_cds.errors import InputError
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions:
+    columns: Mapping[str, str] = field(default_factory=dict)
+    ignore: Sequence[str] = ()
+    tenor: str | None = None
+    across: Across | None = None
+    cell_range: str | None = None
+    date_order: DateOrder | None = None
+    decimal: Mark | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+
+    SUPPLIES: ClassVar[tuple[str, ...]] = ()
+    """The options that give a role its value, and so beat a column that only looks like it."""
+
+    @classmethod
+    def keywords(cls) -> set[str]:
+        return {it.name for it in fields(cls)}
+
+    @classmethod
+    def of(cls, arguments: Mapping[str, Any]) -> Self:
+        """From those of a function's arguments that are among its fields."""
+        own = {it: arguments[it] for it in cls.keywords() if arguments.get(it) is not None}
+        ignore = own.get("ignore", ())
+        if isinstance(ignore, str) or not isinstance(ignore, Iterable):
+            ignore = [ignore]
+        own["ignore"] = tuple(map(str, ignore))
+        if "tenor" in own:
+            own["tenor"] = parse_maturity(as_cell(own["tenor"]), own.get("date_order"))
+        return cls(**own)
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.columns, Mapping):
+            raise InputError(f"columns is {self.columns!r:.60}; give one like {{'mid': 'Last'}}")
+        if self.across not in (None, "names", "tenors"):
+            raise InputError(f"across is {self.across!r:.40}; give names or tenors")
+
+    @property
+    def supplied(self) -> set[str]:
+        return {role for role in self.SUPPLIES if getattr(self, role) is not None}
+
+
+def check_keywords(function: str, keywords: Iterable[str], known: set[str]) -> None:
+    if unknown := sorted(set(keywords) - known):
+        raise TypeError(f"{function}() got an unexpected keyword argument {unknown[0]!r}")

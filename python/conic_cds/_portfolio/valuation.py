@@ -1,0 +1,105 @@
+"""Books valued on their fits, as columns: what `risk_table` and `cva_table` share."""
+
+import datetime
+import functools
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from conic_cds import _core
+from conic_cds import _types as t
+from conic_cds._io.keys import Key
+from conic_cds._model.columns import Columns, DictionaryColumn
+from conic_cds._model.messages import joined
+from conic_cds._model.tenors import usual_spelling
+from conic_cds._portfolio.matching import Book
+from conic_cds._tables.fits import Fits
+from conic_cds.errors import ConicCdsError
+
+_FITS_AT_A_TIME = 256
+"""Enough to keep every core busy, while at some 30 kB each they take little memory."""
+
+
+def as_fits(fits: Any) -> Fits:
+    return Fits(fits if isinstance(fits, Mapping) else {"": fits})
+
+
+def _blank_columns(length: int) -> Columns:
+    return defaultdict(lambda: np.full(length, np.nan))
+
+
+class Valuation:
+    """`of_books` and `of_rows` are the figures, which are NaN where there is none."""
+
+    def __init__(
+        self, books: list[Book], fits: Fits, gamma: float | None, threads: int | None
+    ) -> None:
+        self.books, self._fits, self._gamma, self._threads = books, fits, gamma, threads
+        self._size = sum(len(book.rows) for book in books)
+        self.of_books, self.of_rows = _blank_columns(len(books)), _blank_columns(self._size)
+        self.tenors: dict[str, datetime.date] = {}
+
+    def run(self, report: Callable[[t.Books, t.Integers], t.Reports], progress: t.Progress) -> None:
+        """`report` is the core's, for some books and the rows of their positions."""
+        by_curve, done = defaultdict[int, list[int]](list), 0
+        for index, book in enumerate(self.books):
+            if not book.problem:
+                by_curve[book.curve].append(index)
+        curves = [*by_curve]
+        for start in range(0, len(curves), _FITS_AT_A_TIME):
+            fits, places, chosen = list[_core.Fit](), list[int](), list[int]()
+            for curve in curves[start : start + _FITS_AT_A_TIME]:
+                if fit := self._fit(curve, by_curve[curve]):
+                    places += [len(fits)] * len(by_curve[curve])
+                    chosen += by_curve[curve]
+                    fits.append(fit)
+            if chosen:
+                parts = [self.books[it].rows for it in chosen]
+                ends, rows = np.cumsum([*map(len, parts)]).tolist(), np.concatenate(parts)
+                books = t.Books(
+                    fits=fits, curves=places, ends=ends, gamma=self._gamma, threads=self._threads
+                )
+                self._take(report(books, rows), chosen, rows)
+                progress((done := done + len(rows)) / self._size)
+
+    def _fit(self, curve: int, books: list[int]) -> _core.Fit | None:
+        try:
+            fit = self._fits._source.fit(curve)
+        except ConicCdsError as error:
+            for index in books:
+                self.books[index].problem = "it has no curve: " + error.message
+            return None
+        if not self.tenors.keys() >= {*fit.tenors}:
+            self.tenors.update(zip(fit.tenors, fit.maturities, strict=True))
+        return fit
+
+    def _take(self, reports: t.Reports, books: list[int], rows: t.Integers) -> None:
+        for name, values in reports["books"].items():
+            self.of_books[name][books] = values
+        for name, values in reports["trades"].items():
+            self.of_rows[name][rows] = values
+        for index, error, note in zip(books, reports["errors"], reports["notes"], strict=True):
+            book = self.books[index]
+            book.problem, book.note = error, joined([book.note, note])
+
+    def by_tenor(self, figures: Columns, prefix: str) -> Columns:
+        """In time order. Where one fit says `12M` and another `1Y`, they share the column `1Y`."""
+        spellings = defaultdict(list)
+        for tenor in sorted(self.tenors, key=self.tenors.__getitem__):
+            if f"{prefix}_{tenor}" in figures:
+                spellings[usual_spelling(tenor)].append(f"{prefix}_{tenor}")
+        columns = {}
+        for tenor, names in spellings.items():
+            name = names[0] if len(names) == 1 else f"{prefix}_{tenor}"
+            # A book has a number in one of them, and NaN in the others.
+            columns[name] = functools.reduce(np.fmax, [figures[it] for it in names])
+        return columns
+
+    def about_books(self) -> Columns:
+        """The fields of each one's key, its status and its message."""
+        about = {it: [getattr(book.key, it) for book in self.books] for it in Key._fields}
+        about["status"] = ["failed" if book.problem else "ok" for book in self.books]
+        about["message"] = [book.problem or book.note for book in self.books]
+        return {name: DictionaryColumn.of(it) for name, it in about.items()}
