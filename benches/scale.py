@@ -1,6 +1,7 @@
 """Time and peak memory at two sizes, each in a process of its own, and the cost of importing.
 
-Usage: scale.py [batches] [quote_files] [portfolios] [netting_sets] [imports]; with none, all.
+Usage: scale.py [batches] [quote_files] [workbooks] [portfolios] [netting_sets] [imports];
+with none, all.
 """
 
 import compileall
@@ -13,11 +14,13 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+from timeit import timeit
 
 import conic_cds as cc
 import numpy as np
 from harness import print_header, print_row
 from markets import DESK, DESK_RATES, PAPER, TODAY, exposure
+from python_calamine import CalamineWorkbook
 
 COSTS = ("seconds", "peak MB", "times a copy with Python's `csv`")
 LONG_RUN = 20
@@ -145,6 +148,27 @@ def quote_files() -> None:
             print_runs([f"{rows:,}", kind], ["calibrate", source, "--rate", "4%"], source, target)
 
 
+def workbooks() -> None:
+    """The peer only hands over the cells, as lists."""
+    # Late, as a child's peak memory starts from this process's.
+    import pandas as pd
+
+    print_header("rows of a workbook", "seconds", "times calamine's bare read")
+    for rows in (10_000, 100_000):
+        with tempfile.TemporaryDirectory() as folder:
+            text, path = Path(folder, "quotes.csv"), Path(folder, "quotes.xlsx")
+            write_quotes(text, rows, "spread")
+            pd.read_csv(text, parse_dates=["date"]).to_excel(path, index=False)
+            calls = (
+                lambda path=path: cc.read_quotes(path),
+                lambda path=path: (
+                    CalamineWorkbook.from_path(path).get_sheet_by_index(0).to_python()
+                ),
+            )
+            own, peer = np.min([[timeit(it, number=1) for it in calls] for _ in range(5)], axis=0)
+            print_row(f"{rows:,}", own, own / peer)
+
+
 def portfolios() -> None:
     print_header("`conic-cds risk`, trades", "names", "by", *COSTS)
     with tempfile.TemporaryDirectory() as name:
@@ -194,7 +218,7 @@ def imports() -> None:
 def main() -> None:
     # An installed wheel has its bytecode too.
     compileall.compile_dir(Path(cc.__file__).parent, quiet=1)
-    for table in (batches, quote_files, portfolios, netting_sets, imports):
+    for table in (batches, quote_files, portfolios, netting_sets, imports, workbooks):
         if table.__name__ in sys.argv[1:] or not sys.argv[1:]:
             table()
 

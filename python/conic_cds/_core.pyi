@@ -1,5 +1,5 @@
 import datetime
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from types import GenericAlias
 from typing import Any, Generic, Self, TypeAlias, TypeVar, final, overload
 
@@ -26,6 +26,7 @@ __all__ = [
     "Price",
     "Quotes",
     "Risk",
+    "Workbook",
     "__version__",
     "acceptability",
     "as_date",
@@ -350,6 +351,15 @@ class FitSet:
     def gammas(self) -> t.Floats: ...
     def survival(self) -> t.Floats: ...
     def rows(self, threads: int | None, progress: t.Progress) -> dict[str, Any]: ...
+
+@final
+class Workbook:
+    def __new__(cls, content: bytes, format: str, max_cells: int) -> Self: ...
+    def sheets(self) -> list[tuple[str, bool]]: ...
+    def cells(
+        self, name: str, unit_of: Callable[[str | None], str], has_bare_formulas: bool
+    ) -> dict[int, tuple[t.Integers, t.Integers, list[Any]]]: ...
+    def merged(self, name: str) -> list[list[int]]: ...
 
 @final
 class Risk:

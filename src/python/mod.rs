@@ -21,6 +21,7 @@ mod risk;
 mod settings;
 mod support;
 mod text;
+mod workbook;
 
 use pyo3::prelude::*;
 
@@ -47,6 +48,7 @@ mod _core {
         results::{PyBidAsk, PyPrice},
         risk::{PyRisk, close_out, hedge, risk},
         text::{format_rows, split_columns},
+        workbook::PyWorkbook,
     };
     use pyo3::prelude::*;
 

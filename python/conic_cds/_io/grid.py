@@ -3,7 +3,7 @@
 import datetime
 import re
 import unicodedata
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple, Self, TypeAlias
@@ -68,6 +68,21 @@ class Cells(NamedTuple):
     codes: Integers
     values: list[Cell]
 
+    @classmethod
+    def of(cls, cells: list[Any]) -> "Cells":
+        """From a value of any type for each row."""
+        try:
+            return cls.of_codes(*encode(cells))
+        except TypeError:
+            return cls.of_codes(*encode([*map(as_cell, cells)]))
+
+    @classmethod
+    def of_codes(cls, codes: Integers, distinct: list[Any]) -> "Cells":
+        cells = (it.strip() if isinstance(it, str) else it for it in map(as_cell, distinct))
+        merged, values = encode(["", *cells])
+        codes = merged[1:][codes]
+        return cls(np.flatnonzero(codes), codes[codes > 0] - 1, values[1:])
+
     def where(self, test: Callable[[Cell], object], among: Mask | None = None) -> Integers:
         """The rows, of those in `among`, whose cell passes."""
         at, codes, values = self
@@ -96,24 +111,6 @@ class Grid:
     """For text: how many cells each row was written with, blank or not."""
     header_rows: int = 0
     """Where the source itself tells its header from its data, as a data frame does."""
-
-    @classmethod
-    def of(cls, columns: Mapping[int, Mapping[int, Cell]], **rest: Any) -> Self:
-        """From each column's cells by row number."""
-        filled = {
-            index: sorted((row, cell) for row, cell in cells.items() if text_of(cell))
-            for index, cells in sorted(columns.items())
-        }
-        filled = {index: cells for index, cells in filled.items() if cells}
-        check_size(sum(map(len, filled.values())), len(filled))
-        rows = np.array(sorted({row for cells in filled.values() for row, _ in cells}), np.int64)
-        encoded = {
-            index: Cells(
-                np.searchsorted(rows, [it[0] for it in cells]), *encode([it[1] for it in cells])
-            )
-            for index, cells in filled.items()
-        }
-        return cls(rows, encoded, **rest)
 
     @cached_property
     def top(self) -> list[dict[int, Cell]]:

@@ -4,7 +4,7 @@ import datetime
 import math
 import re
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -28,6 +28,7 @@ _MISSING = frozenset(
 )
 _ERROR = re.compile(
     r"#(n/?a|div/0|ref|value|name|num|null|spill|calc|error|getting_data|##).*|\$\$er:.*"
+    r"|#[a-z]+!"
 )
 """What Excel, Bloomberg and Datastream write in place of a value."""
 _NUMBER = re.compile(
@@ -188,6 +189,16 @@ def read_distinct(column: Column, mark: Mark | None) -> Amounts:
     """One amount for each distinct cell, not for each row."""
     if (values := plain_numbers(column, mark)) is not None:
         return Amounts(column, values, np.zeros(len(values)))
+    # A workbook's percentages, like many files', all end in the sign.
+    lines, filled = f"\n{column.text}\n", len(column.cells) - column.cells.count("")
+    if (
+        lines.count("%\n") == filled
+        and lines.count("\n") == len(column.cells) + 1
+        and "\n%" not in lines
+    ):
+        bare = replace(column, cells=[*lines.replace("%\n", "\n")[1:-1].split("\n")])
+        if (values := plain_numbers(bare, mark)) is not None:
+            return Amounts(column, values, np.full(len(values), DIVISORS["percent"]))
     return Amounts(
         column, *np.array(column.parse(lambda it: parse_number(it, mark), (math.nan, 0.0))).T
     )

@@ -10,9 +10,7 @@ from numpy.typing import NDArray
 
 from conic_cds._io import disk
 from conic_cds._io.grid import Cell, Cells, Grid, as_cell, check_size, first_of
-from conic_cds._model.columns import encode
 from conic_cds._model.extras import require
-from conic_cds._types import Integers
 from conic_cds.errors import InputError
 
 _FIRST_DAY, _LAST_DAY = np.datetime64(datetime.date.min), np.datetime64(datetime.date.max)
@@ -45,24 +43,8 @@ def backend_of(table: Any) -> Any:
     return _wrap(table).implementation
 
 
-def _object_cells(values: list[Any]) -> Cells:
-    try:
-        codes, distinct = encode(values)
-    except TypeError:
-        codes, distinct = encode([*map(as_cell, values)])
-    return _coded_cells(codes, distinct)
-
-
-def _coded_cells(codes: Integers, distinct: list[Any]) -> Cells:
-    merged, cells = encode(
-        ["", *(it.strip() if isinstance(it, str) else it for it in map(as_cell, distinct))]
-    )
-    codes = merged[1:][codes]
-    return Cells(np.flatnonzero(codes), codes[codes > 0] - 1, cells[1:])
-
-
 def _under(header: list[Cell], cells: Cells) -> Cells:
-    above = _object_cells(header)
+    above = Cells.of(header)
     return Cells(
         np.concatenate([above.at, cells.at + len(header)]),
         np.concatenate([above.codes, cells.codes + len(above.values)]),
@@ -85,7 +67,7 @@ def _pandas_text_cells(header: list[Cell], native: Any) -> Cells:
     """Text that pandas holds in Arrow, with no Python object for each row. A blank is code −1."""
     codes, distinct = native.factorize()
     own = np.concatenate([np.arange(len(header)), np.where(codes < 0, -1, codes + len(header))])
-    return _coded_cells(own, [*header, *distinct.tolist(), ""])
+    return Cells.of_codes(own, [*header, *distinct.tolist(), ""])
 
 
 def _cells(header: list[Cell], series: nw.Series[Any]) -> Cells:
@@ -103,7 +85,7 @@ def _cells(header: list[Cell], series: nw.Series[Any]) -> Cells:
     values = series.to_numpy().tolist() if kind == nw.String else series.to_list()
     for row in np.flatnonzero(series.is_null().to_numpy()).tolist():
         values[row] = ""
-    return _object_cells(header + values)
+    return Cells.of(header + values)
 
 
 def from_frame(table: Any) -> Grid:

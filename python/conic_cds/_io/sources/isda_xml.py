@@ -10,6 +10,7 @@ from conic_cds._core import DiscountCurve, as_holidays
 from conic_cds._io import disk
 from conic_cds._io.notes import Notes
 from conic_cds._io.sources.text import decode
+from conic_cds._io.sources.workbooks import FORMATS
 from conic_cds._model.messages import option
 from conic_cds._types import Calendar
 from conic_cds.errors import InputError
@@ -111,7 +112,7 @@ def _curve(root: Element, calendar: Calendar | None) -> DiscountCurve:
 def _read_zipped(content: bytes, calendar: Calendar | None) -> list[DiscountCurve]:
     """A curve for each XML file in the archive; none if it is a workbook."""
     archive, curves = disk.open_archive(content), []
-    if "xl/workbook.xml" in archive.namelist():
+    if FORMATS.keys() & archive.namelist():
         return []
     disk.check_size(sum(it.file_size for it in archive.infolist()), "its unzipped size")
     for member in archive.infolist():

@@ -6,8 +6,11 @@ A line is a date, a key and a value. ORE's user guide gives the keys:
 """
 
 import re
+from collections.abc import Sequence
 
-from conic_cds._io.grid import Cell, Grid
+import numpy as np
+
+from conic_cds._io.grid import Cells, Grid
 from conic_cds._io.notes import Notes
 from conic_cds._model.messages import at_row
 from conic_cds.errors import InputError
@@ -48,14 +51,15 @@ def read_market_data(text: str, notes: Notes) -> Grid:
     if not quotes:
         raise InputError("it is ORE's market data, but has no CDS/CREDIT_SPREAD or CDS/PRICE line")
     header = (*_HEADER, "mid (fraction)", "recovery (fraction)")
-    columns: dict[int, dict[int, Cell]] = {index: {0: it} for index, it in enumerate(header)}
+    rows: list[Sequence[str]] = [header]
     # A recovery that is given for one clause also serves the others.
     recoveries = {key[:4]: it for key, it in reversed(recoveries.items())} | recoveries
-    for number, labels, value in quotes:
+    for _, labels, value in quotes:
         # The recovery of the very clause, else of the seniority and currency, else of the name.
         known = (
             recoveries.get((re.sub(r"\D", "", labels[0]), *labels[1:size])) for size in (5, 4, 2)
         )
-        for index, cell in enumerate([*labels, value, next(filter(None, known), "")]):
-            columns[index][number] = cell
-    return Grid.of(columns, delimiter=",", header_rows=1)
+        rows.append([*labels, value, next(filter(None, known), "")])
+    columns = {index: Cells.of([*cells]) for index, cells in enumerate(zip(*rows, strict=True))}
+    numbers = np.array([0, *(number for number, _, _ in quotes)])
+    return Grid(numbers, columns, delimiter=",", header_rows=1)

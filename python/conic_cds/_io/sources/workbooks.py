@@ -1,53 +1,141 @@
-"""The sheets of an Excel workbook."""
+"""The sheets of a workbook: .xlsx, .xls, .xlsb or .ods."""
 
 import io
-from collections import defaultdict
+import re
+import zipfile
 from collections.abc import Iterator
+from typing import NamedTuple
 
+import numpy as np
+
+from conic_cds import _core
 from conic_cds._io import disk
-from conic_cds._io.grid import Cell, Grid, as_cell
+from conic_cds._io.grid import Cells, Grid, check_size
 from conic_cds._io.notes import Notes
-from conic_cds._io.sources import xlsx
-from conic_cds._model.extras import require
+from conic_cds._types import Integers
 from conic_cds.errors import InputError
 
+FORMATS = {"xl/workbook.xml": "xlsx", "xl/workbook.bin": "xlsb", "content.xml": "ods"}
+"""By a member of their archives."""
+_MAX_LAID_OUT = 20_000_000
+"""Cells of an .xls or .ods file, where a blank between two others takes 32 bytes too."""
+_TALL_MERGE = re.compile(rb"mergeCell ref=.\D+(\d+):\D+(?!\1\D)\d")
+_BARE_FORMULA = re.compile(rb"</(\w+:)?f>\s*<(/|(\w+:)?v\s*(/>|></))|<(\w+:)?f [^>]*/>\s*</")
 
-class _OldWorkbook:
-    """An .xls file. Its sheets are small enough to lay out whole."""
 
-    def __init__(self, content: bytes) -> None:
-        calamine = require("python_calamine", "excel")
-        self._book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
-        visible = calamine.SheetVisibleEnum.Visible
-        self.is_visible = {it.name: it.visible == visible for it in self._book.sheets_metadata}
+class _Survey(NamedTuple):
+    """Merged cells and formulas with no value each take one more pass, so they are sought first."""
 
-    def cells(self, name: str) -> dict[int, dict[int, Cell]]:
-        sheet = self._book.get_sheet_by_name(name)
-        columns: dict[int, dict[int, Cell]] = defaultdict(dict)
-        for number, row in enumerate(sheet.to_python(skip_empty_area=False), 1):
-            for column, value in enumerate(row):
-                if value != "":
-                    columns[column][number] = as_cell(value)
-        ranges = getattr(sheet, "merged_cell_ranges", None) or []
-        xlsx.fill_merged(columns, [(start[1], start[0] + 1, end[0] + 1) for start, end in ranges])
-        return columns
+    format: str
+    has_merged: bool = True
+    has_bare_formulas: bool = False
+
+
+def _check_extent(content: bytes) -> None:
+    """Of an .ods file's sheets, roughly. A run of blanks is one element with a count."""
+    size = 0
+    for sheet in content.split(b"<table:table "):
+        used = sheet[: max(sheet.rfind(b"value-type="), 0)]
+        rows = used.count(b"<table:table-row") + sum(
+            map(int, re.findall(rb'rows-repeated="(\d+)', used))
+        )
+        gaps = re.findall(rb'columns-repeated="(\d+)"[^>]*/>\s*<table:table-cell', used)
+        size += rows * max([1, *map(int, gaps)])
+    if size > _MAX_LAID_OUT:
+        raise InputError("it has a cell far from the others; delete that, or save it as .xlsx")
+
+
+def _with_plain_targets(content: bytes) -> bytes:
+    """Calamine does not follow `.` or `..` in the path of a sheet."""
+    archive, links = disk.open_archive(content), "xl/_rels/workbook.xml.rels"
+    text = archive.read(links).decode(errors="replace")
+    plain = re.sub(r'(?<=Target=")(\./|\.\./xl/)+', "", text)
+    if plain == text:
+        return content
+    with zipfile.ZipFile(stream := io.BytesIO(), "w") as copy:
+        for name in archive.namelist():
+            copy.writestr(name, plain if name == links else archive.read(name))
+    return stream.getvalue()
+
+
+def _survey(content: bytes) -> _Survey:
+    """Reading every member also proves that none is larger than it declares."""
+    if not content.startswith(b"PK"):
+        return _Survey("xls")
+    archive, has_merged, has_bare_formulas = disk.open_archive(content), False, False
+    if not (formats := [it for member, it in FORMATS.items() if member in archive.namelist()]):
+        raise InputError(
+            "it is a zip archive but no workbook; unzip it, or save it as .xlsx or CSV"
+        )
+    disk.check_size(sum(it.file_size for it in archive.infolist()), "its unzipped size")
+    for member in archive.infolist():
+        part = archive.read(member)
+        if member.filename.endswith(".xml") and b"<!DOCTYPE" in part and formats != ["ods"]:
+            raise InputError("it declares a DTD, as no workbook does (DTDForbidden); save it again")
+        if member.filename == "content.xml":
+            _check_extent(part)
+        has_merged |= bool(_TALL_MERGE.search(part, max(part.rfind(b"sheetData>"), 0)))
+        has_bare_formulas |= b"f>" in part and bool(_BARE_FORMULA.search(part))
+    return _Survey(formats[0], has_merged, has_bare_formulas)
+
+
+def _unit_of(number_format: str | None) -> str:
+    """`%` if it shows 0.01 as 1%, and else any unit that it adds, after a space."""
+    code = (number_format or "").partition(";")[0].lower()
+    # Quotes and a backslash make a label, `_` pads and `*` fills, and brackets hold a colour.
+    if "%" in re.sub(r'"[^"]*"|[\\_*].|\[[^\]]*\]', "", code):
+        return "%"
+    label = re.search(r'["\\] ?(%|bp)', code)
+    return f" {label[1]}" if label else ""
+
+
+def _filled(cells: Cells, rows: Integers, merged: Integers) -> Cells:
+    """From row numbers to indices among `rows`. A merged cell holds for each of its rows."""
+    at = rows.searchsorted(cells.at)
+    if not len(merged) and (np.diff(at) > 0).all():
+        return cells._replace(at=at)
+    codes = np.full(len(rows), -1)
+    codes[at] = cells.codes
+    merged = merged[np.isin(merged[:, 0], cells.at)]
+    for start, stop in rows.searchsorted(merged + np.array([0, 1])).tolist():
+        codes[start:stop] = codes[start]
+    return Cells(np.flatnonzero(codes >= 0), codes[codes >= 0], cells.values)
+
+
+def _grid(book: _core.Workbook, name: str, survey: _Survey) -> Grid:
+    found = book.cells(name, _unit_of, survey.has_bare_formulas)
+    rows = np.concatenate([np.zeros(0, np.int64), *(at for at, _, _ in found.values())])
+    merged = np.array(book.merged(name) if survey.has_merged else [], np.int64).reshape(-1, 3)
+    heights = (merged[:, 2] - merged[:, 1]).clip(0, len(rows))
+    check_size(len(rows) + int(heights.sum()), len(found))
+    rows.sort(kind="stable")
+    rows = rows[np.diff(rows, prepend=0) > 0]
+    columns = {
+        index: _filled(Cells(*it), rows, merged[merged[:, 0] == index, 1:])
+        for index, it in found.items()
+    }
+    return Grid(rows, columns, sheet=name)
 
 
 def read_sheets(content: bytes, chosen: str | None, notes: Notes) -> Iterator[Grid]:
-    """The sheet chosen, or else each one that is not hidden. No other is opened."""
+    """The sheet chosen, or else each one that is not hidden."""
     with disk.damaged("an Excel workbook"):
-        book = xlsx.Workbook(content) if content.startswith(b"PK") else _OldWorkbook(content)
-    if isinstance(book, _OldWorkbook):
+        survey = _survey(content)
+        if survey.format == "xlsx":
+            content = _with_plain_targets(content)
+        book = _core.Workbook(content, survey.format, _MAX_LAID_OUT)
+    if survey.format != "xlsx":
         notes.warn(
-            "an .xls file hides its formats and errors, so a cell shown as 1% was read as 0.01, "
-            "and an error as a blank; save it as .xlsx"
+            f"the number formats of an .{survey.format} file are not read, so a cell shown as 1% "
+            "was read as 0.01; save it as .xlsx"
         )
-    if chosen is not None and chosen not in book.is_visible:
-        raise InputError(f"it has no sheet {chosen!r}; choose one of {[*book.is_visible]}")
-    for name, is_visible in book.is_visible.items():
-        if name == chosen or (chosen is None and is_visible):
+    is_visible = dict(book.sheets())
+    if chosen is not None and chosen not in is_visible:
+        raise InputError(f"it has no sheet {chosen!r}; choose one of {[*is_visible]}")
+    for name in is_visible:
+        if name == chosen or (chosen is None and is_visible[name]):
             with disk.damaged("an Excel workbook"):
-                grid = Grid.of(book.cells(name), sheet=name)
+                grid = _grid(book, name, survey)
             yield grid
         elif chosen is None:
             notes.info(f"left out the hidden sheet {name!r}")
