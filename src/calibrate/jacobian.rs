@@ -46,8 +46,8 @@ impl Linearised {
         let (mut tenors, mut previous) = (Vec::with_capacity(count), None);
         for (tenor, pillar) in fit.pillars().iter().enumerate() {
             let (spans, gamma) = (&spans[..=tenor], pillar.gamma);
-            let pricer =
-                instruments.plan.next_pricer(&mut previous, spans, instruments.terms(tenor));
+            let (timeline, terms) = (&instruments.plan.timelines[tenor], instruments.terms(tenor));
+            let pricer = instruments.plan.next_pricer(&mut previous, spans, terms);
             // Going backwards, each rate leaves the spans before it as they were.
             let along = |rate: usize, first_changed| Hazard {
                 spans,
@@ -60,12 +60,7 @@ impl Linearised {
                 earlier[rate] = pricer.evaluate(along(rate, rate), gamma)?.by_hazard();
             }
             let by_coupon = match instruments.kind {
-                QuoteKind::ParSpread => pricer.by_coupon(
-                    &instruments.plan.timelines[tenor],
-                    instruments.terms(tenor),
-                    spans,
-                    gamma,
-                )?,
+                QuoteKind::ParSpread => pricer.by_coupon(timeline, terms, spans, gamma)?,
                 _ => Sides::default(),
             };
             let is_floored = pillar.status == Status::Floored;

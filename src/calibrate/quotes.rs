@@ -1,6 +1,5 @@
 //! One name's bid and ask quotes.
 
-use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use crate::curves::{check_lengths, check_recovery};
@@ -41,18 +40,11 @@ impl Quote {
 }
 
 /// The quoted contracts, whatever the date and the quotes.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Strip {
     pub tenors: Vec<Maturity>,
     pub roll: Option<Roll>,
     pub calendar: Calendar,
-}
-
-impl Hash for Strip {
-    /// A calendar is long, and seldom what tells two strips apart.
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        self.tenors.hash(state);
-    }
 }
 
 impl Strip {

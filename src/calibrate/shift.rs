@@ -44,12 +44,8 @@ impl Shift {
         let tenors = plan.maturities[matured..].iter().map(|&maturity| maturity.into()).collect();
         let strip = Strip { tenors, roll: plan.strip.roll, calendar: plan.strip.calendar.clone() };
         let plan = Arc::new(Plan::new(&strip, &discount, &plan.settings)?);
-        Ok(Instruments {
-            plan,
-            kind: before.kind,
-            recovery,
-            quotes: before.quotes[matured..].into(),
-        })
+        let quotes = before.quotes[matured..].into();
+        Ok(Instruments { plan, kind: before.kind, recovery, quotes })
     }
 }
 

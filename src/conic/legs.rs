@@ -95,13 +95,7 @@ impl Timeline {
         vectorize!(|zero| {
             let mut sums = Sums::new(zero);
             for block in self.blocks.iter() {
-                sums.add_flat(
-                    block.loaded(
-                        #[inline(always)]
-                        |it| zero.load(it),
-                    ),
-                    zero.splat(rate),
-                );
+                sums.add_flat(block.load(zero), zero.splat(rate));
             }
             sums.finish(self.accrued)
         })
@@ -114,7 +108,7 @@ impl Timeline {
             let mut sums = Sums::new(Pair(zero, zero));
             for block in self.blocks.iter() {
                 sums.add_flat(
-                    block.loaded(
+                    block.map(
                         #[inline(always)]
                         |it| Pair(zero.load(it), zero.load(it)),
                     ),
@@ -262,10 +256,7 @@ fn integrate<V: Vector, const SLOPE: bool>(
         last += hazard[last + 1..].iter().take_while(|it| it.start < block_end).count();
         let (spans, directions) = (&hazard[first..=last], &direction[first..=last]);
 
-        let pieces = block.loaded(
-            #[inline(always)]
-            |it| zero.load(it),
-        );
+        let pieces = block.load(zero);
         let start = pieces.start;
         let active =
             start.if_less(zero.splat(from), zero, start.if_less(zero.splat(end), zero + 1.0, zero));

@@ -7,7 +7,7 @@ use std::sync::OnceLock;
 
 use crate::curves::{DiscountCurve, Span};
 use crate::numerics::elementary::short_exp;
-use crate::numerics::lanes::{Block, LANES};
+use crate::numerics::lanes::{Block, LANES, Vector};
 use crate::numerics::recycled::{Recycled, recyclable};
 use crate::time::{DAY, Date, Schedule, settlement};
 
@@ -61,18 +61,26 @@ impl Piece {
 }
 
 impl Piece<Block> {
-    /// In the registers that `load` fills.
     #[inline(always)]
-    pub(super) fn loaded<V>(&self, load: impl Fn(&Block) -> V) -> Piece<V> {
+    pub(super) fn map<V>(&self, function: impl Fn(&Block) -> V) -> Piece<V> {
         Piece {
-            start: load(&self.start),
-            end: load(&self.end),
-            log_factor: load(&self.log_factor),
-            forward: load(&self.forward),
-            accrual: load(&self.accrual),
-            coupon: load(&self.coupon),
-            coupon_at_end: load(&self.coupon_at_end),
+            start: function(&self.start),
+            end: function(&self.end),
+            log_factor: function(&self.log_factor),
+            forward: function(&self.forward),
+            accrual: function(&self.accrual),
+            coupon: function(&self.coupon),
+            coupon_at_end: function(&self.coupon_at_end),
         }
+    }
+
+    /// In registers.
+    #[inline(always)]
+    pub(super) fn load<V: Vector>(&self, zero: V) -> Piece<V> {
+        self.map(
+            #[inline(always)]
+            |it| zero.load(it),
+        )
     }
 
     #[inline]
@@ -227,15 +235,7 @@ impl Timeline {
     #[inline]
     pub fn piece(&self, index: usize) -> Piece {
         let (block, lane) = (&self.blocks[index / LANES], index % LANES);
-        Piece {
-            start: block.start[lane],
-            end: block.end[lane],
-            log_factor: block.log_factor[lane],
-            forward: block.forward[lane],
-            accrual: block.accrual[lane],
-            coupon: block.coupon[lane],
-            coupon_at_end: block.coupon_at_end[lane],
-        }
+        block.map(|values| values[lane])
     }
 
     #[inline]

@@ -26,26 +26,21 @@ pub fn in_time_order(
     nodes.sort_unstable();
     for pair in nodes.windows(2) {
         let [(date, first), (next, second)] = [pair[0], pair[1]];
-        ensure!(
-            date != next,
-            "{} and {} both end on {date}; keep one of them",
-            labels[first],
-            labels[second]
-        );
+        let (first, second) = (labels[first], labels[second]);
+        ensure!(date != next, "{first} and {second} both end on {date}; keep one of them");
     }
     Ok(nodes)
 }
 
 /// Checks that there is one value for each of at least one label.
-pub fn check_lengths(labels: (usize, &str), values: (usize, &str)) -> Result<()> {
-    ensure!(labels.0 > 0, "{} is empty; give at least one", labels.1);
+pub fn check_lengths(
+    (count, labels): (usize, &str),
+    (length, values): (usize, &str),
+) -> Result<()> {
+    ensure!(count > 0, "{labels} is empty; give at least one");
     ensure!(
-        labels.0 == values.0,
-        "{} has length {} but {} has length {}; give one for each",
-        labels.1,
-        labels.0,
-        values.1,
-        values.0
+        count == length,
+        "{labels} has length {count} but {values} has length {length}; give one for each"
     );
     Ok(())
 }

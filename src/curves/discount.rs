@@ -123,13 +123,8 @@ impl DiscountCurve {
             forwards.push(Span { start, cumulative, rate, slope: 0.0 });
             (start, cumulative) = (end, zero_rate * end);
         }
-        Ok(Self(Arc::new(Nodes {
-            date: date.in_range()?,
-            currency: None,
-            dates,
-            zero_rates,
-            forwards,
-        })))
+        let date = date.in_range()?;
+        Ok(Self(Arc::new(Nodes { date, currency: None, dates, zero_rates, forwards })))
     }
 
     /// The valuation date.

@@ -126,12 +126,8 @@ impl DiscountCurve {
         deposits: &[(Tenor, f64)],
         swaps: &[(Tenor, f64)],
     ) -> Result<Self> {
-        Self::from_par_rates(
-            date,
-            currency,
-            ParRates::DepositsAndSwaps { deposits, swaps },
-            RateOverrides::default(),
-        )
+        let rates = ParRates::DepositsAndSwaps { deposits, swaps };
+        Self::from_par_rates(date, currency, rates, RateOverrides::default())
     }
 
     /// The ISDA standard curve from overnight-index swap rates, with the currency's conventions.

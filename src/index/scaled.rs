@@ -57,13 +57,8 @@ impl Scales {
                  that shape can hold; calibrate with the constant shape, or price the index itself"
             );
             let rates = curve.hazard_rates().iter().map(|rate| rate * self.factors[0]).collect();
-            return Ok(CreditCurve::from_checked(
-                date,
-                curve.maturities().into(),
-                rates,
-                recovery,
-                shape,
-            ));
+            let maturities = curve.maturities().into();
+            return Ok(CreditCurve::from_checked(date, maturities, rates, recovery, shape));
         }
         let maturities = merged(curve.maturities(), &self.terms);
         let spans = self.spans(curve, &maturities[..maturities.len() - 1]);

@@ -129,15 +129,15 @@ impl CreditIndex {
     /// # Errors
     /// Also if no spread gives one of the prices.
     pub fn bid_ask_as(&self, cds: &Cds, kind: QuoteKind, recovery: f64) -> Result<BidAsk> {
-        let upfronts @ BidAsk { bid, fair, ask } = self.bid_ask(cds)?;
+        let upfronts = self.bid_ask(cds)?;
         let first = self.live().next().unwrap_or(&self.constituents[0]);
         let discount = first.fit()?.discount();
         Ok(match kind {
             QuoteKind::Upfront => upfronts,
-            QuoteKind::Price => BidAsk { bid: 1.0 - ask, fair: 1.0 - fair, ask: 1.0 - bid },
+            QuoteKind::Price => kind.two_way(upfronts, |upfront| Ok(1.0 - upfront))?,
             QuoteKind::Spread => {
-                let to = Converter::new(cds, discount, recovery)?;
-                BidAsk { bid: to.spread(bid)?, fair: to.spread(fair)?, ask: to.spread(ask)? }
+                let converter = Converter::new(cds, discount, recovery)?;
+                kind.two_way(upfronts, |upfront| converter.spread(upfront))?
             }
             QuoteKind::ParSpread => {
                 let legs = total_legs(&self.parts(cds, discount)?, &self.scales);
@@ -145,11 +145,8 @@ impl CreditIndex {
                     let upfront = |coupon| self.bid_ask(&Cds { coupon, ..cds.clone() }).map(side);
                     par_coupon(legs, 1.0, upfront)
                 };
-                BidAsk {
-                    bid: at_par(|it| it.bid)?,
-                    fair: at_par(|it| it.fair)?,
-                    ask: at_par(|it| it.ask)?,
-                }
+                let (bid, fair) = (at_par(|it| it.bid)?, at_par(|it| it.fair)?);
+                BidAsk { bid, fair, ask: at_par(|it| it.ask)? }
             }
         })
     }

@@ -96,11 +96,8 @@ impl Search {
                         return end(self.limit, Termination::AlwaysNegative, far);
                     }
                 }
-                return end(
-                    x,
-                    if crossed { Termination::Root } else { Termination::AlwaysNegative },
-                    value,
-                );
+                let how = if crossed { Termination::Root } else { Termination::AlwaysNegative };
+                return end(x, how, value);
             }
 
             let bisect = !inside || newton == x || (count >= PURE_NEWTON_STEPS && count % 2 == 0);

@@ -37,11 +37,8 @@ impl Exposure {
         }
         pairs.sort_by_key(|&(date, _)| date);
         for pair in pairs.windows(2) {
-            ensure!(
-                pair[0].0 != pair[1].0,
-                "{} comes twice; give each date one exposure",
-                pair[0].0
-            );
+            let date = pair[0].0;
+            ensure!(date != pair[1].0, "{date} comes twice; give each date one exposure");
         }
         let dates = pairs.iter().map(|&(date, _)| date).collect();
         Ok(Self { dates, amounts: pairs.iter().map(|&(_, amount)| amount).collect() })
@@ -83,7 +80,8 @@ impl Product for Exposure {
     }
 
     fn maturity(&self, today: Date) -> Date {
-        Profile::new(self, today).last_date()
+        let last = self.amounts.iter().rposition(|&amount| amount > 0.0);
+        last.map_or(today, |last| self.dates[last]).max(today + 1)
     }
 
     fn payoff_dates(&self, today: Date) -> Vec<Date> {
@@ -120,10 +118,6 @@ impl Profile {
         let (kept, size) = (first..=first + last, exposure.size());
         let amounts = exposure.amounts[kept.clone()].iter().map(|amount| amount / size).collect();
         Self { today, dates: exposure.dates[kept].into(), amounts }
-    }
-
-    pub fn last_date(&self) -> Date {
-        self.dates[self.dates.len() - 1]
     }
 
     /// Each date's time, its span, and how far the exposure falls there. Summed by parts, the
@@ -189,7 +183,7 @@ impl ResolvedProduct for ResolvedExposure {
 
     fn payoffs(&self, resolver: &Resolver) -> LegAmounts<Cashflows> {
         let (steps, mut step) = (self.profile.steps(-1.0 / self.settlement_factor).slices, 0);
-        let slices = resolver.slices(self.profile.last_date()).map(|slice| {
+        let slices = resolver.slices(self.profile.dates[steps.len() - 1]).map(|slice| {
             if steps[step].end < slice.end {
                 step += 1;
             }

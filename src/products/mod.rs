@@ -5,6 +5,7 @@ mod exposure;
 mod position;
 mod product;
 #[cfg(test)]
+#[path = "../../tests/risk/zero_coupon.rs"]
 mod zero_coupon;
 
 pub use cds::*;

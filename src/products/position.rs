@@ -3,7 +3,7 @@
 use super::{Cds, Exposure, Product};
 
 /// A part of a book on one name.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, derive_more::From)]
 #[non_exhaustive]
 pub enum Position {
     /// Protection that was bought or sold.
@@ -23,17 +23,5 @@ impl Position {
             #[cfg(test)]
             Self::ZeroCoupon(bond) => bond,
         }
-    }
-}
-
-impl From<Cds> for Position {
-    fn from(cds: Cds) -> Self {
-        Self::Contract(cds)
-    }
-}
-
-impl From<Exposure> for Position {
-    fn from(exposure: Exposure) -> Self {
-        Self::Exposure(exposure)
     }
 }

@@ -1,13 +1,8 @@
 //! Numbers in and out: one, or an array of any shape.
 
-use numpy::prelude::*;
-use numpy::{PyArray1, PyArrayDyn, PyUntypedArray};
-use pyo3::prelude::*;
-use pyo3::types::{PyBool, PyFloat, PyInt, PyList, PyTuple};
-use pyo3::{IntoPyObjectExt, intern};
+use numpy::{PyArrayDyn, PyUntypedArray};
 
-use super::support::{Object, wrong_type};
-use crate::error::{Result, ensure};
+use super::prelude::*;
 
 pub fn numpy(py: Python<'_>) -> PyResult<Bound<'_, PyModule>> {
     py.import(intern!(py, "numpy"))
@@ -78,11 +73,8 @@ impl Numbers {
         array: &Bound<'_, PyUntypedArray>,
         convert: impl Fn(&Object) -> Result<f64>,
     ) -> Result<Self> {
-        let values = array
-            .call_method0("ravel")?
-            .try_iter()?
-            .map(|item| convert(&item?))
-            .collect::<Result<_>>()?;
+        let items = array.call_method0("ravel")?.try_iter()?;
+        let values = items.map(|item| convert(&item?)).collect::<Result<_>>()?;
         Ok(Self { values, shape: array.shape().into() })
     }
 
@@ -130,28 +122,13 @@ pub fn as_array<'py>(object: &Object<'py>, name: &str) -> Result<Bound<'py, PyUn
 }
 
 /// A flat list of numbers; a single number is a list of one.
+#[pyfunction(name = "as_floats")]
 pub fn list(object: &Object, name: &str) -> Result<Vec<f64>> {
     if let Some(values) = plain_floats(object) {
         return Ok(values);
     }
     let numbers = Numbers::new(object, name)?;
-    ensure!(
-        numbers.shape.len() <= 1,
-        "{name} has shape {}; give a flat list of numbers",
-        numbers.shape_text()
-    );
+    let is_flat = numbers.shape.len() <= 1;
+    ensure!(is_flat, "{name} has shape {}; give a flat list of numbers", numbers.shape_text());
     Ok(numbers.values)
-}
-
-/// Any form of a flat list of numbers, as a list.
-#[pyfunction]
-pub fn as_floats(numbers: &Object, name: &str) -> Result<Vec<f64>> {
-    list(numbers, name)
-}
-
-/// An array for an attribute of an immutable object.
-pub fn frozen<T: numpy::Element>(py: Python<'_>, values: Vec<T>) -> Bound<'_, PyArray1<T>> {
-    let array = PyArray1::from_vec(py, values);
-    array.readwrite().make_nonwriteable();
-    array
 }

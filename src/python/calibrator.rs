@@ -1,19 +1,13 @@
 //! The prepared calibrator, which the package wraps.
 
-use pyo3::prelude::*;
-use pyo3::types::{PyDict, PyList};
-
 use super::arrays::{self, Numbers};
 use super::discount::{self, PyDiscountCurve};
 use super::fit::PyFit;
 use super::fit_set::PyFitSet;
-use super::quotes::{Coupons, by_tenor, check_labels, coupons, keywords, labels, strip};
+use super::prelude::*;
+use super::quotes::{Coupons, by_tenor, check_labels, coupons, keywords, strip};
 use super::settings::{options, settings};
-use super::support::{self, Object, poll, warn};
-use crate::calibrate::{Calibrator, NameQuotes, QuoteSet, Settings};
-use crate::curves::DiscountCurve;
-use crate::error::{Result, ensure};
-use crate::time::Date;
+use crate::calibrate::{Calibrator, NameQuotes};
 
 #[pyclass(frozen, name = "Calibrator", module = "conic_cds._core")]
 pub struct PyCalibrator(Calibrator);
@@ -153,7 +147,7 @@ impl PyCalibrator {
         threads: Option<&Object>,
     ) -> Result<PyFitSet> {
         let quotes = self.quote_set(bid, ask, coupon, recovery)?;
-        let threads = support::threads(threads)?;
+        let threads = thread_count(threads)?;
         bid.py().detach(|| self.0.calibrate_many(quotes, threads, poll)).map(PyFitSet)
     }
 }

@@ -1,15 +1,7 @@
 //! `CDS`.
 
-use std::hash::{Hash, Hasher};
-
-use pyo3::prelude::*;
-use pyo3::types::{IntoPyDict, PyTuple};
-
-use super::support::{Object, reduce, wrong_type};
+use super::prelude::*;
 use super::{arrays, dates};
-use crate::error::Result;
-use crate::products::Cds;
-use crate::time::Date;
 
 /// A standard single-name credit default swap.
 ///
@@ -21,24 +13,7 @@ use crate::time::Date;
 #[derive(PartialEq)]
 pub struct PyCds(pub Cds);
 
-impl Hash for PyCds {
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        (self.0.trade_date(), self.0.maturity(), self.0.notional().to_bits()).hash(state);
-    }
-}
-
-/// The contracts of a list.
-pub fn contracts(object: &Object, name: &str) -> Result<Vec<Cds>> {
-    let wrong = |object: &Object| wrong_type(name, object, "a CDS, or a list of them");
-    let contract = |item: PyResult<Object>| {
-        let item = item?;
-        item.cast::<PyCds>().map(|cds| cds.get().0.clone()).map_err(|_| wrong(&item))
-    };
-    match object.cast::<PyCds>() {
-        Ok(cds) => Ok(vec![cds.get().0.clone()]),
-        Err(_) => object.try_iter().map_err(|_| wrong(object))?.map(contract).collect(),
-    }
-}
+hash_by!(PyCds, |it| (it.trade_date(), it.maturity(), it.notional().to_bits()));
 
 #[pymethods]
 impl PyCds {
@@ -114,16 +89,12 @@ impl PyCds {
         )
     }
 
-    fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<(Object<'py>, Bound<'py, PyTuple>)> {
+    fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<Reduced<'py>> {
         let keywords =
             [("coupon", self.coupon()), ("notional", self.notional())].into_py_dict(py)?;
         keywords.set_item("side", self.side())?;
         keywords.set_item("calendar", dates::holidays(self.0.calendar()))?;
-        reduce(
-            py.get_type::<Self>().into_any(),
-            (self.trade_date(), self.maturity()).into_pyobject(py)?,
-            keywords,
-        )
+        reduce(py.get_type::<Self>().into_any(), (self.trade_date(), self.maturity()), keywords)
     }
 }
 

@@ -4,22 +4,12 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use numpy::PyArray1;
-use numpy::prelude::*;
-use pyo3::IntoPyObjectExt;
-use pyo3::prelude::*;
-use rustc_hash::FxHashMap;
-
 use super::discount::PyDiscountCurve;
-use super::quotes::{labels, strip};
+use super::prelude::*;
+use super::quotes::strip;
 use super::settings::{options, settings};
-use super::support::{Object, to_error};
 use super::{dates, text::DictionaryColumn, text::Encoder};
-use crate::calibrate::{FitSet, Pillar, Quote, QuoteSet};
-use crate::curves::DiscountCurve;
-use crate::error::{Result, ensure, invalid};
-
-type Array<'py, T> = Bound<'py, PyArray1<T>>;
+use crate::calibrate::Quote;
 
 /// The arguments of `Quotes` that many curves share.
 #[derive(FromPyObject, IntoPyObject)]

@@ -1,16 +1,7 @@
 //! `CreditCurve`.
 
-use std::hash::{Hash, Hasher};
-
-use numpy::PyArray1;
-use pyo3::prelude::*;
-use pyo3::types::{IntoPyDict, PyTuple};
-
-use super::support::{Object, instance, reduce};
+use super::prelude::*;
 use super::{arrays, dates};
-use crate::curves::CreditCurve;
-use crate::error::Result;
-use crate::time::Date;
 
 /// Hazard rates per Act/365F year up to each of `maturities` (dates or CDS tenors, in any order).
 ///
@@ -21,28 +12,12 @@ use crate::time::Date;
 #[derive(PartialEq)]
 pub struct PyCreditCurve(pub CreditCurve);
 
-impl Hash for PyCreditCurve {
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        (self.0.date(), self.0.maturities()).hash(state);
-    }
-}
+hash_by!(PyCreditCurve, |it| (it.date(), it.maturities()));
 
 /// For `from_py_with`.
 pub fn curve<'a>(object: &'a Object) -> PyResult<&'a CreditCurve> {
     let wanted = "a CreditCurve, such as fit.curve or CreditCurve(date, ['5Y'], [hazard_rate])";
     Ok(&instance::<PyCreditCurve>(object, "curve", wanted)?.0)
-}
-
-impl PyCreditCurve {
-    fn read<'py>(
-        &self,
-        when: &Object<'py>,
-        function: fn(&CreditCurve, f64) -> Result<f64>,
-    ) -> PyResult<Object<'py>> {
-        dates::years(when, self.0.date())?
-            .map(|years| function(&self.0, years))?
-            .into_python(when.py())
-    }
 }
 
 #[pymethods]
@@ -56,16 +31,10 @@ impl PyCreditCurve {
         #[pyo3(from_py_with = arrays::recovery)] recovery: f64,
         shape: &str,
     ) -> Result<Self> {
-        let (date, maturities) =
-            (dates::date(date, "date")?, dates::maturities(maturities, "maturities")?);
-        CreditCurve::new(
-            date,
-            &maturities,
-            &arrays::list(hazard_rates, "hazard_rates")?,
-            recovery,
-            shape.parse()?,
-        )
-        .map(Self)
+        let date = dates::date(date, "date")?;
+        let maturities = dates::maturities(maturities, "maturities")?;
+        let rates = arrays::list(hazard_rates, "hazard_rates")?;
+        CreditCurve::new(date, &maturities, &rates, recovery, shape.parse()?).map(Self)
     }
 
     /// The valuation date.
@@ -82,8 +51,8 @@ impl PyCreditCurve {
 
     /// The hazard rate of each maturity, per Act/365F year.
     #[getter]
-    fn hazard_rates<'py>(&self, py: Python<'py>) -> Bound<'py, PyArray1<f64>> {
-        arrays::frozen(py, self.0.hazard_rates().into())
+    fn hazard_rates(&self) -> ReadOnly {
+        ReadOnly(self.0.hazard_rates().into())
     }
 
     /// The fraction of notional recovered on default.
@@ -100,38 +69,33 @@ impl PyCreditCurve {
 
     /// The probability of no default by the end of `when`: dates or Act/365F years, one or many.
     fn survival<'py>(&self, when: &Object<'py>) -> PyResult<Object<'py>> {
-        self.read(when, CreditCurve::survival)
+        dates::at_times(when, self.0.date(), |years| self.0.survival(years))
     }
 
     /// The probability of default by the end of `when`: dates or Act/365F years, one or many.
     fn default_probability<'py>(&self, when: &Object<'py>) -> PyResult<Object<'py>> {
-        self.read(when, CreditCurve::default_probability)
+        dates::at_times(when, self.0.date(), |years| self.0.default_probability(years))
     }
 
     /// The hazard rate per Act/365F year at `when`: dates or years, one or many. At a maturity,
     /// that maturity's.
     fn hazard_rate<'py>(&self, when: &Object<'py>) -> PyResult<Object<'py>> {
-        self.read(when, CreditCurve::hazard_rate)
+        dates::at_times(when, self.0.date(), |years| self.0.hazard_rate(years))
     }
 
     fn __repr__(&self) -> String {
-        let maturities: Vec<_> =
-            self.0.maturities().iter().map(|date| format!("'{date}'")).collect();
+        let (date, rates) = (self.date(), self.0.hazard_rates());
+        let maturities = labels(self.0.maturities()).join("', '");
+        let (recovery, shape) = (self.recovery(), self.shape());
         format!(
-            "CreditCurve('{}', [{}], {:?}, recovery={}, shape='{}')",
-            self.date(),
-            maturities.join(", "),
-            self.0.hazard_rates(),
-            self.recovery(),
-            self.shape()
+            "CreditCurve('{date}', ['{maturities}'], {rates:?}, recovery={recovery}, shape='{shape}')"
         )
     }
 
-    fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<(Object<'py>, Bound<'py, PyTuple>)> {
+    fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<Reduced<'py>> {
         let keywords = [("recovery", self.recovery())].into_py_dict(py)?;
         keywords.set_item("shape", self.shape())?;
-        let arguments =
-            (self.date(), self.maturities(), self.0.hazard_rates()).into_pyobject(py)?;
+        let arguments = (self.date(), self.maturities(), self.0.hazard_rates());
         reduce(py.get_type::<Self>().into_any(), arguments, keywords)
     }
 }

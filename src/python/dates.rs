@@ -3,23 +3,19 @@
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
+use numpy::PyUntypedArray;
 use numpy::datetime::Datetime;
 use numpy::datetime::units::Days;
-use numpy::prelude::*;
-use numpy::{PyArray1, PyUntypedArray};
-use pyo3::intern;
-use pyo3::prelude::*;
-use pyo3::types::{PyDate, PyFloat, PyList, PyString};
 
 use super::arrays::{Numbers, as_array, number, numpy};
-use super::support::{Object, wrong_type};
-use crate::error::{Result, ensure, invalid};
-use crate::time::{Calendar, Date, Length, MAX_YEARS, Maturity, Tenor};
+use super::prelude::*;
+use crate::time::{Length, MAX_YEARS};
 
 /// `date(1970, 1, 1).toordinal()`.
 const EPOCH_ORDINAL: i64 = 719_163;
 /// A century of holidays takes about 20 kB.
 const MAX_HOLIDAY_FILE_SIZE: u64 = 1 << 20;
+const CALENDARS: &str = "a list of holidays, TYO, NYM, none, or a holiday file's path";
 
 impl<'py> IntoPyObject<'py> for Date {
     type Target = PyDate;
@@ -38,15 +34,10 @@ fn unix_days(object: &Object, name: &str) -> Result<Numbers> {
     let (unit, _): (String, i64) =
         module.call_method1("datetime_data", (object.getattr("dtype")?,))?.extract()?;
     let has_gaps = module.call_method1("isnat", (object,))?.call_method0("any")?.is_truthy()?;
-    ensure!(
-        !has_gaps && unit != "Y" && unit != "M",
-        "{}",
-        wrong_type(name, object, "dates that name a day")
-    );
-    Numbers::new(
-        &object.call_method1("astype", ("datetime64[D]",))?.call_method1("astype", ("int64",))?,
-        name,
-    )
+    let names_days = !has_gaps && unit != "Y" && unit != "M";
+    ensure!(names_days, "{}", wrong_type(name, object, "dates that name a day"));
+    let days = object.call_method1("astype", ("datetime64[D]",))?;
+    Numbers::new(&days.call_method1("astype", ("int64",))?, name)
 }
 
 /// `None` if the object is of no date type. A time of day is dropped.
@@ -142,8 +133,17 @@ pub fn maturities(object: &Object, name: &str) -> Result<Vec<Maturity>> {
     }
 }
 
+/// A function of curve time at `when`, which is one or many.
+pub fn at_times<'py>(
+    when: &Object<'py>,
+    origin: Date,
+    function: impl Fn(f64) -> Result<f64>,
+) -> PyResult<Object<'py>> {
+    years(when, origin)?.map(function)?.into_python(when.py())
+}
+
 /// Curve time since `origin`, from dates or from years.
-pub fn years(object: &Object, origin: Date) -> Result<Numbers> {
+fn years(object: &Object, origin: Date) -> Result<Numbers> {
     let since = |date: Date| {
         ensure!(date >= origin, "{date} is before the curve's date, {origin}; ask for a later one");
         Ok(date.years_since(origin))
@@ -176,13 +176,7 @@ pub fn calendar(object: Option<&Object>) -> Result<Calendar> {
         };
     }
     let items = object.len().and_then(|_| object.try_iter());
-    let items = items.map_err(|_| {
-        wrong_type(
-            "calendar",
-            object,
-            "a list of holidays, TYO, NYM, none, or a holiday file's path",
-        )
-    })?;
+    let items = items.map_err(|_| wrong_type("calendar", object, CALENDARS))?;
     Calendar::new(items.map(|item| date(&item?, "a holiday")).collect::<Result<Vec<_>>>()?)
 }
 
@@ -190,9 +184,7 @@ fn read_holidays(path: &Path) -> Result<Calendar> {
     let mut bytes = Vec::new();
     std::fs::File::open(path)
         .and_then(|file| file.take(MAX_HOLIDAY_FILE_SIZE + 1).read_to_end(&mut bytes))
-        .map_err(|cause| {
-            invalid!("{cause}; give a list of holidays, TYO, NYM, none, or a holiday file's path")
-        })?;
+        .map_err(|cause| invalid!("{cause}; give {CALENDARS}"))?;
     ensure!(bytes.len() as u64 <= MAX_HOLIDAY_FILE_SIZE, "it is larger than the limit of 1 MiB");
     // Dates are ASCII, so without its byte-order mark and zero bytes the file reads alike in any
     // encoding.

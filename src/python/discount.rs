@@ -1,16 +1,8 @@
 //! `DiscountCurve`.
 
-use std::hash::{Hash, Hasher};
-
-use numpy::PyArray1;
-use pyo3::prelude::*;
-use pyo3::types::{IntoPyDict, PyTuple, PyType};
-
-use super::support::{Object, instance, reduce, wrong_type};
+use super::prelude::*;
 use super::{arrays, dates};
-use crate::curves::{DiscountCurve, ParRates, RateOverrides};
-use crate::error::{Result, ensure};
-use crate::time::{Date, Tenor};
+use crate::curves::{ParRates, RateOverrides};
 
 /// A risk-free curve, whose date is the valuation date. Build one with a class method.
 ///
@@ -20,11 +12,7 @@ use crate::time::{Date, Tenor};
 #[derive(PartialEq)]
 pub struct PyDiscountCurve(pub DiscountCurve);
 
-impl Hash for PyDiscountCurve {
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        (self.0.date(), self.0.dates()).hash(state);
-    }
-}
+hash_by!(PyDiscountCurve, |it| (it.date(), it.dates()));
 
 /// For `from_py_with`.
 pub fn discount<'a>(object: &'a Object) -> PyResult<&'a DiscountCurve> {
@@ -70,9 +58,8 @@ impl PyDiscountCurve {
         currency: Option<&str>,
     ) -> Result<Self> {
         let (date, dates) = (dates::date(date, "date")?, dates::maturities(dates, "dates")?);
-        DiscountCurve::from_zero_rates(date, &dates, &arrays::list(rates, "rates")?)?
-            .in_currency(currency)
-            .map(Self)
+        let rates = arrays::list(rates, "rates")?;
+        DiscountCurve::from_zero_rates(date, &dates, &rates)?.in_currency(currency).map(Self)
     }
 
     /// Discount `factors`, the value on `date` of 1 paid later, at `dates` or tenors, in any order.
@@ -86,7 +73,8 @@ impl PyDiscountCurve {
         currency: Option<&str>,
     ) -> Result<Self> {
         let (date, dates) = (dates::date(date, "date")?, dates::maturities(dates, "dates")?);
-        DiscountCurve::from_discount_factors(date, &dates, &arrays::list(factors, "factors")?)?
+        let factors = arrays::list(factors, "factors")?;
+        DiscountCurve::from_discount_factors(date, &dates, &factors)?
             .in_currency(currency)
             .map(Self)
     }
@@ -162,39 +150,29 @@ impl PyDiscountCurve {
 
     /// The continuously compounded Act/365F zero rate at each node, as a fraction.
     #[getter]
-    fn zero_rates<'py>(&self, py: Python<'py>) -> Bound<'py, PyArray1<f64>> {
-        arrays::frozen(py, self.0.zero_rates().into())
+    fn zero_rates(&self) -> ReadOnly {
+        ReadOnly(self.0.zero_rates().into())
     }
 
     /// The value on the curve's date of 1 paid at `when`: dates or Act/365F years, one or many.
     fn discount_factor<'py>(&self, when: &Object<'py>) -> PyResult<Object<'py>> {
-        dates::years(when, self.0.date())?
-            .map(|years| self.0.discount_factor(years))?
-            .into_python(when.py())
+        dates::at_times(when, self.0.date(), |years| self.0.discount_factor(years))
     }
 
     fn __repr__(&self) -> String {
         let currency = self.currency().map_or_else(String::new, |code| format!(" {code}"));
-        match (self.0.dates(), self.0.zero_rates()) {
-            (_, [rate]) => format!("<DiscountCurve{currency} on {}: flat at {rate}>", self.date()),
-            (dates, rates) => format!(
-                "<DiscountCurve{currency} on {}: {} nodes, from {:.6} at {} to {:.6} at {}>",
-                self.date(),
-                dates.len(),
-                rates[0],
-                dates[0],
-                rates[rates.len() - 1],
-                dates[dates.len() - 1]
-            ),
-        }
+        let (dates, rates) = (self.0.dates(), self.0.zero_rates());
+        let node = |index: usize| format!("{:.6} at {}", rates[index], dates[index]);
+        let nodes = match rates {
+            [rate] => format!("flat at {rate}"),
+            _ => format!("{} nodes, from {} to {}", dates.len(), node(0), node(dates.len() - 1)),
+        };
+        format!("<DiscountCurve{currency} on {}: {nodes}>", self.date())
     }
 
-    fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<(Object<'py>, Bound<'py, PyTuple>)> {
-        let arguments = (self.date(), self.dates(), self.0.zero_rates()).into_pyobject(py)?;
-        reduce(
-            py.get_type::<Self>().getattr("from_zero_rates")?,
-            arguments,
-            [("currency", self.currency())].into_py_dict(py)?,
-        )
+    fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<Reduced<'py>> {
+        let arguments = (self.date(), self.dates(), self.0.zero_rates());
+        let keywords = [("currency", self.currency())].into_py_dict(py)?;
+        reduce(py.get_type::<Self>().getattr("from_zero_rates")?, arguments, keywords)
     }
 }

@@ -2,17 +2,12 @@
 
 use std::any::Any;
 
-use numpy::PyArray1;
-use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::PyException;
-use pyo3::prelude::*;
-use pyo3::types::{IntoPyDict, PyString};
 
 use super::arrays::{self, Numbers};
-use super::results::PyBidAsk;
-use super::support::{Object, wrong_type};
-use crate::conic::{self, Distortion, DistortionFunction, Model};
-use crate::error::{Result, invalid};
+use super::prelude::*;
+use super::results::{PyBidAsk, ResultClass};
+use crate::conic::{self, DistortionFunction};
 
 struct PyFunction(Py<PyAny>);
 
@@ -21,11 +16,8 @@ impl DistortionFunction for PyFunction {
         Python::attach(|py| {
             // Formulas meet 0 and 1, and gammas beyond their range; the results are checked
             // instead.
-            let quiet = arrays::numpy(py)?.call_method(
-                "errstate",
-                (),
-                Some(&[("all", "ignore")].into_py_dict(py)?),
-            )?;
+            let keywords = [("all", "ignore")].into_py_dict(py)?;
+            let quiet = arrays::numpy(py)?.call_method("errstate", (), Some(&keywords))?;
             let function = quiet.call1((&self.0,))?;
             match function.call1((PyArray1::from_slice(py, probabilities), gamma)) {
                 Ok(values) => arrays::list(&values, "the result of psi"),
@@ -39,23 +31,20 @@ impl DistortionFunction for PyFunction {
 }
 
 pub fn distortion(object: &Object) -> PyResult<Distortion> {
-    Ok(match object.cast::<PyString>() {
-        Ok(name) => name.to_str()?.parse()?,
-        Err(_) if object.is_callable() => Distortion::custom(PyFunction(object.clone().unbind()))?,
-        Err(_) => Err(wrong_type(
-            "distortion",
-            object,
-            "a name such as minmaxvar, or a function psi(u, gamma)",
-        ))?,
-    })
+    if let Ok(name) = object.cast::<PyString>() {
+        return Ok(name.to_str()?.parse()?);
+    }
+    let wanted = "a name such as minmaxvar, or a function psi(u, gamma)";
+    if !object.is_callable() {
+        return Err(wrong_type("distortion", object, wanted).into());
+    }
+    Ok(Distortion::custom(PyFunction(object.clone().unbind()))?)
 }
 
 /// The name or the function that was given.
 pub fn to_python<'py>(py: Python<'py>, distortion: &Distortion) -> PyResult<Object<'py>> {
-    match distortion
-        .function()
-        .and_then(|function| (function as &dyn Any).downcast_ref::<PyFunction>())
-    {
+    let function = distortion.function();
+    match function.and_then(|it| (it as &dyn Any).downcast_ref::<PyFunction>()) {
         Some(function) => Ok(function.0.bind(py).clone()),
         None => distortion.to_string().into_bound_py_any(py),
     }

@@ -1,28 +1,16 @@
 //! `Exposure` and `cva`.
 
-use std::hash::{Hash, Hasher};
-
-use numpy::PyArray1;
-use pyo3::prelude::*;
-
 use super::credit::PyCreditCurve;
 use super::fit::PyFit;
-use super::results::PyBidAsk;
-use super::support::{Object, instance, wrong_type};
+use super::prelude::*;
+use super::results::{PyBidAsk, ResultClass};
 use super::{arrays, dates, distortion};
-use crate::error::{Result, Short, invalid};
-use crate::products::Exposure;
-use crate::time::Date;
 
 #[pyclass(frozen, eq, hash, subclass, name = "Exposure", module = "conic_cds._core")]
 #[derive(PartialEq)]
 pub struct PyExposure(pub Exposure);
 
-impl Hash for PyExposure {
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        self.0.dates().hash(state);
-    }
-}
+hash_by!(PyExposure, |it| it.dates());
 
 #[pymethods]
 impl PyExposure {
@@ -39,8 +27,8 @@ impl PyExposure {
 
     /// The exposure up to each of `dates`, in money of the valuation date.
     #[getter]
-    fn amounts<'py>(&self, py: Python<'py>) -> Bound<'py, PyArray1<f64>> {
-        arrays::frozen(py, self.0.amounts().into())
+    fn amounts(&self) -> ReadOnly {
+        ReadOnly(self.0.amounts().into())
     }
 
     fn __repr__(&self) -> String {

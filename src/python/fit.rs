@@ -3,23 +3,16 @@
 
 use std::sync::Arc;
 
-use numpy::PyArray1;
-use pyo3::prelude::*;
-use pyo3::types::PyDict;
-
-use super::arrays::{self, Numbers, frozen};
+use super::arrays::{self, Numbers};
 use super::credit::PyCreditCurve;
 use super::dates;
 use super::discount::{self, PyDiscountCurve};
-use super::one_or_many::two_prices;
-use super::quotes::{PyQuotes, labels};
+use super::one_or_many::{bid_asks_per_job, price_each};
+use super::prelude::*;
+use super::quotes::PyQuotes;
 use super::results::PyBidAsk;
 use super::settings::{options, settings};
-use super::support::{Object, warn};
-use crate::calibrate::{Fit, Pillar, Settings};
-use crate::curves::DiscountCurve;
-use crate::error::{Result, ensure};
-use crate::time::Date;
+use crate::Diagnosis;
 
 #[pyclass(frozen, subclass, name = "Fit", module = "conic_cds._core")]
 pub struct PyFit(pub Arc<Fit>);
@@ -72,15 +65,6 @@ fn floats(object: &Object) -> PyResult<Vec<f64>> {
     object.try_iter()?.map(|item| Ok(arrays::number(&item?, "a result")?)).collect()
 }
 
-#[derive(IntoPyObject)]
-struct Diagnostics {
-    lambda_bid: Vec<f64>,
-    lambda_ask: Vec<f64>,
-    assumption_1: Vec<bool>,
-    assumption_2: Vec<bool>,
-    monotone: Vec<bool>,
-}
-
 #[pymethods]
 impl PyFit {
     #[new]
@@ -121,15 +105,12 @@ impl PyFit {
         }
     }
 
-    fn _diagnostics(&self) -> Result<Diagnostics> {
-        let rows = self.0.diagnostics()?;
-        Ok(Diagnostics {
-            lambda_bid: rows.iter().map(|it| it.lambda_bid).collect(),
-            lambda_ask: rows.iter().map(|it| it.lambda_ask).collect(),
-            assumption_1: rows.iter().map(|it| it.assumption_1).collect(),
-            assumption_2: rows.iter().map(|it| it.assumption_2).collect(),
-            monotone: rows.iter().map(|it| it.monotone).collect(),
-        })
+    /// For each tenor, the rates and then the conditions of the package's `Diagnostics`.
+    fn _diagnostics(&self) -> Result<Vec<([f64; 2], [bool; 3])>> {
+        let fields = |it: Diagnosis| {
+            ([it.lambda_bid, it.lambda_ask], [it.assumption_1, it.assumption_2, it.monotone])
+        };
+        Ok(self.0.diagnostics()?.into_iter().map(fields).collect())
     }
 
     /// The quotes that were fitted, in time order.
@@ -170,14 +151,14 @@ impl PyFit {
 
     /// The hazard rate of each tenor, per Act/365F year.
     #[getter]
-    fn hazard_rates<'py>(&self, py: Python<'py>) -> Bound<'py, PyArray1<f64>> {
-        frozen(py, self.0.curve().hazard_rates().into())
+    fn hazard_rates(&self) -> ReadOnly {
+        ReadOnly(self.0.curve().hazard_rates().into())
     }
 
     /// The implied liquidity of each tenor: 0 for one price, and larger for a wider market.
     #[getter]
-    fn gammas<'py>(&self, py: Python<'py>) -> Bound<'py, PyArray1<f64>> {
-        frozen(py, self.0.gammas())
+    fn gammas(&self) -> ReadOnly {
+        ReadOnly(self.0.gammas())
     }
 
     /// For each tenor `ok`, `floored` (its hazard rate was set to zero) or `undetermined` (another
@@ -189,23 +170,21 @@ impl PyFit {
 
     /// The risk-neutral quote of each tenor, of the same kind and unit as the quotes.
     #[getter]
-    fn fair<'py>(&self, py: Python<'py>) -> Result<Bound<'py, PyArray1<f64>>> {
-        Ok(frozen(py, self.0.fair()?))
+    fn fair(&self) -> Result<ReadOnly> {
+        self.0.fair().map(ReadOnly)
     }
 
     /// Each tenor priced again: the larger of its bid and ask errors, model less quote, as an
     /// upfront.
     #[getter]
-    fn residuals<'py>(&self, py: Python<'py>) -> Result<Bound<'py, PyArray1<f64>>> {
-        Ok(frozen(py, self.0.residuals()?))
+    fn residuals(&self) -> Result<ReadOnly> {
+        self.0.residuals().map(ReadOnly)
     }
 
     /// Gamma at `when`: dates or Act/365F years, one or many. It is linear in time between the
     /// maturities, and flat outside them.
     fn gamma<'py>(&self, when: &Object<'py>) -> PyResult<Object<'py>> {
-        dates::years(when, self.0.curve().date())?
-            .map(|years| self.0.gamma(years))?
-            .into_python(when.py())
+        dates::at_times(when, self.0.curve().date(), |years| self.0.gamma(years))
     }
 
     /// The bid, fair and ask of any contract on this name, or of each in a list, at the gamma of
@@ -215,7 +194,9 @@ impl PyFit {
     #[pyo3(signature = (cds, *, kind="upfront", threads=None))]
     fn bid_ask(&self, cds: &Object, kind: &str, threads: Option<&Object>) -> Result<PyBidAsk> {
         let kind = kind.parse()?;
-        two_prices(cds, &self.0.settings().model, threads, |cds| self.0.bid_ask_as(cds, kind))
+        price_each(cds, bid_asks_per_job(&self.0.settings().model), threads, |cds| {
+            self.0.bid_ask_as(cds, kind)
+        })
     }
 
     /// The derivatives of the parameters by the quotes, per unit of the quotes' own kind.

@@ -2,18 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use numpy::PyArray1;
-use pyo3::prelude::*;
-use pyo3::types::{IntoPyDict, PyDict, PyString, PyTuple};
-
-use super::arrays::frozen;
 use super::columns::{self, FitColumns, QuoteColumns, parameter};
 use super::fit::PyFit;
+use super::prelude::*;
 use super::settings::settings;
-use super::support::{self, Object};
 use super::text::Encoder;
-use crate::calibrate::{FitSet, Row, Settings};
-use crate::error::Result;
+use crate::calibrate::Row;
 
 #[pyclass(frozen, name = "FitSet", module = "conic_cds._core")]
 pub struct PyFitSet(pub FitSet);
@@ -36,7 +30,7 @@ pub fn calibrate_all(
     progress: Py<PyAny>,
 ) -> Result<PyFitSet> {
     let (quotes, discounts) = (quotes.to_set()?, columns::discounts(&discounts)?);
-    let (threads, progress) = (support::threads(threads)?, reporting(&progress));
+    let (threads, progress) = (thread_count(threads)?, reporting(&progress));
     py.detach(|| crate::calibrate_all(quotes, discounts, &options, threads, progress)).map(PyFitSet)
 }
 
@@ -74,11 +68,8 @@ impl PyFitSet {
 
     /// Of each curve's discount curve; empty if it has none.
     fn currencies(&self) -> Vec<&str> {
-        self.0
-            .discounts
-            .iter()
-            .map(|it| it.as_ref().and_then(|it| it.currency()).unwrap_or(""))
-            .collect()
+        let discounts = self.0.discounts.iter();
+        discounts.map(|it| it.as_ref().and_then(|it| it.currency()).unwrap_or("")).collect()
     }
 
     fn message(&self, curve: usize) -> String {
@@ -90,16 +81,16 @@ impl PyFitSet {
         self.0.expired().iter().map(|it| (it.curve, it.tenor.to_string())).collect()
     }
 
-    fn hazard_rates<'py>(&self, py: Python<'py>) -> Bound<'py, PyArray1<f64>> {
-        frozen(py, parameter(&self.0, |it| it.hazard_rate))
+    fn hazard_rates(&self) -> ReadOnly {
+        ReadOnly(parameter(&self.0, |it| it.hazard_rate))
     }
 
-    fn gammas<'py>(&self, py: Python<'py>) -> Bound<'py, PyArray1<f64>> {
-        frozen(py, parameter(&self.0, |it| it.gamma))
+    fn gammas(&self) -> ReadOnly {
+        ReadOnly(parameter(&self.0, |it| it.gamma))
     }
 
-    fn survival<'py>(&self, py: Python<'py>) -> Bound<'py, PyArray1<f64>> {
-        frozen(py, py.detach(|| self.0.survival()))
+    fn survival(&self, py: Python<'_>) -> ReadOnly {
+        ReadOnly(py.detach(|| self.0.survival()))
     }
 
     /// The table's columns by name. Text is coded, and a maturity is a day number or else NaT's.
@@ -109,7 +100,7 @@ impl PyFitSet {
         threads: Option<&Object>,
         progress: Py<PyAny>,
     ) -> PyResult<Bound<'py, PyDict>> {
-        let (threads, set) = (support::threads(threads)?, &self.0.quotes);
+        let (threads, set) = (thread_count(threads)?, &self.0.quotes);
         let rows = py.detach(|| self.0.rows(threads, reporting(&progress)))?;
         let floats = |field: &dyn Fn(&Row) -> f64| PyArray1::from_iter(py, rows.iter().map(field));
         let integers = |field: fn(&Row) -> i64| PyArray1::from_iter(py, rows.iter().map(field));

@@ -1,20 +1,14 @@
 //! The numbers of a credit index, which the package wraps with its names.
 
-use pyo3::intern;
-use pyo3::prelude::*;
-
 use super::credit::PyCreditCurve;
 use super::fit::PyFit;
-use super::one_or_many::two_prices;
+use super::one_or_many::{bid_asks_per_job, price_each};
+use super::prelude::*;
 use super::quotes::PyQuotes;
 use super::results::PyBidAsk;
-use super::support::{Object, instance, wrong_type};
 use super::{arrays, cds::PyCds, dates, discount};
-use crate::conic::Model;
-use crate::curves::DiscountCurve;
-use crate::error::Result;
+use crate::curves::check_lengths;
 use crate::index::{Constituent, CreditIndex};
-use crate::time::Date;
 
 #[pyclass(frozen, name = "CreditIndex", module = "conic_cds._core")]
 pub struct PyIndex(pub CreditIndex);
@@ -37,10 +31,7 @@ impl PyIndex {
     #[new]
     fn new(names: Vec<String>, constituents: Vec<Object>, weights: Vec<f64>) -> Result<Self> {
         if !names.is_empty() {
-            crate::curves::check_lengths(
-                (names.len(), "constituents"),
-                (weights.len(), "weights"),
-            )?;
+            check_lengths((names.len(), "constituents"), (weights.len(), "weights"))?;
         }
         let all = names.into_iter().zip(weights).zip(&constituents);
         let all = all.map(|((name, weight), object)| constituent(name, weight, object));
@@ -90,8 +81,7 @@ impl PyIndex {
     }
 
     fn expected_loss<'py>(&self, when: &Object<'py>) -> PyResult<Object<'py>> {
-        let years = dates::years(when, self.0.date())?;
-        years.map(|years| self.0.expected_loss(years))?.into_python(when.py())
+        dates::at_times(when, self.0.date(), |years| self.0.expected_loss(years))
     }
 
     fn jump_to_default(
@@ -109,6 +99,8 @@ impl PyIndex {
         #[pyo3(from_py_with = arrays::recovery)] recovery: f64,
     ) -> Result<PyBidAsk> {
         let kind = kind.parse()?;
-        two_prices(cds, &Model::default(), None, |cds| self.0.bid_ask_as(cds, kind, recovery))
+        price_each(cds, bid_asks_per_job(&Model::default()), None, |cds| {
+            self.0.bid_ask_as(cds, kind, recovery)
+        })
     }
 }

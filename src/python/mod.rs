@@ -14,12 +14,12 @@ mod fit_set;
 mod index;
 mod one_or_many;
 mod portfolio;
+mod prelude;
 mod pricing;
 mod quotes;
 mod results;
 mod risk;
 mod settings;
-mod support;
 mod text;
 mod workbook;
 
@@ -29,7 +29,7 @@ use pyo3::prelude::*;
 mod _core {
     #[pymodule_export]
     use super::{
-        arrays::as_floats,
+        arrays::list,
         calibrator::PyCalibrator,
         cds::{PyCds, check_coupon},
         credit::PyCreditCurve,

@@ -1,20 +1,16 @@
 //! The numbers of `risk_table` and of `cva_table`, for many books at a time.
 
+use std::convert::identity;
 use std::ops::Range;
 
-use numpy::{PyArray1, PyReadonlyArray1};
-use pyo3::prelude::*;
-use rustc_hash::FxHashMap;
+use numpy::PyReadonlyArray1;
 
 use super::exposure::PyExposure;
 use super::fit::PyFit;
+use super::prelude::*;
 use super::risk::chosen_gamma;
-use super::support::{self, Object, map_many};
-use crate::calibrate::Fit;
-use crate::error::{Error, Result, ensure, invalid};
-use crate::products::{Cds, Product, Side};
+use crate::products::Product;
 use crate::risk::portfolio::{Column, Prepared, Report};
-use crate::time::{Date, Maturity};
 
 #[derive(FromPyObject)]
 struct DictionaryColumn<'py> {
@@ -102,15 +98,12 @@ fn fill(table: &mut Table, length: usize, rows: Range<usize>, columns: Vec<Colum
 
 #[derive(IntoPyObject)]
 pub struct Reports<'py> {
-    books: FxHashMap<String, Bound<'py, PyArray1<f64>>>,
-    trades: FxHashMap<String, Bound<'py, PyArray1<f64>>>,
+    books: FxHashMap<String, Array<'py, f64>>,
+    trades: FxHashMap<String, Array<'py, f64>>,
     /// This and `notes` have an item for each book, which is empty if all is well.
     errors: Vec<String>,
     notes: Vec<String>,
 }
-
-/// The place of a book's fit, and those of its positions.
-type Book = (usize, Range<usize>);
 
 /// What `risk_table` and `cva_table` share: `curves` has each book's place among `fits`, and
 /// `ends` where its positions end.
@@ -134,12 +127,12 @@ impl<'py> Books<'py> {
         report: impl Fn(&[Position], &Shared, Option<f64>) -> Result<Report> + Sync,
     ) -> Result<Reports<'py>> {
         let gamma = chosen_gamma(self.gamma.as_ref())?;
-        let threads = support::threads(self.threads.as_ref())?;
+        let threads = thread_count(self.threads.as_ref())?;
         let fits: Vec<_> = self.fits.iter().map(|fit| &*fit.get().0).collect();
         fits.iter().try_for_each(|fit| fit.check_gamma(gamma))?;
         let shared = map_many(py, "fit", &fits, 16, threads, |&fit| Ok(prepare(fit)))?;
         let rows = [0].iter().chain(&self.ends).zip(&self.ends).map(|(&start, &end)| start..end);
-        let books: Vec<Book> = self.curves.iter().copied().zip(rows).collect();
+        let books: Vec<_> = self.curves.iter().copied().zip(rows).collect();
         let results = map_many(py, "book", &books, 1, threads, |(curve, rows)| {
             let found = positions.get(rows.clone()).zip(shared.get(*curve));
             let (positions, shared) = found.ok_or_else(|| invalid!("the books are damaged"))?;
@@ -190,10 +183,7 @@ pub fn report_trades<'py>(
     is_by_name: bool,
 ) -> Result<Reports<'py>> {
     let report = if is_by_name { Report::by_name } else { Report::by_trade };
-    books.report(
-        py,
-        &trades.trades(),
-        |fit| fit,
-        |trades, fit, gamma| report(&contracts(trades, fit)?, fit, gamma),
-    )
+    books.report(py, &trades.trades(), identity, |trades, fit, gamma| {
+        report(&contracts(trades, fit)?, fit, gamma)
+    })
 }

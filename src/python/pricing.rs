@@ -1,20 +1,13 @@
 //! Prices and quote conversions, for one contract or many.
 
-use pyo3::IntoPyObjectExt;
-use pyo3::prelude::*;
-use pyo3::types::PyFloat;
-
 use super::arrays::{self, Numbers};
 use super::cds::PyCds;
 use super::distortion::model;
-use super::one_or_many::{PRICES_PER_JOB, one_price, two_prices};
+use super::one_or_many::{PRICES_PER_JOB, bid_asks_per_job, price_each};
+use super::prelude::*;
 use super::results::{PyBidAsk, PyPrice};
-use super::support::{Object, map_many};
 use super::{credit, discount, index};
-use crate::conic::Distortion;
-use crate::curves::{CreditCurve, DiscountCurve};
-use crate::error::{Result, invalid};
-use crate::products::{self, Converter, OneSided, QuoteKind};
+use crate::products::{self, Converter, OneSided};
 
 /// The ISDA Standard Model's value of a contract, or of each in a list, on the curves' date.
 ///
@@ -35,10 +28,10 @@ pub fn price(
         Err(error) => {
             let index = index::of_wrapper(curve).ok_or(error)?;
             let index = &index.get().0;
-            return Ok(one_price(cds, threads, |cds| index.price(cds, discount))?);
+            return Ok(price_each(cds, PRICES_PER_JOB, threads, |cds| index.price(cds, discount))?);
         }
     };
-    Ok(one_price(cds, threads, |cds| products::price(cds, curve, discount))?)
+    Ok(price_each(cds, PRICES_PER_JOB, threads, |cds| products::price(cds, curve, discount))?)
 }
 
 /// The bid, fair and ask clean upfronts of protection, per unit notional, at liquidity `gamma`.
@@ -66,7 +59,9 @@ pub fn bid_ask(
     threads: Option<&Object>,
 ) -> Result<PyBidAsk> {
     let model = model(distortion, payoff, integration)?;
-    two_prices(cds, &model, threads, |cds| products::bid_ask(cds, curve, discount, gamma, &model))
+    price_each(cds, bid_asks_per_job(&model), threads, |cds| {
+        products::bid_ask(cds, curve, discount, gamma, &model)
+    })
 }
 
 /// The gamma at which a contract's `bid`, or else its `ask`, is this clean upfront per unit

@@ -1,16 +1,10 @@
 //! `Quotes`.
 
-use std::hash::{Hash, Hasher};
+use numpy::PyUntypedArray;
 
-use numpy::{PyArray1, PyUntypedArray};
-use pyo3::prelude::*;
-use pyo3::types::{IntoPyDict, PyDict, PyList, PyTuple};
-
-use super::support::{Object, reduce};
+use super::prelude::*;
 use super::{arrays, dates};
-use crate::calibrate::{QuoteConventions, Quotes, Strip};
-use crate::error::{Result, invalid};
-use crate::time::Date;
+use crate::calibrate::{QuoteConventions, Strip};
 
 /// One name's quotes at `tenors` (tenors or maturity dates, in any order): `bid` and `ask`, or
 /// `mid`.
@@ -22,11 +16,7 @@ use crate::time::Date;
 #[derive(PartialEq)]
 pub struct PyQuotes(pub Quotes);
 
-impl Hash for PyQuotes {
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        self.0.tenors().hash(state);
-    }
-}
+hash_by!(PyQuotes, |it| it.tenors());
 
 /// The argument `coupon`, with the object that it came from, which may have labels.
 pub struct Coupons<'py>(Vec<f64>, Option<Object<'py>>);
@@ -74,18 +64,9 @@ pub fn check_labels(values: &Object, name: &str, strip: &Strip, today: Option<Da
 }
 
 /// One number for each tenor.
-pub fn by_tenor(
-    values: &Object,
-    name: &str,
-    strip: &Strip,
-    today: Option<Date>,
-) -> Result<Vec<f64>> {
-    check_labels(values, name, strip, today)?;
-    arrays::list(values, name)
-}
-
-pub fn labels<T: ToString>(items: &[T]) -> Vec<String> {
-    items.iter().map(T::to_string).collect()
+pub fn by_tenor(list: &Object, name: &str, strip: &Strip, today: Option<Date>) -> Result<Vec<f64>> {
+    check_labels(list, name, strip, today)?;
+    arrays::list(list, name)
 }
 
 #[pymethods]
@@ -133,20 +114,20 @@ impl PyQuotes {
 
     /// The lower quote of each tenor, as a fraction.
     #[getter]
-    fn bid<'py>(&self, py: Python<'py>) -> Bound<'py, PyArray1<f64>> {
-        arrays::frozen(py, self.0.bid.clone())
+    fn bid(&self) -> ReadOnly {
+        ReadOnly(self.0.bid.clone())
     }
 
     /// The higher quote of each tenor, as a fraction.
     #[getter]
-    fn ask<'py>(&self, py: Python<'py>) -> Bound<'py, PyArray1<f64>> {
-        arrays::frozen(py, self.0.ask.clone())
+    fn ask(&self) -> ReadOnly {
+        ReadOnly(self.0.ask.clone())
     }
 
     /// The average of each tenor's bid and ask.
     #[getter]
-    fn mid<'py>(&self, py: Python<'py>) -> Bound<'py, PyArray1<f64>> {
-        arrays::frozen(py, self.0.mid())
+    fn mid(&self) -> ReadOnly {
+        ReadOnly(self.0.mid())
     }
 
     /// `upfront`, `price`, `spread` or `par_spread`.
@@ -157,8 +138,8 @@ impl PyQuotes {
 
     /// The coupon of each tenor, as a fraction a year.
     #[getter]
-    fn coupon<'py>(&self, py: Python<'py>) -> Bound<'py, PyArray1<f64>> {
-        arrays::frozen(py, self.0.coupons().into())
+    fn coupon(&self) -> ReadOnly {
+        ReadOnly(self.0.coupons().into())
     }
 
     /// The fraction of notional recovered on default.
@@ -195,8 +176,8 @@ impl PyQuotes {
         )
     }
 
-    fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<(Object<'py>, Bound<'py, PyTuple>)> {
-        let arguments = (self.tenors(), &self.0.bid, &self.0.ask).into_pyobject(py)?;
+    fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<Reduced<'py>> {
+        let arguments = (self.tenors(), &self.0.bid, &self.0.ask);
         reduce(py.get_type::<Self>().into_any(), arguments, keywords(py, &self.0.conventions)?)
     }
 }

@@ -2,43 +2,29 @@
 
 use std::hash::{Hash, Hasher};
 
-use numpy::PyArray1;
-use numpy::prelude::*;
-use pyo3::IntoPyObjectExt;
-use pyo3::prelude::*;
-use pyo3::types::PyType;
-
-use super::arrays::{Numbers, frozen};
-use super::support::Object;
-use crate::conic::BidAsk;
+use super::arrays::Numbers;
+use super::prelude::*;
 use crate::curves::check_lengths;
-use crate::error::Result;
-use crate::products::Price;
 
 enum Fields<const N: usize> {
     One([f64; N]),
-    Many([Py<PyArray1<f64>>; N]),
+    Many(Vec<Py<PyArray1<f64>>>),
 }
 
 impl<const N: usize> Fields<N> {
-    fn many(py: Python<'_>, rows: &[[f64; N]]) -> Self {
-        Self::Many(std::array::from_fn(|field| {
-            frozen(py, rows.iter().map(|row| row[field]).collect()).unbind()
-        }))
+    fn many(py: Python<'_>, column: impl Fn(usize) -> Vec<f64>) -> PyResult<Self> {
+        let arrays = (0..N).map(|field| Ok(ReadOnly(column(field)).into_pyobject(py)?.unbind()));
+        arrays.collect::<PyResult<_>>().map(Self::Many)
     }
 
     fn restore(py: Python<'_>, fields: &[Object]) -> Result<Self> {
         check_lengths((N, "the class"), (fields.len(), "the pickle"))?;
-        let fields = fields
-            .iter()
-            .map(|field| Numbers::new(field, "a field"))
-            .collect::<Result<Vec<_>>>()?;
-        Ok(match fields.iter().all(|field| field.shape.is_empty()) {
-            true => Self::One(std::array::from_fn(|index| fields[index].values[0])),
-            false => Self::Many(std::array::from_fn(|index| {
-                frozen(py, fields[index].values.clone()).unbind()
-            })),
-        })
+        let fields = fields.iter().map(|field| Numbers::new(field, "a field"));
+        let fields = fields.collect::<Result<Vec<_>>>()?;
+        if fields.iter().all(|field| field.shape.is_empty()) {
+            return Ok(Self::One(std::array::from_fn(|index| fields[index].values[0])));
+        }
+        Ok(Self::many(py, |index| fields[index].values.clone())?)
     }
 
     fn get<'py>(&self, py: Python<'py>, field: usize) -> PyResult<Object<'py>> {
@@ -70,8 +56,12 @@ impl<const N: usize> Hash for Fields<N> {
     }
 }
 
-/// A function and its one argument, the fields.
-type Reduced<'py> = (Object<'py>, (Vec<Object<'py>>,));
+pub trait ResultClass: Sized {
+    type Core: Send;
+
+    fn one(value: Self::Core) -> Self;
+    fn many(py: Python<'_>, values: &[Self::Core]) -> PyResult<Self>;
+}
 
 /// Declares a class that holds the float fields of a core struct.
 macro_rules! result_class {
@@ -85,14 +75,16 @@ macro_rules! result_class {
         #[derive(PartialEq, Hash)]
         pub struct $class(Fields<$count>);
 
-        impl $class {
-            pub fn one(value: $core) -> Self {
+        impl ResultClass for $class {
+            type Core = $core;
+
+            fn one(value: $core) -> Self {
                 Self(Fields::One([$(value.$field),+]))
             }
 
-            pub fn many(py: Python<'_>, values: &[$core]) -> Self {
+            fn many(py: Python<'_>, values: &[$core]) -> PyResult<Self> {
                 let rows: Vec<_> = values.iter().map(|value| [$(value.$field),+]).collect();
-                Self(Fields::many(py, &rows))
+                Fields::many(py, |field| rows.iter().map(|row| row[field]).collect()).map(Self)
             }
         }
 
@@ -117,7 +109,8 @@ macro_rules! result_class {
             }
 
             fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<Reduced<'py>> {
-                Ok((py.get_type::<Self>().getattr("_restore")?, (vec![$(self.$field(py)?),+],)))
+                let fields = (vec![$(self.$field(py)?),+],).into_bound_py_any(py)?;
+                Ok((py.get_type::<Self>().getattr("_restore")?, fields))
             }
         }
     };

@@ -1,18 +1,12 @@
 //! `risk`, and the numbers of `close_out` and `hedge`.
 
-use numpy::PyArray1;
-use pyo3::prelude::*;
-use pyo3::types::{PyDict, PyTuple};
-
-use super::arrays::{self, frozen};
+use super::arrays::{self};
 use super::cds::PyCds;
 use super::exposure::PyExposure;
 use super::fit::PyFit;
-use super::quotes::labels;
-use super::support::{Object, warn, wrong_type};
-use crate::error::Result;
+use super::prelude::*;
 use crate::products::Position;
-use crate::risk::Risk;
+use crate::risk::{CloseOut, Hedge, Risk};
 
 fn position(object: &Object) -> Option<Position> {
     let contract = object.cast::<PyCds>().ok().map(|it| it.get().0.clone().into());
@@ -75,20 +69,20 @@ impl PyRisk {
     /// The change in `pv` when one tenor's bid and ask spreads rise by 1 bp; these add up to
     /// `cs01`.
     #[getter]
-    fn cs01_by_tenor<'py>(&self, py: Python<'py>) -> Bound<'py, PyArray1<f64>> {
-        frozen(py, self.risk.cs01_by_tenor())
+    fn cs01_by_tenor(&self) -> ReadOnly {
+        ReadOnly(self.risk.cs01_by_tenor())
     }
 
     /// The change in `pv` when one tenor's bid spread alone rises by 1 bp.
     #[getter]
-    fn bid01<'py>(&self, py: Python<'py>) -> Bound<'py, PyArray1<f64>> {
-        frozen(py, self.risk.bid01())
+    fn bid01(&self) -> ReadOnly {
+        ReadOnly(self.risk.bid01())
     }
 
     /// The change in `pv` when one tenor's ask spread alone rises by 1 bp.
     #[getter]
-    fn ask01<'py>(&self, py: Python<'py>) -> Bound<'py, PyArray1<f64>> {
-        frozen(py, self.risk.ask01())
+    fn ask01(&self) -> ReadOnly {
+        ReadOnly(self.risk.ask01())
     }
 
     /// The change in `close_out`'s `exit` when every quote widens by 1 bp about its mid; a loss is
@@ -107,8 +101,8 @@ impl PyRisk {
     /// The change in `pv` when the zero rate at one of `fit.discount.dates` rises by 1 bp; these
     /// add up to `ir01`.
     #[getter]
-    fn ir01_by_node<'py>(&self, py: Python<'py>) -> Result<Bound<'py, PyArray1<f64>>> {
-        Ok(frozen(py, self.risk.ir01_by_node()?))
+    fn ir01_by_node(&self) -> Result<ReadOnly> {
+        self.risk.ir01_by_node().map(ReadOnly)
     }
 
     /// The change in `pv`, with any coupon that drops out of it, when one calendar day passes
@@ -133,14 +127,8 @@ impl PyRisk {
     }
 
     fn __repr__(&self) -> Result<String> {
-        let figures = [
-            self.cs01(),
-            self.widen01()?,
-            self.ir01()?,
-            self.recovery01()?,
-            self.jump_to_default(),
-        ];
-        let [cs01, widen01, ir01, recovery01, jump] = figures.map(crate::error::Short);
+        let [cs01, widen01, ir01] = [self.cs01(), self.widen01()?, self.ir01()?].map(Short);
+        let [recovery01, jump] = [self.recovery01()?, self.jump_to_default()].map(Short);
         Ok(format!(
             "Risk(cs01={cs01}, widen01={widen01}, ir01={ir01}, recovery01={recovery01}, \
              jump_to_default={jump})"
@@ -155,8 +143,8 @@ impl PyRisk {
         self.inputs(py)?.hash()
     }
 
-    fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<(Object<'py>, Bound<'py, PyTuple>)> {
-        Ok((py.import("conic_cds._core")?.getattr("risk")?, self.inputs(py)?))
+    fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<Reduced<'py>> {
+        Ok((py.import("conic_cds._core")?.getattr("risk")?, self.inputs(py)?.into_any()))
     }
 }
 
@@ -177,57 +165,37 @@ pub fn risk(cds: Object<'_>, fit: Bound<'_, PyFit>) -> Result<PyRisk> {
     Ok(PyRisk { risk, book, fit: fit.unbind() })
 }
 
-#[derive(IntoPyObject)]
-pub struct CloseOut<'py> {
-    fair: f64,
-    exit: f64,
-    cost: f64,
-    standalone_cost: f64,
-    shares: Bound<'py, PyArray1<f64>>,
-    gamma: f64,
-}
-
-#[pyfunction]
-pub fn close_out<'py>(
-    book: &Object<'py>,
-    fit: &Bound<'py, PyFit>,
-    gamma: Option<&Object>,
-) -> Result<CloseOut<'py>> {
-    let (py, fit, gamma) = (book.py(), &fit.get().0, chosen_gamma(gamma)?);
-    let book = positions(&items(book, "book")?);
-    let crate::CloseOut { fair, exit, cost, standalone_cost, shares, gamma } =
-        py.detach(|| crate::book_close_out(&book, fit, gamma))?;
-    Ok(CloseOut { fair, exit, cost, standalone_cost, shares: frozen(py, shares), gamma })
-}
-
 pub fn chosen_gamma(gamma: Option<&Object>) -> Result<Option<f64>> {
     gamma.map(|it| arrays::number(it, "gamma")).transpose()
 }
 
-#[derive(IntoPyObject)]
-pub struct Hedge<'py> {
-    _tenors: Bound<'py, PyTuple>,
-    notionals: Bound<'py, PyArray1<f64>>,
-    _contracts: Bound<'py, PyTuple>,
-    cost: f64,
-    residual_cost: f64,
+/// The fields of the package's `CloseOut`, in order.
+#[pyfunction]
+pub fn close_out<'py>(
+    book: &Object<'py>,
+    fit: &PyFit,
+    gamma: Option<&Object>,
+) -> PyResult<Object<'py>> {
+    let (py, gamma) = (book.py(), chosen_gamma(gamma)?);
+    let book = positions(&items(book, "book")?);
+    let CloseOut { fair, exit, cost, standalone_cost, shares, gamma } =
+        py.detach(|| crate::book_close_out(&book, &fit.0, gamma))?;
+    (fair, exit, cost, standalone_cost, ReadOnly(shares), gamma).into_bound_py_any(py)
 }
 
+/// The same of `Hedge`.
 #[pyfunction]
 pub fn hedge<'py>(
     book: &Object<'py>,
-    fit: &Bound<'py, PyFit>,
+    fit: &PyFit,
     gamma: Option<&Object>,
-) -> Result<Hedge<'py>> {
-    let (py, fit, gamma) = (book.py(), &fit.get().0, chosen_gamma(gamma)?);
+) -> PyResult<Object<'py>> {
+    let (py, gamma) = (book.py(), chosen_gamma(gamma)?);
     let book = positions(&items(book, "book")?);
-    let hedge = py.detach(|| crate::hedge(&book, fit, gamma))?;
-    warn(py, hedge.warning.as_deref(), 1)?;
-    Ok(Hedge {
-        _tenors: PyTuple::new(py, labels(fit.tenors()))?,
-        notionals: frozen(py, hedge.notionals),
-        _contracts: PyTuple::new(py, hedge.contracts.into_iter().map(PyCds))?,
-        cost: hedge.cost,
-        residual_cost: hedge.residual_cost,
-    })
+    let Hedge { notionals, contracts, cost, residual_cost, warning } =
+        py.detach(|| crate::hedge(&book, &fit.0, gamma))?;
+    warn(py, warning.as_deref(), 1)?;
+    let tenors = PyTuple::new(py, labels(fit.0.tenors()))?;
+    let contracts = PyTuple::new(py, contracts.into_iter().map(PyCds))?;
+    (tenors, ReadOnly(notionals), contracts, cost, residual_cost).into_bound_py_any(py)
 }

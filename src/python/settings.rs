@@ -1,12 +1,7 @@
 //! The keywords of `calibrate`, as the dictionary that `_types.Options` describes.
 
-use pyo3::intern;
-use pyo3::prelude::*;
-use pyo3::types::{IntoPyDict, PyDict};
-
 use super::distortion;
-use super::support::Object;
-use crate::calibrate::Settings;
+use super::prelude::*;
 
 pub fn settings(options: &Object) -> PyResult<Settings> {
     let py = options.py();

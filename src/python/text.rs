@@ -1,17 +1,11 @@
 //! The two loops over a file's text that are too slow in Python: splitting it, and writing it.
 
-use numpy::ndarray::ArrayView1;
-use numpy::{PyArray1, PyReadonlyArray1};
-use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedStr;
-use pyo3::types::PyBytes;
-use rustc_hash::FxHashMap;
 
-use super::support::map_many;
-use crate::error::{Result, ensure, invalid};
+use super::prelude::*;
 
 /// A column of text: an index for each row, and the distinct cells.
-pub type DictionaryColumn<'py> = (Bound<'py, PyArray1<i64>>, Vec<String>);
+pub type DictionaryColumn<'py> = (Array<'py, i64>, Vec<String>);
 
 /// Numbers distinct cells in the order that they first appear. A long column of decimals that seldom
 /// repeat is not searched for repeats, which took most of the time to read it.
@@ -74,11 +68,11 @@ impl Encoder {
 #[derive(IntoPyObject)]
 pub struct Split<'py> {
     /// The line that each starts on, and the number of its cells, blank or not.
-    rows: Bound<'py, PyArray1<i64>>,
-    widths: Bound<'py, PyArray1<i64>>,
+    rows: Array<'py, i64>,
+    widths: Array<'py, i64>,
     /// Each column's filled cells, after their indices among the rows. A column with no gap, as
     /// most are, has no indices.
-    columns: Vec<(Bound<'py, PyArray1<i64>>, DictionaryColumn<'py>)>,
+    columns: Vec<(Array<'py, i64>, DictionaryColumn<'py>)>,
     /// Whether any cell runs over several lines.
     has_breaks: bool,
 }
@@ -144,15 +138,13 @@ pub fn split_columns<'py>(
 
 /// Floats, or codes into a list of texts.
 #[derive(FromPyObject)]
-pub enum Column<'py> {
-    Numbers(PyReadonlyArray1<'py, f64>),
-    Text(PyReadonlyArray1<'py, i64>, Vec<PyBackedStr>),
+pub enum Column {
+    Numbers(#[pyo3(from_py_with = copied)] Vec<f64>),
+    Text(#[pyo3(from_py_with = copied)] Vec<i64>, Vec<PyBackedStr>),
 }
 
-/// A [`Column`] that other threads may read.
-enum View<'a> {
-    Numbers(ArrayView1<'a, f64>),
-    Text(ArrayView1<'a, i64>, &'a [PyBackedStr]),
+fn copied<T: numpy::Element + Copy>(array: &Object) -> PyResult<Vec<T>> {
+    Ok(array.cast::<PyArray1<T>>()?.readonly().as_array().to_vec())
 }
 
 /// Rows as UTF-8, in parts: each cell after its column's prefix, numbers at full precision, then
@@ -160,28 +152,23 @@ enum View<'a> {
 #[pyfunction]
 pub fn format_rows<'py>(
     py: Python<'py>,
-    columns: Vec<(String, Column<'py>)>,
+    columns: Vec<(String, Column)>,
     rows: usize,
     missing: &str,
     end: &str,
 ) -> Result<Vec<Bound<'py, PyBytes>>> {
     const ROWS_PER_PART: usize = 2048;
-    let views = columns.iter().map(|(prefix, column)| match column {
-        Column::Numbers(values) => (prefix, View::Numbers(values.as_array())),
-        Column::Text(codes, texts) => (prefix, View::Text(codes.as_array(), texts)),
-    });
-    let (views, starts): (Vec<_>, Vec<_>) =
-        (views.collect(), (0..rows).step_by(ROWS_PER_PART).collect());
+    let starts: Vec<_> = (0..rows).step_by(ROWS_PER_PART).collect();
     let parts = map_many(py, "part", &starts, 1, None, |&start| {
         let (mut text, mut digits) =
             (String::with_capacity(256 * ROWS_PER_PART), ryu::Buffer::new());
         for row in start..rows.min(start + ROWS_PER_PART) {
-            for (prefix, view) in &views {
-                let cell = match view {
-                    View::Numbers(values) => values
+            for (prefix, column) in &columns {
+                let cell = match column {
+                    Column::Numbers(values) => values
                         .get(row)
                         .map(|&it| if it.is_finite() { digits.format_finite(it) } else { missing }),
-                    View::Text(codes, texts) => {
+                    Column::Text(codes, texts) => {
                         codes.get(row).and_then(|&code| texts.get(code as usize)).map(|it| &**it)
                     }
                 };

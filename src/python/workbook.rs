@@ -8,13 +8,9 @@ use calamine::{
     Data, DataRef, Dimensions, Ods, Reader, SheetType, SheetVisible, Sheets, Xls, XlsOptions, Xlsb,
     Xlsx,
 };
-use numpy::PyArray1;
 use pyo3::exceptions::PyValueError;
-use pyo3::prelude::*;
-use pyo3::{IntoPyObjectExt, types::PyDict};
-use rustc_hash::FxHashMap;
 
-use super::support::Object;
+use super::prelude::*;
 
 /// Days; near the year 9999, where dates end.
 const LAST_SERIAL: f64 = 2.9e6;

@@ -30,16 +30,7 @@ pub fn cva(
     distortion: &Distortion,
 ) -> Result<BidAsk> {
     exposure.check_alive(curve.date())?;
-    of_profile(&Profile::new(exposure, curve.date()), exposure.size(), curve, gamma, distortion)
-}
-
-fn of_profile(
-    profile: &Profile,
-    size: f64,
-    curve: &CreditCurve,
-    gamma: f64,
-    distortion: &Distortion,
-) -> Result<BidAsk> {
+    let (profile, size) = (Profile::new(exposure, curve.date()), exposure.size());
     distortion.check_gamma(gamma)?;
     let model = Model { distortion: distortion.clone(), ..Model::default() };
     let mut pricer = Pricer::of_steps(&model, &profile.steps(curve.loss()));
@@ -54,15 +45,7 @@ impl Fit {
     /// # Errors
     /// As for that.
     pub fn cva(&self, exposure: &Exposure, gamma: Option<f64>) -> Result<BidAsk> {
-        exposure.check_alive(self.curve().date())?;
-        let profile = Profile::new(exposure, self.curve().date());
-        let gamma = gamma.unwrap_or_else(|| self.gamma_on(profile.last_date()));
-        of_profile(
-            &profile,
-            exposure.size(),
-            self.curve(),
-            gamma,
-            &self.settings().model.distortion,
-        )
+        let gamma = gamma.unwrap_or_else(|| self.gamma_on(exposure.maturity(self.curve().date())));
+        cva(exposure, self.curve(), gamma, &self.settings().model.distortion)
     }
 }

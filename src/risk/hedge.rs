@@ -56,11 +56,6 @@ fn is_same_contract(line: &Line, cds: &Cds) -> bool {
     line.terms() == Some(&cds.schedule.terms) && line.amounts.coupon == cds.coupon
 }
 
-fn in_size(cds: &Cds, size: f64) -> Cds {
-    let side = if size > 0.0 { Side::Buy } else { Side::Sell };
-    Cds { side, notional: size.abs(), ..cds.clone() }
-}
-
 /// A fit's quoted contracts, as every hedge on it needs them.
 pub struct Quoted {
     contracts: Vec<Cds>,
@@ -76,12 +71,8 @@ impl Quoted {
         let (contracts, directions) = (fit.quoted_contracts()?, fit.directions());
         let slopes = Book::new(&contracts, fit)?.gradients(&directions);
         let half_spreads = (0..contracts.len()).map(|tenor| fit.half_spreads(tenor));
-        Ok(Self {
-            half_spreads: half_spreads.collect::<Result<_>>()?,
-            contracts,
-            directions,
-            slopes,
-        })
+        let half_spreads = half_spreads.collect::<Result<_>>()?;
+        Ok(Self { contracts, directions, slopes, half_spreads })
     }
 }
 
@@ -99,7 +90,8 @@ impl Book {
             );
             // A purchase pays the ask, as does the exit from a sale.
             cost += size.abs() * market.half_spreads[tenor].exit(-size);
-            contracts.push(in_size(&quoted[tenor], size));
+            let side = if size > 0.0 { Side::Buy } else { Side::Sell };
+            contracts.push(Cds { side, notional: size.abs(), ..quoted[tenor].clone() });
         }
         let netted = self.open_lines().map(|line| (line.net(), line.first.clone()));
         let hedges = contracts.iter().map(|cds| (cds.size(), cds.clone().into()));

@@ -106,9 +106,8 @@ impl Report {
         }
         if let Some(responses) = report.ok_or_note(responses.clone())? {
             let risk = UnitRisk::sharing(book, responses);
-            for Column { name, values } in
-                [column("cs01", risk.cs01())].into_iter().chain(by_tenor(&risk))
-            {
+            let figures = [column("cs01", risk.cs01())].into_iter().chain(by_tenor(&risk));
+            for Column { name, values } in figures {
                 report.book.push(column(name, [risk.book.total(values)]));
             }
         }

@@ -85,10 +85,8 @@ impl UnitRisk {
     }
 
     pub fn cs01(&self) -> Vec<f64> {
-        let changes = self
-            .fit
-            .linearised
-            .response(|tenor| self.fit.rise_per_spread[tenor].map(|it| it * BASIS_POINT));
+        let rise = |tenor: usize| self.fit.rise_per_spread[tenor].map(|it| it * BASIS_POINT);
+        let changes = self.fit.linearised.response(rise);
         self.gradients.iter().map(|gradient| pv_change(gradient, &changes)).collect()
     }
 
@@ -102,11 +100,8 @@ impl UnitRisk {
     }
 
     pub fn along<'a>(&'a self, widening: &'a Widening) -> Hazard<'a> {
-        Hazard {
-            spans: &self.fit.linearised.spans,
-            direction: &widening.direction,
-            first_changed: 0,
-        }
+        let spans = &self.fit.linearised.spans;
+        Hazard { spans, direction: &widening.direction, first_changed: 0 }
     }
 
     /// The change in each line's own bid and ask.

@@ -1,5 +1,6 @@
 //! Business days.
 
+use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use super::{Date, tokyo};
@@ -26,6 +27,13 @@ choice! {
 pub struct Calendar {
     /// Sorted weekdays; `None` spares the usual case an allocation.
     holidays: Option<Arc<[Date]>>,
+}
+
+impl Hash for Calendar {
+    /// The list is long, and seldom what tells two contracts apart.
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.holidays().len().hash(state);
+    }
 }
 
 impl Calendar {

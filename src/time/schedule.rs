@@ -1,7 +1,5 @@
 //! Coupon periods.
 
-use std::hash::{Hash, Hasher};
-
 use super::{Calendar, Date, Quarter};
 
 /// One coupon period.
@@ -27,17 +25,10 @@ impl Period {
 
 /// All that decides the periods that are left on any date. Contracts with equal terms share their
 /// timelines and grids.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct ScheduleTerms {
     pub maturity: Date,
     pub calendar: Calendar,
-}
-
-impl Hash for ScheduleTerms {
-    /// A calendar is long, and seldom what tells two schedules apart.
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        self.maturity.hash(state);
-    }
 }
 
 impl ScheduleTerms {

@@ -2,7 +2,7 @@
 
 use std::str::FromStr;
 
-use derive_more::Display;
+use derive_more::{Display, From};
 
 use super::{Date, Quarter};
 use crate::choice::choice;
@@ -163,11 +163,12 @@ choice! {
 }
 
 /// The end of a contract or curve segment. Parse one from a tenor or an ISO date.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Display)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Display, From)]
 pub enum Maturity {
     /// A standard tenor, counted from the trade date.
     Tenor(Tenor),
     /// An explicit date.
+    #[from]
     Date(Date),
 }
 
@@ -221,12 +222,6 @@ impl Maturity {
             Self::Tenor(tenor) => Self::Tenor(tenor.normalised()),
             date => date,
         }
-    }
-}
-
-impl From<Date> for Maturity {
-    fn from(date: Date) -> Self {
-        Self::Date(date)
     }
 }
 

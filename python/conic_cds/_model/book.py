@@ -47,7 +47,7 @@ def close_out(book: _Book, fit: Fit, *, gamma: float | None = None) -> CloseOut:
     which they have the same sum, after identical contracts are netted. A `gamma` that is given
     takes the place of them all.
     """
-    return CloseOut(**_core.close_out(book, fit, gamma))
+    return CloseOut(*_core.close_out(book, fit, gamma))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -89,4 +89,4 @@ def hedge(book: _Book, fit: Fit, *, gamma: float | None = None) -> Hedge:
     runs past the last quote, or if the fit is floored or undetermined where that matters. `gamma`
     is for the residual cost, as in `close_out`.
     """
-    return Hedge(**_core.hedge(book, fit, gamma))
+    return Hedge(*_core.hedge(book, fit, gamma))

@@ -33,10 +33,9 @@ class Fit(Tabular, _core.Fit):
 
     def diagnostics(self) -> Diagnostics:
         """The paper's conditions and the solver's iterations, for each tenor."""
-        columns = self._diagnostics() | {"iterations": self._pillars()["iterations"]}
-        return Diagnostics(
-            tuple(self.tenors), **{name: np.array(it) for name, it in columns.items()}
-        )
+        rates, conditions = (np.transpose(it) for it in zip(*self._diagnostics(), strict=True))
+        columns = [*rates, *conditions, np.array(self._pillars()["iterations"])]
+        return Diagnostics(tuple(self.tenors), *columns)
 
     def to_frame(self, backend: t.Backend = "pandas") -> Any:
         """One row for each tenor, as a pandas, Polars or Arrow table. Numbers are fractions."""
@@ -55,10 +54,8 @@ class Fit(Tabular, _core.Fit):
         if isinstance(distortions, str):
             raise InputError(f"distortions is {distortions!r}; give a list, like [{distortions!r}]")
         others = (it for it in distortions if it != self.options["distortion"])
-        fits = [
-            calibrate(self.quotes, self.discount, **self.options | {"distortion": it})
-            for it in others
-        ]
+        options = [self.options | {"distortion": it} for it in others]
+        fits = [calibrate(self.quotes, self.discount, **it) for it in options]
         return figure_of([self, *fits], f"Bid and ask calibration on {self.discount.date}")
 
     def save(self, path: t.PathLike) -> None:

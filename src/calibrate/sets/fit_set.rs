@@ -258,9 +258,8 @@ impl FitSet {
     /// The quotes that had matured, of the curves that had others to go on with.
     pub fn expired(&self) -> Vec<Expired> {
         let mut expired = Vec::new();
-        for (index, (curve, discount)) in self.quotes.curves.iter().zip(&self.discounts).enumerate()
-        {
-            if let Some(discount) = discount
+        for (index, curve) in self.quotes.curves.iter().enumerate() {
+            if let Some(discount) = &self.discounts[index]
                 && self.pillars[curve.rows()].contains(&None)
                 && self.prepare(index).is_ok()
             {

@@ -72,14 +72,10 @@ fn describe(
             let floor = if can_floor { ", or set on_failure to floor" } else { "" };
             ("", lowest, format!("Check it and the shorter tenors{floor}"))
         }
-        Reason::AboveDefaultPayout => (
-            "is ",
-            highest,
-            format!(
-                "Check it and the recovery: the loss given default is {}",
-                Short(contract.loss)
-            ),
-        ),
+        Reason::AboveDefaultPayout => {
+            let loss = Short(contract.loss);
+            ("is ", highest, format!("Check it and the recovery: the loss given default is {loss}"))
+        }
         Reason::TooWide => ("is ", "widest", "Check both sides, or calibrate to the mid".into()),
     };
     let mut message = format!("{} {verb}{reason}", shown(kind, quote.bid, quote.ask));

@@ -165,12 +165,8 @@ pub fn solve(
         }
         if has_converged && !was_refined {
             let condition_number = prices.condition_number();
-            return Ok(Outcome::Converged(Solution {
-                at,
-                iterations,
-                condition_number,
-                mismatch: None,
-            }));
+            let solution = Solution { at, iterations, condition_number, mismatch: None };
+            return Ok(Outcome::Converged(solution));
         }
     }
     Ok(Outcome::Stalled { iterations: MAX_STEPS })

@@ -47,11 +47,8 @@ impl Point {
         let share = if follows && mid_per_width.is_finite() { mid_per_width } else { 0.0 };
         let [value, slope] = [residuals.values(), residuals.by_hazard()]
             .map(|sides| sides.mid() - share * sides.width());
-        Ok(Self {
-            at: Parameters { hazard_rate, gamma },
-            residuals,
-            error: Sample { value, slope },
-        })
+        let at = Parameters { hazard_rate, gamma };
+        Ok(Self { at, residuals, error: Sample { value, slope } })
     }
 }
 

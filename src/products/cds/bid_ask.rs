@@ -27,25 +27,13 @@ impl<'a> Contract<'a> {
         timeline: &'a Timeline,
         model: &'a Model,
     ) -> Self {
-        let cache = PanelCache::default();
-        Self {
-            model,
-            timeline,
-            cache,
-            spans: curve.spans(),
-            loss: curve.loss(),
-            coupon: cds.coupon,
-        }
+        let (spans, loss) = (curve.spans(), curve.loss());
+        Self { model, timeline, cache: PanelCache::default(), spans, loss, coupon: cds.coupon }
     }
 
     pub fn pricer(&self) -> Pricer<'a> {
-        Pricer::new(
-            self.model,
-            self.timeline,
-            self.cache,
-            self.spans,
-            Terms::both(LegAmounts { loss: self.loss, coupon: self.coupon }),
-        )
+        let terms = Terms::both(LegAmounts { loss: self.loss, coupon: self.coupon });
+        Pricer::new(self.model, self.timeline, self.cache, self.spans, terms)
     }
 
     /// In closed form, unless the daily grid is asked for.
@@ -70,14 +58,7 @@ impl<'a> Contract<'a> {
             return Ok(BidAsk { bid, fair, ask: self.par_spread(gamma, |prices| prices.ask)? });
         }
         let upfronts = self.upfronts(gamma)?;
-        let convert = |upfront| self.quote_of(upfront, kind);
-        let (bid, fair, ask) =
-            (convert(upfronts.bid)?, convert(upfronts.fair)?, convert(upfronts.ask)?);
-        Ok(if kind == QuoteKind::Price {
-            BidAsk { bid: ask, fair, ask: bid }
-        } else {
-            BidAsk { bid, fair, ask }
-        })
+        kind.two_way(upfronts, |upfront| self.quote_of(upfront, kind))
     }
 
     /// The risk-neutral value as a quote of this kind.

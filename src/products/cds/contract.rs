@@ -89,14 +89,9 @@ impl Cds {
         calendar: &Calendar,
     ) -> Result<Self> {
         check_coupon(coupon)?;
-        let schedule = Schedule::new(trade_date, maturity.of_cds(trade_date, roll)?, calendar);
-        Ok(Self {
-            trade_date,
-            coupon,
-            notional: 1.0,
-            side: Side::Buy,
-            schedule: Arc::new(schedule),
-        })
+        let maturity = maturity.of_cds(trade_date, roll)?;
+        let schedule = Arc::new(Schedule::new(trade_date, maturity, calendar));
+        Ok(Self { trade_date, coupon, notional: 1.0, side: Side::Buy, schedule })
     }
 
     /// The same contract, held on this side and in this size.

@@ -4,7 +4,7 @@
 
 use super::Cds;
 use crate::choice::choice;
-use crate::conic::{ACCRUAL_RATE, FlatGuess, Legs, Timeline};
+use crate::conic::{ACCRUAL_RATE, BidAsk, FlatGuess, Legs, Timeline};
 use crate::curves::{DiscountCurve, MAX_HAZARD_RATE, check_recovery};
 use crate::error::{Result, Short, ensure, invalid, unit_hint};
 use crate::numerics::roots::{Sample, Search, SearchResult, Termination};
@@ -36,6 +36,18 @@ choice! {
 }
 
 impl QuoteKind {
+    /// Each of these upfronts as a quote, with the lower one as the bid.
+    #[inline]
+    pub(crate) fn two_way(
+        self,
+        upfronts: BidAsk,
+        quote: impl Fn(f64) -> Result<f64>,
+    ) -> Result<BidAsk> {
+        let (low, fair, high) = (quote(upfronts.bid)?, quote(upfronts.fair)?, quote(upfronts.ask)?);
+        let (bid, ask) = if self == Self::Price { (high, low) } else { (low, high) };
+        Ok(BidAsk { bid, fair, ask })
+    }
+
     #[inline]
     pub(crate) fn check(self, quote: f64) -> Result<()> {
         let is_signed = matches!(self, Self::Upfront | Self::Price);
@@ -107,11 +119,8 @@ impl Timeline {
         // The last step is too short to be worth another evaluation.
         let AtRate { rate, legs, change } = last;
         let step = if found.termination == Termination::Root { found.at - rate } else { 0.0 };
-        Ok((
-            found,
-            legs + Legs { protection: step * change.protection, annuity: step * change.annuity },
-            change,
-        ))
+        let moved = Legs { protection: step * change.protection, annuity: step * change.annuity };
+        Ok((found, legs + moved, change))
     }
 
     /// The upfront of a quoted spread, with its derivative by that spread.
@@ -229,11 +238,8 @@ impl<'a> Converter<'a> {
     pub fn new(cds: &'a Cds, discount: &DiscountCurve, recovery: f64) -> Result<Self> {
         check_recovery(recovery)?;
         cds.check_alive(discount.date())?;
-        Ok(Self {
-            cds,
-            timeline: Timeline::new(&cds.schedule, discount, &[]),
-            loss: 1.0 - recovery,
-        })
+        let timeline = Timeline::new(&cds.schedule, discount, &[]);
+        Ok(Self { cds, timeline, loss: 1.0 - recovery })
     }
 
     /// The clean upfront, per unit notional, of a quoted spread.

@@ -1,22 +1,63 @@
-//! Errors, warnings, pickling and threads: what every binding needs.
+//! What every binding needs: the usual types, errors, warnings, pickling and threads.
 
 use std::ffi::CString;
 use std::sync::Arc;
 
+pub use numpy::PyArray1;
+pub use numpy::prelude::*;
 use pyo3::PyClass;
 use pyo3::exceptions::{PyRuntimeError, PyUserWarning};
-use pyo3::prelude::*;
+pub use pyo3::prelude::*;
 use pyo3::pyclass::boolean_struct::True;
-use pyo3::types::{PyDict, PyTuple};
+pub use pyo3::types::{
+    IntoPyDict, PyBool, PyBytes, PyDate, PyDict, PyFloat, PyInt, PyList, PyString, PyTuple, PyType,
+};
+pub use pyo3::{IntoPyObjectExt, intern};
+pub use rustc_hash::FxHashMap;
 
-use crate::error::{Error, Result, ensure, invalid};
+pub(super) use crate::error::{Error, Result, Short, ensure, invalid};
 use crate::numerics::parallel;
+pub use crate::{
+    BidAsk, Calendar, Cds, CreditCurve, Date, DiscountCurve, Distortion, Exposure, Fit, FitSet,
+    Maturity, Model, Pillar, Price, QuoteKind, QuoteSet, Quotes, Settings, Side, Tenor,
+};
 
 pyo3::import_exception!(conic_cds.errors, InputError);
 pyo3::import_exception!(conic_cds.errors, CalibrationError);
 pyo3::import_exception!(conic_cds.errors, _WrongTypeError);
 
 pub type Object<'py> = Bound<'py, PyAny>;
+pub type Array<'py, T> = Bound<'py, PyArray1<T>>;
+/// A function, and the arguments with which it builds an object again.
+pub type Reduced<'py> = (Object<'py>, Object<'py>);
+
+/// Hashes a class by the part of its value that holds no float.
+macro_rules! hash_by {
+    ($class:ty, |$value:ident| $key:expr) => {
+        impl std::hash::Hash for $class {
+            fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+                let $value = &self.0;
+                std::hash::Hash::hash(&$key, state);
+            }
+        }
+    };
+}
+pub(super) use hash_by;
+
+/// The array of an attribute of an immutable object.
+pub struct ReadOnly(pub Vec<f64>);
+
+impl<'py> IntoPyObject<'py> for ReadOnly {
+    type Target = PyArray1<f64>;
+    type Output = Array<'py, f64>;
+    type Error = PyErr;
+
+    fn into_pyobject(self, py: Python<'py>) -> PyResult<Self::Output> {
+        let array = PyArray1::from_vec(py, self.0);
+        array.readwrite().make_nonwriteable();
+        Ok(array)
+    }
+}
 
 impl From<Error> for PyErr {
     fn from(error: Error) -> Self {
@@ -51,6 +92,10 @@ pub fn to_error(exception: &Object) -> PyResult<Error> {
     Ok(Error::Calibration { tenor: tenor.to_string(), reason, message })
 }
 
+pub fn labels<T: ToString>(items: &[T]) -> Vec<String> {
+    items.iter().map(T::to_string).collect()
+}
+
 /// The error for an argument of the wrong type.
 pub fn wrong_type(name: &str, object: &Object, wanted: &str) -> Error {
     let text = object.repr().map_or_else(|_| "?".into(), |text| text.to_string());
@@ -80,10 +125,11 @@ pub fn warn(py: Python<'_>, message: Option<&str>, frames: i32) -> PyResult<()> 
 /// The value of `__reduce__` that calls a public constructor, so that old pickles keep loading.
 pub fn reduce<'py>(
     constructor: Object<'py>,
-    arguments: Bound<'py, PyTuple>,
+    arguments: impl IntoPyObject<'py>,
     keywords: Bound<'py, PyDict>,
-) -> PyResult<(Object<'py>, Bound<'py, PyTuple>)> {
+) -> PyResult<Reduced<'py>> {
     let partial = constructor.py().import("functools")?.getattr("partial")?;
+    let arguments = arguments.into_bound_py_any(keywords.py())?;
     Ok((partial.call((constructor,), Some(&keywords))?, arguments))
 }
 
@@ -92,7 +138,7 @@ pub fn poll(_done: f64) -> Result<()> {
     Ok(Python::attach(|py| py.check_signals())?)
 }
 
-pub fn threads(object: Option<&Object>) -> Result<Option<usize>> {
+pub fn thread_count(object: Option<&Object>) -> Result<Option<usize>> {
     let Some(object) = object else { return Ok(None) };
     let count: i64 = object
         .extract()
