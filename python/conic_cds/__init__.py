@@ -103,9 +103,8 @@ _compat.install()
 
 def _publish(name: str, value: object) -> None:
     """Pickles then name the public path, which stays when files move."""
-    if getattr(value, "__module__", "").startswith("conic_cds._") and not isinstance(
-        value, BuiltinFunctionType
-    ):
+    is_private = getattr(value, "__module__", "").startswith("conic_cds._")
+    if is_private and not isinstance(value, BuiltinFunctionType):
         value.__module__ = __name__
     globals()[name] = value
 

@@ -47,6 +47,14 @@ class InputError(ConicCdsError):
         return type(self)(place + ": " + self.message, kind=self.kind)
 
 
+def ambiguous(message: str) -> InputError:
+    return InputError(message, kind="ambiguous")
+
+
+def missing(message: str) -> InputError:
+    return InputError(message, kind="missing")
+
+
 class _WrongTypeError(InputError, TypeError):
     """An argument that must be one of the package's objects is something else."""
 

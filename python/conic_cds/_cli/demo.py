@@ -6,9 +6,14 @@ import click
 
 import conic_cds as cc
 from conic_cds import _types as t
-from conic_cds._cli import paper, terminal
+from conic_cds._cli import terminal
 from conic_cds._cli.options import choice
 from conic_cds._cli.output import TextTable
+
+# A BBB European financial, from Table 1 of Michielon, Khedher and Spreij (2021).
+TENORS = ["6M", "1Y", "2Y", "3Y", "4Y", "5Y", "7Y", "10Y"]
+BID = [-0.0033, -0.0074, -0.0149, -0.0192, -0.0221, -0.0219, -0.0162, -0.0073]
+ASK = [-0.0026, -0.0068, -0.0126, -0.0169, -0.0198, -0.0198, -0.0095, 0.0047]
 
 
 class _Figure(NamedTuple):
@@ -27,7 +32,9 @@ def demo(distortion: t.DistortionName) -> None:
     Example:
       conic-cds demo --distortion wang
     """
-    quotes, discount = paper.quotes(), paper.discount()
+    quotes = cc.Quotes(TENORS, BID, ASK, kind="upfront", coupon=0.01, recovery=0.4)
+    # The paper's euro overnight curve is not published; this is close to it.
+    discount = cc.DiscountCurve.flat("2020-02-13", -0.0045)
     fit, mid = cc.calibrate(quotes, discount, distortion=distortion), cc.bootstrap(quotes, discount)
     title = (
         f"Upfronts of a BBB European financial on {discount.date} (Michielon, "

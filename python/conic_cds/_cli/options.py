@@ -11,7 +11,7 @@ import numpy as np
 import conic_cds as cc
 from conic_cds import _types as t
 from conic_cds._io.cells import dates, tenors, units
-from conic_cds._io.cells.notionals import parse_notional
+from conic_cds._io.cells.amounts import parse_notional
 from conic_cds._io.cells.numbers import as_fractions, parse_number
 from conic_cds._model.messages import for_command
 
@@ -39,11 +39,9 @@ def _number(convention: Callable[[t.Floats], t.Floats] = np.ones_like) -> _Parse
     return _Parsed("number", parse)
 
 
-NUMBER, COUPON, RECOVERY = (
-    _number(),
-    _number(units.coupon_divisors),
-    _number(units.recovery_divisors),
-)
+NUMBER = _number()
+COUPON = _number(units.coupon_divisors)
+RECOVERY = _number(units.recovery_divisors)
 DATE, MATURITY = _Parsed("date", dates.parse_date), _Parsed("tenor|date", tenors.parse_maturity)
 NOTIONAL = _Parsed("amount", parse_notional)
 
@@ -54,13 +52,8 @@ def choice(
     """An option with the values of a `Literal`, in any letter case; the default is its first."""
     names = get_args(literal)
     default = names[0] if has_default else None
-    return click.option(
-        name,
-        type=click.Choice(names, case_sensitive=False),
-        default=default,
-        show_default=has_default,
-        help=help,
-    )
+    values = click.Choice(names, case_sensitive=False)
+    return click.option(name, type=values, default=default, show_default=has_default, help=help)
 
 
 def _all(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
@@ -181,11 +174,8 @@ threads = click.option("--threads", type=click.IntRange(min=1), help="[default: 
 def for_call(function: Callable[..., object], given: dict[str, Any]) -> dict[str, Any]:
     """The options that are keywords of the function."""
     parameters = inspect.signature(function).parameters.values()
-    return {
-        it.name: given[it.name]
-        for it in parameters
-        if it.kind is it.KEYWORD_ONLY and it.name in given
-    }
+    keywords = [it.name for it in parameters if it.kind is it.KEYWORD_ONLY]
+    return {name: given[name] for name in keywords if name in given}
 
 
 def of_model(given: dict[str, Any]) -> dict[str, Any]:

@@ -33,11 +33,7 @@ class Total(NamedTuple):
 def _close_outs(trades: Columns) -> Columns:
     """A row for each book, from its first trade's."""
     books = output.rows_of(trades, np.unique(trades["close_out"], return_index=True)[1])
-    return books | {
-        name.removeprefix("close_out_"): it
-        for name, it in books.items()
-        if name.startswith("close_out_")
-    }
+    return books | {name.removeprefix("close_out_"): it for name, it in books.items()}
 
 
 def _by_trade(
@@ -69,12 +65,11 @@ def _totals(books: Columns) -> list[Total]:
     for row, key in enumerate(zip(books["currency"], books["date"], strict=True)):
         groups[key].append(row)
     is_dated = len({date for _, date in groups}) > 1
-    return [
-        Total(
-            currency, date if is_dated else "", {it: math.fsum(books[it][rows]) for it in _SUMMED}
-        )
-        for (currency, date), rows in sorted(groups.items())
-    ]
+    totals = []
+    for (currency, date), rows in sorted(groups.items()):
+        figures = {it: math.fsum(books[it][rows]) for it in _SUMMED}
+        totals.append(Total(currency, date if is_dated else "", figures))
+    return totals
 
 
 def _for_reading(books: Columns, totals: list[Total]) -> list[Columns]:
@@ -84,16 +79,12 @@ def _for_reading(books: Columns, totals: list[Total]) -> list[Columns]:
         labels.append("date")
     added = {it: [getattr(own, it) for own in totals] for it in ("currency", "date")}
     added["name"] = ["total"] * len(totals)
-    figures: Columns = {
-        **{
-            it: DictionaryColumn.of([*books[it], *added.get(it, [""] * len(totals))])
-            for it in labels
-        },
-        **{it: np.append(books[it], [own.figures[it] for own in totals]) for it in _SUMMED},
-    }
+    blank = [""] * len(totals)
+    texts = {it: DictionaryColumn.of([*books[it], *added.get(it, blank)]) for it in labels}
+    sums = {it: np.append(books[it], [own.figures[it] for own in totals]) for it in _SUMMED}
     hedges = [it for it in books if it.startswith("hedge_") and it not in _SUMMED]
     traded = [it for it in hedges if np.nan_to_num(books[it]).any()]
-    return [figures, {it: books[it] for it in (*labels, *traded, "residual_cost")}]
+    return [{**texts, **sums}, {it: books[it] for it in (*labels, *traded, "residual_cost")}]
 
 
 def _by_name(books: Columns, form: str, path: str | None) -> None:

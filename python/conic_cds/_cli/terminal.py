@@ -24,11 +24,9 @@ class Unit(NamedTuple):
         return "" if math.isnan(value) else format(self.scale * value, f"z{self.style}")
 
 
-BASIS_POINTS, POINTS, PERCENT = (
-    Unit("bp", 1e4, ",.2f"),
-    Unit("points", 100, ".4f"),
-    Unit("%", 100, ".4f"),
-)
+BASIS_POINTS = Unit("bp", 1e4, ",.2f")
+POINTS = Unit("points", 100, ".4f")
+PERCENT = Unit("%", 100, ".4f")
 _MONEY, _PLAIN = Unit("", 1, ",.2f"), Unit("", 1, ".5f")
 _UNITS = {
     **dict.fromkeys(["spread", "par_spread"], BASIS_POINTS),
@@ -116,8 +114,8 @@ def layout(columns: list[Shown]) -> str:
     same = [it for it in columns if it.is_text and len(it.cells) > 1 and len({*it.cells}) == 1]
     caption = ", ".join(f"{it.name} {it.cells[0]}" for it in same if it.cells[0])
     columns = [it for it in columns if it not in same]
-    for spare in _SPARE if any(it.name == "default_probability" for it in columns) else ():
-        if _width(columns) > WIDTH:
+    for spare in _SPARE:
+        if _width(columns) > WIDTH and any(it.name == "default_probability" for it in columns):
             columns = [it for it in columns if it.name != spare]
     labels: list[Shown] = []
     while len(columns) > 1 and columns[0].is_text and _width([*labels, columns[0]]) <= WIDTH // 2:

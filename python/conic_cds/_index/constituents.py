@@ -108,12 +108,8 @@ class Constituents(NamedTuple):
         pairs = _by_name(given, date)
         names, curves = tuple(name for name, _ in pairs), tuple(it for _, it in pairs)
         weights = [1 / len(names) for _ in names] if weights is None else _in_order(weights, names)
-        return cls(
-            names,
-            curves,
-            tuple(_core.as_floats(weights, "weights")),
-            tuple(key.qualifiers for key in keys),
-        )
+        qualifiers = tuple(key.qualifiers for key in keys)
+        return cls(names, curves, tuple(_core.as_floats(weights, "weights")), qualifiers)
 
     def numbers(self) -> _core.CreditIndex:
         return _core.CreditIndex([*map(_label, self.names)], self.curves, self.weights)

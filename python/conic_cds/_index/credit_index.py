@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import datetime
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from conic_cds import _core
+from conic_cds import _types as t
 from conic_cds._index.constituents import Constituents, Name
 from conic_cds._index.own_quotes import own_quotes
 from conic_cds._index.scaled_fit import on_curve
@@ -16,16 +19,11 @@ from conic_cds._model.equality import ComparedByState
 from conic_cds._model.messages import formatted, option
 from conic_cds._tables.fit_sources import ListedFits
 from conic_cds._tables.fits import Fits
+from conic_cds._tables.quote_table import QuoteTable
 from conic_cds.errors import InputError
 
 if TYPE_CHECKING:
-    import datetime
-
     from matplotlib.figure import Figure
-    from numpy.typing import ArrayLike
-
-    from conic_cds import _types as t
-    from conic_cds._tables.quote_table import QuoteTable
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -1,6 +1,7 @@
 """An index's own quotes, from a table of them."""
 
 import datetime
+from typing import Any
 
 from conic_cds import _core
 from conic_cds._index.constituents import Constituents
@@ -30,18 +31,9 @@ def own_quotes(
     currencies = [it.currency for it in constituents.keys(date).values()]
     currency = next(filter(None, currencies + [it.discount.currency for it in fits]), "")
     if currency and key.currency not in ("", currency):
-        raise InputError(
-            f"the index is in {key.currency} but its names are in {currency}; "
-            "an index has one currency"
-        )
+        cause = f"the index is in {key.currency} but its names are in {currency}"
+        raise InputError(f"{cause}; an index has one currency")
     own = given[key.name, key.date]
-    return _core.Quotes(
-        own.tenors,
-        own.bid,
-        own.ask,
-        kind=own.kind,
-        coupon=own.coupon,
-        recovery=own.recovery,
-        roll="semiannual",
-        calendar=fits[0].quotes.calendar if fits else own.calendar,
-    )
+    terms: Any = {it: getattr(own, it) for it in ("kind", "coupon", "recovery")}
+    calendar = fits[0].quotes.calendar if fits else own.calendar
+    return _core.Quotes(own.tenors, own.bid, own.ask, roll="semiannual", calendar=calendar, **terms)

@@ -25,10 +25,10 @@ from conic_cds._io.layout.rows import is_word_for_total
 from conic_cds._io.notes import Notes, listed
 from conic_cds._io.table_kind import is_frame
 from conic_cds._model.columns import DictionaryColumn
-from conic_cds._model.messages import Message, column_option, option, prefixed
+from conic_cds._model.messages import Message, column_option, formatted, option, prefixed
 from conic_cds._tables.quote_table import QuoteTable
 from conic_cds._types import Floats, Kind, PathLike, Unit
-from conic_cds.errors import InputError
+from conic_cds.errors import InputError, missing
 
 _SCHEMA = SCHEMA._replace(roles=(*SCHEMA.roles, "weight"), required_role="name")
 _OWN = {
@@ -123,7 +123,7 @@ def _one_curve_each(quotes: QuoteSet, day: str, live: dict[str, str], known: set
         message = f"there is no two-sided quote for {wanted}; add one, or set " + option(
             "defaulted"
         )
-        raise InputError(message, kind="missing")
+        raise missing(message)
     chosen = quotes.with_curves([position for own in curves.values() for position in own])
     check_one_market(chosen.keys)
     for own in curves.values():
@@ -152,7 +152,7 @@ def _constituents(
     """Every name of the file is a constituent, unless it is the index or has defaulted."""
     rows, day = _parse(records, options, notes), str(as_date(options.date) or "")
     if not (names := _names(records, rows)):
-        raise InputError("it names no constituent; see " + column_option("name"), kind="missing")
+        raise missing("it names no constituent; see " + column_option("name"))
     known = {*names}
     names.pop(normalise_name(index_name or ""), None)
     live = _live(names, defaulted)
@@ -162,9 +162,9 @@ def _constituents(
         is_on_day = np.array([day in ("", it or day) for it in rows.date.values])
         chosen = is_name[rows.name.codes] & is_on_day[rows.date.codes]
         weights = _weights(records, rows.name, chosen, options, notes)
-        if missing := [name for key, name in live.items() if key not in weights]:
+        if unweighted := [name for key, name in live.items() if key not in weights]:
             header = records.columns["weight"].header
-            raise InputError(f"column {header!r} has no weight for {listed(missing)}; add one")
+            raise InputError(f"column {header!r} has no weight for {listed(unweighted)}; add one")
     else:
         weights = dict.fromkeys(names, 1 / len(names))
         if any(layout.unread for _, layout in records.layouts):
@@ -192,10 +192,7 @@ def _named(quotes: QuoteSet, name: str | None) -> QuoteSet:
         return quotes
     if not (found := KeyIndex(quotes.keys).find(name, None)):
         labels = listed([it.label for it in quotes.keys], 4)
-        raise InputError(
-            f"there are 0 curves for {name}; it has {labels}. See " + option("index_name"),
-            kind="missing",
-        )
+        raise missing(f"there is no curve for {name}; it has {labels}. See " + option("index_name"))
     return quotes.with_curves(found)
 
 
@@ -220,35 +217,20 @@ def read_index(
     the index's own quotes. `date` picks a day from files of several.
     """
     arguments = locals()
-    own = {
-        name: arguments[it.keyword]
-        for name, it in _OWN.items()
-        if arguments[it.keyword] is not None
-    }
+    own = {name: arguments[it.keyword] for name, it in _OWN.items()}
+    own = {name: it for name, it in own.items() if it is not None}
     check_keywords("read_index", keywords, QuoteOptions.keywords())
     if index_path is None and not index_name:
-        raise InputError(
-            "give a file of the index's own quotes, or "
-            + option("index_name")
-            + " if they are among its names'"
-        )
+        cure = formatted("or {} if they are among its names'", option("index_name"))
+        raise InputError("give a file of the index's own quotes, " + cure)
     if index_path is None and (index_columns or index_sheet):
-        raise InputError(
-            Message(_OWN["columns"])
-            + " and "
-            + option("index_sheet")
-            + " describe INDEX; give that file too"
-        )
+        both = Message(_OWN["columns"], " and ", _OWN["sheet"])
+        raise InputError(both + " describe INDEX; give that file too")
     shared, notes = QuoteOptions.of(keywords), Notes()
     records = replace(QUOTES, schema=_SCHEMA).records(path, shared, notes)
     with disk.naming(path):
-        names = _constituents(
-            records,
-            shared,
-            index_name,
-            [defaulted] if isinstance(defaulted, str) else defaulted,
-            notes,
-        )
+        gone = [defaulted] if isinstance(defaulted, str) else defaulted
+        names = _constituents(records, shared, index_name, gone, notes)
         if index_path is None:
             quotes = in_curves(_parse(records, replace(shared, **own), Notes()), Notes())
             return IndexQuotes(names, QuoteTable(_named(quotes, index_name)))

@@ -11,11 +11,7 @@ def on_curve(fit: _core.Fit, curve: _core.CreditCurve, like: _core.Quotes) -> _c
     """The fit that has this curve and the name's own gammas. Its quotes are their upfronts, on the
     conventions of the index's."""
     discount, options, gammas = fit.discount, fit.options, fit.gamma(curve.maturities).tolist()
-    terms: dict[str, Any] = {
-        "coupon": float(like.coupon[0]),
-        "roll": like.roll,
-        "calendar": like.calendar,
-    }
+    terms: Any = {"coupon": float(like.coupon[0]), "roll": like.roll, "calendar": like.calendar}
     model: Any = {name: it for name, it in options.items() if name not in ("shape", "on_failure")}
     prices = [
         _core.bid_ask(_core.CDS(curve.date, day, **terms), curve, discount, gamma=gamma, **model)
@@ -24,10 +20,7 @@ def on_curve(fit: _core.Fit, curve: _core.CreditCurve, like: _core.Quotes) -> _c
     bid, ask = [it.bid for it in prices], [it.ask for it in prices]
     quotes = _core.Quotes(curve.maturities, bid, ask, recovery=curve.recovery, **terms)
     # A rate is in doubt if the name's own rate over that stretch was.
-    own = (
-        min(bisect.bisect_left(fit.maturities, day), len(fit.tenors) - 1)
-        for day in curve.maturities
-    )
+    own = [bisect.bisect_left(fit.maturities[:-1], day) for day in curve.maturities]
     pillars = Pillars(
         hazard_rates=curve.hazard_rates.tolist(),
         gammas=gammas,

@@ -3,11 +3,12 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple, TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from conic_cds._io.grid import Cell
+from conic_cds._model.columns import DictionaryColumn
 from conic_cds._model.messages import Message, Place
 from conic_cds._types import Integers, Kind, Unit
 from conic_cds.errors import InputError
@@ -67,8 +68,8 @@ class Column:
         place = Place(None, field.sheet or None, int(self.rows[index]), field.header)
         return Message(f"{sheet}row {place.row}, column {field.header!r}", place=place)
 
-    def error(self, index: int, message: str, **kind: Any) -> InputError:
-        return InputError(message, **kind)._at(self.place(index))
+    def error(self, index: int, message: str) -> InputError:
+        return InputError(message)._at(self.place(index))
 
     def first(self, code: int) -> int:
         """The index of the first record that holds a distinct cell."""
@@ -88,6 +89,13 @@ class Column:
                 self.faults[len(values)] = error.message
                 values.append(default)
         return values
+
+    def texts(self, parser: Callable[[Cell], str], if_blank: str = "") -> DictionaryColumn:
+        """With `if_blank`, that is the error unless all or none are blank."""
+        texts = self.parse(parser)
+        if if_blank and "" in texts and any(texts):
+            raise self.error(self.first(texts.index("")), if_blank)
+        return DictionaryColumn.merged(self.codes, texts)
 
     def fail(self, code: int, message: str) -> None:
         if self.faults is None:

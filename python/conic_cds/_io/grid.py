@@ -117,9 +117,7 @@ class Grid:
         """The rows that a header is looked for in, and a few below them."""
         rows: list[dict[int, Cell]] = [{} for _ in self.rows[: MAX_TITLE_ROWS + 20]]
         for index, (at, codes, values) in self.columns.items():
-            for row, code in zip(
-                at[: np.searchsorted(at, len(rows))].tolist(), codes, strict=False
-            ):
+            for row, code in zip(at[: at.searchsorted(len(rows))].tolist(), codes, strict=False):
                 rows[row][index] = values[code]
         return rows
 

@@ -2,7 +2,7 @@
 
 import itertools
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -16,7 +16,7 @@ from conic_cds._io.layout.model import Layout
 from conic_cds._io.layout.options import ReadOptions, check_keywords
 from conic_cds._io.layout.records import Records, read_records
 from conic_cds._io.notes import Notes, listed, plural
-from conic_cds._io.table_kind import Likelihood, TableKind, grids_of
+from conic_cds._io.table_kind import Likelihood, Preview, TableKind, grids_of
 from conic_cds._model.text import TextTable, printable
 from conic_cds._types import Holds, PathLike
 from conic_cds.errors import InputError
@@ -51,39 +51,38 @@ class Inspection:
         return "\n\n".join([*map(str, self.tables), "\n".join(map(printable, lines))]).rstrip()
 
 
-def _table(title: str, rows: Iterable[Mapping[str, object]], *, is_text: bool = False) -> TextTable:
+def _table(preview: Preview, most_rows: int | None = _FIRST_ROWS) -> TextTable:
     """Without its empty columns."""
-    columns = defaultdict(list)
-    for row in rows:
-        for name, cell in row.items():
-            text = f"{cell:.8g}" if isinstance(cell, float) else str(cell or "")
-            columns[name].append(printable(text))
-    return TextTable(
-        {name: it for name, it in columns.items() if any(it)}, printable(title), is_text
-    )
+    rows, columns = [*itertools.islice(preview.rows, most_rows)], {}
+    for name, *cells in zip(preview.header, *rows, strict=True):
+        texts = [f"{it:.8g}" if isinstance(it, float) else str(it or "") for it in cells]
+        if any(texts):
+            columns[name] = [*map(printable, texts)]
+    return TextTable(columns, printable(preview.title))
 
 
 def _layout(path: PathLike, grid: Grid, layout: Layout, notes: Notes) -> TextTable:
     rows = defaultdict(list)
-
-    def add(index: int, header: str, role: str, unit: str | None = None) -> None:
-        row = {"column": column_letters(index), "header": header, "role": role, "unit": unit}
-        rows[index].append(row)
-
     for field in layout.fields:
         words = [*dict(field.fixed).values(), "quote" if field.role == "both" else field.role]
         unit = ", ".join(sorted(notes.units[field.header])) or field.unit
-        add(field.column, field.header, " ".join(words), unit)
+        rows[field.column].append((field.header, " ".join(words), unit))
     for why, headers in (("no role", layout.unread), ("ignored", layout.ignored)):
         for header in headers:
-            add(header.column, header.text, f"left out: {why}")
+            rows[header.column].append((header.text, f"left out: {why}", None))
     title = f"{path}, sheet {grid.sheet!r}" if grid.sheet else str(path)
     if not grid.header_rows and (numbers := grid.rows[layout.header_rows].tolist()):
         title += f": header in {plural('row', len(numbers))} {listed(numbers)}"
     if len(rows) > _MAX_COLUMNS:
         title += f"; the first {_MAX_COLUMNS} of {len(rows)} columns"
-    shown = (row for index in sorted(rows)[:_MAX_COLUMNS] for row in rows[index])
-    return _table(title, shown, is_text=True)
+    shown = (
+        (column_letters(index), *row)
+        for index in sorted(rows)[:_MAX_COLUMNS]
+        for row in rows[index]
+    )
+    return _table(Preview(title, ("column", "header", "role", "unit"), shown), None)._replace(
+        is_text=True
+    )
 
 
 class _Reading(NamedTuple):
@@ -136,16 +135,17 @@ def inspect_file(path: PathLike, *, holds: Holds | None = None, **keywords: Any)
         for kind in kinds:
             meant = {name: it for name, it in keywords.items() if name not in kind.spellings}
             if table := kind.parse_other(content, kind.options.of(meant)):
-                title, rows, _ = kind.preview(table)
-                first = _table(f"{path}: {title}", itertools.islice(rows, _FIRST_ROWS))
-                return Inspection(kind.name, (first,))
+                first = _table(kind.preview(table))
+                return Inspection(
+                    kind.name, (first._replace(title=printable(f"{path}: {first.title}")),)
+                )
         kind, options, records, notes = _likeliest(content, kinds, keywords)
     tables, refusal = [], None
     failures: Sequence[str] = ()
     try:
         with disk.naming(path), notes.respelling(kind.spellings):
             preview = kind.preview(kind.parse(records, options, notes))
-        tables.append(_table(preview.title, itertools.islice(preview.rows, _FIRST_ROWS)))
+        tables.append(_table(preview))
         failures = preview.failures[:_FIRST_ROWS]
     except InputError as error:
         refusal = error

@@ -11,7 +11,7 @@ from conic_cds._io.grid import normalise_name
 from conic_cds._io.notes import Notes
 from conic_cds._model.columns import DictionaryColumn
 from conic_cds._model.messages import option
-from conic_cds.errors import InputError
+from conic_cds.errors import InputError, ambiguous
 
 QUALIFIERS = ("seniority", "currency", "clause")
 """What keeps one name's curves apart."""
@@ -59,10 +59,8 @@ def in_currencies(keys: Iterable[Key], of_rates: Iterable[str]) -> list[Key]:
 def check_one_market(keys: Sequence[Key]) -> None:
     """The curves of an index share their date and currency, and each name has one."""
     if len(dates := sorted({key.date for key in keys if key.date})) > 1:
-        raise InputError(
-            f"the curves are of {dates[0]} to {dates[-1]}; pick one day with " + option("date"),
-            kind="ambiguous",
-        )
+        cause = f"the curves are of {dates[0]} to {dates[-1]}"
+        raise ambiguous(f"{cause}; pick one day with " + option("date"))
     if len(names := {key.currency: key.name for key in reversed(keys) if key.currency}) > 1:
         (one, first), (other, second) = sorted(names.items())[:2]
         raise InputError(

@@ -32,7 +32,8 @@ class Preview(NamedTuple):
     """What `inspect_file` shows of a table."""
 
     title: str
-    rows: Iterable[Mapping[str, object]]
+    header: Sequence[str]
+    rows: Iterable[Sequence[object]]
     failures: Sequence[str] = ()
 
 

@@ -26,12 +26,11 @@ def check_backend(backend: Any) -> None:
 
 def with_days(columns: Columns, dates: Sequence[str] = ("date", "maturity")) -> Columns:
     """With arrays of days in place of the text of these columns."""
-    texts = {name: it for name, it in columns.items() if isinstance(it, DictionaryColumn)}
-    return columns | {
-        name: np.array(it.values, dtype="datetime64[D]")[it.codes]
-        for name, it in texts.items()
-        if name in dates
-    }
+    columns = dict(columns)
+    for name in dates:
+        if isinstance(text := columns.get(name), DictionaryColumn):
+            columns[name] = np.array(text.values, "datetime64[D]")[text.codes]
+    return columns
 
 
 def to_frame(columns: Columns, backend: Any, dates: Sequence[str] = ("date", "maturity")) -> Any:

@@ -81,7 +81,7 @@ def _flag(keyword: str) -> str:
     return {"cell_range": "range", "columns": "column"}.get(keyword, keyword.replace("_", "-"))
 
 
-def option(keyword: str, value: str | dict[str, str] | None = "") -> Message:
+def option(keyword: str, value: str | dict[str, str] | None = "") -> str:
     return Message(Option(keyword, _flag(keyword), value))
 
 
@@ -90,7 +90,7 @@ def prefixed(table: str, keyword: str, *, in_python: bool = False) -> Option:
     return Option(f"{table}_{keyword}" if in_python else keyword, f"{table}-{_flag(keyword)}")
 
 
-def column_option(role: str, header: str = "HEADER") -> Message:
+def column_option(role: str, header: str = "HEADER") -> str:
     return option("columns", {role: header})
 
 
@@ -98,11 +98,11 @@ def in_file(path: object) -> Message:
     return Message("standard input" if path == "-" else str(path), place=Place(file=str(path)))
 
 
-def at_row(row: Any) -> Message:
+def at_row(row: Any) -> str:
     return Message(f"row {row}", place=Place(row=int(row)))
 
 
-def formatted(template: str, *values: str) -> Message:
+def formatted(template: str, *values: str) -> str:
     """Like `str.format`, for a template with `{}` alone and with no text of the user's."""
     first, *rest = template.split("{}")
     return Message(first, *(it for pair in zip(values, rest, strict=True) for it in pair))

@@ -1,1 +1,5 @@
 """Figures."""
+
+from conic_cds._model.extras import require
+
+require("matplotlib.figure", "plot")

@@ -1,17 +1,10 @@
 """The figure of an index's basis."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import numpy as np
+from matplotlib.figure import Figure
 
+from conic_cds._model.columns import Columns
 from conic_cds._plot.fit import QUOTE_AXES, new_figure, tidy
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-    from conic_cds._model.columns import Columns
 
 
 def figure_of_basis(basis: Columns, title: str) -> Figure:
@@ -26,15 +19,8 @@ def figure_of_basis(basis: Columns, title: str) -> Figure:
         axes.use_sticky_edges = False
         axes.bar(places, high - low, 0.5, low, color="0.85", label="single names, bid to ask")
         axes.hlines(fair, places - 0.25, places + 0.25, color="0.3", label="intrinsic")
-        axes.errorbar(
-            places,
-            mid,
-            [mid - bid, ask - mid],
-            fmt="o",
-            capsize=4,
-            markersize=4,
-            label="index, bid to ask",
-        )
+        style = {"fmt": "o", "capsize": 4, "markersize": 4}
+        axes.errorbar(places, mid, [mid - bid, ask - mid], label="index, bid to ask", **style)
         axes.set_xticks(places, basis["tenor"].tolist())
         axes.set(xlim=(-0.75, places[-1] + 0.75), axisbelow=True)
         tidy(axes)

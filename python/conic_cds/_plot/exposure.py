@@ -1,17 +1,11 @@
 """The figure of an exposure and its CVA."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import numpy as np
+from matplotlib.figure import Figure
 
 from conic_cds import _core
 from conic_cds._model.text import printable
 from conic_cds._plot.fit import new_figure, tidy, years_to
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 
 def figure_of_exposure(

@@ -1,27 +1,20 @@
 """The figure of a fit."""
 
-from __future__ import annotations
-
+import datetime
 import functools
 import io
 import warnings
-from typing import TYPE_CHECKING
+from collections.abc import Iterable, Sequence
 
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from conic_cds._core import Fit, bootstrap
 from conic_cds._model.extras import require
 from conic_cds._model.text import distortion_name
+from conic_cds._types import Floats
 from conic_cds.errors import CalibrationError
-
-if TYPE_CHECKING:
-    import datetime
-    from collections.abc import Iterable, Sequence
-
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
-
-    from conic_cds._types import Floats
 
 _GREY = "0.45"
 QUOTE_AXES = {
@@ -96,12 +89,8 @@ def figure_of(fits: Sequence[Fit], title: str) -> Figure:
     hazard.set(title="Hazard rate", ylabel="% a year")
     # The two methods differ most where default is least likely, which only a log scale shows.
     is_positive = all(fit.curve.default_probability(years[0]) > 0 for fit in fits)
-    probability.set(
-        title="Default probability",
-        ylabel="%",
-        xlabel="years",
-        yscale="log" if is_positive else "linear",
-    )
+    scale = "log" if is_positive else "linear"
+    probability.set(title="Default probability", ylabel="%", xlabel="years", yscale=scale)
     probability.yaxis.set_major_formatter("{x:g}")
     gamma.set(title="Implied liquidity", ylabel="γ", xlabel="years")
     for axes in (hazard, gamma):

@@ -1,23 +1,19 @@
 """The figure of a name's fits through time."""
 
-from __future__ import annotations
-
+import datetime
 from collections import Counter, defaultdict
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from conic_cds import _core
 from conic_cds._model.extras import require
 from conic_cds._model.tenors import usual_spelling
 from conic_cds._model.text import printable
 from conic_cds._plot.fit import figure_of, new_figure, tidy
-
-if TYPE_CHECKING:
-    import datetime
-
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
 
 _MAX_TENORS = 12
 """More lines than this cannot be told apart."""
@@ -70,17 +66,12 @@ def _by_tenor(fits: list[_core.Fit]) -> dict[str, list[_Point]]:
 def _draw(spreads: Axes, probabilities: Axes, gammas: Axes, history: History) -> None:
     tenors, dates = _by_tenor(history.fits), require("matplotlib.dates", "plot")
     # The palette's lightest end is too faint on white.
-    colours = require("matplotlib", "plot").colormaps["viridis"](
-        np.linspace(0.15 if len(tenors) < 3 else 0, 0.85, len(tenors))
-    )
+    colours = colormaps["viridis"](np.linspace(0.15 if len(tenors) < 3 else 0, 0.85, len(tenors)))
     for (tenor, points), colour in zip(tenors.items(), colours, strict=True):
         days = dates.date2num([it.date for it in points])
         fair, bid, ask, probability, gamma = np.array([it[2:] for it in points]).T
-        style = {
-            "color": colour,
-            "marker": "." if len(points) <= _MAX_MARKED else "",
-            "linewidth": 1.2,
-        }
+        marker = "." if len(points) <= _MAX_MARKED else ""
+        style = {"color": colour, "marker": marker, "linewidth": 1.2}
         spreads.fill_between(days, 10_000 * bid, 10_000 * ask, color=colour, alpha=0.2, linewidth=0)
         spreads.plot(days, 10_000 * fair, label=tenor, **style)
         probabilities.plot(days, 100 * probability, **style)
@@ -94,14 +85,8 @@ def _draw(spreads: Axes, probabilities: Axes, gammas: Axes, history: History) ->
     gammas.set_ylabel("implied liquidity, γ")
     if not any(fit.gammas.any() for fit in history.fits):
         gammas.set_ylim(-0.001, 0.02)
-        gammas.text(
-            0.5,
-            0.5,
-            "each quote is one price, so γ is 0",
-            ha="center",
-            color="0.45",
-            transform=gammas.transAxes,
-        )
+        remark = "each quote is one price, so γ is 0"
+        gammas.text(0.5, 0.5, remark, ha="center", color="0.45", transform=gammas.transAxes)
     locator = dates.AutoDateLocator(minticks=2, maxticks=9)
     # Quotes are daily, so a tick never falls within a day.
     locator.intervald[dates.HOURLY] = [24]

@@ -55,12 +55,10 @@ def _books(
         try:
             curve = find(wanted)
         except InputError as error:
-            cure = (
-                ""
-                if given or takes_any
-                else ". Or add a counterparty column, or set " + option("name")
-            )
-            books.append(Book(wanted._replace(name=""), row, problem=error.message + cure))
+            problem = error.message
+            if not (given or takes_any):
+                problem += ". Or add a counterparty column, or set " + option("name")
+            books.append(Book(wanted._replace(name=""), row, problem=problem))
             continue
         notes = [finder.warning(curve, [wanted])]
         is_overridden = given and not exposure.counterparty and label

@@ -12,7 +12,7 @@ from conic_cds._io.keys import QUALIFIERS, Key, KeyIndex, first_names, with_coup
 from conic_cds._io.kinds.trades.table import TradeSet
 from conic_cds._model.messages import at_row, column_option, formatted, joined, option
 from conic_cds._types import Integers
-from conic_cds.errors import InputError
+from conic_cds.errors import InputError, ambiguous, missing
 
 _LISTED = 4
 
@@ -35,10 +35,9 @@ def check_unnamed(trades: TradeSet, keys: list[Key]) -> None:
         names = {*map(normalise_name, texts)}
         if len(names) > 1 or (known and names != known):
             cures = column_option("name", header), option("ignore"), option("name")
-            raise InputError(
-                f"there is no name column, but column {header!r} holds {texts[0]!r:.40}; "
-                + formatted("if those are names, set {}, and else {} or {}", *cures),
-                kind="ambiguous",
+            cause = f"there is no name column, but column {header!r} holds {texts[0]!r:.40}; "
+            raise ambiguous(
+                cause + formatted("if those are names, set {}, and else {} or {}", *cures)
             )
 
 
@@ -107,39 +106,30 @@ class Finder:
                 *normalise_name(_described(asked)).split()
             }
             unsaid = [it for it in key.qualifiers if normalise_name(it) in added]
-            if (
-                unsaid
-                and len({self._keys[it].name for it in self._index.find(asked.name, None)}) == 1
-            ):
-                warnings.append(
-                    f"rows that do not say {' '.join(unsaid)} got that curve, "
-                    "as the name's others are missing"
-                )
+            curves = {self._keys[it].name for it in self._index.find(asked.name, None)}
+            if unsaid and len(curves) == 1:
+                cause = f"rows that do not say {' '.join(unsaid)} use {key.name}"
+                warnings.append(f"{cause}, as no other curve of {asked.name} was saved")
         return joined(dict.fromkeys(warnings))
 
     def _error(self, key: Key, found: list[int]) -> InputError:
         wanted = " ".join(str(it) for it in (key.name, *key.qualifiers, self._date) if it)
         if not found:
-            return InputError(
-                f"there is no fit for {wanted}; {self._cure(key.name)}", kind="missing"
-            )
+            return missing(f"there is no fit for {wanted}; {self._cure(key.name)}")
         listed = ", ".join(repr(self._keys[curve].label) for curve in found[:_LISTED])
-        return InputError(
+        cause = (
             f"there are {len(found)} fits for {wanted or 'rows with no name'}, such as {listed}; "
-            "pick one with "
-            + option("date")
-            + ", or give the rows a name, seniority, currency or clause"
         )
+        cure = "pick one with {}, or give the rows a name, seniority, currency or clause"
+        return ambiguous(cause + formatted(cure, option("date")))
 
     def _cure(self, name: str) -> str:
         """The name's own fits show what differs: a currency, a seniority, a date or a coupon."""
         words = normalise_name(name).split(" ")
         own = self._by_first_word.get(words[0], []) if name else self._keys
-        if own := [
-            it
-            for it in own
-            if normalise_name(it.name).split(" ")[: len(words)] == words or not name
-        ]:
+        if name:
+            own = [it for it in own if normalise_name(it.name).split(" ")[: len(words)] == words]
+        if own:
             described = [_described(it) for it in own[-_LISTED:]]
             return (
                 f"calibrate one, or correct the file: the nearest fits are {', '.join(described)}"
@@ -183,8 +173,7 @@ def books_of(trades: TradeSet, keys: list[Key], date: datetime.date | None) -> l
                 by_curve.setdefault(curve, []).append(replace(book, rows=part))
         except InputError as error:
             books.append(replace(book, problem=error.message))
-    books += [
-        _merged(curve, keys[curve], parts, finder.warning(curve, [it.key for it in parts]))
-        for curve, parts in by_curve.items()
-    ]
+    for curve, parts in by_curve.items():
+        note = finder.warning(curve, [it.key for it in parts])
+        books.append(_merged(curve, keys[curve], parts, note))
     return sorted(books, key=lambda book: book.rows[0])

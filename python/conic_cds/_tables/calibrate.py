@@ -33,12 +33,9 @@ def _calendars(
     """Unless one is chosen, that of each curve's currency, or else of its discount curve's."""
     if chosen is not None:
         return [_core.as_holidays(chosen)] * len(keys)
-    return [
-        standard_calendar(key.currency or it.currency, key.date)
-        if isinstance(it, DiscountCurve)
-        else None
-        for key, it in zip(keys, discounts, strict=True)
-    ]
+    currencies = [getattr(it, "currency", None) for it in discounts]
+    pairs = zip(keys, currencies, strict=True)
+    return [standard_calendar(key.currency or it, key.date) for key, it in pairs]
 
 
 def _for_core(
@@ -51,19 +48,18 @@ def _for_core(
     strip, distinct = encode([*terms])
     # A tenor that could not be read is blank. Its curve has a problem, and is never fitted.
     labels = [it or "0M" for it in quotes.maturity.values]
-    strips = [
-        t.SharedTerms(
-            tenors=[labels[it] for it in own], kind=KINDS[kind], roll=roll, calendar=by_id[calendar]
-        )
-        for own, kind, calendar in distinct
-    ]
+    strips = list[t.SharedTerms]()
+    for own, kind, calendar in distinct:
+        names, days = [labels[it] for it in own], by_id[calendar]
+        strips.append({"tenors": names, "kind": KINDS[kind], "roll": roll, "calendar": days})
+    bid, ask, coupon, recovery = (
+        quotes.bid,
+        quotes.ask,
+        quotes.coupon,
+        quotes.recovery[quotes.starts],
+    )
     return t.QuoteColumns(
-        strips=strips,
-        strip=strip,
-        recovery=quotes.recovery[quotes.starts],
-        bid=quotes.bid,
-        ask=quotes.ask,
-        coupon=quotes.coupon,
+        strips=strips, strip=strip, recovery=recovery, bid=bid, ask=ask, coupon=coupon
     )
 
 

@@ -10,7 +10,7 @@ from conic_cds._io.kinds.quotes.quote_set import QuoteSet
 from conic_cds._io.kinds.rates.read import Curves, by_key, describe
 from conic_cds._io.notes import Notes
 from conic_cds._model.messages import option
-from conic_cds.errors import InputError
+from conic_cds.errors import InputError, ambiguous, missing
 
 
 def _flat_curves(rate: float, quotes: QuoteSet) -> Curves:
@@ -19,7 +19,7 @@ def _flat_curves(rate: float, quotes: QuoteSet) -> Curves:
     days = {key.date for curve, key in keys if key.date or curve not in quotes.problems}
     if None in days or not days:
         message = "there is no valuation date; set " + option("date") + ", or add a date column"
-        raise InputError(message, kind="missing")
+        raise missing(message)
     return by_key([DiscountCurve.flat(day, rate) for day in sorted(filter(None, days))])
 
 
@@ -37,10 +37,7 @@ def _as_curves(discount: object, quotes: QuoteSet) -> Curves:
 
 def _no_curve(curves: Curves, date: datetime.date | None, currency: str) -> InputError:
     wanted = f"{currency} {date or ''}".strip()
-    return InputError(
-        f"there is no discount curve for {wanted}, only for {describe(curves)}; add one",
-        kind="missing",
-    )
+    return missing(f"there is no discount curve for {wanted}, only for {describe(curves)}; add one")
 
 
 def _match(curves: Curves, date: datetime.date | None, currency: str) -> DiscountCurve | InputError:
@@ -54,10 +51,8 @@ def _match(curves: Curves, date: datetime.date | None, currency: str) -> Discoun
     if not found:
         return _no_curve(curves, date, currency)
     role = "date" if len({day for day, _ in found}) > 1 else "currency"
-    return InputError(
-        (f"the quotes have no {role} to pick among {describe(found)}; set " + option(role)),
-        kind="ambiguous",
-    )
+    cause = f"the quotes have no {role} to pick among {describe(found)}"
+    return ambiguous(f"{cause}; set " + option(role))
 
 
 def match_discounts(
@@ -76,17 +71,11 @@ def match_discounts(
     errors = [it for it in matches.values() if isinstance(it, InputError)]
     if len(errors) == len(matches):
         raise errors[0]
-    unlabelled = {
-        key[1]
-        for key, it in matches.items()
-        if key[1] and isinstance(it, DiscountCurve) and not it.currency
-    }
+    matched = [(key[1], it) for key, it in matches.items() if isinstance(it, DiscountCurve)]
+    unlabelled = sorted({currency for currency, it in matched if currency and not it.currency})
     if unlabelled:
         note = notes.warn if len(unlabelled) > 1 else notes.info
-        note(
-            f"quotes in {', '.join(sorted(unlabelled))} are discounted on a curve that names no "
-            "currency"
-        )
+        note(f"quotes in {', '.join(unlabelled)} are discounted on a curve that names no currency")
     discounts = [matches[key.date, key.currency] for key in quotes.keys]
     for position, problem in quotes.problems.items():
         discounts[position] = InputError(problem)

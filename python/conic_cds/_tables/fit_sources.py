@@ -53,14 +53,11 @@ class PackedFits:
         errors = {str(it): it.message for it in self.errors.values()}
         codes, texts = rows["message"]
         rows["message"] = codes, [errors.get(it, it) for it in texts]
-        return {
-            "tenor": self.tenors.take(rows.pop("quote")),
-            "maturity": DictionaryColumn.of_days(rows.pop("maturity")),
-            **{
-                name: DictionaryColumn(*it) if isinstance(it, tuple) else it
-                for name, it in rows.items()
-            },
-        }
+        tenors = self.tenors.take(rows.pop("quote"))
+        columns = {"tenor": tenors, "maturity": DictionaryColumn.of_days(rows.pop("maturity"))}
+        for name, column in rows.items():
+            columns[name] = DictionaryColumn(*column) if isinstance(column, tuple) else column
+        return columns
 
 
 @dataclass(frozen=True)

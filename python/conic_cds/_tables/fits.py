@@ -16,7 +16,7 @@ from conic_cds._model.fit import Fit
 from conic_cds._model.frames import to_frame
 from conic_cds._model.messages import formatted, option
 from conic_cds._tables.fit_sources import ListedFits, PackedFits
-from conic_cds.errors import ConicCdsError, InputError
+from conic_cds.errors import ConicCdsError, InputError, ambiguous, missing
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -116,11 +116,9 @@ class Fits(Mapping[NameAndDate, Fit]):
         examples = ", ".join(f"{it.name!r} {it.date}" for it in shown[:4])
         wanted = " ".join(str(it) for it in (name, day) if it)
         problem = f"{len(found)} fits" if found else f"no fit for {wanted}"
-        raise InputError(
-            f"it has {problem}; pick one, such as {examples}, "
-            + formatted("with {} and {}", option("name"), option("date")),
-            kind="ambiguous" if found else "missing",
-        )
+        cure = formatted("with {} and {}", option("name"), option("date"))
+        error = ambiguous if found else missing
+        raise error(f"it has {problem}; pick one, such as {examples}, " + cure)
 
     def __iter__(self) -> Iterator[NameAndDate]:
         return (key[:2] for curve, key in enumerate(self._keys) if curve not in self._source.errors)
@@ -150,10 +148,8 @@ class Fits(Mapping[NameAndDate, Fit]):
         keys = dict(
             zip(Key._fields, map(DictionaryColumn.of, zip(*self._keys, strict=True)), strict=True)
         )
-        shown, curves = (
-            ["name", *(it for it in QUALIFIERS if any(keys[it].values)), "date"],
-            rows.pop("curve"),
-        )
+        shown = ["name", *(it for it in QUALIFIERS if any(keys[it].values)), "date"]
+        curves = rows.pop("curve")
         return to_frame({name: keys[name].take(curves) for name in shown} | rows, backend)
 
     def save(self, path: t.PathLike) -> None:
@@ -199,12 +195,8 @@ class Fits(Mapping[NameAndDate, Fit]):
     def __reduce__(self) -> tuple[Any, ...]:
         keys, source = [*map(tuple, self._keys)], self._source
         if isinstance(source, ListedFits):
-            return type(self)._restore, (
-                keys,
-                None,
-                [it for _, it in self._fitted()],
-                self._weights,
-            )
+            fits = [it for _, it in self._fitted()]
+            return type(self)._restore, (keys, None, fits, self._weights)
         tenors = source.tenors.codes, source.tenors.values
         return type(self)._restore, (keys, tenors, source.fit_set.columns(), self._weights)
 

@@ -65,33 +65,20 @@ class QuoteTable(Mapping[tuple[str, datetime.date | None], Quotes]):
     def _curves(self) -> list[tuple[Any, ...]]:
         """Each one's key, kind, recovery, first row, end and problem."""
         own = self._quotes
-        return [
-            (
-                *key,
-                KINDS[own.kind[start]],
-                float(own.recovery[start]),
-                start,
-                stop,
-                own.problems.get(curve, ""),
-            )
-            for curve, (key, start, stop) in enumerate(
-                zip(own.keys, own.bounds, own.bounds[1:], strict=False)
-            )
-        ]
+        kinds = [KINDS[it] for it in own.kind[own.starts].tolist()]
+        problems = [own.problems.get(it, "") for it in range(len(self))]
+        columns = kinds, own.recovery[own.starts].tolist(), own.bounds, own.bounds[1:], problems
+        return [(*key, *rest) for key, *rest in zip(own.keys, *columns, strict=False)]
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, QuoteTable):
             return NotImplemented
         own, others = self._quotes, other._quotes
-        return (
-            (self._curves(), self._weights) == (other._curves(), other._weights)
-            and (own.maturity, own.tenor) == (others.maturity, others.tenor)
-            and np.array_equal(
-                [own.bid, own.ask, own.coupon],
-                [others.bid, others.ask, others.coupon],
-                equal_nan=True,
-            )
-        )
+        if (self._curves(), self._weights) != (other._curves(), other._weights):
+            return False
+        numbers = [[it.bid, it.ask, it.coupon] for it in (own, others)]
+        same_tenors = (own.maturity, own.tenor) == (others.maturity, others.tenor)
+        return same_tenors and np.array_equal(numbers[0], numbers[1], equal_nan=True)
 
     def __reduce__(self) -> tuple[Any, ...]:
         own = self._quotes
@@ -109,10 +96,8 @@ class QuoteTable(Mapping[tuple[str, datetime.date | None], Quotes]):
         maturity, bid, ask, coupon, tenor = rows.T.copy()
         bounds = [*starts, len(rows)]
         curve = np.repeat(np.arange(len(curves)), np.diff(bounds))
-        labels: Columns = {
-            role: DictionaryColumn.of(it).take(curve)
-            for role, it in zip(Key._fields, keys, strict=True)
-        }
+        columns = [DictionaryColumn.of(it).take(curve) for it in keys]
+        labels: Columns = dict(zip(Key._fields, columns, strict=True))
         quotes = QuoteSet(
             **labels,
             maturity=DictionaryColumn(maturity.astype(np.int64), tenors),

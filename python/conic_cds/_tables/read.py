@@ -61,9 +61,6 @@ def read_quotes(
     ambiguous raises `InputError`, and a guess or a skipped row warns.
     """
     options, notes, paths = QuoteOptions.of(locals()), Notes(), sources_in(path)
-    quotes = (
-        QUOTES.read(paths[0], options, notes)
-        if len(paths) == 1
-        else _stacked(paths, options, notes)
-    )
-    return QuoteTable(quotes, notes.emit())
+    if len(paths) == 1:
+        return QuoteTable(QUOTES.read(paths[0], options, notes), notes.emit())
+    return QuoteTable(_stacked(paths, options, notes), notes.emit())

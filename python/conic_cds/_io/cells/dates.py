@@ -9,12 +9,13 @@ from conic_cds._io.column import Column
 from conic_cds._io.grid import Cell, text_of
 from conic_cds._io.notes import Notes
 from conic_cds._model.columns import DictionaryColumn
-from conic_cds._model.messages import option
+from conic_cds._model.messages import formatted, option
 from conic_cds._types import DateOrder
-from conic_cds.errors import InputError
+from conic_cds.errors import InputError, ambiguous
 
 _MONTHS = "january february march april may june july august september october november december"
 _TIME_OF_DAY = re.compile(r"[t ,]+\d{1,2}:\d\d(:\d\d([.,]\d+)?)? ?([ap]m|z|utc|[-+]\d\d:?\d\d)?$")
+_YEAR_FIRST = re.compile(r"(\d{4})(\d\d)(\d\d)|(\d{4})[-/.](\d\d?)[-/.](\d\d?)", re.ASCII)
 _NUMERIC = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)", re.ASCII)
 _SERIAL = re.compile(r"([2-9][0-9]{4})([.,][0-9]+)?")
 _EXCEL_EPOCH = datetime.date(1899, 12, 30)
@@ -25,35 +26,21 @@ def _date_text(cell: Cell) -> str:
 
 
 def _year_month_day(text: str, order: DateOrder | None) -> tuple[str, ...] | None:
-    if match := re.fullmatch(
-        r"(\d{4})(\d\d)(\d\d)|(\d{4})[-/.](\d\d?)[-/.](\d\d?)", text, re.ASCII
-    ):
+    if match := _YEAR_FIRST.fullmatch(text):
         return tuple(filter(None, match.groups()))
     if match := _NUMERIC.fullmatch(text):
         first, separator, second, year = match.groups()
         # Nobody puts the month first between dots.
-        order = (
-            order
-            or _order_shown(text)
-            or ("dmy" if separator == "." or int(first) == int(second) else None)
-        )
+        is_day_first = separator == "." or int(first) == int(second)
+        order = order or _order_shown(text) or ("dmy" if is_day_first else None)
         if order is None:
-            raise InputError(
-                (
-                    f"{text!r} may have the day or the month first; set "
-                    + option("date_order")
-                    + " to dmy or mdy"
-                ),
-                kind="ambiguous",
-            )
+            cure = formatted("set {} to dmy or mdy", option("date_order"))
+            raise ambiguous(f"{text!r} may have the day or the month first; " + cure)
         return (year, second, first) if order == "dmy" else (year, first, second)
     parts = re.findall(r"[a-z]+|[0-9]+", re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", text))
     words, numbers = [it for it in parts if it.isalpha()], [it for it in parts if it.isdigit()]
-    if (
-        len(words) == 1
-        and len(words[0]) >= 3
-        and sorted(map(len, numbers)) in ([1, 2], [2, 2], [1, 4], [2, 4])
-    ):
+    has_day_and_year = sorted(map(len, numbers)) in ([1, 2], [2, 2], [1, 4], [2, 4])
+    if len(words) == 1 and len(words[0]) >= 3 and has_day_and_year:
         day, year = numbers[::-1] if len(numbers[0]) == 4 else numbers
         for month, name in enumerate(_MONTHS.split(), 1):
             if name.startswith(words[0]) and len(year) > 1:
@@ -126,10 +113,8 @@ def read_valuation_dates(
     is_dated = any(days)
     for code, it in enumerate(days):
         if is_dated and not (it or day or code in (column.faults or ())):
-            column.fail(code, ("the date is blank; fill it in, or set " + option("date")))
+            column.fail(code, "the date is blank; fill it in, or set " + option("date"))
         if it and day and it != day:
-            raise column.error(
-                column.first(code),
-                (f"{it} is not the date given, {day}; leave out " + option("date")),
-            )
+            cause = f"{it} is not the date given, {day}"
+            raise column.error(column.first(code), f"{cause}; leave out " + option("date"))
     return DictionaryColumn.merged(column.codes, [it or day for it in days])

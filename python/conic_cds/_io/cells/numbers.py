@@ -14,7 +14,7 @@ from conic_cds._io.column import Column
 from conic_cds._io.grid import Cell
 from conic_cds._model.messages import option
 from conic_cds._types import Floats, Unit
-from conic_cds.errors import InputError
+from conic_cds.errors import InputError, ambiguous
 
 Mark = Literal[".", ","]
 DIVISORS: dict[Unit, float] = {"fraction": 1.0, "percent": 100.0, "bp": 10_000.0}
@@ -26,10 +26,7 @@ UNIT_WORDS: dict[str, Unit] = {
 _MISSING = frozenset(
     ["", "-", "--", ".", "..", "na", "n/a", "n.a.", "nan", "nat", "null", "none", "\\n"]
 )
-_ERROR = re.compile(
-    r"#(n/?a|div/0|ref|value|name|num|null|spill|calc|error|getting_data|##).*|\$\$er:.*"
-    r"|#[a-z]+!"
-)
+_ERROR = re.compile(r"#(n/?a|div/0|ref|value|name|num|null|error|getting_data|##|\w+!).*|\$\$er:.*")
 """What Excel, Bloomberg and Datastream write in place of a value."""
 _NUMBER = re.compile(
     rf"(?P<sign>[-+]?)(?P<digits>[.,]?\d[\d.,]*)(?P<power>e[-+]?\d+)?(?P<after>-?)"
@@ -94,13 +91,8 @@ def _with_point(digits: str, mark: Mark | None) -> str:
     separator, whole = digits[last], digits[:last]
     if _could_group_thousands(digits, separator) and (separator in whole or mark != separator):
         if mark is None and separator not in whole:
-            raise InputError(
-                (
-                    f"in {digits!r} the {separator!r} may mark decimals or thousands; set "
-                    + option("decimal")
-                ),
-                kind="ambiguous",
-            )
+            cause = f"in {digits!r} the {separator!r} may mark decimals or thousands"
+            raise ambiguous(f"{cause}; set " + option("decimal"))
         return digits.replace(separator, "")
     grouping = "," if separator == "." else "."
     if _could_group_thousands(whole, grouping):
@@ -191,11 +183,8 @@ def read_distinct(column: Column, mark: Mark | None) -> Amounts:
         return Amounts(column, values, np.zeros(len(values)))
     # A workbook's percentages, like many files', all end in the sign.
     lines, filled = f"\n{column.text}\n", len(column.cells) - column.cells.count("")
-    if (
-        lines.count("%\n") == filled
-        and lines.count("\n") == len(column.cells) + 1
-        and "\n%" not in lines
-    ):
+    has_one_line_each = lines.count("\n") == len(column.cells) + 1
+    if has_one_line_each and lines.count("%\n") == filled and "\n%" not in lines:
         bare = replace(column, cells=[*lines.replace("%\n", "\n")[1:-1].split("\n")])
         if (values := plain_numbers(bare, mark)) is not None:
             return Amounts(column, values, np.full(len(values), DIVISORS["percent"]))

@@ -11,8 +11,9 @@ from conic_cds._io.grid import Cell, text_of
 from conic_cds._io.notes import Notes
 from conic_cds._model.messages import column_option
 from conic_cds._types import DateOrder
-from conic_cds.errors import InputError
+from conic_cds.errors import InputError, ambiguous
 
+BLANK_TENOR = "the tenor is blank; give one like 5Y"
 COUNTS = ("years", "months", "days")
 """What a bare number can count."""
 _BARE = re.compile(r"\d{1,4}([.,]\d*)?|[.,]\d+|\d([.,]\d*)?e[-+]0?[0-3]", re.ASCII)
@@ -55,14 +56,9 @@ def read_maturities(column: Column, chosen: DateOrder | None, notes: Notes) -> l
     if counts and unit not in COUNTS:
         if not may_be_years(counts):
             index = column.first([*map(bare_number, column.cells)].index(max(counts)))
-            raise column.error(
-                index,
-                (
-                    f"{max(counts):g} may count years, months or days; say which, as in "
-                    + column_option("years", column.header)
-                ),
-                kind="ambiguous",
-            )
+            cure = "say which, as in " + column_option("years", column.header)
+            error = ambiguous(f"{max(counts):g} may count years, months or days; " + cure)
+            raise error._at(column.place(index))
         notes.info(f"the numbers in column {column.header!r} were read as years")
     unit = unit if unit in COUNTS else "years"
     # The ECB writes SR_5Y. A code that all the tenors share says nothing of any one.

@@ -17,7 +17,7 @@ from conic_cds._io.column import Column
 from conic_cds._io.notes import Notes
 from conic_cds._model.messages import option
 from conic_cds._types import Floats, Integers, Unit
-from conic_cds.errors import InputError
+from conic_cds.errors import InputError, ambiguous
 
 MAX_QUOTE = 10
 """The core refuses a larger fraction."""
@@ -67,7 +67,7 @@ def record_units(notes: Notes, column: Column, cells: Integers, divisors: Floats
 
 def ambiguous_unit(amounts: Amounts, index: int) -> InputError:
     cause = f"{amounts.values[index]:g} may be a fraction, percent or basis points"
-    return amounts.column.error(index, (f"{cause}; set " + option("unit")), kind="ambiguous")
+    return ambiguous(f"{cause}; set " + option("unit"))._at(amounts.column.place(index))
 
 
 def coupon_divisors(values: Floats) -> Floats:

@@ -45,7 +45,8 @@ def _by_content(
     found: dict[str, Field] = {}
     # A column of one stray label, such as `Total`, has no role.
     is_long = any(len(it.sample) > 2 for it in headers)
-    for position, header in enumerate(it for it in headers if len(it.sample) > is_long):
+    fewest = 2 if is_long else 1
+    for position, header in enumerate(it for it in headers if len(it.sample) >= fewest):
         is_first = position == 0 and all(header.column < it.column for it in known.values())
         if is_known(header.text) or (header.parts and not is_first):
             continue
@@ -125,7 +126,7 @@ def _own_dates(unread: list[Header], date: Field, values: list[Field]) -> list[F
             found.append(roles.field_of("date", header))
         elif header.text and roles.letters(header.text) == roles.letters(date.header):
             raise roles.twice(
-                date.header, header.text, ("remove one, or see " + option("cell_range"))
+                date.header, header.text, "remove one, or see " + option("cell_range")
             )
     return found
 

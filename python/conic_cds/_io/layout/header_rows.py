@@ -35,16 +35,10 @@ def _has_no_header(grid: Grid, schema: Schema, options: ReadOptions) -> bool:
     """The user gave the numbers by their columns' letters, and the first row has some there."""
     first = grid.top[0] if grid.top else {}
     cells = {column_letters(column): cell for column, cell in first.items()}
-    chosen = [
-        cells.get(it, "")
-        for role, it in options.columns.items()
-        if role not in (*schema.roles, *COUNTS)
-    ]
-    return (
-        bool(chosen)
-        and all(map(is_number, chosen))
-        and not any(is_known(text_of(it)) and not parse_tenor(text_of(it)) for it in first.values())
-    )
+    others = (*schema.roles, *COUNTS)
+    chosen = [cells.get(it, "") for role, it in options.columns.items() if role not in others]
+    has_header = any(is_known(it) and not parse_tenor(it) for it in map(text_of, first.values()))
+    return bool(chosen) and all(map(is_number, chosen)) and not has_header
 
 
 def header_candidates(

@@ -11,7 +11,7 @@ from conic_cds._io.layout.model import Header
 from conic_cds._io.layout.options import ReadOptions
 from conic_cds._io.layout.roles import field_of, is_text, words
 from conic_cds._model.messages import column_option, option
-from conic_cds.errors import InputError
+from conic_cds.errors import ambiguous
 
 
 class _Likeness(NamedTuple):
@@ -89,9 +89,7 @@ def by_likeness(
     if len(alike) > 1 or re.search(_LOSS, words(first)):
         names = " and ".join(repr(it.text) for it in alike[:4])
         cure = ("pick one with " + chosen) if len(alike) > 1 else "give the recovery instead"
-        raise InputError(
-            (f"{names} may set the {role}; " + cure + ", or use " + option("ignore", "HEADER")),
-            kind="ambiguous",
-        )
+        cure += ", or use " + option("ignore", "HEADER")
+        raise ambiguous(f"{names} may set the {role}; " + cure)
     notes.append(f"column {first!r} was read as the {role}")
     return field_of(role, alike[0])

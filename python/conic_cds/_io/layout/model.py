@@ -9,7 +9,8 @@ from conic_cds._io.cells.numbers import is_number
 from conic_cds._io.column import Field
 from conic_cds._io.grid import Cell
 from conic_cds._io.notes import listed
-from conic_cds.errors import InputError
+from conic_cds._model.messages import column_option, formatted, option
+from conic_cds.errors import InputError, missing
 
 
 class Header(NamedTuple):
@@ -68,7 +69,12 @@ class Layout:
 def no_header(what: str, headers: Iterable[Header], cure: str) -> InputError:
     texts = [repr(it.text[:40]) for it in headers if it.text]
     found = f"the headers are {listed(texts, 12)}" if texts else "there is none"
-    return InputError(f"no header found for {what} ({found}); " + cure, kind="missing")
+    return missing(f"no header found for {what} ({found}); " + cure)
+
+
+def tenor_cure(role: str) -> str:
+    cure = "name it with {}, or give the only one with {}"
+    return formatted(cure, column_option(role), option("tenor", "5Y"))
 
 
 class Schema(NamedTuple):

@@ -111,14 +111,11 @@ def _column(role: str, series: list[_Series], order: Integers | slice, numbers: 
         cells = grid.columns.get(field.column) if role in own and role not in fixed else None
         if cells is None:
             cells, field = Cells(rows[:0], rows[:0], []), field._replace(role=role, unit=None)
-        if (start := starts.setdefault((id(grid), field, fixed.get(role)), len(values))) == len(
-            values
-        ):
-            own_values = (
-                [_key_part(it, role) for it in cells.values]
-                if field.style == "key"
-                else cells.values
-            )
+        start = starts.setdefault((id(grid), field, fixed.get(role)), len(values))
+        if start == len(values):
+            own_values = cells.values
+            if field.style == "key":
+                own_values = [_key_part(it, role) for it in own_values]
             values += [*own_values, fixed.get(role, "")]
             origins.append(np.full(len(own_values) + 1, len(fields)))
             fields.append(field)
@@ -134,13 +131,9 @@ def _column(role: str, series: list[_Series], order: Integers | slice, numbers: 
     joined = np.concatenate(codes)[order] if len(codes) > 1 else codes[0]
     used = np.bincount(joined, minlength=len(values)) > 0
     renumbered = np.cumsum(used) - 1
-    return Column(
-        numbers,
-        renumbered.take(joined, out=joined, mode="clip"),
-        [*itertools.compress(values, used.tolist())],
-        fields,
-        np.concatenate(origins)[used],
-    )
+    distinct = [*itertools.compress(values, used.tolist())]
+    renumbered.take(joined, out=joined, mode="clip")
+    return Column(numbers, joined, distinct, fields, np.concatenate(origins)[used])
 
 
 def read_records(

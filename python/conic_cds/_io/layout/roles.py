@@ -12,7 +12,7 @@ from conic_cds._io.grid import Cell
 from conic_cds._io.layout.model import Header
 from conic_cds._model.messages import option
 from conic_cds._types import Unit
-from conic_cds.errors import InputError
+from conic_cds.errors import InputError, ambiguous
 
 # The spellings of each role, best first.
 ROLES = {
@@ -109,9 +109,7 @@ def field_of(role: str, header: Header) -> Field:
 
 
 def twice(first: str, second: str, cure: str) -> InputError:
-    return InputError(
-        (f"columns {first!r} and {second!r} hold the same thing; " + cure), kind="ambiguous"
-    )
+    return ambiguous(f"columns {first!r} and {second!r} hold the same thing; " + cure)
 
 
 def by_spelling(
@@ -131,6 +129,6 @@ def by_spelling(
         best, *tied = [it for rank, it in candidates if rank == min(dict(candidates))]
         # Series side by side may each have their own dates.
         if tied and role != "date":
-            raise twice(best.text, tied[0].text, ("remove one, or see " + option("cell_range")))
+            raise twice(best.text, tied[0].text, "remove one, or see " + option("cell_range"))
         found[role] = field_of(role, best)
     return found

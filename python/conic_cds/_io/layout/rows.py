@@ -7,6 +7,7 @@ import re
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -19,7 +20,6 @@ from conic_cds._io.layout.model import Layout, Schema
 from conic_cds._io.layout.roles import letters
 from conic_cds._io.notes import Notes
 from conic_cds._model.messages import at_row, option
-from conic_cds._types import Floats
 from conic_cds.errors import InputError
 
 _TOTAL = re.compile(
@@ -28,12 +28,7 @@ _TOTAL = re.compile(
 )
 _SUMMARY = re.compile(r"(grand|sub)total|average|m(in|ax)imum")
 """Names that mark a total even with a date and a tenor. Total, Max and Median are companies."""
-_FIGURES: dict[str, Callable[[Floats], float]] = {
-    "total": np.sum,
-    "sum": np.sum,
-    "mean": np.mean,
-    "median": np.median,
-}
+_FIGURES: dict[str, Any] = {"total": np.sum, "sum": np.sum, "mean": np.mean, "median": np.median}
 
 
 def _is_key(cell: Cell) -> bool:
@@ -84,10 +79,8 @@ def _summing_rows(grid: Grid, names: list[int], values: list[int], is_below: Mas
     numbers = np.full(len(grid.rows), np.nan)
     numbers[cells.at] = np.array([*map(_number, cells.values)])[cells.codes]
     others = numbers[is_below & ~is_named & ~np.isnan(numbers)]
-    name_of = {
-        it: text_of(grid.columns[names[0]].cell(it)).lower()
-        for it in np.flatnonzero(is_named).tolist()
-    }
+    named = np.flatnonzero(is_named).tolist()
+    name_of = {it: text_of(grid.columns[names[0]].cell(it)).lower() for it in named}
     counts = Counter(name_of.values())
     for row, name in name_of.items():
         if counts[name] == 1 and len({*others}) > 1:
@@ -103,11 +96,9 @@ def _check_widths(grid: Grid, layout: Layout, is_data: Mask) -> None:
         beyond = _any(grid, [it for it in grid.columns if it >= width], bool, is_data)
         if beyond.any():
             row = int(beyond.argmax())
-            raise InputError(
-                at_row(grid.rows[row])
-                + f" has {grid.widths[row]} cells but the header has {width}; put quotes around a "
-                "cell that holds the separator"
-            )
+            cause = f" has {grid.widths[row]} cells but the header has {width}"
+            cure = "put quotes around a cell that holds the separator"
+            raise InputError(at_row(grid.rows[row]) + f"{cause}; {cure}")
 
 
 def _with_words(grid: Grid, layout: Layout, row: int) -> Layout:
@@ -119,11 +110,9 @@ def _with_words(grid: Grid, layout: Layout, row: int) -> Layout:
         unit = UNIT_WORDS.get(letters(text).removeprefix("in"))
         is_other = parse_heading(text) and letters(text) not in own and not is_date(text)
         if is_other or (unit and field.unit not in (None, unit)):
-            raise InputError(
-                at_row(grid.rows[row])
-                + f" starts another table, with {text!r:.40} under {field.header!r}; read each "
-                "with " + option("cell_range")
-            )
+            cause = f" starts another table, with {text!r:.40} under {field.header!r}; "
+            cure = "read each with " + option("cell_range")
+            raise InputError(at_row(grid.rows[row]) + cause + cure)
         fields.append(field._replace(unit=unit or field.unit))
     return replace(layout, fields=fields)
 
@@ -134,11 +123,9 @@ def _refuse_sections(grid: Grid, is_heading: Mask, is_data: Mask) -> None:
     for row in np.flatnonzero(is_heading[: data[-1]])[:1000]:
         text = "".join(text_of(it.cell(row)) for it in grid.columns.values())
         if row > data[0] and not _is_key(text):
-            raise InputError(
-                at_row(grid.rows[row])
-                + f" has the heading {text!r:.40} amid the data; put names in a name column, or "
-                "read one section with " + option("cell_range")
-            )
+            cause = f" has the heading {text!r:.40} amid the data; "
+            cure = "put names in a name column, or read one section with " + option("cell_range")
+            raise InputError(at_row(grid.rows[row]) + cause + cure)
 
 
 def data_rows(grid: Grid, layout: Layout, schema: Schema, notes: Notes) -> tuple[Mask, Layout]:

@@ -1,4 +1,4 @@
-"""Which sheets of a file hold the table."""
+"""Which sheets of a file hold the table, and with which layout."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -6,14 +6,34 @@ from typing import NamedTuple
 
 from conic_cds._io.cells.tenors import parse_tenor
 from conic_cds._io.grid import Grid
-from conic_cds._io.layout.infer import NoTableError, infer
+from conic_cds._io.layout.assign import assign_roles
+from conic_cds._io.layout.header_rows import header_candidates
 from conic_cds._io.layout.model import Layout, Schema
 from conic_cds._io.layout.options import ReadOptions
 from conic_cds._io.layout.roles import letters
-from conic_cds._io.notes import Notes
+from conic_cds._io.layout.titles import with_row_above, with_terms_above
+from conic_cds._io.notes import Notes, plural
 from conic_cds._model.messages import Message, Place, option
 from conic_cds._model.tenors import TENOR
-from conic_cds.errors import InputError
+from conic_cds.errors import InputError, ambiguous
+
+
+class NoTableError(InputError):
+    """Nothing marks the sheet as a table, so it may be a cover page."""
+
+
+def infer(grid: Grid, schema: Schema, options: ReadOptions) -> Layout:
+    """With the fewest header rows that give a whole layout, or the refusal of the first try."""
+    errors = []
+    for rows, is_plain in header_candidates(grid, schema, options):
+        try:
+            layout = assign_roles(grid, rows, schema, options)
+        except InputError as error:
+            errors.append(error if is_plain else NoTableError(error.message, kind=error.kind))
+        else:
+            layout = with_row_above(grid, layout, schema, options)
+            return replace(with_terms_above(grid, layout, schema, options), is_plain=is_plain)
+    raise errors[0]
 
 
 class _Table(NamedTuple):
@@ -70,10 +90,7 @@ def tables(
     if not found:
         raise InputError("all its sheets are hidden; choose one with " + option("sheet"))
     if len(found) > 1 and not is_by_tenor:
-        raise InputError(
-            (f"sheets {names} all hold a table; choose one with " + option("sheet")),
-            kind="ambiguous",
-        )
+        raise ambiguous(f"sheets {names} all hold a table; choose one with " + option("sheet"))
     if has_others:
-        notes.info(f"read the sheet{'s' * (len(names) > 1)} {', '.join(map(repr, names))}")
+        notes.info(f"read the {plural('sheet', len(names))} {', '.join(map(repr, names))}")
     return [(it.grid, it.layout) for it in found]

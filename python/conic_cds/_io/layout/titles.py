@@ -12,7 +12,7 @@ from conic_cds._io.layout.header_rows import is_known
 from conic_cds._io.layout.model import Layout, Schema
 from conic_cds._io.layout.options import ReadOptions
 from conic_cds._model.messages import at_row, option
-from conic_cds.errors import InputError
+from conic_cds.errors import InputError, ambiguous
 
 _TERM = re.compile(
     r"\b(recovery|coupon)(?: rate| assumption)?[\s:=]+(\d\S*(?: ?(?:%|bps?))?)", re.IGNORECASE
@@ -51,13 +51,9 @@ def with_terms_above(grid: Grid, layout: Layout, schema: Schema, options: ReadOp
         role, value = word.lower(), written.rstrip(",;.)")
         is_open = role in schema.roles and role not in settled and is_number(value)
         if is_open and found.setdefault(role, value) != value:
-            raise InputError(
-                (f"its titles give the {role} as {found[role]} and {value}; set " + option(role)),
-                kind="ambiguous",
-            )
+            cause = f"its titles give the {role} as {found[role]} and {value}"
+            raise ambiguous(f"{cause}; set " + option(role))
     for role, value in found.items():
-        layout = replace(
-            layout.fixing(role, value, schema),
-            notes=[*layout.notes, f"the {role} is {value}, as a title says"],
-        )
+        layout = layout.fixing(role, value, schema)
+        layout.notes.append(f"the {role} is {value}, as a title says")
     return layout

@@ -107,11 +107,7 @@ class SavedFits:
                 raise InputError(
                     f"its format version, {version}, is newer than {VERSION}; upgrade conic-cds"
                 )
-            is_whole = (
-                isinstance(entries, list)
-                and entries
-                and all(isinstance(it, dict) for it in entries)
-            )
+            is_whole = isinstance(entries, list) and {*map(type, entries)} == {dict}
             if version != VERSION or not is_whole:
                 raise InputError(
                     "it is damaged: its version or its fits are missing; save it again"
@@ -135,9 +131,7 @@ class SavedFits:
             try:
                 return _from_entry(self._entries[index])
             except (LookupError, TypeError, ValueError, OverflowError) as error:
-                cause = (
-                    f"{error} is missing"
-                    if isinstance(error, KeyError)
-                    else error.__cause__ or error
-                )
+                cause = str(error.__cause__ or error)
+                if isinstance(error, KeyError):
+                    cause = f"{error} is missing"
                 raise InputError(f"it is damaged: {cause}; calibrate and save it again") from None

@@ -31,9 +31,8 @@ _CLAUSES = {
 
 def _clause(text: str) -> str:
     for pattern, code in _CLAUSES.items():
-        if match := re.fullmatch(
-            rf"(?:{pattern})r(?:estructuring)?(?:20)?(?P<year>14)?", letters(text)
-        ):
+        spelling = rf"(?:{pattern})r(?:estructuring)?(?:20)?(?P<year>14)?"
+        if match := re.fullmatch(spelling, letters(text)):
             return code + (match["year"] or "")
     return text
 
@@ -63,10 +62,9 @@ def _label(key: Key, fit: _core.Fit, notes: Notes) -> str:
     for role, (text, default, cure) in given.items():
         if not text:
             notes.info(f"ORE's keys need a {role}, so {default} was written; give one with " + cure)
-    parts = [
-        *(text or default for text, default, _ in given.values()),
-        *filter(None, [_clause(key.clause)]),
-    ]
+    parts = [text or default for text, default, _ in given.values()]
+    if key.clause:
+        parts.append(_clause(key.clause))
     plain = [
         "".join(it if it.isprintable() else "_" for it in re.sub(r'[\s/,;"]', "_", part))
         for part in parts
@@ -87,10 +85,8 @@ def save(path: PathLike, fits: Iterable[tuple[Key, _core.Fit]]) -> None:
         if (first := written.setdefault(f"{date} {label}", key)) is not key:
             raise InputError(f"{first.name!r} and {key.name!r} would both be {label}; rename one")
         lines.append(f"{date} RECOVERY_RATE/RATE/{label} {curve.recovery!r}")
-        lines += (
-            f"{date} HAZARD_RATE/RATE/{label}/{term}W {rate!r}"
-            for term, rate in _rates_by_week(curve)
-        )
+        for term, rate in _rates_by_week(curve):
+            lines.append(f"{date} HAZARD_RATE/RATE/{label}/{term}W {rate!r}")
     with disk.replacing(path) as stream:
         stream.writelines(f"{it}\n".encode() for it in lines)
     notes.emit()

@@ -13,7 +13,7 @@ from conic_cds._io.sources.text import decode
 from conic_cds._io.sources.workbooks import FORMATS
 from conic_cds._model.messages import option
 from conic_cds._types import Calendar
-from conic_cds.errors import InputError
+from conic_cds.errors import InputError, missing
 
 MAX_XML_BYTES = 16 * disk.MEBIBYTE
 """A real one has 3 kB."""
@@ -99,10 +99,8 @@ def _curve(root: Element, calendar: Calendar | None) -> DiscountCurve:
         )
     if calendar is None:
         if unknown := calendars - {"", "NONE", "TYO", "NYM"}:
-            raise InputError(
-                f"it names the calendar {min(unknown):.20}; give its holidays with "
-                + option("calendar")
-            )
+            cause = f"it names the calendar {min(unknown):.20}"
+            raise missing(f"{cause}; give its holidays with " + option("calendar"))
         calendar = [day for it in calendars - {"", "NONE"} for day in as_holidays(it) or []]
     return DiscountCurve.from_isda_rates(
         date, currency, spot_date=spot_dates.pop(), calendar=calendar, **keywords

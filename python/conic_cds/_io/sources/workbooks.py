@@ -110,10 +110,9 @@ def _grid(book: _core.Workbook, name: str, survey: _Survey) -> Grid:
     check_size(len(rows) + int(heights.sum()), len(found))
     rows.sort(kind="stable")
     rows = rows[np.diff(rows, prepend=0) > 0]
-    columns = {
-        index: _filled(Cells(*it), rows, merged[merged[:, 0] == index, 1:])
-        for index, it in found.items()
-    }
+    columns = {}
+    for index, cells in found.items():
+        columns[index] = _filled(Cells(*cells), rows, merged[merged[:, 0] == index, 1:])
     return Grid(rows, columns, sheet=name)
 
 

@@ -2,7 +2,7 @@
 
 import re
 
-from conic_cds._io.cells.notionals import is_notional
+from conic_cds._io.cells.amounts import is_notional
 from conic_cds._io.cells.numbers import is_missing
 from conic_cds._io.column import Field
 from conic_cds._io.grid import Cell, text_of
@@ -10,8 +10,8 @@ from conic_cds._io.keys import QUALIFIERS
 from conic_cds._io.layout import roles
 from conic_cds._io.layout.model import Header, Schema, all_headers, no_header
 from conic_cds._io.layout.options import ReadOptions
-from conic_cds._model.messages import column_option, option
-from conic_cds.errors import InputError
+from conic_cds._model.messages import column_option, formatted, option
+from conic_cds.errors import InputError, ambiguous
 
 _SPELLINGS = (
     r"\bdisc(ounted)? ?(\w+ )*(epe|ee|exposure)|\bd(epe|ee)\b",
@@ -50,9 +50,9 @@ def _is_meant_as_amount(cell: Cell) -> bool:
 def _netting_sets(headers: list[Header]) -> list[Field]:
     """A column of bad amounts is taken too, so that it is refused and not dropped."""
     named = [it for it in headers if not _GRID.fullmatch(roles.words(it.text))]
-    for header in (it for it in named if not it.sample):
+    if empty := [it.text for it in named if not it.sample]:
         raise InputError(
-            f"column {header.text!r} is empty; fill it in, or use " + option("ignore", "HEADER")
+            f"column {empty[0]!r} is empty; fill it in, or use " + option("ignore", "HEADER")
         )
     fields = (roles.field_of("exposure", it) for it in named if it.holds(_is_meant_as_amount))
     return [it._replace(fixed=(("netting_set", it.header),), unit=None) for it in fields]
@@ -65,7 +65,7 @@ def _find_values(
     if "date" not in known:
         if "date" in roles.roles_in(it.text for it in headers if not it.sample):
             raise InputError("it has a header but no rows with a date")
-        raise no_header("the dates", shown, ("name them with " + column_option("date")))
+        raise no_header("the dates", shown, "name them with " + column_option("date"))
     if "exposure" in options.columns:
         found = [it for it in headers if roles.is_called(it, options.columns["exposure"])][:1]
     elif options.across == "names":
@@ -76,22 +76,12 @@ def _find_values(
         ranked = [(rank, it) for it in headers if (rank := _rank(it.text)) is not None]
         found = [it for rank, it in ranked if rank == min(dict(ranked))]
     if len(found) > 1:
-        raise InputError(
-            (
-                f"{found[0].text!r} and {found[1].text!r} may be the exposure; pick one with "
-                + column_option("exposure", found[0].text)
-                + ", or see "
-                + _ACROSS
-            ),
-            kind="ambiguous",
-        )
+        first, second, *_ = (it.text for it in found)
+        cure = formatted("pick one with {}, or see {}", column_option("exposure", first), _ACROSS)
+        raise ambiguous(f"{first!r} and {second!r} may be the exposure; " + cure)
     if not found:
-        cure = (
-            "name it with "
-            + column_option("exposure")
-            + "; if each column is a netting set, set "
-            + _ACROSS
-        )
+        cure = "name it with {}; if each column is a netting set, set {}"
+        cure = formatted(cure, column_option("exposure"), _ACROSS)
         raise no_header("the discounted expected positive exposure", shown, cure)
     return [roles.field_of("exposure", found[0])]
 

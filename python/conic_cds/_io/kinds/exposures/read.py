@@ -28,12 +28,9 @@ _LABELS = ("netting_set", "trade", "name", "counterparty")
 
 def _texts(records: Records, *roles: str) -> DictionaryColumn:
     """Those of the first of these roles that the file has."""
-    for column in records.pick(*roles):
-        texts = column.parse(text_of)
-        if "" in texts and any(texts):
-            raise column.error(column.first(texts.index("")), "it is blank; give it in every row")
-        return DictionaryColumn.merged(column.codes, texts)
-    return DictionaryColumn.constant("", len(records))
+    if not (columns := records.pick(*roles)):
+        return DictionaryColumn.constant("", len(records))
+    return columns[0].texts(text_of, "it is blank; give it in every row")
 
 
 def _days(records: Records, options: ReadOptions, notes: Notes) -> Integers:
@@ -85,7 +82,8 @@ def _counterparties(records: Records) -> DictionaryColumn:
     """A plain `name` with nothing beside it is the netting set's own."""
     is_entity = any(letters(it.header) != "name" for it in records.pick("name"))
     has_label = bool(records.pick("netting_set", "trade"))
-    return _texts(records, "counterparty", *["name"] * (is_entity or has_label))
+    roles = ["counterparty", "name"] if is_entity or has_label else ["counterparty"]
+    return _texts(records, *roles)
 
 
 def _qualifiers(records: Records, currency: str) -> dict[str, DictionaryColumn]:
@@ -142,17 +140,10 @@ def _note_unread(records: Records, sets: DictionaryColumn, has_names: bool, note
 
 
 def _preview(exposures: list[Exposure]) -> Preview:
-    rows = (
-        {
-            "netting_set": it.netting_set,
-            "counterparty": it.counterparty,
-            "date": day,
-            "exposure": str(amount),
-        }
-        for it in exposures
-        for day, amount in zip(it.dates, it.amounts, strict=True)
-    )
-    return Preview(f"{counted(len(exposures), 'netting set')}; the first rows:", rows)
+    points = ((it, *point) for it in exposures for point in zip(it.dates, it.amounts, strict=True))
+    rows = ((it.netting_set, it.counterparty, day, str(amount)) for it, day, amount in points)
+    header = ("netting_set", "counterparty", "date", "exposure")
+    return Preview(f"{counted(len(exposures), 'netting set')}; the first rows:", header, rows)
 
 
 def _likelihood(records: Records) -> Likelihood:

@@ -76,13 +76,11 @@ def _repeats(quotes: QuoteSet, contracts: Integers, kept: Mask) -> tuple[Mask, d
     numbers = (quotes.bid, quotes.ask, quotes.coupon, quotes.recovery, quotes.kind)
     is_same = np.all([it[items] == it[first] for it in numbers], axis=0)
     is_repeat[items[is_same]] = True
-    return is_repeat, {
-        item: (
-            f"rows {quotes.place(earlier)} and {quotes.place(item)} both quote "
-            f"{quotes.tenor[item]}, but differ; keep one"
-        )
-        for item, earlier in zip(items[~is_same].tolist(), first[~is_same].tolist(), strict=True)
-    }
+    conflicts = {}
+    for item, earlier in zip(items[~is_same].tolist(), first[~is_same].tolist(), strict=True):
+        rows = f"rows {quotes.place(earlier)} and {quotes.place(item)}"
+        conflicts[item] = f"{rows} both quote {quotes.tenor[item]}, but differ; keep one"
+    return is_repeat, conflicts
 
 
 def _mismatches(quotes: QuoteSet, items: Integers, first: Integers) -> dict[int, str]:
@@ -155,22 +153,18 @@ def _parse(records: Records, options: QuoteOptions, notes: Notes) -> QuoteSet:
 
 
 def _preview(quotes: QuoteSet) -> Preview:
+    numbers = (quotes.bid, quotes.ask, quotes.coupon, quotes.recovery)
     rows = (
-        {
-            "name": key.name,
-            "date": key.date,
-            "tenor": quotes.tenor[at],
-            "kind": KINDS[quotes.kind[at]],
-            **{it: getattr(quotes, it)[at] for it in ("bid", "ask", "coupon", "recovery")},
-        }
+        (key.name, key.date, quotes.tenor[at], KINDS[quotes.kind[at]], *(it[at] for it in numbers))
         for curve, key in enumerate(quotes.keys)
-        for at in range(quotes.bounds[curve], quotes.bounds[curve + 1])
         if curve not in quotes.problems
+        for at in range(quotes.bounds[curve], quotes.bounds[curve + 1])
     )
+    header = ("name", "date", "tenor", "kind", "bid", "ask", "coupon", "recovery")
     size = f"{counted(len(quotes.bid), 'quote')} in {counted(len(quotes.keys), 'curve')}"
     problems = sorted(quotes.problems.items())
     failures = [f"{quotes.keys[curve].label} would fail: " + text for curve, text in problems]
-    return Preview(f"{size}; the first, as fractions:", rows, failures)
+    return Preview(f"{size}; the first, as fractions:", header, rows, failures)
 
 
 QUOTES = TableKind("quotes", SCHEMA, QuoteOptions, _parse, _preview)

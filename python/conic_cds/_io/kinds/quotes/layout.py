@@ -11,9 +11,9 @@ from conic_cds._io.keys import QUALIFIERS
 from conic_cds._io.kinds.quotes.options import QuoteOptions
 from conic_cds._io.layout import roles
 from conic_cds._io.layout.headings import Heading, merge, parse_heading, parse_series
-from conic_cds._io.layout.model import Header, Schema, all_headers, no_header
-from conic_cds._model.messages import column_option, option
-from conic_cds.errors import InputError
+from conic_cds._io.layout.model import Header, Schema, all_headers, no_header, tenor_cure
+from conic_cds._model.messages import column_option, formatted, option
+from conic_cds.errors import InputError, missing
 
 Found = list[tuple[Header, Heading]]
 SIDES = ("bid", "ask", "mid", "both")
@@ -116,15 +116,8 @@ def _field(header: Header, heading: Heading, is_markit: bool) -> Field:
     fixed = {"name": heading.name, "tenor": heading.tenor or "", **dict(heading.qualifiers)}
     is_markit |= bool(re.fullmatch(r"spread\d+[ym](\W.*)?", header.text.lower()))
     shown = tuple(it for it in fixed.items() if it[1])
-    return Field(
-        heading.side,
-        header.text,
-        header.column,
-        heading.unit,
-        heading.kind,
-        shown,
-        "markit" * is_markit,
-    )
+    field = Field(heading.side, header.text, header.column, heading.unit, heading.kind, shown)
+    return field._replace(style="markit") if is_markit else field
 
 
 def _one_for_each_side(fields: list[Field], options: QuoteOptions) -> list[Field]:
@@ -140,24 +133,15 @@ def _one_for_each_side(fields: list[Field], options: QuoteOptions) -> list[Field
     series: dict[object, dict[str, Field]] = {}
     for field in fields:
         if (first := series.setdefault(field.fixed, {}).setdefault(field.role, field)) != field:
-            cure = (
-                "leave one out with "
-                + _IGNORE
-                + ", pick with "
-                + option("kind")
-                + ", or see "
-                + _ACROSS
-            )
+            cure = "leave one out with {}, pick with {}, or see {}"
+            cure = formatted(cure, _IGNORE, option("kind"), _ACROSS)
             raise roles.twice(first.header, field.header, cure)
     for sides in series.values():
         if ("bid" in sides) != ("ask" in sides):
             field, other = (sides["bid"], "ask") if "bid" in sides else (sides["ask"], "bid")
-            raise InputError(
-                f"column {field.header!r} has no other side; name it with "
-                + column_option(other)
-                + ", or use "
-                + column_option("mid", field.header)
-            )
+            cures = column_option(other), column_option("mid", field.header)
+            cure = formatted("name it with {}, or use {}", *cures)
+            raise missing(f"column {field.header!r} has no other side; " + cure)
         if len({it.kind for it in sides.values()} - {None}) > 1:
             names = " and ".join(repr(it.header) for it in sides.values())
             raise InputError(
@@ -175,15 +159,10 @@ def _check_unread(headers: list[Header], options: QuoteOptions) -> None:
         )
         if is_like_tenor and not parse_heading(header.text) and any(map(is_number, header.sample)):
             called = header.text or column_letters(header.column)
-            raise InputError(
-                f"column {header.text!r} looks like quotes, but its header is not understood; "
-                "say what it is, as in "
-                + column_option("5Y", called)
-                + ", or leave it out with "
-                + _IGNORE
-                + " or "
-                + option("cell_range")
-            )
+            cause = f"column {header.text!r} looks like quotes, but its header is not understood; "
+            cure = "say what it is, as in {}, or leave it out with {} or {}"
+            cure = formatted(cure, column_option("5Y", called), _IGNORE, option("cell_range"))
+            raise InputError(cause + cure)
 
 
 def _find_values(
@@ -203,21 +182,12 @@ def _find_values(
     if options.tenor and not is_long and [roles.letters(it.header) for it in fields] == ["price"]:
         fields = [fields[0]._replace(kind=None)]
     if not fields:
-        cure = (
-            "name them with "
-            + column_option("mid")
-            + ", or bid= and ask=; if each column is a name, set "
-            + _ACROSS
-        )
+        cure = "name them with {}, or bid= and ask=; if each column is a name, set {}"
+        cure = formatted(cure, column_option("mid"), _ACROSS)
         raise no_header("the quotes", shown, cure)
     has_tenors = all("tenor" in dict(it.fixed) for it in fields)
     if not (has_tenors or options.tenor or is_long):
-        cure = (
-            "name it with "
-            + column_option("tenor")
-            + ", or give the only one with "
-            + option("tenor", "5Y")
-        )
+        cure = tenor_cure("tenor")
         raise no_header("the tenor", shown, cure)
     if has_tenors and not taken:
         read = {it.column for it in fields}

@@ -9,7 +9,7 @@ from conic_cds._core import as_date
 from conic_cds._io.cells import units
 from conic_cds._io.cells.dates import read_valuation_dates
 from conic_cds._io.cells.numbers import Mark, decimal_mark, fail_errors
-from conic_cds._io.cells.tenors import read_maturities
+from conic_cds._io.cells.tenors import BLANK_TENOR, read_maturities
 from conic_cds._io.column import Column
 from conic_cds._io.grid import Mask, group, normalise_name, text_of
 from conic_cds._io.keys import QUALIFIERS
@@ -32,32 +32,33 @@ _CONVENTIONS = {"coupon": units.coupon_divisors, "recovery": units.recovery_divi
 
 
 def _names(column: Column, given: str, notes: Notes) -> DictionaryColumn:
-    names = column.parse(lambda cell: text_of(cell) or given)
-    if "" in names and any(names):
-        raise column.error(column.first(names.index("")), "the name is blank; give it in every row")
-    if given and {*names} != {given}:
+    names = column.texts(lambda it: text_of(it) or given, "the name is blank; give it in every row")
+    if given and names.values != [given]:
         notes.warn(f"the file's own names override the one given, {given!r}")
     fail_errors(column)
-    return DictionaryColumn.merged(column.codes, names)
+    return names
 
 
 def _qualifier(records: Records, role: str, blank: str) -> DictionaryColumn:
-    for column in records.pick(role):
-        fail_errors(column)
-        return DictionaryColumn.merged(
-            column.codes, column.parse(lambda it: normalise_name(text_of(it)).upper() or blank)
-        )
-    return DictionaryColumn.constant(blank, len(records))
+    if not (column := records.columns.get(role)):
+        return DictionaryColumn.constant(blank, len(records))
+    fail_errors(column)
+    return column.texts(lambda it: normalise_name(text_of(it)).upper() or blank)
 
 
-def _terms(
-    records: Records, role: str, given: float | None, mark: Mark | None, notes: Notes
+def read_terms(
+    records: Records,
+    role: str,
+    given: float | None,
+    mark: Mark | None,
+    notes: Notes,
+    warns: bool = True,
 ) -> Floats:
     """Each record's coupon or recovery; NaN where neither the file nor the caller gives one."""
     values = np.full(len(records), np.nan)
-    for column in records.pick(role):
+    if column := records.columns.get(role):
         values = units.by_convention(column, mark, _CONVENTIONS[role], notes)
-        if given is not None and (np.abs(values - given) > 1e-12).any():
+        if warns and given is not None and (np.abs(values - given) > 1e-12).any():
             notes.warn(f"column {column.header!r} overrides the {role} given, {given:g}")
     return values if given is None else np.where(np.isnan(values), given, values)
 
@@ -131,10 +132,8 @@ def _note_subordinated(
 def _faults(records: Records, maturity: DictionaryColumn) -> dict[int, str]:
     tenors = records.pick("maturity", "tenor")[-1]
     is_blank = np.array([not it for it in maturity.values])[maturity.codes]
-    faults: dict[int, str] = {
-        it: (tenors.place(it) + ": the tenor is blank; give one like 5Y")
-        for it in np.flatnonzero(is_blank).tolist()
-    }
+    blanks = np.flatnonzero(is_blank).tolist()
+    faults: dict[int, str] = {it: tenors.place(it) + ": " + BLANK_TENOR for it in blanks}
     for column in records.columns.values():
         faults |= column.faults_by_record()
     return faults
@@ -172,8 +171,8 @@ def parse_quotes(strict: Records, options: QuoteOptions, notes: Notes) -> QuoteS
     _note_merged_names(records, [*labels.values()], notes)
 
     is_quoted = ~np.isnan(bid) & ~np.isnan(ask)
-    coupon = _terms(records, "coupon", options.coupon, mark, notes)
-    recovery = _terms(records, "recovery", options.recovery, mark, notes)
+    coupon = read_terms(records, "coupon", options.coupon, mark, notes)
+    recovery = read_terms(records, "recovery", options.recovery, mark, notes)
     if "recovery" in columns:
         recovery = _throughout(recovery, [*labels.values()])
         for index in np.flatnonzero((recovery < 0) | (recovery >= 1)).tolist():

@@ -16,7 +16,7 @@ from conic_cds._io.cells.numbers import (
     read_pairs,
 )
 from conic_cds._io.column import Column, Field
-from conic_cds._io.grid import Mask, text_of
+from conic_cds._io.grid import Cell, Mask, text_of
 from conic_cds._io.kinds.quotes.options import KINDS, QuoteOptions, parse_kind
 from conic_cds._io.layout.headings import KIND_WORDS
 from conic_cds._io.layout.records import Records
@@ -24,7 +24,7 @@ from conic_cds._io.layout.roles import letters
 from conic_cds._io.notes import Notes
 from conic_cds._model.messages import option
 from conic_cds._types import Floats, Integers, Kind, Unit
-from conic_cds.errors import InputError
+from conic_cds.errors import InputError, ambiguous
 
 _UNKNOWN = -1
 
@@ -87,14 +87,14 @@ def _kind_of_file(sources: list[_Source], notes: Notes) -> Kind | None:
     return named.pop() if named else None
 
 
+def _is_kind(cell: Cell) -> bool:
+    return letters(text_of(cell)) in KIND_WORDS
+
+
 def _kinds(records: Records, sources: list[_Source], chosen: Kind | None, notes: Notes) -> Integers:
     kinds = np.full(len(records), _UNKNOWN)
-    types = [
-        it
-        for it in records.pick("type")
-        if any(letters(text_of(cell)) in KIND_WORDS for cell in it.cells)
-    ]
-    for column in (records.pick("kind") + types)[:1]:
+    types = [it for it in records.pick("type") if any(map(_is_kind, it.cells))]
+    if column := next(iter(records.pick("kind") + types), None):
         codes = column.parse(
             lambda it: _UNKNOWN if is_blank(it) else KINDS.index(parse_kind(it)), _UNKNOWN
         )
@@ -107,7 +107,7 @@ def _kinds(records: Records, sources: list[_Source], chosen: Kind | None, notes:
         if (is_open := (kinds == _UNKNOWN) & source.is_given).any():
             if (kind := chosen or _kind_of_file(sources, notes)) is None:
                 message = "the quote may be an upfront, a price or a spread; set " + option("kind")
-                raise source.column.error(int(is_open.argmax()), message, kind="ambiguous")
+                raise ambiguous(message)._at(source.column.place(int(is_open.argmax())))
             kinds[kinds == _UNKNOWN] = KINDS.index(kind)
         _check_headers(source, kinds)
     return kinds.clip(0)
@@ -117,22 +117,18 @@ def _check_headers(source: _Source, kinds: Integers) -> None:
     """A header that names a kind must agree. `Spread` alone is either kind of spread."""
     column = source.column
     agrees = np.array([[kind.endswith(it.kind or "") for kind in KINDS] for it in column.fields])
-    if (
-        not agrees.all()
-        and (differs := ~agrees[column.origins[column.codes], kinds] & source.is_given).any()
-    ):
+    if agrees.all():
+        return
+    if (differs := ~agrees[column.origins[column.codes], kinds] & source.is_given).any():
         index = int(differs.argmax())
-        raise column.error(
-            index,
-            f"the header says {column.field(index).kind}, but the kind is {KINDS[kinds[index]]}; "
-            "one curve takes one kind, so change either",
-        )
+        cause = f"the header says {column.field(index).kind}, but the kind is {KINDS[kinds[index]]}"
+        raise column.error(index, f"{cause}; one curve takes one kind, so change either")
 
 
 def _divisors(source: _Source, unit: Unit | None, notes: Notes) -> Floats:
     """From the cell, else the header, else the caller; 0 where none says."""
-    for field in source.fields() if unit else ():
-        if field.unit not in (None, unit):
+    for field in source.fields():
+        if unit and field.unit not in (None, unit):
             notes.warn(f"the unit in header {field.header!r} overrides the one given, {unit}")
     shown = header_divisors(source.column)
     fallback = np.where(shown > 0, shown, DIVISORS[unit] if unit else 0)[source.column.codes]
@@ -145,10 +141,8 @@ def read_values(records: Records, mark: Mark | None, options: QuoteOptions, note
             it for column in records.columns.values() for it in column.faults_by_record().values()
         )
         raise InputError(next(faults, "it has no quotes: every bid, ask and mid is blank"))
-    kinds, values = (
-        _kinds(records, sources, options.kind, notes),
-        np.full((2, len(records)), np.nan),
-    )
+    kinds = _kinds(records, sources, options.kind, notes)
+    values = np.full((2, len(records)), np.nan)
     divisors = np.ones_like(values)
     for source in sources:
         np.copyto(values[source.side], source.amounts.values, where=source.is_given)
@@ -174,9 +168,7 @@ def read_values(records: Records, mark: Mark | None, options: QuoteOptions, note
         column = amounts.column
         units.record_units(notes, column, column.codes[is_given], divisors[side][is_given])
         for index in np.flatnonzero(is_given & (abs(fractions[side]) > units.MAX_QUOTE)).tolist():
-            outliers[index] = (
-                column.place(index)
-                + f": {amounts.values[index]:g} is {fractions[side, index]:.0%}, which no quote "
-                "can be; mend it, or see " + option("unit")
-            )
+            cause = f": {amounts.values[index]:g} is {fractions[side, index]:.0%}"
+            cure = ", which no quote can be; mend it, or see " + option("unit")
+            outliers[index] = column.place(index) + cause + cure
     return Values(fractions, kinds, outliers)

@@ -17,18 +17,17 @@ from conic_cds._io.cells.numbers import (
     is_blank,
     read_numbers,
 )
-from conic_cds._io.cells.tenors import read_maturities
+from conic_cds._io.cells.tenors import BLANK_TENOR, read_maturities
 from conic_cds._io.column import Column
 from conic_cds._io.grid import Cell, text_of
-from conic_cds._io.kinds.rates.layout import DETAILS, VALUES
-from conic_cds._io.kinds.rates.options import RateOptions
+from conic_cds._io.kinds.rates.layout import DETAILS, VALUES, RateOptions
 from conic_cds._io.layout.records import Records
 from conic_cds._io.layout.roles import letters
 from conic_cds._io.notes import Notes
 from conic_cds._model.calendars import standard_calendar
-from conic_cds._model.messages import at_row, column_option, option
+from conic_cds._model.messages import at_row, column_option, formatted, option
 from conic_cds._types import Calendar, Floats, RateKind
-from conic_cds.errors import InputError
+from conic_cds.errors import InputError, ambiguous, missing
 
 _KIND_WORDS: dict[str, RateKind] = {
     **dict.fromkeys(["zero", "zerorate", "z"], "zero"),
@@ -66,15 +65,9 @@ def _kinds(records: Records, role: str, chosen: RateKind | None, notes: Notes) -
     if role not in ("zero", "discount_factor") and (types := records.pick("type", "kind")):
         return types[0].by_row(types[0].parse(_parse_kind))
     if chosen is None and role == "rate":
-        raise records.columns[role].error(
-            0,
-            (
-                "these may be zero rates or par rates; set "
-                + option("kind")
-                + ", or add a type column"
-            ),
-            kind="ambiguous",
-        )
+        cure = formatted("set {}, or add a type column", option("kind"))
+        error = ambiguous("these may be zero rates or par rates; " + cure)
+        raise error._at(records.columns[role].place(0))
     if chosen is None and role == "par":
         notes.warn(
             "the par rates have no type column and were read as overnight-index swaps; see "
@@ -110,10 +103,8 @@ def _values(
         )
         if unit == "fraction" and is_odd.any():
             rate = bare[is_odd.argmax()]
-            notes.warn(
-                f"the rate {rate:g} was read as {rate:.2%}, but may mean {rate:g}%; set "
-                + option("unit")
-            )
+            note = f"the rate {rate:g} was read as {rate:.2%}, but may mean {rate:g}%"
+            notes.warn(f"{note}; set " + option("unit"))
     divisors = np.where(is_bare, DIVISORS[unit or "fraction"], shown.clip(1))
     is_given = ~np.isnan(amounts.values)
     units.record_units(notes, column, column.codes[is_given], divisors[is_given])
@@ -124,10 +115,8 @@ def _par_curve(
     date: datetime.date, currency: str, rates: list[_Rate], calendar: Calendar | None
 ) -> DiscountCurve:
     if not currency:
-        raise InputError(
-            "par rates need a currency for their conventions; add a column, or set "
-            + option("currency")
-        )
+        cure = "add a column, or set " + option("currency")
+        raise missing("par rates need a currency for their conventions; " + cure)
     keywords: dict[str, Any] = {}
     for rate in rates:
         is_deposit = rate.kind == "deposit"
@@ -152,10 +141,8 @@ def _without_repeats(rates: list[_Rate]) -> list[_Rate]:
     first: dict[tuple[RateKind, str], _Rate] = {}
     for rate in rates:
         if (earlier := first.setdefault((rate.kind, rate.node), rate))[1:] != rate[1:]:
-            raise InputError(
-                at_row(rate.row)
-                + f" has {rate.node} again, and differs from row {earlier.row}; keep one"
-            )
+            cause = f" has {rate.node} again, and differs from row {earlier.row}"
+            raise InputError(at_row(rate.row) + f"{cause}; keep one")
     return [*first.values()]
 
 
@@ -168,11 +155,8 @@ def _curve(
         for rate in rates:
             basis = rate.day_count or "ACT/365F", rate.compounding or "CONTINUOUS"
             if basis[0] not in ("ACT/365F", "ACT/365") or not basis[1].startswith("CONT"):
-                raise InputError(
-                    at_row(rate.row)
-                    + f" is {' '.join(basis)}; give continuous ACT/365F zero rates, or discount "
-                    "factors"
-                )
+                cure = "give continuous ACT/365F zero rates, or discount factors"
+                raise InputError(at_row(rate.row) + f" is {' '.join(basis)}; {cure}")
         return DiscountCurve.from_zero_rates(date, nodes, values, currency=currency or None)
     if kinds == {"discount_factor"}:
         return DiscountCurve.from_discount_factors(date, nodes, values, currency=currency or None)
@@ -206,19 +190,16 @@ def _rates(records: Records, options: RateOptions, notes: Notes) -> list[_Rate]:
         texts["date"] = read_valuation_dates(
             columns["date"], None, options.date_order, notes
         ).tolist()
-    for column in records.pick("spot_date"):
+    if column := columns.get("spot_date"):
         texts["spot_date"] = column.by_row(read_dates(column, options.date_order, notes))
     currencies = [it or str(options.currency).upper() for it in texts.get("currency", blank)]
     values = _values(records, columns[role], kinds, options, currencies, notes)
     notes.skipped(np.unique(records.rows[np.isnan(values)]).tolist(), "blank rates")
     maturities = nodes.by_row(read_maturities(nodes, options.date_order, notes))
     if (is_lost := ~np.isnan(values) & (np.array(maturities) == "")).any():
-        raise nodes.error(int(is_lost.argmax()), "the tenor is blank; give one like 5Y")
+        raise nodes.error(int(is_lost.argmax()), BLANK_TENOR)
     details = (texts.get(name, blank) for name in _Rate._fields[4:])
-    rates = map(
-        _Rate._make,
-        zip(records.rows.tolist(), kinds, maturities, values.tolist(), *details, strict=True),
-    )
+    rates = map(_Rate, records.rows.tolist(), kinds, maturities, values.tolist(), *details)
     return [it for it in rates if not np.isnan(it.value)]
 
 

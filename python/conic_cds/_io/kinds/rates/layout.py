@@ -1,16 +1,34 @@
-"""Which columns of a table hold rates."""
+"""Which columns of a table hold rates, and what a user can say of them."""
+
+from dataclasses import dataclass
 
 from conic_cds._io.cells.numbers import is_number
 from conic_cds._io.cells.tenors import parse_maturity
+from conic_cds._io.cells.units import check_unit
 from conic_cds._io.column import Field
 from conic_cds._io.kinds.quotes.layout import in_years
-from conic_cds._io.kinds.rates.options import RateOptions
 from conic_cds._io.layout import roles
 from conic_cds._io.layout.headings import parse_heading
 from conic_cds._io.layout.model import Header, Schema, all_headers, no_header
+from conic_cds._io.layout.options import ReadOptions
 from conic_cds._model.messages import column_option
 from conic_cds._model.tenors import TENOR
+from conic_cds._types import Calendar, DateLike, RateKind, Unit
 from conic_cds.errors import InputError
+
+
+@dataclass(frozen=True, kw_only=True)
+class RateOptions(ReadOptions):
+    date: DateLike | None = None
+    currency: str | None = None
+    kind: RateKind | None = None
+    unit: Unit | None = None
+    calendar: Calendar | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_unit(self.unit)
+
 
 VALUES = ("discount_factor", "zero", "ois", "par", "rate")
 """Best first."""
@@ -84,15 +102,11 @@ def _find_values(
         raise no_header("the rates", all_headers(headers, known), cure)
     if not (fields[0].fixed or is_long or ("date" in known and "date" not in options.columns)):
         raise no_header(
-            "the tenor", all_headers(headers, known), ("name it with " + column_option("tenor"))
+            "the tenor", all_headers(headers, known), "name it with " + column_option("tenor")
         )
     return fields
 
 
 DETAILS = ("currency", "day_count", "frequency", "compounding")
-SCHEMA = Schema(
-    ("date", "tenor", "maturity", "type", "kind", "spot_date", *DETAILS),
-    VALUES,
-    _is_header,
-    _find_values,
-)
+_ROLES = ("date", "tenor", "maturity", "type", "kind", "spot_date", *DETAILS)
+SCHEMA = Schema(_ROLES, VALUES, _is_header, _find_values)

@@ -8,8 +8,7 @@ from conic_cds._core import DiscountCurve, as_date
 from conic_cds._io import disk
 from conic_cds._io.cells.numbers import Mark
 from conic_cds._io.kinds.rates.curves import curves_of
-from conic_cds._io.kinds.rates.layout import SCHEMA
-from conic_cds._io.kinds.rates.options import RateOptions
+from conic_cds._io.kinds.rates.layout import SCHEMA, RateOptions
 from conic_cds._io.layout.records import Records
 from conic_cds._io.layout.roles import is_role
 from conic_cds._io.notes import Notes, counted, listed
@@ -17,7 +16,7 @@ from conic_cds._io.sources import isda_xml
 from conic_cds._io.table_kind import Likelihood, Preview, TableKind, sources_in
 from conic_cds._model.messages import prefixed
 from conic_cds._types import Calendar, DateLike, DateOrder, PathLike, RateKind, Unit
-from conic_cds.errors import InputError
+from conic_cds.errors import InputError, missing
 
 Curves: TypeAlias = dict[tuple[datetime.date, str | None], DiscountCurve]
 
@@ -38,12 +37,10 @@ def describe(curves: Curves) -> str:
 
 
 def _preview(curves: list[DiscountCurve]) -> Preview:
-    rows = (
-        {"currency": it.currency, "date": it.date, "maturity": node, "zero_rate": rate}
-        for it in curves
-        for node, rate in zip(it.dates, it.zero_rates, strict=True)
-    )
-    return Preview(f"{counted(len(curves), 'discount curve')}; the first nodes:", rows)
+    nodes = ((it, *node) for it in curves for node in zip(it.dates, it.zero_rates, strict=True))
+    rows = ((it.currency, it.date, maturity, rate) for it, maturity, rate in nodes)
+    header = ("currency", "date", "maturity", "zero_rate")
+    return Preview(f"{counted(len(curves), 'discount curve')}; the first nodes:", header, rows)
 
 
 def _likelihood(records: Records) -> Likelihood:
@@ -65,17 +62,12 @@ RATES = TableKind(
 
 
 def _picked(curves: Curves, date: datetime.date | None, currency: str | None) -> Curves:
-    picked = {
-        key: curve
-        for key, curve in curves.items()
-        if date in (None, curve.date)
-        and (currency is None or curve.currency == str(currency).upper())
-    }
+    picked = {key: it for key, it in curves.items() if date in (None, it.date)}
+    if currency is not None:
+        picked = {key: it for key, it in picked.items() if it.currency == str(currency).upper()}
     if not picked:
         wanted = " ".join(str(it) for it in (currency, date) if it)
-        raise InputError(
-            f"it has no curve for {wanted}, only for {describe(curves)}", kind="missing"
-        )
+        raise missing(f"it has no curve for {wanted}, only for {describe(curves)}")
     return picked
 
 

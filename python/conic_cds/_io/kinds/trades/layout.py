@@ -2,13 +2,13 @@
 
 import re
 
-from conic_cds._io.cells.notionals import is_notional
+from conic_cds._io.cells.amounts import is_notional
 from conic_cds._io.column import Field
 from conic_cds._io.keys import QUALIFIERS
 from conic_cds._io.layout import roles
-from conic_cds._io.layout.model import Header, Schema, all_headers, no_header
+from conic_cds._io.layout.model import Header, Schema, all_headers, no_header, tenor_cure
 from conic_cds._io.layout.options import ReadOptions
-from conic_cds._model.messages import column_option, option
+from conic_cds._model.messages import column_option
 
 _NOTIONAL = re.compile(r"\b(notional|nominal)\b")
 
@@ -26,25 +26,14 @@ def _find_values(
         found = [it for it in headers if roles.is_called(it, options.columns["notional"])][:1]
         fields = [roles.field_of("notional", it) for it in found]
     else:
-        alike = [
-            roles.field_of("notional", it)
-            for it in headers
-            if _NOTIONAL.search(roles.words(it.text))
-        ]
+        named = [it for it in headers if _NOTIONAL.search(roles.words(it.text))]
+        alike = [roles.field_of("notional", it) for it in named]
         fields = [*roles.by_spelling(headers, ["notional"]).values()] or alike
     if len(fields) != 1:
-        raise no_header(
-            "the notional",
-            all_headers(headers, known),
-            ("name it with " + column_option("notional")),
-        )
+        cure = "name it with " + column_option("notional")
+        raise no_header("the notional", all_headers(headers, known), cure)
     if not (options.tenor or {"tenor", "maturity"} & {*known}):
-        cure = (
-            "name it with "
-            + column_option("maturity")
-            + ", or give the only one with "
-            + option("tenor", "5Y")
-        )
+        cure = tenor_cure("maturity")
         raise no_header("the maturity or tenor", all_headers(headers, known), cure)
     return fields
 

@@ -8,15 +8,13 @@ from typing import Any
 import numpy as np
 
 from conic_cds._core import check_coupon
-from conic_cds._io.cells import units
-from conic_cds._io.cells.amounts import header_currency, read_amounts
+from conic_cds._io.cells.amounts import CURRENCIES, header_currency, read_amounts
 from conic_cds._io.cells.dates import read_dates
-from conic_cds._io.cells.notionals import CURRENCIES
 from conic_cds._io.cells.numbers import Mark, decimal_mark
 from conic_cds._io.column import Column
 from conic_cds._io.grid import Cell, Mask, text_of
 from conic_cds._io.keys import QUALIFIERS
-from conic_cds._io.kinds.quotes.read import read_tenors
+from conic_cds._io.kinds.quotes.read import read_tenors, read_terms
 from conic_cds._io.kinds.trades.layout import SCHEMA
 from conic_cds._io.kinds.trades.table import TradeSet, TradeTable
 from conic_cds._io.layout.options import ReadOptions
@@ -27,7 +25,7 @@ from conic_cds._io.table_kind import Likelihood, Preview, TableKind, is_frame
 from conic_cds._model.columns import DictionaryColumn
 from conic_cds._model.messages import at_row, column_option, option
 from conic_cds._types import DateOrder, Floats, MaturityLike, PathLike, Side
-from conic_cds.errors import InputError
+from conic_cds.errors import InputError, ambiguous, missing
 
 _SIDES: dict[str, Side] = {
     **dict.fromkeys(["buy", "b", "buyer", "bought"], "buy"),
@@ -77,37 +75,24 @@ def _are_sold(records: Records, notionals: Floats, notes: Notes) -> Mask:
     """From the side column, else from any column of sides, else from the notional's sign."""
     found = records.pick("side") or [*filter(_holds_sides, records.others)]
     if not found:
-        notes.info(
-            "there is no side column, "
-            "so a positive notional buys protection and a negative one sells"
-        )
+        rule = "a positive notional buys protection and a negative one sells"
+        notes.info(f"there is no side column, so {rule}")
         return notionals < 0
     if "side" not in records.columns:
         notes.info(f"column {found[0].header!r} was read as the side")
     are_sold = np.array([it == "sell" for it in found[0].parse(_parse_side)])[found[0].codes]
-    for index in np.flatnonzero((notionals < 0) & ~are_sold)[:1].tolist():
-        raise records.columns["notional"].error(
-            index, "a bought notional is negative; drop the sign or the side"
-        )
+    if (is_wrong := (notionals < 0) & ~are_sold).any():
+        message = "a bought notional is negative; drop the sign or the side"
+        raise records.columns["notional"].error(int(is_wrong.argmax()), message)
     return are_sold
 
 
-def _coupons(records: Records, mark: Mark | None, given: float | None, notes: Notes) -> Floats:
-    coupons = np.full(len(records), np.nan)
-    for column in records.pick("coupon"):
-        coupons = units.by_convention(column, mark, units.coupon_divisors, notes)
-    if given is None and np.isnan(coupons).any():
-        row = records.rows[np.isnan(coupons).argmax()]
-        raise InputError(at_row(row) + " has no coupon; add it, or set " + option("coupon"))
-    return coupons if given is None else np.where(np.isnan(coupons), float(given), coupons)
-
-
-def _codes(column: Column) -> list[str]:
-    return DictionaryColumn(column.codes, [text_of(it).upper() for it in column.cells]).tolist()
+def _code(cell: Cell) -> str:
+    return text_of(cell).upper()
 
 
 def _holds_currencies(column: Column) -> bool:
-    codes = {text_of(it).upper() for it in column.cells} - {""}
+    codes = {*map(_code, column.cells)} - {""}
     is_other = _OTHER_CURRENCY.search(words(column.header))
     return 2 * len(codes & CURRENCIES) > len(codes) and not is_other
 
@@ -119,14 +104,9 @@ def _find_currency(records: Records, notes: Notes) -> None:
         return
     first = found[0]
     for other in found[1:]:
-        if _codes(first) != _codes(other):
-            raise InputError(
-                (
-                    f"{first.header!r} and {other.header!r} may set the currency; pick one with "
-                    + column_option("currency", first.header)
-                ),
-                kind="ambiguous",
-            )
+        if first.texts(_code) != other.texts(_code):
+            cure = "pick one with " + column_option("currency", first.header)
+            raise ambiguous(f"{first.header!r} and {other.header!r} may set the currency; " + cure)
     notes.info(f"column {first.header!r} was read as the currency")
     records.assign("currency", first)
     records.others[:] = [it for it in records.others if not _holds_currencies(it)]
@@ -145,14 +125,13 @@ def _in_currency(currencies: DictionaryColumn, code: str, records: Records) -> D
 def _texts(records: Records, options: TradeOptions, notes: Notes) -> dict[str, DictionaryColumn]:
     roles = ("trade", "name", "date", *QUALIFIERS)
     texts = dict.fromkeys(roles, DictionaryColumn.constant("", len(records)))
-    for role in filter(records.columns.__contains__, roles):
-        column = records.columns[role]
+    for role, column in records.columns.items():
         if role == "date":
-            cells = read_dates(column, options.date_order, notes)
-        else:
-            cells = column.parse(text_of)
-        cells = [*map(str.upper, cells)] if role in QUALIFIERS else cells
-        texts[role] = DictionaryColumn.merged(column.codes, cells)
+            texts[role] = DictionaryColumn.merged(
+                column.codes, read_dates(column, options.date_order, notes)
+            )
+        elif role in roles:
+            texts[role] = column.texts(_code if role in QUALIFIERS else text_of)
     if code := header_currency(records.columns["notional"].header):
         texts["currency"] = _in_currency(texts["currency"], code, records)
     if options.name:
@@ -177,7 +156,10 @@ def _parse(records: Records, options: TradeOptions, notes: Notes) -> TradeSet:
     _find_currency(records, notes)
     records.note_unread(notes, is_warning=False)
     mark = decimal_mark(records.delimiter, records.pick("notional", "coupon"), options.decimal)
-    coupons = _coupons(records, mark, options.coupon, notes)
+    coupons = read_terms(records, "coupon", options.coupon, mark, notes, warns=False)
+    if np.isnan(coupons).any():
+        row = at_row(records.rows[np.isnan(coupons).argmax()])
+        raise missing(row + " has no coupon; add it, or set " + option("coupon"))
     notionals = read_amounts(records.columns["notional"], mark, notes)
     positions = np.copysign(notionals, np.where(_are_sold(records, notionals, notes), -1.0, 1.0))
     texts = _texts(records, options, notes)
@@ -190,15 +172,10 @@ def _parse(records: Records, options: TradeOptions, notes: Notes) -> TradeSet:
 
 def _preview(trades: TradeSet) -> Preview:
     columns = trades.columns()
-    rows = (
-        {
-            **{it: columns[it][row] for it in ("trade", "name", "maturity", "coupon")},
-            "notional": f"{columns['notional'][row]:,.2f}",
-            "side": columns["side"][row],
-        }
-        for row in range(len(trades.row))
-    )
-    return Preview(f"{counted(len(trades.row), 'trade')}; the first:", rows)
+    columns["notional"] = map("{:,.2f}".format, columns["notional"])
+    header = ("trade", "name", "maturity", "coupon", "notional", "side")
+    rows = zip(*(columns[it] for it in header), strict=True)
+    return Preview(f"{counted(len(trades.row), 'trade')}; the first:", header, rows)
 
 
 def _likelihood(records: Records) -> Likelihood:
