@@ -75,6 +75,9 @@ pub struct Cell {
     pub bid: Block,
     pub ask: Block,
     pub weights: Weights,
+    /// With these probabilities, the cell is known to be fine enough below this γ. Not checking
+    /// it again takes 5% off a calibration of eight tenors or more.
+    pub(super) checked_below: f64,
 }
 
 recyclable!(Cell);
@@ -93,7 +96,7 @@ impl Cell {
         let (zero, none) = ([0.0; LANES], LegAmounts { loss: [0.0; LANES], coupon: [0.0; LANES] });
         let point = Point { own: zero, other: zero, own_slope: zero, other_slope: zero };
         let weights = Weights { nodes: none, moments: none, span: 0, roughness: None };
-        Self { above: zero, point, bid: zero, ask: zero, weights }
+        Self { above: zero, point, bid: zero, ask: zero, weights, checked_below: 0.0 }
     };
 
     /// Adds this many blank cells.
@@ -118,6 +121,7 @@ impl Cell {
     pub fn set<V: Vector>(&mut self, above: V, below: V, slope: V) {
         (self.above, self.point.other, self.point.own_slope) =
             (above.store(), below.store(), slope.store());
+        self.checked_below = 0.0;
     }
 
     #[inline(always)]

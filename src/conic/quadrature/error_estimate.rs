@@ -19,6 +19,13 @@ const TOLERANCE: f64 = 1e-13;
 /// Accuracy is promised up to these. Beyond them, shortcuts that need a gentle integrand are off.
 pub const PROMISED: Parameters = Parameters { hazard_rate: 10.0, gamma: 1.0 };
 
+/// Up to this γ a smooth distortion's error rises with it. It is that of a power `4 / (1 + γ)` of
+/// the nodes' variable, which first peaks at γ = 1/7.
+const SMALL_GAMMA: f64 = 0.1;
+/// There the error grows no faster than γ², so a cell with the square of this to spare passes at
+/// this multiple of its γ. Most cells of the earlier segments are then checked only once.
+const GAMMA_GROWTH: f64 = 4.0;
+
 /// The moments that the terms beyond degree 7 meet, each times its term's size relative to the 7th.
 #[inline(always)]
 fn aliased(moments: &Block, decay: f64) -> f64 {
@@ -45,7 +52,7 @@ pub fn coarse_cells(
     distortion: &Distortion,
     spans: &[Span],
     gamma: f64,
-    cells: &[Cell],
+    cells: &mut [Cell],
     scale: Terms,
     min_decay: f64,
 ) -> Vec<usize> {
@@ -59,26 +66,34 @@ pub fn coarse_cells(
         coupon: scale.bid.coupon.max(scale.ask.coupon),
         loss: scale.bid.loss.max(scale.ask.loss),
     };
+    let is_monotone = distortion.is_smooth() && gamma < SMALL_GAMMA;
     // A merged band has no nodes at its very ends, where a steep enough start could hide.
     let is_steep =
         || gamma > PROMISED.gamma || spans.iter().any(|it| it.rate > PROMISED.hazard_rate);
     let mut coarse = Vec::new();
     vectorize!(|zero| {
-        for (index, cell) in cells.iter().enumerate() {
+        for (index, cell) in cells.iter_mut().enumerate() {
+            if gamma < cell.checked_below {
+                continue;
+            }
             let moments = cell.weights.moments.scaled(zero, widest).abs().store();
             let allowed = tolerance * moments[0].max(1.0);
-            let error = error(zero, cell, &moments, min_decay, allowed);
+            let ample = allowed * (1.0 / (GAMMA_GROWTH * GAMMA_GROWTH));
+            let error = error(zero, cell, &moments, min_decay, ample);
             if error > allowed || (cell.weights.roughness.is_some() && is_steep()) {
                 coarse.push(index);
+            } else if is_monotone {
+                let growth = if error <= ample { GAMMA_GROWTH } else { 1.0 };
+                cell.checked_below = (growth * gamma).min(SMALL_GAMMA);
             }
         }
     });
     coarse
 }
 
-/// A cell's error, or a bound on it that is no more than `allowed`.
+/// A cell's error, or a bound on it that is no more than `ample`.
 #[inline(always)]
-fn error<V: Vector>(zero: V, cell: &Cell, moments: &Block, min_decay: f64, allowed: f64) -> f64 {
+fn error<V: Vector>(zero: V, cell: &Cell, moments: &Block, min_decay: f64, ample: f64) -> f64 {
     let bid = zero.combine(&cell.bid, &VALUES_TO_LEGENDRE);
     let ask = zero.combine(&cell.ask, &VALUES_TO_LEGENDRE);
     // At a small γ the singular part is in the width alone, where the mid would hide it.
@@ -86,7 +101,7 @@ fn error<V: Vector>(zero: V, cell: &Cell, moments: &Block, min_decay: f64, allow
     let both = (mid + width).store();
     let smoothing = cell.weights.roughness.map_or(0.0, |it| 0.5 * moments[0] * smoothed(&both, it));
     let without_decay = 0.5 * (both[6] + both[7]) * aliased(moments, 1.0) + smoothing;
-    if without_decay <= allowed {
+    if without_decay <= ample {
         return without_decay;
     }
     let mut error = smoothing;

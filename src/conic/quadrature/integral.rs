@@ -69,6 +69,9 @@ impl<'a> Integral<'a> {
         let both_fall = [panels.trend, trend].iter().all(|it| matches!(it, Trend::Falling { .. }));
         if both_fall {
             panels.extend(&mut self.cells, timeline, cache, trend);
+            if scale != self.scale {
+                self.cells.iter_mut().for_each(|cell| cell.checked_below = 0.0);
+            }
             (self.base, self.scale) = (trend.lowest(timeline), scale);
             // The previous tenor's last step was taken without an evaluation.
             self.known_spans = self.known_spans.min(cache.shorter.len() - 1);
@@ -146,7 +149,7 @@ impl<'a> Integral<'a> {
         let hazard = Hazard { first_changed: 0, ..hazard };
         let (before, mut unchecked) = (self.cells.len(), 0);
         loop {
-            let cells = &self.cells[unchecked..];
+            let cells = &mut self.cells[unchecked..];
             let coarse =
                 coarse_cells(distortion, hazard.spans, gamma, cells, self.scale, min_decay);
             if coarse.is_empty() {
