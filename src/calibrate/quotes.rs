@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::curves::{check_lengths, check_recovery};
-use crate::error::{Result, Short, ensure};
+use crate::error::{Result, Short, ensure, invalid};
 use crate::products::{QuoteKind, check_coupon};
 use crate::time::{Calendar, Maturity, Roll};
 
@@ -81,12 +81,13 @@ impl QuoteConventions {
         }
         check_lengths((tenors.len(), "tenors"), (coupons.len(), "coupon"))?;
         check_recovery(recovery)?;
+        let usual: Vec<_> = tenors.iter().map(|it| it.normalised()).collect();
         for (index, tenor) in tenors.iter().enumerate() {
-            for earlier in &tenors[..index] {
-                ensure!(
-                    earlier.normalised() != tenor.normalised(),
-                    "{earlier} and {tenor} are the same maturity; keep one of them"
-                );
+            if let Some(first) = usual[..index].iter().position(|it| *it == usual[index]) {
+                let first = tenors[first];
+                return Err(invalid!(
+                    "{first} and {tenor} are the same maturity; keep one of them"
+                ));
             }
         }
         Ok(Self { strip: Arc::new(strip), kind, coupons, recovery })
