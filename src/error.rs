@@ -53,6 +53,14 @@ impl Error {
     }
 }
 
+/// Parts the error that stops all work from one that fails a single item.
+pub(crate) fn unless_interrupted<T>(result: Result<T>) -> Result<Result<T>> {
+    match result {
+        Err(error @ Error::Interrupted(_)) => Err(error),
+        result => Ok(result),
+    }
+}
+
 /// An [`Error::Input`] with a formatted message.
 macro_rules! invalid {
     ($($message:tt)+) => { $crate::error::Error::Input(format!($($message)+)) };

@@ -9,6 +9,7 @@ use super::exposure::PyExposure;
 use super::fit::PyFit;
 use super::prelude::*;
 use super::risk::chosen_gamma;
+use crate::error::unless_interrupted;
 use crate::products::Product;
 use crate::risk::portfolio::{Column, Prepared, Report};
 
@@ -136,10 +137,7 @@ impl<'py> Books<'py> {
         let results = map_many(py, "book", &books, 1, threads, |(curve, rows)| {
             let found = positions.get(rows.clone()).zip(shared.get(*curve));
             let (positions, shared) = found.ok_or_else(|| invalid!("the books are damaged"))?;
-            match report(positions, shared, gamma) {
-                Err(error @ Error::Interrupted(_)) => Err(error),
-                result => Ok(result),
-            }
+            unless_interrupted(report(positions, shared, gamma))
         })?;
 
         let (mut by_book, mut by_trade) = (Table::default(), Table::default());

@@ -9,7 +9,7 @@ use super::standalone::StandaloneCosts;
 use super::unit_risk::{Responses, UnitRisk};
 use crate::calibrate::Fit;
 use crate::conic::Sides;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, unless_interrupted};
 use crate::products::{Cds, Exposure};
 
 pub struct Column {
@@ -177,10 +177,7 @@ impl Report {
     }
 
     fn ok_or_note<T>(&mut self, figure: Result<T>) -> Result<Option<T>> {
-        match figure {
-            Err(error @ Error::Interrupted(_)) => Err(error),
-            figure => Ok(figure.map_err(|error| self.notes.push(error.to_string())).ok()),
-        }
+        Ok(unless_interrupted(figure)?.map_err(|error| self.notes.push(error.to_string())).ok())
     }
 }
 

@@ -7,7 +7,7 @@ use super::standalone::StandaloneCosts;
 use crate::calibrate::{Fit, Linearised, Shift};
 use crate::conic::{Hazard, Parameters, Sides};
 use crate::curves::Span;
-use crate::error::{Error, Result, invalid};
+use crate::error::{Result, invalid, unless_interrupted};
 
 const BASIS_POINT: f64 = 1e-4;
 const PERCENTAGE_POINT: f64 = 1e-2;
@@ -129,16 +129,11 @@ impl UnitRisk {
     }
 
     pub fn theta(&self) -> Result<Vec<f64>> {
-        let no_curve = |cause: &str| {
-            invalid!("there is no theta, as the same quotes fit no curve tomorrow: {cause}")
-        };
-        let tomorrow = match self.book.fit.refitted(Shift { days: 1, ..Shift::default() }) {
-            Ok(fit) => fit,
-            Err(error @ Error::Interrupted(_)) => return Err(error),
-            Err(error) => return Err(no_curve(&error.to_string())),
-        };
+        let refitted = self.book.fit.refitted(Shift { days: 1, ..Shift::default() });
+        let no_curve = "there is no theta, as the same quotes fit no curve tomorrow";
+        let tomorrow = unless_interrupted(refitted)?.map_err(|it| invalid!("{no_curve}: {it}"))?;
         if let Some(warning) = tomorrow.curve().warning() {
-            return Err(no_curve(warning));
+            return Err(invalid!("{no_curve}: {warning}"));
         }
         let later = self.book.present_values_on(&tomorrow);
         Ok(later.iter().zip(self.book.present_values()).map(|(later, now)| later - now).collect())

@@ -13,7 +13,7 @@ use crate::calibrate::settings::Settings;
 use crate::calibrate::solver;
 use crate::calibrate::status::{Pillar, Status};
 use crate::curves::{DiscountCurve, check_recovery};
-use crate::error::{Error, Result, ensure, invalid};
+use crate::error::{Error, Result, ensure, invalid, unless_interrupted};
 use crate::numerics::parallel;
 use crate::time::Maturity;
 
@@ -121,12 +121,8 @@ impl FitSet {
     ) -> Result<Self> {
         let (mut pillars, errors) = (vec![None; self.quotes.quotes.len()], Mutex::new(Vec::new()));
         self.for_each_curve(&mut pillars, threads, progress, |curve, slots| {
-            match self.solve_curve(curve, slots) {
-                Err(error @ Error::Interrupted(_)) => return Err(error),
-                Err(error) => {
-                    errors.lock().unwrap_or_else(PoisonError::into_inner).push((curve, error))
-                }
-                Ok(()) => {}
+            if let Err(error) = unless_interrupted(self.solve_curve(curve, slots))? {
+                errors.lock().unwrap_or_else(PoisonError::into_inner).push((curve, error));
             }
             Ok(())
         })?;

@@ -8,7 +8,7 @@ use crate::calibrate::settings::OnFailure;
 use crate::calibrate::solver;
 use crate::calibrate::status::{Pillar, Status};
 use crate::curves::Span;
-use crate::error::{Error, Result};
+use crate::error::{Result, unless_interrupted};
 use crate::time::Date;
 
 /// The results at one quote. NaN is a result that was not reached, and `message` then says why.
@@ -98,9 +98,8 @@ impl FitSet {
             row.survival = spans[tenor].survival(time);
             row.default_probability = spans[tenor].default_probability(time);
             let mut notes = Vec::from_iter(instruments.warning(tenor, &pillars));
-            match instruments.contract(tenor, &spans).fair_quote(curve.kind) {
+            match unless_interrupted(instruments.contract(tenor, &spans).fair_quote(curve.kind))? {
                 Ok(fair) => row.fair = fair,
-                Err(error @ Error::Interrupted(_)) => return Err(error),
                 Err(error) => notes.push(format!("it has no fair quote: {error}")),
             }
             row.message = (!notes.is_empty()).then(|| notes.join(" | ").into());
