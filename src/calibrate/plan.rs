@@ -78,10 +78,9 @@ impl Plan {
         timelines.push(longest);
         let times: Vec<_> = maturities.iter().map(|maturity| maturity.years_since(today)).collect();
         let segments = timelines.iter().zip([0.0].iter().chain(&times));
+        let rates = segments.map(|(it, &start)| SegmentRates::new(discount, it, start));
         Ok(Self {
-            segment_rates: segments
-                .map(|(it, &start)| SegmentRates::new(discount, it, start))
-                .collect(),
+            segment_rates: rates.collect(),
             discount: discount.clone(),
             settings: settings.clone(),
             strip: strip.select(&positions),
@@ -137,13 +136,11 @@ impl Plan {
         if !schedule.terms.shares_periods_with(&self.terms) {
             return Cow::Owned(new());
         }
-        match self.maturities.binary_search(&schedule.terms.maturity) {
-            Ok(tenor) => Cow::Borrowed(&self.timelines[tenor]),
-            Err(_) => match self.unquoted(schedule.terms.maturity) {
-                Some(unquoted) => Cow::Borrowed(unquoted.timeline.get_or_init(new)),
-                None => Cow::Owned(new()),
-            },
+        if let Ok(tenor) = self.maturities.binary_search(&schedule.terms.maturity) {
+            return Cow::Borrowed(&self.timelines[tenor]);
         }
+        let kept = self.unquoted(schedule.terms.maturity).map(|it| it.timeline.get_or_init(new));
+        kept.map_or_else(|| Cow::Owned(new()), Cow::Borrowed)
     }
 
     /// What any contract shares with the quoted ones, and with others of its maturity. The last rate

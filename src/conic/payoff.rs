@@ -213,12 +213,8 @@ impl Cashflows {
         for (payoff, weight) in terms {
             let offset = total.on_survival;
             let later = payoff.slices.iter().skip(total.slices.len());
-            total.slices.extend(later.map(|slice| Slice {
-                amount: 0.0,
-                drift: 0.0,
-                offset,
-                ..*slice
-            }));
+            let settled = |slice: &Slice| Slice { amount: 0.0, drift: 0.0, offset, ..*slice };
+            total.slices.extend(later.map(settled));
             let over = Slice { offset: payoff.on_survival, ..Slice::default() };
             for (index, slice) in total.slices.iter_mut().enumerate() {
                 let more = payoff.slices.get(index).unwrap_or(&over);

@@ -63,9 +63,8 @@ impl PyCalibrator {
         let (strip, today) = (&self.0.conventions.strip, Some(self.0.discount().date()));
         // A series of coupons is by name, so only a frame of them has tenors.
         let framed = coupon.filter(|it| it.hasattr("columns").unwrap_or(false));
-        for (name, table) in
-            [("bid", bid), ("ask", ask)].into_iter().chain(framed.map(|it| ("coupon", it)))
-        {
+        let tables = [("bid", bid), ("ask", ask)].into_iter();
+        for (name, table) in tables.chain(framed.map(|it| ("coupon", it))) {
             check_labels(table, name, strip, today)?;
             for row in table.cast::<PyList>().into_iter().flatten() {
                 check_labels(&row, name, strip, today)?;
@@ -79,10 +78,9 @@ impl PyCalibrator {
             bid.shape_text(),
             ask.shape_text()
         );
-        let coupons =
-            coupon.map(|it| PerName::new(it, "coupon", names, Some(width))).transpose()?;
-        let recoveries =
-            recovery.map(|it| PerName::new(it, "recovery", names, None)).transpose()?;
+        let per_name = |object, name, tenors| PerName::new(object, name, names, tenors);
+        let coupons = coupon.map(|it| per_name(it, "coupon", Some(width))).transpose()?;
+        let recoveries = recovery.map(|it| per_name(it, "recovery", None)).transpose()?;
         let rows = bid.values.chunks(width).zip(ask.values.chunks(width)).enumerate();
         self.0.quote_set(rows.map(|(name, (bid, ask))| NameQuotes {
             bid,

@@ -40,11 +40,8 @@ pub fn strip(tenors: &Object, roll: Option<&str>, calendar: Option<&Object>) -> 
 }
 
 /// The keyword arguments that give these conventions again.
-pub fn keywords<'py>(
-    py: Python<'py>,
-    conventions: &QuoteConventions,
-) -> PyResult<Bound<'py, PyDict>> {
-    let QuoteConventions { strip, kind, coupons, recovery } = conventions;
+pub fn keywords<'py>(py: Python<'py>, given: &QuoteConventions) -> PyResult<Bound<'py, PyDict>> {
+    let QuoteConventions { strip, kind, coupons, recovery } = given;
     let keywords = [("kind", kind.to_string())].into_py_dict(py)?;
     keywords.set_item("coupon", coupons)?;
     keywords.set_item("recovery", recovery)?;
@@ -165,14 +162,11 @@ impl PyQuotes {
             &self.0;
         let sides =
             if bid == ask { format!("mid={bid:?}") } else { format!("bid={bid:?}, ask={ask:?}") };
-        let coupon = if coupons.iter().all(|&it| it == coupons[0]) {
-            coupons[0].to_string()
-        } else {
-            format!("{coupons:?}")
-        };
+        let is_uniform = coupons.iter().all(|&it| it == coupons[0]);
+        let coupon = if is_uniform { coupons[0].to_string() } else { format!("{coupons:?}") };
+        let tenors = self.tenors().join("', '");
         format!(
-            "Quotes(['{}'], {sides}, kind='{kind}', coupon={coupon}, recovery={recovery})",
-            self.tenors().join("', '")
+            "Quotes(['{tenors}'], {sides}, kind='{kind}', coupon={coupon}, recovery={recovery})"
         )
     }
 

@@ -6,11 +6,9 @@ use super::prelude::*;
 pub fn settings(options: &Object) -> PyResult<Settings> {
     let py = options.py();
     let text = |name| options.get_item(name)?.str();
-    let model = distortion::model(
-        distortion::distortion(&options.get_item(intern!(py, "distortion"))?)?,
-        text(intern!(py, "payoff"))?.to_str()?,
-        text(intern!(py, "integration"))?.to_str()?,
-    )?;
+    let distortion = distortion::distortion(&options.get_item(intern!(py, "distortion"))?)?;
+    let (payoff, integration) = (text(intern!(py, "payoff"))?, text(intern!(py, "integration"))?);
+    let model = distortion::model(distortion, payoff.to_str()?, integration.to_str()?)?;
     let shape = text(intern!(py, "shape"))?.to_str()?.parse()?;
     Ok(Settings { model, shape, on_failure: text(intern!(py, "on_failure"))?.to_str()?.parse()? })
 }

@@ -4,7 +4,6 @@ use super::book::{Book, Holding};
 use super::netted::{Allocation, NettedPayoff};
 use super::standalone::{Standalone, StandaloneCosts};
 use crate::calibrate::Fit;
-use crate::conic::LegAmounts;
 use crate::error::Result;
 use crate::products::{Cds, Position};
 
@@ -82,11 +81,10 @@ impl Book {
     }
 
     pub fn close_out(&self, standalone: &[Standalone], gamma: f64) -> Result<CloseOut> {
-        let nothing =
-            || Allocation { cost: 0.0, shares: vec![LegAmounts::default(); self.resolved.len()] };
-        let allocation =
-            self.costly_payoff(gamma).map(|payoff| payoff.allocate(gamma)).transpose()?;
-        let Allocation { cost, shares: unit_shares } = allocation.unwrap_or_else(nothing);
+        let Allocation { cost, shares: unit_shares } = match self.costly_payoff(gamma) {
+            Some(payoff) => payoff.allocate(gamma)?,
+            None => Allocation { cost: 0.0, shares: vec![Default::default(); self.resolved.len()] },
+        };
         let shares = self.holdings.iter().map(|&Holding { line, size }| {
             let line = &self.lines[line];
             size * line.amounts.dot(unit_shares[line.schedule])

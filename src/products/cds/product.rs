@@ -90,10 +90,8 @@ impl ResolvedProduct for Timeline {
     }
 
     fn payoffs(&self, _resolver: &Resolver) -> LegAmounts<Cashflows> {
-        LegAmounts {
-            loss: Cashflows::new(self, LegAmounts::PROTECTION),
-            coupon: Cashflows::new(self, LegAmounts::PREMIUM),
-        }
+        let loss = Cashflows::new(self, LegAmounts::PROTECTION);
+        LegAmounts { loss, coupon: Cashflows::new(self, LegAmounts::PREMIUM) }
     }
 
     fn pricer<'a>(
