@@ -2,6 +2,7 @@
 
 import datetime as dt
 import inspect
+import re
 
 import conic_cds as cc
 import numpy as np
@@ -16,54 +17,89 @@ CDS, CURVE, TENORS = cc.CDS(TODAY, "5Y"), FIT.curve, ["1Y", "5Y"]
 CALIBRATOR = cc.Calibrator(TENORS, DISCOUNT)
 BID, ASK = [-0.0074, -0.0219], [-0.0068, -0.0198]
 
-# Each takes one number, or each a list of two; beside it is a value that works.
+RATE, COUPON = "rate {} must be from -0.2 to 1", "coupon {} must be at least 0 and below 1"
+RECOVERY, GAMMA = "recovery {} must be at least 0 and below 1", "gamma {} is out of range for"
+UPFRONT = "upfront {} is (not finite|too large)"
+SPREAD = "spread {} is (not finite|too large|negative)"
+TIME = "a time of {} years is off the curve"
+
+
+def from_isda_rate(rate):
+    return cc.DiscountCurve.from_isda_rates(TODAY, "USD", ois={"5Y": rate})
+
+
+def bid_ask(curve=CURVE, **options):
+    return cc.bid_ask(CDS, curve, DISCOUNT, **options)
+
+
+def gammas(bid=BID, **conventions):
+    return cc.calibrate(cc.Quotes(TENORS, bid, ASK, **conventions), DISCOUNT).gammas
+
+
+def from_zero_rates(rates):
+    return cc.DiscountCurve.from_zero_rates(TODAY, TENORS, rates).discount_factor(30.0)
+
+
+def from_factors(factors):
+    return cc.DiscountCurve.from_discount_factors(TODAY, TENORS, factors).zero_rates
+
+
+def from_hazard_rates(rates):
+    return bid_ask(cc.CreditCurve(TODAY, TENORS, rates), gamma=0.1).bid
+
+
+def from_mids(spreads):
+    return cc.bootstrap(cc.Quotes(TENORS, mid=spreads, kind="spread"), DISCOUNT).hazard_rates
+
+
+def from_recoveries(recoveries):
+    return CALIBRATOR.calibrate_many([BID] * 2, [ASK] * 2, recovery=recoveries)[1].gammas
+
+
+# Each takes one number, or each a list of two. Beside it are a value that works, and the cause that
+# is given for a number out of range.
 OF_A_NUMBER = [
-    (lambda x: cc.DiscountCurve.flat(TODAY, x).discount_factor(30.0), 0.01),
-    (lambda x: cc.DiscountCurve.from_isda_rates(TODAY, "USD", ois={"5Y": x}).zero_rates, 0.01),
-    (lambda x: cc.price(cc.CDS(TODAY, "5Y", coupon=x), CURVE, DISCOUNT).pv, 0.01),
-    (lambda x: cc.risk(cc.CDS(TODAY, "5Y", notional=x), FIT).cs01, 1e6),
-    (lambda x: cc.calibrate(cc.Quotes(TENORS, BID, ASK, recovery=x), DISCOUNT).gammas, 0.4),
-    (lambda x: cc.spread_to_upfront(CDS, 0.01, DISCOUNT, recovery=x), 0.4),
-    (lambda x: cc.bid_ask(CDS, CURVE, DISCOUNT, gamma=x).ask, 0.1),
-    (
-        lambda x: cc.bid_ask(CDS, CURVE, DISCOUNT, gamma=x, distortion="wang", payoff="legs").bid,
-        0.1,
-    ),
-    (lambda x: cc.implied_gamma(CDS, CURVE, DISCOUNT, ask=x), 0.0),
-    (lambda x: cc.distort(0.5, x), 0.1),
-    (lambda x: cc.choquet([0, 1], [0.5, 0.5], x).bid, 0.1),
-    (lambda x: cc.close_out([CDS], FIT, gamma=x).shares, 0.1),
-    (lambda x: cc.price([CDS], CURVE, DISCOUNT, threads=x).pv, 2),
+    (lambda x: cc.DiscountCurve.flat(TODAY, x).discount_factor(30.0), 0.01, RATE),
+    (lambda x: from_isda_rate(x).zero_rates, 0.01, f"5Y: {RATE}"),
+    (lambda x: cc.price(cc.CDS(TODAY, "5Y", coupon=x), CURVE, DISCOUNT).pv, 0.01, COUPON),
+    (lambda x: cc.risk(cc.CDS(TODAY, "5Y", notional=x), FIT).cs01, 1e6, "notional {} must be"),
+    (lambda x: gammas(recovery=x), 0.4, RECOVERY),
+    (lambda x: cc.spread_to_upfront(CDS, 0.01, DISCOUNT, recovery=x), 0.4, RECOVERY),
+    (lambda x: bid_ask(gamma=x).ask, 0.1, f"{GAMMA} minmaxvar"),
+    (lambda x: bid_ask(gamma=x, distortion="wang", payoff="legs").bid, 0.1, f"{GAMMA} wang"),
+    (lambda x: cc.implied_gamma(CDS, CURVE, DISCOUNT, ask=x), 0.0, f"ask: {UPFRONT}"),
+    (lambda x: cc.distort(0.5, x), 0.1, GAMMA),
+    (lambda x: cc.choquet([0, 1], [0.5, 0.5], x).bid, 0.1, GAMMA),
+    (lambda x: cc.close_out([CDS], FIT, gamma=x).shares, 0.1, GAMMA),
+    (lambda x: cc.price([CDS], CURVE, DISCOUNT, threads=x).pv, 2, "threads is {}; give a whole"),
 ]
 OF_A_LIST = [
-    (
-        lambda x: cc.DiscountCurve.from_zero_rates(TODAY, TENORS, x).discount_factor(30.0),
-        [0.01, 0.02],
-    ),
-    (lambda x: cc.DiscountCurve.from_discount_factors(TODAY, TENORS, x).zero_rates, [0.99, 0.9]),
-    (
-        lambda x: cc.bid_ask(CDS, cc.CreditCurve(TODAY, TENORS, x), DISCOUNT, gamma=0.1).bid,
-        [0.01, 0.02],
-    ),
-    (lambda x: cc.calibrate(cc.Quotes(TENORS, x, ASK), DISCOUNT).gammas, BID),
-    (lambda x: cc.calibrate(cc.Quotes(TENORS, BID, ASK, coupon=x), DISCOUNT).gammas, [0.01, 0.01]),
-    (
-        lambda x: cc.bootstrap(cc.Quotes(TENORS, mid=x, kind="spread"), DISCOUNT).hazard_rates,
-        [0.01, 0.02],
-    ),
-    (lambda x: CALIBRATOR.calibrate(BID, x).gammas, ASK),
-    (lambda x: CALIBRATOR.calibrate_many([BID] * 2, [ASK] * 2, recovery=x)[1].gammas, [0.4, 0.3]),
-    (lambda x: cc.spread_to_upfront(CDS, x, DISCOUNT), [0.01, 0.02]),
-    (lambda x: cc.upfront_to_spread(CDS, x, DISCOUNT), [0.01, 0.02]),
-    (lambda x: cc.distort(x, 0.1, distortion="wang"), [0.1, 0.2]),
-    (lambda x: cc.choquet(x, [0.5, 0.5], 0.1).ask, [1.0, 2.0]),
-    (lambda x: cc.acceptability([-1, 3], x), [0.5, 0.5]),
-    (DISCOUNT.discount_factor, [1.0, 2.0]),
-    (CURVE.survival, [1.0, 2.0]),
-    (CURVE.hazard_rate, [1.0, 2.0]),
-    (FIT.gamma, [1.0, 2.0]),
+    (from_zero_rates, [0.01, 0.02], f"5Y: {RATE}"),
+    (from_factors, [0.99, 0.9], "5Y: discount factor {} is no rate from -0.2 to 1"),
+    (from_hazard_rates, [0.01, 0.02], "5Y: hazard rate {} must be from 0 to 1000"),
+    (gammas, BID, f"5Y: bid: {UPFRONT}"),
+    (lambda x: gammas(coupon=x), [0.01, 0.01], COUPON),
+    (from_mids, [0.01, 0.02], f"5Y: {SPREAD}"),
+    (lambda x: CALIBRATOR.calibrate(BID, x).gammas, ASK, f"5Y: ask: {UPFRONT}"),
+    (from_recoveries, [0.4, 0.3], RECOVERY),
+    (lambda x: cc.spread_to_upfront(CDS, x, DISCOUNT), [0.01, 0.02], SPREAD),
+    (lambda x: cc.upfront_to_spread(CDS, x, DISCOUNT), [0.01, 0.02], UPFRONT),
+    (lambda x: cc.distort(x, 0.1, distortion="wang"), [0.1, 0.2], "u {} is not a probability"),
+    (lambda x: cc.choquet(x, [0.5, 0.5], 0.1).ask, [1.0, 2.0], r"values\[1\] is {}; give a finite"),
+    (lambda x: cc.acceptability([-1, 3], x), [0.5, 0.5], r"probabilities\[1\] is {}; give a"),
+    (DISCOUNT.discount_factor, [1.0, 2.0], TIME),
+    (CURVE.survival, [1.0, 2.0], TIME),
+    (CURVE.hazard_rate, [1.0, 2.0], TIME),
+    (FIT.gamma, [1.0, 2.0], TIME),
 ]
-NEVER = [np.nan, np.inf, -np.inf, 1e308, -1e308, 10**400, "a", 1j]
+# With the text that shows each in a message.
+OUT_OF_RANGE = {
+    np.nan: "(NaN|nan)",
+    np.inf: "inf",
+    -np.inf: "-inf",
+    1e308: r"1e\+?308",
+    -1e308: r"-1e\+?308",
+}
 MAYBE = [
     0,
     -0.0,
@@ -81,25 +117,33 @@ MAYBE = [
 ]
 
 
+def assert_refused(function, argument, message):
+    with pytest.raises(cc.InputError, match=message):
+        function(argument)
+
+
 def result_or_refusal(function, argument):
+    """A refusal states a number or a shape, then a cause and then a cure."""
     try:
         assert np.isfinite(function(argument)).all()
     except cc.ConicCdsError as error:
-        assert len(str(error)) > 10
+        assert re.search(r"(\d|empty).*; \w+ \w+", str(error))
 
 
-@pytest.mark.parametrize(("function", "good"), OF_A_NUMBER)
-def test_one_number(function, good):
+@pytest.mark.parametrize(("function", "good", "cause"), OF_A_NUMBER)
+def test_one_number(function, good, cause):
     assert np.isfinite(function(good)).all()
-    for bad in [*NEVER, "0.1", [], [0.1, 0.2], np.ones((2, 2))]:
-        with pytest.raises(cc.InputError):
-            function(bad)
+    for bad, shown in OUT_OF_RANGE.items():
+        assert_refused(function, bad, cause.format(shown))
+    for bad in [10**400, "a", 1j, "0.1", [], [0.1, 0.2], np.ones((2, 2))]:
+        shown = re.escape(repr(bad)[:60])
+        assert_refused(function, bad, f"is {shown}; give (one real|a whole) number")
     for odd in MAYBE:
         result_or_refusal(function, odd)
 
 
-@pytest.mark.parametrize(("function", "good"), OF_A_LIST)
-def test_a_list(function, good):
+@pytest.mark.parametrize(("function", "good", "cause"), OF_A_LIST)
+def test_a_list(function, good, cause):
     expected = function(good)
     forms = [
         tuple(good),
@@ -111,13 +155,17 @@ def test_a_list(function, good):
     ]
     assert all(np.array_equal(function(form), expected) for form in forms)
     assert np.array_equal(function(np.float32(good)), function(np.float32(good).tolist()))
-    for bad in [
-        *([good[0], it] for it in [*NEVER, None]),
-        np.ma.array(good, mask=[0, 1]),
-        [good, [0.1]],
+    for bad, shown in OUT_OF_RANGE.items():
+        assert_refused(function, [good[0], bad], cause.format(shown))
+    for bad, message in [
+        ([good[0], 10**400], "is 10{59}; give one real number"),
+        ([good[0], "a"], "is 'a'; give one real number|\"a\" is not a date"),
+        ([good[0], 1j], r"1j\]?; give (one )?real number"),
+        ([good[0], None], "is None; give one real number"),
+        (np.ma.array(good, mask=[0, 1]), cause.format("NaN")),
+        ([good, [0.1]], r"\[0.1\]\]; give an array, or rows of one length"),
     ]:
-        with pytest.raises(cc.InputError):
-            function(bad)
+        assert_refused(function, bad, message)
     for odd in [
         *([it, it] for it in MAYBE),
         *([good[0], it] for it in MAYBE),
@@ -155,21 +203,20 @@ def test_every_form_of_date():
         np.full((2, 2), expected)
     )
     assert {cc.CDS(TODAY, it).maturity for it in forms} == {forms[0]}
-    for bad in (
-        "2023-02-30",
-        "20/06/2023",
-        "",
-        None,
-        pd.NaT,
-        np.datetime64("NaT"),
-        np.datetime64("2023-06"),
-        dt.date.max,
-        "1999-01-01",
-        True,
+    for bad, message in (
+        ("2023-02-30", '"2023-02-30" is not a date; write it like 2020-02-13'),
+        ("20/06/2023", '"20/06/2023" is not a date; write it like 2020-02-13'),
+        ("", '"" is not a (date|tenor); write it like'),
+        (None, "is None; give"),
+        (pd.NaT, "is NaT; give a date"),
+        (np.datetime64("NaT", "D"), "NaT.*; give dates that name a day"),
+        (np.datetime64("2023-06"), "2023-06.*; give dates that name a day"),
+        (dt.date.max, "the year 9999 is outside 1900 to 2399"),
+        ("1999-01-01", "1999-01-01 is before the curve's date|matured on 1999-01-01"),
+        (True, "is True; give"),
     ):
-        for function in (CURVE.survival, lambda it: cc.CDS(TODAY, it)):
-            with pytest.raises(cc.InputError):
-                function(bad)
+        assert_refused(CURVE.survival, bad, message)
+        assert_refused(lambda it: cc.CDS(TODAY, it), bad, message)
 
 
 @pytest.mark.parametrize(
