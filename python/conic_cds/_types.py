@@ -18,6 +18,7 @@ class ArrayOfAnything(Protocol):
 
 Floats: TypeAlias = NDArray[np.float64]
 Integers: TypeAlias = NDArray[np.int64]
+Mask: TypeAlias = NDArray[np.bool_]
 DateLike: TypeAlias = datetime.date | np.datetime64 | str
 Dates: TypeAlias = Sequence[DateLike] | ArrayOfAnything
 MaturityLike: TypeAlias = DateLike | float
@@ -39,6 +40,7 @@ Kind: TypeAlias = Literal["upfront", "price", "spread", "par_spread"]
 Roll: TypeAlias = Literal["semiannual", "quarterly"]
 Side: TypeAlias = Literal["buy", "sell"]
 Unit: TypeAlias = Literal["fraction", "percent", "bp"]
+Mark: TypeAlias = Literal[".", ","]
 Across: TypeAlias = Literal["names", "tenors"]
 DateOrder: TypeAlias = Literal["dmy", "mdy"]
 RateKind: TypeAlias = Literal["zero", "discount_factor", "ois", "deposit", "swap"]

@@ -13,7 +13,7 @@ from conic_cds import _types as t
 from conic_cds._io.cells import dates, tenors, units
 from conic_cds._io.cells.amounts import parse_notional
 from conic_cds._io.cells.numbers import as_fractions, parse_number
-from conic_cds._model.messages import for_command
+from conic_cds.errors import for_command
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 

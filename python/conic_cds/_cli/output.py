@@ -21,9 +21,9 @@ from conic_cds._io.disk import descriptor_of, naming, replacing
 from conic_cds._io.notes import InputWarning
 from conic_cds._model.columns import Columns, DictionaryColumn
 from conic_cds._model.extras import require
-from conic_cds._model.messages import for_command
 from conic_cds._model.text import TextTable, printable
 from conic_cds._types import Progress
+from conic_cds.errors import for_command
 
 __all__ = ["Columns", "DictionaryColumn", "TextTable", "descriptor_of", "naming"]
 

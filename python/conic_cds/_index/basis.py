@@ -12,7 +12,7 @@ from conic_cds._model.columns import DictionaryColumn
 from conic_cds._model.frames import to_frame
 from conic_cds._tables.quote_table import QuoteTable
 from conic_cds._types import Backend
-from conic_cds.errors import CalibrationError, InputError
+from conic_cds.errors import CalibrationError, unusable
 
 
 def basis_table(
@@ -29,10 +29,8 @@ def basis_table(
     `scale` is that of `adjusted` on `discount`, which by default is the first name's. Where no
     scale fits it is NaN, and `message` says why.
     """
-    if not (isinstance(index, CreditIndex) and isinstance(quotes, _core.Quotes | QuoteTable)):
-        raise InputError(
-            f"index is {index!r:.40} and quotes is {quotes!r:.40}; give an index and its Quotes"
-        )
+    if not isinstance(index, CreditIndex):
+        raise unusable("index", index, "a CreditIndex")
     own, notes = own_quotes(quotes, index._all, index.date), Notes()
     terms: Any = {"roll": own.roll or "semiannual", "calendar": own.calendar}
     pairs = zip(own.tenors, own.coupon, strict=True)

@@ -11,7 +11,7 @@ from conic_cds._io.keys import Key, check_one_market
 from conic_cds._io.notes import Notes, listed
 from conic_cds._model.fit import Fit
 from conic_cds._tables.fits import Fits
-from conic_cds.errors import ConicCdsError, InputError
+from conic_cds.errors import ConicCdsError, InputError, unusable
 
 Name: TypeAlias = Hashable
 Curve: TypeAlias = _core.Fit | _core.CreditCurve
@@ -35,9 +35,7 @@ def _by_name(given: Any, date: datetime.date | None) -> list[tuple[Name, Any]]:
         return [(key[0] if is_dated else key, it) for key, it in pairs]
     is_list = hasattr(given, "__getitem__") or isinstance(given, Iterable)
     if not is_list or isinstance(given, str | Set):
-        raise InputError(
-            f"constituents is {given!r:.60}; give a list or a dictionary of Fit or CreditCurve"
-        )
+        raise unusable("constituents", given, "a list or a dictionary of Fit or CreditCurve")
     curves: list[Any] = []
     try:
         curves.extend(given)

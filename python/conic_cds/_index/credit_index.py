@@ -16,11 +16,10 @@ from conic_cds._index.constituents import Constituents, Name
 from conic_cds._index.own_quotes import own_quotes
 from conic_cds._index.scaled_fit import on_curve
 from conic_cds._model.equality import ComparedByState
-from conic_cds._model.messages import formatted, option
 from conic_cds._tables.fit_sources import ListedFits
 from conic_cds._tables.fits import Fits
 from conic_cds._tables.quote_table import QuoteTable
-from conic_cds.errors import InputError
+from conic_cds.errors import InputError, formatted, option
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

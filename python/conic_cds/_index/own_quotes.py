@@ -6,17 +6,18 @@ from typing import Any
 from conic_cds import _core
 from conic_cds._index.constituents import Constituents
 from conic_cds._io.notes import listed
-from conic_cds._model.messages import option
 from conic_cds._tables.quote_table import QuoteTable
-from conic_cds.errors import InputError
+from conic_cds.errors import InputError, option, unusable
 
 
 def own_quotes(
     given: _core.Quotes | QuoteTable, constituents: Constituents, date: datetime.date
 ) -> _core.Quotes:
     """A table's only curve of that day, with the dates of a series and its names' calendar."""
-    if not isinstance(given, QuoteTable):
+    if isinstance(given, _core.Quotes):
         return given
+    if not isinstance(given, QuoteTable):
+        raise unusable("quotes", given, "the index's own Quotes, or a QuoteTable")
     keys = given._quotes.keys
     if len(found := [key for key in keys if key.date in (date, None)]) != 1:
         raise InputError(

@@ -12,7 +12,7 @@ from conic_cds._io import disk
 from conic_cds._io.cells import units
 from conic_cds._io.cells.numbers import decimal_mark
 from conic_cds._io.column import Column
-from conic_cds._io.grid import Mask, normalise_name
+from conic_cds._io.grid import normalise_name
 from conic_cds._io.keys import KeyIndex, check_one_market
 from conic_cds._io.kinds.quotes.curves import QUOTES, in_curves
 from conic_cds._io.kinds.quotes.layout import SCHEMA
@@ -25,10 +25,17 @@ from conic_cds._io.layout.rows import is_word_for_total
 from conic_cds._io.notes import Notes, listed
 from conic_cds._io.table_kind import is_frame
 from conic_cds._model.columns import DictionaryColumn
-from conic_cds._model.messages import Message, column_option, formatted, option, prefixed
 from conic_cds._tables.quote_table import QuoteTable
-from conic_cds._types import Floats, Kind, PathLike, Unit
-from conic_cds.errors import InputError, missing
+from conic_cds._types import Floats, Kind, Mask, PathLike, Unit
+from conic_cds.errors import (
+    InputError,
+    Message,
+    column_option,
+    formatted,
+    missing,
+    option,
+    prefixed,
+)
 
 _SCHEMA = SCHEMA._replace(roles=(*SCHEMA.roles, "weight"), required_role="name")
 _OWN = {

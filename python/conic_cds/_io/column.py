@@ -9,9 +9,8 @@ import numpy as np
 
 from conic_cds._io.grid import Cell
 from conic_cds._model.columns import DictionaryColumn
-from conic_cds._model.messages import Message, Place
 from conic_cds._types import Integers, Kind, Unit
-from conic_cds.errors import InputError
+from conic_cds.errors import InputError, Message, Place
 
 T = TypeVar("T")
 

@@ -12,9 +12,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import BinaryIO
 
-from conic_cds._model.messages import in_file
 from conic_cds._types import PathLike
-from conic_cds.errors import ConicCdsError, InputError
+from conic_cds.errors import ConicCdsError, InputError, in_file, unusable
 
 MEBIBYTE = 1 << 20
 MAX_FILE_BYTES = 512 * MEBIBYTE
@@ -23,7 +22,7 @@ MAX_FILE_BYTES = 512 * MEBIBYTE
 
 def as_path(path: PathLike) -> Path:
     if not isinstance(path, str | os.PathLike):
-        raise InputError(f"path is {path!r:.60}; give a file's path")
+        raise unusable("path", path, "a file's path")
     return Path(path)
 
 

@@ -9,14 +9,12 @@ from functools import cached_property
 from typing import Any, NamedTuple, Self, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
 from conic_cds._model.columns import encode, without_unused
-from conic_cds._types import Integers
+from conic_cds._types import Integers, Mask
 from conic_cds.errors import InputError
 
 Cell: TypeAlias = str | float | datetime.date
-Mask: TypeAlias = NDArray[np.bool_]
 
 MAX_COLUMNS = 2000
 MAX_CELLS = 100_000_000

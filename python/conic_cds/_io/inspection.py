@@ -19,7 +19,7 @@ from conic_cds._io.notes import Notes, listed, plural
 from conic_cds._io.table_kind import Likelihood, Preview, TableKind, grids_of
 from conic_cds._model.text import TextTable, printable
 from conic_cds._types import Holds, PathLike
-from conic_cds.errors import InputError
+from conic_cds.errors import InputError, check_choice
 
 KINDS: list[TableKind[Any, Any]] = [QUOTES, TRADES, RATES, EXPOSURES]
 """Of two that are as likely, a file is taken for the first."""
@@ -122,11 +122,8 @@ def inspect_file(path: PathLike, *, holds: Holds | None = None, **keywords: Any)
 
     `holds` says which it is, where the headers leave a doubt. The keywords are those of its reader.
     """
+    check_choice("holds", holds, Holds)
     kinds = [it for it in KINDS if holds in (None, it.name)]
-    if not kinds:
-        raise InputError(
-            f"holds is {holds!r:.40}; choose one of {listed([it.name for it in KINDS])}"
-        )
     check_keywords(
         "inspect_file", keywords, {name for it in KINDS for name in it.options.keywords()}
     )

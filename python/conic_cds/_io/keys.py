@@ -10,8 +10,7 @@ from conic_cds._core import as_date
 from conic_cds._io.grid import normalise_name
 from conic_cds._io.notes import Notes
 from conic_cds._model.columns import DictionaryColumn
-from conic_cds._model.messages import option
-from conic_cds.errors import InputError, ambiguous
+from conic_cds.errors import InputError, ambiguous, option
 
 QUALIFIERS = ("seniority", "currency", "clause")
 """What keeps one name's curves apart."""

@@ -7,8 +7,7 @@ import warnings
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
-from conic_cds._model.messages import Message, Option
-from conic_cds.errors import InputError
+from conic_cds.errors import InputError, Message, Option
 
 
 def listed(items: Sequence[object], most: int = 10) -> str:

@@ -13,8 +13,7 @@ from conic_cds._io.layout.options import ReadOptions
 from conic_cds._io.layout.records import Records, read_records
 from conic_cds._io.notes import Notes
 from conic_cds._io.sources.detect import read_grids
-from conic_cds._model.messages import Option
-from conic_cds.errors import InputError
+from conic_cds.errors import InputError, Option
 
 Options = TypeVar("Options", bound=ReadOptions)
 Table = TypeVar("Table")

@@ -9,7 +9,7 @@ import numpy as np
 from conic_cds import _core
 from conic_cds._model.diagnostics import Diagnostics
 from conic_cds._model.text import Tabular, TextTable, distortion_name
-from conic_cds.errors import InputError
+from conic_cds.errors import unusable
 
 if TYPE_CHECKING:
     from collections.abc import Sequence
@@ -52,7 +52,7 @@ class Fit(Tabular, _core.Fit):
         from conic_cds._plot.fit import figure_of
 
         if isinstance(distortions, str):
-            raise InputError(f"distortions is {distortions!r}; give a list, like [{distortions!r}]")
+            raise unusable("distortions", distortions, f"a list, like [{distortions!r}]")
         others = (it for it in distortions if it != self.options["distortion"])
         options = [self.options | {"distortion": it} for it in others]
         fits = [calibrate(self.quotes, self.discount, **it) for it in options]

@@ -15,11 +15,10 @@ from conic_cds._model.columns import DictionaryColumn
 from conic_cds._model.exposure import Exposure
 from conic_cds._model.fit import Fit
 from conic_cds._model.frames import check_backend, to_frame
-from conic_cds._model.messages import joined, option
 from conic_cds._portfolio.matching import Book, Finder
 from conic_cds._portfolio.valuation import Valuation, as_fits
 from conic_cds._tables.fits import Fits
-from conic_cds.errors import InputError
+from conic_cds.errors import InputError, joined, option, unusable
 
 _FIGURES = ("cva_bid", "cva", "cva_ask", "gamma", "cs01")
 _RESERVES = ("standalone_cost", "hedge_cost", "residual_cost")
@@ -35,10 +34,8 @@ def _netting_sets(exposures: Any) -> list[tuple[str, Exposure]]:
             (getattr(it, "netting_set", ""), it) for it in (exposures if is_list else [exposures])
         ]
     if not (sets and all(isinstance(it, Exposure) for _, it in sets)):
-        raise InputError(
-            f"exposures is {exposures!r:.60}; give the result of read_exposure, "
-            "or a dictionary of each netting set's Exposure"
-        )
+        wanted = "the result of read_exposure, or a dictionary of each netting set's Exposure"
+        raise unusable("exposures", exposures, wanted)
     return sets
 
 

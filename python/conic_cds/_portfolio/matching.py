@@ -10,9 +10,17 @@ import numpy as np
 from conic_cds._io.grid import group, normalise_name
 from conic_cds._io.keys import QUALIFIERS, Key, KeyIndex, first_names, with_coupon
 from conic_cds._io.kinds.trades.table import TradeSet
-from conic_cds._model.messages import at_row, column_option, formatted, joined, option
 from conic_cds._types import Integers
-from conic_cds.errors import InputError, ambiguous, missing
+from conic_cds.errors import (
+    InputError,
+    ambiguous,
+    column_option,
+    formatted,
+    joined,
+    missing,
+    option,
+    row_error,
+)
 
 _LISTED = 4
 
@@ -167,7 +175,7 @@ def books_of(trades: TradeSet, keys: list[Key], date: datetime.date | None) -> l
         try:
             if has_names and not book.key.name:
                 row = trades.row[book.rows[0]]
-                raise InputError(at_row(row) + " has no name; fill it in, or set " + option("name"))
+                raise row_error(row, "has no name; fill it in, or set " + option("name"))
             name = None if serves_any else book.key.name or None
             for curve, part in finder.split(book, name, trades).items():
                 by_curve.setdefault(curve, []).append(replace(book, rows=part))

@@ -1,7 +1,7 @@
 """The risk and the reserves of trades on many names."""
 
 from collections.abc import Mapping
-from typing import Any, get_args
+from typing import Any
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from conic_cds._model.frames import check_backend, to_frame
 from conic_cds._portfolio.matching import books_of, check_unnamed
 from conic_cds._portfolio.valuation import Valuation, as_fits
 from conic_cds._tables.fits import Fits
-from conic_cds.errors import InputError
+from conic_cds.errors import check_choice, unusable
 
 _SENSITIVITIES = ("ir01", "recovery01", "jump_to_default")
 _BY_TRADE = ("pv", "cs01", "widen01", *_SENSITIVITIES, "standalone_cost", "cost_share")
@@ -85,13 +85,10 @@ def risk_table(
     A row's money is in its own `currency`. Where a curve is missing or a trade cannot be valued,
     that name's rows have the `status` `failed`, a `message` and NaN, and no other name is affected.
     """
-    if by not in get_args(t.By):
-        raise InputError(f"by is {by!r:.40}; choose one of {', '.join(get_args(t.By))}")
+    check_choice("by", str(by), t.By)
     if not isinstance(trades, TradeTable):
         if not is_frame(trades):
-            raise InputError(
-                f"trades is {trades!r:.60}; give the result of read_trades, or a data frame"
-            )
+            raise unusable("trades", trades, "the result of read_trades, or a data frame")
         from conic_cds._io.sources.frames import backend_of
 
         backend, trades = backend or backend_of(trades), read_trades(trades)

@@ -12,11 +12,10 @@ from conic_cds import _core
 from conic_cds import _types as t
 from conic_cds._io.keys import Key
 from conic_cds._model.columns import Columns, DictionaryColumn
-from conic_cds._model.messages import joined
 from conic_cds._model.tenors import usual_spelling
 from conic_cds._portfolio.matching import Book
 from conic_cds._tables.fits import Fits
-from conic_cds.errors import ConicCdsError
+from conic_cds.errors import ConicCdsError, joined
 
 _FITS_AT_A_TIME = 256
 """Enough to keep every core busy, while at some 30 kB each they take little memory."""

@@ -22,7 +22,7 @@ from conic_cds._tables.discounts import match_discounts
 from conic_cds._tables.fit_sources import PackedFits
 from conic_cds._tables.fits import Fits
 from conic_cds._tables.quote_table import QuoteTable
-from conic_cds.errors import InputError
+from conic_cds.errors import InputError, unusable
 
 P = ParamSpec("P")
 
@@ -102,9 +102,7 @@ def calibrate_all(
     if not isinstance(table, QuoteTable):
         options = QuoteOptions.of(arguments | {"prefers_fractions": True})
         if not is_frame(table):
-            raise InputError(
-                f"table is {table!r:.60}; give a pandas, Polars or Arrow table, or a QuoteTable"
-            )
+            raise unusable("table", table, "a pandas, Polars or Arrow table, or a QuoteTable")
         table = QuoteTable(QUOTES.read(table, options, notes))
     elif QuoteOptions.of(arguments) != QuoteOptions():
         raise InputError(

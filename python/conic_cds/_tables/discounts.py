@@ -9,8 +9,7 @@ from conic_cds._core import DiscountCurve
 from conic_cds._io.kinds.quotes.quote_set import QuoteSet
 from conic_cds._io.kinds.rates.read import Curves, by_key, describe
 from conic_cds._io.notes import Notes
-from conic_cds._model.messages import option
-from conic_cds.errors import InputError, ambiguous, missing
+from conic_cds.errors import InputError, ambiguous, missing, option, unusable
 
 
 def _flat_curves(rate: float, quotes: QuoteSet) -> Curves:
@@ -29,9 +28,7 @@ def _as_curves(discount: object, quotes: QuoteSet) -> Curves:
     values = discount.values() if isinstance(discount, Mapping) else discount
     curves: list[Any] = list(values) if isinstance(values, Iterable) else [values]
     if not curves or not all(isinstance(it, DiscountCurve) for it in curves):
-        raise InputError(
-            f"discount is {discount!r:.60}; give a DiscountCurve, several, or a flat rate"
-        )
+        raise unusable("discount", discount, "a DiscountCurve, several, or a flat rate")
     return by_key(curves)
 
 

@@ -14,9 +14,16 @@ from conic_cds._io.saved import json_fits, ore
 from conic_cds._model.columns import DictionaryColumn
 from conic_cds._model.fit import Fit
 from conic_cds._model.frames import to_frame
-from conic_cds._model.messages import formatted, option
 from conic_cds._tables.fit_sources import ListedFits, PackedFits
-from conic_cds.errors import ConicCdsError, InputError, ambiguous, missing
+from conic_cds.errors import (
+    ConicCdsError,
+    InputError,
+    ambiguous,
+    formatted,
+    missing,
+    option,
+    unusable,
+)
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -57,7 +64,7 @@ class Fits(Mapping[NameAndDate, Fit]):
             vars(self).update(vars(fits))
             return
         if not (isinstance(fits, Mapping) and fits):
-            raise InputError(f"fits is {fits!r:.60}; give {_WANTED}")
+            raise unusable("fits", fits, _WANTED)
         keys = [_key(*it) for it in fits.items()]
         vars(self).update(_keys=keys, _source=ListedFits.of([*fits.values()]), _weights=None)
 

@@ -4,7 +4,6 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from conic_cds._io.cells.numbers import Mark
 from conic_cds._io.kinds.quotes.curves import QUOTES, in_curves
 from conic_cds._io.kinds.quotes.options import QuoteOptions
 from conic_cds._io.kinds.quotes.quote_set import QuoteSet, stack
@@ -12,9 +11,9 @@ from conic_cds._io.kinds.quotes.read import parse_quotes
 from conic_cds._io.notes import Notes
 from conic_cds._io.table_kind import sources_in
 from conic_cds._model.columns import DictionaryColumn
-from conic_cds._model.messages import option
 from conic_cds._tables.quote_table import QuoteTable
-from conic_cds._types import Across, DateLike, DateOrder, Kind, MaturityLike, PathLike, Unit
+from conic_cds._types import Across, DateLike, DateOrder, Kind, Mark, MaturityLike, PathLike, Unit
+from conic_cds.errors import option
 
 
 def _stacked(paths: list[Any], options: QuoteOptions, notes: Notes) -> QuoteSet:

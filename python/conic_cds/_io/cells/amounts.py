@@ -5,12 +5,12 @@ import re
 
 import numpy as np
 
-from conic_cds._io.cells.numbers import Mark, is_number, parse_number, plain_numbers, squeeze
+from conic_cds._io.cells.numbers import is_number, parse_number, plain_numbers, squeeze
 from conic_cds._io.column import Column
 from conic_cds._io.grid import Cell
 from conic_cds._io.layout.roles import words
 from conic_cds._io.notes import Notes
-from conic_cds._types import Floats
+from conic_cds._types import Floats, Mark
 from conic_cds.errors import InputError
 
 MULTIPLES = {"k": 1e3, "m": 1e6, "mm": 1e6, "mn": 1e6, "bn": 1e9}

@@ -9,9 +9,8 @@ from conic_cds._io.column import Column
 from conic_cds._io.grid import Cell, text_of
 from conic_cds._io.notes import Notes
 from conic_cds._model.columns import DictionaryColumn
-from conic_cds._model.messages import formatted, option
 from conic_cds._types import DateOrder
-from conic_cds.errors import InputError, ambiguous
+from conic_cds.errors import InputError, ambiguous, formatted, option
 
 _MONTHS = "january february march april may june july august september october november december"
 _TIME_OF_DAY = re.compile(r"[t ,]+\d{1,2}:\d\d(:\d\d([.,]\d+)?)? ?([ap]m|z|utc|[-+]\d\d:?\d\d)?$")
@@ -85,8 +84,6 @@ def is_date(cell: Cell) -> bool:
 
 def column_order(column: Column, chosen: DateOrder | None, notes: Notes) -> DateOrder | None:
     """The order chosen, or the one that the column's own dates show."""
-    if chosen not in (None, "dmy", "mdy"):
-        raise InputError(f"date_order is {chosen!r}; give dmy or mdy")
     shown = column.parse(lambda it: _order_shown(_date_text(it)) if isinstance(it, str) else None)
     if chosen is None and "dmy" in shown and "mdy" in shown:
         index = max(column.first(shown.index("dmy")), column.first(shown.index("mdy")))

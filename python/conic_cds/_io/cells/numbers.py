@@ -5,18 +5,15 @@ import math
 import re
 import unicodedata
 from dataclasses import dataclass, replace
-from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from conic_cds._io.column import Column
 from conic_cds._io.grid import Cell
-from conic_cds._model.messages import option
-from conic_cds._types import Floats, Unit
-from conic_cds.errors import InputError, ambiguous
+from conic_cds._types import Floats, Mark, Unit
+from conic_cds.errors import InputError, ambiguous, option
 
-Mark = Literal[".", ","]
 DIVISORS: dict[Unit, float] = {"fraction": 1.0, "percent": 100.0, "bp": 10_000.0}
 UNIT_WORDS: dict[str, Unit] = {
     **dict.fromkeys(["basispoints", "bps", "bp"], "bp"),
@@ -131,12 +128,10 @@ def _parse_pair(cell: Cell, mark: Mark | None) -> tuple[float, float, float, flo
     return bid, bid_unit or ask_unit, ask, ask_unit or bid_unit
 
 
-def decimal_mark(delimiter: str, columns: list[Column], chosen: str | None) -> Mark | None:
+def decimal_mark(delimiter: str, columns: list[Column], chosen: Mark | None) -> Mark | None:
     """The mark that the numbers themselves show, or else the one that goes with the delimiter."""
-    if chosen is not None:
-        if chosen not in (".", ","):
-            raise InputError(f"decimal is {chosen!r}; give '.' or ','")
-        return "." if chosen == "." else ","
+    if chosen:
+        return chosen
     text = "\n".join(column.text for column in columns)
 
     def shows(mark: str) -> bool:

@@ -9,9 +9,8 @@ from conic_cds._io.cells.numbers import is_blank, squeeze
 from conic_cds._io.column import Column
 from conic_cds._io.grid import Cell, text_of
 from conic_cds._io.notes import Notes
-from conic_cds._model.messages import column_option
 from conic_cds._types import DateOrder
-from conic_cds.errors import InputError, ambiguous
+from conic_cds.errors import InputError, ambiguous, column_option
 
 BLANK_TENOR = "the tenor is blank; give one like 5Y"
 COUNTS = ("years", "months", "days")

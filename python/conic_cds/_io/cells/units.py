@@ -7,7 +7,6 @@ import numpy as np
 from conic_cds._io.cells.numbers import (
     DIVISORS,
     Amounts,
-    Mark,
     as_fractions,
     fail_errors,
     header_divisors,
@@ -15,18 +14,12 @@ from conic_cds._io.cells.numbers import (
 )
 from conic_cds._io.column import Column
 from conic_cds._io.notes import Notes
-from conic_cds._model.messages import option
-from conic_cds._types import Floats, Integers, Unit
-from conic_cds.errors import InputError, ambiguous
+from conic_cds._types import Floats, Integers, Mark, Unit
+from conic_cds.errors import InputError, ambiguous, option
 
 MAX_QUOTE = 10
 """The core refuses a larger fraction."""
 NAMES: dict[Unit, str] = {"fraction": "fractions", "percent": "percent", "bp": "basis points"}
-
-
-def check_unit(unit: Unit | None) -> None:
-    if unit is not None and unit not in list(DIVISORS):
-        raise InputError(f"unit {unit!r} is unknown; choose one of {', '.join(DIVISORS)}")
 
 
 def guess_unit(kind: str, values: Floats) -> Unit | None:

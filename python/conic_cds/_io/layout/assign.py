@@ -13,8 +13,7 @@ from conic_cds._io.layout.headings import parse_heading, parse_series
 from conic_cds._io.layout.likeness import LOOSE_ROLES, by_likeness
 from conic_cds._io.layout.model import Header, Layout, Schema, no_header
 from conic_cds._io.layout.options import ReadOptions
-from conic_cds._model.messages import option
-from conic_cds.errors import InputError
+from conic_cds.errors import InputError, option
 
 INSTRUMENT_KEY = re.compile(
     r"(?P<name>.+)\.(?P<seniority>\w+)\.(?P<currency>[A-Z]{3})\.(?P<clause>\w+)"

@@ -10,8 +10,7 @@ from conic_cds._io.grid import Cell
 from conic_cds._io.layout.model import Header
 from conic_cds._io.layout.options import ReadOptions
 from conic_cds._io.layout.roles import field_of, is_text, words
-from conic_cds._model.messages import column_option, option
-from conic_cds.errors import ambiguous
+from conic_cds.errors import ambiguous, column_option, option
 
 
 class _Likeness(NamedTuple):

@@ -9,8 +9,7 @@ from conic_cds._io.cells.numbers import is_number
 from conic_cds._io.column import Field
 from conic_cds._io.grid import Cell
 from conic_cds._io.notes import listed
-from conic_cds._model.messages import column_option, formatted, option
-from conic_cds.errors import InputError, missing
+from conic_cds.errors import InputError, column_option, formatted, missing, option
 
 
 class Header(NamedTuple):

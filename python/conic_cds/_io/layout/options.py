@@ -4,11 +4,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any, ClassVar, Self
 
-from conic_cds._io.cells.numbers import Mark
 from conic_cds._io.cells.tenors import parse_maturity
 from conic_cds._io.grid import as_cell
-from conic_cds._types import Across, DateOrder
-from conic_cds.errors import InputError
+from conic_cds._types import Across, DateOrder, Mark, Unit
+from conic_cds.errors import check_choice, unusable
+
+_CHOICES = {"across": Across, "date_order": DateOrder, "decimal": Mark, "unit": Unit}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,9 +45,9 @@ class ReadOptions:
 
     def __post_init__(self) -> None:
         if not isinstance(self.columns, Mapping):
-            raise InputError(f"columns is {self.columns!r:.60}; give one like {{'mid': 'Last'}}")
-        if self.across not in (None, "names", "tenors"):
-            raise InputError(f"across is {self.across!r:.40}; give names or tenors")
+            raise unusable("columns", self.columns, "one like {'mid': 'Last'}")
+        for name, choices in _CHOICES.items():
+            check_choice(name, getattr(self, name, None), choices)
 
     @property
     def supplied(self) -> set[str]:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from conic_cds._io.column import Column, Field
-from conic_cds._io.grid import Cell, Cells, Grid, Mask, text_of
+from conic_cds._io.grid import Cell, Cells, Grid, text_of
 from conic_cds._io.layout.assign import INSTRUMENT_KEY
 from conic_cds._io.layout.model import Layout, Schema
 from conic_cds._io.layout.options import ReadOptions
@@ -18,7 +18,7 @@ from conic_cds._io.layout.roles import is_text
 from conic_cds._io.layout.rows import data_rows
 from conic_cds._io.layout.sheets import tables
 from conic_cds._io.notes import Notes, listed
-from conic_cds._types import Integers
+from conic_cds._types import Integers, Mask
 
 _FIRM_ID = re.compile(r"perm[cn]o|gvkey|(firm|entity|issuer|company).?id", re.IGNORECASE)
 _MAX_OTHERS = 20

@@ -10,9 +10,8 @@ from conic_cds._io.cells.tenors import COUNTS
 from conic_cds._io.column import Field
 from conic_cds._io.grid import Cell
 from conic_cds._io.layout.model import Header
-from conic_cds._model.messages import option
 from conic_cds._types import Unit
-from conic_cds.errors import InputError, ambiguous
+from conic_cds.errors import InputError, ambiguous, option
 
 # The spellings of each role, best first.
 ROLES = {

@@ -14,13 +14,13 @@ import numpy as np
 from conic_cds._io.cells.dates import is_date
 from conic_cds._io.cells.numbers import UNIT_WORDS, is_missing, parse_number
 from conic_cds._io.cells.tenors import parse_tenor
-from conic_cds._io.grid import Cell, Grid, Mask, text_of
+from conic_cds._io.grid import Cell, Grid, text_of
 from conic_cds._io.layout.headings import parse_heading
 from conic_cds._io.layout.model import Layout, Schema
 from conic_cds._io.layout.roles import letters
 from conic_cds._io.notes import Notes
-from conic_cds._model.messages import at_row, option
-from conic_cds.errors import InputError
+from conic_cds._types import Mask
+from conic_cds.errors import InputError, option, row_error
 
 _TOTAL = re.compile(
     r"((sub|grand)?totals?|sum|(weighted|sector)?(average|avg)|mean|median|count"
@@ -96,9 +96,9 @@ def _check_widths(grid: Grid, layout: Layout, is_data: Mask) -> None:
         beyond = _any(grid, [it for it in grid.columns if it >= width], bool, is_data)
         if beyond.any():
             row = int(beyond.argmax())
-            cause = f" has {grid.widths[row]} cells but the header has {width}"
+            cause = f"has {grid.widths[row]} cells but the header has {width}"
             cure = "put quotes around a cell that holds the separator"
-            raise InputError(at_row(grid.rows[row]) + f"{cause}; {cure}")
+            raise row_error(grid.rows[row], f"{cause}; {cure}")
 
 
 def _with_words(grid: Grid, layout: Layout, row: int) -> Layout:
@@ -110,9 +110,8 @@ def _with_words(grid: Grid, layout: Layout, row: int) -> Layout:
         unit = UNIT_WORDS.get(letters(text).removeprefix("in"))
         is_other = parse_heading(text) and letters(text) not in own and not is_date(text)
         if is_other or (unit and field.unit not in (None, unit)):
-            cause = f" starts another table, with {text!r:.40} under {field.header!r}; "
-            cure = "read each with " + option("cell_range")
-            raise InputError(at_row(grid.rows[row]) + cause + cure)
+            cause = f"starts another table, with {text!r:.40} under {field.header!r}"
+            raise row_error(grid.rows[row], f"{cause}; read each with " + option("cell_range"))
         fields.append(field._replace(unit=unit or field.unit))
     return replace(layout, fields=fields)
 
@@ -123,9 +122,9 @@ def _refuse_sections(grid: Grid, is_heading: Mask, is_data: Mask) -> None:
     for row in np.flatnonzero(is_heading[: data[-1]])[:1000]:
         text = "".join(text_of(it.cell(row)) for it in grid.columns.values())
         if row > data[0] and not _is_key(text):
-            cause = f" has the heading {text!r:.40} amid the data; "
+            cause = f"has the heading {text!r:.40} amid the data; "
             cure = "put names in a name column, or read one section with " + option("cell_range")
-            raise InputError(at_row(grid.rows[row]) + cause + cure)
+            raise row_error(grid.rows[row], cause + cure)
 
 
 def data_rows(grid: Grid, layout: Layout, schema: Schema, notes: Notes) -> tuple[Mask, Layout]:

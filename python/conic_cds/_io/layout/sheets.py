@@ -13,9 +13,8 @@ from conic_cds._io.layout.options import ReadOptions
 from conic_cds._io.layout.roles import letters
 from conic_cds._io.layout.titles import with_row_above, with_terms_above
 from conic_cds._io.notes import Notes, plural
-from conic_cds._model.messages import Message, Place, option
 from conic_cds._model.tenors import TENOR
-from conic_cds.errors import InputError, ambiguous
+from conic_cds.errors import InputError, Message, Place, ambiguous, option
 
 
 class NoTableError(InputError):

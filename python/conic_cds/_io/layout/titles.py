@@ -11,8 +11,7 @@ from conic_cds._io.layout.assign import assign_roles
 from conic_cds._io.layout.header_rows import is_known
 from conic_cds._io.layout.model import Layout, Schema
 from conic_cds._io.layout.options import ReadOptions
-from conic_cds._model.messages import at_row, option
-from conic_cds.errors import InputError, ambiguous
+from conic_cds.errors import InputError, ambiguous, at_row, option
 
 _TERM = re.compile(
     r"\b(recovery|coupon)(?: rate| assumption)?[\s:=]+(\d\S*(?: ?(?:%|bps?))?)", re.IGNORECASE

@@ -16,9 +16,8 @@ from conic_cds._io import disk
 from conic_cds._io.keys import Key, bare_name
 from conic_cds._io.layout.roles import letters
 from conic_cds._io.notes import Notes
-from conic_cds._model.messages import option
 from conic_cds._types import PathLike
-from conic_cds.errors import InputError
+from conic_cds.errors import InputError, option
 
 _CLAUSES = {
     "no|ex": "XR",

@@ -11,9 +11,8 @@ from conic_cds._io import disk
 from conic_cds._io.notes import Notes
 from conic_cds._io.sources.text import decode
 from conic_cds._io.sources.workbooks import FORMATS
-from conic_cds._model.messages import option
 from conic_cds._types import Calendar
-from conic_cds.errors import InputError, missing
+from conic_cds.errors import InputError, missing, option
 
 MAX_XML_BYTES = 16 * disk.MEBIBYTE
 """A real one has 3 kB."""

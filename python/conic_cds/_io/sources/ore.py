@@ -12,8 +12,7 @@ import numpy as np
 
 from conic_cds._io.grid import Cells, Grid
 from conic_cds._io.notes import Notes
-from conic_cds._model.messages import at_row
-from conic_cds.errors import InputError
+from conic_cds.errors import InputError, row_error
 
 _KINDS = {"CREDIT_SPREAD": "par_spread", "CONV_CREDIT_SPREAD": "spread", "PRICE": "upfront"}
 _LINE = re.compile(r"""\s*(\d[-\d/.]{7,9})[\s,;]+"?([A-Z_]{2,}/[^\s,;"]+)"?[\s,;]*([^\s,;]*)(.*)""")
@@ -35,16 +34,14 @@ def read_market_data(text: str, notes: Notes) -> Grid:
         date, key, value, rest = found.groups() if found else ("", "", "", "")
         is_credit = key.startswith(("CDS/", "RECOVERY_RATE/RATE/"))
         if is_credit and rest.partition("#")[0].strip(" \t,;"):
-            raise InputError(
-                at_row(number) + " has more than a date, a key and a value; remove the rest"
-            )
+            raise row_error(number, "has more than a date, a key and a value; remove the rest")
         if quote := _QUOTE.fullmatch(key):
             kind, *labels = quote.groups("")
             quotes.append((number, [date, *labels, _KINDS[kind]], value))
         elif key.startswith("RECOVERY_RATE/RATE/"):
             own = (re.sub(r"\D", "", date), *key.split("/")[2:])
             if recoveries.setdefault(own, value) != value:
-                raise InputError(at_row(number) + f" gives {key} a second value; keep one")
+                raise row_error(number, f"gives {key} a second value; keep one")
         elif is_credit or (not found and "CDS/" in line.partition("#")[0]):
             others.append(number)
     notes.skipped(others, "CDS lines that are no single-name quotes")

@@ -15,8 +15,7 @@ from conic_cds import _core
 from conic_cds._io import disk
 from conic_cds._io.grid import MAX_CELLS, MAX_COLUMNS, MAX_TITLE_ROWS, Cells, Grid
 from conic_cds._io.notes import Notes
-from conic_cds._model.messages import at_row, option
-from conic_cds.errors import InputError
+from conic_cds.errors import InputError, at_row, option
 
 _BYTE_ORDER_MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -10,8 +10,7 @@ from conic_cds._io.keys import QUALIFIERS
 from conic_cds._io.layout import roles
 from conic_cds._io.layout.model import Header, Schema, all_headers, no_header
 from conic_cds._io.layout.options import ReadOptions
-from conic_cds._model.messages import column_option, formatted, option
-from conic_cds.errors import InputError, ambiguous
+from conic_cds.errors import InputError, ambiguous, column_option, formatted, option
 
 _SPELLINGS = (
     r"\bdisc(ounted)? ?(\w+ )*(epe|ee|exposure)|\bd(epe|ee)\b",

@@ -7,8 +7,8 @@ import numpy as np
 
 from conic_cds._io.cells.amounts import header_currency, read_amounts
 from conic_cds._io.cells.dates import read_dates
-from conic_cds._io.cells.numbers import Mark, decimal_mark
-from conic_cds._io.grid import Mask, group, text_of
+from conic_cds._io.cells.numbers import decimal_mark
+from conic_cds._io.grid import group, text_of
 from conic_cds._io.keys import QUALIFIERS, as_first_spelled
 from conic_cds._io.kinds.exposures.layout import SCHEMA
 from conic_cds._io.layout.options import ReadOptions
@@ -18,9 +18,8 @@ from conic_cds._io.notes import Notes, counted, listed
 from conic_cds._io.table_kind import Likelihood, Preview, TableKind
 from conic_cds._model.columns import DictionaryColumn
 from conic_cds._model.exposure import Exposure
-from conic_cds._model.messages import at_row, column_option
-from conic_cds._types import Across, DateOrder, Integers, PathLike
-from conic_cds.errors import InputError
+from conic_cds._types import Across, DateOrder, Integers, Mark, Mask, PathLike
+from conic_cds.errors import InputError, column_option, row_error
 
 _LABELS = ("netting_set", "trade", "name", "counterparty")
 """What a profile is known by, best first."""
@@ -72,10 +71,8 @@ def _check_no_gaps(rows: Integers, own: Integers, label: str) -> None:
     blanks = np.setdiff1d(rows, own)
     is_early = blanks < own.max() if own[0] <= own[-1] else blanks > own.min()
     if is_early.any():
-        row = blanks[is_early][0]
-        raise InputError(
-            at_row(row) + f" has no exposure for {label}; fill it in, with 0 if it has none"
-        )
+        fault = f"has no exposure for {label}; fill it in, with 0 if it has none"
+        raise row_error(blanks[is_early][0], fault)
 
 
 def _counterparties(records: Records) -> DictionaryColumn:

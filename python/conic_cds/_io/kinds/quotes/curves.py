@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from conic_cds._io.grid import Mask, first_of, group
+from conic_cds._io.grid import first_of, group
 from conic_cds._io.keys import as_first_spelled, with_coupon
 from conic_cds._io.kinds.quotes.layout import SCHEMA
 from conic_cds._io.kinds.quotes.options import KINDS, QuoteOptions
@@ -16,7 +16,7 @@ from conic_cds._io.layout.records import Records
 from conic_cds._io.notes import Notes, counted, listed
 from conic_cds._io.table_kind import Preview, TableKind
 from conic_cds._model.columns import DictionaryColumn, take_rows
-from conic_cds._types import Integers
+from conic_cds._types import Integers, Mask
 from conic_cds.errors import InputError
 
 

@@ -12,8 +12,7 @@ from conic_cds._io.kinds.quotes.options import QuoteOptions
 from conic_cds._io.layout import roles
 from conic_cds._io.layout.headings import Heading, merge, parse_heading, parse_series
 from conic_cds._io.layout.model import Header, Schema, all_headers, no_header, tenor_cure
-from conic_cds._model.messages import column_option, formatted, option
-from conic_cds.errors import InputError, missing
+from conic_cds.errors import InputError, column_option, formatted, missing, option
 
 Found = list[tuple[Header, Heading]]
 SIDES = ("bid", "ask", "mid", "both")

@@ -4,13 +4,12 @@ from dataclasses import dataclass
 from typing import SupportsFloat, get_args
 
 from conic_cds._core import check_coupon
-from conic_cds._io.cells import units
 from conic_cds._io.grid import Cell, text_of
 from conic_cds._io.layout.headings import KIND_WORDS
 from conic_cds._io.layout.options import ReadOptions
 from conic_cds._io.layout.roles import letters
 from conic_cds._types import DateLike, Kind, Unit
-from conic_cds.errors import InputError
+from conic_cds.errors import InputError, unusable
 
 KINDS: tuple[Kind, ...] = get_args(Kind)
 
@@ -36,11 +35,10 @@ class QuoteOptions(ReadOptions):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        units.check_unit(self.unit)
         if not isinstance(self.recovery, SupportsFloat | None):
-            raise InputError(f"recovery is {self.recovery!r:.40}; give a fraction, like 0.4")
+            raise unusable("recovery", self.recovery, "a fraction, like 0.4")
         if not isinstance(self.currency, str | None):
-            raise InputError(f"currency is {self.currency!r:.40}; give a code, like USD")
+            raise unusable("currency", self.currency, "a code, like USD")
         if self.coupon is not None:
             check_coupon(self.coupon)
         if self.kind is not None:

@@ -8,11 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from conic_cds._io.grid import Mask
 from conic_cds._io.keys import Key
 from conic_cds._model.columns import DictionaryColumn, concatenate, take_rows
-from conic_cds._model.messages import in_file
-from conic_cds._types import Floats, Integers
+from conic_cds._types import Floats, Integers, Mask
+from conic_cds.errors import in_file
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,10 +8,10 @@ import numpy as np
 from conic_cds._core import as_date
 from conic_cds._io.cells import units
 from conic_cds._io.cells.dates import read_valuation_dates
-from conic_cds._io.cells.numbers import Mark, decimal_mark, fail_errors
+from conic_cds._io.cells.numbers import decimal_mark, fail_errors
 from conic_cds._io.cells.tenors import BLANK_TENOR, read_maturities
 from conic_cds._io.column import Column
-from conic_cds._io.grid import Mask, group, normalise_name, text_of
+from conic_cds._io.grid import group, normalise_name, text_of
 from conic_cds._io.keys import QUALIFIERS
 from conic_cds._io.kinds.quotes.layout import SIDES
 from conic_cds._io.kinds.quotes.options import KINDS, QuoteOptions
@@ -23,8 +23,8 @@ from conic_cds._io.layout.options import ReadOptions
 from conic_cds._io.layout.records import Records
 from conic_cds._io.notes import Notes
 from conic_cds._model.columns import Columns, DictionaryColumn
-from conic_cds._model.messages import column_option, option
-from conic_cds._types import Floats
+from conic_cds._types import Floats, Mark, Mask
+from conic_cds.errors import column_option, option
 
 _STANDARD = {"coupon": 0.01, "recovery": 0.4}
 _SUBORDINATED = re.compile(r"(SENIOR |JR ?)?SUB|JUNIOR|LT2|PREF")

@@ -8,7 +8,6 @@ from conic_cds._io.cells import units
 from conic_cds._io.cells.numbers import (
     DIVISORS,
     Amounts,
-    Mark,
     as_fractions,
     header_divisors,
     is_blank,
@@ -16,15 +15,14 @@ from conic_cds._io.cells.numbers import (
     read_pairs,
 )
 from conic_cds._io.column import Column, Field
-from conic_cds._io.grid import Cell, Mask, text_of
+from conic_cds._io.grid import Cell, text_of
 from conic_cds._io.kinds.quotes.options import KINDS, QuoteOptions, parse_kind
 from conic_cds._io.layout.headings import KIND_WORDS
 from conic_cds._io.layout.records import Records
 from conic_cds._io.layout.roles import letters
 from conic_cds._io.notes import Notes
-from conic_cds._model.messages import option
-from conic_cds._types import Floats, Integers, Kind, Unit
-from conic_cds.errors import InputError, ambiguous
+from conic_cds._types import Floats, Integers, Kind, Mark, Mask, Unit
+from conic_cds.errors import InputError, ambiguous, option
 
 _UNKNOWN = -1
 

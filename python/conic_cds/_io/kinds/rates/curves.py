@@ -25,9 +25,16 @@ from conic_cds._io.layout.records import Records
 from conic_cds._io.layout.roles import letters
 from conic_cds._io.notes import Notes
 from conic_cds._model.calendars import standard_calendar
-from conic_cds._model.messages import at_row, column_option, formatted, option
 from conic_cds._types import Calendar, Floats, RateKind
-from conic_cds.errors import InputError, ambiguous, missing
+from conic_cds.errors import (
+    InputError,
+    ambiguous,
+    column_option,
+    formatted,
+    missing,
+    option,
+    row_error,
+)
 
 _KIND_WORDS: dict[str, RateKind] = {
     **dict.fromkeys(["zero", "zerorate", "z"], "zero"),
@@ -129,9 +136,7 @@ def _par_curve(
         }
         for name, value in conventions.items():
             if value and keywords.setdefault(name, value) != value:
-                raise InputError(
-                    at_row(rate.row) + f" changes {name} to {value}; one curve takes one"
-                )
+                raise row_error(rate.row, f"changes {name} to {value}; one curve takes one")
     if calendar is None:
         calendar = standard_calendar(currency.upper(), date)
     return DiscountCurve.from_isda_rates(date, currency, calendar=calendar, **keywords)
@@ -141,8 +146,8 @@ def _without_repeats(rates: list[_Rate]) -> list[_Rate]:
     first: dict[tuple[RateKind, str], _Rate] = {}
     for rate in rates:
         if (earlier := first.setdefault((rate.kind, rate.node), rate))[1:] != rate[1:]:
-            cause = f" has {rate.node} again, and differs from row {earlier.row}"
-            raise InputError(at_row(rate.row) + f"{cause}; keep one")
+            cause = f"has {rate.node} again, and differs from row {earlier.row}"
+            raise row_error(rate.row, f"{cause}; keep one")
     return [*first.values()]
 
 
@@ -156,7 +161,7 @@ def _curve(
             basis = rate.day_count or "ACT/365F", rate.compounding or "CONTINUOUS"
             if basis[0] not in ("ACT/365F", "ACT/365") or not basis[1].startswith("CONT"):
                 cure = "give continuous ACT/365F zero rates, or discount factors"
-                raise InputError(at_row(rate.row) + f" is {' '.join(basis)}; {cure}")
+                raise row_error(rate.row, f"is {' '.join(basis)}; {cure}")
         return DiscountCurve.from_zero_rates(date, nodes, values, currency=currency or None)
     if kinds == {"discount_factor"}:
         return DiscountCurve.from_discount_factors(date, nodes, values, currency=currency or None)

@@ -4,17 +4,15 @@ from dataclasses import dataclass
 
 from conic_cds._io.cells.numbers import is_number
 from conic_cds._io.cells.tenors import parse_maturity
-from conic_cds._io.cells.units import check_unit
 from conic_cds._io.column import Field
 from conic_cds._io.kinds.quotes.layout import in_years
 from conic_cds._io.layout import roles
 from conic_cds._io.layout.headings import parse_heading
 from conic_cds._io.layout.model import Header, Schema, all_headers, no_header
 from conic_cds._io.layout.options import ReadOptions
-from conic_cds._model.messages import column_option
 from conic_cds._model.tenors import TENOR
 from conic_cds._types import Calendar, DateLike, RateKind, Unit
-from conic_cds.errors import InputError
+from conic_cds.errors import InputError, column_option
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,10 +22,6 @@ class RateOptions(ReadOptions):
     kind: RateKind | None = None
     unit: Unit | None = None
     calendar: Calendar | None = None
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        check_unit(self.unit)
 
 
 VALUES = ("discount_factor", "zero", "ois", "par", "rate")

@@ -6,7 +6,6 @@ from typing import TypeAlias
 
 from conic_cds._core import DiscountCurve, as_date
 from conic_cds._io import disk
-from conic_cds._io.cells.numbers import Mark
 from conic_cds._io.kinds.rates.curves import curves_of
 from conic_cds._io.kinds.rates.layout import SCHEMA, RateOptions
 from conic_cds._io.layout.records import Records
@@ -14,9 +13,8 @@ from conic_cds._io.layout.roles import is_role
 from conic_cds._io.notes import Notes, counted, listed
 from conic_cds._io.sources import isda_xml
 from conic_cds._io.table_kind import Likelihood, Preview, TableKind, sources_in
-from conic_cds._model.messages import prefixed
-from conic_cds._types import Calendar, DateLike, DateOrder, PathLike, RateKind, Unit
-from conic_cds.errors import InputError, missing
+from conic_cds._types import Calendar, DateLike, DateOrder, Mark, PathLike, RateKind, Unit
+from conic_cds.errors import InputError, missing, prefixed
 
 Curves: TypeAlias = dict[tuple[datetime.date, str | None], DiscountCurve]
 

@@ -8,7 +8,7 @@ from conic_cds._io.keys import QUALIFIERS
 from conic_cds._io.layout import roles
 from conic_cds._io.layout.model import Header, Schema, all_headers, no_header, tenor_cure
 from conic_cds._io.layout.options import ReadOptions
-from conic_cds._model.messages import column_option
+from conic_cds.errors import column_option
 
 _NOTIONAL = re.compile(r"\b(notional|nominal)\b")
 

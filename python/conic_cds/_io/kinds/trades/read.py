@@ -10,9 +10,9 @@ import numpy as np
 from conic_cds._core import check_coupon
 from conic_cds._io.cells.amounts import CURRENCIES, header_currency, read_amounts
 from conic_cds._io.cells.dates import read_dates
-from conic_cds._io.cells.numbers import Mark, decimal_mark
+from conic_cds._io.cells.numbers import decimal_mark
 from conic_cds._io.column import Column
-from conic_cds._io.grid import Cell, Mask, text_of
+from conic_cds._io.grid import Cell, text_of
 from conic_cds._io.keys import QUALIFIERS
 from conic_cds._io.kinds.quotes.read import read_tenors, read_terms
 from conic_cds._io.kinds.trades.layout import SCHEMA
@@ -23,9 +23,8 @@ from conic_cds._io.layout.roles import letters, words
 from conic_cds._io.notes import Notes, counted
 from conic_cds._io.table_kind import Likelihood, Preview, TableKind, is_frame
 from conic_cds._model.columns import DictionaryColumn
-from conic_cds._model.messages import at_row, column_option, option
-from conic_cds._types import DateOrder, Floats, MaturityLike, PathLike, Side
-from conic_cds.errors import InputError, ambiguous, missing
+from conic_cds._types import DateOrder, Floats, Mark, Mask, MaturityLike, PathLike, Side
+from conic_cds.errors import InputError, ambiguous, column_option, option, row_error
 
 _SIDES: dict[str, Side] = {
     **dict.fromkeys(["buy", "b", "buyer", "bought"], "buy"),
@@ -142,7 +141,7 @@ def _texts(records: Records, options: TradeOptions, notes: Notes) -> dict[str, D
     maturities = read_tenors(records, options, notes)[0][:]
     if "" in maturities.values:
         row = records.rows[np.argmax(maturities.codes == maturities.values.index(""))]
-        raise InputError(at_row(row) + " has no maturity; add it, or set " + option("tenor"))
+        raise row_error(row, "has no maturity; add it, or set " + option("tenor"))
     return texts | {"maturity": maturities}
 
 
@@ -158,8 +157,8 @@ def _parse(records: Records, options: TradeOptions, notes: Notes) -> TradeSet:
     mark = decimal_mark(records.delimiter, records.pick("notional", "coupon"), options.decimal)
     coupons = read_terms(records, "coupon", options.coupon, mark, notes, warns=False)
     if np.isnan(coupons).any():
-        row = at_row(records.rows[np.isnan(coupons).argmax()])
-        raise missing(row + " has no coupon; add it, or set " + option("coupon"))
+        row = records.rows[np.isnan(coupons).argmax()]
+        raise row_error(row, "has no coupon; add it, or set " + option("coupon"), "missing")
     notionals = read_amounts(records.columns["notional"], mark, notes)
     positions = np.copysign(notionals, np.where(_are_sold(records, notionals, notes), -1.0, 1.0))
     texts = _texts(records, options, notes)
