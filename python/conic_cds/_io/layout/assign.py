@@ -11,7 +11,7 @@ from conic_cds._io.layout import roles
 from conic_cds._io.layout.header_rows import headers_in, is_known
 from conic_cds._io.layout.headings import parse_heading, parse_series
 from conic_cds._io.layout.likeness import LOOSE_ROLES, by_likeness
-from conic_cds._io.layout.model import Header, Layout, Schema, no_header
+from conic_cds._io.layout.model import Header, Layout, NoHeaderError, Schema
 from conic_cds._io.layout.options import ReadOptions
 from conic_cds.errors import InputError, option
 
@@ -22,11 +22,11 @@ INSTRUMENT_KEY = re.compile(
 """ICE's, such as `ACME.SNRFOR.USD.XR14.100.2030-06-20`."""
 
 
-def _called(headers: list[Header], wanted: str, options: ReadOptions) -> list[Header]:
+def _called(headers: list[Header], wanted: str) -> list[Header]:
     """By header, or failing that by the column's letter."""
     found = [it for it in headers if roles.is_called(it, wanted)]
     if not (found := found or [it for it in headers if column_letters(it.column) == wanted]):
-        raise no_header(repr(wanted), headers, "check its spelling")
+        raise NoHeaderError(repr(wanted), "check its spelling").among(headers)
     return found
 
 
@@ -37,10 +37,8 @@ def _by_content(
     for header in headers:
         if header.holds(lambda cell: INSTRUMENT_KEY.fullmatch(text_of(cell))):
             parts = [it for it in INSTRUMENT_KEY.groupindex if it not in known]
-            return [
-                Field(it, header.text, header.column, "bp" if it == "coupon" else None, style="key")
-                for it in parts
-            ]
+            field = Field("", header.text, header.column, style="key")
+            return [field._replace(role=it, unit="bp" if it == "coupon" else None) for it in parts]
     found: dict[str, Field] = {}
     # A column of one stray label, such as `Total`, has no role.
     is_long = any(len(it.sample) > 2 for it in headers)
@@ -64,7 +62,7 @@ def _apply_choices(headers: list[Header], schema: Schema, options: ReadOptions) 
     """The fields of the roles that the user gave a column, except those of the table's numbers."""
     known, taken = {}, dict[int, str]()
     for role, wanted in options.columns.items():
-        header = _called(headers, wanted, options)[0]
+        header = _called(headers, wanted)[0]
         if (other := taken.setdefault(header.column, role)) != role:
             raise InputError(
                 f"column {header.text!r} is given as both {other} and {role}; keep one"
@@ -143,13 +141,17 @@ def _check_shared(known: dict[str, Field], values: list[Field]) -> None:
 
 def assign_roles(grid: Grid, rows: range, schema: Schema, options: ReadOptions) -> Layout:
     headers, notes = headers_in(grid, rows), list[str]()
-    ignored = [it for wanted in options.ignore for it in _called(headers, wanted, options)]
+    ignored = [it for wanted in options.ignore for it in _called(headers, wanted)]
     chosen = _apply_choices(headers, schema, options)
-    headers = _without([it for it in headers if it not in ignored], chosen.values())
+    shown = [it for it in headers if it not in ignored]
+    headers = _without(shown, chosen.values())
     wanted = options.columns.values()
     free = [it for it in headers if not any(roles.is_called(it, name) for name in wanted)]
     known = _find_roles(free, chosen, schema, options, notes)
-    values = schema.find_values(_without(headers, known.values()), known, options)
+    try:
+        values = schema.find_values(_without(headers, known.values()), known, options)
+    except NoHeaderError as error:
+        raise error.among(shown) from None
     _check_shared(known, values)
     fields = [*known.values(), *values]
     unread = [it for it in _without(headers, fields) if it.sample]

@@ -9,7 +9,7 @@ from conic_cds._io.cells.numbers import is_number
 from conic_cds._io.column import Field
 from conic_cds._io.grid import Cell
 from conic_cds._io.notes import listed
-from conic_cds.errors import InputError, column_option, formatted, missing, option
+from conic_cds.errors import InputError, column_option, missing, option
 
 
 class Header(NamedTuple):
@@ -29,12 +29,6 @@ class Header(NamedTuple):
     def holds(self, test: Callable[[Cell], object]) -> bool:
         """Whether most of its first cells pass."""
         return 2 * sum(bool(test(cell)) for cell in self.sample) > len(self.sample)
-
-
-def all_headers(left: list[Header], known: dict[str, Field]) -> list[Header]:
-    """Those that have a role as well as those that are left, in the order of their columns."""
-    taken = {it.column: Header(it.column, (it.header,), ()) for it in known.values()}
-    return sorted([*left, *taken.values()], key=lambda it: it.column)
 
 
 @dataclass(frozen=True)
@@ -65,15 +59,22 @@ class Layout:
         return replace(self, fields=fields)
 
 
-def no_header(what: str, headers: Iterable[Header], cure: str) -> InputError:
-    texts = [repr(it.text[:40]) for it in headers if it.text]
-    found = f"the headers are {listed(texts, 12)}" if texts else "there is none"
-    return missing(f"no header found for {what} ({found}); " + cure)
+@dataclass
+class NoHeaderError(Exception):
+    what: str
+    cure: str
+
+    def among(self, headers: Iterable[Header]) -> InputError:
+        texts = [repr(it.text[:40]) for it in headers if it.text]
+        found = f"the headers are {listed(texts, 12)}" if texts else "there is none"
+        return missing(f"no header found for {self.what} ({found}); " + self.cure)
 
 
-def tenor_cure(role: str) -> str:
-    cure = "name it with {}, or give the only one with {}"
-    return formatted(cure, column_option(role), option("tenor", "5Y"))
+def name_it(role: str) -> str:
+    cure = "name it with " + column_option(role)
+    if role in ("tenor", "maturity"):
+        return cure + ", or give the only one with " + option("tenor", "5Y")
+    return cure
 
 
 class Schema(NamedTuple):

@@ -8,7 +8,7 @@ from conic_cds._io.column import Field
 from conic_cds._io.grid import Cell, text_of
 from conic_cds._io.keys import QUALIFIERS
 from conic_cds._io.layout import roles
-from conic_cds._io.layout.model import Header, Schema, all_headers, no_header
+from conic_cds._io.layout.model import Header, NoHeaderError, Schema, name_it
 from conic_cds._io.layout.options import ReadOptions
 from conic_cds.errors import InputError, ambiguous, column_option, formatted, option
 
@@ -60,11 +60,10 @@ def _netting_sets(headers: list[Header]) -> list[Field]:
 def _find_values(
     headers: list[Header], known: dict[str, Field], options: ReadOptions
 ) -> list[Field]:
-    shown = all_headers(headers, known)
     if "date" not in known:
         if "date" in roles.roles_in(it.text for it in headers if not it.sample):
             raise InputError("it has a header but no rows with a date")
-        raise no_header("the dates", shown, "name them with " + column_option("date"))
+        raise NoHeaderError("the dates", "name them with " + column_option("date"))
     if "exposure" in options.columns:
         found = [it for it in headers if roles.is_called(it, options.columns["exposure"])][:1]
     elif options.across == "names":
@@ -79,9 +78,8 @@ def _find_values(
         cure = formatted("pick one with {}, or see {}", column_option("exposure", first), _ACROSS)
         raise ambiguous(f"{first!r} and {second!r} may be the exposure; " + cure)
     if not found:
-        cure = "name it with {}; if each column is a netting set, set {}"
-        cure = formatted(cure, column_option("exposure"), _ACROSS)
-        raise no_header("the discounted expected positive exposure", shown, cure)
+        cure = name_it("exposure") + "; if each column is a netting set, set " + _ACROSS
+        raise NoHeaderError("the discounted expected positive exposure", cure)
     return [roles.field_of("exposure", found[0])]
 
 

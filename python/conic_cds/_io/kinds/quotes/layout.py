@@ -11,7 +11,7 @@ from conic_cds._io.keys import QUALIFIERS
 from conic_cds._io.kinds.quotes.options import QuoteOptions
 from conic_cds._io.layout import roles
 from conic_cds._io.layout.headings import Heading, merge, parse_heading, parse_series
-from conic_cds._io.layout.model import Header, Schema, all_headers, no_header, tenor_cure
+from conic_cds._io.layout.model import Header, NoHeaderError, Schema, name_it
 from conic_cds.errors import InputError, column_option, formatted, missing, option
 
 Found = list[tuple[Header, Heading]]
@@ -172,22 +172,20 @@ def _find_values(
     if not sides & {"mid", "both"} and not {"bid", "ask"} <= sides:
         others = _inferred([it for it in headers if it.column not in taken], known, options)
         found += [it for it in others if it[1].side not in sides]
-    shown, is_long = all_headers(headers, known), bool({"tenor", "maturity"} & {*known})
-    is_markit = {"redcode", "docclause"} <= {roles.letters(it.text) for it in shown}
-    fields = _one_for_each_side(
-        [_field(*it, is_markit) for it in _with_names(found, options)], options
-    )
+    is_long = bool({"tenor", "maturity"} & {*known})
+    texts = [*(it.text for it in headers), *(it.header for it in known.values())]
+    is_markit = {"redcode", "docclause"} <= {*map(roles.letters, texts)}
+    fields = [_field(*it, is_markit) for it in _with_names(found, options)]
+    fields = _one_for_each_side(fields, options)
     # Charting sites give one tenor, and call a spread's close its price.
     if options.tenor and not is_long and [roles.letters(it.header) for it in fields] == ["price"]:
         fields = [fields[0]._replace(kind=None)]
     if not fields:
         cure = "name them with {}, or bid= and ask=; if each column is a name, set {}"
-        cure = formatted(cure, column_option("mid"), _ACROSS)
-        raise no_header("the quotes", shown, cure)
+        raise NoHeaderError("the quotes", formatted(cure, column_option("mid"), _ACROSS))
     has_tenors = all("tenor" in dict(it.fixed) for it in fields)
     if not (has_tenors or options.tenor or is_long):
-        cure = tenor_cure("tenor")
-        raise no_header("the tenor", shown, cure)
+        raise NoHeaderError("the tenor", name_it("tenor"))
     if has_tenors and not taken:
         read = {it.column for it in fields}
         _check_unread([it for it in headers if it.column not in read], options)

@@ -8,7 +8,7 @@ from conic_cds._io.column import Field
 from conic_cds._io.kinds.quotes.layout import in_years
 from conic_cds._io.layout import roles
 from conic_cds._io.layout.headings import parse_heading
-from conic_cds._io.layout.model import Header, Schema, all_headers, no_header
+from conic_cds._io.layout.model import Header, NoHeaderError, Schema
 from conic_cds._io.layout.options import ReadOptions
 from conic_cds._model.tenors import TENOR
 from conic_cds._types import Calendar, DateLike, RateKind, Unit
@@ -93,11 +93,9 @@ def _find_values(
     fields = fields or ([] if is_long else _tenors_across(headers, options))
     if not fields:
         cure = "name them with " + column_option("zero") + ", or discount_factor=, ois= or par="
-        raise no_header("the rates", all_headers(headers, known), cure)
+        raise NoHeaderError("the rates", cure)
     if not (fields[0].fixed or is_long or ("date" in known and "date" not in options.columns)):
-        raise no_header(
-            "the tenor", all_headers(headers, known), "name it with " + column_option("tenor")
-        )
+        raise NoHeaderError("the tenor", "name it with " + column_option("tenor"))
     return fields
 
 

@@ -6,9 +6,8 @@ from conic_cds._io.cells.amounts import is_notional
 from conic_cds._io.column import Field
 from conic_cds._io.keys import QUALIFIERS
 from conic_cds._io.layout import roles
-from conic_cds._io.layout.model import Header, Schema, all_headers, no_header, tenor_cure
+from conic_cds._io.layout.model import Header, NoHeaderError, Schema, name_it
 from conic_cds._io.layout.options import ReadOptions
-from conic_cds.errors import column_option
 
 _NOTIONAL = re.compile(r"\b(notional|nominal)\b")
 
@@ -30,11 +29,9 @@ def _find_values(
         alike = [roles.field_of("notional", it) for it in named]
         fields = [*roles.by_spelling(headers, ["notional"]).values()] or alike
     if len(fields) != 1:
-        cure = "name it with " + column_option("notional")
-        raise no_header("the notional", all_headers(headers, known), cure)
+        raise NoHeaderError("the notional", name_it("notional"))
     if not (options.tenor or {"tenor", "maturity"} & {*known}):
-        cure = tenor_cure("maturity")
-        raise no_header("the maturity or tenor", all_headers(headers, known), cure)
+        raise NoHeaderError("the maturity or tenor", name_it("maturity"))
     return fields
 
 
