@@ -150,11 +150,15 @@ def decimal_mark(delimiter: str, columns: list[Column], chosen: Mark | None) -> 
 
 @dataclass(frozen=True)
 class Amounts:
-    """A column's numbers as written, row by row. A divisor of 0 is a unit still to be settled."""
+    """A column's numbers as written. A divisor of 0 is a unit that no cell or header shows."""
 
     column: Column
     values: Floats
     divisors: Floats
+
+    def by_row(self) -> "Amounts":
+        codes = self.column.codes
+        return Amounts(self.column, self.values[codes], self.divisors[codes])
 
 
 def plain_numbers(column: Column, mark: Mark | None) -> Floats | None:
@@ -172,35 +176,31 @@ def plain_numbers(column: Column, mark: Mark | None) -> Floats | None:
     return None if np.isinf(values).any() else values
 
 
+def _in_header_unit(column: Column, values: Floats, divisors: ArrayLike) -> Amounts:
+    """A cell's own unit comes first."""
+    of_headers = np.array([DIVISORS[it.unit] if it.unit else 0.0 for it in column.fields])
+    shown = np.where(np.greater(divisors, 0), divisors, of_headers[column.origins])
+    return Amounts(column, values, shown)
+
+
 def read_distinct(column: Column, mark: Mark | None) -> Amounts:
     """One amount for each distinct cell, not for each row."""
     if (values := plain_numbers(column, mark)) is not None:
-        return Amounts(column, values, np.zeros(len(values)))
+        return _in_header_unit(column, values, 0)
     # A workbook's percentages, like many files', all end in the sign.
     lines, filled = f"\n{column.text}\n", len(column.cells) - column.cells.count("")
     has_one_line_each = lines.count("\n") == len(column.cells) + 1
     if has_one_line_each and lines.count("%\n") == filled and "\n%" not in lines:
         bare = replace(column, cells=[*lines.replace("%\n", "\n")[1:-1].split("\n")])
         if (values := plain_numbers(bare, mark)) is not None:
-            return Amounts(column, values, np.full(len(values), DIVISORS["percent"]))
-    return Amounts(
-        column, *np.array(column.parse(lambda it: parse_number(it, mark), (math.nan, 0.0))).T
-    )
-
-
-def read_numbers(column: Column, mark: Mark | None) -> Amounts:
-    distinct = read_distinct(column, mark)
-    return Amounts(column, distinct.values[column.codes], distinct.divisors[column.codes])
+            return _in_header_unit(column, values, DIVISORS["percent"])
+    parsed = column.parse(lambda it: parse_number(it, mark), (math.nan, 0.0))
+    return _in_header_unit(column, *np.transpose(parsed))
 
 
 def read_pairs(column: Column, mark: Mark | None) -> tuple[Amounts, Amounts]:
     if "/" not in column.text:
-        return (read_numbers(column, mark),) * 2
+        return (read_distinct(column, mark).by_row(),) * 2
     pairs = column.parse(lambda cell: _parse_pair(cell, mark), (math.nan, 0.0, math.nan, 0.0))
-    parsed = np.array(pairs)[column.codes].T
-    return Amounts(column, parsed[0], parsed[1]), Amounts(column, parsed[2], parsed[3])
-
-
-def header_divisors(column: Column) -> Floats:
-    """For each distinct cell, the divisor of its header's unit; 0 if that has none."""
-    return np.array([DIVISORS[it.unit] if it.unit else 0.0 for it in column.fields])[column.origins]
+    bid, ask = np.transpose(pairs).reshape(2, 2, -1)
+    return _in_header_unit(column, *bid).by_row(), _in_header_unit(column, *ask).by_row()

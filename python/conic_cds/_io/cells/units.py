@@ -4,14 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from conic_cds._io.cells.numbers import (
-    DIVISORS,
-    Amounts,
-    as_fractions,
-    fail_errors,
-    header_divisors,
-    read_distinct,
-)
+from conic_cds._io.cells.numbers import DIVISORS, Amounts, as_fractions, fail_errors, read_distinct
 from conic_cds._io.column import Column
 from conic_cds._io.notes import Notes
 from conic_cds._types import Floats, Integers, Mark, Unit
@@ -78,7 +71,7 @@ def by_convention(
     """Each record as a fraction: in its own unit, else its header's, else the usual one."""
     fail_errors(column)
     amounts = read_distinct(column, mark)
-    shown = np.where(amounts.divisors > 0, amounts.divisors, header_divisors(column))
+    shown = amounts.divisors
     divisors = np.where(shown > 0, shown, convention(amounts.values))
     for name, divisor in DIVISORS.items():
         if divisor != 1 and divisor in divisors[(shown == 0) & ~np.isnan(amounts.values)]:

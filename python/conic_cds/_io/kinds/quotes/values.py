@@ -9,9 +9,8 @@ from conic_cds._io.cells.numbers import (
     DIVISORS,
     Amounts,
     as_fractions,
-    header_divisors,
     is_blank,
-    read_numbers,
+    read_distinct,
     read_pairs,
 )
 from conic_cds._io.column import Column, Field
@@ -59,7 +58,7 @@ def _sources(records: Records, mark: Mark | None) -> list[_Source]:
     """A mid serves only records that have neither a bid nor an ask."""
     sources, is_free = [], np.ones(len(records), bool)
     for side, column in enumerate(records.pick("bid", "ask")):
-        amounts = read_numbers(column, mark)
+        amounts = read_distinct(column, mark).by_row()
         sources.append(_Source(side, amounts, ~np.isnan(amounts.values)))
         is_free &= ~sources[-1].is_given
     for column in records.pick("mid", "both"):
@@ -128,9 +127,8 @@ def _divisors(source: _Source, unit: Unit | None, notes: Notes) -> Floats:
     for field in source.fields():
         if unit and field.unit not in (None, unit):
             notes.warn(f"the unit in header {field.header!r} overrides the one given, {unit}")
-    shown = header_divisors(source.column)
-    fallback = np.where(shown > 0, shown, DIVISORS[unit] if unit else 0)[source.column.codes]
-    return np.where(source.amounts.divisors > 0, source.amounts.divisors, fallback)
+    shown = source.amounts.divisors
+    return np.where(shown > 0, shown, DIVISORS[unit] if unit else 0)
 
 
 def read_values(records: Records, mark: Mark | None, options: QuoteOptions, notes: Notes) -> Values:
@@ -143,10 +141,9 @@ def read_values(records: Records, mark: Mark | None, options: QuoteOptions, note
     values = np.full((2, len(records)), np.nan)
     divisors = np.ones_like(values)
     for source in sources:
-        np.copyto(values[source.side], source.amounts.values, where=source.is_given)
-        np.copyto(
-            divisors[source.side], _divisors(source, options.unit, notes), where=source.is_given
-        )
+        side, is_given = source.side, source.is_given
+        np.copyto(values[side], source.amounts.values, where=is_given)
+        np.copyto(divisors[side], _divisors(source, options.unit, notes), where=is_given)
 
     for code in np.flatnonzero(np.bincount(kinds)).tolist():
         if not (is_bare := (divisors == 0) & (kinds == code)).any():

@@ -1,6 +1,7 @@
 """Discount curves from a table of rates or discount factors."""
 
 import datetime
+from dataclasses import replace
 from typing import Any, NamedTuple, get_args
 
 import numpy as np
@@ -13,9 +14,8 @@ from conic_cds._io.cells.numbers import (
     as_fractions,
     decimal_mark,
     fail_errors,
-    header_divisors,
     is_blank,
-    read_numbers,
+    read_distinct,
 )
 from conic_cds._io.cells.tenors import BLANK_TENOR, read_maturities
 from conic_cds._io.column import Column
@@ -92,12 +92,13 @@ def _values(
     currencies: list[str],
     notes: Notes,
 ) -> Floats:
-    amounts = read_numbers(column, decimal_mark(records.delimiter, [column], options.decimal))
-    unit = options.unit
-    is_rate = np.array(kinds) != "discount_factor"
-    shown = np.where(
-        amounts.divisors > 0, amounts.divisors, header_divisors(column)[column.codes] * is_rate
-    )
+    mark = decimal_mark(records.delimiter, [column], options.decimal)
+    amounts, unit = read_distinct(column, mark).by_row(), options.unit
+    is_rate, shown = np.array(kinds) != "discount_factor", amounts.divisors
+    if not is_rate.all():
+        # The unit in a header is that of its rates.
+        plain = replace(column, fields=[it._replace(unit=None) for it in column.fields])
+        shown = np.where(is_rate, shown, read_distinct(plain, mark).by_row().divisors)
     is_bare = (shown == 0) & is_rate & ~np.isnan(amounts.values)
     if unit is None and is_bare.any():
         bare = amounts.values[is_bare]
@@ -105,9 +106,8 @@ def _values(
             raise units.ambiguous_unit(amounts, int(is_bare.argmax()))
         units.note_unit(notes, "the rates", unit)
         is_low = np.isin(np.array(currencies)[is_bare], ["JPY", "CHF"])
-        is_odd = (bare > np.where(is_low, _HIGH_RATE_IN_JPY_OR_CHF, _HIGH_RATE)) | (
-            bare < _LOW_RATE
-        )
+        highest = np.where(is_low, _HIGH_RATE_IN_JPY_OR_CHF, _HIGH_RATE)
+        is_odd = (bare > highest) | (bare < _LOW_RATE)
         if unit == "fraction" and is_odd.any():
             rate = bare[is_odd.argmax()]
             note = f"the rate {rate:g} was read as {rate:.2%}, but may mean {rate:g}%"
