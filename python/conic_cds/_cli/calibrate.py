@@ -42,9 +42,7 @@ def _for_reading(columns: output.Columns) -> output.Columns:
 @click.option("--plot", metavar="FILE", help="Draw each curve, or each name through time.")
 @click.option("--save", metavar="FILE", help="Save the fits as JSON, for price and risk.")
 @options.threads
-def calibrate(
-    files: tuple[str, ...], form: str | None, plot: str | None, save: str | None, **given: Any
-) -> None:
+def calibrate(files: tuple[str, ...], **given: Any) -> None:
     """Turn a file of quotes into hazard rates, default probabilities and gammas.
 
     FILE is CSV, TSV, Excel, Parquet or ORE's market data; - is standard input, and several files
@@ -58,8 +56,7 @@ def calibrate(
       conic-cds calibrate closes.csv --tenor 5Y --column mid=Last --rate 3% --plot history.png
       conic-cds calibrate one_name.csv --rate 3% --plot fit.png --save fit.json
     """
-    form, target = output.resolve_form(form, given["output"]), given["output"] or "-"
-    output.check_targets([target, plot, save], [*files, given["calendar"], *given["rates"]])
+    plot, save, result = given["plot"], given["save"], output.destination(given, *files)
     quotes = cc.read_quotes(files, **options.for_call(cc.read_quotes, given))
     discount = options.discount_for(quotes, given)
     if plot:
@@ -72,18 +69,18 @@ def calibrate(
         columns = fits.to_frame("dict", threads=given["threads"], progress=progress)
     report(fits)
 
-    if not fits and (plot or save or form == "ore"):
+    if not fits and (plot or save or result.form == "ore"):
         output.tell("note", "no curve was fitted, so none was saved or drawn")
     if fits and save:
         fits.save(save)
     if fits and plot:
         with warnings.catch_warnings(action="ignore", category=UserWarning):
             output.write_pictures(map(fits.plot, dict.fromkeys(name for name, _ in fits)), plot)
-    if fits and save and output.descriptor_of(save) == output.descriptor_of(target) == 1:
+    if fits and save and output.descriptor_of(save) == output.descriptor_of(result.path) == 1:
         output.tell("note", "standard output holds the saved fits; set --output for the table too")
-    elif form != "ore":
-        output.write(_for_reading(columns) if form == "table" else columns, form, target)
+    elif result.form != "ore":
+        result.write(_for_reading(columns) if result.form == "table" else columns)
     elif fits:
-        fits.to_ore(target)
+        fits.to_ore(result.path)
     if fits.failures:
         sys.exit(1)

@@ -25,16 +25,15 @@ def _for_reading(table: output.Columns) -> list[output.Columns]:
 
 @click.command()
 @click.argument("file")
-@click.option("--fit", "saved", metavar="FILE", required=True, help="What calibrate --save wrote.")
+@options.saved
 @click.option("--name", help="The fit for netting sets that have no counterparty column.")
-@click.option("--date", type=options.DATE, help="Picks among fits of several dates.")
 @click.option("--gamma", type=float, help="[default: that of each profile's last exposure]")
 @options.choice("--across", Literal["names"], "names, if each column holds one netting set.")
 @options.layout
 @options.writing
 @click.option("--plot", metavar="FILE", help="Draw each profile and its contribution to CVA.")
 @options.threads
-def cva(file: str, saved: str, form: str | None, plot: str | None, **given: Any) -> None:
+def cva(file: str, **given: Any) -> None:
     """Give each netting set's CVA with its bid and ask, its CS01, its hedge and its reserves.
 
     FILE is one of ORE's exposure reports, or a table of dates and discounted expected positive
@@ -48,9 +47,8 @@ def cva(file: str, saved: str, form: str | None, plot: str | None, **given: Any)
       conic-cds calibrate quotes.csv --rate 3% --save fits.json
       conic-cds cva exposure_nettingset_A.csv --fit fits.json --name ACME --plot cva.png
     """
-    form = output.resolve_form(form, given["output"])
-    output.check_targets([given["output"], plot], [file, saved])
-    fits = cc.load_all(saved, lazy=True)
+    plot, result = given["plot"], output.destination(given, file, money=_MONEY)
+    fits = cc.load_all(given["fit"], lazy=True)
     read = cc.read_exposure(file, **options.for_call(cc.read_exposure, given | {"name": None}))
     exposures = [*read.values()] if isinstance(read, dict) else [read]
     if plot:
@@ -62,14 +60,9 @@ def cva(file: str, saved: str, form: str | None, plot: str | None, **given: Any)
         raise cc.InputError(f"{place}: " + table["message"][0] + others)
     if plot:
         used = (fits.find(table["name"][it], table["date"][it]) for it in valued)
-        pairs = zip(valued, used, strict=True)
-        output.write_pictures(
-            (exposures[it].plot(fit, gamma=given["gamma"]) for it, fit in pairs), plot
-        )
-    if form == "table":
-        output.write_tables(_for_reading(table), given["output"], _MONEY)
-    else:
-        output.write(table, form, given["output"])
+        pairs, gamma = zip(valued, used, strict=True), given["gamma"]
+        output.write_pictures((exposures[it].plot(fit, gamma=gamma) for it, fit in pairs), plot)
+    result.write(*_for_reading(table) if result.form == "table" else [table])
     labels = [it or "the exposure" for it in table["netting_set"]]
     output.tell_first("note", output.messages_of(labels, table, "ok"))
     output.tell_first("failed", output.messages_of(labels, table, "failed"))

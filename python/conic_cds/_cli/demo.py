@@ -6,8 +6,7 @@ import click
 
 import conic_cds as cc
 from conic_cds import _types as t
-from conic_cds._cli import terminal
-from conic_cds._cli.options import choice
+from conic_cds._cli import options, terminal
 from conic_cds._cli.output import TextTable
 
 # A BBB European financial, from Table 1 of Michielon, Khedher and Spreij (2021).
@@ -24,7 +23,7 @@ class _Figure(NamedTuple):
 
 
 @click.command()
-@choice("--distortion", t.DistortionName, "The family of distortions.", has_default=True)
+@options.distortion
 def demo(distortion: t.DistortionName) -> None:
     """Calibrate the paper's example.
 
@@ -51,16 +50,11 @@ def demo(distortion: t.DistortionName) -> None:
         "from the mid": _Figure(mid.default_probability(fit.maturities), ".6f", percent),
         "repricing error": _Figure(abs(fit.residuals), ".0e", terminal.Unit("", 1, ".0e")),
     }
-    if terminal.is_watched(None):
-        shown = (
-            terminal.Shown(name, it.unit.name, [*map(it.unit.show, it.values)])
-            for name, it in figures.items()
-        )
-        click.echo(
-            f"{title}\n{terminal.layout([terminal.Shown('tenor', '', fit.tenors, True), *shown])}"
-        )
+    if terminal.is_watched():
+        shown = [terminal.Shown("tenor", "", fit.tenors, is_text=True)]
+        for name, (values, _, unit) in figures.items():
+            shown.append(terminal.Shown(name, unit.name, [*map(unit.show, values)]))
+        click.echo(f"{title}\n{terminal.layout(shown)}")
     else:
-        cells = {
-            name: [format(value, it.style) for value in it.values] for name, it in figures.items()
-        }
+        cells = {name: [format(x, it.style) for x in it.values] for name, it in figures.items()}
         click.echo(str(TextTable({"tenor": fit.tenors, **cells}, title)))

@@ -16,15 +16,13 @@ from conic_cds._cli.calibrate import report
 @click.argument("file")
 @click.argument("index_file", metavar="[INDEX]", required=False)
 @options.quoting
-@click.option(
-    "--defaulted", metavar="NAME", multiple=True, help="A name that is gone. May be repeated."
-)
+@options.repeated("--defaulted", "NAME", "A name that is gone.")
 @click.option("--index-name", help="Picks the index from INDEX, or with no INDEX from FILE.")
 @options.choice("--index-kind", t.Kind, "What the index's quotes are, if its file does not say.")
 @options.choice("--index-unit", t.Unit, "The unit of its bare quotes.")
 @click.option("--index-coupon", type=options.COUPON, help="Where it has none.  [default: --coupon]")
 @click.option("--index-recovery", type=options.RECOVERY, help="The same.  [default: --recovery]")
-@options.roles("--index-column", "index_columns", "A column of INDEX, like mid=Last.")
+@options.roles("--index-column", "A column of INDEX, like mid=Last.")
 @click.option("--index-sheet", help="Its sheet, in a workbook.")
 @options.discounting
 @options.modelling
@@ -34,9 +32,7 @@ from conic_cds._cli.calibrate import report
 @click.option("--plot", metavar="FILE", help="Draw both markets and the basis.")
 @click.option("--save", metavar="FILE", help="Save the adjusted curves as JSON, for price.")
 @options.threads
-def index(
-    file: str, index_file: str | None, plot: str | None, save: str | None, **given: Any
-) -> None:
+def index(file: str, index_file: str | None, **given: Any) -> None:
     """Compare a credit index with its constituents, term by term.
 
     FILE has the constituents' quotes, as for calibrate, and may have a weight column. INDEX has the
@@ -50,10 +46,7 @@ def index(
       conic-cds index all.csv --index-name CDX.NA.IG --rates rates.csv --defaulted ACME
       conic-cds price index.json --maturity 4Y
     """
-    form = output.resolve_form(given["form"], given["output"])
-    output.check_targets(
-        [given["output"], plot, save], [file, index_file, given["calendar"], *given["rates"]]
-    )
+    plot, save, result = given["plot"], given["save"], output.destination(given, file, index_file)
     if plot:
         output.check_pictures(plot, 1)
     keywords = options.for_call(cc.read_index, given) | options.for_call(cc.read_quotes, given)
@@ -66,18 +59,16 @@ def index(
     with output.naming(index_file or file):
         table = cc.basis_table(basket, quotes, backend="dict")
     if failure := table.pop("message")[0]:
-        output.tell(
-            "failed", f"the names were not {'adjusted or saved' if save else 'adjusted'}: {failure}"
-        )
+        undone = "adjusted or saved" if save else "adjusted"
+        output.tell("failed", f"the names were not {undone}: {failure}")
     elif save:
         basket.adjusted(quotes, discount).save(save)
     if plot:
         output.write_pictures([basket.plot(quotes)], plot)
-    if form == "table":
-        output.tell(
-            "note", f"{table['kind'][0]} quotes; {len(fits)} names, factor {basket.factor:.6g}"
-        )
+    if result.form == "table":
+        size = f"{len(fits)} names, factor {basket.factor:.6g}"
+        output.tell("note", f"{table['kind'][0]} quotes; {size}")
         del table["bid"], table["ask"]
-    output.write(table, form, given["output"])
+    result.write(table)
     if failure:
         sys.exit(1)

@@ -3,7 +3,7 @@
 import inspect
 import math
 from collections.abc import Callable
-from typing import Any, TypeVar, get_args
+from typing import Any, get_args
 
 import click
 import numpy as np
@@ -15,7 +15,7 @@ from conic_cds._io.cells.amounts import parse_notional
 from conic_cds._io.cells.numbers import as_fractions, parse_number
 from conic_cds.errors import for_command
 
-Command = TypeVar("Command", bound=Callable[..., Any])
+Decorator = Callable[[Any], Any]
 
 
 class _Parsed(click.ParamType):  # type: ignore[type-arg]  # generic in the newest click only
@@ -46,9 +46,7 @@ DATE, MATURITY = _Parsed("date", dates.parse_date), _Parsed("tenor|date", tenors
 NOTIONAL = _Parsed("amount", parse_notional)
 
 
-def choice(
-    name: str, literal: object, help: str, has_default: bool = False
-) -> Callable[[Command], Command]:
+def choice(name: str, literal: object, help: str, has_default: bool = False) -> Decorator:
     """An option with the values of a `Literal`, in any letter case; the default is its first."""
     names = get_args(literal)
     default = names[0] if has_default else None
@@ -56,8 +54,8 @@ def choice(
     return click.option(name, type=values, default=default, show_default=has_default, help=help)
 
 
-def _all(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
-    def decorate(command: Command) -> Command:
+def _all(*options: Decorator) -> Decorator:
+    def decorate(command: Any) -> Any:
         for option in reversed(options):
             command = option(command)
         return command
@@ -76,10 +74,14 @@ def _as_roles(_: click.Context, __: click.Parameter, pairs: tuple[str, ...]) -> 
     return headers
 
 
-def roles(name: str, keyword: str, help: str) -> Callable[[Command], Command]:
-    return click.option(
-        name, keyword, metavar="ROLE=HEADER", multiple=True, callback=_as_roles, help=help
-    )
+def roles(name: str, help: str) -> Decorator:
+    """The keyword of `--rates-column` is `rates_columns`."""
+    names = name, name.removeprefix("--").replace("-", "_") + "s"
+    return click.option(*names, metavar="ROLE=HEADER", multiple=True, callback=_as_roles, help=help)
+
+
+def repeated(name: str, metavar: str, help: str) -> Decorator:
+    return click.option(name, metavar=metavar, multiple=True, help=f"{help} May be repeated.")
 
 
 quoting = _all(
@@ -91,29 +93,21 @@ quoting = _all(
     click.option("--recovery", type=RECOVERY, help="Where the file has none.  [default: 40%]"),
     choice("--across", t.Across, "names, if each column holds the quotes of one name."),
 )
+distortion = choice("--distortion", t.DistortionName, "The family to use.", has_default=True)
 modelling = _all(
-    choice("--distortion", t.DistortionName, "The family of distortions.", has_default=True),
+    distortion,
     choice("--shape", t.Shape, "The hazard rate between maturities.", has_default=True),
     choice("--payoff", t.Payoff, "Distort the net payoff, or each leg apart.", has_default=True),
     choice("--integration", t.Integration, "daily is the paper's slower grid.", has_default=True),
-    choice(
-        "--on-failure", t.OnFailure, "floor sets a negative hazard rate to 0.", has_default=True
-    ),
+    choice("--on-failure", t.OnFailure, "floor makes a negative hazard rate 0.", has_default=True),
 )
 discounting = _all(
     click.option("--rate", type=NUMBER, help="A flat continuous rate, like 3% or -0.0045."),
-    click.option(
-        "--rates",
-        metavar="FILE",
-        multiple=True,
-        help="ISDA's rate XML or zip, or a table of rates. May be repeated.",
-    ),
+    repeated("--rates", "FILE", "ISDA's rate XML or zip, or a table of rates."),
     choice("--rates-kind", t.RateKind, "What a rate column holds, if the table does not say."),
     choice("--rates-unit", t.Unit, "The unit of bare rates."),
     click.option("--rates-sheet", help="The sheet of a workbook of rates."),
-    roles(
-        "--rates-column", "rates_columns", "A column of the rates, like zero=Yield or 5Y=SVENY05."
-    ),
+    roles("--rates-column", "A column of the rates, like zero=Yield or 5Y=SVENY05."),
     click.option("--currency", help="The currency, where the files do not say."),
 )
 conventions = _all(
@@ -127,13 +121,10 @@ conventions = _all(
 layout = _all(
     roles(
         "--column",
-        "columns",
         "A role's header or column letter, like mid=Last, "
         "name=B or '5Y bid=Bid5'. May be repeated.",
     ),
-    click.option(
-        "--ignore", metavar="HEADER", multiple=True, help="Leave a column out. May be repeated."
-    ),
+    repeated("--ignore", "HEADER", "Leave a column out."),
     click.option(
         "--range",
         "cell_range",
@@ -141,9 +132,7 @@ layout = _all(
         help="The cells that hold the table, with its header.",
     ),
     choice("--date-order", t.DateOrder, "How to read 03/04/2020."),
-    click.option(
-        "--decimal", type=click.Choice([".", ","]), help="The decimal mark, for 1,234 or 1.234."
-    ),
+    choice("--decimal", t.Mark, "The decimal mark, for 1,234 or 1.234."),
     click.option("--encoding", help="The text encoding, such as cp1250."),
     click.option("--sheet", help="The sheet of a workbook."),
 )
@@ -152,22 +141,22 @@ reading = _all(
 )
 
 
-def writing_as(*others: str) -> Callable[[Command], Command]:
+def writing_as(*others: str) -> Decorator:
     """The options of a result, with any formats beyond the usual three."""
+    forms = click.Choice(["table", "csv", "json", *others], case_sensitive=False)
+    help = "CSV and JSON keep full precision.  [default: table, or as --output ends]"
     return _all(
-        click.option(
-            "--format",
-            "form",
-            type=click.Choice(["table", "csv", "json", *others], case_sensitive=False),
-            help="CSV and JSON keep full precision.  [default: table, or as --output ends]",
-        ),
-        click.option(
-            "--output", "-o", metavar="FILE", help="Write here and not to standard output."
-        ),
+        click.option("--format", "form", type=forms, help=help),
+        click.option("--output", "-o", metavar="FILE", help="Write here, not to standard output."),
     )
 
 
 writing = writing_as()
+saved = _all(
+    click.option("--fit", metavar="FILE", required=True, help="What calibrate --save wrote."),
+    click.option("--date", type=DATE, help="Picks among fits of several dates."),
+)
+notional = click.option("--notional", type=NOTIONAL, default="10mm", show_default=True)
 threads = click.option("--threads", type=click.IntRange(min=1), help="[default: all cores]")
 
 
@@ -200,6 +189,5 @@ def discount_for(quotes: cc.QuoteTable, given: dict[str, Any]) -> Any:
     if not given["rates"]:
         return given["rate"]
     days = {day for _, day in quotes if day}
-    return cc.read_rates(
-        given["rates"], date=days.pop() if len(days) == 1 else None, pick=False, **of_rates(given)
-    )
+    date = days.pop() if len(days) == 1 else None
+    return cc.read_rates(given["rates"], date=date, pick=False, **of_rates(given))

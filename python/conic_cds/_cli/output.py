@@ -10,7 +10,7 @@ import sys
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import click
 import numpy as np
@@ -83,7 +83,7 @@ def telling_notes() -> Iterator[None]:
         logger.setLevel(logging.NOTSET)
 
 
-def check_targets(targets: Sequence[str | None], sources: Sequence[str | None]) -> None:
+def _check_targets(targets: Sequence[str | None], sources: Sequence[str | None]) -> None:
     """Refuse, before any work, a file that cannot be written or would replace another in use."""
     taken = {Path(os.path.realpath(it)) for it in sources if it and it != "-"}
     for target in (it for it in targets if it and it != "-"):
@@ -91,9 +91,8 @@ def check_targets(targets: Sequence[str | None], sources: Sequence[str | None]) 
         if path.is_symlink():
             raise InputError(f"cannot write {target}: its links form a loop; choose another path")
         if path in taken and (path.is_file() or not path.exists()):
-            raise InputError(
-                f"{target} is used twice, and would be overwritten; choose another path"
-            )
+            cause = f"{target} is used twice, and would be overwritten"
+            raise InputError(f"{cause}; choose another path")
         if path.is_dir() or not path.parent.is_dir():
             raise InputError(f"cannot write {target}: it is a folder, or its folder is missing")
         taken.add(path)
@@ -104,9 +103,8 @@ def check_pictures(path: str, count: int) -> None:
     if Path(path).suffix[1:].lower() not in formats:
         raise InputError(f"--plot {path} has no picture format; end it in .png, .svg or .pdf")
     if count > MAX_PLOTS:
-        raise InputError(
-            f"--plot would draw {count} curves; the limit is {MAX_PLOTS}, so split the file"
-        )
+        cause = f"--plot would draw {count} curves"
+        raise InputError(f"{cause}; the limit is {MAX_PLOTS}, so split the file")
 
 
 def write_pictures(figures: Iterable[Any], target: str) -> None:
@@ -161,7 +159,7 @@ def _shown(name: str, column: np.ndarray | DictionaryColumn, money: Sequence[str
     return ["" if math.isnan(value) else format(value, f"z{style}") for value in column.tolist()]
 
 
-def _table(columns: Columns, money: Sequence[str], output: str | None) -> bytes:
+def _table(columns: Columns, money: Sequence[str], output: str) -> bytes:
     """A `kind` column only tells a terminal its units."""
     if terminal.is_watched(output):
         return terminal.table(columns, money).encode() + b"\n"
@@ -180,52 +178,56 @@ def _render(columns: Columns, form: str) -> Iterator[bytes]:
         yield b"\n]\n"
 
 
-def resolve_form(form: str | None, output: str | None) -> str:
-    if form or output in (None, "-"):
-        return form or "table"
-    suffix = Path(str(output)).suffix.lower()
-    if suffix in (".xlsx", ".xls", ".parquet", ".tsv"):
+class Destination(NamedTuple):
+    """Where a command's result goes, as UTF-8."""
+
+    form: str
+    path: str
+    money: Sequence[str]
+    """In a table, the columns whose names start like one of these show cents."""
+
+    def write(self, *tables: Columns) -> None:
+        """As text, several stand one under another."""
+        with replacing(self.path, is_durable=False) as stream:
+            if self.form == "table":
+                stream.write(b"\n".join(_table(it, self.money, self.path) for it in tables))
+            else:
+                stream.writelines(_render(tables[0], self.form))
+
+    def write_row(self, row: Mapping[str, Any]) -> None:
+        """A single row is easier to read down the page."""
+        if self.form != "table" or self.path != "-":
+            self.write({name: _one_cell(it) for name, it in row.items()})
+            return
+        names, cells = [], []
+        for name, value in row.items():
+            unit = terminal.Unit("", 1, ",.2f" if name in self.money else ".10f")
+            if terminal.is_watched():
+                unit = terminal.unit_of(name, self.money, "upfront")
+            names.append(f"{name} ({unit.name})" if unit.name else name)
+            cells.append(unit.show(value) if isinstance(value, float) else str(value))
+        click.echo(str(TextTable({"": names, " ": cells})).lstrip("\n"))
+
+
+def _one_cell(value: object) -> Any:
+    return np.array([value]) if isinstance(value, float) else DictionaryColumn.of([value])
+
+
+def destination(given: dict[str, Any], *files: Any, money: Sequence[str] = ()) -> Destination:
+    """From a command's options, and the files that are its arguments."""
+    path = given["output"] or "-"
+    suffix = Path(path).suffix.lower()
+    if not given["form"] and suffix in (".xlsx", ".xls", ".parquet", ".tsv"):
         raise InputError(f"cannot write {suffix} files; end --output in .csv or .json")
-    return {".json": "json", ".txt": "table"}.get(suffix, "csv")
-
-
-def write(columns: Columns, form: str, output: str | None, money: Sequence[str] = ()) -> None:
-    """All is UTF-8. In a table, the columns whose names start like one of `money` show cents."""
-    if form == "table":
-        write_tables([columns], output, money)
-        return
-    with replacing(output or "-", is_durable=False) as stream:
-        stream.writelines(_render(columns, form))
-
-
-def write_tables(tables: Sequence[Columns], output: str | None, money: Sequence[str]) -> None:
-    """One under another, as text."""
-    with replacing(output or "-", is_durable=False) as stream:
-        stream.write(b"\n".join(_table(columns, money, output) for columns in tables))
-
-
-def write_row(row: Mapping[str, Any], form: str, output: str | None, money: Sequence[str]) -> None:
-    """A single row is easier to read down the page."""
-    if form != "table" or output not in (None, "-"):
-        columns = {
-            name: np.array([it]) if isinstance(it, float) else DictionaryColumn.of([it])
-            for name, it in row.items()
-        }
-        write(columns, form, output, money)
-        return
-    names, cells = [], []
-    for name, value in row.items():
-        unit = terminal.Unit("", 1, ",.2f" if name in money else ".10f")
-        if terminal.is_watched(output):
-            unit = terminal.unit_of(name, money, "upfront")
-        names.append(f"{name} ({unit.name})" if unit.name else name)
-        cells.append(unit.show(value) if isinstance(value, float) else str(value))
-    click.echo(str(TextTable({"": names, " ": cells})).lstrip("\n"))
+    sources = [*files, given.get("fit"), given.get("calendar"), *given.get("rates", ())]
+    _check_targets([path, given.get("plot"), given.get("save")], sources)
+    by_suffix = "table" if path == "-" else {".json": "json", ".txt": "table"}.get(suffix, "csv")
+    return Destination(given["form"] or by_suffix, path, money)
 
 
 def show(tables: Sequence[TextTable], lines: Sequence[str]) -> None:
     """Text that is written already, with some lines under it."""
-    shown = map(terminal.of_texts if terminal.is_watched(None) else str, tables)
+    shown = map(terminal.of_texts if terminal.is_watched() else str, tables)
     text = "\n".join(["\n\n".join(shown), *(printable(for_command(it)) for it in lines), "", ""])
     with replacing("-") as stream:
         stream.write(text.encode(errors="backslashreplace"))

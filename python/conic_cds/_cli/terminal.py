@@ -7,10 +7,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from conic_cds._model.columns import Columns, DictionaryColumn
-from conic_cds._model.text import TextTable, printable
+from conic_cds._model.text import GAP, TextTable, aligned, printable
 
 WIDTH = 100
-_GAP = "  "
 _MAX_TEXT_LENGTH = 40
 """Characters; a longer name loses its middle, so that its numbers still fit beside it."""
 
@@ -59,8 +58,8 @@ class Shown(NamedTuple):
         return max(map(len, (self.unit, *self.header(), *self.cells)))
 
 
-def is_watched(output: str | None) -> bool:
-    return output in (None, "-") and sys.stdout is not None and sys.stdout.isatty()
+def is_watched(output: str = "-") -> bool:
+    return output == "-" and sys.stdout is not None and sys.stdout.isatty()
 
 
 def unit_of(name: str, money: Sequence[str] = (), kind: str = "") -> Unit:
@@ -93,19 +92,17 @@ def _shown(columns: Columns, money: Sequence[str]) -> list[Shown]:
 
 
 def _width(columns: Sequence[Shown]) -> int:
-    return sum(it.width() + len(_GAP) for it in columns) - len(_GAP)
+    return sum(it.width() + len(GAP) for it in columns) - len(GAP)
 
 
 def _block(columns: Sequence[Shown]) -> str:
     headers = [it.header() for it in columns]
     depth, has_units = max(map(len, headers)), any(it.unit for it in columns)
-    padded = []
+    lines = []
     for column, header in zip(columns, headers, strict=True):
         units = [column.unit] if has_units else []
-        lines = [*[""] * (depth - len(header)), *header, *units, *column.cells]
-        pad, width = str.ljust if column.is_text else str.rjust, column.width()
-        padded.append([pad(it, width) for it in lines])
-    return "\n".join(_GAP.join(row).rstrip() for row in zip(*padded, strict=True))
+        lines.append([*[""] * (depth - len(header)), *header, *units, *column.cells])
+    return aligned(lines, [it.is_text for it in columns])
 
 
 def layout(columns: list[Shown]) -> str:
@@ -120,7 +117,7 @@ def layout(columns: list[Shown]) -> str:
     labels: list[Shown] = []
     while len(columns) > 1 and columns[0].is_text and _width([*labels, columns[0]]) <= WIDTH // 2:
         labels.append(columns.pop(0))
-    blocks, widths = [[*labels]], [it.width() + len(_GAP) for it in columns]
+    blocks, widths = [[*labels]], [it.width() + len(GAP) for it in columns]
     room = spare_room = WIDTH - _width(labels)
     for column, width in zip(columns, widths, strict=True):
         if width > room and len(blocks[-1]) > len(labels):

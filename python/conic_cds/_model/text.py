@@ -3,6 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+GAP = "  "
+
 
 def printable(text: str) -> str:
     """Spell out control characters, so that a terminal shows them and never obeys them."""
@@ -15,6 +17,14 @@ def distortion_name(distortion: object) -> str:
     return distortion if isinstance(distortion, str) else getattr(distortion, "__name__", "custom")
 
 
+def aligned(columns: Sequence[Sequence[str]], is_left: Sequence[bool]) -> str:
+    padded = []
+    for cells, left in zip(columns, is_left, strict=False):
+        pad, width = str.ljust if left else str.rjust, max(map(len, cells))
+        padded.append([pad(cell, width) for cell in cells])
+    return "\n".join(GAP.join(row).rstrip() for row in zip(*padded, strict=True))
+
+
 class TextTable(NamedTuple):
     columns: Mapping[str, Sequence[str]]
     title: str = ""
@@ -22,13 +32,9 @@ class TextTable(NamedTuple):
     """Otherwise all columns but the first are set to the right."""
 
     def __str__(self) -> str:
-        padded: list[list[str]] = []
-        for name, cells in self.columns.items():
-            width = max(map(len, (name, *cells)))
-            pad = str.rjust if padded and not self.is_text else str.ljust
-            padded.append([pad(cell, width) for cell in (name, *cells)])
-        lines = ["  ".join(row).rstrip() for row in zip(*padded, strict=True)]
-        return "\n".join([self.title, *lines] if self.title else lines)
+        columns = [(name, *cells) for name, cells in self.columns.items()]
+        text = aligned(columns, [True, *[self.is_text] * len(columns)])
+        return f"{self.title}\n{text}" if self.title else text
 
     def html(self) -> str:
         from html import escape
