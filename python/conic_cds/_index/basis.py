@@ -6,7 +6,6 @@ import numpy as np
 
 from conic_cds import _core
 from conic_cds._index.credit_index import CreditIndex
-from conic_cds._index.own_quotes import own_quotes
 from conic_cds._io.notes import Notes, listed
 from conic_cds._model.columns import DictionaryColumn
 from conic_cds._model.frames import to_frame
@@ -31,7 +30,7 @@ def basis_table(
     """
     if not isinstance(index, CreditIndex):
         raise unusable("index", index, "a CreditIndex")
-    own, notes = own_quotes(quotes, index._all, index.date), Notes()
+    own, notes = index._all.own_quotes(quotes, index.date), Notes()
     terms: Any = {"roll": own.roll or "semiannual", "calendar": own.calendar}
     pairs = zip(own.tenors, own.coupon, strict=True)
     contracts = [_core.CDS(index.date, tenor, coupon=coupon, **terms) for tenor, coupon in pairs]

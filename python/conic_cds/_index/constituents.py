@@ -1,17 +1,17 @@
 """The names, curves and weights of an index, from the forms that they are given in."""
 
-from __future__ import annotations
-
 import datetime
 from collections.abc import Hashable, Iterable, Set
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple, Self, TypeAlias
 
 from conic_cds import _core
+from conic_cds._core import Quotes
 from conic_cds._io.keys import Key, check_one_market
 from conic_cds._io.notes import Notes, listed
 from conic_cds._model.fit import Fit
 from conic_cds._tables.fits import Fits
-from conic_cds.errors import ConicCdsError, InputError, unusable
+from conic_cds._tables.quote_table import QuoteTable
+from conic_cds.errors import ConicCdsError, InputError, option, unusable
 
 Name: TypeAlias = Hashable
 Curve: TypeAlias = _core.Fit | _core.CreditCurve
@@ -63,9 +63,8 @@ def _in_order(weights: Any, names: tuple[Name, ...]) -> Any:
         known = {*names}
         extra = next((it for it in keys if it not in known), None)
         fault = "a name comes twice" if extra is None else f"{_label(extra)} is not a constituent"
-        raise InputError(
-            f"there are {len(keys)} weights, and {fault}; give one for each constituent"
-        )
+        cause = f"there are {len(keys)} weights, and {fault}"
+        raise InputError(f"{cause}; give one for each constituent")
     return [weights[it] for it in names]
 
 
@@ -95,7 +94,7 @@ class Constituents(NamedTuple):
     """Each one's seniority, currency and clause, if they came from `Fits`."""
 
     @classmethod
-    def of(cls, given: Any, weights: Any, date: datetime.date | None) -> Constituents:
+    def of(cls, given: Any, weights: Any, date: datetime.date | None) -> Self:
         keys: list[Key] = []
         if isinstance(given, Fits):
             chosen = _on_one_day(given, date)
@@ -114,9 +113,8 @@ class Constituents(NamedTuple):
 
     def keys(self, date: datetime.date) -> dict[Name, Key]:
         qualifiers = self.qualifiers or [()] * len(self.names)
-        return {
-            it: Key(str(it), date, *own) for it, own in zip(self.names, qualifiers, strict=True)
-        }
+        pairs = zip(self.names, qualifiers, strict=True)
+        return {name: Key(str(name), date, *own) for name, own in pairs}
 
     def label(self, name: Name) -> str:
         """What the core calls a name, which must be known."""
@@ -124,3 +122,28 @@ class Constituents(NamedTuple):
             examples = listed([*map(repr, self.names)], 4)
             raise InputError(f"{name!r:.60} is not in the index; give one of {examples}")
         return _label(self.names[self.names.index(name)])
+
+    def own_quotes(self, given: Quotes | QuoteTable, date: datetime.date) -> Quotes:
+        """A table's only curve of that day, with a series' dates and these names' calendar."""
+        if isinstance(given, Quotes):
+            return given
+        if not isinstance(given, QuoteTable):
+            raise unusable("quotes", given, "the index's own Quotes, or a QuoteTable")
+        keys = given._quotes.keys
+        if len(found := [key for key in keys if key.date in (date, None)]) != 1:
+            cause = f"there are {len(found)} curves for the index on {date}, the day of its names"
+            labels = listed([key.label for key in keys], 4)
+            raise InputError(f"{cause}; it has {labels}. See " + option("index_name"))
+        key, fits = found[0], [it for it in self.curves if isinstance(it, _core.Fit)]
+        if key.name and key.name in self.names:
+            cause = f"{key.name} is also among its own constituents"
+            raise InputError(f"{cause}; set " + option("index_name", key.name))
+        currencies = [it.currency for it in self.keys(date).values()]
+        currency = next(filter(None, currencies + [it.discount.currency for it in fits]), "")
+        if currency and key.currency not in ("", currency):
+            cause = f"the index is in {key.currency} but its names are in {currency}"
+            raise InputError(f"{cause}; an index has one currency")
+        own = given[key.name, key.date]
+        terms: Any = {it: getattr(own, it) for it in ("kind", "coupon", "recovery")}
+        calendar = fits[0].quotes.calendar if fits else own.calendar
+        return Quotes(own.tenors, own.bid, own.ask, roll="semiannual", calendar=calendar, **terms)

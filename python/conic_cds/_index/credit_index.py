@@ -13,7 +13,6 @@ from numpy.typing import ArrayLike
 from conic_cds import _core
 from conic_cds import _types as t
 from conic_cds._index.constituents import Constituents, Name
-from conic_cds._index.own_quotes import own_quotes
 from conic_cds._index.scaled_fit import on_curve
 from conic_cds._model.equality import ComparedByState
 from conic_cds._tables.fit_sources import ListedFits
@@ -107,7 +106,7 @@ class CreditIndex(ComparedByState):
         continues; see `scales`. Unless the quotes have a `roll`, tenors end on 20 June or 20
         December, as series do. A term that no factor reaches raises `CalibrationError`.
         """
-        own = own_quotes(quotes, self._all, self.date)
+        own = self._all.own_quotes(quotes, self.date)
         return self._with(_numbers=self._numbers.adjusted(own, discount), _quotes=own)
 
     @overload
@@ -159,10 +158,9 @@ class CreditIndex(ComparedByState):
         weights. `CreditIndex(load_all(path))` then has the same factor and prices."""
         fits, keys = self._fits(), self._all.keys(self.date)
         if len(self.maturities) > 1 and any(it.curve.shape == "linear" for it in fits.values()):
-            raise InputError(
-                "a linear hazard rate that is scaled at several terms has jumps, and cannot be "
-                "saved; " + formatted("leave out {} or {}", option("save", None), option("shape"))
-            )
+            cause = "a linear hazard rate that is scaled at several terms has jumps"
+            cure = formatted("leave out {} or {}", option("save", None), option("shape"))
+            raise InputError(f"{cause}, and cannot be saved; " + cure)
         for name, curve in self.curves.items() if self.maturities else ():
             fits[name] = on_curve(fits[name], curve, self._quotes or fits[name].quotes)
         source, weights = ListedFits.of([*fits.values()]), [*self.weights.values()]

@@ -13,8 +13,8 @@ from conic_cds._io.cells import units
 from conic_cds._io.cells.numbers import decimal_mark
 from conic_cds._io.column import Column
 from conic_cds._io.grid import normalise_name
-from conic_cds._io.keys import KeyIndex, check_one_market
-from conic_cds._io.kinds.quotes.curves import QUOTES, in_curves
+from conic_cds._io.keys import KeyIndex, check_one_market, one_name
+from conic_cds._io.kinds.quotes.curves import in_curves
 from conic_cds._io.kinds.quotes.layout import SCHEMA
 from conic_cds._io.kinds.quotes.options import QuoteOptions
 from conic_cds._io.kinds.quotes.quote_set import QuoteSet
@@ -23,30 +23,20 @@ from conic_cds._io.layout.options import check_keywords
 from conic_cds._io.layout.records import Records
 from conic_cds._io.layout.rows import is_word_for_total
 from conic_cds._io.notes import Notes, listed
-from conic_cds._io.table_kind import is_frame
+from conic_cds._io.table_kind import content_of, is_frame, records_of
 from conic_cds._model.columns import DictionaryColumn
 from conic_cds._tables.quote_table import QuoteTable
 from conic_cds._types import Floats, Kind, Mask, PathLike, Unit
-from conic_cds.errors import (
-    InputError,
-    Message,
-    column_option,
-    formatted,
-    missing,
-    option,
-    prefixed,
-)
+from conic_cds.errors import InputError, Message, column_option, missing, option, prefixed
 
 _SCHEMA = SCHEMA._replace(roles=(*SCHEMA.roles, "weight"), required_role="name")
-_OWN = {
-    it: prefixed("index", it, in_python=True)
-    for it in ("kind", "unit", "coupon", "recovery", "columns", "sheet")
-}
+_KEYWORDS = ("kind", "unit", "coupon", "recovery", "columns", "sheet")
+_OWN = {it: prefixed("index", it, in_python=True) for it in _KEYWORDS}
 """The options that the index has of its own."""
 _SHARED = ("tenor", "date_order", "decimal", "encoding", "coupon", "recovery")
 """Those of the constituents that serve the index's file too."""
-_PERCENT_TOTALS = (50, 100.5)
-"""Bare weights with such a sum are percent: no series has lost half its names, and they round."""
+_LEAST_PERCENT, _MOST_PERCENT = 50, 100.5
+"""Bare weights with a sum between are percent: no series has lost half, and they round."""
 
 
 class IndexQuotes(NamedTuple):
@@ -73,12 +63,10 @@ def _names(records: Records, rows: QuoteSet) -> dict[str, str]:
     return names
 
 
-def _by_name(
-    column: Column, values: Floats, names: DictionaryColumn, chosen: Mask
-) -> dict[str, float]:
+def _by_name(column: Column, values: Floats, names: DictionaryColumn) -> dict[str, float]:
     """A name's weight may stand in any or all of its rows."""
     weights = dict[str, float]()
-    for row in np.flatnonzero(chosen & ~np.isnan(values)).tolist():
+    for row in np.flatnonzero(~np.isnan(values)).tolist():
         name, weight = names[row], float(values[row])
         if weight < 0:
             raise column.error(row, f"the weight is {weight:g}; give one of 0 or more")
@@ -93,22 +81,21 @@ def _weights(
     """From the `chosen` records, by `normalise_name`."""
     column = records.columns["weight"]
     mark = decimal_mark(records.delimiter, [column], options.decimal)
-    weights = _by_name(
-        column, units.by_convention(column, mark, np.ones_like, notes), names, chosen
-    )
-    if _PERCENT_TOTALS[0] < sum(weights.values()) <= _PERCENT_TOTALS[1]:
-        values = units.by_convention(column, mark, lambda it: np.full_like(it, 100), notes)
-        return _by_name(column, values, names, chosen)
-    return weights
+
+    def read(divisor: float) -> dict[str, float]:
+        values = units.by_convention(column, mark, lambda it: np.full_like(it, divisor), notes)
+        return _by_name(column, np.where(chosen, values, np.nan), names)
+
+    weights = read(1)
+    return read(100) if _LEAST_PERCENT < sum(weights.values()) <= _MOST_PERCENT else weights
 
 
 def _live(names: dict[str, str], defaulted: Sequence[str]) -> dict[str, str]:
     live = dict(names)
     for name in defaulted:
         if normalise_name(name) not in names:
-            raise InputError(
-                f"{name} is not among its constituents, {listed([*names.values()], 4)}"
-            )
+            examples = listed([*names.values()], 4)
+            raise InputError(f"{name} is not among its constituents, {examples}")
         if not live.pop(normalise_name(name), None):
             raise InputError(f"{name} has defaulted twice; name it once")
     if not live:
@@ -127,26 +114,19 @@ def _one_curve_each(quotes: QuoteSet, day: str, live: dict[str, str], known: set
             curves[name].append(position)
     if unquoted := [live[name] for name, own in curves.items() if not own]:
         wanted = f"{listed(unquoted)} on {day}" if day else listed(unquoted)
-        message = f"there is no two-sided quote for {wanted}; add one, or set " + option(
-            "defaulted"
-        )
-        raise missing(message)
+        cure = "add one, or set " + option("defaulted")
+        raise missing(f"there is no two-sided quote for {wanted}; " + cure)
     chosen = quotes.with_curves([position for own in curves.values() for position in own])
     check_one_market(chosen.keys)
-    for own in curves.values():
-        if len(own) > 1:
-            first, second = (quotes.keys[it].name for it in own[:2])
-            raise InputError(
-                f"{first!r} and {second!r} are one name, which an index holds once; keep one"
-            )
+    if twice := [own for own in curves.values() if len(own) > 1]:
+        raise one_name(quotes.keys[twice[0][0]], quotes.keys[twice[0][1]])
     return chosen
 
 
 def _parse(records: Records, options: QuoteOptions, notes: Notes) -> QuoteSet:
     """Where a file has its own dates, the one given picks among them, and so need not agree."""
-    return parse_quotes(
-        records, replace(options, date=None) if "date" in records.columns else options, notes
-    )
+    own = replace(options, date=None) if "date" in records.columns else options
+    return parse_quotes(records, own, notes)
 
 
 def _constituents(
@@ -189,9 +169,8 @@ def _with_fallback(
             quotes = in_curves(_parse(records, options, said := Notes()), said)
             notes.take(said)
             return quotes
-    return in_curves(
-        _parse(records, replace(with_kind, unit=own.unit or shared.unit), notes), notes
-    )
+    with_unit = replace(with_kind, unit=own.unit or shared.unit)
+    return in_curves(_parse(records, with_unit, notes), notes)
 
 
 def _named(quotes: QuoteSet, name: str | None) -> QuoteSet:
@@ -228,14 +207,14 @@ def read_index(
     own = {name: it for name, it in own.items() if it is not None}
     check_keywords("read_index", keywords, QuoteOptions.keywords())
     if index_path is None and not index_name:
-        cure = formatted("or {} if they are among its names'", option("index_name"))
+        cure = "or " + option("index_name") + " if they are among its names'"
         raise InputError("give a file of the index's own quotes, " + cure)
     if index_path is None and (index_columns or index_sheet):
         both = Message(_OWN["columns"], " and ", _OWN["sheet"])
         raise InputError(both + " describe INDEX; give that file too")
     shared, notes = QuoteOptions.of(keywords), Notes()
-    records = replace(QUOTES, schema=_SCHEMA).records(path, shared, notes)
     with disk.naming(path):
+        records = records_of(content_of(path), _SCHEMA, shared, notes)
         gone = [defaulted] if isinstance(defaulted, str) else defaulted
         names = _constituents(records, shared, index_name, gone, notes)
         if index_path is None:
@@ -243,7 +222,7 @@ def read_index(
             return IndexQuotes(names, QuoteTable(_named(quotes, index_name)))
     options = QuoteOptions.of({it: keywords.get(it) for it in _SHARED} | own)
     with disk.naming(index_path), (said := Notes()).respelling(_OWN):
-        records = QUOTES.records(index_path, options, said)
+        records = records_of(content_of(index_path), SCHEMA, options, said)
         quotes = _named(_with_fallback(records, options, shared, said), index_name)
     (notes := Notes()).take(said, "" if is_frame(index_path) else f"{index_path}: ")
     return IndexQuotes(names, QuoteTable(quotes, notes.emit()))

@@ -12,16 +12,19 @@ from conic_cds._io.kinds.exposures.read import EXPOSURES
 from conic_cds._io.kinds.quotes.curves import QUOTES
 from conic_cds._io.kinds.rates.read import RATES
 from conic_cds._io.kinds.trades.read import TRADES
+from conic_cds._io.layout.header_rows import is_known
 from conic_cds._io.layout.model import Layout
 from conic_cds._io.layout.options import ReadOptions, check_keywords
 from conic_cds._io.layout.records import Records, read_records
 from conic_cds._io.notes import Notes, listed, plural
-from conic_cds._io.table_kind import Likelihood, Preview, TableKind, grids_of
+from conic_cds._io.sources.detect import read_grids
+from conic_cds._io.table_kind import Likelihood, Preview, TableKind
 from conic_cds._model.text import TextTable, printable
 from conic_cds._types import Holds, PathLike
 from conic_cds.errors import InputError, check_choice
 
-KINDS: list[TableKind[Any, Any]] = [QUOTES, TRADES, RATES, EXPOSURES]
+AnyKind = TableKind[Any, Any]
+KINDS: list[AnyKind] = [QUOTES, TRADES, RATES, EXPOSURES]
 """Of two that are as likely, a file is taken for the first."""
 _FIRST_ROWS = 10
 _MAX_COLUMNS = 60
@@ -75,37 +78,33 @@ def _layout(path: PathLike, grid: Grid, layout: Layout, notes: Notes) -> TextTab
         title += f": header in {plural('row', len(numbers))} {listed(numbers)}"
     if len(rows) > _MAX_COLUMNS:
         title += f"; the first {_MAX_COLUMNS} of {len(rows)} columns"
-    shown = (
-        (column_letters(index), *row)
-        for index in sorted(rows)[:_MAX_COLUMNS]
-        for row in rows[index]
-    )
-    return _table(Preview(title, ("column", "header", "role", "unit"), shown), None)._replace(
-        is_text=True
-    )
+    shown = ((column_letters(it), *row) for it in sorted(rows)[:_MAX_COLUMNS] for row in rows[it])
+    preview = Preview(title, ("column", "header", "role", "unit"), shown)
+    return _table(preview, None)._replace(is_text=True)
 
 
 class _Reading(NamedTuple):
-    kind: TableKind[Any, Any]
+    kind: AnyKind
     options: ReadOptions
     records: Records
     notes: Notes
 
 
-def _likeliest(
-    content: bytes, kinds: list[TableKind[Any, Any]], keywords: dict[str, Any]
-) -> _Reading:
+def _meant(kind: AnyKind, keywords: dict[str, Any]) -> dict[str, Any]:
+    """An option that a kind calls by another name is meant for the other kinds."""
+    return {name: it for name, it in keywords.items() if name not in kind.spellings}
+
+
+def _likeliest(content: bytes, kinds: list[AnyKind], keywords: dict[str, Any]) -> _Reading:
     """Or the refusal of the first kind."""
     found, errors, shared = [], [], Notes()
-    grids = [*grids_of(content, ReadOptions.of(keywords), shared)]
+    grids = [*read_grids(content, is_known, ReadOptions.of(keywords), shared)]
     for kind in kinds:
-        # An option that a kind calls by another name is meant for other kinds, unless it is alone.
-        meant = {name: it for name, it in keywords.items() if name not in kind.spellings}
         notes = Notes()
         notes.take(shared)
         try:
             with notes.respelling(kind.spellings):
-                options = kind.options.of(meant if len(kinds) > 1 else keywords)
+                options = kind.options.of(_meant(kind, keywords) if len(kinds) > 1 else keywords)
                 records = read_records(grids, kind.schema, options, notes)
         except InputError as error:
             errors.append(error)
@@ -124,18 +123,15 @@ def inspect_file(path: PathLike, *, holds: Holds | None = None, **keywords: Any)
     """
     check_choice("holds", holds, Holds)
     kinds = [it for it in KINDS if holds in (None, it.name)]
-    check_keywords(
-        "inspect_file", keywords, {name for it in KINDS for name in it.options.keywords()}
-    )
+    known = {name for it in KINDS for name in it.options.keywords()}
+    check_keywords("inspect_file", keywords, known)
     with disk.naming(path):
         content = disk.read_bytes(path)
         for kind in kinds:
-            meant = {name: it for name, it in keywords.items() if name not in kind.spellings}
-            if table := kind.parse_other(content, kind.options.of(meant)):
-                first = _table(kind.preview(table))
-                return Inspection(
-                    kind.name, (first._replace(title=printable(f"{path}: {first.title}")),)
-                )
+            if table := kind.parse_other(content, kind.options.of(_meant(kind, keywords))):
+                preview = kind.preview(table)
+                titled = preview._replace(title=f"{path}: {preview.title}")
+                return Inspection(kind.name, (_table(titled),))
         kind, options, records, notes = _likeliest(content, kinds, keywords)
     tables, refusal = [], None
     failures: Sequence[str] = ()

@@ -62,16 +62,17 @@ def check_one_market(keys: Sequence[Key]) -> None:
         raise ambiguous(f"{cause}; pick one day with " + option("date"))
     if len(names := {key.currency: key.name for key in reversed(keys) if key.currency}) > 1:
         (one, first), (other, second) = sorted(names.items())[:2]
-        raise InputError(
-            f"{first} is in {one} but {second} is in {other}; an index has one currency"
-        )
+        cause = f"{first} is in {one} but {second} is in {other}"
+        raise InputError(f"{cause}; an index has one currency")
     seen = dict[str, Key]()
     for key in keys:
         if (first_key := seen.setdefault(normalise_name(bare_name(key)), key)) is not key:
-            raise InputError(
-                f"{first_key.name!r} and {key.name!r} are one name, which an index holds once; "
-                "keep the curve that it refers to"
-            )
+            raise one_name(first_key, key)
+
+
+def one_name(first: Key, second: Key) -> InputError:
+    cause = f"{first.name!r} and {second.name!r} are one name, which an index holds once"
+    return InputError(f"{cause}; keep the curve that it refers to")
 
 
 def bare_name(key: Key) -> str:
@@ -94,9 +95,8 @@ def _best(keys: Iterable[Key], name: str | None, qualifiers: Sequence[str]) -> l
     for key in keys:
         shared = [a == b for a, b in zip(key.qualifiers, qualifiers, strict=False) if a and b]
         if all(shared):
-            ranked[
-                len(shared), name is not None and normalise_name(key.name) == normalise_name(name)
-            ].append(key)
+            is_exact = name is not None and normalise_name(key.name) == normalise_name(name)
+            ranked[len(shared), is_exact].append(key)
     return ranked[max(ranked)] if ranked else []
 
 

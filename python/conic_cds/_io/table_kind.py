@@ -6,7 +6,6 @@ from enum import IntEnum
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from conic_cds._io import disk
-from conic_cds._io.grid import Grid
 from conic_cds._io.layout.header_rows import is_known
 from conic_cds._io.layout.model import Schema
 from conic_cds._io.layout.options import ReadOptions
@@ -40,15 +39,6 @@ def is_frame(source: object) -> bool:
     return hasattr(type(source), "columns")
 
 
-def grids_of(content: Any, options: ReadOptions, notes: Notes) -> Iterable[Grid]:
-    """Of a file's bytes, or of a data frame."""
-    if isinstance(content, bytes):
-        return read_grids(content, is_known, notes, options.encoding, options.sheet)
-    from conic_cds._io.sources.frames import from_frame
-
-    return [from_frame(content)]
-
-
 @dataclass(frozen=True)
 class TableKind(Generic[Options, Table]):
     name: str
@@ -65,20 +55,18 @@ class TableKind(Generic[Options, Table]):
     def read(self, source: Any, options: Options, notes: Notes) -> Table:
         """From a file's path or a data frame."""
         with disk.naming(source), notes.respelling(self.spellings):
-            content = source if is_frame(source) else disk.read_bytes(source)
+            content = content_of(source)
             if isinstance(content, bytes) and (table := self.parse_other(content, options)):
                 return table
-            return self.parse(self._records(content, options, notes), options, notes)
+            return self.parse(records_of(content, self.schema, options, notes), options, notes)
 
-    def records(self, source: Any, options: Options, notes: Notes) -> Records:
-        """For a caller that parses them more than once."""
-        with disk.naming(source):
-            return self._records(
-                source if is_frame(source) else disk.read_bytes(source), options, notes
-            )
 
-    def _records(self, content: Any, options: Options, notes: Notes) -> Records:
-        return read_records(grids_of(content, options, notes), self.schema, options, notes)
+def content_of(source: Any) -> Any:
+    return source if is_frame(source) else disk.read_bytes(source)
+
+
+def records_of(content: Any, schema: Schema, options: ReadOptions, notes: Notes) -> Records:
+    return read_records(read_grids(content, is_known, options, notes), schema, options, notes)
 
 
 def sources_in(path: Any) -> list[Any]:

@@ -1,29 +1,27 @@
 """Tells a file's format from its content, whatever the file is called."""
 
 from collections.abc import Callable, Iterable
+from typing import Any
 
 from conic_cds._io.grid import Grid
+from conic_cds._io.layout.options import ReadOptions
 from conic_cds._io.notes import Notes
 from conic_cds._io.sources import ore, text
 
 
 def read_grids(
-    content: bytes,
-    is_known: Callable[[str], bool],
-    notes: Notes,
-    encoding: str | None = None,
-    sheet: str | None = None,
+    content: Any, is_known: Callable[[str], bool], options: ReadOptions, notes: Notes
 ) -> Iterable[Grid]:
-    """A grid for each sheet. `is_known` tells a header from any other cell."""
+    """For each sheet of a file's bytes, or for a data frame. `is_known` tells a header."""
+    if not isinstance(content, bytes) or content.startswith(b"PAR1"):
+        from conic_cds._io.sources.frames import from_frame, from_parquet
+
+        return [from_parquet(content) if isinstance(content, bytes) else from_frame(content)]
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         from conic_cds._io.sources.workbooks import read_sheets
 
-        return read_sheets(content, sheet, notes)
-    if content.startswith(b"PAR1"):
-        from conic_cds._io.sources.frames import from_parquet
-
-        return [from_parquet(content)]
-    lines = text.as_lines(text.decode(content, notes, encoding))
+        return read_sheets(content, options.sheet, notes)
+    lines = text.as_lines(text.decode(content, notes, options.encoding))
     if ore.is_market_data(lines):
         return [ore.read_market_data(lines, notes)]
     return [text.read_delimited(lines, is_known)]
