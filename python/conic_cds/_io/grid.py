@@ -12,7 +12,7 @@ import numpy as np
 
 from conic_cds._model.columns import encode, without_unused
 from conic_cds._types import Integers, Mask
-from conic_cds.errors import InputError
+from conic_cds.errors import InputError, unusable
 
 Cell: TypeAlias = str | float | datetime.date
 
@@ -40,6 +40,11 @@ def normalise_name(text: str) -> str:
     """What all spellings of a name share, whatever their case, spacing and hidden characters."""
     words = unicodedata.normalize("NFKC", text).casefold().split()
     return "".join(filter(str.isprintable, " ".join(words))).strip()
+
+
+def as_code(cell: Cell) -> str:
+    """A seniority, a currency or a clause."""
+    return normalise_name(text_of(cell)).upper()
 
 
 def column_number(letters: str) -> int:
@@ -139,9 +144,7 @@ class Grid:
         corner = r"\$?([A-Z]{0,3})\$?(\d{0,9})"
         match = re.fullmatch(f"{corner}:{corner}", str(cell_range).strip().upper(), re.ASCII)
         if not match:
-            raise InputError(
-                f"the range {cell_range!r:.40} is not understood; write it like B3:G40"
-            )
+            raise unusable("the range", cell_range, "one like B3:G40")
         left, right = column_number(match[1]), column_number(match[3] or "ZZZ")
         first, last = int(match[2] or 0), int(match[4] or 10**9)
         columns = {index: it for index, it in self.columns.items() if left <= index <= right}

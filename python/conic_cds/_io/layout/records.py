@@ -3,14 +3,14 @@
 import itertools
 import re
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from conic_cds._io.column import Column, Field
-from conic_cds._io.grid import Cell, Cells, Grid, text_of
+from conic_cds._io.grid import Cell, Cells, Grid, group, text_of
 from conic_cds._io.layout.assign import INSTRUMENT_KEY
 from conic_cds._io.layout.model import Layout, Schema
 from conic_cds._io.layout.options import ReadOptions
@@ -18,6 +18,7 @@ from conic_cds._io.layout.roles import is_text
 from conic_cds._io.layout.rows import data_rows
 from conic_cds._io.layout.sheets import tables
 from conic_cds._io.notes import Notes, listed
+from conic_cds._model.columns import DictionaryColumn
 from conic_cds._types import Integers, Mask
 
 _FIRM_ID = re.compile(r"perm[cn]o|gvkey|(firm|entity|issuer|company).?id", re.IGNORECASE)
@@ -39,6 +40,12 @@ class Records:
 
     def pick(self, *roles: str) -> list[Column]:
         return [self.columns[role] for role in roles if role in self.columns]
+
+    def texts(self, role: str, parser: Callable[[Cell], str], blank: str = "") -> DictionaryColumn:
+        """`blank` stands for a blank cell, or for every record if no column has the role."""
+        if not (column := self.columns.get(role)):
+            return DictionaryColumn.constant(blank, len(self))
+        return column.texts(lambda cell: parser(cell) or blank)
 
     def assign(self, role: str, column: Column) -> None:
         """Give one of `others` the role that its cells show."""
@@ -72,9 +79,8 @@ def _series(grid: Grid, is_data: Mask, layout: Layout, schema: Schema, sheet: st
         if field.role in schema.values:
             grouped[field.fixed].append(field)
     shared = {it.role: it for it in reversed(fields) if it.role not in schema.values}
-    others = [it for it in layout.unread if it.holds(is_text) or _FIRM_ID.search(it.text)][
-        :_MAX_OTHERS
-    ]
+    others = [it for it in layout.unread if it.holds(is_text) or _FIRM_ID.search(it.text)]
+    del others[_MAX_OTHERS:]
     shared |= {f"?{it.text}": Field("", it.text, it.column, sheet=sheet) for it in others}
     dates, series = [it for it in fields if it.role == "date"], []
     for fixed, own in grouped.items():
@@ -85,9 +91,8 @@ def _series(grid: Grid, is_data: Mask, layout: Layout, schema: Schema, sheet: st
         else:
             rows = np.flatnonzero(is_data)
         nearest = [it for it in dates if it.column < own[0].column][-1:]
-        series.append(
-            _Series(grid, rows, shared | {it.role: it for it in nearest + own}, dict(fixed))
-        )
+        by_role = shared | {it.role: it for it in nearest + own}
+        series.append(_Series(grid, rows, by_role, dict(fixed)))
     if len(series) > 1:
         # A row with no number at all is kept once, so that it is not lost in silence.
         is_own = is_data.copy()
@@ -96,6 +101,12 @@ def _series(grid: Grid, is_data: Mask, layout: Layout, schema: Schema, sheet: st
         is_own[series[0].rows] = True
         series[0] = series[0]._replace(rows=np.flatnonzero(is_own))
     return series
+
+
+def varying(columns: list[Column], keys: list[DictionaryColumn]) -> list[Column]:
+    """Those that differ between records with the same keys."""
+    groups = group([it.codes for it in keys]) if columns else keys[0].codes
+    return [it for it in columns if group([groups, it.codes]).max() > groups.max()]
 
 
 def _key_part(cell: Cell, role: str) -> Cell:

@@ -12,6 +12,7 @@ from conic_cds._io.layout.model import Header, NoHeaderError, Schema, name_it
 from conic_cds._io.layout.options import ReadOptions
 from conic_cds.errors import InputError, ambiguous, column_option, formatted, option
 
+MEASURE = "the discounted expected positive exposure"
 _SPELLINGS = (
     r"\bdisc(ounted)? ?(\w+ )*(epe|ee|exposure)|\bd(epe|ee)\b",
     r"\bepe\b|positive exposure",
@@ -50,9 +51,8 @@ def _netting_sets(headers: list[Header]) -> list[Field]:
     """A column of bad amounts is taken too, so that it is refused and not dropped."""
     named = [it for it in headers if not _GRID.fullmatch(roles.words(it.text))]
     if empty := [it.text for it in named if not it.sample]:
-        raise InputError(
-            f"column {empty[0]!r} is empty; fill it in, or use " + option("ignore", "HEADER")
-        )
+        cure = "fill it in, or use " + option("ignore", "HEADER")
+        raise InputError(f"column {empty[0]!r} is empty; " + cure)
     fields = (roles.field_of("exposure", it) for it in named if it.holds(_is_meant_as_amount))
     return [it._replace(fixed=(("netting_set", it.header),), unit=None) for it in fields]
 
@@ -79,7 +79,7 @@ def _find_values(
         raise ambiguous(f"{first!r} and {second!r} may be the exposure; " + cure)
     if not found:
         cure = name_it("exposure") + "; if each column is a netting set, set " + _ACROSS
-        raise NoHeaderError("the discounted expected positive exposure", cure)
+        raise NoHeaderError(MEASURE, cure)
     return [roles.field_of("exposure", found[0])]
 
 

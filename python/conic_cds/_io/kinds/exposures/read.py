@@ -8,11 +8,12 @@ import numpy as np
 from conic_cds._io.cells.amounts import header_currency, read_amounts
 from conic_cds._io.cells.dates import read_dates
 from conic_cds._io.cells.numbers import decimal_mark
-from conic_cds._io.grid import group, text_of
-from conic_cds._io.keys import QUALIFIERS, as_first_spelled
-from conic_cds._io.kinds.exposures.layout import SCHEMA
+from conic_cds._io.grid import text_of
+from conic_cds._io.keys import as_first_spelled
+from conic_cds._io.kinds.exposures.layout import MEASURE, SCHEMA
+from conic_cds._io.kinds.quotes.read import read_qualifiers
 from conic_cds._io.layout.options import ReadOptions
-from conic_cds._io.layout.records import Records
+from conic_cds._io.layout.records import Records, varying
 from conic_cds._io.layout.roles import letters, words
 from conic_cds._io.notes import Notes, counted, listed
 from conic_cds._io.table_kind import Likelihood, Preview, TableKind
@@ -49,10 +50,8 @@ def _check_rows(
 ) -> None:
     """`order` puts the records by netting set, and then by date."""
     is_same_set = np.diff(sets.codes[order]) == 0
-    twice = (
-        f"have the same date in column {records.columns['date'].header!r}; give each date one "
-        "exposure, or set " + column_option("date")
-    )
+    twice = f"have the same date in column {records.columns['date'].header!r}"
+    twice += "; give each date one exposure, or set " + column_option("date")
     checks: dict[str, Mask] = {twice: np.diff(days[order]) == 0}
     for role, texts in others.items():
         checks[f"differ in {role}; a netting set has one"] = np.diff(texts.codes[order]) != 0
@@ -83,20 +82,11 @@ def _counterparties(records: Records) -> DictionaryColumn:
     return _texts(records, *roles)
 
 
-def _qualifiers(records: Records, currency: str) -> dict[str, DictionaryColumn]:
-    found = {role: _texts(records, role) for role in QUALIFIERS}
-    return found | (
-        {"currency": DictionaryColumn.constant(currency, len(records))} if currency else {}
-    )
-
-
 def _parse(records: Records, options: ReadOptions, notes: Notes) -> list[Exposure]:
     """In the order of their first rows."""
     column, is_across = records.columns["exposure"], options.across == "names"
     if not is_across:
-        notes.info(
-            f"column {column.header!r} was read as the discounted expected positive exposure"
-        )
+        notes.info(f"column {column.header!r} was read as {MEASURE}")
     mark = decimal_mark(records.delimiter, [column], options.decimal)
     amounts = read_amounts(column, mark, notes, is_name=is_across)
     days = _days(records, options, notes)
@@ -105,7 +95,9 @@ def _parse(records: Records, options: ReadOptions, notes: Notes) -> list[Exposur
         raise column.error(index, f"the exposure is {amounts[index]:g}; give its positive part")
     sets = as_first_spelled(_texts(records, *_LABELS), notes)
     names = _counterparties(records)
-    qualifiers = _qualifiers(records, "" if is_across else header_currency(column.header))
+    qualifiers = read_qualifiers(records)
+    if not is_across and (code := header_currency(column.header)):
+        qualifiers["currency"] = DictionaryColumn.constant(code, len(records))
     order = np.lexsort((days, sets.codes))
     _check_rows(records, order, sets, days, {"counterparty": names, **qualifiers})
     _note_unread(records, sets, any(names.values), notes)
@@ -114,7 +106,7 @@ def _parse(records: Records, options: ReadOptions, notes: Notes) -> list[Exposur
     parts, dates, found = np.split(order, starts[1:]), days.view("datetime64[D]"), []
     rows = np.unique(records.rows) if is_across else records.rows
     for part in map(parts.__getitem__, np.minimum.reduceat(order, starts).argsort()):
-        label, terms = sets[part[0]], (it[part[0]].upper() for it in qualifiers.values())
+        label, terms = sets[part[0]], (it[part[0]] for it in qualifiers.values())
         if is_across:
             _check_no_gaps(rows, records.rows[part], label)
         found.append(Exposure(dates[part], amounts[part])._labelled(label, names[part[0]], *terms))
@@ -123,17 +115,14 @@ def _parse(records: Records, options: ReadOptions, notes: Notes) -> list[Exposur
 
 def _note_unread(records: Records, sets: DictionaryColumn, has_names: bool, notes: Notes) -> None:
     """Text that varies within a profile may tell several apart, whose dates happen to differ."""
-    for column in records.others:
-        if group([sets.codes, column.codes]).max() > group([sets.codes]).max():
-            notes.warn(
-                f"column {column.header!r} varies within one profile; if it holds netting sets, "
-                "set " + column_option("netting_set", column.header)
-            )
+    varies = [it.header for it in varying(records.others, [sets])]
+    for header in (it.header for it in records.others):
+        if header in varies:
+            cure = "if it holds netting sets, set " + column_option("netting_set", header)
+            notes.warn(f"column {header!r} varies within one profile; " + cure)
         elif not has_names:
-            notes.info(
-                f"column {column.header!r} was not read; if it holds counterparties, set "
-                + column_option("counterparty", column.header)
-            )
+            cure = "if it holds counterparties, set " + column_option("counterparty", header)
+            notes.info(f"column {header!r} was not read; " + cure)
 
 
 def _preview(exposures: list[Exposure]) -> Preview:
@@ -176,10 +165,9 @@ def read_exposure(
     options, notes = ReadOptions.of(locals()), Notes()
     exposures = {it.netting_set: it for it in EXPOSURES.read(path, options, notes)}
     notes.emit()
-    if name is not None and name not in exposures:
-        raise InputError(
-            f"there is no netting set {name!r}; give one of {listed([*map(repr, exposures)], 5)}"
-        )
-    if name is not None:
+    if name in exposures:
         return exposures[name]
+    if name is not None:
+        examples = listed([*map(repr, exposures)], 5)
+        raise InputError(f"there is no netting set {name!r}; give one of {examples}")
     return exposures if len(exposures) > 1 else exposures.popitem()[1]

@@ -11,7 +11,7 @@ from conic_cds._io.cells.dates import read_valuation_dates
 from conic_cds._io.cells.numbers import decimal_mark, fail_errors
 from conic_cds._io.cells.tenors import BLANK_TENOR, read_maturities
 from conic_cds._io.column import Column
-from conic_cds._io.grid import group, normalise_name, text_of
+from conic_cds._io.grid import as_code, group, text_of
 from conic_cds._io.keys import QUALIFIERS
 from conic_cds._io.kinds.quotes.layout import SIDES
 from conic_cds._io.kinds.quotes.options import KINDS, QuoteOptions
@@ -20,7 +20,7 @@ from conic_cds._io.kinds.quotes.values import read_values
 from conic_cds._io.layout.likeness import look_alikes
 from conic_cds._io.layout.model import Header
 from conic_cds._io.layout.options import ReadOptions
-from conic_cds._io.layout.records import Records
+from conic_cds._io.layout.records import Records, varying
 from conic_cds._io.notes import Notes
 from conic_cds._model.columns import Columns, DictionaryColumn
 from conic_cds._types import Floats, Mark, Mask
@@ -39,11 +39,12 @@ def _names(column: Column, given: str, notes: Notes) -> DictionaryColumn:
     return names
 
 
-def _qualifier(records: Records, role: str, blank: str) -> DictionaryColumn:
-    if not (column := records.columns.get(role)):
-        return DictionaryColumn.constant(blank, len(records))
-    fail_errors(column)
-    return column.texts(lambda it: normalise_name(text_of(it)).upper() or blank)
+def read_qualifiers(records: Records, currency: str = "") -> dict[str, DictionaryColumn]:
+    """`currency` is that of the records that name none."""
+    for column in records.pick(*QUALIFIERS):
+        fail_errors(column)
+    blanks = {"currency": currency.upper()}
+    return {it: records.texts(it, as_code, blanks.get(it, "")) for it in QUALIFIERS}
 
 
 def read_terms(
@@ -86,9 +87,8 @@ def read_tenors(
     first, last, fallback = own[0], own[-1], DictionaryColumn.constant(given, len(records))
     if given and {*last.values} - {given, ""}:
         notes.warn(f"the file's own tenors override the one given, {given}")
-    return first.filled_from(last).filled_from(fallback), last.filled_from(first).filled_from(
-        fallback
-    )
+    maturity, label = first.filled_from(last), last.filled_from(first)
+    return maturity.filled_from(fallback), label.filled_from(fallback)
 
 
 def _note_merged_names(records: Records, keys: list[DictionaryColumn], notes: Notes) -> None:
@@ -96,15 +96,11 @@ def _note_merged_names(records: Records, keys: list[DictionaryColumn], notes: No
     others, has_names = records.others, "name" in records.columns
     if has_names:
         others = [it for it in others if look_alikes([Header(0, (it.header,), ("text",))], "name")]
-    curves = group([it.codes for it in keys]) if others else keys[0].codes
-    for column in others:
-        if group([curves, column.codes]).max() > curves.max():
-            shown = " and ".join(repr(text_of(it)[:30]) for it in column.cells[:2])
-            notes.warn(
-                f"{'' if has_names else 'there is no name column, but '}column {column.header!r} "
-                f"varies within one curve ({shown}); if these are names, set "
-                + column_option("name", column.header)
-            )
+    for column in varying(others, keys):
+        shown = " and ".join(repr(text_of(it)[:30]) for it in column.cells[:2])
+        cause = f"column {column.header!r} varies within one curve ({shown})"
+        cure = "if these are names, set " + column_option("name", column.header)
+        notes.warn(f"{'' if has_names else 'there is no name column, but '}{cause}; " + cure)
 
 
 def _throughout(recovery: Floats, keys: list[DictionaryColumn]) -> Floats:
@@ -123,10 +119,8 @@ def _note_subordinated(
     is_junior = np.array([_SUBORDINATED.match(it) is not None for it in seniority.values])
     is_called_so = np.array([" SUB " in f"{it} " for it in name.values])
     if ((is_junior[seniority.codes] | is_called_so[name.codes]) & has_default).any():
-        notes.warn(
-            "subordinated curves with no recovery got 40%, but the market assumes 20%; add a "
-            "column, or set " + option("recovery")
-        )
+        cause = "subordinated curves with no recovery got 40%, but the market assumes 20%"
+        notes.warn(f"{cause}; add a column, or set " + option("recovery"))
 
 
 def _faults(records: Records, maturity: DictionaryColumn) -> dict[int, str]:
@@ -152,9 +146,7 @@ def _labels(records: Records, options: QuoteOptions, notes: Notes) -> Columns:
         # A row whose date is unreadable belongs to the file's only date, if there is just one.
         if len(days := [*filter(None, date.values)]) == 1:
             date = DictionaryColumn.constant(days[0], count)
-    blanks = {"currency": (options.currency or "").upper()}
-    qualifiers = {role: _qualifier(records, role, blanks.get(role, "")) for role in QUALIFIERS}
-    return {"name": name, "date": date, **qualifiers}
+    return {"name": name, "date": date, **read_qualifiers(records, options.currency or "")}
 
 
 def parse_quotes(strict: Records, options: QuoteOptions, notes: Notes) -> QuoteSet:

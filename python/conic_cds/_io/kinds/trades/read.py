@@ -12,9 +12,8 @@ from conic_cds._io.cells.amounts import CURRENCIES, header_currency, read_amount
 from conic_cds._io.cells.dates import read_dates
 from conic_cds._io.cells.numbers import decimal_mark
 from conic_cds._io.column import Column
-from conic_cds._io.grid import Cell, text_of
-from conic_cds._io.keys import QUALIFIERS
-from conic_cds._io.kinds.quotes.read import read_tenors, read_terms
+from conic_cds._io.grid import Cell, as_code, text_of
+from conic_cds._io.kinds.quotes.read import read_qualifiers, read_tenors, read_terms
 from conic_cds._io.kinds.trades.layout import SCHEMA
 from conic_cds._io.kinds.trades.table import TradeSet, TradeTable
 from conic_cds._io.layout.options import ReadOptions
@@ -86,12 +85,8 @@ def _are_sold(records: Records, notionals: Floats, notes: Notes) -> Mask:
     return are_sold
 
 
-def _code(cell: Cell) -> str:
-    return text_of(cell).upper()
-
-
 def _holds_currencies(column: Column) -> bool:
-    codes = {*map(_code, column.cells)} - {""}
+    codes = {*map(as_code, column.cells)} - {""}
     is_other = _OTHER_CURRENCY.search(words(column.header))
     return 2 * len(codes & CURRENCIES) > len(codes) and not is_other
 
@@ -103,7 +98,7 @@ def _find_currency(records: Records, notes: Notes) -> None:
         return
     first = found[0]
     for other in found[1:]:
-        if first.texts(_code) != other.texts(_code):
+        if first.texts(as_code) != other.texts(as_code):
             cure = "pick one with " + column_option("currency", first.header)
             raise ambiguous(f"{first.header!r} and {other.header!r} may set the currency; " + cure)
     notes.info(f"column {first.header!r} was read as the currency")
@@ -111,33 +106,20 @@ def _find_currency(records: Records, notes: Notes) -> None:
     records.others[:] = [it for it in records.others if not _holds_currencies(it)]
 
 
-def _in_currency(currencies: DictionaryColumn, code: str, records: Records) -> DictionaryColumn:
-    """Beside trades in euros, `Notional (USD)` is an equivalent, and not what was traded."""
-    if others := sorted({*currencies.values} - {"", code}):
-        raise InputError(
-            f"column {records.columns['notional'].header!r} is in {code}, but some trades are in "
-            f"{others[0]}; give each notional in its trade's currency, under a plain header"
-        )
-    return DictionaryColumn.constant(code, len(records))
-
-
 def _texts(records: Records, options: TradeOptions, notes: Notes) -> dict[str, DictionaryColumn]:
-    roles = ("trade", "name", "date", *QUALIFIERS)
-    texts = dict.fromkeys(roles, DictionaryColumn.constant("", len(records)))
-    for role, column in records.columns.items():
-        if role == "date":
-            texts[role] = DictionaryColumn.merged(
-                column.codes, read_dates(column, options.date_order, notes)
-            )
-        elif role in roles:
-            texts[role] = column.texts(_code if role in QUALIFIERS else text_of)
-    if code := header_currency(records.columns["notional"].header):
-        texts["currency"] = _in_currency(texts["currency"], code, records)
-    if options.name:
-        named = texts["name"].filled_from(
-            DictionaryColumn.constant(str(options.name), len(records))
-        )
-        texts["name"] = named[:]
+    header = records.columns["notional"].header
+    texts = read_qualifiers(records, code := header_currency(header))
+    # Beside trades in euros, `Notional (USD)` is an equivalent, and not what was traded.
+    if code and (others := {*texts["currency"].values} - {code}):
+        cause = f"column {header!r} is in {code}, but some trades are in {min(others)}"
+        cure = "give each notional in its trade's currency, under a plain header"
+        raise InputError(f"{cause}; {cure}")
+    texts["trade"] = records.texts("trade", text_of)
+    texts["name"] = records.texts("name", text_of, str(options.name or ""))
+    texts["date"] = DictionaryColumn.constant("", len(records))
+    if column := records.columns.get("date"):
+        days = read_dates(column, options.date_order, notes)
+        texts["date"] = DictionaryColumn.merged(column.codes, days)
     maturities = read_tenors(records, options, notes)[0][:]
     if "" in maturities.values:
         row = records.rows[np.argmax(maturities.codes == maturities.values.index(""))]
@@ -163,9 +145,8 @@ def _parse(records: Records, options: TradeOptions, notes: Notes) -> TradeSet:
     positions = np.copysign(notionals, np.where(_are_sold(records, notionals, notes), -1.0, 1.0))
     texts = _texts(records, options, notes)
     others = [] if options.name or "name" in records.columns else records.others
-    possible_names = {
-        it.header: [*filter(None, map(text_of, it.cells))] for it in filter(_may_be_names, others)
-    }
+    others = [*filter(_may_be_names, others)]
+    possible_names = {it.header: [*filter(None, map(text_of, it.cells))] for it in others}
     return TradeSet(records.rows, coupons, positions, **texts, possible_names=possible_names)
 
 
