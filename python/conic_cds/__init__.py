@@ -35,8 +35,7 @@ from conic_cds._model.calibrator import Batch, Calibrator
 from conic_cds._model.diagnostics import Diagnostics
 from conic_cds._model.exposure import Exposure
 from conic_cds._model.fit import Fit, calibrate
-from conic_cds._model.schedule import Period, Schedule
-from conic_cds._model.settlement import Settlement, settlement
+from conic_cds._model.schedule import Period, Schedule, Settlement, settlement
 from conic_cds.errors import CalibrationError, ConicCdsError, InputError
 
 __all__ = [

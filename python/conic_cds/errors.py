@@ -166,6 +166,10 @@ def missing(message: str) -> InputError:
     return InputError(message, kind="missing")
 
 
+def unreadable(message: str) -> InputError:
+    return InputError(message, kind="unreadable")
+
+
 def unusable(name: str, value: object, wanted: str) -> InputError:
     return InputError(f"{name} is {value!r:.60}; give {wanted}")
 

@@ -13,9 +13,10 @@ use crate::calibrate::Row;
 pub struct PyFitSet(pub FitSet);
 
 /// Answers Ctrl-C, and tells `progress` the fraction that is done.
-fn reporting(progress: &Py<PyAny>) -> impl FnMut(f64) -> Result<()> + Send {
+fn reporting(progress: &Option<Py<PyAny>>) -> impl FnMut(f64) -> Result<()> + Send {
     move |done| {
-        Python::attach(|py| py.check_signals().and_then(|()| progress.call1(py, (done,))))?;
+        let tell = |py: Python| progress.iter().try_for_each(|it| it.call1(py, (done,)).map(drop));
+        Python::attach(|py| py.check_signals().and_then(|()| tell(py)))?;
         Ok(())
     }
 }
@@ -27,7 +28,7 @@ pub fn calibrate_all(
     discounts: Vec<Object>,
     #[pyo3(from_py_with = settings)] options: Settings,
     threads: Option<&Object>,
-    progress: Py<PyAny>,
+    progress: Option<Py<PyAny>>,
 ) -> Result<PyFitSet> {
     let (quotes, discounts) = (quotes.to_set()?, columns::discounts(&discounts)?);
     let (threads, progress) = (thread_count(threads)?, reporting(&progress));
@@ -98,7 +99,7 @@ impl PyFitSet {
         &self,
         py: Python<'py>,
         threads: Option<&Object>,
-        progress: Py<PyAny>,
+        progress: Option<Py<PyAny>>,
     ) -> PyResult<Bound<'py, PyDict>> {
         let (threads, set) = (thread_count(threads)?, &self.0.quotes);
         let rows = py.detach(|| self.0.rows(threads, reporting(&progress)))?;

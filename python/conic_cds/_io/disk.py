@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from conic_cds._types import PathLike
-from conic_cds.errors import ConicCdsError, InputError, in_file, unusable
+from conic_cds.errors import ConicCdsError, InputError, in_file, unreadable, unusable
 
 MEBIBYTE = 1 << 20
 MAX_FILE_BYTES = 512 * MEBIBYTE
@@ -45,9 +45,7 @@ def damaged(kind: str) -> Iterator[None]:
     except (ConicCdsError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:
-        raise InputError(
-            f"it is not readable as {kind} ({error!s:.120}); save it again", kind="unreadable"
-        ) from error
+        raise unreadable(f"it is not readable as {kind} ({error!s:.120}); save it again") from error
 
 
 def check_size(size: int, what: str, limit: int = MAX_FILE_BYTES) -> None:
@@ -70,9 +68,7 @@ def read_bytes(path: PathLike) -> bytes:
     except ConicCdsError:
         raise
     except (OSError, ValueError) as error:
-        raise InputError(
-            f"{getattr(error, 'strerror', error)}; check the path", kind="unreadable"
-        ) from error
+        raise unreadable(f"{getattr(error, 'strerror', error)}; check the path") from error
     if not content:
         raise InputError("it is empty")
     return content
@@ -144,7 +140,5 @@ def replacing(path: PathLike, *, is_durable: bool = True) -> Iterator[BinaryIO]:
     except BrokenPipeError:
         raise
     except OSError as error:
-        raise InputError(
-            f"cannot write {'standard output' if path == '-' else path}: "
-            f"{error.strerror or error}; choose another path"
-        ) from error
+        cause = f"cannot write {'standard output' if path == '-' else path}"
+        raise InputError(f"{cause}: {error.strerror or error}; choose another path") from error

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from conic_cds._core import as_date
 from conic_cds._io.grid import normalise_name
 from conic_cds._io.notes import Notes
-from conic_cds._model.columns import DictionaryColumn
+from conic_cds._model.columns import Columns, DictionaryColumn
 from conic_cds.errors import InputError, ambiguous, option
 
 QUALIFIERS = ("seniority", "currency", "clause")
@@ -31,6 +31,10 @@ class Key(NamedTuple):
     @property
     def label(self) -> str:
         return f"{self.name} {self.date or ''}".strip()
+
+
+def key_columns(keys: Sequence[Key]) -> Columns:
+    return dict(zip(Key._fields, map(DictionaryColumn.of, zip(*keys, strict=True)), strict=True))
 
 
 def first_names(names: Iterable[str]) -> str:

@@ -60,9 +60,8 @@ class Notes:
             message = error.message.with_options(respell)
             raise InputError(message, kind=error.kind) from error.__cause__
         finally:
-            self.is_warning = {
-                Message(text).with_options(respell): it for text, it in self.is_warning.items()
-            }
+            notes = self.is_warning.items()
+            self.is_warning = {Message(text).with_options(respell): it for text, it in notes}
 
     def emit(self) -> tuple[str, ...]:
         """Logs and gives every note. Warnings point at the first caller outside the package."""

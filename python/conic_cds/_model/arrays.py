@@ -15,9 +15,8 @@ def _local_dates(values: Any) -> Any:
         return values
     if hasattr(values, "column_names"):
         return np.transpose([column.to_pylist() for column in values.columns])
-    return next(
-        getattr(values, it) for it in ("to_pylist", "to_list", "rows") if hasattr(values, it)
-    )()
+    method = next(it for it in ("to_pylist", "to_list", "rows") if hasattr(values, it))
+    return getattr(values, method)()
 
 
 def _is_row(item: object) -> bool:

@@ -47,9 +47,9 @@ class DictionaryColumn(Sequence[str]):
         return cls(np.broadcast_to(np.int64(0), count), [text])
 
     @classmethod
-    def of_days(cls, days: Integers) -> Self:
-        """ISO dates, from days since 1970. NaT's number is blank."""
-        distinct = np.unique(days)
+    def of_days(cls, days: Any) -> Self:
+        """ISO dates, from NumPy's days or their numbers. NaT is blank."""
+        distinct = np.unique(days := days.view(np.int64))
         dates = distinct.view("datetime64[D]").tolist()
         return cls(np.searchsorted(distinct, days), [str(it or "") for it in dates])
 
@@ -103,8 +103,6 @@ def concatenate(parts: Sequence[Any]) -> Any:
 
 def take_rows(table: Any, rows: Integers) -> Any:
     """A dataclass of columns, with these rows of each."""
-    values = {it.name: getattr(table, it.name) for it in fields(table)}
-    columns = {
-        name: it for name, it in values.items() if isinstance(it, np.ndarray | DictionaryColumn)
-    }
-    return replace(table, **{name: it.take(rows) for name, it in columns.items() if len(it)})
+    columns = {it.name: getattr(table, it.name) for it in fields(table)}
+    names = [name for name, it in columns.items() if isinstance(it, np.ndarray | DictionaryColumn)]
+    return replace(table, **{it: columns[it].take(rows) for it in names if len(columns[it])})

@@ -1,5 +1,6 @@
 """Equality for frozen dataclasses that hold arrays, which their own `==` cannot compare."""
 
+from collections.abc import Hashable
 from dataclasses import fields
 from typing import Any
 
@@ -12,9 +13,7 @@ def _same(first: object, second: object) -> bool:
     if isinstance(first, np.ndarray) or isinstance(second, np.ndarray):
         return False
     if isinstance(first, dict) and isinstance(second, dict):
-        return first.keys() == second.keys() and all(
-            _same(it, second[key]) for key, it in first.items()
-        )
+        return first.keys() == second.keys() and all(_same(first[it], second[it]) for it in first)
     if isinstance(first, list | tuple) and isinstance(second, list | tuple):
         return len(first) == len(second) and all(map(_same, first, second))
     if isinstance(first, Exception) and isinstance(second, Exception):
@@ -23,7 +22,8 @@ def _same(first: object, second: object) -> bool:
 
 
 class ComparedByState:
-    """Compared and pickled by its state, which by default is its fields."""
+    """Compared and pickled by its state, which by default is its fields. A class whose state is
+    not its arguments has a `_restore` that takes it."""
 
     def __post_init__(self) -> None:
         for value in vars(self).values():
@@ -39,9 +39,7 @@ class ComparedByState:
         return _same(self._state(), other._state())
 
     def __hash__(self) -> int:
-        return hash(
-            tuple(it for it in self._state() if not isinstance(it, np.ndarray | list | dict))
-        )
+        return hash(tuple(it for it in self._state() if isinstance(it, Hashable)))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), self._state()
+        return getattr(type(self), "_restore", type(self)), self._state()

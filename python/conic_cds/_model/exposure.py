@@ -25,10 +25,8 @@ class Exposure(_core.Exposure):
     _qualifiers: tuple[str, ...] = ()
     """The counterparty's seniority, currency and clause."""
 
-    def _labelled(self, netting_set: str, counterparty: str, *qualifiers: str) -> Self:
-        vars(self).update(
-            netting_set=netting_set, counterparty=counterparty, _qualifiers=qualifiers
-        )
+    def _labelled(self, netting_set: str, name: str, *qualifiers: str) -> Self:
+        vars(self).update(netting_set=netting_set, counterparty=name, _qualifiers=qualifiers)
         return self
 
     def plot(self, fit: _core.Fit, *, gamma: float | None = None) -> Figure:

@@ -13,7 +13,6 @@ def require(module: str, extra: str | None) -> ModuleType:
         package = module.partition(".")[0].replace("_", "-")
         cure = f"pip install {package}"
         if extra:
-            cure += (
-                f', or install the {extra} extra from the source folder: pip install ".[{extra}]"'
-            )
+            cure += f", or install the {extra} extra from the source folder: "
+            cure += f'pip install ".[{extra}]"'
         raise _MissingExtraError(f"this needs {package}, which is missing; run {cure}") from error

@@ -57,9 +57,8 @@ def check_tenors(values: Any, name: str, tenors: list[str], today: datetime.date
     # Numbers may be years, months or just positions.
     numbers = [float(it) for it in columns if re.fullmatch(r"\d+(\.\d+)?", it)]
     is_count = numbers == [numbers[0] + at for at in range(len(numbers))]
-    if not is_count and all(
-        _contradict([it + unit for it in labels], tenors, today) for unit in "ym"
-    ):
+    as_tenors = ([it + unit for it in labels] for unit in "ym")
+    if not is_count and all(_contradict(it, tenors, today) for it in as_tenors):
         warnings.warn(f"{problem}; it was read by position", stacklevel=3)
 
 
@@ -70,6 +69,5 @@ def check_names(bid: Any, **others: Any) -> None:
         own = _labels(values, "index")
         is_count = [*map(str, range(len(own)))] in (own, names)
         if own != names and sorted(own) == sorted(names) and not is_count:
-            raise InputError(
-                f"{name} has the rows of bid in another order; use {name}.loc[bid.index]"
-            )
+            cause = f"{name} has the rows of bid in another order"
+            raise InputError(f"{cause}; use {name}.loc[bid.index]")

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from conic_cds._model.columns import Columns
-from conic_cds._plot.fit import QUOTE_AXES, new_figure, tidy
+from conic_cds._plot.fit import QUOTE_AXES, finished, new_figure
 
 
 def figure_of_basis(basis: Columns, title: str) -> Figure:
@@ -23,11 +23,8 @@ def figure_of_basis(basis: Columns, title: str) -> Figure:
         axes.errorbar(places, mid, [mid - bid, ask - mid], label="index, bid to ask", **style)
         axes.set_xticks(places, basis["tenor"].tolist())
         axes.set(xlim=(-0.75, places[-1] + 0.75), axisbelow=True)
-        tidy(axes)
     levels.set(title="Index and single names", ylabel=label)
     differences.set(title="Basis: less the intrinsic value", ylabel=label)
-    figure.legend(
-        *levels.get_legend_handles_labels(), loc="outside lower center", ncols=3, frameon=False
-    )
-    figure.suptitle(title, parse_math=False)
-    return figure
+    handles, labels = levels.get_legend_handles_labels()
+    figure.legend(handles, labels, loc="outside lower center", ncols=3, frameon=False)
+    return finished(figure, title)

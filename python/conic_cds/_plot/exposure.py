@@ -4,8 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from conic_cds import _core
-from conic_cds._model.text import printable
-from conic_cds._plot.fit import new_figure, tidy, years_to
+from conic_cds._plot.fit import finished, new_figure, years_to
 
 
 def figure_of_exposure(
@@ -26,9 +25,5 @@ def figure_of_exposure(
     for axes in figure.axes:
         axes.set(xlabel="years", axisbelow=True)
         axes.yaxis.set_major_formatter("{x:,.10g}")
-        tidy(axes)
     figures = f"CVA {loss.fair:,.2f}, bid {loss.bid:,.2f}, ask {loss.ask:,.2f}"
-    figure.suptitle(
-        f"{printable(label or 'Exposure')} on {curve.date}: {figures}", parse_math=False
-    )
-    return figure
+    return finished(figure, f"{label or 'Exposure'} on {curve.date}: {figures}")

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 from conic_cds._core import Fit, bootstrap
 from conic_cds._model.extras import require
-from conic_cds._model.text import distortion_name
+from conic_cds._model.text import distortion_name, printable
 from conic_cds._types import Floats
 from conic_cds.errors import CalibrationError
 
@@ -58,9 +58,13 @@ def new_figure(width: float, height: float) -> Figure:
     return figure
 
 
-def tidy(axes: Axes) -> None:
-    axes.grid(color="0.92")
-    axes.spines[["top", "right"]].set_visible(False)
+def finished(figure: Figure, title: str = "") -> Figure:
+    for axes in figure.axes:
+        axes.grid(color="0.92")
+        axes.spines[["top", "right"]].set_visible(False)
+    if title:
+        figure.suptitle(printable(title), parse_math=False)
+    return figure
 
 
 def figure_of(fits: Sequence[Fit], title: str) -> Figure:
@@ -96,8 +100,6 @@ def figure_of(fits: Sequence[Fit], title: str) -> Figure:
     for axes in (hazard, gamma):
         axes.set_ylim(bottom=0)
     for axes in figure.axes:
-        tidy(axes)
         for text in axes.legend(frameon=False, ncols=3 if axes is quotes else 1).get_texts():
             text.set_parse_math(False)
-    figure.suptitle(title, parse_math=False)
-    return figure
+    return finished(figure, title)

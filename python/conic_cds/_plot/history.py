@@ -13,7 +13,7 @@ from conic_cds import _core
 from conic_cds._model.extras import require
 from conic_cds._model.tenors import usual_spelling
 from conic_cds._model.text import printable
-from conic_cds._plot.fit import figure_of, new_figure, tidy
+from conic_cds._plot.fit import figure_of, finished, new_figure
 
 _MAX_TENORS = 12
 """More lines than this cannot be told apart."""
@@ -42,12 +42,10 @@ def _spreads(fit: _core.Fit) -> list[tuple[float, float, float]]:
     quotes = fit.quotes
     if quotes.kind.endswith("spread"):
         return [*zip(fit.fair, quotes.bid, quotes.ask, strict=True)]
-    contracts = (
-        _core.CDS(fit.discount.date, it, calendar=quotes.calendar) for it in fit.maturities
-    )
-    return [
-        (_core.price(it, fit.curve, fit.discount).par_spread, np.nan, np.nan) for it in contracts
-    ]
+    date = fit.discount.date
+    contracts = [_core.CDS(date, it, calendar=quotes.calendar) for it in fit.maturities]
+    spreads = _core.price(contracts, fit.curve, fit.discount).par_spread
+    return [(it, np.nan, np.nan) for it in spreads]
 
 
 def _by_tenor(fits: list[_core.Fit]) -> dict[str, list[_Point]]:
@@ -91,17 +89,15 @@ def _draw(spreads: Axes, probabilities: Axes, gammas: Axes, history: History) ->
     # Quotes are daily, so a tick never falls within a day.
     locator.intervald[dates.HOURLY] = [24]
     gammas.xaxis.set(major_locator=locator, major_formatter=dates.ConciseDateFormatter(locator))
-    for axes in (spreads, probabilities, gammas):
-        tidy(axes)
 
 
 def figure_of_histories(histories: list[History]) -> Figure:
     """A column for each. The band around a spread runs from the bid to the ask."""
     name, fits = histories[0]
     if len(histories) == len(fits) == 1:
-        return figure_of([fits[0]._warn()], printable(f"{name} {fits[0].discount.date}".strip()))
+        return figure_of([fits[0]._warn()], f"{name} {fits[0].discount.date}".strip())
     figure = new_figure(5 + 5 * len(histories), 8)
     columns = figure.subplots(3, len(histories), sharex="col", squeeze=False).T
     for (spreads, probabilities, gammas), history in zip(columns, histories, strict=True):
         _draw(spreads, probabilities, gammas, history)
-    return figure
+    return finished(figure)

@@ -29,10 +29,8 @@ def _netting_sets(exposures: Any) -> list[tuple[str, Exposure]]:
     if isinstance(exposures, Mapping):
         sets = [(str(label), it) for label, it in exposures.items()]
     else:
-        is_list = isinstance(exposures, list | tuple)
-        sets = [
-            (getattr(it, "netting_set", ""), it) for it in (exposures if is_list else [exposures])
-        ]
+        given = exposures if isinstance(exposures, list | tuple) else [exposures]
+        sets = [(getattr(it, "netting_set", ""), it) for it in given]
     if not (sets and all(isinstance(it, Exposure) for _, it in sets)):
         wanted = "the result of read_exposure, or a dictionary of each netting set's Exposure"
         raise unusable("exposures", exposures, wanted)
@@ -90,13 +88,12 @@ def cva_table(
         return _core.report_exposures(books, [sets[it][1] for it in rows.tolist()])
 
     books = _books(sets, fits._keys_in_currency, name, _core.as_date(date))
-    valued = Valuation(books, fits, gamma, threads)
-    valued.run(report, id)
+    valued = Valuation(books, fits, gamma=gamma, threads=threads)
+    valued.run(report)
     about, figures = valued.about_books(), valued.of_books
     # A tenor has its columns even if no set has a number in them.
-    by_tenor = {
-        name: figures[name] for it in valued.tenors for name in (f"cs01_{it}", f"hedge_{it}")
-    }
+    names = (f"{prefix}_{it}" for it in valued.tenors for prefix in ("cs01", "hedge"))
+    by_tenor = {it: figures[it] for it in names}
     columns = {
         "netting_set": DictionaryColumn.of([label for label, _ in sets]),
         **{it: about[it] for it in ("name", "currency", "date")},

@@ -2,6 +2,7 @@
 
 import datetime
 import itertools
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
@@ -15,7 +16,6 @@ from conic_cds.errors import (
     InputError,
     ambiguous,
     column_option,
-    formatted,
     joined,
     missing,
     option,
@@ -42,11 +42,9 @@ def check_unnamed(trades: TradeSet, keys: list[Key]) -> None:
     for header, texts in trades.possible_names.items():
         names = {*map(normalise_name, texts)}
         if len(names) > 1 or (known and names != known):
-            cures = column_option("name", header), option("ignore"), option("name")
             cause = f"there is no name column, but column {header!r} holds {texts[0]!r:.40}; "
-            raise ambiguous(
-                cause + formatted("if those are names, set {}, and else {} or {}", *cures)
-            )
+            cure = "if those are names, set " + column_option("name", header) + ", and else "
+            raise ambiguous(cause + cure + option("ignore") + " or " + option("name"))
 
 
 def _by_name(trades: TradeSet) -> Iterator[Book]:
@@ -66,20 +64,17 @@ class Finder:
         self._keys, self._date = keys, date
         self._latest = date or max((key.date for key in keys if key.date), default=None)
         self._index, self._examples = KeyIndex(keys), first_names(key.name for key in keys)
-        self._by_first_word = dict[str, list[Key]]()
+        self._by_first_word = defaultdict[str, list[Key]](list)
         for key in keys:
-            self._by_first_word.setdefault(normalise_name(key.name).partition(" ")[0], []).append(
-                key
-            )
+            self._by_first_word[_words(key.name)[0]].append(key)
 
     def _find(self, name: str | None, qualifiers: tuple[str, ...]) -> list[int]:
         """A dictionary's keys have qualifiers only as a part of the name."""
         given = [*filter(None, qualifiers)] if name else []
         added = (it for n in range(len(given), 0, -1) for it in itertools.combinations(given, n))
         names = itertools.chain([name], (" ".join([name or "", *it]) for it in added))
-        return next(
-            filter(None, (self._index.find(it, self._date, qualifiers) for it in names)), []
-        )
+        found = (self._index.find(it, self._date, qualifiers) for it in names)
+        return next(filter(None, found), [])
 
     def only(self, key: Key) -> int:
         """With no name, any curve will do that is the only one."""
@@ -102,17 +97,13 @@ class Finder:
         return {curve: book.rows[curves == curve] for curve in dict.fromkeys(curves.tolist())}
 
     def warning(self, curve: int, wanted: list[Key]) -> str:
-        """A curve that failed is not saved, so its trades may find an older one, or a sibling."""
+        """If ACME EUR failed and was not saved, its trades may find ACME USD, or yesterday's."""
         key, warnings = self._keys[curve], list[str]()
         if key.date != self._latest:
-            warnings.append(
-                f"its curve is of {key.date}, and other fits are of {self._latest}; to take "
-                "those of one day alone, set " + option("date")
-            )
+            cause = f"its curve is of {key.date}, and other fits are of {self._latest}"
+            warnings.append(f"{cause}; to take those of one day alone, set " + option("date"))
         for asked in (it for it in wanted if it.name):
-            added = {*normalise_name(key.name).split()} - {
-                *normalise_name(_described(asked)).split()
-            }
+            added = {*_words(key.name)} - {*_words(_described(asked))}
             unsaid = [it for it in key.qualifiers if normalise_name(it) in added]
             curves = {self._keys[it].name for it in self._index.find(asked.name, None)}
             if unsaid and len(curves) == 1:
@@ -125,26 +116,25 @@ class Finder:
         if not found:
             return missing(f"there is no fit for {wanted}; {self._cure(key.name)}")
         listed = ", ".join(repr(self._keys[curve].label) for curve in found[:_LISTED])
-        cause = (
-            f"there are {len(found)} fits for {wanted or 'rows with no name'}, such as {listed}; "
-        )
-        cure = "pick one with {}, or give the rows a name, seniority, currency or clause"
-        return ambiguous(cause + formatted(cure, option("date")))
+        cause = f"there are {len(found)} fits for {wanted or 'rows with no name'}"
+        cure = option("date") + ", or give the rows a name, seniority, currency or clause"
+        return ambiguous(f"{cause}, such as {listed}; pick one with " + cure)
 
     def _cure(self, name: str) -> str:
         """The name's own fits show what differs: a currency, a seniority, a date or a coupon."""
-        words = normalise_name(name).split(" ")
-        own = self._by_first_word.get(words[0], []) if name else self._keys
-        if name:
-            own = [it for it in own if normalise_name(it.name).split(" ")[: len(words)] == words]
+        words = _words(name)
+        own = self._by_first_word[words[0]] if name else self._keys
+        own = [it for it in own if not name or _words(it.name)[: len(words)] == words]
         if own:
-            described = [_described(it) for it in own[-_LISTED:]]
-            return (
-                f"calibrate one, or correct the file: the nearest fits are {', '.join(described)}"
-            )
+            nearest = ", ".join(map(_described, own[-_LISTED:]))
+            return f"calibrate one, or correct the file: the nearest fits are {nearest}"
         if not any(key.name for key in self._keys):
             return "a fit with no name serves one name alone, so give each name its own"
         return f"calibrate it, or spell the name as the fits do: they have {self._examples}"
+
+
+def _words(name: str) -> list[str]:
+    return normalise_name(name).split(" ")
 
 
 def _described(key: Key) -> str:

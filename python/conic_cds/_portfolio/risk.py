@@ -46,9 +46,7 @@ def _by_trade(valued: Valuation, trades: TradeSet, close_outs: bool) -> Columns:
         books[book.rows] = index
     columns = {
         **{name: given[name] for name in ("trade", "name")},
-        "maturity": DictionaryColumn.of_days(
-            figures["maturity"].astype("datetime64[D]").view(np.int64)
-        ),
+        "maturity": DictionaryColumn.of_days(figures["maturity"].astype("datetime64[D]")),
         **{name: given[name] for name in ("coupon", "notional", "side")},
         **{name: figures[name] for name in _BY_TRADE},
         **valued.by_tenor(figures, "cs01"),
@@ -101,8 +99,7 @@ def risk_table(
         return _core.report_trades(books, take_rows(own, rows), by == "name")
 
     books = books_of(own, fits._keys_in_currency, _core.as_date(date))
-    valued = Valuation(books, fits, gamma, threads)
-    valued.run(report, progress or id)
-    return to_frame(
-        _by_name(valued) if by == "name" else _by_trade(valued, own, close_outs), backend
-    )
+    valued = Valuation(books, fits, gamma=gamma, threads=threads)
+    valued.run(report, progress)
+    columns = _by_name(valued) if by == "name" else _by_trade(valued, own, close_outs)
+    return to_frame(columns, backend)

@@ -10,13 +10,15 @@ import numpy as np
 
 from conic_cds import _core
 from conic_cds import _types as t
-from conic_cds._io.keys import Key
+from conic_cds._io.keys import key_columns
 from conic_cds._model.columns import Columns, DictionaryColumn
 from conic_cds._model.tenors import usual_spelling
 from conic_cds._portfolio.matching import Book
 from conic_cds._tables.fits import Fits
 from conic_cds.errors import ConicCdsError, joined
 
+Report = Callable[[t.Books, t.Integers], t.Reports]
+"""The core's, for some books and the rows of their positions."""
 _FITS_AT_A_TIME = 256
 """Enough to keep every core busy, while at some 30 kB each they take little memory."""
 
@@ -30,18 +32,16 @@ def _blank_columns(length: int) -> Columns:
 
 
 class Valuation:
-    """`of_books` and `of_rows` are the figures, which are NaN where there is none."""
+    """`of_books` and `of_rows` are the figures, which are NaN where there is none. `options` are
+    the `gamma` and `threads` of `Books`."""
 
-    def __init__(
-        self, books: list[Book], fits: Fits, gamma: float | None, threads: int | None
-    ) -> None:
-        self.books, self._fits, self._gamma, self._threads = books, fits, gamma, threads
+    def __init__(self, books: list[Book], fits: Fits, **options: Any) -> None:
+        self.books, self._fits, self._options = books, fits, options
         self._size = sum(len(book.rows) for book in books)
         self.of_books, self.of_rows = _blank_columns(len(books)), _blank_columns(self._size)
         self.tenors: dict[str, datetime.date] = {}
 
-    def run(self, report: Callable[[t.Books, t.Integers], t.Reports], progress: t.Progress) -> None:
-        """`report` is the core's, for some books and the rows of their positions."""
+    def run(self, report: Report, progress: t.Progress | None = None) -> None:
         by_curve, done = defaultdict[int, list[int]](list), 0
         for index, book in enumerate(self.books):
             if not book.problem:
@@ -57,11 +57,11 @@ class Valuation:
             if chosen:
                 parts = [self.books[it].rows for it in chosen]
                 ends, rows = np.cumsum([*map(len, parts)]).tolist(), np.concatenate(parts)
-                books = t.Books(
-                    fits=fits, curves=places, ends=ends, gamma=self._gamma, threads=self._threads
-                )
+                books: Any = {"fits": fits, "curves": places, "ends": ends, **self._options}
                 self._take(report(books, rows), chosen, rows)
-                progress((done := done + len(rows)) / self._size)
+                done += len(rows)
+            if progress:
+                progress(done / self._size)
 
     def _fit(self, curve: int, books: list[int]) -> _core.Fit | None:
         try:
@@ -98,7 +98,6 @@ class Valuation:
 
     def about_books(self) -> Columns:
         """The fields of each one's key, its status and its message."""
-        about = {it: [getattr(book.key, it) for book in self.books] for it in Key._fields}
-        about["status"] = ["failed" if book.problem else "ok" for book in self.books]
-        about["message"] = [book.problem or book.note for book in self.books]
-        return {name: DictionaryColumn.of(it) for name, it in about.items()}
+        status = DictionaryColumn.of(["failed" if it.problem else "ok" for it in self.books])
+        message = DictionaryColumn.of([it.problem or it.note for it in self.books])
+        return key_columns([it.key for it in self.books]) | {"status": status, "message": message}

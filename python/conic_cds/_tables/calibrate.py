@@ -52,14 +52,9 @@ def _for_core(
     for own, kind, calendar in distinct:
         names, days = [labels[it] for it in own], by_id[calendar]
         strips.append({"tenors": names, "kind": KINDS[kind], "roll": roll, "calendar": days})
-    bid, ask, coupon, recovery = (
-        quotes.bid,
-        quotes.ask,
-        quotes.coupon,
-        quotes.recovery[quotes.starts],
-    )
+    bid, ask, recovery = quotes.bid, quotes.ask, quotes.recovery[quotes.starts]
     return t.QuoteColumns(
-        strips=strips, strip=strip, recovery=recovery, bid=bid, ask=ask, coupon=coupon
+        strips=strips, strip=strip, recovery=recovery, bid=bid, ask=ask, coupon=quotes.coupon
     )
 
 
@@ -105,9 +100,8 @@ def calibrate_all(
             raise unusable("table", table, "a pandas, Polars or Arrow table, or a QuoteTable")
         table = QuoteTable(QUOTES.read(table, options, notes))
     elif QuoteOptions.of(arguments) != QuoteOptions():
-        raise InputError(
-            "the table has been read already; give the keywords that describe it to read_quotes"
-        )
+        cure = "give the keywords that describe it to read_quotes"
+        raise InputError(f"the table has been read already; {cure}")
     quotes = table._quotes
     discounts = match_discounts(quotes, discount, notes)
     keys = [
@@ -115,7 +109,7 @@ def calibrate_all(
         for key, it in zip(quotes.keys, discounts, strict=True)
     ]
     quote_set = _for_core(quotes, roll, _calendars(keys, discounts, calendar))
-    fits = _core.calibrate_all(quote_set, discounts, options_in(arguments), threads, progress or id)
+    fits = _core.calibrate_all(quote_set, discounts, options_in(arguments), threads, progress)
     if expired := [f"{tenor} of {keys[curve].label}" for curve, tenor in fits.expired()]:
         notes.warn(f"skipped quotes that had matured: {listed(expired, 3)}")
     notes.emit()
@@ -145,9 +139,7 @@ def calibrate_table(table: Any, discount: Any, **keywords: Any) -> Any:
     columns = fits.to_frame("dict", threads=keywords.get("threads"))
     if isinstance(table, QuoteTable):
         arrays = with_days(columns).items()
-        return {
-            name: it.tolist() if isinstance(it, DictionaryColumn) else it for name, it in arrays
-        }
+        return {name: [*it] if isinstance(it, DictionaryColumn) else it for name, it in arrays}
     from conic_cds._io.sources.frames import backend_of
 
     return to_frame(columns, backend_of(table))

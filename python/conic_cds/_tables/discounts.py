@@ -32,11 +32,6 @@ def _as_curves(discount: object, quotes: QuoteSet) -> Curves:
     return by_key(curves)
 
 
-def _no_curve(curves: Curves, date: datetime.date | None, currency: str) -> InputError:
-    wanted = f"{currency} {date or ''}".strip()
-    return missing(f"there is no discount curve for {wanted}, only for {describe(curves)}; add one")
-
-
 def _match(curves: Curves, date: datetime.date | None, currency: str) -> DiscountCurve | InputError:
     """The curve of this date and currency, or why there is none."""
     found = {key: it for key, it in curves.items() if date in (None, key[0])}
@@ -46,7 +41,9 @@ def _match(curves: Curves, date: datetime.date | None, currency: str) -> Discoun
     if len(found) == 1:
         return found.popitem()[1]
     if not found:
-        return _no_curve(curves, date, currency)
+        wanted = f"{currency} {date or ''}".strip()
+        cause = f"there is no discount curve for {wanted}, only for {describe(curves)}"
+        return missing(f"{cause}; add one")
     role = "date" if len({day for day, _ in found}) > 1 else "currency"
     cause = f"the quotes have no {role} to pick among {describe(found)}"
     return ambiguous(f"{cause}; set " + option(role))
@@ -61,10 +58,7 @@ def match_discounts(
     for key, curve in curves.items():
         by_date.setdefault(key[0], {})[key] = curve
     wanted = dict.fromkeys((key.date, key.currency) for key in quotes.keys)
-    matches = {
-        key: _match(by_date[key[0]], *key) if key[0] in by_date else _no_curve(curves, *key)
-        for key in wanted
-    }
+    matches = {key: _match(by_date.get(key[0], curves), *key) for key in wanted}
     errors = [it for it in matches.values() if isinstance(it, InputError)]
     if len(errors) == len(matches):
         raise errors[0]

@@ -47,7 +47,7 @@ class PackedFits:
                 messages[curve] = error + self.fit_set.message(curve).removeprefix(error)
         return messages
 
-    def rows(self, threads: int | None, progress: Progress) -> Columns:
+    def rows(self, threads: int | None, progress: Progress | None) -> Columns:
         """A row for each quote, with the position of its `curve`."""
         rows = self.fit_set.rows(threads, progress)
         errors = {str(it): it.message for it in self.errors.values()}
@@ -81,7 +81,7 @@ class ListedFits:
     def messages(self) -> list[str]:
         return [message for part in self.packed() for message in part.messages()]
 
-    def rows(self, threads: int | None, progress: Progress) -> Columns:
+    def rows(self, threads: int | None, progress: Progress | None) -> Columns:
         parts, start = [], 0
         for part in self.packed():
             parts.append(part.rows(threads, progress))

@@ -9,21 +9,13 @@ from typing import TYPE_CHECKING, Any
 from conic_cds import _core
 from conic_cds import _types as t
 from conic_cds._io import disk
-from conic_cds._io.keys import QUALIFIERS, Key, KeyIndex, first_names, in_currencies
+from conic_cds._io.keys import QUALIFIERS, Key, KeyIndex, first_names, in_currencies, key_columns
 from conic_cds._io.saved import json_fits, ore
 from conic_cds._model.columns import DictionaryColumn
 from conic_cds._model.fit import Fit
 from conic_cds._model.frames import to_frame
 from conic_cds._tables.fit_sources import ListedFits, PackedFits
-from conic_cds.errors import (
-    ConicCdsError,
-    InputError,
-    ambiguous,
-    formatted,
-    missing,
-    option,
-    unusable,
-)
+from conic_cds.errors import ConicCdsError, InputError, ambiguous, missing, option, unusable
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -123,7 +115,7 @@ class Fits(Mapping[NameAndDate, Fit]):
         examples = ", ".join(f"{it.name!r} {it.date}" for it in shown[:4])
         wanted = " ".join(str(it) for it in (name, day) if it)
         problem = f"{len(found)} fits" if found else f"no fit for {wanted}"
-        cure = formatted("with {} and {}", option("name"), option("date"))
+        cure = "with " + option("name") + " and " + option("date")
         error = ambiguous if found else missing
         raise error(f"it has {problem}; pick one, such as {examples}, " + cure)
 
@@ -151,10 +143,8 @@ class Fits(Mapping[NameAndDate, Fit]):
         progress: t.Progress | None = None,
     ) -> Any:
         """The table of `calibrate_table`, failed curves included, in pandas, Polars or Arrow."""
-        rows = self._source.rows(threads, progress or id)
-        keys = dict(
-            zip(Key._fields, map(DictionaryColumn.of, zip(*self._keys, strict=True)), strict=True)
-        )
+        rows = self._source.rows(threads, progress)
+        keys = key_columns(self._keys)
         shown = ["name", *(it for it in QUALIFIERS if any(keys[it].values)), "date"]
         curves = rows.pop("curve")
         return to_frame({name: keys[name].take(curves) for name in shown} | rows, backend)
@@ -187,9 +177,8 @@ class Fits(Mapping[NameAndDate, Fit]):
         if not 1 <= len(names) <= (_SIDE_BY_SIDE if is_history else 1):
             key = self._keys[found[0] if found else 0]
             raise InputError(f"{len(found)} curves match; pick one name, like plot({key.name!r})")
-        return figure_of_histories(
-            [History(key.name, [*map(self._source.fit, it)]) for key, it in names.items()]
-        )
+        histories = [History(key.name, [*map(self._source.fit, it)]) for key, it in names.items()]
+        return figure_of_histories(histories)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Fits):

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 
 from conic_cds._core import Quotes
-from conic_cds._io.keys import Key, KeyIndex, first_names
+from conic_cds._io.keys import Key, KeyIndex, first_names, key_columns
 from conic_cds._io.kinds.quotes.options import KINDS
 from conic_cds._io.kinds.quotes.quote_set import QuoteSet
 from conic_cds._model.calendars import standard_calendar
-from conic_cds._model.columns import Columns, DictionaryColumn, concatenate
+from conic_cds._model.columns import DictionaryColumn, concatenate
 from conic_cds._types import DateLike, Floats
 from conic_cds.errors import InputError
 
@@ -40,7 +40,7 @@ class QuoteTable(Mapping[tuple[str, datetime.date | None], Quotes]):
 
     def __getitem__(self, key: tuple[str, DateLike | None] | str) -> Quotes:
         quotes, curve = self._quotes, self._index.position(key)
-        own, rows = quotes.keys[curve], quotes.rows_of(curve)
+        own, rows = quotes.keys[curve], slice(quotes.bounds[curve], quotes.bounds[curve + 1])
         if curve in quotes.problems:
             raise InputError(quotes.problems[curve])._at(own.name)
         return Quotes(
@@ -92,14 +92,13 @@ class QuoteTable(Mapping[tuple[str, datetime.date | None], Quotes]):
         cls, curves: list[Any], tenors: list[str], rows: Floats, *rest: Any
     ) -> "QuoteTable":
         """Pickles call this, so it must keep taking what it takes."""
-        *keys, kinds, recoveries, starts, _, problems = zip(*curves, strict=True)
+        *_, kinds, recoveries, starts, _ends, problems = zip(*curves, strict=True)
         maturity, bid, ask, coupon, tenor = rows.T.copy()
         bounds = [*starts, len(rows)]
         curve = np.repeat(np.arange(len(curves)), np.diff(bounds))
-        columns = [DictionaryColumn.of(it).take(curve) for it in keys]
-        labels: Columns = dict(zip(Key._fields, columns, strict=True))
+        labels = key_columns([it[: len(Key._fields)] for it in curves])
         quotes = QuoteSet(
-            **labels,
+            **{role: it.take(curve) for role, it in labels.items()},
             maturity=DictionaryColumn(maturity.astype(np.int64), tenors),
             tenor=DictionaryColumn(tenor.astype(np.int64), tenors),
             kind=np.array([*map(KINDS.index, kinds)])[curve],

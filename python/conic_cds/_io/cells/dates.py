@@ -87,9 +87,8 @@ def column_order(column: Column, chosen: DateOrder | None, notes: Notes) -> Date
     shown = column.parse(lambda it: _order_shown(_date_text(it)) if isinstance(it, str) else None)
     if chosen is None and "dmy" in shown and "mdy" in shown:
         index = max(column.first(shown.index("dmy")), column.first(shown.index("mdy")))
-        raise column.error(
-            index, "day and month have swapped places since an earlier row; write all dates alike"
-        )
+        cause = "day and month have swapped places since an earlier row"
+        raise column.error(index, f"{cause}; write all dates alike")
     order = chosen or next(filter(None, shown), None)
     if order and not chosen:
         notes.info(f"column {column.header!r} has the {'day' if order == 'dmy' else 'month'} first")

@@ -20,9 +20,7 @@ UNIT_WORDS: dict[str, Unit] = {
     **dict.fromkeys(["%", "percent", "pct", "points", "pts"], "percent"),
     **dict.fromkeys(["fraction", "decimal"], "fraction"),
 }
-_MISSING = frozenset(
-    ["", "-", "--", ".", "..", "na", "n/a", "n.a.", "nan", "nat", "null", "none", "\\n"]
-)
+_MISSING = {"", "-", "--", ".", "..", "na", "n/a", "n.a.", "nan", "nat", "null", "none", "\\n"}
 _ERROR = re.compile(r"#(n/?a|div/0|ref|value|name|num|null|error|getting_data|##|\w+!).*|\$\$er:.*")
 """What Excel, Bloomberg and Datastream write in place of a value."""
 _NUMBER = re.compile(
@@ -54,9 +52,8 @@ def is_missing(cell: Cell) -> bool:
 def fail_errors(column: Column) -> None:
     for code, cell in enumerate(column.cells if "#" in column.text or "$" in column.text else ()):
         if is_error(cell):
-            column.fail(
-                code, f"{cell!r:.40} is an error, and no default stands in for one; mend it"
-            )
+            cause = f"{cell!r:.40} is an error, and no default stands in for one"
+            column.fail(code, f"{cause}; mend it")
 
 
 def is_number(cell: Cell) -> bool:
@@ -112,9 +109,8 @@ def parse_number(cell: Cell, mark: Mark | None = ".") -> tuple[float, float]:
         if digits.count(".") <= 1 and "," not in digits:
             value = float(f"{match['sign']}{match['after']}{digits}{match['power'] or ''}")
     if match is None or math.isinf(value):
-        raise InputError(
-            f"{cell!r:.40} is not a number; write one like 0.0058, 0.58% or 58bp, or N/A"
-        )
+        cure = "write one like 0.0058, 0.58% or 58bp, or N/A"
+        raise InputError(f"{cell!r:.40} is not a number; {cure}")
     return value, DIVISORS[UNIT_WORDS[match["unit"]]] if match["unit"] else 0.0
 
 

@@ -64,9 +64,8 @@ def _apply_choices(headers: list[Header], schema: Schema, options: ReadOptions) 
     for role, wanted in options.columns.items():
         header = _called(headers, wanted)[0]
         if (other := taken.setdefault(header.column, role)) != role:
-            raise InputError(
-                f"column {header.text!r} is given as both {other} and {role}; keep one"
-            )
+            cause = f"column {header.text!r} is given as both {other} and {role}"
+            raise InputError(f"{cause}; keep one")
         if role in (*schema.roles, *COUNTS):
             field = roles.field_of(role, header)
             known[field.role] = field
@@ -122,9 +121,7 @@ def _own_dates(unread: list[Header], date: Field, values: list[Field]) -> list[F
         if is_beside and is_titled and header.holds(is_date):
             found.append(roles.field_of("date", header))
         elif header.text and roles.letters(header.text) == roles.letters(date.header):
-            raise roles.twice(
-                date.header, header.text, "remove one, or see " + option("cell_range")
-            )
+            raise roles.twice(date.header, header.text)
     return found
 
 

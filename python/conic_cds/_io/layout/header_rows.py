@@ -63,9 +63,8 @@ def header_candidates(
         ends = [(anchor, stop)]
     else:
         # Where text gives way to data. A header of bare years has a known word beside them.
-        is_text = [
-            not _is_data(top[at]) or any(map(roles.is_role, row)) for at, row in enumerate(texts)
-        ]
+        has_role = [any(map(roles.is_role, row)) for row in texts]
+        is_text = [it or not _is_data(top[at]) for at, it in enumerate(has_role)]
         ends = [(at, at + 1) for at, it in enumerate(is_text[:-1]) if it and not is_text[at + 1]]
         ends = sorted(ends, key=lambda it: -len(top[it[0]]))[:3] or [(0, 1)]
     for start, stop in ends:

@@ -14,9 +14,8 @@ from conic_cds.errors import InputError
 
 KIND_WORDS: dict[str, Kind] = {
     **dict.fromkeys(["parspread", "par"], "par_spread"),
-    **dict.fromkeys(
-        ["quotedspread", "conventionalspread", "convspread", "spread", "sprd"], "spread"
-    ),
+    **dict.fromkeys(["quotedspread", "conventionalspread", "convspread"], "spread"),
+    **dict.fromkeys(["spread", "sprd"], "spread"),
     **dict.fromkeys(["pointsupfront", "upfront", "puf", "uf"], "upfront"),
     **dict.fromkeys(["cleanprice", "price"], "price"),
 }
@@ -91,12 +90,9 @@ def parse_series(header: str) -> Heading | None:
     """A series as Bloomberg, Refinitiv or Datastream names it."""
     if match := _BLOOMBERG.fullmatch(header):
         roles = zip(("currency", "seniority", "clause"), match.group(2, 3, 5), strict=True)
-        return _packed(
-            match[6], match[4], name=match[1], qualifiers=tuple(it for it in roles if it[1])
-        )
-    if match := _REFINITIV.fullmatch(header):
-        return _packed(match[4], match[2], name=match[1], variant=match[3])
-    if match := _DATASTREAM.fullmatch(header):
+        qualifiers = tuple(it for it in roles if it[1])
+        return _packed(match[6], match[4], name=match[1], qualifiers=qualifiers)
+    if match := _REFINITIV.fullmatch(header) or _DATASTREAM.fullmatch(header):
         return _packed(match[4], match[2], name=match[1], variant=match[3])
     return None
 
@@ -105,9 +101,8 @@ def parse_named(header: str) -> Heading:
     """Any header: what is left beside its tenor and its words about quotes is a name."""
     match = _ALONE.search(header)
     tenor = parse_tenor(match[0]) if match else None
-    tokens = re.split(
-        r"[\s_()\[\]]+", header.replace(match[0], " ", 1) if match and tenor else header
-    )
+    rest = header.replace(match[0], " ", 1) if match and tenor else header
+    tokens = re.split(r"[\s_()\[\]]+", rest)
     tokens, said = [it for it in tokens if letters(it) or it == "&"], list[str]()
     for end in (-1, 0):
         while len(tokens) > 1 and parse_heading(tokens[end], True):

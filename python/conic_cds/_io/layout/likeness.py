@@ -81,9 +81,8 @@ def by_likeness(
         return None
     first, chosen = alike[0].text, column_option(role, alike[0].text)
     if role in options.supplied:
-        notes.append(
-            f"the {role} given was used, and not column {first!r}; for that, set " + chosen
-        )
+        note = f"the {role} given was used, and not column {first!r}"
+        notes.append(f"{note}; for that, set " + chosen)
         return None
     if len(alike) > 1 or re.search(_LOSS, words(first)):
         names = " and ".join(repr(it.text) for it in alike[:4])

@@ -46,9 +46,7 @@ class Layout:
 
     def has(self, *roles: str) -> bool:
         """Whether a column, or a header, gives any of them."""
-        return any(
-            it.role in roles or any(role in roles for role, _ in it.fixed) for it in self.fields
-        )
+        return any({it.role, *dict(it.fixed)} & {*roles} for it in self.fields)
 
     def fixing(self, role: str, value: str, schema: "Schema") -> "Layout":
         """With one value of a role for all the numbers."""

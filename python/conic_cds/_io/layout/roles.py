@@ -25,16 +25,14 @@ ROLES = {
     "maturity": "maturity maturitydate enddate expiry maturities",
     "kind": "kind quotekind quotetype quoteconvention",
     "coupon": "coupon runningcoupon cpn fixedcoupon couponrate running runningspread strike",
-    "recovery": (
-        "recovery recoveryrate rr rec recoveryassumption assumedrecovery cdsassumedrecovery"
-    ),
+    "recovery": "recovery recoveryrate rr rec recoveryassumption assumedrecovery "
+    "cdsassumedrecovery",
     "currency": "currency ccy curr crncy",
     "seniority": "seniority tier",
     "clause": "clause docclause restructuring restructuringclause",
     "type": "type instrument instrumenttype ratetype",
-    "zero": (
-        "zerorate zero zerorates zerocouponrate spotrate zeroyield zerocouponyield zerocpnyield"
-    ),
+    "zero": "zerorate zero zerorates zerocouponrate spotrate zeroyield zerocouponyield "
+    "zerocpnyield",
     "discount_factor": "discountfactor df discountfactors discount factor",
     "ois": "ois oisrate",
     "par": "parrate par swaprate parrates",
@@ -50,9 +48,7 @@ ROLES = {
     "notional": "notional amount size",
     "side": "side direction buysell bs protection",
 }
-_SPELLINGS = {
-    it: (role, rank) for role, text in ROLES.items() for rank, it in enumerate(text.split())
-}
+_SPELLINGS = {it: (role, rank) for role in ROLES for rank, it in enumerate(ROLES[role].split())}
 _COUNTED = {"years": r"year|\byrs?\b|\by\b", "months": r"month|\bm\b", "days": r"\bdays?\b"}
 _COUNT = re.compile(r"^(tenor|term|maturity)(in)?(y|yrs?|years|m|months|days)$")
 _UNIT = re.compile(rf"(?:in)?({'|'.join(UNIT_WORDS)})$")
@@ -92,9 +88,7 @@ def is_called(header: Header, wanted: str) -> bool:
     """By its whole header, or by one row of it."""
     wanted = str(wanted)
     spelled = (header.text, *header.parts, header.letter)
-    return any(
-        letters(it) == letters(wanted) if letters(wanted) else it == wanted for it in spelled
-    )
+    return letters(wanted) in map(letters, spelled) if letters(wanted) else wanted in spelled
 
 
 def field_of(role: str, header: Header) -> Field:
@@ -107,7 +101,8 @@ def field_of(role: str, header: Header) -> Field:
     return Field("tenor" if role in COUNTS else role, header.text, header.column, unit, style=style)
 
 
-def twice(first: str, second: str, cure: str) -> InputError:
+def twice(first: str, second: str, cure: str = "") -> InputError:
+    cure = cure or "remove one, or see " + option("cell_range")
     return ambiguous(f"columns {first!r} and {second!r} hold the same thing; " + cure)
 
 
@@ -128,6 +123,6 @@ def by_spelling(
         best, *tied = [it for rank, it in candidates if rank == min(dict(candidates))]
         # Series side by side may each have their own dates.
         if tied and role != "date":
-            raise twice(best.text, tied[0].text, "remove one, or see " + option("cell_range"))
+            raise twice(best.text, tied[0].text)
         found[role] = field_of(role, best)
     return found

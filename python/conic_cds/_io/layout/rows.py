@@ -41,9 +41,8 @@ def _is_key(cell: Cell) -> bool:
 
 def is_word_for_total(cell: Cell) -> bool:
     """No word for a total starts with a digit, as most cells do."""
-    return (
-        isinstance(cell, str) and not cell[:1].isdigit() and bool(_TOTAL.fullmatch(letters(cell)))
-    )
+    is_word = isinstance(cell, str) and not cell[:1].isdigit()
+    return is_word and bool(_TOTAL.fullmatch(letters(str(cell))))
 
 
 def _may_be_data(cell: Cell) -> bool:
@@ -140,9 +139,8 @@ def data_rows(grid: Grid, layout: Layout, schema: Schema, notes: Notes) -> tuple
     # A row with no date and no tenor is data only if it has a number and no word for a total.
     is_keyless = is_below & ~(_any(grid, keys, _is_key) if keys else _any(grid, values, is_missing))
     if keys:
-        is_total |= _any(grid, keys, is_word_for_total) | _any(
-            grid, [*grid.columns], is_word_for_total, is_keyless
-        )
+        is_total |= _any(grid, keys, is_word_for_total)
+        is_total |= _any(grid, [*grid.columns], is_word_for_total, is_keyless)
     is_total = is_below & (is_total | _summing_rows(grid, columns("name"), values, is_below))
     is_lone = is_below & (filled == 1)
     if schema.required_role:

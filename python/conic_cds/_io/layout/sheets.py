@@ -81,9 +81,8 @@ def tables(
     families, names = {it.family for it in found}, [it.grid.sheet for it in found]
     is_by_tenor = len(families) == 1 and None not in families
     # The longest refusal lists the most headers, and so is likeliest to be about the table.
-    if failed := [
-        it for sheet, it in refusals.items() if not found or (is_by_tenor and _sheet_tenor(sheet))
-    ]:
+    wanted = (it for it in refusals if not found or (is_by_tenor and _sheet_tenor(it)))
+    if failed := [refusals[it] for it in wanted]:
         likeliest = max(failed, key=lambda it: len(str(it)))
         raise InputError(likeliest.message, kind=likeliest.kind)
     if not found:

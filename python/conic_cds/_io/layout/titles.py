@@ -36,9 +36,8 @@ def with_row_above(grid: Grid, layout: Layout, schema: Schema, options: ReadOpti
         taller = assign_roles(grid, range(start - 1, layout.header_rows.stop), schema, options)
         if _value_columns(taller, schema) >= values:
             return with_row_above(grid, taller, schema, options)
-    note = (
-        at_row(grid.rows[start - 1]) + f" has {texts[0]!r:.40} above the header, which was not read"
-    )
+    note = at_row(grid.rows[start - 1])
+    note += f" has {texts[0]!r:.40} above the header, which was not read"
     return replace(layout, notes=[*layout.notes, note])
 
 

@@ -48,12 +48,10 @@ def _from_entry(entry: dict[str, Any]) -> Fit:
     saved, rates, result = entry["quotes"], entry["discount"], entry["result"]
     keywords = {name: saved[name] for name in ("kind", "coupon", "recovery", "roll")}
     # As a list, so that a file can never name another file to be read.
-    quotes = Quotes(
-        saved["tenors"], saved["bid"], saved["ask"], calendar=[*saved["calendar"]], **keywords
-    )
-    discount = DiscountCurve.from_zero_rates(
-        entry["date"], rates["dates"], rates["rates"], currency=rates["currency"]
-    )
+    keywords["calendar"] = [*saved["calendar"]]
+    quotes = Quotes(saved["tenors"], saved["bid"], saved["ask"], **keywords)
+    nodes = rates["dates"], rates["rates"]
+    discount = DiscountCurve.from_zero_rates(entry["date"], *nodes, currency=rates["currency"])
     fit = Fit._from_pillars(quotes, discount, entry["options"], result)
     if list(map(str, fit.maturities)) != result["maturities"]:
         raise InputError("its maturities are not those of its tenors")
@@ -104,14 +102,12 @@ class SavedFits:
                 raise InputError("it is not a saved fit; give a file from fit.save or --save")
             version, entries = document.get("version"), document.get("fits")
             if type(version) is int and version > VERSION:
-                raise InputError(
-                    f"its format version, {version}, is newer than {VERSION}; upgrade conic-cds"
-                )
+                cause = f"its format version, {version}, is newer than {VERSION}"
+                raise InputError(f"{cause}; upgrade conic-cds")
             is_whole = isinstance(entries, list) and {*map(type, entries)} == {dict}
             if version != VERSION or not is_whole:
-                raise InputError(
-                    "it is damaged: its version or its fits are missing; save it again"
-                )
+                cause = "it is damaged: its version or its fits are missing"
+                raise InputError(f"{cause}; save it again")
         self._entries: list[dict[str, Any]] = document["fits"]
         self.keys = [*map(_key, self._entries)]
         self.currencies = [*map(_rates_currency, self._entries)]

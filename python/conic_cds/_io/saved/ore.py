@@ -64,14 +64,11 @@ def _label(key: Key, fit: _core.Fit, notes: Notes) -> str:
     parts = [text or default for text, default, _ in given.values()]
     if key.clause:
         parts.append(_clause(key.clause))
-    plain = [
-        "".join(it if it.isprintable() else "_" for it in re.sub(r'[\s/,;"]', "_", part))
-        for part in parts
-    ]
+    plain = [re.sub(r'[\s/,;"]', "_", it) for it in parts]
+    plain = ["".join(it if it.isprintable() else "_" for it in part) for part in plain]
     if plain != parts:
-        notes.info(
-            "ORE's keys cannot hold spaces, slashes, commas or quotes, so _ was written for each"
-        )
+        cause = "ORE's keys cannot hold spaces, slashes, commas or quotes"
+        notes.info(f"{cause}, so _ was written for each")
     return "/".join(plain)
 
 

@@ -33,9 +33,8 @@ def _trade_date(text: str) -> datetime.date:
     try:
         return (datetime.datetime.fromisoformat(text) + datetime.timedelta(hours=12)).date()
     except (ValueError, OverflowError):
-        raise InputError(
-            f"<effectiveasof> {text!r:.40} is not a date; write it like 2009-05-22"
-        ) from None
+        cause = f"<effectiveasof> {text!r:.40} is not a date"
+        raise InputError(f"{cause}; write it like 2009-05-22") from None
 
 
 def _rates(section: Element) -> dict[str, float]:
@@ -47,9 +46,8 @@ def _rates(section: Element) -> dict[str, float]:
         try:
             rates[tenor] = float(text[:-1]) / 100 if text.endswith("%") else float(text)
         except ValueError:
-            raise InputError(
-                f"the {tenor} rate, {text!r:.40}, is not a number; write it like 0.01"
-            ) from None
+            cause = f"the {tenor} rate, {text!r:.40}, is not a number"
+            raise InputError(f"{cause}; write it like 0.01") from None
     return rates
 
 
@@ -57,13 +55,11 @@ def _parse(content: bytes) -> Element:
     disk.check_size(len(content), "its XML", MAX_XML_BYTES)
     with disk.damaged("XML"):
         try:
-            root: Element = ElementTree.fromstring(
-                decode(content, Notes()).strip(), forbid_dtd=True
-            )
+            text = decode(content, Notes()).strip()
+            root: Element = ElementTree.fromstring(text, forbid_dtd=True)
         except DefusedXmlException:
-            raise InputError(
-                "it declares a DTD or entities, which rate files never do; remove them"
-            ) from None
+            cause = "it declares a DTD or entities, which rate files never do"
+            raise InputError(f"{cause}; remove them") from None
     for element in root.iter():
         element.tag = element.tag.rpartition("}")[2].lower()
     return root
@@ -93,17 +89,15 @@ def _curve(root: Element, calendar: Calendar | None) -> DiscountCurve:
         spot_dates.add(_text(section, "spotdate"))
         calendars |= {(it.text or "").strip().upper() for it in section.iter("calendar")}
     if len(spot_dates) != 1:
-        raise InputError(
-            f"it needs rates with one spot date, but has {sorted(spot_dates) or 'none'}"
-        )
+        found = sorted(spot_dates) or "none"
+        raise InputError(f"it needs rates with one spot date, but has {found}")
     if calendar is None:
         if unknown := calendars - {"", "NONE", "TYO", "NYM"}:
             cause = f"it names the calendar {min(unknown):.20}"
             raise missing(f"{cause}; give its holidays with " + option("calendar"))
         calendar = [day for it in calendars - {"", "NONE"} for day in as_holidays(it) or []]
-    return DiscountCurve.from_isda_rates(
-        date, currency, spot_date=spot_dates.pop(), calendar=calendar, **keywords
-    )
+    keywords["spot_date"] = spot_dates.pop()
+    return DiscountCurve.from_isda_rates(date, currency, calendar=calendar, **keywords)
 
 
 def _read_zipped(content: bytes, calendar: Calendar | None) -> list[DiscountCurve]:

@@ -53,9 +53,8 @@ def read_market_data(text: str, notes: Notes) -> Grid:
     recoveries = {key[:4]: it for key, it in reversed(recoveries.items())} | recoveries
     for _, labels, value in quotes:
         # The recovery of the very clause, else of the seniority and currency, else of the name.
-        known = (
-            recoveries.get((re.sub(r"\D", "", labels[0]), *labels[1:size])) for size in (5, 4, 2)
-        )
+        day = re.sub(r"\D", "", labels[0])
+        known = (recoveries.get((day, *labels[1:size])) for size in (5, 4, 2))
         rows.append([*labels, value, next(filter(None, known), "")])
     columns = {index: Cells.of([*cells]) for index, cells in enumerate(zip(*rows, strict=True))}
     numbers = np.array([0, *(number for number, _, _ in quotes)])

@@ -15,7 +15,7 @@ from conic_cds import _core
 from conic_cds._io import disk
 from conic_cds._io.grid import MAX_CELLS, MAX_COLUMNS, MAX_TITLE_ROWS, Cells, Grid
 from conic_cds._io.notes import Notes
-from conic_cds.errors import InputError, at_row, option
+from conic_cds.errors import InputError, at_row, option, unreadable
 
 _BYTE_ORDER_MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -31,15 +31,13 @@ def _decode_mixed(content: bytes, notes: Notes) -> str:
     text = content.decode("utf-8", "surrogateescape")
     strays = [it.start() for it in re.finditer("[\udc80-\udcff]", text)]
     if 2 * len(strays) > len(text) - len(text.encode("ascii", "ignore")):
-        notes.warn(
-            "the file is not UTF-8, so it was read as Windows-1252; see " + option("encoding")
-        )
+        note = "the file is not UTF-8, so it was read as Windows-1252"
+        notes.warn(f"{note}; see " + option("encoding"))
         return content.decode("cp1252")
     line = text.count("\n", 0, strays[0]) + 1
     notes.warn(f"bytes that are not UTF-8, first in line {line}, were read as Windows-1252")
-    return text.translate(
-        {0xDC00 + it: bytes([it]).decode("cp1252", "replace") for it in range(128, 256)}
-    )
+    letters = bytes(range(128, 256)).decode("cp1252", "replace")
+    return text.translate(dict(enumerate(letters, 0xDC80)))
 
 
 def decode(content: bytes, notes: Notes, encoding: str | None = None) -> str:
@@ -59,9 +57,8 @@ def decode(content: bytes, notes: Notes, encoding: str | None = None) -> str:
                 raise
             return _decode_mixed(content.removeprefix(codecs.BOM_UTF8), notes)
     except (UnicodeError, LookupError) as error:
-        raise InputError(
-            (f"it is not readable as text ({error}); set " + option("encoding")), kind="unreadable"
-        ) from None
+        cause = f"it is not readable as text ({error})"
+        raise unreadable(f"{cause}; set " + option("encoding")) from None
 
 
 def as_lines(text: str) -> str:
@@ -76,14 +73,11 @@ def _delimiter(top: str, is_known: Callable[[str], bool]) -> str:
     """The one that gives a row with the most known headers, and then the most rows of one width."""
 
     def score(delimiter: str) -> tuple[int, int]:
-        reader = csv.reader(
-            io.StringIO(top, newline="\n"), delimiter=delimiter, skipinitialspace=True
-        )
+        lines = io.StringIO(top, newline="\n")
+        reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
         rows: list[list[str]] = []
         with contextlib.suppress(csv.Error):
-            rows.extend(
-                row[:50] for row in itertools.islice(reader, MAX_TITLE_ROWS) if len(row) > 1
-            )
+            rows.extend(it[:50] for it in itertools.islice(reader, MAX_TITLE_ROWS) if len(it) > 1)
         known = max((sum(map(is_known, row)) for row in rows), default=0)
         return known, max(Counter(map(len, rows)).values(), default=0)
 
@@ -96,14 +90,12 @@ def _check_quotes(grid: Grid, is_unclosed: bool) -> None:
     swallowed = re.compile(rf"(^|{between})\s*-?[\d.,]+\s*(%|bp)?\s*({between}|$)", re.MULTILINE)
     for cells in grid.columns.values():
         for row in cells.where(lambda cell: "\n" in str(cell)):
-            text, number = str(cells.cell(row)), grid.rows[row]
+            text, place = str(cells.cell(row)), at_row(grid.rows[row])
             if is_unclosed:
-                raise InputError(at_row(number) + ": a quote is never closed; close it")
+                raise InputError(place + ": a quote is never closed; close it")
             width = 0 if grid.widths is None else grid.widths[row]
             if text.count(grid.delimiter) >= width - 1 and swallowed.search(text):
-                raise InputError(
-                    at_row(number) + ": a quote mark makes one cell of the next row; remove it"
-                )
+                raise InputError(place + ": a quote mark makes one cell of the next row; remove it")
 
 
 def read_delimited(text: str, is_known: Callable[[str], bool]) -> Grid:

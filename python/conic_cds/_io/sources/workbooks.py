@@ -36,9 +36,8 @@ def _check_extent(content: bytes) -> None:
     size = 0
     for sheet in content.split(b"<table:table "):
         used = sheet[: max(sheet.rfind(b"value-type="), 0)]
-        rows = used.count(b"<table:table-row") + sum(
-            map(int, re.findall(rb'rows-repeated="(\d+)', used))
-        )
+        repeats = re.findall(rb'rows-repeated="(\d+)', used)
+        rows = used.count(b"<table:table-row") + sum(map(int, repeats))
         gaps = re.findall(rb'columns-repeated="(\d+)"[^>]*/>\s*<table:table-cell', used)
         size += rows * max([1, *map(int, gaps)])
     if size > _MAX_LAID_OUT:
@@ -64,9 +63,8 @@ def _survey(content: bytes) -> _Survey:
         return _Survey("xls")
     archive, has_merged, has_bare_formulas = disk.open_archive(content), False, False
     if not (formats := [it for member, it in FORMATS.items() if member in archive.namelist()]):
-        raise InputError(
-            "it is a zip archive but no workbook; unzip it, or save it as .xlsx or CSV"
-        )
+        cure = "unzip it, or save it as .xlsx or CSV"
+        raise InputError(f"it is a zip archive but no workbook; {cure}")
     disk.check_size(sum(it.file_size for it in archive.infolist()), "its unzipped size")
     for member in archive.infolist():
         part = archive.read(member)

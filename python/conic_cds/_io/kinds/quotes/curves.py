@@ -35,13 +35,10 @@ def _by_coupon(
     if not is_read.any() or not (differs := coupons != coupons[first_of(contracts)]).any():
         return name
     is_split = np.isin(name.codes, name.codes[is_read][differs])
-    notes.info(
-        "a name that is quoted at several coupons has a curve for each, with its coupon in bp added"
-    )
+    note = "a name that is quoted at several coupons has a curve for each"
+    notes.info(f"{note}, with its coupon in bp added")
     split = zip(name.tolist(), quotes.coupon.tolist(), is_split.tolist(), strict=True)
-    return DictionaryColumn.of(
-        [with_coupon(text, coupon) if it else text for text, coupon, it in split]
-    )
+    return DictionaryColumn.of([with_coupon(text, own) if it else text for text, own, it in split])
 
 
 def _skip(quotes: QuoteSet, items: Mask, why: str, notes: Notes) -> None:
@@ -90,9 +87,8 @@ def _mismatches(quotes: QuoteSet, items: Integers, first: Integers) -> dict[int,
         for at in np.flatnonzero(values[items] != values[first]).tolist():
             rows = f"rows {quotes.place(first[at])} and {quotes.place(items[at])}"
             problems[int(items[at])] = f"{rows} differ in {role}; one curve takes one {role}"
-    for item in items[
-        (items == first) & np.isnan(np.maximum(quotes.bid, quotes.ask))[items]
-    ].tolist():
+    is_one_sided = np.isnan(np.maximum(quotes.bid, quotes.ask))
+    for item in items[(items == first) & is_one_sided[items]].tolist():
         problems[item] = f"from row {quotes.place(item)} on, no tenor has both a bid and an ask"
     return problems
 

@@ -56,9 +56,8 @@ def _chosen(headers: list[Header], options: QuoteOptions) -> Found:
                 shown = parse_heading(header.text, True) or merge(header.parts)
                 kind = said.kind or (None if options.kind else shown.kind)
                 tenor, unit = said.tenor or shown.tenor, said.unit or shown.unit
-                found.append(
-                    (header, own._replace(side=said.side, tenor=tenor, kind=kind, unit=unit))
-                )
+                heading = own._replace(side=said.side, tenor=tenor, kind=kind, unit=unit)
+                found.append((header, heading))
     return found
 
 
@@ -124,9 +123,8 @@ def _one_for_each_side(fields: list[Field], options: QuoteOptions) -> list[Field
     with_sides = {it.fixed for it in fields if it.role != "both"}
     fields = [it for it in fields if it.role != "both" or it.fixed not in with_sides]
     kinds = {it.kind for it in fields} - {None}
-    wanted = (
-        "spread" if options.kind == "par_spread" and options.kind not in kinds else options.kind
-    )
+    is_any_spread = options.kind == "par_spread" and options.kind not in kinds
+    wanted = "spread" if is_any_spread else options.kind
     if len(kinds) > 1 and wanted in kinds:
         fields = [it for it in fields if it.kind in (wanted, None)]
     series: dict[object, dict[str, Field]] = {}
@@ -143,9 +141,8 @@ def _one_for_each_side(fields: list[Field], options: QuoteOptions) -> list[Field
             raise missing(f"column {field.header!r} has no other side; " + cure)
         if len({it.kind for it in sides.values()} - {None}) > 1:
             names = " and ".join(repr(it.header) for it in sides.values())
-            raise InputError(
-                f"columns {names} are of different kinds; pick one with " + option("kind")
-            )
+            cure = "pick one with " + option("kind")
+            raise InputError(f"columns {names} are of different kinds; " + cure)
     return fields
 
 
@@ -153,9 +150,8 @@ def _check_unread(headers: list[Header], options: QuoteOptions) -> None:
     """With tenors across, numbers under a header that could mean a tenor must not go unread."""
     for header in headers:
         # A first column with no header is a saved data frame's index.
-        is_like_tenor = re.match(r"\d|[a-z]{3}\W?\d\d", header.text.lower()) or (
-            not header.text and header.column > 0
-        )
+        is_unnamed = not header.text and header.column > 0
+        is_like_tenor = is_unnamed or re.match(r"\d|[a-z]{3}\W?\d\d", header.text.lower())
         if is_like_tenor and not parse_heading(header.text) and any(map(is_number, header.sample)):
             called = header.text or column_letters(header.column)
             cause = f"column {header.text!r} looks like quotes, but its header is not understood; "

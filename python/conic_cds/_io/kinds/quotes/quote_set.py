@@ -67,9 +67,6 @@ class QuoteSet:
         dates = [days[it] for it in self.date.codes[self.starts].tolist()]
         return [*map(Key, name, dates, *qualifiers)]
 
-    def rows_of(self, curve: int) -> slice:
-        return slice(self.bounds[curve], self.bounds[curve + 1])
-
     def with_curves(self, curves: Sequence[int]) -> "QuoteSet":
         """With these alone."""
         parts = [np.arange(self.bounds[it], self.bounds[it + 1]) for it in curves]

@@ -4,15 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from conic_cds._io.cells import units
-from conic_cds._io.cells.numbers import (
-    DIVISORS,
-    Amounts,
-    as_fractions,
-    is_blank,
-    read_distinct,
-    read_pairs,
-)
+from conic_cds._io.cells import numbers, units
+from conic_cds._io.cells.numbers import DIVISORS, Amounts, as_fractions, is_blank
 from conic_cds._io.column import Column, Field
 from conic_cds._io.grid import Cell, text_of
 from conic_cds._io.kinds.quotes.options import KINDS, QuoteOptions, parse_kind
@@ -58,11 +51,11 @@ def _sources(records: Records, mark: Mark | None) -> list[_Source]:
     """A mid serves only records that have neither a bid nor an ask."""
     sources, is_free = [], np.ones(len(records), bool)
     for side, column in enumerate(records.pick("bid", "ask")):
-        amounts = read_distinct(column, mark).by_row()
+        amounts = numbers.read_distinct(column, mark).by_row()
         sources.append(_Source(side, amounts, ~np.isnan(amounts.values)))
         is_free &= ~sources[-1].is_given
     for column in records.pick("mid", "both"):
-        for side, amounts in enumerate(read_pairs(column, mark)):
+        for side, amounts in enumerate(numbers.read_pairs(column, mark)):
             sources.append(_Source(side, amounts, is_free & ~np.isnan(amounts.values)))
     return [it for it in sources if it.is_given.any()]
 
@@ -92,9 +85,8 @@ def _kinds(records: Records, sources: list[_Source], chosen: Kind | None, notes:
     kinds = np.full(len(records), _UNKNOWN)
     types = [it for it in records.pick("type") if any(map(_is_kind, it.cells))]
     if column := next(iter(records.pick("kind") + types), None):
-        codes = column.parse(
-            lambda it: _UNKNOWN if is_blank(it) else KINDS.index(parse_kind(it)), _UNKNOWN
-        )
+        words = column.parse(lambda it: "" if is_blank(it) else parse_kind(it), "")
+        codes = [KINDS.index(it) if it else _UNKNOWN for it in words]
         kinds = np.array(codes)[column.codes]
         if chosen and set(codes) - {_UNKNOWN, KINDS.index(chosen)}:
             notes.warn(f"column {column.header!r} overrides the kind given, " + chosen)
@@ -133,9 +125,7 @@ def _divisors(source: _Source, unit: Unit | None, notes: Notes) -> Floats:
 
 def read_values(records: Records, mark: Mark | None, options: QuoteOptions, notes: Notes) -> Values:
     if not (sources := _sources(records, mark)):
-        faults = (
-            it for column in records.columns.values() for it in column.faults_by_record().values()
-        )
+        faults = (it for own in records.columns.values() for it in own.faults_by_record().values())
         raise InputError(next(faults, "it has no quotes: every bid, ask and mid is blank"))
     kinds = _kinds(records, sources, options.kind, notes)
     values = np.full((2, len(records)), np.nan)

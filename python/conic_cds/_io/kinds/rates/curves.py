@@ -7,16 +7,9 @@ from typing import Any, NamedTuple, get_args
 import numpy as np
 
 from conic_cds._core import DiscountCurve, as_date
-from conic_cds._io.cells import units
+from conic_cds._io.cells import numbers, units
 from conic_cds._io.cells.dates import read_dates, read_valuation_dates
-from conic_cds._io.cells.numbers import (
-    DIVISORS,
-    as_fractions,
-    decimal_mark,
-    fail_errors,
-    is_blank,
-    read_distinct,
-)
+from conic_cds._io.cells.numbers import DIVISORS, as_fractions, is_blank, read_distinct
 from conic_cds._io.cells.tenors import BLANK_TENOR, read_maturities
 from conic_cds._io.column import Column
 from conic_cds._io.grid import Cell, text_of
@@ -26,15 +19,7 @@ from conic_cds._io.layout.roles import letters
 from conic_cds._io.notes import Notes
 from conic_cds._model.calendars import standard_calendar
 from conic_cds._types import Calendar, Floats, RateKind
-from conic_cds.errors import (
-    InputError,
-    ambiguous,
-    column_option,
-    formatted,
-    missing,
-    option,
-    row_error,
-)
+from conic_cds.errors import InputError, ambiguous, column_option, missing, option, row_error
 
 _KIND_WORDS: dict[str, RateKind] = {
     **dict.fromkeys(["zero", "zerorate", "z"], "zero"),
@@ -63,23 +48,20 @@ class _Rate(NamedTuple):
 def _parse_kind(cell: Cell) -> RateKind:
     if kind := _KIND_WORDS.get(letters(text_of(cell))):
         return kind
-    raise InputError(
-        f"rate kind {cell!r:.40} is unknown; choose one of {', '.join(get_args(RateKind))}"
-    )
+    choices = ", ".join(get_args(RateKind))
+    raise InputError(f"rate kind {cell!r:.40} is unknown; choose one of {choices}")
 
 
 def _kinds(records: Records, role: str, chosen: RateKind | None, notes: Notes) -> list[RateKind]:
     if role not in ("zero", "discount_factor") and (types := records.pick("type", "kind")):
         return types[0].by_row(types[0].parse(_parse_kind))
     if chosen is None and role == "rate":
-        cure = formatted("set {}, or add a type column", option("kind"))
+        cure = "set " + option("kind") + ", or add a type column"
         error = ambiguous("these may be zero rates or par rates; " + cure)
         raise error._at(records.columns[role].place(0))
     if chosen is None and role == "par":
-        notes.warn(
-            "the par rates have no type column and were read as overnight-index swaps; see "
-            + option("kind")
-        )
+        note = "the par rates have no type column and were read as overnight-index swaps"
+        notes.warn(f"{note}; see " + option("kind"))
         return ["ois"] * len(records)
     return [_parse_kind(chosen if chosen and role in ("par", "rate") else role)] * len(records)
 
@@ -92,7 +74,7 @@ def _values(
     currencies: list[str],
     notes: Notes,
 ) -> Floats:
-    mark = decimal_mark(records.delimiter, [column], options.decimal)
+    mark = numbers.decimal_mark(records.delimiter, [column], options.decimal)
     amounts, unit = read_distinct(column, mark).by_row(), options.unit
     is_rate, shown = np.array(kinds) != "discount_factor", amounts.divisors
     if not is_rate.all():
@@ -171,7 +153,7 @@ def _curve(
 
 
 def _details(column: Column) -> list[str]:
-    fail_errors(column)
+    numbers.fail_errors(column)
     return column.by_row(column.parse(lambda it: "" if is_blank(it) else text_of(it).upper()))
 
 
@@ -192,9 +174,7 @@ def _rates(records: Records, options: RateOptions, notes: Notes) -> list[_Rate]:
         )
     texts = {name: _details(it) for name, it in columns.items() if name in DETAILS}
     if "date" in columns:
-        texts["date"] = read_valuation_dates(
-            columns["date"], None, options.date_order, notes
-        ).tolist()
+        texts["date"] = [*read_valuation_dates(columns["date"], None, options.date_order, notes)]
     if column := columns.get("spot_date"):
         texts["spot_date"] = column.by_row(read_dates(column, options.date_order, notes))
     currencies = [it or str(options.currency).upper() for it in texts.get("currency", blank)]
@@ -218,9 +198,8 @@ def curves_of(records: Records, options: RateOptions, notes: Notes) -> list[Disc
     curves = []
     for (day, own_currency), rates in groups.items():
         if (date := as_date(day or options.date)) is None:
-            raise InputError(
-                "the rates have no valuation date; add a date column, or set " + option("date")
-            )
+            cure = "add a date column, or set " + option("date")
+            raise InputError("the rates have no valuation date; " + cure)
         currency = own_currency or options.currency or ""
         try:
             curves.append(_curve(date, currency, _without_repeats(rates), options.calendar))

@@ -57,9 +57,8 @@ def _tenors_across(headers: list[Header], options: RateOptions) -> list[Field]:
                 f"columns {found[0][0].text!r} and {header.text!r} may be of different curves; "
                 "name each to read, as in " + column_option(found[0][1], found[0][0].text)
             )
-    fields = [_across(*it) for it in found] or [
-        _across(it, str(own.tenor)) for it, own in in_years(headers)
-    ]
+    fields = [_across(*it) for it in found]
+    fields = fields or [_across(it, str(own.tenor)) for it, own in in_years(headers)]
     return fields if len(fields) > 1 else []
 
 
@@ -71,9 +70,8 @@ def _chosen(headers: list[Header], options: RateOptions) -> list[Field]:
             fields.append(roles.field_of(role, header))
         elif header and (heading := parse_heading(str(role))):
             if not heading.tenor:
-                raise InputError(
-                    f"{role!r} is not a role of rates; choose one of {', '.join(VALUES)}"
-                )
+                choices = ", ".join(VALUES)
+                raise InputError(f"{role!r} is not a role of rates; choose one of {choices}")
             fields.append(_across(header, heading.tenor))
     if len(fields) > 1 and not all(it.fixed for it in fields):
         raise roles.twice(fields[0].header, fields[1].header, "name one")

@@ -24,9 +24,8 @@ def by_key(curves: list[DiscountCurve]) -> Curves:
     for curve in curves:
         kept = keyed.setdefault((curve.date, curve.currency), curve)
         if kept is not curve and kept != curve:
-            raise InputError(
-                f"there are two {curve.currency or 'discount'} curves for {curve.date}; keep one"
-            )
+            kind = curve.currency or "discount"
+            raise InputError(f"there are two {kind} curves for {curve.date}; keep one")
     return keyed
 
 

@@ -75,9 +75,6 @@ class TradeTable(ComparedByState):
         texts = {it: (getattr(own, it).codes, getattr(own, it).values) for it in _PICKLED_TEXTS}
         return self.notes, own.row, own.coupon, own.position, texts, own.possible_names
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return type(self)._restore, self._state()
-
     @classmethod
     def _restore(cls, notes: tuple[str, ...], *state: Any) -> "TradeTable":
         """Pickles call this, so it must keep taking what it takes."""
@@ -86,5 +83,5 @@ class TradeTable(ComparedByState):
         return cls(notes, TradeSet(row, coupon, position, **columns, possible_names=possible_names))
 
     def __repr__(self) -> str:
-        names = first_names(filter(None, self._trades.name.values))
-        return f"<TradeTable of {len(self)} trades{f' on {names}' if names else ''}>"
+        size, names = len(self), first_names(filter(None, self._trades.name.values))
+        return f"<TradeTable of {size} trades{' on ' if names else ''}{names}>"
