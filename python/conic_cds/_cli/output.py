@@ -29,7 +29,8 @@ __all__ = ["Columns", "DictionaryColumn", "TextTable", "descriptor_of", "naming"
 
 MAX_MESSAGES = 20
 MAX_PLOTS = 200
-_ROWS_AT_A_TIME = 100_000
+_ROWS_AT_A_TIME = 50_000
+"""Their text takes some 25 MB."""
 _PLAIN = re.compile(r'\w[^,;"\r\n\t]*')
 
 

@@ -23,7 +23,7 @@ from conic_cds._io.layout.options import check_keywords
 from conic_cds._io.layout.records import Records
 from conic_cds._io.layout.rows import is_word_for_total
 from conic_cds._io.notes import Notes, listed
-from conic_cds._io.table_kind import content_of, is_frame, records_of
+from conic_cds._io.table_kind import is_frame, records_of
 from conic_cds._model.columns import DictionaryColumn
 from conic_cds._tables.quote_table import QuoteTable
 from conic_cds._types import Floats, Kind, Mask, PathLike, Unit
@@ -214,7 +214,7 @@ def read_index(
         raise InputError(both + " describe INDEX; give that file too")
     shared, notes = QuoteOptions.of(keywords), Notes()
     with disk.naming(path):
-        records = records_of(content_of(path), _SCHEMA, shared, notes)
+        records = records_of(path, _SCHEMA, shared, notes)
         gone = [defaulted] if isinstance(defaulted, str) else defaulted
         names = _constituents(records, shared, index_name, gone, notes)
         if index_path is None:
@@ -222,7 +222,7 @@ def read_index(
             return IndexQuotes(names, QuoteTable(_named(quotes, index_name)))
     options = QuoteOptions.of({it: keywords.get(it) for it in _SHARED} | own)
     with disk.naming(index_path), (said := Notes()).respelling(_OWN):
-        records = records_of(content_of(index_path), SCHEMA, options, said)
+        records = records_of(index_path, SCHEMA, options, said)
         quotes = _named(_with_fallback(records, options, shared, said), index_name)
     (notes := Notes()).take(said, "" if is_frame(index_path) else f"{index_path}: ")
     return IndexQuotes(names, QuoteTable(quotes, notes.emit()))

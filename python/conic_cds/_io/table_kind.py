@@ -55,18 +55,22 @@ class TableKind(Generic[Options, Table]):
     def read(self, source: Any, options: Options, notes: Notes) -> Table:
         """From a file's path or a data frame."""
         with disk.naming(source), notes.respelling(self.spellings):
-            content = content_of(source)
+            content = _content(source)
             if isinstance(content, bytes) and (table := self.parse_other(content, options)):
                 return table
-            return self.parse(records_of(content, self.schema, options, notes), options, notes)
+            grids = read_grids(content, is_known, options, notes)
+            del content  # A large file's bytes need not outlive its cells.
+            return self.parse(read_records(grids, self.schema, options, notes), options, notes)
 
 
-def content_of(source: Any) -> Any:
+def _content(source: Any) -> Any:
     return source if is_frame(source) else disk.read_bytes(source)
 
 
-def records_of(content: Any, schema: Schema, options: ReadOptions, notes: Notes) -> Records:
-    return read_records(read_grids(content, is_known, options, notes), schema, options, notes)
+def records_of(source: Any, schema: Schema, options: ReadOptions, notes: Notes) -> Records:
+    """For a caller that parses them more than once."""
+    grids = read_grids(_content(source), is_known, options, notes)
+    return read_records(grids, schema, options, notes)
 
 
 def sources_in(path: Any) -> list[Any]:

@@ -45,7 +45,7 @@ class Records:
         """`blank` stands for a blank cell, or for every record if no column has the role."""
         if not (column := self.columns.get(role)):
             return DictionaryColumn.constant(blank, len(self))
-        return column.texts(lambda cell: parser(cell) or blank)
+        return column.texts((lambda cell: parser(cell) or blank) if blank else parser)
 
     def assign(self, role: str, column: Column) -> None:
         """Give one of `others` the role that its cells show."""
