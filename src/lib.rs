@@ -22,7 +22,7 @@
 //!
 //! | to | use |
 //! |---|---|
-//! | build curves and contracts | [`DiscountCurve`], [`CreditCurve`], [`Cds`] |
+//! | build curves and contracts | [`DiscountCurve`], [`CreditCurve`], [`Cds`], [`CouponTerms`] |
 //! | price | [`price`], [`bid_ask`], [`implied_gamma`], [`Converter`], [`choquet`] |
 //! | calibrate one name | [`calibrate`], [`bootstrap`], [`Calibrator`], [`Fit`] |
 //! | calibrate many | [`calibrate_all`], [`QuoteSet`], [`FitSet`], [`Calibrator::calibrate_many`] |
@@ -62,4 +62,4 @@ pub use products::{
     bid_ask, implied_gamma, price, spread_to_upfront, upfront_to_spread,
 };
 pub use risk::{CloseOut, Hedge, Risk, book_close_out, book_risk, close_out, cva, hedge, risk};
-pub use time::{BadDay, Calendar, Date, DayCount, Maturity, Roll, Tenor};
+pub use time::{BadDay, Calendar, CouponTerms, Date, DayCount, Maturity, Roll, Stub, Tenor};

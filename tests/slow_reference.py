@@ -57,6 +57,24 @@ def periods(today, maturity):
     return [*rows, (dates[-1], maturity, following(maturity))]
 
 
+@dataclass(frozen=True)
+class Terms:
+    """A contract that is not standard: (start, last day at risk, payment, year fraction) of each
+    period that is left, and the fraction that has accrued."""
+
+    periods: list
+    accrued: float
+    accrual_on_default: bool = True
+
+
+def terms_of(today, contract):
+    """A maturity stands for the standard contract."""
+    if isinstance(contract, Terms):
+        return contract
+    rows = [(*it, ((it[1] - it[0]).days + 1) / 360) for it in periods(today, contract)]
+    return Terms(rows, (today + DAY - rows[0][0]).days / 360)
+
+
 @dataclass
 class Market:
     today: dt.date
@@ -101,21 +119,21 @@ class Market:
         periods = np.searchsorted([*map(self.time, dates)], tau)
         return (1 - self.recovery) * np.append(amounts, 0)[periods]
 
-    def legs(self, maturity, coupon, tau):
+    def legs(self, contract, coupon, tau):
         """Clean protection and premium at settlement, for default at each time."""
-        protection, premium = (1 - self.recovery) * self.discount(tau), np.zeros_like(tau)
-        protection[tau > self.time(maturity)] = 0
-        schedule, paid = periods(self.today, maturity), 0.0
-        for start, last_day, payment in schedule:
-            origin = self.time(start - DAY)
+        terms, paid = terms_of(self.today, contract), 0.0
+        protection, premium = np.zeros_like(tau), np.zeros_like(tau)
+        for start, last_day, payment, fraction in terms.periods:
+            origin, days = self.time(start - DAY), (last_day - start).days + 1
             first, last = np.searchsorted(tau, [origin, self.time(last_day)], side="right")
-            accrual = ((tau[first:last] - origin) * 365 + 0.5) / 360
-            premium[first:last] = paid + coupon * accrual * self.discount(tau[first:last])
-            paid += coupon * ((last_day - start).days + 1) / 360 * self.discount(self.time(payment))
+            discount = self.discount(tau[first:last])
+            accrual = fraction * ((tau[first:last] - origin) * 365 + 0.5) / days
+            protection[first:last] = (1 - self.recovery) * discount
+            premium[first:last] = paid + terms.accrual_on_default * coupon * accrual * discount
+            paid += coupon * fraction * self.discount(self.time(payment))
         premium[last:] = paid
         factor = self.settlement_factor()
-        accrued = coupon * (self.today + DAY - schedule[0][0]).days / 360
-        return protection / factor, premium / factor - accrued
+        return protection / factor, premium / factor - coupon * terms.accrued
 
     def _on_cells(self, edges, tau, book, gamma, distortion, payoff, exposures=()):
         before = np.exp(-self.hazard_between(0, edges))
@@ -124,19 +142,20 @@ class Market:
         protection = premium = np.zeros_like(tau)
         for dates, amounts in exposures:
             protection = protection - self.loss(dates, amounts, tau) / self.settlement_factor()
-        for maturity, coupon, position in book:
-            legs = self.legs(maturity, coupon, tau)
+        for contract, coupon, position in book:
+            legs = self.legs(contract, coupon, tau)
             protection, premium = protection + position * legs[0], premium + position * legs[1]
         parts = [protection - premium] if payoff == "net" else [protection, -premium]
         return sum(bid_fair_ask(part, probabilities, gamma, distortion) for part in parts)
 
     def prices(self, book, gamma, distortion="minmaxvar", payoff="net", cells=1200, exposures=()):
-        """Clean bid, fair and ask of (maturity, coupon, position) rows and of (dates, amounts)
-        pairs, from two grids."""
+        """Clean bid, fair and ask of (maturity or `Terms`, coupon, position) rows and of (dates,
+        amounts) pairs, from two grids."""
         steps = {day for dates, _ in exposures for day in dates if day > self.today}
-        end = max([*(row[0] for row in book), *steps])
-        corners = {self.today, *self.zero_dates, *self.maturities, *steps}
-        corners |= {period[1] for row in book for period in periods(self.today, row[0])}
+        rows = (it for row in book for it in terms_of(self.today, row[0]).periods)
+        for start, last_day, *_ in rows:
+            steps |= {max(start - DAY, self.today), last_day}
+        end, corners = max(steps), {self.today, *self.zero_dates, *self.maturities, *steps}
         corners = np.array(sorted(self.time(day) for day in corners if day <= end))
 
         def on_grid(count):

@@ -6,13 +6,13 @@ use super::instruments::Instruments;
 use super::quotes::{Quote, QuoteConventions, Quotes};
 use super::settings::Settings;
 use super::status::{Pillar, Status};
-use crate::conic::{BidAsk, Hazard, PanelCache, Sides};
+use crate::conic::{BidAsk, Hazard, PanelCache, Sides, Timeline};
 use crate::curves::{
     CreditCurve, DiscountCurve, Span, check_hazard_rate, check_lengths, check_years,
 };
 use crate::error::{Result, ensure};
 use crate::products::{Cds, Contract, Product, QuoteKind};
-use crate::time::{Date, Maturity, ScheduleTerms, settlement};
+use crate::time::{CouponTerms, Date, Maturity, Schedule, settlement};
 
 /// A credit curve and a γ for each tenor, with the inputs that they came from. Lists are in time
 /// order.
@@ -124,7 +124,8 @@ impl Fit {
         Ok(self.repricing_errors()?.into_iter().map(Sides::largest).collect())
     }
 
-    /// The clean upfronts of any contract on this name, at the γ of its maturity.
+    /// The clean upfronts of any contract on this name, at the γ of its maturity. A forward contract
+    /// has the `γ*` of one to its maturity less one to its start.
     ///
     /// # Errors
     /// If the contract has matured, or is traded after the fit's date.
@@ -139,14 +140,18 @@ impl Fit {
     pub fn bid_ask_as(&self, cds: &Cds, kind: QuoteKind) -> Result<BidAsk> {
         cds.check_alive(self.curve.date())?;
         let timeline = self.instruments.plan.timeline_of(&cds.schedule);
-        let contract = Contract::new(cds, &self.curve, &timeline, &self.settings().model);
-        let cache = self.cache_for(&cds.schedule.terms);
-        Contract { cache, ..contract }.quotes(self.gamma_on(cds.maturity()), kind)
+        self.resolved(cds, &timeline).quotes(self.own_gammas(cds)?, kind)
+    }
+
+    #[inline]
+    pub(super) fn resolved<'a>(&'a self, cds: &Cds, timeline: &'a Timeline) -> Contract<'a> {
+        let contract = Contract::new(cds, &self.curve, timeline, &self.settings().model);
+        Contract { cache: self.cache_for(&cds.schedule), ..contract }
     }
 
     /// The panels that a contract shares with the quoted ones.
-    pub(crate) fn cache_for(&self, terms: &ScheduleTerms) -> PanelCache<'_> {
-        self.instruments.plan.cache_for(terms)
+    pub(crate) fn cache_for(&self, schedule: &Schedule) -> PanelCache<'_> {
+        self.instruments.plan.cache_for(schedule)
     }
 
     /// γ after `years` (Act/365F): linear between the quoted maturities, and flat outside them.
@@ -196,9 +201,15 @@ impl Fit {
     }
 
     /// A contract on the conventions of the quotes.
-    pub(crate) fn contract(&self, traded: Date, maturity: Maturity, coupon: f64) -> Result<Cds> {
+    pub(crate) fn contract(
+        &self,
+        traded: Date,
+        maturity: Maturity,
+        coupon: f64,
+        terms: CouponTerms,
+    ) -> Result<Cds> {
         let strip = &self.instruments.plan.strip;
-        Cds::with_conventions(traded, maturity, coupon, strip.roll, &strip.calendar)
+        Cds::with_terms(traded, maturity, coupon, strip.roll, &strip.calendar, terms)
     }
 
     /// One unit of each tenor, bought. Where par spreads are quoted, the coupon is the fair one,
@@ -209,7 +220,8 @@ impl Fit {
             _ => self.instruments.quotes.iter().map(|quote| quote.coupon).collect(),
         };
         let contracts = self.curve.maturities().iter().zip(coupons).map(|(&maturity, coupon)| {
-            Ok(Cds { coupon, ..self.contract(self.curve.date(), maturity.into(), 0.0)? })
+            let (today, terms) = (self.curve.date(), CouponTerms::default());
+            Ok(Cds { coupon, ..self.contract(today, maturity.into(), 0.0, terms)? })
         });
         contracts.collect()
     }

@@ -5,6 +5,7 @@ mod diagnostics;
 mod fit;
 mod instruments;
 mod jacobian;
+mod own_gamma;
 mod plan;
 mod quotes;
 mod sets;

@@ -8,7 +8,7 @@ use super::settings::Settings;
 use crate::conic::{PanelCache, Pricer, TenorPanels, Terms, Timeline};
 use crate::curves::{DiscountCurve, Span, in_time_order};
 use crate::error::Result;
-use crate::time::{Date, Quarter, Schedule, ScheduleTerms};
+use crate::time::{Date, Quarter, Schedule};
 
 /// The discount curve between two maturities, roughly.
 #[derive(Clone, Copy, Debug)]
@@ -53,8 +53,6 @@ pub struct Plan {
     pub maturities: Vec<Date>,
     pub times: Vec<f64>,
     pub timelines: Vec<Timeline>,
-    /// Of the last quoted contract.
-    terms: ScheduleTerms,
     pub segment_rates: Vec<SegmentRates>,
     /// One-price quotes never need these.
     panels: OnceLock<Vec<TenorPanels>>,
@@ -86,7 +84,6 @@ impl Plan {
             strip: strip.select(&positions),
             times,
             timelines,
-            terms: schedule.terms,
             positions,
             maturities,
             panels: OnceLock::new(),
@@ -133,7 +130,7 @@ impl Plan {
     /// That of any live contract, cut at the knots of the hazard curve.
     pub fn timeline_of(&self, schedule: &Schedule) -> Cow<'_, Timeline> {
         let new = || Timeline::new(schedule, &self.discount, &self.maturities[..self.len() - 1]);
-        if !schedule.terms.shares_periods_with(&self.terms) {
+        if !schedule.is_standard_in(&self.strip.calendar, self.discount.date()) {
             return Cow::Owned(new());
         }
         if let Ok(tenor) = self.maturities.binary_search(&schedule.terms.maturity) {
@@ -145,15 +142,15 @@ impl Plan {
 
     /// What any contract shares with the quoted ones, and with others of its maturity. The last rate
     /// continues, so the last tenor's segment is not a longer contract's.
-    pub fn cache_for(&self, terms: &ScheduleTerms) -> PanelCache<'_> {
-        if !terms.shares_periods_with(&self.terms) {
+    pub fn cache_for(&self, schedule: &Schedule) -> PanelCache<'_> {
+        if !schedule.is_standard_in(&self.strip.calendar, self.discount.date()) {
             return PanelCache::default();
         }
-        match self.maturities.binary_search(&terms.maturity) {
+        match self.maturities.binary_search(&schedule.terms.maturity) {
             Ok(tenor) => self.cache(tenor),
             Err(next) => PanelCache {
                 shorter: &self.panels()[..next.min(self.len() - 1)],
-                own: self.unquoted(terms.maturity).map(|it| &it.panels),
+                own: self.unquoted(schedule.terms.maturity).map(|it| &it.panels),
             },
         }
     }

@@ -16,7 +16,7 @@
 use std::ops::Add;
 
 use super::payoff::LegAmounts;
-use super::timeline::{ACCRUAL_RATE, Piece, Timeline};
+use super::timeline::{Piece, Timeline};
 use crate::curves::Span;
 use crate::numerics::coefficients::{GAUSS_NODES, GAUSS_WEIGHTS};
 use crate::numerics::dispatch::vectorize;
@@ -284,7 +284,7 @@ fn in_closed_form<V: Lanes>(
 ) -> Sums<V> {
     let exponent = (hazard.rate + pieces.forward) * width;
     let [m0, m1, m2] = decay_moments(exponent);
-    let (accrual, growth) = (pieces.accrual, width * ACCRUAL_RATE);
+    let (accrual, growth) = (pieces.accrual, width * pieces.accrual_rate);
     let (owed, owed_late) = (accrual.mul_add(m0, growth * m1), accrual.mul_add(m1, growth * m2));
     let mass = hazard.rate * width * at_start;
     let mass_change = moved.rate * width * at_start - mass * moved.cumulative;
@@ -327,7 +327,7 @@ fn by_quadrature<V: Vector>(
             let (now, moved) = (hazard.after(elapsed), moved.after(elapsed));
             let decay = exp(zero - forward.mul_add(elapsed, now.cumulative));
             let weight = at_start * width * decay * (GAUSS_WEIGHTS[node] / steps);
-            let owed = accrual + elapsed * ACCRUAL_RATE;
+            let owed = accrual + elapsed * pieces.accrual_rate;
             let (mass, mass_change) =
                 (weight * now.rate, weight * (moved.rate - now.rate * moved.cumulative));
             value = value + Legs { protection: mass, annuity: mass * owed };

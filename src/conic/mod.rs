@@ -7,6 +7,7 @@
 
 mod choquet;
 mod distortion;
+mod equivalent_gamma;
 mod legs;
 mod measure_change;
 mod model;
@@ -14,16 +15,19 @@ mod payoff;
 mod pricer;
 mod quadrature;
 mod sides;
+mod slice;
 mod timeline;
 
 pub use choquet::{acceptability, choquet};
 pub use distortion::{Distortion, DistortionFunction};
+pub(crate) use equivalent_gamma::Pieces;
 pub(crate) use legs::Legs;
 pub(crate) use measure_change::MeasureChange;
 pub use model::{Integration, Model, Payoff};
-pub(crate) use payoff::{Cashflows, LegAmounts, MAX_ACCRUAL, Slice, falls};
+pub(crate) use payoff::{Cashflows, LegAmounts, MAX_ACCRUAL, falls};
 pub(crate) use pricer::Pricer;
 pub(crate) use quadrature::{Hazard, PanelCache, TenorPanels};
 pub use sides::BidAsk;
 pub(crate) use sides::{Parameters, Prices, Sides, Terms, ValueAndGradient};
+pub(crate) use slice::Slice;
 pub(crate) use timeline::{ACCRUAL_RATE, FlatGuess, Timeline};

@@ -3,12 +3,12 @@
 //! It is what the paper's equations (4) to (6) take the mean of: the loss (1), less the coupons (2)
 //! and the coupon accrued at default (3).
 
+use super::slice::Slice;
 use super::timeline::{ACCRUAL_RATE, Timeline};
 use crate::curves::Span;
-use crate::numerics::elementary::short_exp;
 use crate::time::DAY;
 
-/// More than any coupon period accrues: a quarter, and the longest run of holidays allowed.
+/// More than any standard coupon period accrues: a quarter, and the longest run of holidays allowed.
 pub const MAX_ACCRUAL: f64 = 0.4;
 
 /// The loss given default and the coupon, which a payoff is linear in; or a factor for each.
@@ -93,59 +93,6 @@ impl Trend {
     }
 }
 
-/// A default `s` years into the slice is worth `exp(−forward · s) (amount − drift · s) + offset`.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Slice {
-    pub start: f64,
-    pub end: f64,
-    pub forward: f64,
-    pub amount: f64,
-    pub drift: f64,
-    pub offset: f64,
-}
-
-impl Slice {
-    fn decay(&self, time: f64) -> f64 {
-        short_exp(-self.forward * (time - self.start))
-    }
-
-    pub fn value_at(&self, time: f64) -> f64 {
-        self.decay(time) * (self.amount - self.drift * (time - self.start)) + self.offset
-    }
-
-    pub fn slope_at(&self, time: f64) -> f64 {
-        -self.decay(time)
-            * (self.forward * (self.amount - self.drift * (time - self.start)) + self.drift)
-    }
-
-    /// The same function, from another start.
-    fn starting(self, start: f64) -> Self {
-        let (decay, amount) = (self.decay(start), self.amount - self.drift * (start - self.start));
-        Self { start, amount: decay * amount, drift: decay * self.drift, ..self }
-    }
-
-    pub fn first_slope(&self) -> f64 {
-        -(self.forward * self.amount + self.drift)
-    }
-
-    /// How long after its start it has risen by `rise`, to second order.
-    fn time_to(&self, rise: f64) -> f64 {
-        let (slope, time) = (self.first_slope(), rise / self.first_slope());
-        time - 0.5 * self.forward * (self.drift - slope) * time * time / slope
-    }
-
-    /// The slice, cut in two if the payoff turns inside it.
-    pub fn monotone_parts(self) -> impl Iterator<Item = Self> {
-        let turn = self.start + self.amount / self.drift + 1.0 / self.forward;
-        let parts = if self.start < turn && turn < self.end {
-            [Some(Self { end: turn, ..self }), Some(self.starting(turn))]
-        } else {
-            [Some(self), None]
-        };
-        parts.into_iter().flatten()
-    }
-}
-
 /// A clean payoff to the holder, in money of the cash settlement date.
 #[derive(Clone, Debug, Default)]
 pub struct Cashflows {
@@ -164,13 +111,14 @@ impl Cashflows {
                 end: piece.end,
                 forward: piece.forward,
                 amount: factor * (loss - coupon * piece.accrual),
-                drift: factor * coupon * ACCRUAL_RATE,
+                drift: factor * coupon * piece.accrual_rate,
                 offset,
             };
             offset -= coupon * piece.coupon_at_end * factor * slice.decay(piece.end);
             slice
         });
-        Self { slices: slices.collect(), on_survival: offset }
+        let slices = timeline.idle.iter().copied().chain(slices).collect();
+        Self { slices, on_survival: offset }
     }
 
     /// Runs the slices on each side of a tiny step, such as a coupon date's, on to its middle. That

@@ -3,7 +3,7 @@
 use super::model::{Integration, Model, Payoff};
 use super::payoff::{Cashflows, LegAmounts, Trend};
 use super::quadrature::{Grid, Hazard, Integral, Levels, Outcomes, PROMISED, PanelCache};
-use super::sides::{BidAsk, Prices, Sides, Terms};
+use super::sides::{BidAsk, Prices, Sides, Terms, ValueAndGradient};
 use super::timeline::Timeline;
 use crate::curves::Span;
 use crate::error::{Result, ensure};
@@ -30,7 +30,7 @@ enum Part {
 
 /// Calls `add` with each part, and first with the one that falls if there is one.
 fn for_each_part(model: &Model, timeline: &Timeline, terms: Terms, mut add: impl FnMut(Part)) {
-    let has_panels = model.integration == Integration::Quadrature;
+    let has_panels = model.integration == Integration::Quadrature && timeline.is_standard;
     let trend_of = |amounts| has_panels.then(|| Trend::of(timeline, amounts)).flatten();
     let nothing = LegAmounts::default();
     if model.payoff == Payoff::Net {
@@ -191,6 +191,13 @@ impl<'a> Pricer<'a> {
         };
         let (bid, ask) = (fair - margin(mean - prices.bid)?, fair + margin(prices.ask - mean)?);
         Ok(BidAsk { bid, fair, ask })
+    }
+
+    /// The price at which a position of this size is left, less its mean, with the derivatives of
+    /// that price. It is in money, and never positive.
+    pub fn margin(&mut self, hazard: Hazard, gamma: f64, size: f64) -> Result<ValueAndGradient> {
+        let price = self.accurate(hazard, gamma)?.exit(size);
+        Ok(ValueAndGradient { value: price.value - self.mean(), ..price } * size)
     }
 
     /// The undistorted value of the bid's contract, on the grids of the last evaluation.

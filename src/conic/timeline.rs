@@ -5,6 +5,7 @@
 
 use std::sync::OnceLock;
 
+use super::slice::Slice;
 use crate::curves::{DiscountCurve, Span};
 use crate::numerics::elementary::short_exp;
 use crate::numerics::lanes::{Block, LANES, Vector};
@@ -31,6 +32,8 @@ pub struct Piece<T = f64> {
     pub forward: T,
     /// The year fraction owed on a default at `start`.
     pub accrual: T,
+    /// How fast that grows, per year.
+    pub accrual_rate: T,
     /// The year fraction owed on survival to `end`; zero unless a period ends there.
     pub coupon: T,
     /// That coupon, discounted from its payment date to `end`.
@@ -45,7 +48,7 @@ impl Piece {
 
     #[inline]
     pub fn accrual_at(&self, time: f64) -> f64 {
-        self.accrual + ACCRUAL_RATE * (time - self.start)
+        self.accrual + self.accrual_rate * (time - self.start)
     }
 
     /// In a contract's last piece: what a default owes more than survival, per unit of rate.
@@ -69,6 +72,7 @@ impl Piece<Block> {
             log_factor: function(&self.log_factor),
             forward: function(&self.forward),
             accrual: function(&self.accrual),
+            accrual_rate: function(&self.accrual_rate),
             coupon: function(&self.coupon),
             coupon_at_end: function(&self.coupon_at_end),
         }
@@ -90,6 +94,7 @@ impl Piece<Block> {
         self.log_factor[lane] = piece.log_factor;
         self.forward[lane] = piece.forward;
         self.accrual[lane] = piece.accrual;
+        self.accrual_rate[lane] = piece.accrual_rate;
         self.coupon[lane] = piece.coupon;
         self.coupon_at_end[lane] = piece.coupon_at_end;
     }
@@ -121,6 +126,10 @@ pub struct Timeline {
     /// Unused lanes are zero: empty pieces that pay nothing.
     pub(super) blocks: Recycled<Piece<Block>>,
     len: usize,
+    /// Before a forward contract starts, where a default cancels it. They are cut as pieces are.
+    pub idle: Vec<Slice>,
+    /// Whether its coupons are those of a standard contract, whose payoff has a known shape.
+    pub is_standard: bool,
     /// The year fraction accrued up to the step-in date.
     pub accrued: f64,
     /// The log discount factor of the cash settlement date.
@@ -172,6 +181,12 @@ impl Timeline {
             blocks.extend_from_slice(&longer.blocks[..=len / LANES]);
             (len % LANES..LANES).for_each(|lane| blocks[len / LANES].set(lane, Piece::default()));
         }
+        let mut idle = Vec::new();
+        if schedule.at_risk_after(today) > today {
+            date = schedule.at_risk_after(today);
+            idle.extend(Slice::blank_until(date, discount, knots));
+            [node, knot] = [nodes, knots].map(|dates| dates.partition_point(|&it| it <= date));
+        }
         blocks.resize(max_pieces.div_ceil(LANES), Piece::default());
 
         let never = schedule.terms.maturity + 365;
@@ -180,6 +195,7 @@ impl Timeline {
         let mut line = Line::new(&forwards[node], settlement);
         let (slots, mut start) = (&mut blocks[..], date.years_since(today));
         for period in left {
+            let daily_accrual = schedule.daily_accrual(period);
             while date < period.last_day {
                 let end = period.last_day.min(next_node.min(next_knot));
                 let mut piece = Piece {
@@ -188,7 +204,8 @@ impl Timeline {
                     log_factor: line.intercept - line.forward * start,
                     forward: line.forward,
                     // A default accrues its whole day so far, and half a day more.
-                    accrual: (f64::from(date - period.start) + 1.5) * (1.0 / 360.0),
+                    accrual: (f64::from(date - period.start) + 1.5) * daily_accrual,
+                    accrual_rate: 365.0 * daily_accrual,
                     ..Piece::default()
                 };
                 if end == next_node {
@@ -209,7 +226,7 @@ impl Timeline {
                             short_exp(discount.log_factor(payment) - discount.log_factor(piece.end))
                         }
                     };
-                    piece.coupon = period.fraction();
+                    piece.coupon = schedule.fraction(period);
                     piece.coupon_at_end = piece.coupon * factor;
                 }
                 slots[len / LANES].set(len % LANES, piece);
@@ -223,7 +240,9 @@ impl Timeline {
         Self {
             blocks,
             len,
-            accrued: f64::from(today + 1 - periods[0].start) / 360.0,
+            idle,
+            is_standard: schedule.is_standard_on(today),
+            accrued: schedule.accrued(&periods[0], today),
             settlement_log_factor: settlement,
             lowest_forward: rates.clone().fold(forwards[0].rate, |a, b| if a < b { a } else { b }),
             highest_forward: rates.fold(forwards[0].rate, |a, b| if a > b { a } else { b }),

@@ -6,10 +6,12 @@ use rustc_hash::FxHashMap;
 
 use super::constituents::{Constituent, CreditIndex};
 use super::scaled::Scales;
-use crate::conic::{BidAsk, Legs, Timeline};
+use crate::conic::{BidAsk, LegAmounts, Legs, Timeline};
 use crate::curves::{DiscountCurve, check_years, span_at};
 use crate::error::Result;
-use crate::products::{Cds, Contract, Converter, Price, Product, QuoteKind, par_coupon};
+use crate::products::{
+    Cds, Contract, Converter, Price, Product, QuoteKind, ResolvedProduct, par_coupon,
+};
 use crate::time::Date;
 
 /// A live name's part in one contract.
@@ -74,7 +76,9 @@ impl CreditIndex {
         let gain = |part: &Part| {
             let loss = part.name.curve.loss();
             let whole = Price::new(cds, &part.timeline, part.legs(&self.scales), loss);
-            part.name.weight * (cds.size() * loss - whole.accrued - whole.pv)
+            let LegAmounts { loss: lost, coupon: owed } = part.timeline.on_default_now();
+            let paid = cds.size() * loss * lost + cds.size() * cds.coupon * owed;
+            part.name.weight * (paid - whole.pv)
         };
         Ok(self.parts(cds, discount)?.iter().map(gain).collect())
     }
@@ -120,7 +124,7 @@ impl CreditIndex {
         let timeline = Timeline::new(&cds.schedule, fit.discount(), &knots);
         let contract = Contract::new(cds, &name.curve, &timeline, &fit.settings().model);
         let spans = &self.scales.spans(&name.curve, &knots);
-        Contract { spans, ..contract }.upfronts(fit.gamma_on(cds.maturity()))
+        Contract { spans, ..contract }.upfronts_at(fit.own_gammas(cds)?)
     }
 
     /// [`CreditIndex::bid_ask`] as quotes of any kind. A quoted spread is converted with the index's

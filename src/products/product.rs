@@ -8,8 +8,9 @@
 use std::fmt::Debug;
 use std::sync::Arc;
 
+use super::Cds;
 use crate::conic::{Cashflows, LegAmounts, Legs, Model, PanelCache, Pricer, Slice, Timeline};
-use crate::curves::{DiscountCurve, Span, span_at};
+use crate::curves::{DiscountCurve, Span};
 use crate::error::Result;
 use crate::time::{Date, Schedule};
 
@@ -32,6 +33,11 @@ pub trait Product {
 
     /// The last day on which a default changes what it pays. It has that day's γ.
     fn maturity(&self, today: Date) -> Date;
+
+    /// The contracts that one unit is made of, if it takes their `γ*` in place of that γ.
+    fn pieces(&self, _today: Date) -> Vec<Cds> {
+        Vec::new()
+    }
 
     /// The dates after `today` where its payoff jumps or bends, up to its maturity.
     fn payoff_dates(&self, today: Date) -> Vec<Date>;
@@ -92,7 +98,7 @@ pub struct Resolver<'a> {
     cuts: &'a [Date],
     /// The quoted contracts' cash settlement date.
     settlement: Date,
-    /// The book's longest schedule, from whose timeline the shorter ones are copied.
+    /// The book's longest standard schedule, from whose timeline the shorter ones are copied.
     longest: Option<(&'a Schedule, Timeline)>,
 }
 
@@ -103,7 +109,8 @@ impl<'a> Resolver<'a> {
         settlement: Date,
         schedules: impl Iterator<Item = &'a Schedule>,
     ) -> Self {
-        let live = schedules.filter(|it| it.terms.maturity > discount.date());
+        let today = discount.date();
+        let live = schedules.filter(|it| it.terms.maturity > today && it.is_standard_on(today));
         let longest = live.max_by_key(|it| it.terms.maturity);
         let longest = longest.map(|it| (it, Timeline::new(it, discount, cuts)));
         Self { discount, cuts, settlement, longest }
@@ -115,8 +122,11 @@ impl<'a> Resolver<'a> {
     }
 
     pub fn timeline(&self, schedule: &Schedule) -> Timeline {
+        let today = self.discount.date();
         match &self.longest {
-            Some((longest, timeline)) if schedule.terms.shares_periods_with(&longest.terms) => {
+            Some((longest, timeline))
+                if schedule.is_standard_in(&longest.terms.calendar, today) =>
+            {
                 timeline.shortened(schedule, self.discount, self.cuts)
             }
             _ => Timeline::new(schedule, self.discount, self.cuts),
@@ -125,17 +135,6 @@ impl<'a> Resolver<'a> {
 
     /// Slices that pay nothing yet, up to `maturity`, cut where a timeline is.
     pub fn slices(&self, maturity: Date) -> impl Iterator<Item = Slice> {
-        let nodes = self.discount.dates();
-        let mut ends = [self.cuts, &nodes[..nodes.len() - 1], &[maturity]].concat();
-        ends.retain(|&date| date <= maturity);
-        ends.sort_unstable();
-        ends.dedup();
-        let mut previous_end = 0.0;
-        ends.into_iter().map(move |date| {
-            let (start, end) = (previous_end, date.years_since(self.discount.date()));
-            previous_end = end;
-            let forward = span_at(self.discount.forwards(), end).rate;
-            Slice { start, end, forward, ..Slice::default() }
-        })
+        Slice::blank_until(maturity, self.discount, self.cuts)
     }
 }

@@ -61,7 +61,7 @@ impl Trade {
         let today = fit.discount().date();
         let traded = self.date.clone().unwrap_or(Ok(today))?;
         let side = if self.position < 0.0 { Side::Sell } else { Side::Buy };
-        let cds = fit.contract(traded, self.maturity.clone()?, self.coupon)?;
+        let cds = fit.contract(traded, self.maturity.clone()?, self.coupon, Default::default())?;
         cds.check_alive(today)?;
         cds.held(side, self.position.abs())
     }

@@ -9,7 +9,7 @@ use crate::conic::{LegAmounts, Legs};
 use crate::curves::Span;
 use crate::error::{Result, ensure};
 use crate::products::{Position, Product, ResolvedProduct, Resolver};
-use crate::time::{Date, ScheduleTerms};
+use crate::time::Date;
 
 /// The positions with the same cash flows.
 #[derive(Clone, Debug)]
@@ -30,10 +30,6 @@ impl Line {
         // Notionals that cancel leave a rounding error, of about 1e-16 for each of them.
         let net = self.bought - self.sold;
         if net.abs() <= 1e-13 * self.bought { 0.0 } else { net }
-    }
-
-    pub fn terms(&self) -> Option<&ScheduleTerms> {
-        self.first.product().schedule().map(|schedule| &schedule.terms)
     }
 }
 
@@ -73,7 +69,7 @@ impl Book {
             let product = first.product();
             product.check_alive(today).map_err(|error| error.at(format_args!("book[{index}]")))?;
             let schedule = match product.schedule() {
-                Some(it) => *schedules.entry(it.terms.clone()).or_insert(first_lines.len()),
+                Some(it) => *schedules.entry(it.terms_on(today)).or_insert(first_lines.len()),
                 None => first_lines.len(),
             };
             if schedule == first_lines.len() {

@@ -7,6 +7,7 @@ use crate::conic::Sides;
 use crate::curves::Span;
 use crate::error::{Result, Short, ensure};
 use crate::products::{Cds, Position, Product, Side};
+use crate::time::Schedule;
 
 /// A book's hedge; see [`hedge`]. Costs are in money of the cash settlement date.
 #[derive(Clone, Debug, PartialEq)]
@@ -52,8 +53,11 @@ pub fn hedge(book: &[impl Clone + Into<Position>], fit: &Fit, gamma: Option<f64>
     book.hedge(&Quoted::new(fit)?, StandaloneCosts::new(&book).book_gamma(gamma)?)
 }
 
+/// `cds` is a quoted one.
 fn is_same_contract(line: &Line, cds: &Cds) -> bool {
-    line.terms() == Some(&cds.schedule.terms) && line.amounts.coupon == cds.coupon
+    let is_standard = |it: &Schedule| it.is_standard_in(cds.calendar(), cds.trade_date);
+    line.first.product().schedule().is_some_and(is_standard)
+        && (line.maturity, line.amounts.coupon) == (cds.maturity(), cds.coupon)
 }
 
 /// A fit's quoted contracts, as every hedge on it needs them.

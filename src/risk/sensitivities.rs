@@ -5,7 +5,7 @@ use super::netted::NettedPayoff;
 use super::standalone::StandaloneCosts;
 use super::unit_risk::UnitRisk;
 use crate::calibrate::Fit;
-use crate::conic::Sides;
+use crate::conic::{Pieces, Sides};
 use crate::error::Result;
 use crate::products::{Cds, Position, Product};
 
@@ -91,9 +91,8 @@ impl Risk {
         };
         // γ* moves so that the lines' exits at γ* change by as much as those at their own γ.
         let (gamma, hazard) = (lines.book_gamma(None)?, self.0.along(&widening));
-        let (sum, netted) = (lines.total(hazard, gamma)?, payoff.bid(hazard, gamma)?);
-        let ratio = if sum.by_gamma < 0.0 { netted.by_gamma / sum.by_gamma } else { 0.0 };
-        Ok(netted.by_hazard + ratio * (standalone - sum.by_hazard))
+        let netted = payoff.bid(hazard, gamma)?;
+        Ok(netted.by_hazard + netted.by_gamma * lines.gamma_change(hazard, gamma, standalone)?)
     }
 
     /// The change in `pv` when all zero rates rise by 1 bp, and the quotes stay.

@@ -1,9 +1,10 @@
-//! Stand-alone close-out costs `C`, and the book's γ* that solves `Σ C(Xᵢ; γ*) = Σ C(Xᵢ; γᵢ)`.
+//! Stand-alone close-out costs, and the book's γ* that keeps their sum.
 
 use super::book::Book;
-use crate::conic::{Hazard, Integration, PanelCache, Pricer, Prices, Sides, ValueAndGradient};
+use crate::conic::{
+    Hazard, Integration, PanelCache, Pieces, Pricer, Prices, Sides, ValueAndGradient,
+};
 use crate::error::Result;
-use crate::numerics::roots::{Sample, Search};
 
 /// Grids that are kept from one price to the next. At up to 100 kB each, this bounds their memory
 /// where every trade has a coupon of its own.
@@ -29,6 +30,8 @@ struct Exit {
 pub struct StandaloneCosts<'a> {
     book: &'a Book,
     grids: Vec<Option<Pricer<'a>>>,
+    /// Each line's own, once it is known.
+    gammas: Vec<Option<Sides>>,
     /// The open lines; or, if the book nets to nothing, what was bought and sold of each.
     exits: Vec<Exit>,
 }
@@ -40,13 +43,15 @@ impl<'a> StandaloneCosts<'a> {
             let sizes = if is_flat { [it.bought, -it.sold] } else { [it.net(), 0.0] };
             sizes.into_iter().filter(|&size| size != 0.0).map(move |size| Exit { line, size })
         });
-        Self { book, grids: vec![None; book.lines.len().min(MAX_GRIDS)], exits: exits.collect() }
+        let grids = vec![None; book.lines.len().min(MAX_GRIDS)];
+        Self { book, grids, gammas: vec![None; book.lines.len()], exits: exits.collect() }
     }
 
     fn on_grid<T>(&mut self, line: usize, price: impl FnOnce(&mut Pricer<'a>) -> T) -> T {
         let (Book { fit, resolved, .. }, own) = (self.book, &self.book.lines[line]);
         let new = || {
-            let cache = own.terms().map_or(PanelCache::default(), |terms| fit.cache_for(terms));
+            let schedule = own.first.product().schedule();
+            let cache = schedule.map_or(PanelCache::default(), |it| fit.cache_for(it));
             let (model, spans) = (&fit.settings().model, fit.curve().spans());
             resolved[own.schedule].pricer(model, cache, spans, own.amounts)
         };
@@ -56,8 +61,26 @@ impl<'a> StandaloneCosts<'a> {
         }
     }
 
-    fn own_gamma(&self, line: usize) -> f64 {
-        self.book.fit.gamma_on(self.book.lines[line].maturity)
+    fn own_gammas(&mut self, line: usize) -> Result<Sides> {
+        let gammas = match self.gammas[line] {
+            Some(gammas) => gammas,
+            None => self.book.fit.own_gammas(self.book.lines[line].first.product())?,
+        };
+        Ok(*self.gammas[line].insert(gammas))
+    }
+
+    /// What `price` gives at the γ of each side.
+    fn at_each<T: Copy>(
+        &mut self,
+        line: usize,
+        gammas: Sides,
+        price: impl Fn(&mut Pricer<'a>, f64) -> Result<T>,
+    ) -> Result<Sides<T>> {
+        self.on_grid(line, |pricer| {
+            let bid = price(pricer, gammas.bid)?;
+            let ask = if gammas.ask == gammas.bid { bid } else { price(pricer, gammas.ask)? };
+            Ok(Sides { bid, ask })
+        })
     }
 
     /// Each line at its own γ, unless one is chosen.
@@ -67,13 +90,14 @@ impl<'a> StandaloneCosts<'a> {
         let spans = book.fit.curve().spans();
         let has_closed_form = book.fit.settings().model.integration == Integration::Quadrature;
         let lines = book.lines.iter().enumerate().map(|(index, line)| {
-            let gamma = chosen.unwrap_or(self.own_gamma(index));
+            let gammas = chosen.map_or_else(|| self.own_gammas(index), |it| Ok(Sides::both(it)))?;
             let resolved = &book.resolved[line.schedule];
             let fair = has_closed_form.then(|| resolved.legs(spans).value(line.amounts));
-            let prices = self.on_grid(index, |pricer| pricer.bid_ask(spans, gamma, fair))?;
+            let Sides { bid: bought, ask: sold } =
+                self.at_each(index, gammas, |pricer, gamma| pricer.bid_ask(spans, gamma, fair))?;
             Ok(Standalone {
-                fair: prices.fair - line.amounts.coupon * resolved.accrued(),
-                costs: Sides { bid: prices.fair - prices.bid, ask: prices.ask - prices.fair },
+                fair: bought.fair - line.amounts.coupon * resolved.accrued(),
+                costs: Sides { bid: bought.fair - bought.bid, ask: sold.ask - sold.fair },
             })
         });
         lines.collect()
@@ -81,61 +105,35 @@ impl<'a> StandaloneCosts<'a> {
 
     /// One unit of a line at its own γ.
     pub fn own_prices(&mut self, line: usize, hazard: Hazard) -> Result<Prices> {
-        let gamma = self.own_gamma(line);
-        self.on_grid(line, |pricer| pricer.accurate(hazard, gamma))
-    }
-
-    /// An exit's price less its mean, in money, with the derivatives of the price.
-    fn margin(&mut self, exit: Exit, hazard: Hazard, gamma: f64) -> Result<ValueAndGradient> {
-        self.on_grid(exit.line, |pricer| {
-            let price = pricer.accurate(hazard, gamma)?.exit(exit.size);
-            Ok(ValueAndGradient { value: price.value - pricer.mean(), ..price } * exit.size)
-        })
-    }
-
-    /// The sum of the margins at one γ; it is never positive.
-    pub fn total(&mut self, hazard: Hazard, gamma: f64) -> Result<ValueAndGradient> {
-        (0..self.exits.len()).try_fold(ValueAndGradient::default(), |sum, index| {
-            Ok(sum + self.margin(self.exits[index], hazard, gamma)?)
-        })
+        let gammas = self.own_gammas(line)?;
+        let prices = self.at_each(line, gammas, |pricer, gamma| pricer.accurate(hazard, gamma))?;
+        Ok(Prices { bid: prices.bid.bid, ask: prices.ask.ask })
     }
 
     /// The γ that distorts the whole book, unless one is chosen.
     pub fn book_gamma(&mut self, chosen: Option<f64>) -> Result<f64> {
-        let gamma = chosen.map_or_else(|| self.equivalent_gamma(), Ok)?;
-        self.book.fit.check_gamma(Some(gamma))?;
+        let fit = &self.book.fit;
+        let gamma = match chosen {
+            Some(gamma) => gamma,
+            None => {
+                let exits = self.exits.clone().into_iter();
+                let own = exits.map(|exit| Ok(self.own_gammas(exit.line)?.exit(exit.size)));
+                let own: Vec<_> = own.collect::<Result<_>>()?;
+                self.equivalent_gamma(&own, &fit.settings().model, fit.curve().spans())?
+            }
+        };
+        fit.check_gamma(Some(gamma))?;
         Ok(gamma)
     }
+}
 
-    /// The `γ*` of `Σ C(Xᵢ; γ*) = Σ C(Xᵢ; γᵢ)`, where `C` is the mean less the bid. Every `C` rises
-    /// with γ, so it lies between the smallest `γᵢ` and the largest.
-    fn equivalent_gamma(&mut self) -> Result<f64> {
-        let fit = &self.book.fit;
-        let own: Vec<_> = self.exits.iter().map(|exit| self.own_gamma(exit.line)).collect();
-        let lowest = own.iter().copied().fold(f64::MAX, f64::min);
-        let range = own.iter().copied().fold(lowest, f64::max) - lowest;
-        if range == 0.0 {
-            return Ok(lowest);
-        }
-        // If the costs were linear in γ, the root would be the mean of the γᵢ by their slopes.
-        let hazard = Hazard::fixed(fit.curve().spans());
-        let (mut target, mut weighted) = (ValueAndGradient::default(), 0.0);
-        for (index, &gamma) in own.iter().enumerate() {
-            let margin = self.margin(self.exits[index], hazard, gamma)?;
-            (target, weighted) = (target + margin, weighted + margin.by_gamma * (gamma - lowest));
-        }
-        let guess = if target.by_gamma < 0.0 { weighted / target.by_gamma } else { 0.0 };
-        // Newton's error is O(step²) if ψ is smooth, and O(step) at a kink.
-        let step_tolerance = if fit.settings().model.distortion.is_smooth() { 1e-6 } else { 1e-11 };
-        let gross: f64 = self.exits.iter().map(|it| it.size.abs()).sum();
-        let search = Search { limit: range, tolerance: f64::EPSILON * gross, step_tolerance };
-        // Only γ moves from here on.
-        let hazard = hazard.unchanged();
-        let found = search.run(guess, |excess| {
-            let total = self.total(hazard, lowest + excess)?;
-            let slope = (-total.by_gamma).max(f64::MIN_POSITIVE);
-            Ok(Sample { value: target.value - total.value, slope })
-        })?;
-        Ok(lowest + found.at)
+impl Pieces for StandaloneCosts<'_> {
+    fn margin(&mut self, piece: usize, hazard: Hazard, gamma: f64) -> Result<ValueAndGradient> {
+        let Exit { line, size } = self.exits[piece];
+        self.on_grid(line, |pricer| pricer.margin(hazard, gamma, size))
+    }
+
+    fn sizes(&self) -> Vec<f64> {
+        self.exits.iter().map(|exit| exit.size).collect()
     }
 }

@@ -108,10 +108,13 @@ impl UnitRisk {
     pub fn widen01(&self, widening: &Widening, lines: &mut StandaloneCosts) -> Result<Vec<Sides>> {
         let book = &self.book;
         let changes = book.lines.iter().enumerate().map(|(index, line)| {
-            let life = line.maturity.years_since(book.fit.curve().date());
-            let gamma_change = book.fit.interpolate(life, |tenor| widening.changes[tenor].gamma);
-            let prices = lines.own_prices(index, self.along(widening))?;
-            Ok(prices.map(|side| side.by_hazard + side.by_gamma * gamma_change))
+            let (product, hazard) = (line.first.product(), self.along(widening));
+            let gamma =
+                book.fit.own_gamma_changes(product, hazard, |it| widening.changes[it].gamma)?;
+            let prices = lines.own_prices(index, hazard)?;
+            let by_gamma = prices.by_gamma();
+            Ok(prices.by_hazard()
+                + Sides { bid: by_gamma.bid * gamma.bid, ask: by_gamma.ask * gamma.ask })
         });
         changes.collect()
     }

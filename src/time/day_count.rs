@@ -1,4 +1,4 @@
-//! Year fractions of rate instruments.
+//! Year fractions of rate instruments and coupons.
 
 use super::Date;
 use crate::choice::choice;
@@ -20,19 +20,22 @@ choice! {
 }
 
 impl DayCount {
+    #[inline]
     pub(crate) fn fraction(self, start: Date, end: Date) -> f64 {
-        let (from, to) = (start.civil(), end.civil());
-        let years = f64::from(to.year() - from.year());
         match self {
             Self::Act360 => f64::from(end - start) / 360.0,
             Self::Act365Fixed => f64::from(end - start) / 365.0,
             Self::ActAct => {
+                let (from, to) = (start.civil(), end.civil());
+                let years = f64::from(to.year() - from.year());
                 let elapsed = |date: jiff::civil::Date| {
                     f64::from(date.day_of_year() - 1) / f64::from(date.days_in_year())
                 };
                 years + (elapsed(to) - elapsed(from))
             }
             Self::Thirty360 | Self::ThirtyE360 => {
+                let (from, to) = (start.civil(), end.civil());
+                let years = f64::from(to.year() - from.year());
                 let first = from.day().min(30);
                 let capped = self == Self::ThirtyE360 || first == 30;
                 let last = if capped { to.day().min(30) } else { to.day() };

@@ -1,6 +1,7 @@
 //! Dates, tenors, calendars and day counts.
 
 mod calendar;
+mod coupon_terms;
 mod date;
 mod day_count;
 mod schedule;
@@ -8,12 +9,11 @@ mod tenor;
 mod tokyo;
 
 pub use calendar::{BadDay, Calendar};
+pub use coupon_terms::{CouponTerms, Stub};
 pub use date::Date;
 pub(crate) use date::{DAY, Quarter};
 pub use day_count::DayCount;
-#[cfg(test)]
-pub(crate) use schedule::Period;
-pub(crate) use schedule::{Schedule, ScheduleTerms, settlement};
+pub(crate) use schedule::{Period, Schedule, ScheduleTerms, settlement};
 pub(crate) use tenor::MAX_YEARS;
 #[cfg(feature = "python")]
 pub(crate) use tenor::{Length, UNITS};

@@ -1,6 +1,6 @@
 //! Coupon periods.
 
-use super::{Calendar, Date, Quarter};
+use super::{Calendar, CouponTerms, Date, DayCount, Quarter};
 
 /// One coupon period.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -16,11 +16,6 @@ impl Period {
     pub fn days(&self) -> i32 {
         self.last_day - self.start + 1
     }
-
-    /// The coupon per unit of rate and notional: Act/360.
-    pub fn fraction(&self) -> f64 {
-        f64::from(self.days()) * (1.0 / 360.0)
-    }
 }
 
 /// All that decides the periods that are left on any date. Contracts with equal terms share their
@@ -29,15 +24,7 @@ impl Period {
 pub struct ScheduleTerms {
     pub maturity: Date,
     pub calendar: Calendar,
-}
-
-impl ScheduleTerms {
-    /// Whether the shorter one's periods, all but its last, are also the longer one's.
-    #[inline]
-    pub fn shares_periods_with(&self, other: &Self) -> bool {
-        let Self { maturity: _, calendar } = self;
-        *calendar == other.calendar
-    }
+    pub coupons: CouponTerms,
 }
 
 /// The periods from the one that holds the step-in date to maturity.
@@ -45,6 +32,9 @@ impl ScheduleTerms {
 pub struct Schedule {
     pub periods: Vec<Period>,
     pub terms: ScheduleTerms,
+    /// The first valuation date on which what is left of it is standard, as it is once a first
+    /// period of odd length is over.
+    standard_from: Date,
 }
 
 impl Schedule {
@@ -66,7 +56,82 @@ impl Schedule {
         Self::ending(periods, start, maturity, calendar)
     }
 
-    /// The schedule of the same trade date and an earlier maturity, with no date worked out again.
+    /// With terms that have been [checked](CouponTerms::checked).
+    pub fn with_terms(trade: Date, terms: ScheduleTerms) -> Self {
+        let ScheduleTerms { maturity, ref calendar, coupons } = terms;
+        let standard = Self::new(trade, maturity, calendar);
+        if coupons == CouponTerms::default() {
+            return standard;
+        }
+        let starts = coupons.starts(trade + 1, maturity, calendar);
+        let whole = starts.windows(2).filter(|pair| pair[1] > trade + 1);
+        let whole = whole.map(|it| Period { start: it[0], last_day: it[1] + -1, payment: it[1] });
+        let periods =
+            Self::ending(whole.collect(), starts[starts.len() - 1], maturity, calendar).periods;
+
+        let pairs = periods.iter().rev().zip(standard.periods.iter().rev());
+        let shared = pairs.take_while(|(own, usual)| own == usual).count();
+        let standard_from = match standard.periods.len() - shared {
+            _ if coupons.day_count != DayCount::Act360 || !coupons.accrual_on_default => maturity,
+            0 => standard.standard_from,
+            odd => standard.periods[odd - 1].last_day,
+        };
+        Self { periods, terms, standard_from }
+    }
+
+    /// Whether what is left on `today` is the schedule of a standard contract.
+    #[inline]
+    pub fn is_standard_on(&self, today: Date) -> bool {
+        today >= self.standard_from
+    }
+
+    /// Whether its periods after `today`, all but its last, are those of any longer standard
+    /// contract on this calendar.
+    #[inline]
+    pub fn is_standard_in(&self, calendar: &Calendar, today: Date) -> bool {
+        self.is_standard_on(today) && self.terms.calendar == *calendar
+    }
+
+    /// The terms of what is left on `today`.
+    pub fn terms_on(&self, today: Date) -> ScheduleTerms {
+        let is_standard = self.is_standard_on(today);
+        let coupons = if is_standard { CouponTerms::default() } else { self.terms.coupons };
+        ScheduleTerms { coupons, ..self.terms.clone() }
+    }
+
+    /// The day at whose end protection starts, for a valuation on `today`.
+    #[inline]
+    pub fn at_risk_after(&self, today: Date) -> Date {
+        today.max(self.periods[0].start + -1)
+    }
+
+    /// A period's coupon per unit of rate and notional.
+    #[inline]
+    pub fn fraction(&self, period: &Period) -> f64 {
+        match self.terms.coupons.day_count {
+            DayCount::Act360 => f64::from(period.days()) * (1.0 / 360.0),
+            other => other.fraction(period.start, period.last_day + 1),
+        }
+    }
+
+    /// The part of it that has accrued before the step-in date.
+    #[inline]
+    pub fn accrued(&self, period: &Period, today: Date) -> f64 {
+        self.terms.coupons.day_count.fraction(period.start, period.start.max(today + 1))
+    }
+
+    /// What each day of a period adds to the coupon that a default owes: an equal part of it, in
+    /// every day count.
+    #[inline]
+    pub fn daily_accrual(&self, period: &Period) -> f64 {
+        match self.terms.coupons {
+            CouponTerms { accrual_on_default: false, .. } => 0.0,
+            CouponTerms { day_count: DayCount::Act360, .. } => 1.0 / 360.0,
+            _ => self.fraction(period) / f64::from(period.days()),
+        }
+    }
+
+    /// The standard schedule of the same trade date and an earlier maturity, with no date worked out again.
     pub fn shortened(&self, maturity: Date) -> Self {
         let whole = self.periods[1..].partition_point(|period| period.start < maturity);
         let mut periods = Vec::with_capacity(whole + 1);
@@ -84,7 +149,9 @@ impl Schedule {
     /// Adds the last period, which includes the day of maturity.
     fn ending(mut periods: Vec<Period>, start: Date, maturity: Date, calendar: &Calendar) -> Self {
         periods.push(Period { start, last_day: maturity, payment: calendar.following(maturity) });
-        Self { periods, terms: ScheduleTerms { maturity, calendar: calendar.clone() } }
+        let (calendar, coupons) = (calendar.clone(), CouponTerms::default());
+        let standard_from = periods[0].start + -1;
+        Self { periods, terms: ScheduleTerms { maturity, calendar, coupons }, standard_from }
     }
 
     /// The periods with a day after `date`.

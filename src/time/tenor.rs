@@ -20,6 +20,8 @@ pub struct Tenor {
 }
 
 impl Tenor {
+    pub(crate) const QUARTER: Self = Self { count: 3, unit: 'M' };
+
     /// The length in months, unless it is given in days or weeks.
     pub(crate) fn months(self) -> Option<i32> {
         match self.unit {
@@ -173,7 +175,7 @@ pub enum Maturity {
 }
 
 impl Maturity {
-    fn cds_date(self, trade: Date, roll: Option<Roll>) -> Result<Date> {
+    pub(crate) fn cds_date(self, trade: Date, roll: Option<Roll>) -> Result<Date> {
         const FIRST_SEMIANNUAL_QUARTER: i32 = 4 * 2015 + 3;
         let tenor = match self {
             Self::Date(date) => return Ok(date),

@@ -2,7 +2,7 @@
 
 use crate::calibrate::instruments::Instruments;
 use crate::calibrate::status::{Pillar, Status};
-use crate::conic::{BidAsk, Parameters};
+use crate::conic::{BidAsk, Parameters, Sides};
 use crate::error::{Error, Reason, Short, unit_hint};
 use crate::products::QuoteKind;
 
@@ -54,7 +54,7 @@ fn describe(
         false => format!("{kind} bid {} / ask {}", Short(bid), Short(ask)),
     };
     let edge = [kind, QuoteKind::Upfront].into_iter().find_map(|kind| {
-        let BidAsk { bid, ask, .. } = contract.quotes(nearest.gamma, kind).ok()?;
+        let BidAsk { bid, ask, .. } = contract.quotes(Sides::both(nearest.gamma), kind).ok()?;
         // A step inside the edge, of two in the last of the ten digits shown, so that those fit.
         let step = 2e-9 * bid.abs().max(ask.abs()).max(1e-3);
         let rise = if kind == QuoteKind::Price { -step } else { step };

@@ -1,6 +1,6 @@
 //! The times at which a monotone slice of a payoff takes given values.
 
-use crate::conic::payoff::Slice;
+use crate::conic::Slice;
 use crate::numerics::elementary::exp_and_complement;
 use crate::numerics::lanes::{Lanes, Pair};
 

@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use super::cells::{Cell, Hazard, MIN_SURVIVAL, cumulative};
 use super::inverse::Inverse;
-use crate::conic::payoff::{Cashflows, Slice};
+use crate::conic::{Cashflows, Slice};
 use crate::curves::Span;
 use crate::numerics::coefficients::{INSET_MOMENTS, INSET_WEIGHTS, LOBATTO_NODES, LOBATTO_WEIGHTS};
 use crate::numerics::dispatch::vectorize;

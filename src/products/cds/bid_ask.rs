@@ -3,7 +3,8 @@
 use super::price::timeline_on;
 use super::{Cds, QuoteKind, UPFRONT_TOLERANCE};
 use crate::conic::{
-    BidAsk, Hazard, Integration, LegAmounts, Legs, Model, PanelCache, Pricer, Terms, Timeline,
+    BidAsk, Hazard, Integration, LegAmounts, Legs, Model, PanelCache, Pricer, Sides, Terms,
+    Timeline,
 };
 use crate::curves::{CreditCurve, DiscountCurve, Span};
 use crate::error::{Result, Short, ensure};
@@ -50,15 +51,25 @@ impl<'a> Contract<'a> {
         }
     }
 
+    /// The same with a γ for each side.
+    pub fn upfronts_at(&self, gammas: Sides) -> Result<BidAsk> {
+        let upfronts = self.upfronts(gammas.bid)?;
+        let ask = if gammas.ask == gammas.bid { upfronts } else { self.upfronts(gammas.ask)? }.ask;
+        Ok(BidAsk { ask, ..upfronts })
+    }
+
     /// Bid, fair and ask as quotes of this kind.
-    pub fn quotes(&self, gamma: f64, kind: QuoteKind) -> Result<BidAsk> {
+    pub fn quotes(&self, gammas: Sides, kind: QuoteKind) -> Result<BidAsk> {
         if kind == QuoteKind::ParSpread {
             let fair = self.par_spread(0.0, |prices| prices.fair)?;
-            let bid = self.par_spread(gamma, |prices| prices.bid)?;
-            return Ok(BidAsk { bid, fair, ask: self.par_spread(gamma, |prices| prices.ask)? });
+            let bid = self.par_spread(gammas.bid, |prices| prices.bid)?;
+            return Ok(BidAsk {
+                bid,
+                fair,
+                ask: self.par_spread(gammas.ask, |prices| prices.ask)?,
+            });
         }
-        let upfronts = self.upfronts(gamma)?;
-        kind.two_way(upfronts, |upfront| self.quote_of(upfront, kind))
+        kind.two_way(self.upfronts_at(gammas)?, |upfront| self.quote_of(upfront, kind))
     }
 
     /// The risk-neutral value as a quote of this kind.

@@ -1,10 +1,12 @@
-//! The terms of a standard CDS.
+//! The terms of a CDS.
 
 use std::sync::Arc;
 
 use crate::choice::choice;
 use crate::error::{Result, Short, ensure, unit_hint};
-use crate::time::{Calendar, Date, Maturity, Roll, Schedule};
+use crate::time::{
+    Calendar, CouponTerms, Date, DayCount, Maturity, Period, Roll, Schedule, ScheduleTerms,
+};
 
 choice! {
     /// Which way the holder has traded protection.
@@ -28,11 +30,11 @@ pub struct Coupon {
     pub payment: Date,
     /// The days that accrue.
     pub days: i32,
-    /// In money, without a sign: Act/360, as in the paper's equation (2).
+    /// In money, without a sign, as in the paper's equation (2).
     pub amount: f64,
 }
 
-/// A standard single-name credit default swap.
+/// A single-name credit default swap.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Cds {
     pub(crate) trade_date: Date,
@@ -88,9 +90,44 @@ impl Cds {
         roll: Option<Roll>,
         calendar: &Calendar,
     ) -> Result<Self> {
+        Self::with_terms(trade_date, maturity, coupon, roll, calendar, CouponTerms::default())
+    }
+
+    /// Like [`Cds::with_conventions`], with terms that need not be standard. A tenor counts from the
+    /// effective date, if there is one. A default before that date cancels the contract.
+    ///
+    /// # Errors
+    /// Also if the frequency does not divide a year, or the dates are out of order.
+    ///
+    /// # Example
+    /// ```
+    /// use conic_cds::*;
+    ///
+    /// let mut terms = CouponTerms::default();
+    /// (terms.effective_date, terms.frequency) = (Some("2025-06-20".parse()?), "6M".parse()?);
+    /// let (today, weekends) = ("2024-05-14".parse()?, Calendar::default());
+    /// let forward = Cds::with_terms(today, "2Y".parse()?, 0.01, None, &weekends, terms)?;
+    /// assert_eq!(forward.maturity().to_string(), "2027-06-20");
+    /// assert_eq!(forward.schedule().len(), 4);
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn with_terms(
+        trade_date: Date,
+        maturity: Maturity,
+        coupon: f64,
+        roll: Option<Roll>,
+        calendar: &Calendar,
+        terms: CouponTerms,
+    ) -> Result<Self> {
         check_coupon(coupon)?;
+        let maturity = match terms.effective_date {
+            Some(start) => Maturity::Date(maturity.cds_date(start.in_range()?, roll)?),
+            None => maturity,
+        };
         let maturity = maturity.of_cds(trade_date, roll)?;
-        let schedule = Arc::new(Schedule::new(trade_date, maturity, calendar));
+        let (calendar, coupons) = (calendar.clone(), terms.checked(maturity)?);
+        let terms = ScheduleTerms { maturity, calendar, coupons };
+        let schedule = Arc::new(Schedule::with_terms(trade_date, terms));
         Ok(Self { trade_date, coupon, notional: 1.0, side: Side::Buy, schedule })
     }
 
@@ -137,14 +174,23 @@ impl Cds {
         &self.schedule.terms.calendar
     }
 
+    /// When it starts, and how it pays its coupon.
+    pub fn terms(&self) -> CouponTerms {
+        self.schedule.terms.coupons
+    }
+
     /// The coupons from the trade date on.
     pub fn schedule(&self) -> Vec<Coupon> {
+        let amount = |period: &Period| match self.terms().day_count {
+            DayCount::Act360 => self.notional * self.coupon * f64::from(period.days()) / 360.0,
+            _ => self.notional * self.coupon * self.schedule.fraction(period),
+        };
         let coupons = self.schedule.periods.iter().map(|period| Coupon {
             start: period.start,
             end: (period.last_day + 1).min(self.maturity()),
             payment: period.payment,
             days: period.days(),
-            amount: self.notional * self.coupon * f64::from(period.days()) / 360.0,
+            amount: amount(period),
         });
         coupons.collect()
     }

@@ -78,5 +78,11 @@ pub fn timeline_on(cds: &Cds, curve: &CreditCurve, discount: &DiscountCurve) -> 
 /// ```
 pub fn price(cds: &Cds, curve: &CreditCurve, discount: &DiscountCurve) -> Result<Price> {
     let timeline = timeline_on(cds, curve, discount)?;
-    Ok(Price::new(cds, &timeline, timeline.legs(curve.spans()), curve.loss()))
+    let legs = timeline.legs(curve.spans());
+    ensure!(
+        legs.annuity != 0.0,
+        "the name is certain to default before the contract pays a coupon, so it has no par spread; \
+         check the hazard rates"
+    );
+    Ok(Price::new(cds, &timeline, legs, curve.loss()))
 }

@@ -45,8 +45,26 @@ impl Product for Cds {
         self.schedule.terms.maturity
     }
 
+    /// A forward contract is one to its maturity, less one that ends as it starts.
+    #[inline]
+    fn pieces(&self, today: Date) -> Vec<Cds> {
+        let start = self.schedule.at_risk_after(today);
+        if start == today {
+            return Vec::new();
+        }
+        let piece = |end, side| {
+            let schedule = Arc::new(Schedule::new(today, end, self.calendar()));
+            Cds { trade_date: today, coupon: self.coupon, notional: 1.0, side, schedule }
+        };
+        vec![piece(self.maturity(), Side::Buy), piece(start, Side::Sell)]
+    }
+
     fn payoff_dates(&self, today: Date) -> Vec<Date> {
-        self.schedule.remaining(today).iter().map(|period| period.last_day).collect()
+        let start = Some(self.schedule.at_risk_after(today)).filter(|&date| date > today);
+        start
+            .into_iter()
+            .chain(self.schedule.remaining(today).iter().map(|it| it.last_day))
+            .collect()
     }
 
     fn earned_since(&self, since: Date, discount: &DiscountCurve) -> f64 {
@@ -54,7 +72,7 @@ impl Product for Cds {
         let earned = self.schedule.remaining(since).iter().take_while(|it| it.last_day <= today);
         earned.fold(0.0, |sum, period| {
             let years = period.payment.max(today).years_since(today);
-            sum + discount.log_factor(years).exp() * period.fraction()
+            sum + discount.log_factor(years).exp() * self.schedule.fraction(period)
         })
     }
 
@@ -73,7 +91,12 @@ impl ResolvedProduct for Timeline {
     }
 
     fn on_default_now(&self) -> LegAmounts {
-        LegAmounts { loss: 1.0, coupon: -self.accrued }
+        let owed = if self.piece(0).accrual_rate > 0.0 { self.accrued } else { 0.0 };
+        if self.idle.is_empty() {
+            LegAmounts { loss: 1.0, coupon: -owed }
+        } else {
+            LegAmounts::default()
+        }
     }
 
     fn legs(&self, spans: &[Span]) -> Legs {

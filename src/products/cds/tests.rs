@@ -10,7 +10,7 @@ use crate::conic::{Legs, Timeline};
 use crate::curves::{DiscountCurve, ParRates, RateOverrides, Shape, Span, span_at};
 use crate::error::Result;
 use crate::numerics::roots::Sample;
-use crate::time::{Calendar, Date, DayCount, Period, Schedule, ScheduleTerms};
+use crate::time::{Calendar, Date, DayCount, Period, Schedule};
 
 fn parsed<T: std::str::FromStr<Err = crate::Error>>(value: &Value) -> T {
     value.as_str().unwrap().parse().unwrap()
@@ -80,10 +80,8 @@ fn period_legs(
         .filter(|&it| it > today)
         .chain(knots.iter().copied().filter(|&it| it > at_risk))
         .collect();
-    let schedule = Schedule {
-        periods: vec![period],
-        terms: ScheduleTerms { maturity: period.last_day, calendar: Calendar::default() },
-    };
+    let mut schedule = Schedule::new(today, period.last_day, &Calendar::default());
+    schedule.periods = vec![period];
     let [hazard, direction] = curves.map(|spans| {
         let later = spans.iter().position(|span| span.start > from).unwrap_or(spans.len());
         let own = Span {
@@ -96,7 +94,7 @@ fn period_legs(
     let (value, change) =
         Timeline::new(&schedule, discount, &cuts).legs_and_slope(&hazard, &direction);
     [value, change]
-        .map(|legs| Legs { annuity: legs.annuity * fraction / period.fraction(), ..legs })
+        .map(|legs| Legs { annuity: legs.annuity * fraction / schedule.fraction(&period), ..legs })
 }
 
 #[test]
