@@ -26,8 +26,8 @@
 //! | price | [`price`], [`bid_ask`], [`implied_gamma`], [`Converter`], [`choquet`] |
 //! | calibrate one name | [`calibrate`], [`bootstrap`], [`Calibrator`], [`Fit`] |
 //! | calibrate many | [`calibrate_all`], [`QuoteSet`], [`FitSet`], [`Calibrator::calibrate_many`] |
-//! | value an index | [`CreditIndex`], [`Constituent`] |
-//! | measure risk | [`risk`], [`book_risk`], [`hedge`], [`close_out`], [`Fit::jacobian`] |
+//! | value an index | [`CreditIndex`], [`Constituent`], [`index_risk`] |
+//! | measure risk | [`risk`], [`book_risk`], [`hedge`], [`hedge_in`], [`close_out`], [`Fit::jacobian`] |
 //! | value a counterparty's risk | [`Exposure`], [`cva`], [`Fit::cva`], [`Position`] |
 //!
 //! "The paper" in these pages is that article, and equation numbers count its displayed equations.
@@ -61,5 +61,8 @@ pub use products::{
     Cds, Converter, Coupon, Exposure, OneSided, Position, Price, QuoteKind, Settlement, Side,
     bid_ask, implied_gamma, price, spread_to_upfront, upfront_to_spread,
 };
-pub use risk::{CloseOut, Hedge, Risk, book_close_out, book_risk, close_out, cva, hedge, risk};
+pub use risk::{
+    CloseOut, Hedge, Risk, book_close_out, book_risk, close_out, cva, hedge, hedge_in, index_risk,
+    risk,
+};
 pub use time::{BadDay, Calendar, CouponTerms, Date, DayCount, Maturity, Roll, Stub, Tenor};

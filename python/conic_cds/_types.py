@@ -39,6 +39,8 @@ OnFailure: TypeAlias = Literal["raise", "floor"]
 Kind: TypeAlias = Literal["upfront", "price", "spread", "par_spread"]
 Roll: TypeAlias = Literal["semiannual", "quarterly"]
 Side: TypeAlias = Literal["buy", "sell"]
+SideRule: TypeAlias = Literal[Side, "coupon_sign", "notional_sign"]
+SideOf: TypeAlias = Literal["protection", "risk"]
 Unit: TypeAlias = Literal["fraction", "percent", "bp"]
 Mark: TypeAlias = Literal[".", ","]
 Across: TypeAlias = Literal["names", "tenors"]
@@ -102,6 +104,7 @@ class Books(TypedDict):
     ends: list[int]
     gamma: float | None
     threads: int | None
+    hedge_tenors: Times | None
 
 
 class Reports(TypedDict):

@@ -200,6 +200,11 @@ impl Fit {
         settlement(self.curve.date(), &self.instruments.plan.strip.calendar)
     }
 
+    /// When a contract of this tenor ends, on the conventions of the quotes.
+    pub(crate) fn maturity_of(&self, tenor: Maturity) -> Result<Date> {
+        tenor.of_cds(self.curve.date(), self.instruments.plan.strip.roll)
+    }
+
     /// A contract on the conventions of the quotes.
     pub(crate) fn contract(
         &self,

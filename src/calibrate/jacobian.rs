@@ -7,8 +7,9 @@ use super::fit::Fit;
 use super::status::Status;
 use crate::conic::{Hazard, Parameters, Prices, Sides};
 use crate::curves::Span;
-use crate::error::{Result, ensure};
+use crate::error::{Error, Result, invalid};
 use crate::products::QuoteKind;
+use crate::time::Date;
 
 /// Stands for a floored rate: ψ's derivative is finite here, and no price differs from that at zero.
 const MIN_HAZARD_RATE: f64 = 1e-100;
@@ -27,10 +28,27 @@ struct Block {
     is_floored: bool,
 }
 
+/// Why a figure cannot be had for the positions that run past a date.
+#[derive(Clone, Debug)]
+pub struct Doubt {
+    pub after: Date,
+    pub error: Error,
+}
+
+impl Doubt {
+    /// For those that depend on this tenor's hazard rate.
+    pub fn of(fit: &Fit, tenor: usize, error: Error) -> Self {
+        let shorter = fit.curve.maturities()[..tenor].last();
+        Self { after: shorter.copied().unwrap_or(fit.curve.date()), error }
+    }
+}
+
 /// The calibration equations of a fit, linearised at its solution.
 #[derive(Clone, Debug)]
 pub struct Linearised {
+    /// Up to the first that is in doubt. From there on, nothing responds.
     tenors: Vec<Block>,
+    pub doubt: Option<Doubt>,
     pub spans: Vec<Span>,
     /// The derivative of the hazard curve by each rate.
     pub directions: Vec<Vec<Span>>,
@@ -43,7 +61,7 @@ impl Linearised {
             fit.spans_of(fit.pillars().iter().map(|it| it.hazard_rate.max(MIN_HAZARD_RATE)));
         let directions = fit.directions();
 
-        let (mut tenors, mut previous) = (Vec::with_capacity(count), None);
+        let (mut tenors, mut previous, mut doubt) = (Vec::with_capacity(count), None, None);
         for (tenor, pillar) in fit.pillars().iter().enumerate() {
             let (spans, gamma) = (&spans[..=tenor], pillar.gamma);
             let (timeline, terms) = (&instruments.plan.timelines[tenor], instruments.terms(tenor));
@@ -64,20 +82,23 @@ impl Linearised {
                 _ => Sides::default(),
             };
             let is_floored = pillar.status == Status::Floored;
-            ensure!(
-                is_floored || (pillar.status == Status::Ok && own.determinant().is_normal()),
-                "{}: the quotes do not determine the hazard rate, so it has no sensitivities; \
-                 calibrate without this tenor",
-                fit.tenors()[tenor]
-            );
+            if !(is_floored || (pillar.status == Status::Ok && own.determinant().is_normal())) {
+                let error = invalid!(
+                    "{}: the quotes do not determine the hazard rate, so it has no sensitivities; \
+                     calibrate without this tenor",
+                    fit.tenors()[tenor]
+                );
+                doubt = Some(Doubt::of(fit, tenor, error));
+                break;
+            }
             tenors.push(Block { own, earlier, by_coupon, is_floored });
         }
-        Ok(Self { tenors, spans, directions })
+        Ok(Self { tenors, doubt, spans, directions })
     }
 
     /// The change in each tenor's parameters that raises its model bid and ask as asked.
     pub fn response(&self, rise: impl Fn(usize) -> Sides) -> Vec<Parameters> {
-        let mut changes: Vec<Parameters> = Vec::with_capacity(self.tenors.len());
+        let mut changes: Vec<Parameters> = Vec::with_capacity(self.spans.len());
         for (tenor, Block { own, earlier, is_floored, .. }) in self.tenors.iter().enumerate() {
             let left = earlier.iter().zip(&changes).fold(rise(tenor), |left, (effect, change)| {
                 left - effect.map(|slope| slope * change.hazard_rate)
@@ -92,6 +113,7 @@ impl Linearised {
                 true => Parameters::default(),
             });
         }
+        changes.resize(self.spans.len(), Parameters::default());
         changes
     }
 
@@ -104,6 +126,9 @@ impl Linearised {
     /// How far the model must rise on each side when that side's spread rises by 1: the par spread
     /// if that is what is quoted, and else the quoted spread.
     pub fn rise_per_spread(&self, fit: &Fit, tenor: usize) -> Result<Sides> {
+        if tenor >= self.tenors.len() {
+            return Ok(Sides::default());
+        }
         let (instruments, loss) = (&fit.instruments, fit.curve().loss());
         let (timeline, quote) = (&instruments.plan.timelines[tenor], instruments.quotes[tenor]);
         let spreads = match instruments.kind {
@@ -128,6 +153,7 @@ impl Fit {
     /// If a tenor is [`Status::Undetermined`].
     pub fn jacobian(&self) -> Result<Vec<f64>> {
         let (linearised, count) = (Linearised::new(self)?, self.tenors().len());
+        linearised.doubt.clone().map_or(Ok(()), |doubt| Err(doubt.error))?;
         let mut matrix = vec![0.0; 4 * count * count];
         for tenor in 0..count {
             let Sides { bid, ask } = match self.instruments.kind {

@@ -18,7 +18,7 @@ pub use calibrator::{Calibrator, bootstrap, calibrate};
 pub use diagnostics::Diagnosis;
 pub use fit::Fit;
 pub(crate) use instruments::MidQuote;
-pub(crate) use jacobian::Linearised;
+pub(crate) use jacobian::{Doubt, Linearised};
 pub use quotes::Quotes;
 #[cfg(any(test, feature = "python"))]
 pub(crate) use quotes::Strip;

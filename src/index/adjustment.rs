@@ -48,7 +48,7 @@ impl CreditIndex {
                 return Err(out_of_reach(mid, &quotes, discount, found.termination, nearest));
             }
         }
-        Ok(Self { scales, ..index })
+        Ok(Self { scales, quoted: Some(quotes.conventions), ..index })
     }
 }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::scaled::Scales;
-use crate::calibrate::Fit;
+use crate::calibrate::{Fit, QuoteConventions};
 use crate::curves::{CreditCurve, DiscountCurve};
 use crate::error::{Result, Short, ensure, invalid};
 use crate::time::Date;
@@ -36,10 +36,10 @@ impl Constituent {
         Self { fit: Some(fit), ..Self::new(name, weight, curve) }
     }
 
-    pub(super) fn fit(&self) -> Result<&Fit> {
+    pub(super) fn fit(&self) -> Result<&Arc<Fit>> {
         let name = &self.name;
         let missing = || invalid!("{name} has a curve alone, and so no bid or ask; give its fit");
-        self.fit.as_deref().ok_or_else(missing)
+        self.fit.as_ref().ok_or_else(missing)
     }
 
     fn currency(&self) -> Option<&str> {
@@ -70,6 +70,8 @@ impl Constituent {
 pub struct CreditIndex {
     pub(super) constituents: Vec<Constituent>,
     pub(super) scales: Scales,
+    /// Those of the quotes that it was adjusted to.
+    pub(super) quoted: Option<QuoteConventions>,
 }
 
 impl CreditIndex {
@@ -106,7 +108,7 @@ impl CreditIndex {
              or to less after defaults",
             Short(total)
         );
-        let index = Self { constituents, scales: Scales::default() };
+        let index = Self { constituents, scales: Scales::default(), quoted: None };
         let mut labelled = index.constituents.iter().filter_map(|it| Some((it, it.currency()?)));
         if let Some((first, currency)) = labelled.next() {
             index.check_currency(currency, &first.name)?;
@@ -197,12 +199,17 @@ impl CreditIndex {
 
     /// With the scales that were found before.
     #[cfg(feature = "python")]
-    pub(crate) fn with_scales(self, terms: Vec<Date>, factors: Vec<f64>) -> Result<Self> {
+    pub(crate) fn with_scales(
+        self,
+        terms: Vec<Date>,
+        factors: Vec<f64>,
+        quoted: Option<QuoteConventions>,
+    ) -> Result<Self> {
         let is_in_order =
             terms.is_sorted_by(|a, b| a < b) && terms.iter().all(|&it| it > self.date());
         let is_whole =
             terms.len() == factors.len() && factors.iter().all(|it| (0.0..f64::MAX).contains(it));
         ensure!(is_in_order && is_whole, "the index's scales are damaged; adjust it again");
-        Ok(Self { scales: Scales { terms, factors }, ..self })
+        Ok(Self { scales: Scales { terms, factors }, quoted, ..self })
     }
 }

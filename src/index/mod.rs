@@ -5,6 +5,7 @@
 
 mod adjustment;
 mod constituents;
+mod members;
 mod scaled;
 mod values;
 

@@ -53,6 +53,19 @@ impl Exposure {
     pub fn amounts(&self) -> &[f64] {
         &self.amounts
     }
+
+    /// An amount dated today is usual, and covers no time. Earlier ones suggest a stale file.
+    #[cfg(feature = "python")]
+    pub(crate) fn warning(&self, today: Date) -> Option<String> {
+        let (past, all) = (self.dates.partition_point(|&date| date < today), self.dates.len());
+        (past > 0).then(|| {
+            format!(
+                "the exposure starts on {}, so {past} of its {all} dates are before the curve's, \
+                 {today}, and were left out as past; check that both are of one day",
+                self.dates[0]
+            )
+        })
+    }
 }
 
 /// An exposure is like protection that was sold for no coupon.

@@ -51,9 +51,15 @@ impl PyIndex {
         Ok(Self(self.0.adjusted(quotes, discount)?))
     }
 
-    fn with_scales(&self, maturities: Vec<Object>, scales: Vec<f64>) -> Result<Self> {
+    fn with_scales(
+        &self,
+        maturities: Vec<Object>,
+        scales: Vec<f64>,
+        quotes: Option<&PyQuotes>,
+    ) -> Result<Self> {
         let terms = maturities.iter().map(|it| dates::date(it, "a maturity"));
-        self.0.clone().with_scales(terms.collect::<Result<_>>()?, scales).map(Self)
+        let quoted = quotes.map(|it| it.0.conventions.clone());
+        self.0.clone().with_scales(terms.collect::<Result<_>>()?, scales, quoted).map(Self)
     }
 
     #[getter]
@@ -78,6 +84,11 @@ impl PyIndex {
 
     fn curves(&self) -> Result<Vec<PyCreditCurve>> {
         Ok(self.0.curves()?.into_iter().map(PyCreditCurve).collect())
+    }
+
+    /// Of the live names, after any adjustment.
+    fn fits(&self) -> Result<Vec<PyFit>> {
+        Ok(self.0.members()?.into_iter().map(|member| PyFit(member.fit)).collect())
     }
 
     fn expected_loss<'py>(&self, when: &Object<'py>) -> PyResult<Object<'py>> {

@@ -21,6 +21,7 @@ mod results;
 mod risk;
 mod settings;
 mod text;
+mod trades;
 mod workbook;
 
 use pyo3::prelude::*;

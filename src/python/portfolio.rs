@@ -3,89 +3,13 @@
 use std::convert::identity;
 use std::ops::Range;
 
-use numpy::PyReadonlyArray1;
-
 use super::exposure::PyExposure;
 use super::fit::PyFit;
 use super::prelude::*;
-use super::risk::chosen_gamma;
+use super::risk::{chosen_gamma, hedge_tenors};
+use super::trades::TradeSet;
 use crate::error::unless_interrupted;
-use crate::products::Product;
 use crate::risk::portfolio::{Column, Prepared, Report};
-
-#[derive(FromPyObject)]
-struct DictionaryColumn<'py> {
-    codes: PyReadonlyArray1<'py, i64>,
-    values: Vec<String>,
-}
-
-/// The attributes of the package's `TradeSet` that a contract is made of.
-#[derive(FromPyObject)]
-pub struct TradeSet<'py> {
-    row: PyReadonlyArray1<'py, i64>,
-    date: DictionaryColumn<'py>,
-    maturity: DictionaryColumn<'py>,
-    coupon: PyReadonlyArray1<'py, f64>,
-    position: PyReadonlyArray1<'py, f64>,
-}
-
-struct Trade {
-    row: i64,
-    /// `None` for the fit's.
-    date: Option<Result<Date>>,
-    maturity: Result<Maturity>,
-    coupon: f64,
-    position: f64,
-}
-
-impl TradeSet<'_> {
-    fn trades(&self) -> Vec<Trade> {
-        let dates = self.date.values.iter().map(|it| (!it.is_empty()).then(|| it.parse()));
-        let dates: Vec<_> = dates.collect();
-        let maturities: Vec<_> = self.maturity.values.iter().map(|it| it.parse()).collect();
-        let trades = (0..).map_while(|at| {
-            Some(Trade {
-                row: *self.row.get(at)?,
-                date: dates.get(*self.date.codes.get(at)? as usize)?.clone(),
-                maturity: maturities.get(*self.maturity.codes.get(at)? as usize)?.clone(),
-                coupon: *self.coupon.get(at)?,
-                position: *self.position.get(at)?,
-            })
-        });
-        trades.collect()
-    }
-}
-
-impl Trade {
-    fn contract(&self, fit: &Fit) -> Result<Cds> {
-        let today = fit.discount().date();
-        let traded = self.date.clone().unwrap_or(Ok(today))?;
-        let side = if self.position < 0.0 { Side::Sell } else { Side::Buy };
-        let cds = fit.contract(traded, self.maturity.clone()?, self.coupon, Default::default())?;
-        cds.check_alive(today)?;
-        cds.held(side, self.position.abs())
-    }
-}
-
-/// The error has the causes of the first few rows that are at fault, and a count of the others.
-fn contracts(trades: &[Trade], fit: &Fit) -> Result<Vec<Cds>> {
-    const EXPLAINED: usize = 3;
-    let (mut contracts, mut causes) = (Vec::with_capacity(trades.len()), Vec::new());
-    for trade in trades {
-        match trade.contract(fit) {
-            Ok(cds) => contracts.push(cds),
-            Err(error) if causes.len() < EXPLAINED => {
-                causes.push(format!("row {}: {error}", trade.row));
-            }
-            Err(_) => {}
-        }
-    }
-    if let more @ 1.. = trades.len() - contracts.len() - causes.len() {
-        causes.push(format!("{more} more of its rows cannot be valued"));
-    }
-    ensure!(causes.is_empty(), "{}", causes.join(" | "));
-    Ok(contracts)
-}
 
 /// Columns by name, with NaN wherever a book gave none.
 type Table = FxHashMap<String, Vec<f64>>;
@@ -116,16 +40,17 @@ pub struct Books<'py> {
     ends: Vec<usize>,
     gamma: Option<Object<'py>>,
     threads: Option<Object<'py>>,
+    hedge_tenors: Option<Object<'py>>,
 }
 
 impl<'py> Books<'py> {
-    /// On all cores. A book that fails stops no other.
-    fn report<'a, Shared: Send + Sync, Position: Sync>(
+    /// On all cores, for `count` positions in all. A book that fails stops no other.
+    fn report<'a, Shared: Send + Sync>(
         &'a self,
         py: Python<'py>,
-        positions: &[Position],
+        count: usize,
         prepare: impl Fn(&'a Fit) -> Shared + Sync,
-        report: impl Fn(&[Position], &Shared, Option<f64>) -> Result<Report> + Sync,
+        report: impl Fn(Range<usize>, &Shared, Option<f64>) -> Result<Report> + Sync,
     ) -> Result<Reports<'py>> {
         let gamma = chosen_gamma(self.gamma.as_ref())?;
         let threads = thread_count(self.threads.as_ref())?;
@@ -135,9 +60,9 @@ impl<'py> Books<'py> {
         let rows = [0].iter().chain(&self.ends).zip(&self.ends).map(|(&start, &end)| start..end);
         let books: Vec<_> = self.curves.iter().copied().zip(rows).collect();
         let results = map_many(py, "book", &books, 1, threads, |(curve, rows)| {
-            let found = positions.get(rows.clone()).zip(shared.get(*curve));
-            let (positions, shared) = found.ok_or_else(|| invalid!("the books are damaged"))?;
-            unless_interrupted(report(positions, shared, gamma))
+            let found = shared.get(*curve).filter(|_| rows.start < rows.end && rows.end <= count);
+            let shared = found.ok_or_else(|| invalid!("the books are damaged"))?;
+            unless_interrupted(report(rows.clone(), shared, gamma))
         })?;
 
         let (mut by_book, mut by_trade) = (Table::default(), Table::default());
@@ -146,7 +71,7 @@ impl<'py> Books<'py> {
             match result {
                 Ok(report) => {
                     fill(&mut by_book, books.len(), book..book + 1, report.book);
-                    fill(&mut by_trade, positions.len(), books[book].1.clone(), report.trades);
+                    fill(&mut by_trade, count, books[book].1.clone(), report.trades);
                     notes[book] = report.notes.join(" | ");
                 }
                 Err(error) => errors[book] = error.to_string(),
@@ -167,9 +92,10 @@ pub fn report_exposures<'py>(
     exposures: Vec<Bound<'py, PyExposure>>,
 ) -> Result<Reports<'py>> {
     let exposures: Vec<_> = exposures.iter().map(|it| &it.get().0).collect();
-    books.report(py, &exposures, Prepared::new, |exposures, prepared, gamma| {
-        let exposure = exposures.first().ok_or_else(|| invalid!("the book is empty"))?;
-        Report::of_exposure(exposure, prepared, gamma)
+    let tenors = hedge_tenors(books.hedge_tenors.as_ref())?;
+    let prepare = |fit| Prepared::new(fit, tenors.as_deref());
+    books.report(py, exposures.len(), prepare, |rows, prepared, gamma| {
+        Report::of_exposure(exposures[rows.start], prepared, gamma)
     })
 }
 
@@ -180,8 +106,12 @@ pub fn report_trades<'py>(
     trades: TradeSet<'py>,
     is_by_name: bool,
 ) -> Result<Reports<'py>> {
-    let report = if is_by_name { Report::by_name } else { Report::by_trade };
-    books.report(py, &trades.trades(), identity, |trades, fit, gamma| {
-        report(&contracts(trades, fit)?, fit, gamma)
+    let (trades, tenors) = (trades.parsed(), hedge_tenors(books.hedge_tenors.as_ref())?);
+    books.report(py, trades.row.len(), identity, |rows, fit, gamma| {
+        let contracts = trades.contracts(rows, fit)?;
+        match is_by_name {
+            true => Report::by_name(&contracts, fit, gamma, tenors.as_deref()),
+            false => Report::by_trade(&contracts, fit, gamma),
+        }
     })
 }

@@ -1,10 +1,10 @@
 //! `risk`, and the numbers of `close_out` and `hedge`.
 
-use super::arrays::{self};
 use super::cds::PyCds;
 use super::exposure::PyExposure;
 use super::fit::PyFit;
 use super::prelude::*;
+use super::{arrays, dates, index};
 use crate::products::Position;
 use crate::risk::{CloseOut, Hedge, Risk};
 
@@ -43,7 +43,8 @@ pub struct PyRisk {
     risk: Risk,
     /// A `CDS`, or a tuple of positions.
     book: Py<PyAny>,
-    fit: Py<PyFit>,
+    /// A `Fit`, or a `CreditIndex`.
+    fit: Py<PyAny>,
 }
 
 impl PyRisk {
@@ -54,10 +55,10 @@ impl PyRisk {
 
 #[pymethods]
 impl PyRisk {
-    /// The fit's tenors, in time order.
+    /// The fit's tenors, or all that an index's names have, in time order.
     #[getter]
     fn tenors(&self) -> Vec<String> {
-        labels(self.fit.get().0.tenors())
+        labels(&self.risk.tenors())
     }
 
     /// The change in `pv` when every bid and ask spread rises by 1 bp; positive for a buyer.
@@ -120,7 +121,7 @@ impl PyRisk {
     }
 
     /// The gain on a default now: the loss given default, less the accrued coupon and the `pv`
-    /// given up.
+    /// given up. On an index it is the lowest gain on the default of one name.
     #[getter]
     fn jump_to_default(&self) -> f64 {
         self.risk.jump_to_default()
@@ -150,19 +151,30 @@ impl PyRisk {
 
 /// The sensitivities of a contract or an exposure, or of a list of them on the fit's name, to its
 /// quotes, rates and recovery, in money and signed for the holder.
+///
+/// On a `CreditIndex` they are the sums over its live names, each on its own fit.
 #[pyfunction]
-pub fn risk(cds: Object<'_>, fit: Bound<'_, PyFit>) -> Result<PyRisk> {
-    let (py, model) = (cds.py(), &fit.get().0);
-    let (risk, book) = match cds.cast::<PyCds>() {
-        Ok(one) => (crate::risk(&one.get().0, model)?, cds.unbind()),
-        Err(_) => {
-            let items = items(&cds, "cds")?;
-            let book = positions(&items);
-            let risk = py.detach(|| crate::book_risk(&book, model))?;
-            (risk, PyTuple::new(py, items)?.into_any().unbind())
-        }
+pub fn risk(cds: Object<'_>, fit: Object<'_>) -> PyResult<PyRisk> {
+    let py = cds.py();
+    if let (Ok(one), Ok(model)) = (cds.cast::<PyCds>(), fit.cast::<PyFit>()) {
+        let risk = crate::risk(&one.get().0, &model.get().0)?;
+        return Ok(PyRisk { risk, book: cds.unbind(), fit: fit.unbind() });
+    }
+    let items = items(&cds, "cds")?;
+    let risk = if let Some(index) = index::of_wrapper(&fit) {
+        let contracts = items.iter().map(|it| Ok(instance::<PyCds>(it, "cds", "a CDS")?.0.clone()));
+        let (book, index) = (contracts.collect::<PyResult<Vec<_>>>()?, &index.get().0);
+        py.detach(|| crate::index_risk(&book, index))?
+    } else {
+        let model = &instance::<PyFit>(&fit, "fit", "a Fit or a CreditIndex")?.0;
+        let book = positions(&items);
+        py.detach(|| crate::book_risk(&book, model))?
     };
-    Ok(PyRisk { risk, book, fit: fit.unbind() })
+    Ok(PyRisk { risk, book: PyTuple::new(py, items)?.into_any().unbind(), fit: fit.unbind() })
+}
+
+pub fn hedge_tenors(tenors: Option<&Object>) -> Result<Option<Vec<Maturity>>> {
+    tenors.map(|it| dates::maturities(it, "tenors")).transpose()
 }
 
 pub fn chosen_gamma(gamma: Option<&Object>) -> Result<Option<f64>> {
@@ -189,11 +201,13 @@ pub fn hedge<'py>(
     book: &Object<'py>,
     fit: &PyFit,
     gamma: Option<&Object>,
+    tenors: Option<&Object>,
 ) -> PyResult<Object<'py>> {
-    let (py, gamma) = (book.py(), chosen_gamma(gamma)?);
+    let (py, gamma, tenors) = (book.py(), chosen_gamma(gamma)?, hedge_tenors(tenors)?);
     let book = positions(&items(book, "book")?);
+    let tenors = tenors.as_deref().unwrap_or(fit.0.tenors());
     let Hedge { notionals, contracts, cost, residual_cost, warning } =
-        py.detach(|| crate::hedge(&book, &fit.0, gamma))?;
+        py.detach(|| crate::hedge_in(&book, &fit.0, tenors, gamma))?;
     warn(py, warning.as_deref(), 1)?;
     let tenors = PyTuple::new(py, labels(fit.0.tenors()))?;
     let contracts = PyTuple::new(py, contracts.into_iter().map(PyCds))?;

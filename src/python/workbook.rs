@@ -55,9 +55,10 @@ impl<'a> Cell<'a> {
             Self::Number(bits, "%") => {
                 format!("{:.15e}%", 100.0 * f64::from_bits(bits)).into_py_any(py)
             }
-            Self::Number(bits, label) => {
-                format!("{:e}{label}", f64::from_bits(bits)).into_py_any(py)
-            }
+            Self::Number(bits, label) => match f64::from_bits(bits) {
+                whole if whole.fract() == 0.0 => format!("{whole}{label}").into_py_any(py),
+                number => format!("{number:e}{label}").into_py_any(py),
+            },
             Self::Date(year, month, day) => format!("{year}-{month:02}-{day:02}").into_py_any(py),
             Self::Text(text) => text.into_py_any(py),
         }
@@ -122,6 +123,16 @@ impl PyWorkbook {
     fn sheets(&self) -> Vec<(&str, bool)> {
         let sheets = self.0.sheets_metadata().iter().filter(|it| it.typ == SheetType::WorkSheet);
         sheets.map(|it| (it.name.as_str(), it.visible == SheetVisible::Visible)).collect()
+    }
+
+    /// Whether its serial dates count from 1904, as those of old Macs do.
+    fn counts_from_1904(&self) -> bool {
+        match &self.0 {
+            Sheets::Xlsx(book) => book.has_1904_epoch(),
+            Sheets::Xlsb(book) => book.has_1904_epoch(),
+            Sheets::Xls(book) => book.has_1904_epoch(),
+            Sheets::Ods(_) => false,
+        }
     }
 
     /// By column, from 0. `unit_of` gives the unit that a number format shows.

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use crate::calibrate::Fit;
+use crate::calibrate::{Doubt, Fit};
 use crate::conic::{LegAmounts, Legs};
 use crate::curves::Span;
 use crate::error::{Result, ensure};
@@ -111,6 +111,12 @@ impl Book {
     pub fn total(&self, per_unit: impl IntoIterator<Item = f64>) -> f64 {
         // From +0, so that a book with nothing open does not show −0.
         self.lines.iter().zip(per_unit).fold(0.0, |sum, (line, unit)| sum + line.net() * unit)
+    }
+
+    /// Fails if any line runs into the doubt.
+    pub fn check(&self, doubt: Option<&Doubt>) -> Result<()> {
+        let reached = doubt.filter(|it| self.lines.iter().any(|line| line.maturity > it.after));
+        reached.map_or(Ok(()), |doubt| Err(doubt.error.clone()))
     }
 
     /// Each line's `pv` per unit bought.

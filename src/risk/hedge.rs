@@ -1,13 +1,14 @@
 //! The trades in the quoted tenors that flatten a book, and what they cost.
 
 use super::book::{Book, Line};
+use super::buckets::Buckets;
 use super::standalone::StandaloneCosts;
 use crate::calibrate::{Fit, Status};
 use crate::conic::Sides;
 use crate::curves::Span;
 use crate::error::{Result, Short, ensure};
 use crate::products::{Cds, Position, Product, Side};
-use crate::time::Schedule;
+use crate::time::{Maturity, Schedule};
 
 /// A book's hedge; see [`hedge`]. Costs are in money of the cash settlement date.
 #[derive(Clone, Debug, PartialEq)]
@@ -49,8 +50,24 @@ pub struct Hedge {
 /// # Ok::<(), Error>(())
 /// ```
 pub fn hedge(book: &[impl Clone + Into<Position>], fit: &Fit, gamma: Option<f64>) -> Result<Hedge> {
+    hedge_in(book, fit, fit.tenors(), gamma)
+}
+
+/// [`hedge`], which has an example, in some of the quoted tenors alone.
+///
+/// Each tenor's CS01 is shared between the chosen ones on either side of it, linearly in the maturity
+/// date, and the hedge makes those sums zero. With one tenor that is its equivalent notional.
+///
+/// # Errors
+/// Also if one of them is not quoted.
+pub fn hedge_in(
+    book: &[impl Clone + Into<Position>],
+    fit: &Fit,
+    tenors: &[Maturity],
+    gamma: Option<f64>,
+) -> Result<Hedge> {
     let book = Book::new(book, fit)?;
-    book.hedge(&Quoted::new(fit)?, StandaloneCosts::new(&book).book_gamma(gamma)?)
+    book.hedge(&Quoted::new(fit, Some(tenors))?, StandaloneCosts::new(&book).book_gamma(gamma)?)
 }
 
 /// `cds` is a quoted one.
@@ -65,18 +82,22 @@ pub struct Quoted {
     contracts: Vec<Cds>,
     /// The derivative of the hazard curve by each rate.
     directions: Vec<Vec<Span>>,
-    /// For each contract, the derivative of its upfront by each rate.
+    /// `None` if every tenor may be traded.
+    buckets: Option<Buckets>,
+    /// For each contract, what [`Book::to_flatten`] gives.
     slopes: Vec<Vec<f64>>,
     half_spreads: Vec<Sides>,
 }
 
 impl Quoted {
-    pub fn new(fit: &Fit) -> Result<Self> {
+    /// With no `tenors`, all may be traded.
+    pub fn new(fit: &Fit, tenors: Option<&[Maturity]>) -> Result<Self> {
+        let buckets = tenors.map(|it| Buckets::new(fit, it)).transpose()?.flatten();
         let (contracts, directions) = (fit.quoted_contracts()?, fit.directions());
-        let slopes = Book::new(&contracts, fit)?.gradients(&directions);
+        let slopes = Book::new(&contracts, fit)?.to_flatten(&directions, buckets.as_ref());
         let half_spreads = (0..contracts.len()).map(|tenor| fit.half_spreads(tenor));
         let half_spreads = half_spreads.collect::<Result<_>>()?;
-        Ok(Self { contracts, directions, slopes, half_spreads })
+        Ok(Self { contracts, directions, buckets, slopes, half_spreads })
     }
 }
 
@@ -108,15 +129,25 @@ impl Book {
         Ok(Hedge { notionals, contracts, cost, residual_cost, warning })
     }
 
-    /// A quoted contract depends on the hazard rates up to its own, so the system is triangular,
+    /// For each line, the derivative of its upfront by each hazard rate, or its CS01 by bucket.
+    fn to_flatten(&self, directions: &[Vec<Span>], buckets: Option<&Buckets>) -> Vec<Vec<f64>> {
+        let gradients = self.gradients(directions);
+        let Some(buckets) = buckets else { return gradients };
+        gradients.iter().map(|gradient| buckets.gather(gradient)).collect()
+    }
+
+    /// A quoted contract depends on the tenors up to its own, so the system is triangular,
     /// and is solved from the last tenor back.
     fn flattening_notionals(&self, market: &Quoted) -> Result<Vec<f64>> {
-        let Quoted { contracts: quoted, directions, slopes, .. } = market;
+        let Quoted { contracts: quoted, directions, buckets, slopes, .. } = market;
+        self.check(buckets.as_ref().and_then(|it| it.responses.doubt()))?;
+        let is_chosen = |&tenor: &usize| buckets.as_ref().is_none_or(|it| it.has(tenor));
         let (mut notionals, mut left) = (vec![0.0; quoted.len()], vec![0.0; quoted.len()]);
-        for (line, gradient) in self.lines.iter().zip(self.gradients(directions)) {
+        for (line, gradient) in self.lines.iter().zip(self.to_flatten(directions, buckets.as_ref()))
+        {
             // A quoted contract is hedged by its opposite. Left to the system, rounding would
             // leave tiny notionals in every earlier tenor.
-            match quoted.iter().position(|it| is_same_contract(line, it)) {
+            match quoted.iter().position(|it| is_same_contract(line, it)).filter(is_chosen) {
                 Some(tenor) => notionals[tenor] -= line.net(),
                 None => add(&mut left, line.net(), &gradient),
             }

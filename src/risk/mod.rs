@@ -1,6 +1,7 @@
 //! Sensitivities, hedges and the cost of leaving, for a [`book`] of positions on one fitted name.
 
 mod book;
+mod buckets;
 mod close_out;
 mod cva;
 mod hedge;
@@ -13,5 +14,5 @@ mod unit_risk;
 
 pub use close_out::{CloseOut, book_close_out, close_out};
 pub use cva::cva;
-pub use hedge::{Hedge, hedge};
-pub use sensitivities::{Risk, book_risk, risk};
+pub use hedge::{Hedge, hedge, hedge_in};
+pub use sensitivities::{Risk, book_risk, index_risk, risk};

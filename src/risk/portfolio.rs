@@ -6,18 +6,19 @@ use super::book::{Book, Holding, Line};
 use super::close_out::CloseOut;
 use super::hedge::Quoted;
 use super::standalone::StandaloneCosts;
-use super::unit_risk::{Responses, UnitRisk};
-use crate::calibrate::Fit;
+use super::unit_risk::{Responses, Theta, UnitRisk};
+use crate::calibrate::{Doubt, Fit};
 use crate::conic::Sides;
 use crate::error::{Error, Result, unless_interrupted};
 use crate::products::{Cds, Exposure};
+use crate::time::Maturity;
 
 pub struct Column {
     pub name: String,
     pub values: Vec<f64>,
 }
 
-/// A figure that could not be had has no column, and a note says why.
+/// A figure that could not be had has no column, or NaN for some trades, and a note says why.
 #[derive(Default)]
 pub struct Report {
     /// With one value each.
@@ -48,8 +49,8 @@ pub struct Prepared<'a> {
 }
 
 impl<'a> Prepared<'a> {
-    pub fn new(fit: &'a Fit) -> Self {
-        Self { fit, responses: Responses::new(fit), quoted: Quoted::new(fit) }
+    pub fn new(fit: &'a Fit, hedge_tenors: Option<&[Maturity]>) -> Self {
+        Self { fit, responses: Responses::new(fit), quoted: Quoted::new(fit, hedge_tenors) }
     }
 }
 
@@ -64,7 +65,12 @@ impl Report {
     }
 
     /// Every figure of the book, and its hedge.
-    pub fn by_name(contracts: &[Cds], fit: &Fit, gamma: Option<f64>) -> Result<Self> {
+    pub fn by_name(
+        contracts: &[Cds],
+        fit: &Fit,
+        gamma: Option<f64>,
+        hedge_tenors: Option<&[Maturity]>,
+    ) -> Result<Self> {
         let (risk, mut report) =
             (UnitRisk::new(Book::new(contracts, fit)?)?, Self::new(fit, gamma));
         let (book, mut lines) = (&risk.book, StandaloneCosts::new(&risk.book));
@@ -75,7 +81,7 @@ impl Report {
             report.book.push(column(name, [book.total(values)]));
         }
         report.book.push(column("pv", [book.total(book.present_values())]));
-        if let Some(quoted) = report.ok_or_note(Quoted::new(fit))? {
+        if let Some(quoted) = report.ok_or_note(Quoted::new(fit, hedge_tenors))? {
             report.add_hedge(book, &quoted, gamma)?;
         }
         Ok(report)
@@ -89,6 +95,7 @@ impl Report {
     ) -> Result<Self> {
         let Prepared { fit, responses, quoted } = prepared;
         let (loss, mut report) = (fit.cva(exposure, gamma)?, Self::new(fit, gamma));
+        report.notes.extend(exposure.warning(fit.curve().date()));
         let book = Book::new(std::slice::from_ref(exposure), fit)?;
         let gamma = gamma.unwrap_or(fit.gamma_on(book.lines[0].maturity));
         report.book.extend([
@@ -107,7 +114,7 @@ impl Report {
         if let Some(responses) = report.ok_or_note(responses.clone())? {
             let risk = UnitRisk::sharing(book, responses);
             let figures = [column("cs01", risk.cs01())].into_iter().chain(by_tenor(&risk));
-            for Column { name, values } in figures {
+            for Column { name, values } in report.known(&risk.book, risk.fit.doubt(), figures) {
                 report.book.push(column(name, [risk.book.total(values)]));
             }
         }
@@ -135,6 +142,8 @@ impl Report {
         let standalone = lines.standalone(gamma)?;
         let closed = book.close_out(&standalone, lines.book_gamma(gamma)?)?;
         let widen01 = risk.widen01(&risk.widening(), &mut lines)?;
+        let is_known =
+            |line: usize| risk.fit.doubt().is_none_or(|it| book.lines[line].maturity <= it.after);
         report.add_close_out(&closed);
         let each = |name, figure: &dyn Fn(Holding) -> f64| {
             column(name, book.holdings.iter().map(|&holding| figure(holding)))
@@ -145,7 +154,9 @@ impl Report {
         report.trades.extend([
             each("maturity".into(), &|it| book.lines[it.line].maturity.unix_days().into()),
             column("pv", present_values(book)),
-            each("widen01".into(), &|it| it.size * widen01[it.line].exit(it.size)),
+            each("widen01".into(), &|it| {
+                if is_known(it.line) { it.size * widen01[it.line].exit(it.size) } else { f64::NAN }
+            }),
             each("standalone_cost".into(), &|it| {
                 it.size.abs() * standalone[it.line].costs.exit(it.size)
             }),
@@ -165,15 +176,36 @@ impl Report {
 
     /// By line, per unit bought.
     fn additive_figures(&mut self, risk: &UnitRisk) -> Result<Vec<Column>> {
-        let mut figures = vec![
+        let refitted = [
             column("cs01", risk.cs01()),
             column("ir01", risk.ir01(0)?),
             column("recovery01", risk.recovery01()?),
-            column("jump_to_default", risk.jump_to_default()),
         ];
-        figures.extend(self.ok_or_note(risk.theta())?.map(|values| column("theta", values)));
-        figures.extend(by_tenor(risk));
+        let refitted = refitted.into_iter().chain(by_tenor(risk));
+        let mut figures = self.known(&risk.book, risk.fit.doubt(), refitted);
+        figures.push(column("jump_to_default", risk.jump_to_default()));
+        if let Some(Theta { values, doubt }) = self.ok_or_note(risk.theta())? {
+            figures.extend(self.known(&risk.book, doubt.as_ref(), [column("theta", values)]));
+        }
         Ok(figures)
+    }
+
+    /// Figures by line, with NaN for the lines that run into the doubt.
+    fn known(
+        &mut self,
+        book: &Book,
+        doubt: Option<&Doubt>,
+        figures: impl IntoIterator<Item = Column>,
+    ) -> Vec<Column> {
+        let mut figures = Vec::from_iter(figures);
+        if let (Err(error), Some(doubt)) = (book.check(doubt), doubt) {
+            self.notes.push(error.to_string());
+            for (index, _) in book.lines.iter().enumerate().filter(|it| it.1.maturity > doubt.after)
+            {
+                figures.iter_mut().for_each(|figure| figure.values[index] = f64::NAN);
+            }
+        }
+        figures
     }
 
     fn ok_or_note<T>(&mut self, figure: Result<T>) -> Result<Option<T>> {

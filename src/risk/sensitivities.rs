@@ -3,11 +3,13 @@
 use super::book::Book;
 use super::netted::NettedPayoff;
 use super::standalone::StandaloneCosts;
-use super::unit_risk::UnitRisk;
+use super::unit_risk::{Theta, UnitRisk};
 use crate::calibrate::Fit;
 use crate::conic::{Pieces, Sides};
-use crate::error::Result;
+use crate::error::{Result, ensure};
+use crate::index::CreditIndex;
 use crate::products::{Cds, Position, Product};
+use crate::time::{Date, Maturity};
 
 /// The sensitivities of a contract or a book, in money and signed for its holder; see [`risk`].
 ///
@@ -15,12 +17,15 @@ use crate::products::{Cds, Position, Product};
 /// quotes. A spread is the quoted spread, or the par spread where that is what is quoted. Those by
 /// spread are ready; the others are computed when asked for.
 #[derive(Clone, Debug)]
-pub struct Risk(UnitRisk);
+pub struct Risk {
+    /// One, or those of an index.
+    names: Vec<UnitRisk>,
+}
 
 /// The sensitivities of a contract to the quotes, rates and recovery of a fit.
 ///
 /// # Errors
-/// If the contract cannot be valued on the fit's date, or a tenor is undetermined.
+/// If the contract cannot be valued on the fit's date, or runs into a tenor that is undetermined.
 ///
 /// # Example
 /// ```
@@ -47,18 +52,81 @@ pub fn risk(cds: &Cds, fit: &Fit) -> Result<Risk> {
 /// # Errors
 /// Also if the book is empty, or an exposure has no date after the fit's.
 pub fn book_risk(book: &[impl Clone + Into<Position>], fit: &Fit) -> Result<Risk> {
-    UnitRisk::new(Book::new(book, fit)?).map(Risk)
+    Ok(Risk { names: vec![determined(Book::new(book, fit)?)?] })
+}
+
+/// [`risk`], which has an example, of contracts on an index: the sum over its live names, each on
+/// its own fit and for its weight of the notional. The jump to default is that of the worst name.
+///
+/// # Errors
+/// Also if the book is empty, or a name has no fit.
+pub fn index_risk(book: &[Cds], index: &CreditIndex) -> Result<Risk> {
+    let names = index.members()?.into_iter().filter(|it| it.weight > 0.0).map(|member| {
+        let parts = book.iter().map(|cds| (member.weight * cds.size(), cds.clone().into()));
+        let book = Book::of_sizes(parts.collect(), &member.fit)?;
+        determined(book).map_err(|error| error.at(member.name))
+    });
+    Ok(Risk { names: names.collect::<Result<_>>()? })
+}
+
+fn determined(book: Book) -> Result<UnitRisk> {
+    let risk = UnitRisk::new(book)?;
+    risk.book.check(risk.fit.doubt())?;
+    Ok(risk)
+}
+
+impl UnitRisk {
+    fn book_widen01(&self) -> Result<f64> {
+        let (book, widening) = (&self.book, self.widening());
+        let mut lines = StandaloneCosts::new(book);
+        let by_line = self.widen01(&widening, &mut lines)?.into_iter().zip(&book.lines);
+        let standalone = book.total(by_line.map(|(sides, line)| sides.exit(line.net())));
+        let Some(payoff) = book.open_lines().nth(1).and_then(|_| NettedPayoff::new(book)) else {
+            return Ok(standalone);
+        };
+        // γ* moves so that the lines' exits at γ* change by as much as those at their own γ.
+        let (gamma, hazard) = (lines.book_gamma(None)?, self.along(&widening));
+        let netted = payoff.bid(hazard, gamma)?;
+        Ok(netted.by_hazard + netted.by_gamma * lines.gamma_change(hazard, gamma, standalone)?)
+    }
 }
 
 impl Risk {
+    /// The sum over all names and lines of a figure per unit bought.
+    fn total(&self, figure: impl Fn(&UnitRisk) -> Result<Vec<f64>>) -> Result<f64> {
+        self.names.iter().map(|name| Ok(name.book.total(figure(name)?))).sum()
+    }
+
+    /// Every name's quoted maturities, in time order, as the first to have each calls it.
+    fn labelled(&self) -> Vec<(Date, Maturity)> {
+        let fits = self.names.iter().map(|name| &name.book.fit);
+        let pairs = fits.flat_map(|fit| fit.curve().maturities().iter().zip(fit.tenors()));
+        let mut pairs: Vec<_> = pairs.map(|(&date, &tenor)| (date, tenor)).collect();
+        pairs.sort_by_key(|&(date, _)| date);
+        pairs.dedup_by_key(|&mut (date, _)| date);
+        pairs
+    }
+
+    /// The tenors of the figures by tenor: the fit's, or all that an index's names have.
+    pub fn tenors(&self) -> Vec<Maturity> {
+        self.labelled().into_iter().map(|(_, tenor)| tenor).collect()
+    }
+
     fn by_tenor(&self, pick: fn(Sides) -> f64) -> Vec<f64> {
-        let tenors = 0..self.0.book.fit.tenors().len();
-        tenors.map(|tenor| self.0.book.total(self.0.by_spread(tenor).map(pick))).collect()
+        let all = self.labelled();
+        let mut totals = vec![0.0; all.len()];
+        for name in &self.names {
+            for (tenor, maturity) in name.book.fit.curve().maturities().iter().enumerate() {
+                let column = all.partition_point(|(date, _)| date < maturity);
+                totals[column] += name.book.total(name.by_spread(tenor).map(pick));
+            }
+        }
+        totals
     }
 
     /// The change in `pv` when every bid and ask spread rises by 1 bp.
     pub fn cs01(&self) -> f64 {
-        self.0.book.total(self.0.cs01())
+        self.names.iter().map(|name| name.book.total(name.cs01())).sum()
     }
 
     /// The change in `pv` when one tenor's bid and ask spreads rise by 1 bp.
@@ -82,17 +150,7 @@ impl Risk {
     /// # Errors
     /// If a user's distortion function fails.
     pub fn widen01(&self) -> Result<f64> {
-        let (book, widening) = (&self.0.book, self.0.widening());
-        let mut lines = StandaloneCosts::new(book);
-        let by_line = self.0.widen01(&widening, &mut lines)?.into_iter().zip(&book.lines);
-        let standalone = book.total(by_line.map(|(sides, line)| sides.exit(line.net())));
-        let Some(payoff) = book.open_lines().nth(1).and_then(|_| NettedPayoff::new(book)) else {
-            return Ok(standalone);
-        };
-        // γ* moves so that the lines' exits at γ* change by as much as those at their own γ.
-        let (gamma, hazard) = (lines.book_gamma(None)?, self.0.along(&widening));
-        let netted = payoff.bid(hazard, gamma)?;
-        Ok(netted.by_hazard + netted.by_gamma * lines.gamma_change(hazard, gamma, standalone)?)
+        self.names.iter().map(UnitRisk::book_widen01).sum()
     }
 
     /// The change in `pv` when all zero rates rise by 1 bp, and the quotes stay.
@@ -100,19 +158,23 @@ impl Risk {
     /// # Errors
     /// If a rate or a quote is at the very end of its range.
     pub fn ir01(&self) -> Result<f64> {
-        Ok(self.0.book.total(self.0.ir01(0)?))
+        self.total(|name| name.ir01(0))
     }
 
     /// The change in `pv` when the zero rate of one node of the discount curve rises by 1 bp, and
     /// the quotes stay. These add up to [`Risk::ir01`].
     ///
     /// # Errors
-    /// As for [`Risk::ir01`].
+    /// As for [`Risk::ir01`], or if an index's names are discounted on different nodes.
     pub fn ir01_by_node(&self) -> Result<Vec<f64>> {
+        let nodes = self.names[0].book.fit.discount().dates();
+        ensure!(
+            self.names.iter().all(|name| name.book.fit.discount().dates() == nodes),
+            "the names' discount curves have different nodes; calibrate them on one, or use ir01"
+        );
         // As differences between the shifts of all nodes from one on, so that no error of the
         // central differences is left in their sum.
-        let nodes = 0..self.0.book.fit.discount().dates().len();
-        let from_node = nodes.map(|node| Ok(self.0.book.total(self.0.ir01(node)?)));
+        let from_node = (0..nodes.len()).map(|node| self.total(|name| name.ir01(node)));
         let from_node: Vec<f64> = from_node.chain([Ok(0.0)]).collect::<Result<_>>()?;
         Ok(from_node.windows(2).map(|pair| pair[0] - pair[1]).collect())
     }
@@ -122,7 +184,7 @@ impl Risk {
     /// # Errors
     /// As for [`Risk::ir01`].
     pub fn recovery01(&self) -> Result<f64> {
-        Ok(self.0.book.total(self.0.recovery01()?))
+        self.total(UnitRisk::recovery01)
     }
 
     /// The change in `pv`, with any coupon that drops out of it, when one calendar day passes
@@ -132,12 +194,16 @@ impl Risk {
     /// # Errors
     /// If those quotes give no curve on that day.
     pub fn theta(&self) -> Result<f64> {
-        Ok(self.0.book.total(self.0.theta()?))
+        self.total(|name| {
+            let Theta { values, doubt } = name.theta()?;
+            name.book.check(doubt.as_ref()).map(|()| values)
+        })
     }
 
     /// The gain on a default now: the loss is paid, less the accrued coupon, and the contracts are
-    /// gone.
+    /// gone. On an index it is the lowest gain on the default of one name.
     pub fn jump_to_default(&self) -> f64 {
-        self.0.book.total(self.0.jump_to_default())
+        let gains = self.names.iter().map(|name| name.book.total(name.jump_to_default()));
+        gains.fold(f64::INFINITY, f64::min)
     }
 }

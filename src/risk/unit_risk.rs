@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::book::{Book, Line};
 use super::standalone::StandaloneCosts;
-use crate::calibrate::{Fit, Linearised, Shift};
+use crate::calibrate::{Doubt, Fit, Linearised, Shift, Status};
 use crate::conic::{Hazard, Parameters, Sides};
 use crate::curves::Span;
 use crate::error::{Result, invalid, unless_interrupted};
@@ -19,6 +19,12 @@ const RELATIVE_LOSS_STEP: f64 = 3e-5;
 pub struct Widening {
     changes: Vec<Parameters>,
     direction: Vec<Span>,
+}
+
+/// Each line's, and which of them tomorrow's curve leaves in doubt.
+pub struct Theta {
+    pub values: Vec<f64>,
+    pub doubt: Option<Doubt>,
 }
 
 /// A market that has moved while the fit's parameters have not.
@@ -49,13 +55,24 @@ impl Responses {
             .collect();
         Ok(Arc::new(Self { linearised, rise_per_spread, by_tenor }))
     }
+
+    pub fn doubt(&self) -> Option<&Doubt> {
+        self.linearised.doubt.as_ref()
+    }
+
+    /// `bid01` and `ask01` of one tenor, from a value's derivative by each hazard rate.
+    pub fn by_spread(&self, tenor: usize, gradient: &[f64]) -> Sides {
+        let Sides { bid, ask } = &self.by_tenor[tenor];
+        Sides { bid: pv_change(gradient, bid), ask: pv_change(gradient, ask) }
+    }
 }
 
-/// The figures of [`Risk`](crate::Risk), as lists by line, from one linearisation of the fit.
+/// The figures of [`Risk`](crate::Risk), as lists by line, from one linearisation of the fit. Those
+/// of a line that runs into its doubt mean nothing, but for the jump to default.
 #[derive(Clone, Debug)]
 pub(super) struct UnitRisk {
     pub book: Book,
-    fit: Arc<Responses>,
+    pub fit: Arc<Responses>,
     /// For each line, `pv` by each hazard rate.
     gradients: Vec<Vec<f64>>,
 }
@@ -80,8 +97,7 @@ impl UnitRisk {
 
     /// `bid01` and `ask01` of one tenor.
     pub fn by_spread(&self, tenor: usize) -> impl Iterator<Item = Sides> {
-        let Sides { bid, ask } = &self.fit.by_tenor[tenor];
-        self.gradients.iter().map(|it| Sides { bid: pv_change(it, bid), ask: pv_change(it, ask) })
+        self.gradients.iter().map(move |gradient| self.fit.by_spread(tenor, gradient))
     }
 
     pub fn cs01(&self) -> Vec<f64> {
@@ -131,15 +147,17 @@ impl UnitRisk {
         Ok(self.derivative(moved(step)?, moved(-step)?, PERCENTAGE_POINT / step))
     }
 
-    pub fn theta(&self) -> Result<Vec<f64>> {
+    pub fn theta(&self) -> Result<Theta> {
         let refitted = self.book.fit.refitted(Shift { days: 1, ..Shift::default() });
         let no_curve = "there is no theta, as the same quotes fit no curve tomorrow";
         let tomorrow = unless_interrupted(refitted)?.map_err(|it| invalid!("{no_curve}: {it}"))?;
-        if let Some(warning) = tomorrow.curve().warning() {
-            return Err(invalid!("{no_curve}: {warning}"));
-        }
+        let tenor = tomorrow.pillars().iter().position(|it| it.status == Status::Undetermined);
+        let doubted = tenor.zip(tomorrow.curve().warning());
+        let doubt =
+            doubted.map(|(at, why)| Doubt::of(&tomorrow, at, invalid!("{no_curve}: {why}")));
         let later = self.book.present_values_on(&tomorrow);
-        Ok(later.iter().zip(self.book.present_values()).map(|(later, now)| later - now).collect())
+        let values = later.iter().zip(self.book.present_values()).map(|(later, now)| later - now);
+        Ok(Theta { values: values.collect(), doubt })
     }
 
     pub fn jump_to_default(&self) -> Vec<f64> {

@@ -13,7 +13,6 @@ from numpy.typing import ArrayLike
 from conic_cds import _core
 from conic_cds import _types as t
 from conic_cds._index.constituents import Constituents, Name
-from conic_cds._index.scaled_fit import on_curve
 from conic_cds._model.equality import ComparedByState
 from conic_cds._tables.fit_sources import ListedFits
 from conic_cds._tables.fits import Fits
@@ -41,6 +40,8 @@ class CreditIndex(ComparedByState):
     _defaulted: tuple[Name, ...] = ()
     _quotes: _core.Quotes | None = None
     """Those that it was adjusted to."""
+    name: str = ""
+    """What its own quotes call it, if it was adjusted to a table of them. It is saved with it."""
 
     def __init__(
         self,
@@ -50,7 +51,8 @@ class CreditIndex(ComparedByState):
         date: t.DateLike | None = None,
     ) -> None:
         given = Constituents.of(constituents, weights, _core.as_date(date))
-        vars(self).update(_all=given, _numbers=given.numbers())
+        name = constituents._index_name if isinstance(constituents, Fits) else ""
+        vars(self).update(_all=given, _numbers=given.numbers(), name=name)
 
     def _with(self, **fields: object) -> CreditIndex:
         index = object.__new__(type(self))
@@ -107,7 +109,9 @@ class CreditIndex(ComparedByState):
         December, as series do. A term that no factor reaches raises `CalibrationError`.
         """
         own = self._all.own_quotes(quotes, self.date)
-        return self._with(_numbers=self._numbers.adjusted(own, discount), _quotes=own)
+        keys = quotes._quotes.keys if isinstance(quotes, QuoteTable) else []
+        name = next((it.name for it in keys if it.date in (self.date, None)), "") or self.name
+        return self._with(_numbers=self._numbers.adjusted(own, discount), _quotes=own, name=name)
 
     @overload
     def expected_loss(self, when: t.DateLike | float) -> float: ...  # type: ignore[overload-overlap]
@@ -153,18 +157,21 @@ class CreditIndex(ComparedByState):
             fits[name] = curve
         return fits
 
+    def _members(self) -> Fits:
+        """The same after it, with their weights."""
+        fits, keys = self._fits(), self._all.keys(self.date)
+        source, weights = ListedFits.of(self._numbers.fits()), [*self.weights.values()]
+        return Fits._of([keys[it] for it in fits], source, weights, self.name)
+
     def save(self, path: t.PathLike) -> None:
         """Write the fits of the names that have not defaulted, after any adjustment, with their
         weights. `CreditIndex(load_all(path))` then has the same factor and prices."""
-        fits, keys = self._fits(), self._all.keys(self.date)
-        if len(self.maturities) > 1 and any(it.curve.shape == "linear" for it in fits.values()):
+        shapes = {it.curve.shape for it in self._fits().values()}
+        if len(self.maturities) > 1 and "linear" in shapes:
             cause = "a linear hazard rate that is scaled at several terms has jumps"
             cure = formatted("leave out {} or {}", option("save", None), option("shape"))
             raise InputError(f"{cause}, and cannot be saved; " + cure)
-        for name, curve in self.curves.items() if self.maturities else ():
-            fits[name] = on_curve(fits[name], curve, self._quotes or fits[name].quotes)
-        source, weights = ListedFits.of([*fits.values()]), [*self.weights.values()]
-        Fits._of([keys[it] for it in fits], source, weights).save(path)
+        self._members().save(path)
 
     def plot(self, quotes: _core.Quotes | QuoteTable) -> Figure:
         """Draw its own `quotes` beside its names', and the basis. Needs the `plot` extra."""
@@ -179,16 +186,17 @@ class CreditIndex(ComparedByState):
         return *self._all[:3], defaulted, tuple(self.maturities), tuple(self._numbers.scales)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self)._restore, (*self._state(), self._all.qualifiers, self._quotes)
+        return type(self)._restore, (*self._state(), self._all.qualifiers, self._quotes, self.name)
 
     @classmethod
     def _restore(cls, *state: Any) -> CreditIndex:
         """Pickles call this, so it must keep taking what it takes."""
         names, curves, weights, defaulted, maturities, scales = state[:6]
-        qualifiers, quotes = state[6:] or ((), None)
+        qualifiers, quotes = state[6:8] or ((), None)
+        name = state[8] if len(state) > 8 else ""
         given = Constituents(names, curves, weights, qualifiers)
-        numbers = given.numbers().with_scales(maturities, scales)
-        index = object.__new__(cls)._with(_all=given, _numbers=numbers, _quotes=quotes)
+        numbers = given.numbers().with_scales(maturities, scales, quotes)
+        index = object.__new__(cls)._with(_all=given, _numbers=numbers, _quotes=quotes, name=name)
         return index.after_default(*defaulted)
 
     def __repr__(self) -> str:

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from collections.abc import Iterable
 
     from conic_cds._model.fit import Fit
-    from conic_cds._types import Floats
+    from conic_cds._types import Floats, Times
 
     _Book = _core.CDS | _core.Exposure | Iterable[_core.CDS | _core.Exposure]
 
@@ -82,11 +82,16 @@ class Hedge(ComparedByState):
         return f"Hedge(notionals=<{trades or 'none'}>, {costs})"
 
 
-def hedge(book: _Book, fit: Fit, *, gamma: float | None = None) -> Hedge:
+def hedge(
+    book: _Book, fit: Fit, *, gamma: float | None = None, tenors: Times | None = None
+) -> Hedge:
     """The notionals in the fit's quoted contracts that leave a book with no CS01 in any tenor.
+
+    With `tenors`, such as `["5Y"]`, only those are traded. Each tenor's CS01 is then shared between
+    the chosen ones on either side of it, and those sums are made zero.
 
     Where par spreads are quoted, the contracts carry the fair par spread. It warns if a position
     runs past the last quote, or if the fit is floored or undetermined where that matters. `gamma`
     is for the residual cost, as in `close_out`.
     """
-    return Hedge(*_core.hedge(book, fit, gamma))
+    return Hedge(*_core.hedge(book, fit, gamma, tenors))

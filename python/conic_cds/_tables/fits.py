@@ -50,6 +50,7 @@ class Fits(Mapping[NameAndDate, Fit]):
     _keys: list[Key]
     _source: PackedFits | ListedFits
     _weights: list[float] | None
+    _index_name: str = ""
 
     def __init__(self, fits: Mapping[Any, Fit]) -> None:
         if isinstance(fits, Fits):
@@ -62,10 +63,14 @@ class Fits(Mapping[NameAndDate, Fit]):
 
     @classmethod
     def _of(
-        cls, keys: list[Key], source: PackedFits | ListedFits, weights: list[float] | None
+        cls,
+        keys: list[Key],
+        source: PackedFits | ListedFits,
+        weights: list[float] | None,
+        index_name: str = "",
     ) -> "Fits":
         fits = object.__new__(cls)
-        vars(fits).update(_keys=keys, _source=source, _weights=weights)
+        vars(fits).update(_keys=keys, _source=source, _weights=weights, _index_name=index_name)
         return fits
 
     @cached_property
@@ -152,7 +157,8 @@ class Fits(Mapping[NameAndDate, Fit]):
     def save(self, path: t.PathLike) -> None:
         """Write every fit as JSON, whole or not at all, for `load_all`. `failures` are not kept."""
         # An index with a name missing would be another index.
-        json_fits.save(path, self._to_save(), None if self._source.errors else self._weights)
+        weights = None if self._source.errors else self._weights
+        json_fits.save(path, self._to_save(), weights, self._index_name)
 
     def to_ore(self, path: t.PathLike) -> None:
         """Write every fit as market data of the Open Source Risk Engine, whole or not at all."""
@@ -227,4 +233,6 @@ def load_all(path: t.PathLike, *, lazy: bool = False) -> Fits:
     saved = json_fits.SavedFits(path)
     listed = ListedFits(saved.fit, saved.currencies)
     packed = [] if lazy else listed.packed()
-    return Fits._of(saved.keys, packed[0] if len(packed) == 1 else listed, saved.weights)
+    return Fits._of(
+        saved.keys, packed[0] if len(packed) == 1 else listed, saved.weights, saved.index
+    )

@@ -63,13 +63,18 @@ def _from_entry(entry: dict[str, Any]) -> Fit:
 
 
 def save(
-    path: PathLike, fits: Iterable[tuple[Key, Fit]], weights: list[float] | None = None
+    path: PathLike,
+    fits: Iterable[tuple[Key, Fit]],
+    weights: list[float] | None = None,
+    index: str = "",
 ) -> None:
-    """With `weights`, the fits are the constituents of an index."""
+    """With `weights`, the fits are the constituents of an index, which may have a name."""
     entries = [_to_entry(key, fit) for key, fit in fits]
     for entry, weight in zip(entries, weights or (), strict=False):
         entry["weight"] = weight
     document = {"format": FORMAT, "version": VERSION, "written_by": __version__, "fits": entries}
+    if weights and index:
+        document["index"] = index
     content = json.dumps(document, indent=1).encode() + b"\n"
     disk.check_size(len(content), f"{path}: the size")
     with disk.replacing(path) as stream:
@@ -109,6 +114,7 @@ class SavedFits:
                 cause = "it is damaged: its version or its fits are missing"
                 raise InputError(f"{cause}; save it again")
         self._entries: list[dict[str, Any]] = document["fits"]
+        self.index = str(document.get("index") or "")
         self.keys = [*map(_key, self._entries)]
         self.currencies = [*map(_rates_currency, self._entries)]
 

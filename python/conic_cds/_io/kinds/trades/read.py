@@ -147,7 +147,9 @@ def _parse(records: Records, options: TradeOptions, notes: Notes) -> TradeSet:
     others = [] if options.name or "name" in records.columns else records.others
     others = [*filter(_may_be_names, others)]
     possible_names = {it.header: [*filter(None, map(text_of, it.cells))] for it in others}
-    return TradeSet(records.rows, coupons, positions, **texts, possible_names=possible_names)
+    return TradeSet.of(
+        records.rows, coupon=coupons, position=positions, **texts, possible_names=possible_names
+    )
 
 
 def _preview(trades: TradeSet) -> Preview:
