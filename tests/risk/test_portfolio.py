@@ -127,8 +127,6 @@ def test_a_trade_with_no_curve_is_reported_and_stops_no_other(fits, by, row, say
 @pytest.mark.parametrize(
     ("terms", "says"),
     [
-        ("2020-01-02,2023-12-20,100bp,1mm", "matured on 2023-12-20"),
-        ("2024-06-03,5Y,100bp,1mm", "traded on 2024-06-03"),
         (",7M,100bp,1mm", "not a CDS tenor"),
         (",200Y,100bp,1mm", "too long"),
         (",5Y,100bp,0", "notional 0"),

@@ -19,6 +19,7 @@ _MONEY = ("notional", "pv", "protection_leg", "premium_leg", "accrued", "cash_se
 @options.notional
 @options.choice("--side", t.Side, "Of protection.", has_default=True)
 @click.option("--trade-date", type=DATE, help="For a seasoned contract.  [default: the fit's date]")
+@options.coupon_terms
 @click.option("--name", help="Picks a fit from a file of several.")
 @click.option("--date", type=DATE, help="Picks a fit from a file of several.")
 @options.writing
@@ -33,6 +34,7 @@ def price(file: str, maturity: str, coupon: float | None, **given: Any) -> None:
     Examples:
       conic-cds price fit.json --maturity 3Y
       conic-cds price fits.json --name ACME --maturity 2023-06-20 --coupon 500bp --side sell
+      conic-cds price fit.json --effective-date 2021-03-20 --maturity 3Y
     """
     result = output.destination(given, file, money=_MONEY)
     fits, index = cc.load_all(file, lazy=True), None
@@ -44,6 +46,7 @@ def price(file: str, maturity: str, coupon: float | None, **given: Any) -> None:
             fit = fits.find(given["name"], given["date"])
     traded, quotes = given["trade_date"] or fit.discount.date, fit.quotes
     terms: dict[str, Any] = {"roll": quotes.roll, "calendar": quotes.calendar}
+    terms |= options.of_coupons(given)
     if coupon is None:
         end = cc.CDS(traded, maturity, **terms).maturity
         nearest = min(fit.maturities, key=lambda day: abs(day - end))
@@ -54,7 +57,7 @@ def price(file: str, maturity: str, coupon: float | None, **given: Any) -> None:
     row: dict[str, object] = {"date": fit.discount.date}
     row |= {name: getattr(cds, name) for name in ("maturity", "coupon", "notional", "side")}
     row |= {name: getattr(prices, name) for name in ("bid", "fair", "ask")}
-    row |= {"factor": index.factor} if index else {"gamma": fit.gamma(cds.maturity)}
+    row |= {"factor": index.factor} if index else {"gamma": cc.close_out(cds, fit).gamma}
     row |= {name: getattr(value, name) for name in ("par_spread", "risky_annuity", *_MONEY[1:])}
     result.write_row(row)
 
@@ -81,6 +84,7 @@ def _discount(given: dict[str, Any]) -> cc.DiscountCurve:
 @click.option("--coupon", type=options.COUPON, default="100bp", show_default=True)
 @click.option("--recovery", type=options.RECOVERY, default="40%", show_default=True)
 @options.notional
+@options.coupon_terms
 @options.conventions
 @options.writing
 def convert(spread: float | None, upfront: float | None, **given: Any) -> None:
@@ -95,7 +99,9 @@ def convert(spread: float | None, upfront: float | None, **given: Any) -> None:
       conic-cds convert --upfront 32.75% --coupon 500bp --rates InterestRates_USD_20090521.zip
     """
     result, discount = output.destination(given, money=_MONEY), _discount(given)
-    terms = {name: given[name] for name in ("coupon", "notional", "roll")}
+    terms = {name: given[name] for name in ("coupon", "notional", "roll")} | options.of_coupons(
+        given
+    )
     currency = (given["currency"] or discount.currency or "").upper()
     terms["calendar"] = given["calendar"] or cc.standard_calendar(currency, discount.date)
     cds, recovery = cc.CDS(discount.date, given["maturity"], **terms), given["recovery"]

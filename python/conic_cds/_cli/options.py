@@ -156,7 +156,27 @@ saved = _all(
     click.option("--fit", metavar="FILE", required=True, help="What calibrate --save wrote."),
     click.option("--date", type=DATE, help="Picks among fits of several dates."),
 )
+stub = choice(
+    "--stub", t.Stub, "Where an odd period is.  [default: last, after the standard dates]"
+)
+coupon_terms = _all(
+    click.option("--effective-date", type=DATE, help="The start. A tenor counts from it."),
+    click.option("--first-coupon", type=DATE, help="The end of the first period."),
+    click.option("--frequency", default="3M", show_default=True, help="The time between coupons."),
+    choice("--day-count", t.CouponDayCount, "Of the coupon.", has_default=True),
+    stub,
+    click.option(
+        "--accrual-on-default/--no-accrual-on-default",
+        default=True,
+        help="Whether a default owes the accrued coupon.",
+    ),
+)
 notional = click.option("--notional", type=NOTIONAL, default="10mm", show_default=True)
+hedge_tenors = click.option(
+    "--hedge-tenors",
+    type=_Parsed("tenors", lambda text: [*map(tenors.parse_maturity, text.split(","))]),
+    help="Hedge in these alone, like 5Y or 3Y,5Y,10Y.  [default: all that are quoted]",
+)
 threads = click.option("--threads", type=click.IntRange(min=1), help="[default: all cores]")
 
 
@@ -165,6 +185,12 @@ def for_call(function: Callable[..., object], given: dict[str, Any]) -> dict[str
     parameters = inspect.signature(function).parameters.values()
     keywords = [it.name for it in parameters if it.kind is it.KEYWORD_ONLY]
     return {name: given[name] for name in keywords if name in given}
+
+
+def of_coupons(given: dict[str, Any]) -> dict[str, Any]:
+    """The keywords of `CDS` that `coupon_terms` gives."""
+    names = "effective_date first_coupon frequency day_count stub accrual_on_default"
+    return {it: given[it] for it in names.split()}
 
 
 def of_model(given: dict[str, Any]) -> dict[str, Any]:

@@ -2,13 +2,13 @@
 
 import itertools
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any, Self, TypeAlias, TypeVar
 
 import numpy as np
 
-from conic_cds._types import Integers
+from conic_cds._types import Integers, Mask
 
 T = TypeVar("T")
 
@@ -57,9 +57,13 @@ class DictionaryColumn(Sequence[str]):
         """With the other's text where this has none."""
         if all(self.values):
             return self
-        is_blank = np.array([not it for it in self.values])[self.codes]
-        codes = np.where(is_blank, other.codes + len(self.values), self.codes)
+        codes = np.where(self.where(bool), self.codes, other.codes + len(self.values))
         return self.merged(codes, self.values + other.values)
+
+    def where(self, test: Callable[[str], object]) -> Mask:
+        """Whether each row's text passes."""
+        passes: Mask = np.array([bool(test(it)) for it in self.values])[self.codes]
+        return passes
 
     def take(self, rows: Integers) -> "DictionaryColumn":
         if len(self.values) == 1:

@@ -71,6 +71,7 @@ def cva_table(
     name: str | None = None,
     date: t.DateLike | None = None,
     gamma: float | None = None,
+    hedge_tenors: t.Times | None = None,
     threads: int | None = None,
     backend: t.Backend = "pandas",
 ) -> Any:
@@ -78,8 +79,9 @@ def cva_table(
 
     `exposures` is the result of `read_exposure`, or a dictionary by netting set. Each takes the fit
     of its counterparty, else of `name`, else of its own label; with none of these, the only name
-    serves every set. `date` picks among fits of several dates, and `gamma` is that of `cva`. A set
-    that cannot be valued has the `status` `failed`, a `message` and NaN.
+    serves every set. `date` picks among fits of several dates, `gamma` is that of `cva`, and
+    `hedge_tenors` are the `tenors` of `hedge`. A set that cannot be valued has the `status`
+    `failed`, a `message` and NaN.
     """
     check_backend(backend)
     sets, fits = _netting_sets(exposures), as_fits(fits)
@@ -88,7 +90,7 @@ def cva_table(
         return _core.report_exposures(books, [sets[it][1] for it in rows.tolist()])
 
     books = _books(sets, fits._keys_in_currency, name, _core.as_date(date))
-    valued = Valuation(books, fits, gamma=gamma, threads=threads)
+    valued = Valuation(books, fits, gamma=gamma, threads=threads, hedge_tenors=hedge_tenors)
     valued.run(report)
     about, figures = valued.about_books(), valued.of_books
     # A tenor has its columns even if no set has a number in them.

@@ -4,7 +4,7 @@ import datetime
 import itertools
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -34,6 +34,16 @@ class Book:
     curve: int = -1
     problem: str = ""
     note: str = ""
+    left_out: Integers = field(default_factory=lambda: np.zeros(0, np.int64))
+    """The rows beside `rows` that are over, or have not begun."""
+    status_if_empty: str = "ok"
+
+    @property
+    def status(self) -> str:
+        return "failed" if self.problem else "ok" if len(self.rows) else self.status_if_empty
+
+    def add_note(self, note: str) -> None:
+        self.note = joined([self.note, note])
 
 
 def check_unnamed(trades: TradeSet, keys: list[Key]) -> None:

@@ -10,12 +10,12 @@ import numpy as np
 
 from conic_cds import _core
 from conic_cds import _types as t
-from conic_cds._io.keys import key_columns
+from conic_cds._io.keys import Key, key_columns
 from conic_cds._model.columns import Columns, DictionaryColumn
 from conic_cds._model.tenors import usual_spelling
 from conic_cds._portfolio.matching import Book
 from conic_cds._tables.fits import Fits
-from conic_cds.errors import ConicCdsError, joined
+from conic_cds.errors import ConicCdsError
 
 Report = Callable[[t.Books, t.Integers], t.Reports]
 """The core's, for some books and the rows of their positions."""
@@ -33,18 +33,18 @@ def _blank_columns(length: int) -> Columns:
 
 class Valuation:
     """`of_books` and `of_rows` are the figures, which are NaN where there is none. `options` are
-    the `gamma` and `threads` of `Books`."""
+    the `gamma`, `threads` and `hedge_tenors` of `Books`."""
 
     def __init__(self, books: list[Book], fits: Fits, **options: Any) -> None:
-        self.books, self._fits, self._options = books, fits, options
-        self._size = sum(len(book.rows) for book in books)
+        self.books, self._fits, self.options = books, fits, options
+        self._size = sum(len(book.rows) + len(book.left_out) for book in books)
         self.of_books, self.of_rows = _blank_columns(len(books)), _blank_columns(self._size)
         self.tenors: dict[str, datetime.date] = {}
 
     def run(self, report: Report, progress: t.Progress | None = None) -> None:
         by_curve, done = defaultdict[int, list[int]](list), 0
         for index, book in enumerate(self.books):
-            if not book.problem:
+            if book.curve >= 0 and not book.problem:
                 by_curve[book.curve].append(index)
         curves = [*by_curve]
         for start in range(0, len(curves), _FITS_AT_A_TIME):
@@ -57,7 +57,7 @@ class Valuation:
             if chosen:
                 parts = [self.books[it].rows for it in chosen]
                 ends, rows = np.cumsum([*map(len, parts)]).tolist(), np.concatenate(parts)
-                books: Any = {"fits": fits, "curves": places, "ends": ends, **self._options}
+                books: Any = {"fits": fits, "curves": places, "ends": ends, **self.options}
                 self._take(report(books, rows), chosen, rows)
                 done += len(rows)
             if progress:
@@ -80,8 +80,23 @@ class Valuation:
         for name, values in reports["trades"].items():
             self.of_rows[name][rows] = values
         for index, error, note in zip(books, reports["errors"], reports["notes"], strict=True):
-            book = self.books[index]
-            book.problem, book.note = error, joined([book.note, note])
+            self.books[index].problem = error
+            self.books[index].add_note(note)
+
+    def clear(self, book: int) -> None:
+        for column in self.of_books.values():
+            column[book] = np.nan
+        for column in self.of_rows.values():
+            column[self.books[book].rows] = np.nan
+
+    def add_empty_book(self, key: Key) -> int:
+        """It has no positions, and so no risk and no gamma."""
+        self.books.append(Book(key, np.zeros(0, np.int64), note="it is held only through an index"))
+        longer = _blank_columns(len(self.books))
+        for name, column in self.of_books.items():
+            longer[name] = np.append(column, np.nan if name == "gamma" else 0.0)
+        self.of_books = longer
+        return len(self.books) - 1
 
     def by_tenor(self, figures: Columns, prefix: str) -> Columns:
         """In time order. Where one fit says `12M` and another `1Y`, they share the column `1Y`."""
@@ -98,6 +113,6 @@ class Valuation:
 
     def about_books(self) -> Columns:
         """The fields of each one's key, its status and its message."""
-        status = DictionaryColumn.of(["failed" if it.problem else "ok" for it in self.books])
+        status = DictionaryColumn.of([it.status for it in self.books])
         message = DictionaryColumn.of([it.problem or it.note for it in self.books])
         return key_columns([it.key for it in self.books]) | {"status": status, "message": message}

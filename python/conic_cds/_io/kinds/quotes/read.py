@@ -116,17 +116,15 @@ def _throughout(recovery: Floats, keys: list[DictionaryColumn]) -> Floats:
 def _note_subordinated(
     name: DictionaryColumn, seniority: DictionaryColumn, has_default: Mask, notes: Notes
 ) -> None:
-    is_junior = np.array([_SUBORDINATED.match(it) is not None for it in seniority.values])
-    is_called_so = np.array([" SUB " in f"{it} " for it in name.values])
-    if ((is_junior[seniority.codes] | is_called_so[name.codes]) & has_default).any():
+    is_junior = seniority.where(_SUBORDINATED.match) | name.where(lambda it: " SUB " in f"{it} ")
+    if (is_junior & has_default).any():
         cause = "subordinated curves with no recovery got 40%, but the market assumes 20%"
         notes.warn(f"{cause}; add a column, or set " + option("recovery"))
 
 
 def _faults(records: Records, maturity: DictionaryColumn) -> dict[int, str]:
     tenors = records.pick("maturity", "tenor")[-1]
-    is_blank = np.array([not it for it in maturity.values])[maturity.codes]
-    blanks = np.flatnonzero(is_blank).tolist()
+    blanks = np.flatnonzero(~maturity.where(bool)).tolist()
     faults: dict[int, str] = {it: tenors.place(it) + ": " + BLANK_TENOR for it in blanks}
     for column in records.columns.values():
         faults |= column.faults_by_record()
