@@ -89,7 +89,7 @@ def test_several_netting_sets_and_frames(read):
             "date,Non-discounted EE,EE (not discounted),Exposure 95%|2021-02-15,1,1,1",
             "--column exposure=",
         ),
-        ("date,epe|2021-02-15,$100", "is not an amount"),
+        ("date,epe|2021-02-15,100 dollars", "is not an amount"),
         ("date,epe", "no rows with a date"),
         ("date,EPE A,EPE B|2021-02-15,1,2", "may be the exposure"),
         ("2021-02-15,1|2022-02-15,2", "no header found"),
@@ -104,7 +104,7 @@ def test_refusals(read, text, says):
     ("cells", "says"),
     [
         (["#N/A"] * 3, "column 'B'"),
-        (["$100"] * 3, "is not an amount"),
+        (["100 dollars"] * 3, "is not an amount"),
         ([""] * 3, "column 'B' is empty"),
         (["1", "", "1"], "row 3 has no exposure for B"),
         (["", "1", "1"], "row 2 has no exposure for B"),

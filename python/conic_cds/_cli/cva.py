@@ -30,6 +30,7 @@ def _for_reading(table: output.Columns) -> list[output.Columns]:
 @click.option("--gamma", type=float, help="[default: that of each profile's last exposure]")
 @options.choice("--across", Literal["names"], "names, if each column holds one netting set.")
 @options.hedge_tenors
+@options.scale
 @options.layout
 @options.writing
 @click.option("--plot", metavar="FILE", help="Draw each profile and its contribution to CVA.")

@@ -124,7 +124,7 @@ layout = _all(
         "A role's header or column letter, like mid=Last, "
         "name=B or '5Y bid=Bid5'. May be repeated.",
     ),
-    repeated("--ignore", "HEADER", "Leave a column out."),
+    repeated("--ignore", "HEADER", "Leave out a column, or a title as 'row 3'."),
     click.option(
         "--range",
         "cell_range",
@@ -171,6 +171,7 @@ coupon_terms = _all(
         help="Whether a default owes the accrued coupon.",
     ),
 )
+scale = click.option("--scale", type=NOTIONAL, help="What a bare amount counts, like 1000 or 1mm.")
 notional = click.option("--notional", type=NOTIONAL, default="10mm", show_default=True)
 hedge_tenors = click.option(
     "--hedge-tenors",

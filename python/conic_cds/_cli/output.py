@@ -18,14 +18,14 @@ import numpy as np
 from conic_cds import InputError, _core
 from conic_cds._cli import terminal
 from conic_cds._io.disk import descriptor_of, naming, replacing
-from conic_cds._io.notes import InputWarning
+from conic_cds._io.notes import InputWarning, counted
 from conic_cds._model.columns import Columns, DictionaryColumn
 from conic_cds._model.extras import require
 from conic_cds._model.text import TextTable, printable
 from conic_cds._types import Progress
 from conic_cds.errors import for_command
 
-__all__ = ["Columns", "DictionaryColumn", "TextTable", "descriptor_of", "naming"]
+__all__ = ["Columns", "DictionaryColumn", "TextTable", "counted", "descriptor_of", "naming"]
 
 MAX_MESSAGES = 20
 MAX_PLOTS = 200

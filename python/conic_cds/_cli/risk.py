@@ -12,8 +12,7 @@ import numpy as np
 import conic_cds as cc
 from conic_cds import _types as t
 from conic_cds._cli import options, output
-from conic_cds._cli.output import Columns, Destination, DictionaryColumn
-from conic_cds._io.notes import counted
+from conic_cds._cli.output import Columns, Destination, DictionaryColumn, counted
 
 _SUMMED = ("fair", "cs01", "jump_to_default", "standalone_cost", "hedge_cost", "netted_cost")
 _MONEY = ("notional", "pv", "widen01", "ir01", "recovery01", "cost", "hedge", "residual", *_SUMMED)
@@ -159,7 +158,7 @@ def _indices(given: list[str], trades: cc.TradeTable, date: Any) -> dict[str, cc
 @options.choice("--side", t.SideRule, "Of protection, where the file leaves it in doubt.")
 @options.choice("--side-of", t.SideOf, "What the file's buy, long or positive notional is of.")
 @options.choice("--unit", t.Unit, "The unit of bare coupons.")
-@click.option("--scale", type=options.NOTIONAL, help="What a bare notional counts, like 1mm.")
+@options.scale
 @options.stub
 @options.reading
 @options.writing
@@ -168,8 +167,8 @@ def risk(file: str, by: t.By, **given: Any) -> None:
     """Give the sensitivities and the bid-offer reserves of a portfolio, by trade or by name.
 
     FILE has a row for each trade: maturity or tenor, coupon, notional and side, and optionally an
-    id, a name, dates and other terms. Figures are money, signed for the holder. CSV and JSON add theta
-    and CS01 by tenor.
+    id, a name, dates and other terms. Figures are money, signed for the holder. CSV and JSON add
+    theta and CS01 by tenor.
 
     By name there are three reserves: standalone_cost to leave trade by trade, hedge_cost to flatten
     the book at the quotes, and netted_cost to leave it as one package. A positive hedge notional

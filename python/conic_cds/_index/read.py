@@ -83,7 +83,7 @@ def _weights(
     mark = decimal_mark(records.delimiter, [column], options.decimal)
 
     def read(divisor: float) -> dict[str, float]:
-        values = units.by_convention(column, mark, lambda it: np.full_like(it, divisor), notes)
+        values = units.by_convention(column, mark, lambda *_: divisor, notes)
         return _by_name(column, np.where(chosen, values, np.nan), names)
 
     weights = read(1)

@@ -8,8 +8,8 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from conic_cds._io.grid import Cell
-from conic_cds._model.columns import DictionaryColumn
-from conic_cds._types import Integers, Kind, Unit
+from conic_cds._model.columns import DictionaryColumn, without_unused
+from conic_cds._types import Integers, Kind, Mask, Unit
 from conic_cds.errors import InputError, Message, Place
 
 T = TypeVar("T")
@@ -29,6 +29,7 @@ class Field(NamedTuple):
     style: str = ""
     """How else it is written: `markit`, `key`, or what a bare tenor counts, such as `months`."""
     sheet: str = ""
+    counts_from_1904: bool = False
 
 
 @dataclass(frozen=True)
@@ -105,6 +106,11 @@ class Column:
         faults = self.faults or {}
         found = np.flatnonzero(np.isin(self.codes, [*faults])).tolist() if faults else []
         return {it: self.place(it) + ": " + faults[self.codes[it]] for it in found}
+
+    def keep(self, kept: Mask) -> "Column":
+        codes, used = without_unused(self.codes[kept], [*range(len(self.cells))])
+        cells = [self.cells[it] for it in used]
+        return Column(self.rows[kept], codes, cells, self.fields, self.origins[used])
 
     def by_row(self, values: list[T]) -> list[T]:
         """From a value for each distinct cell to one for each record."""

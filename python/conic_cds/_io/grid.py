@@ -114,6 +114,8 @@ class Grid:
     """For text: how many cells each row was written with, blank or not."""
     header_rows: int = 0
     """Where the source itself tells its header from its data, as a data frame does."""
+    counts_from_1904: bool = False
+    """Of its serial dates, as in workbooks from old Macs."""
 
     @cached_property
     def top(self) -> list[dict[int, Cell]]:

@@ -2,6 +2,7 @@
 
 import datetime
 import itertools
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
@@ -50,7 +51,18 @@ def as_first_spelled(name: DictionaryColumn, notes: Notes) -> DictionaryColumn:
     for text, kept in zip(name.values, names, strict=True):
         if text != kept:
             notes.warn(f"{text!r} was read as the name {kept!r}")
+    note_near_names(first.values(), notes)
     return DictionaryColumn.merged(name.codes, names)
+
+
+def note_near_names(names: Iterable[str], notes: Notes) -> None:
+    """They stay apart, as `A-B` and `AB` may be two firms."""
+    first = dict[str, str]()
+    for name in names:
+        bare = re.sub(r"[\s.,'’\"()/_-]", "", name.casefold())
+        if bare and normalise_name(other := first.setdefault(bare, name)) != normalise_name(name):
+            cause = f"{other!r} and {name!r} differ only in punctuation, and were read as two names"
+            notes.warn(f"{cause}; if they are one, spell them alike")
 
 
 def in_currencies(keys: Iterable[Key], of_rates: Iterable[str]) -> list[Key]:

@@ -70,6 +70,10 @@ class DictionaryColumn(Sequence[str]):
             return self.constant(self.values[0], len(rows))
         return DictionaryColumn(self.codes[rows], self.values)
 
+    def trimmed(self) -> "DictionaryColumn":
+        """Without the values that no row has."""
+        return DictionaryColumn(*without_unused(self.codes, self.values))
+
     def tolist(self) -> list[str]:
         texts: list[str] = np.array(self.values, object)[self.codes].tolist()
         return texts
@@ -79,7 +83,7 @@ class DictionaryColumn(Sequence[str]):
 
     def __getitem__(self, row: Any) -> Any:
         if isinstance(row, slice):
-            return DictionaryColumn(*without_unused(self.codes[row], self.values))
+            return DictionaryColumn(self.codes[row], self.values).trimmed()
         return self.values[self.codes[row]]
 
     def __iter__(self) -> Iterator[str]:

@@ -1,4 +1,4 @@
-"""Amounts of money, whose header may give their currency and their multiple."""
+"""Amounts of money, which may show their currency and their multiple."""
 
 import math
 import re
@@ -8,8 +8,7 @@ import numpy as np
 from conic_cds._io.cells.numbers import is_number, parse_number, plain_numbers, squeeze
 from conic_cds._io.column import Column
 from conic_cds._io.grid import Cell
-from conic_cds._io.layout.roles import words
-from conic_cds._io.notes import Notes
+from conic_cds._model.columns import DictionaryColumn
 from conic_cds._types import Floats, Mark
 from conic_cds.errors import InputError
 
@@ -20,7 +19,13 @@ _CODES = (
 )
 CURRENCIES = frozenset(_CODES.split())
 """Those that are known by their code alone, with no header to say that it is one."""
-_WITH_MULTIPLE = re.compile(rf"(.*\d)({'|'.join(MULTIPLES)})")
+SIGNS = {"US$": "USD", "$": "USD", "€": "EUR", "£": "GBP", "¥": "JPY"}
+SHOWN_IN = ("shown in thousands", "shown in millions", "shown in billions")
+"""What follows a workbook's number, in brackets, if its format divides it."""
+SIGN = re.compile("|".join(map(re.escape, SIGNS)))
+_SHOWN_IN = {f"({squeeze(it)})": 1e3 ** (at + 1) for at, it in enumerate(SHOWN_IN)}
+_WITH_MULTIPLE = re.compile(rf"(.*\d)({'|'.join(map(re.escape, MULTIPLES | _SHOWN_IN))})(\)?)")
+_DOLLARS = ("USD", "AUD", "CAD", "HKD", "NZD", "SGD", "TWD")
 
 
 def _has_currency(cell: Cell) -> bool:
@@ -28,50 +33,50 @@ def _has_currency(cell: Cell) -> bool:
     return bool(match and (match[1] or match[2]) in CURRENCIES)
 
 
+def _parts(cell: Cell) -> tuple[Cell, str]:
+    """The number without any currency sign, and its multiple."""
+    if not isinstance(cell, str):
+        return cell, ""
+    match = _WITH_MULTIPLE.fullmatch(text := squeeze(SIGN.sub("", cell, count=1)))
+    return (match[1] + match[3], match[2]) if match else (text, "")
+
+
 def is_notional(cell: Cell) -> bool:
-    match = _WITH_MULTIPLE.fullmatch(squeeze(cell))
-    return is_number(match[1] if match else cell) or _has_currency(cell)
+    return is_number(_parts(cell)[0]) or _has_currency(cell)
 
 
 def parse_notional(cell: Cell, mark: Mark | None = ".", multiple: float = 1.0) -> float:
-    """An amount such as `10,000,000`, `1e7` or `10mm`. `multiple` is that of a bare number."""
+    """An amount such as `$10,000,000`, `1e7` or `10mm`. `multiple` is that of a bare number."""
     if _has_currency(cell):
         raise InputError(f"{cell!r:.40} holds a currency; give that a column of its own")
-    match = _WITH_MULTIPLE.fullmatch(squeeze(cell))
-    number = match[1] if match else cell
+    number, own = _parts(cell)
     value, divisor = parse_number(number, mark) if is_number(number) else (math.nan, 0.0)
     if divisor or math.isnan(value):
         raise InputError(f"{cell!r:.40} is not an amount; write one like 10000000 or 10mm")
-    return value * (MULTIPLES[match[2]] if match else multiple)
+    # A header's multiple is that of the number as it is shown.
+    if own in _SHOWN_IN:
+        return value if multiple == 1 else value * (multiple / _SHOWN_IN[own])
+    return value * MULTIPLES.get(own, multiple)
 
 
-_HEADER_MULTIPLES = {
-    **MULTIPLES,
-    **dict.fromkeys(["000", "000s", "thousands"], 1e3),
-    **dict.fromkeys(["mio", "mln", "mil", "million", "millions"], 1e6),
-}
-_HEADER_CURRENCY = re.compile(
-    rf"\b({'|'.join(sorted(CURRENCIES))})(?=({'|'.join(_HEADER_MULTIPLES)})?\b)", re.IGNORECASE
-)
-
-
-def header_currency(header: str) -> str:
-    """The code in `Notional (EUR)`; empty if there is none."""
-    match = _HEADER_CURRENCY.search(words(header))
-    return match[1].upper() if match else ""
-
-
-def read_amounts(
-    column: Column, mark: Mark | None, notes: Notes, *, is_name: bool = False
-) -> Floats:
-    """A header such as `Notional (mm)` scales the bare numbers under it, unless it is a name."""
-    tokens = [] if is_name else _HEADER_CURRENCY.sub("", words(column.header)).split()
-    said = [_HEADER_MULTIPLES[it] for it in tokens if it in _HEADER_MULTIPLES]
-    if said:
-        notes.info(f"numbers in column {column.header!r} were multiplied by {said[0]:,.0f}")
-    multiple, values = said[0] if said else 1.0, plain_numbers(column, mark)
+def read_amounts(column: Column, mark: Mark | None, multiple: float) -> Floats:
+    values = plain_numbers(column, mark)
     if values is None or np.isnan(values).any():
         parsed = column.parse(lambda cell: parse_notional(cell, mark, multiple))
         return np.array(parsed)[column.codes]
     with np.errstate(over="ignore"):
         return (multiple * values)[column.codes]
+
+
+def with_signs(currency: DictionaryColumn, amounts: Column) -> DictionaryColumn:
+    """Each record's currency, or else that of its amount's sign. `$` alone tells nothing."""
+    if not (signs := {*SIGN.findall(amounts.text)}):
+        return currency
+    own = amounts.texts(lambda cell: SIGNS[it[0]] if (it := SIGN.search(str(cell))) else "")
+    for code in filter(None, own.values):
+        allowed = ("", *{"USD": _DOLLARS, "JPY": ("JPY", "CNY", "CNH")}.get(code, (code,)))
+        if (is_other := own.where(code.__eq__) & ~currency.where(allowed.__contains__)).any():
+            index = int(is_other.argmax())
+            cause = f"its sign is not that of its currency, {currency[index]}"
+            raise amounts.error(index, f"{cause}; give each amount in its own currency")
+    return currency if signs == {"$"} else currency.filled_from(own)

@@ -3,6 +3,7 @@
 import datetime
 import re
 import unicodedata
+from dataclasses import replace
 
 from conic_cds._io.cells.numbers import is_blank
 from conic_cds._io.column import Column
@@ -18,6 +19,7 @@ _YEAR_FIRST = re.compile(r"(\d{4})(\d\d)(\d\d)|(\d{4})[-/.](\d\d?)[-/.](\d\d?)",
 _NUMERIC = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)", re.ASCII)
 _SERIAL = re.compile(r"([2-9][0-9]{4})([.,][0-9]+)?")
 _EXCEL_EPOCH = datetime.date(1899, 12, 30)
+_TO_1904 = datetime.date(1904, 1, 1) - _EXCEL_EPOCH
 
 
 def _date_text(cell: Cell) -> str:
@@ -82,6 +84,15 @@ def is_date(cell: Cell) -> bool:
         return error.kind == "ambiguous"
 
 
+def from_1904(column: Column) -> Column:
+    """With dates for the serial numbers that count from 1904."""
+    if not column.fields[0].counts_from_1904:
+        return column
+    return replace(
+        column, cells=[parse_date(it) + _TO_1904 if is_serial(it) else it for it in column.cells]
+    )
+
+
 def column_order(column: Column, chosen: DateOrder | None, notes: Notes) -> DateOrder | None:
     """The order chosen, or the one that the column's own dates show."""
     shown = column.parse(lambda it: _order_shown(_date_text(it)) if isinstance(it, str) else None)
@@ -95,10 +106,21 @@ def column_order(column: Column, chosen: DateOrder | None, notes: Notes) -> Date
     return order
 
 
+def shared_order(columns: list[Column]) -> DateOrder | None:
+    """The one order that any of a table's columns of dates shows."""
+    texts = (
+        it for column in columns if "/" in column.text or "-" in column.text for it in column.cells
+    )
+    shown = {_order_shown(_date_text(it)) for it in texts if isinstance(it, str)} - {None}
+    return shown.pop() if len(shown) == 1 else None
+
+
 def read_dates(column: Column, chosen: DateOrder | None, notes: Notes) -> list[str]:
     """Each distinct cell as ISO text, which is empty for a blank."""
     order = column_order(column, chosen, notes)
-    return column.parse(lambda it: "" if is_blank(it) else str(parse_date(it, order)), "")
+    return from_1904(column).parse(
+        lambda it: "" if is_blank(it) else str(parse_date(it, order)), ""
+    )
 
 
 def read_valuation_dates(

@@ -4,7 +4,7 @@ import re
 import unicodedata
 
 from conic_cds._core import as_tenor
-from conic_cds._io.cells.dates import column_order, parse_date
+from conic_cds._io.cells.dates import column_order, from_1904, parse_date
 from conic_cds._io.cells.numbers import is_blank, squeeze
 from conic_cds._io.column import Column
 from conic_cds._io.grid import Cell, text_of
@@ -69,4 +69,4 @@ def read_maturities(column: Column, chosen: DateOrder | None, notes: Notes) -> l
             return ""
         return parse_maturity(text_of(cell).removeprefix(code) if code else cell, order, unit)
 
-    return column.parse(parse, "")
+    return from_1904(column).parse(parse, "")

@@ -13,6 +13,10 @@ from conic_cds.errors import InputError, ambiguous, option
 MAX_QUOTE = 10
 """The core refuses a larger fraction."""
 NAMES: dict[Unit, str] = {"fraction": "fractions", "percent": "percent", "bp": "basis points"}
+_LEAST_COUPON = 0.001 - 1e-12
+"""Even contracts struck at par, before 2009, seldom paid less than 10 bp."""
+Convention = Callable[[Floats, set[float]], float | None]
+"""A column's one divisor, from its bare numbers and the divisors that its other cells show."""
 
 
 def guess_unit(kind: str, values: Floats) -> Unit | None:
@@ -65,17 +69,44 @@ def recovery_divisors(values: Floats) -> Floats:
     return np.where(values < 1, 1.0, 100.0)
 
 
+def coupon_divisor(bare: Floats, shown: set[float]) -> float | None:
+    """That of the other cells if it gives usual coupons, and else that of the largest."""
+    # Zero is the same in any unit, and what no unit makes a coupon fails alone.
+    if not len(sizes := np.abs(bare[(bare != 0) & (np.abs(bare) <= 10_000)])):
+        return 1.0
+    least, most = sizes.min(), sizes.max()
+    if len(shown) == 1 and least / min(shown) >= _LEAST_COUPON and most / min(shown) <= 0.2:
+        return min(shown)
+    of_least, divisor = coupon_divisors(np.array([least, most])).tolist()
+    # 0.15 is 15 bp as often as 15%, and 0.01 beside 100 is no hundredth of a basis point.
+    is_open = 0.1 < most <= 0.2 or (of_least != divisor and least / divisor < _LEAST_COUPON)
+    return None if is_open else divisor
+
+
+def recovery_divisor(bare: Floats, _shown: set[float]) -> float:
+    return float(recovery_divisors(np.median(bare.clip(max=1e300))))
+
+
 def by_convention(
-    column: Column, mark: Mark | None, convention: Callable[[Floats], Floats], notes: Notes
+    column: Column, mark: Mark | None, convention: Convention, notes: Notes
 ) -> Floats:
-    """Each record as a fraction: in its own unit, else its header's, else the usual one."""
+    """Each record as a fraction: in its own unit, else its header's, else the column's one unit."""
     fail_errors(column)
     amounts = read_distinct(column, mark)
-    shown = amounts.divisors
-    divisors = np.where(shown > 0, shown, convention(amounts.values))
-    for name, divisor in DIVISORS.items():
-        if divisor != 1 and divisor in divisors[(shown == 0) & ~np.isnan(amounts.values)]:
-            notes.info(f"numbers in column {column.header!r} were read as {NAMES[name]}")
-    given = np.flatnonzero(~np.isnan(amounts.values))
-    record_units(notes, column, given, divisors[given])
-    return as_fractions(amounts.values, divisors)[column.codes]
+    is_given, divisors = ~np.isnan(amounts.values), amounts.divisors.copy()
+    if (is_bare := is_given & (divisors == 0)).any():
+        bare = amounts.values[column.codes[is_bare[column.codes]]]
+        if (divisor := convention(bare, {*divisors[divisors > 0].tolist()})) is None:
+            span = " to ".join(dict.fromkeys(f"{it:g}" for it in (bare.min(), bare.max())))
+            cause = f"column {column.header!r} holds {span}, which leaves its unit open"
+            raise ambiguous(f"{cause}; write one in its header or its cells, as in 100bp or 1%")
+        divisors[is_bare] = divisor
+        for unit in (it for it in DIVISORS if DIVISORS[it] == divisor != 1):
+            notes.info(f"numbers in column {column.header!r} were read as {NAMES[unit]}")
+        # A recovery of 0.4 among others of 40 is more likely a fraction than 0.4%.
+        if convention is recovery_divisor and divisor != 1:
+            for code in np.flatnonzero(is_bare & (amounts.values > 0) & (amounts.values < 1)):
+                cause = f"{amounts.values[code]:g} may be a fraction, among percentages"
+                column.fail(int(code), f"{cause}; write it with %")
+    record_units(notes, column, np.flatnonzero(is_given), divisors[is_given])
+    return as_fractions(amounts.values, np.where(is_given, divisors, 1.0))[column.codes]

@@ -101,6 +101,7 @@ def _find_roles(
         # Datastream writes `Name` above its dates.
         elif role == "name" and "date" not in known and header.holds(is_date):
             known["date"] = known.pop(role)._replace(role="date")
+    free = [it for it in free if not schema.is_term(it.text)]
     for role in (it for it in LOOSE_ROLES if it in schema.roles and it not in known):
         is_across = role == "name" and options.across == "names"
         left = [] if is_across else _without(free, known.values())

@@ -2,12 +2,13 @@
 
 import functools
 import re
+import string
 from typing import NamedTuple
 
 from conic_cds._io.cells.dates import parse_date
 from conic_cds._io.cells.numbers import UNIT_WORDS
 from conic_cds._io.cells.tenors import parse_tenor
-from conic_cds._io.layout.roles import letters
+from conic_cds._io.layout.roles import letters, without_footnotes
 from conic_cds._model.tenors import TENOR
 from conic_cds._types import Kind, Unit
 from conic_cds.errors import InputError
@@ -25,7 +26,9 @@ _OF_TERMINALS = "pxlast|lastprice|close|eod|settlement|premium|prem|flat|value|t
 _WORDS = re.compile("|".join(_USUAL))
 _LOOSE_WORDS = re.compile(f"{_OF_TERMINALS}|{_WORDS.pattern}")
 _TENOR = re.compile(rf"(?:(?<![a-z])p)?{TENOR.pattern}", re.ASCII)
-_ALONE = re.compile(rf"(?<![^\W_]){_TENOR.pattern}(?![^\W_])", re.IGNORECASE)
+COMPANY = r" (co|company|corp\w*|inc|ltd|plc|group|holdings?)\b"
+"""After `3M`, these make it a name."""
+_ALONE = re.compile(rf"(?<![^\W_]){_TENOR.pattern}(?![^\W_]|{COMPANY})", re.IGNORECASE)
 _BLOOMBERG = re.compile(
     r"(.+) CDS ([A-Z]{3}) (\w+) (\d+[YM])(?: (D\d\d))?(?: \w+)? Corp\b(.*)", re.IGNORECASE
 )
@@ -63,7 +66,9 @@ def parse_heading(header: str, is_loose: bool = False) -> Heading | None:
     if header.startswith(("BP ", "IN ")):
         # A company and a country: a unit never comes first.
         return None
-    match = _TENOR.search(text := header.lower())
+    match = _TENOR.search(
+        text := (header if header[-1:] in string.digits else without_footnotes(header)).lower()
+    )
     tenor = parse_tenor(match[0]) if match else None
     text = letters(text.replace(match[0], "", 1) if match and tenor else text)
     words = (_LOOSE_WORDS if is_loose else _WORDS).findall(text)
@@ -97,26 +102,28 @@ def parse_series(header: str) -> Heading | None:
     return None
 
 
-def parse_named(header: str) -> Heading:
+def parse_named(header: str, may_have_tenor: bool = True) -> Heading:
     """Any header: what is left beside its tenor and its words about quotes is a name."""
-    match = _ALONE.search(header)
+    # A name that looks like a tenor comes before the tenor.
+    match = [None, *_ALONE.finditer(header)][-1] if may_have_tenor else None
     tenor = parse_tenor(match[0]) if match else None
-    rest = header.replace(match[0], " ", 1) if match and tenor else header
+    rest = f"{header[: match.start()]} {header[match.end() :]}" if match and tenor else header
     tokens = re.split(r"[\s_()\[\]]+", rest)
     tokens, said = [it for it in tokens if letters(it) or it == "&"], list[str]()
     for end in (-1, 0):
-        while len(tokens) > 1 and parse_heading(tokens[end], True):
+        while len(tokens) > 1 and (word := parse_heading(tokens[end], True)) and not word.tenor:
             said.append(tokens.pop(end))
     heading = parse_heading(" ".join(said), True) or Heading()
     return heading._replace(tenor=tenor, name=" ".join(tokens) if said or tenor else header)
 
 
-def merge(parts: tuple[str, ...]) -> Heading:
+def merge(parts: tuple[str, ...], may_have_tenor: bool = True) -> Heading:
     """What the rows of a header say together. A lower row's word counts over a higher one's."""
     known = [parse_heading(it, True) or parse_series(it) for it in parts]
     if not any(it and it.name for it in known):
         unknown = [at for at, it in enumerate(known) if it is None]
-        known += [parse_named(parts[at]) for at in unknown[:1]]
+        may_have_tenor &= not any(it and it.tenor for it in known)
+        known += [parse_named(parts[at], may_have_tenor) for at in unknown[:1]]
     merged = Heading()._asdict()
     for heading in filter(None, known):
         merged |= {key: it for key, it in heading._asdict().items() if it and it != "both"}

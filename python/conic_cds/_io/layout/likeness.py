@@ -33,8 +33,13 @@ _LIKENESS = {
         _is_no_text,
     ),
     "coupon": _Likeness(
-        (r"coupon|\bcpn\b|running( spread| bps?|$)|fixed rate",),
-        r"01|freq|date|type|accr|count|bond|zero|next|prev|amount$|match|flag|value|pay|\b(leg|n?pv)\b",
+        (
+            r"coupon|\bcpn\b|running( spread| bps?|$)|fixed rate",
+            r"(fixed|financing)( deal| pay| receive)* rate|^(pay|receive)( pay| receive)? rate"
+            r"|^rate (paid|received)",
+        ),
+        r"01|freq|date|type|accr|count|bond|zero|next|prev|amount$|match|flag|value|\b(leg|n?pv)\b"
+        r"|payment|payable|pay (day|lag)",
         _is_no_text,
     ),
     "currency": _Likeness((r"currency|\bccy\b",), r"settle|report|base|bond|equity", is_text),
@@ -50,7 +55,7 @@ _LIKENESS = {
         (
             r"ticker",
             r"entity|issuer|obligor|institution|underlying|company",
-            r"name",
+            r"name|reference (obligation|index|credit)",
             r"country|sovereign",
             r"\bred\b|symbol|\bric\b",
         ),

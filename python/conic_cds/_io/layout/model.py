@@ -1,6 +1,6 @@
 """A layout, and what one kind of table tells of its own."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from types import MappingProxyType
 from typing import Any, NamedTuple
@@ -43,6 +43,8 @@ class Layout:
     """What was inferred that a user might not expect."""
     is_plain: bool = False
     """Whether one row of the usual headers marked it, so that it is surely a table."""
+    remark_rows: Sequence[int] = ()
+    """Indices of the rows that are neither header nor data: titles, headings, totals and notes."""
 
     def has(self, *roles: str) -> bool:
         """Whether a column, or a header, gives any of them."""
@@ -92,3 +94,5 @@ class Schema(NamedTuple):
     """The role of a header, in `roles.letters`. These beat the spellings that all kinds share."""
     required_role: str = ""
     """A role whose cell makes its row data even with no number, so that the row is not skipped."""
+    is_term: Callable[[str], object] = lambda _: False
+    """Whether a header is of a further column that the parser must see, whatever it holds."""

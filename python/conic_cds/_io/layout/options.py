@@ -1,15 +1,17 @@
 """What a user can say of any table, in place of what would be inferred."""
 
+import numbers
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any, ClassVar, Self
 
 from conic_cds._io.cells.tenors import parse_maturity
 from conic_cds._io.grid import as_cell
-from conic_cds._types import Across, DateOrder, Mark, Unit
+from conic_cds._types import Across, DateOrder, Mark, SideOf, SideRule, Stub, Unit
 from conic_cds.errors import check_choice, unusable
 
 _CHOICES = {"across": Across, "date_order": DateOrder, "decimal": Mark, "unit": Unit}
+_CHOICES |= {"side": SideRule, "side_of": SideOf, "stub": Stub}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,6 +54,19 @@ class ReadOptions:
     @property
     def supplied(self) -> set[str]:
         return {role for role in self.SUPPLIES if getattr(self, role) is not None}
+
+
+@dataclass(frozen=True, kw_only=True)
+class AmountOptions(ReadOptions):
+    """For a table of money."""
+
+    scale: float | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        is_number = isinstance(self.scale, numbers.Real) and not isinstance(self.scale, bool)
+        if self.scale is not None and not (is_number and 0 < self.scale <= 1e12):
+            raise unusable("scale", self.scale, "what a bare number counts, like 1000")
 
 
 def check_keywords(function: str, keywords: Iterable[str], known: set[str]) -> None:

@@ -4,8 +4,8 @@ import itertools
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,7 +14,8 @@ from conic_cds._io.grid import Cell, Cells, Grid, group, text_of
 from conic_cds._io.layout.assign import INSTRUMENT_KEY
 from conic_cds._io.layout.model import Layout, Schema
 from conic_cds._io.layout.options import ReadOptions
-from conic_cds._io.layout.roles import is_text
+from conic_cds._io.layout.remarks import Remark, remarks_of
+from conic_cds._io.layout.roles import field_of, is_text
 from conic_cds._io.layout.rows import data_rows
 from conic_cds._io.layout.sheets import tables
 from conic_cds._io.notes import Notes, listed
@@ -31,9 +32,10 @@ class Records:
     rows: Integers
     columns: dict[str, Column]
     others: list[Column]
-    """Columns with no role that hold text, or numbers that stand for firms."""
+    """Columns with no role that hold text, numbers that stand for firms, or a schema's terms."""
     layouts: list[tuple[Grid, Layout]]
     delimiter: str
+    remarks: list[Remark]
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -50,9 +52,18 @@ class Records:
     def assign(self, role: str, column: Column) -> None:
         """Give one of `others` the role that its cells show."""
         self.columns[role] = column
+        self.others[:] = [it for it in self.others if it is not column]
         for _, layout in self.layouts:
-            layout.unread[:] = [it for it in layout.unread if it.text != column.header]
+            layout.unread[:] = [it for it in layout.unread if it.column != column.fields[0].column]
             layout.fields.append(column.fields[0]._replace(role=role))
+
+    def keep(self, kept: Mask) -> "Records":
+        before, remarks = np.append(0, np.cumsum(kept)).tolist(), []
+        for it in self.remarks:
+            remarks.append(it._replace(below=slice(before[it.below.start], before[it.below.stop])))
+        columns = {role: it.keep(kept) for role, it in self.columns.items()}
+        others = [it.keep(kept) for it in self.others]
+        return replace(self, rows=self.rows[kept], columns=columns, others=others, remarks=remarks)
 
     def note_unread(self, notes: Notes, *, is_warning: bool) -> None:
         """A column that was not read warns if it may hold what a default now stands for."""
@@ -73,7 +84,8 @@ class _Series(NamedTuple):
 
 
 def _series(grid: Grid, is_data: Mask, layout: Layout, schema: Schema, sheet: str) -> list[_Series]:
-    fields = [it._replace(sheet=sheet) for it in layout.fields]
+    origin: Any = {"sheet": sheet, "counts_from_1904": grid.counts_from_1904}
+    fields = [it._replace(**origin) for it in layout.fields]
     grouped: dict[tuple[tuple[str, str], ...], list[Field]] = defaultdict(list)
     for field in fields:
         if field.role in schema.values:
@@ -81,7 +93,11 @@ def _series(grid: Grid, is_data: Mask, layout: Layout, schema: Schema, sheet: st
     shared = {it.role: it for it in reversed(fields) if it.role not in schema.values}
     others = [it for it in layout.unread if it.holds(is_text) or _FIRM_ID.search(it.text)]
     del others[_MAX_OTHERS:]
-    shared |= {f"?{it.text}": Field("", it.text, it.column, sheet=sheet) for it in others}
+    others = [it for it in layout.unread if it in others or schema.is_term(it.text)]
+    for header in others:
+        key = f"?{header.text}"
+        key += f" {header.column}" if key in shared else ""
+        shared[key] = field_of("", header)._replace(**origin)
     dates, series = [it for it in fields if it.role == "date"], []
     for fixed, own in grouped.items():
         if len(grouped) > 1:
@@ -168,4 +184,9 @@ def read_records(
     roles = dict.fromkeys(role for it in series for role in (*it.fields, *it.fixed))
     columns = {role: _column(role, series, order, numbers) for role in roles}
     others = [columns.pop(role) for role in roles if role.startswith("?")]
-    return Records(numbers, columns, others, layouts, found[0][0].delimiter)
+    remarks, first = list[Remark](), 0
+    for grid, layout in layouts:
+        count = sum(len(it.rows) for it in series if it.grid is grid)
+        remarks += remarks_of(grid, layout, numbers[first : first + count], first)
+        first += count
+    return Records(numbers, columns, others, layouts, found[0][0].delimiter, remarks)

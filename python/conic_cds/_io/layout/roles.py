@@ -22,7 +22,8 @@ ROLES = {
         "timestamp exposuredate simulationdate horizondate griddate"
     ),
     "tenor": "tenor term years months horizon tenors",
-    "maturity": "maturity maturitydate enddate expiry maturities",
+    "maturity": "maturity maturitydate enddate expiry maturities scheduledterminationdate "
+    "scheduledtermination terminationdate expirationdate expirydate termination expiration",
     "kind": "kind quotekind quotetype quoteconvention",
     "coupon": "coupon runningcoupon cpn fixedcoupon couponrate running runningspread strike",
     "recovery": "recovery recoveryrate rr rec recoveryassumption assumedrecovery "
@@ -51,6 +52,9 @@ ROLES = {
 _SPELLINGS = {it: (role, rank) for role in ROLES for rank, it in enumerate(ROLES[role].split())}
 _COUNTED = {"years": r"year|\byrs?\b|\by\b", "months": r"month|\bm\b", "days": r"\bdays?\b"}
 _COUNT = re.compile(r"^(tenor|term|maturity)(in)?(y|yrs?|years|m|months|days)$")
+_FOOTNOTES = re.compile(
+    r"(?<=\S) ?[(\[](\d\d?(, ?\d\d?)*|[a-j])[)\]]|[*†‡§⁰¹²³⁴-⁹⁽⁾]|(?<=[A-Za-z]{4})\d$|(?<=[)%])\d$"
+)
 _UNIT = re.compile(rf"(?:in)?({'|'.join(UNIT_WORDS)})$")
 
 
@@ -63,11 +67,19 @@ def letters(header: str) -> str:
     return re.sub(r"[^\w%]|_", "", unicodedata.normalize("NFKC", header).lower())
 
 
+def without_footnotes(header: str) -> str:
+    """`Coupon (2)(3)`, `Coupon (a)`, `Coupon²` and `Coupon2` are all `Coupon`."""
+    return _FOOTNOTES.sub("", header) if len(header) < 200 else header
+
+
 def _role(header: str) -> tuple[str | None, int, Unit | None]:
     text = letters(header)
     unit = _UNIT.search(text)
     bare = text[: unit.start()] if unit else _COUNT.sub(r"\1", text)
     role, rank = _SPELLINGS.get(bare, (None, 0))
+    if role is None and (unmarked := without_footnotes(header)) != header:
+        role, rank, own_unit = _role(unmarked)
+        return role, rank + len(_SPELLINGS), own_unit
     return role, rank, UNIT_WORDS[unit[1]] if unit else None
 
 
@@ -81,7 +93,9 @@ def is_role(header: str) -> bool:
 
 def words(header: str) -> str:
     """In lower case with single spaces, which also part the words of `AssumedRecovery`."""
-    return " ".join(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header).lower()))
+    return " ".join(
+        re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])|[⁰¹²³⁴-⁹]", " ", header).lower())
+    )
 
 
 def is_called(header: Header, wanted: str) -> bool:

@@ -26,6 +26,7 @@ _TOTAL = re.compile(
     r"((sub|grand)?totals?|sum|(weighted|sector)?(average|avg)|mean|median|count"
     r"|(min|max)(imum)?|st(an)?d(ard)?(ev|dev|deviation)?)"
 )
+_TOTAL_OF = re.compile(r"(sub-?|grand )?total\b.*\b(protection|swaps?|cds|bought|sold)\b", re.I)
 _SUMMARY = re.compile(r"(grand|sub)total|average|m(in|ax)imum")
 """Names that mark a total even with a date and a tenor. Total, Max and Median are companies."""
 _FIGURES: dict[str, Any] = {"total": np.sum, "sum": np.sum, "mean": np.mean, "median": np.median}
@@ -120,7 +121,8 @@ def _refuse_sections(grid: Grid, is_heading: Mask, is_data: Mask) -> None:
     data = np.flatnonzero(is_data)
     for row in np.flatnonzero(is_heading[: data[-1]])[:1000]:
         text = "".join(text_of(it.cell(row)) for it in grid.columns.values())
-        if row > data[0] and not _is_key(text):
+        is_key = _is_key(text) and not re.fullmatch(r"\d+\w? [^\W\d]{2,}\D*", text)
+        if row > data[0] and not (is_key or parse_tenor(text) or "protection" in text.lower()):
             cause = f"has the heading {text!r:.40} amid the data; "
             cure = "put names in a name column, or read one section with " + option("cell_range")
             raise row_error(grid.rows[row], cause + cure)
@@ -141,6 +143,7 @@ def data_rows(grid: Grid, layout: Layout, schema: Schema, notes: Notes) -> tuple
     if keys:
         is_total |= _any(grid, keys, is_word_for_total)
         is_total |= _any(grid, [*grid.columns], is_word_for_total, is_keyless)
+        is_total |= _any(grid, [*grid.columns], lambda it: _TOTAL_OF.match(str(it)), is_keyless)
     is_total = is_below & (is_total | _summing_rows(grid, columns("name"), values, is_below))
     is_lone = is_below & (filled == 1)
     if schema.required_role:
@@ -165,4 +168,6 @@ def data_rows(grid: Grid, layout: Layout, schema: Schema, notes: Notes) -> tuple
     _check_widths(grid, layout, is_data)
     if "name" in schema.roles and not layout.has("name"):
         _refuse_sections(grid, is_remark & is_lone, is_data)
-    return is_data, layout
+    is_other = ~is_data & (filled > 0)
+    is_other[layout.header_rows] = False
+    return is_data, replace(layout, remark_rows=np.flatnonzero(is_other).tolist())

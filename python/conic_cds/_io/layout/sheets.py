@@ -1,13 +1,17 @@
 """Which sheets of a file hold the table, and with which layout."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
+
+import numpy as np
 
 from conic_cds._io.cells.tenors import parse_tenor
 from conic_cds._io.grid import Grid
 from conic_cds._io.layout.assign import assign_roles
 from conic_cds._io.layout.header_rows import header_candidates
+from conic_cds._io.layout.headings import COMPANY
 from conic_cds._io.layout.model import Layout, Schema
 from conic_cds._io.layout.options import ReadOptions
 from conic_cds._io.layout.roles import letters
@@ -15,6 +19,9 @@ from conic_cds._io.layout.titles import with_row_above, with_terms_above
 from conic_cds._io.notes import Notes, plural
 from conic_cds._model.tenors import TENOR
 from conic_cds.errors import InputError, Message, Place, ambiguous, option
+
+_ROW = re.compile(r"row (\d{1,9})", re.IGNORECASE)
+"""How `ignore` names a title or a heading."""
 
 
 class NoTableError(InputError):
@@ -44,7 +51,7 @@ class _Table(NamedTuple):
 
 def _sheet_tenor(name: str) -> str | None:
     found = [*TENOR.finditer(name.lower())]
-    is_alone = len(found) == 1 and not name[found[0].end() :][:1].isalpha()
+    is_alone = len(found) == 1 and not re.match(rf"[a-z]|{COMPANY}", name[found[0].end() :], re.I)
     return parse_tenor(found[0][0]) if is_alone else None
 
 
@@ -58,6 +65,10 @@ def _table(grid: Grid, schema: Schema, options: ReadOptions) -> _Table:
             grid = grid.crop(options.cell_range)
         except InputError as error:
             raise NoTableError(error.message) from None
+    rows = [int(it[1]) for text in options.ignore if (it := _ROW.fullmatch(text))]
+    if rows and (is_kept := ~np.isin(grid.rows, rows)).any():
+        grid = grid.keep(is_kept)
+        options = replace(options, ignore=[it for it in options.ignore if not _ROW.fullmatch(it)])
     tenor = options.tenor or _sheet_tenor(grid.sheet)
     layout = infer(grid, schema, replace(options, tenor=tenor))
     if not tenor or layout.has("tenor", "maturity"):

@@ -1,5 +1,6 @@
 """Tells a file's format from its content, whatever the file is called."""
 
+import re
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -7,6 +8,7 @@ from conic_cds._io.grid import Grid
 from conic_cds._io.layout.options import ReadOptions
 from conic_cds._io.notes import Notes
 from conic_cds._io.sources import ore, text
+from conic_cds.errors import unreadable
 
 
 def read_grids(
@@ -22,6 +24,8 @@ def read_grids(
 
         return read_sheets(content, options.sheet, notes)
     lines = text.as_lines(text.decode(content, notes, options.encoding))
+    if re.match(r"\s*<(\?xml|[\w:]+[^<>\n]*>\s*<)", lines):
+        raise unreadable("it is XML, and not a table; export it as CSV or as an .xlsx workbook")
     if ore.is_market_data(lines):
         return [ore.read_market_data(lines, notes)]
     return [text.read_delimited(lines, is_known)]

@@ -10,6 +10,7 @@ import numpy as np
 
 from conic_cds import _core
 from conic_cds._io import disk
+from conic_cds._io.cells.amounts import SHOWN_IN
 from conic_cds._io.grid import Cells, Grid, check_size
 from conic_cds._io.notes import Notes
 from conic_cds._types import Integers
@@ -78,12 +79,16 @@ def _survey(content: bytes) -> _Survey:
 
 
 def _unit_of(number_format: str | None) -> str:
-    """`%` if it shows 0.01 as 1%, and else any unit that it adds, after a space."""
+    """`%` if it shows 0.01 as 1%, and else any unit or scale that it shows, after a space."""
     code = (number_format or "").partition(";")[0].lower()
     # Quotes and a backslash make a label, `_` pads and `*` fills, and brackets hold a colour.
-    if "%" in re.sub(r'"[^"]*"|[\\_*].|\[[^\]]*\]', "", code):
+    bare = re.sub(r'"[^"]*"|[\\_*].|\[[^\]]*\]', "", code)
+    if "%" in bare:
         return "%"
-    label = re.search(r'["\\] ?(%|bp)', code)
+    # Each comma after the last digit divides by a thousand.
+    if commas := re.search(r"[0#](,{1,3})(?![,0#?])", bare):
+        return f" ({SHOWN_IN[len(commas[1]) - 1]})"
+    label = re.search(r'["\\] ?(%|bp|(k|mm?|mn|bn)\b)', code)
     return f" {label[1]}" if label else ""
 
 
@@ -111,7 +116,7 @@ def _grid(book: _core.Workbook, name: str, survey: _Survey) -> Grid:
     columns = {}
     for index, cells in found.items():
         columns[index] = _filled(Cells(*cells), rows, merged[merged[:, 0] == index, 1:])
-    return Grid(rows, columns, sheet=name)
+    return Grid(rows, columns, sheet=name, counts_from_1904=book.counts_from_1904())
 
 
 def read_sheets(content: bytes, chosen: str | None, notes: Notes) -> Iterator[Grid]:

@@ -5,16 +5,17 @@ from typing import Any
 
 import numpy as np
 
-from conic_cds._io.cells.amounts import header_currency, read_amounts
+from conic_cds._io.cells.amounts import read_amounts, with_signs
 from conic_cds._io.cells.dates import read_dates
 from conic_cds._io.cells.numbers import decimal_mark
 from conic_cds._io.grid import text_of
 from conic_cds._io.keys import as_first_spelled
 from conic_cds._io.kinds.exposures.layout import MEASURE, SCHEMA
 from conic_cds._io.kinds.quotes.read import read_qualifiers
-from conic_cds._io.layout.options import ReadOptions
+from conic_cds._io.layout.options import AmountOptions, ReadOptions
 from conic_cds._io.layout.records import Records, varying
 from conic_cds._io.layout.roles import letters, words
+from conic_cds._io.layout.scales import header_currency, scale_of
 from conic_cds._io.notes import Notes, counted, listed
 from conic_cds._io.table_kind import Likelihood, Preview, TableKind
 from conic_cds._model.columns import DictionaryColumn
@@ -82,13 +83,15 @@ def _counterparties(records: Records) -> DictionaryColumn:
     return _texts(records, *roles)
 
 
-def _parse(records: Records, options: ReadOptions, notes: Notes) -> list[Exposure]:
+def _parse(records: Records, options: AmountOptions, notes: Notes) -> list[Exposure]:
     """In the order of their first rows."""
     column, is_across = records.columns["exposure"], options.across == "names"
     if not is_across:
         notes.info(f"column {column.header!r} was read as {MEASURE}")
     mark = decimal_mark(records.delimiter, [column], options.decimal)
-    amounts = read_amounts(column, mark, notes, is_name=is_across)
+    header = "" if is_across else column.header
+    scale = scale_of(column, header, records.remarks, options.scale, notes)
+    amounts = read_amounts(column, mark, scale)
     days = _days(records, options, notes)
     if (amounts < 0).any():
         index = int(np.argmax(amounts < 0))
@@ -96,8 +99,9 @@ def _parse(records: Records, options: ReadOptions, notes: Notes) -> list[Exposur
     sets = as_first_spelled(_texts(records, *_LABELS), notes)
     names = _counterparties(records)
     qualifiers = read_qualifiers(records)
-    if not is_across and (code := header_currency(column.header)):
+    if code := header_currency(header):
         qualifiers["currency"] = DictionaryColumn.constant(code, len(records))
+    qualifiers["currency"] = with_signs(qualifiers["currency"], column)
     order = np.lexsort((days, sets.codes))
     _check_rows(records, order, sets, days, {"counterparty": names, **qualifiers})
     _note_unread(records, sets, any(names.values), notes)
@@ -140,13 +144,14 @@ def _likelihood(records: Records) -> Likelihood:
     return Likelihood.POSSIBLE if "amount" in words(field.header) else Likelihood.CERTAIN
 
 
-EXPOSURES = TableKind("exposures", SCHEMA, ReadOptions, _parse, _preview, _likelihood)
+EXPOSURES = TableKind("exposures", SCHEMA, AmountOptions, _parse, _preview, _likelihood)
 
 
 def read_exposure(
     path: PathLike | Any,
     *,
     name: str | None = None,
+    scale: float | None = None,
     columns: Mapping[str, str] | None = None,
     ignore: Sequence[str] | str | None = None,
     across: Across | None = None,
@@ -159,10 +164,10 @@ def read_exposure(
     """Read one of ORE's exposure reports, or any file or data frame of dates and amounts.
 
     The amounts are discounted expected positive exposures, such as ORE's `EPE`. Several netting
-    sets give a dictionary by name, unless `name` picks one. The other keywords are those of
-    `read_quotes`, with the roles `date`, `exposure` and `netting_set`.
+    sets give a dictionary by name, unless `name` picks one. `scale` is that of `read_trades`. The
+    other keywords are those of `read_quotes`, with the roles `date`, `exposure` and `netting_set`.
     """
-    options, notes = ReadOptions.of(locals()), Notes()
+    options, notes = AmountOptions.of(locals()), Notes()
     exposures = {it.netting_set: it for it in EXPOSURES.read(path, options, notes)}
     notes.emit()
     if name in exposures:

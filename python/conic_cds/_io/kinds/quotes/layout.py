@@ -61,19 +61,31 @@ def _chosen(headers: list[Header], options: QuoteOptions) -> Found:
     return found
 
 
-def _as_name(header: Header) -> Heading:
+def _merged(headers: list[Header], options: QuoteOptions, is_long: bool) -> Found:
+    """`6M LOGISTICS` is a name if the tenor is given, and no other column is of LOGISTICS."""
+    found = [(it, merge(it.parts)) for it in headers if has_numbers(it)]
+    counts = Counter(name for name, _ in {(it.name, it.tenor) for _, it in found})
+    for at, (header, own) in enumerate(found):
+        is_told = (options.tenor or own.tenor) != own.tenor or (
+            is_long and options.across == "names"
+        )
+        if is_told and counts[own.name] == 1 and header.text[:1].isdigit() and own.name:
+            found[at] = header, merge(header.parts, may_have_tenor=False)
+    return found
+
+
+def _as_name(header: Header, heading: Heading) -> Heading:
     """With names across, `BP` and `3M` are companies."""
-    heading = merge(header.parts)
     return heading if heading.name else merge(header.parts[1:])._replace(name=header.parts[0])
 
 
 def _inferred(headers: list[Header], known: dict[str, Field], options: QuoteOptions) -> Found:
     """The usual headers, else those of terminals, else names with tenors, else bare years."""
     is_long = bool({"tenor", "maturity"} & {*known})
+    merged = _merged(headers, options, is_long)
     if options.across == "names":
-        return [(it, _as_name(it)) for it in headers if it.parts and has_numbers(it)]
+        return [(it, _as_name(it, own)) for it, own in merged if it.parts]
     plain = [(it, own) for it in headers if (own := parse_heading(it.text))]
-    merged = [(it, merge(it.parts)) for it in headers if has_numbers(it)]
     # A word that is not understood is a name only where no column gives the names.
     merged = [it for it in merged if not it[1].name or ("name" not in known and _is_series(*it))]
     loose, named = [it for it in merged if it[1].is_of_cds], [it for it in merged if it[1].tenor]

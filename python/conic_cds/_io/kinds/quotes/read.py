@@ -28,7 +28,10 @@ from conic_cds.errors import column_option, option
 
 _STANDARD = {"coupon": 0.01, "recovery": 0.4}
 _SUBORDINATED = re.compile(r"(SENIOR |JR ?)?SUB|JUNIOR|LT2|PREF")
-_CONVENTIONS = {"coupon": units.coupon_divisors, "recovery": units.recovery_divisors}
+_CONVENTIONS: dict[str, units.Convention] = {
+    "coupon": units.coupon_divisor,
+    "recovery": units.recovery_divisor,
+}
 
 
 def _names(column: Column, given: str, notes: Notes) -> DictionaryColumn:

@@ -5,11 +5,12 @@ import re
 from conic_cds._io.cells.amounts import is_notional
 from conic_cds._io.column import Field
 from conic_cds._io.keys import QUALIFIERS
+from conic_cds._io.kinds.trades.terms import ROLES, term_of
 from conic_cds._io.layout import roles
 from conic_cds._io.layout.model import Header, NoHeaderError, Schema, name_it
 from conic_cds._io.layout.options import ReadOptions
 
-_NOTIONAL = re.compile(r"\b(notional|nominal)\b")
+_NOTIONAL = re.compile(r"\b(notional|nominal)s?\d?\b")
 
 
 def _is_header(header: list[str]) -> bool:
@@ -26,6 +27,7 @@ def _find_values(
         fields = [roles.field_of("notional", it) for it in found]
     else:
         named = [it for it in headers if _NOTIONAL.search(roles.words(it.text))]
+        named = [it for it in named if not term_of(it.text)] or named
         alike = [roles.field_of("notional", it) for it in named]
         fields = [*roles.by_spelling(headers, ["notional"]).values()] or alike
     if len(fields) != 1:
@@ -35,12 +37,14 @@ def _find_values(
     return fields
 
 
+_TERMS = [it for it in ROLES if it not in ("maturity", "coupon", "notional")]
 SCHEMA = Schema(
-    ("trade", "name", "date", "tenor", "maturity", "coupon", "side", *QUALIFIERS),
+    ("trade", "name", "date", "tenor", "maturity", "coupon", "side", *QUALIFIERS, *_TERMS),
     ("notional",),
     _is_header,
     _find_values,
     is_notional,
     # Beside it, a plain `date` is that of the report.
     synonyms={"tradedate": "date"},
+    is_term=term_of,
 )

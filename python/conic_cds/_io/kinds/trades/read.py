@@ -2,33 +2,37 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from conic_cds._core import check_coupon
-from conic_cds._io.cells.amounts import CURRENCIES, header_currency, read_amounts
-from conic_cds._io.cells.dates import read_dates
-from conic_cds._io.cells.numbers import decimal_mark
+from conic_cds import _types as t
+from conic_cds._io.cells.amounts import CURRENCIES, SIGNS, read_amounts, with_signs
+from conic_cds._io.cells.dates import read_dates, shared_order
+from conic_cds._io.cells.numbers import UNIT_WORDS, decimal_mark
 from conic_cds._io.column import Column
-from conic_cds._io.grid import Cell, as_code, text_of
+from conic_cds._io.grid import as_code, text_of
+from conic_cds._io.keys import note_near_names
 from conic_cds._io.kinds.quotes.read import read_qualifiers, read_tenors, read_terms
+from conic_cds._io.kinds.trades.conventions import read_conventions
 from conic_cds._io.kinds.trades.layout import SCHEMA
-from conic_cds._io.kinds.trades.table import TradeSet, TradeTable
-from conic_cds._io.layout.options import ReadOptions
+from conic_cds._io.kinds.trades.options import TradeOptions
+from conic_cds._io.kinds.trades.products import read_indices, read_statuses, without_other_products
+from conic_cds._io.kinds.trades.sides import holds_sides, read_sides
+from conic_cds._io.kinds.trades.table import DATES, TradeSet, TradeTable
+from conic_cds._io.kinds.trades.terms import use_or_stop
 from conic_cds._io.layout.records import Records
 from conic_cds._io.layout.roles import letters, words
-from conic_cds._io.notes import Notes, counted
+from conic_cds._io.layout.scales import header_currency, scale_of
+from conic_cds._io.notes import Notes, counted, listed
 from conic_cds._io.table_kind import Likelihood, Preview, TableKind, is_frame
-from conic_cds._model.columns import DictionaryColumn
-from conic_cds._types import DateOrder, Floats, Mark, Mask, MaturityLike, PathLike, Side
+from conic_cds._model.columns import Columns, DictionaryColumn
 from conic_cds.errors import InputError, ambiguous, column_option, option, row_error
 
-_SIDES: dict[str, Side] = {
-    **dict.fromkeys(["buy", "b", "buyer", "bought"], "buy"),
-    **dict.fromkeys(["sell", "s", "seller", "sold"], "sell"),
-}
+_COUPON_UNIT = re.compile(
+    r"\b(?:coupon|fixed rate)s?(?: are)?(?: in|:| \() ?(%|percent|bps?|basis points)"
+)
 _OTHER_CURRENCY = re.compile(r"report|base|home|functional|bond|equity|collateral|fund|p ?n? ?l\b")
 _NO_NAMES = re.compile(
     "counterpart|cpty|dealer|broker|trade|book|desk|portfolio|fund|account|user|strategy|comment|note"
@@ -37,58 +41,10 @@ _NO_NAMES = re.compile(
 )
 
 
-@dataclass(frozen=True, kw_only=True)
-class TradeOptions(ReadOptions):
-    """What the caller says of some trades. A file's own columns come first."""
-
-    name: str | None = None
-    coupon: float | None = None
-
-    SUPPLIES = ("coupon",)
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        if self.coupon is not None:
-            check_coupon(self.coupon)
-
-
-def _side_word(cell: Cell) -> str:
-    return letters(text_of(cell)).removesuffix("protection")
-
-
-def _parse_side(cell: Cell) -> Side:
-    # Long and short mean opposite things to credit traders and to protection traders.
-    if side := _SIDES.get(_side_word(cell)):
-        return side
-    raise InputError(f"side {cell!r:.40} is unknown; write buy or sell, of protection")
-
-
-def _holds_sides(column: Column) -> bool:
-    """Single letters may be ratings, so all must be sides. One whole word is enough."""
-    said = {*map(_side_word, column.cells)}
-    return said <= {*_SIDES} or bool(said & {"buy", "sell", "bought", "sold", "long", "short"})
-
-
-def _are_sold(records: Records, notionals: Floats, notes: Notes) -> Mask:
-    """From the side column, else from any column of sides, else from the notional's sign."""
-    found = records.pick("side") or [*filter(_holds_sides, records.others)]
-    if not found:
-        rule = "a positive notional buys protection and a negative one sells"
-        notes.info(f"there is no side column, so {rule}")
-        return notionals < 0
-    if "side" not in records.columns:
-        notes.info(f"column {found[0].header!r} was read as the side")
-    are_sold = np.array([it == "sell" for it in found[0].parse(_parse_side)])[found[0].codes]
-    if (is_wrong := (notionals < 0) & ~are_sold).any():
-        message = "a bought notional is negative; drop the sign or the side"
-        raise records.columns["notional"].error(int(is_wrong.argmax()), message)
-    return are_sold
-
-
 def _holds_currencies(column: Column) -> bool:
-    codes = {*map(as_code, column.cells)} - {""}
+    codes = {*map(as_code, column.cells)} - {"", "$"}
     is_other = _OTHER_CURRENCY.search(words(column.header))
-    return 2 * len(codes & CURRENCIES) > len(codes) and not is_other
+    return 2 * len(codes & {*CURRENCIES, *SIGNS}) > len(codes) and not is_other
 
 
 def _find_currency(records: Records, notes: Notes) -> None:
@@ -106,56 +62,123 @@ def _find_currency(records: Records, notes: Notes) -> None:
     records.others[:] = [it for it in records.others if not _holds_currencies(it)]
 
 
-def _texts(records: Records, options: TradeOptions, notes: Notes) -> dict[str, DictionaryColumn]:
-    header = records.columns["notional"].header
-    texts = read_qualifiers(records, code := header_currency(header))
+def _currencies(records: Records) -> Columns:
+    """With the other qualifiers."""
+    notionals = records.columns["notional"]
+    texts = read_qualifiers(records, code := header_currency(header := notionals.header))
+    given = texts["currency"]
+    given = DictionaryColumn.merged(given.codes, [SIGNS.get(it, it) for it in given.values])
+    texts["currency"] = with_signs(given, notionals).trimmed()
     # Beside trades in euros, `Notional (USD)` is an equivalent, and not what was traded.
     if code and (others := {*texts["currency"].values} - {code}):
         cause = f"column {header!r} is in {code}, but some trades are in {min(others)}"
         cure = "give each notional in its trade's currency, under a plain header"
         raise InputError(f"{cause}; {cure}")
-    texts["trade"] = records.texts("trade", text_of)
-    texts["name"] = records.texts("name", text_of, str(options.name or ""))
-    texts["date"] = DictionaryColumn.constant("", len(records))
-    if column := records.columns.get("date"):
-        days = read_dates(column, options.date_order, notes)
-        texts["date"] = DictionaryColumn.merged(column.codes, days)
-    maturities = read_tenors(records, options, notes)[0][:]
+    return texts
+
+
+def _dates(records: Records, options: TradeOptions, notes: Notes) -> Columns:
+    """A column that does not show whether the day or the month is first goes by the others."""
+    columns = {it: records.columns[it] for it in ("date", *DATES) if it in records.columns}
+    if columns and not options.date_order:
+        options = replace(
+            options, date_order=shared_order([*columns.values(), *records.pick("maturity")])
+        )
+        if options.date_order:
+            notes.info(
+                f"its dates have the {'day' if options.date_order == 'dmy' else 'month'} first"
+            )
+    texts = {
+        role: DictionaryColumn.merged(it.codes, read_dates(it, options.date_order, notes))
+        for role, it in columns.items()
+    }
+    maturities = read_tenors(records, options, notes)[0].trimmed()
     if "" in maturities.values:
         row = records.rows[np.argmax(maturities.codes == maturities.values.index(""))]
         raise row_error(row, "has no maturity; add it, or set " + option("tenor"))
     return texts | {"maturity": maturities}
 
 
-def _may_be_names(column: Column) -> bool:
-    """Not if it holds sides or serial numbers, or its header says that it is something else."""
-    is_serial = all(re.fullmatch(r"(\S*\d)?", text_of(it)) for it in column.cells)
-    return not (is_serial or _holds_sides(column) or _NO_NAMES.search(words(column.header)))
+def _labels(records: Records, options: TradeOptions, notes: Notes) -> Columns:
+    ids, names = (
+        records.texts("trade", text_of),
+        records.texts("name", text_of, str(options.name or "")),
+    )
+    counts = np.bincount(ids.codes, minlength=len(ids.values))
+    if repeated := [repr(ids.values[it]) for it in np.flatnonzero(counts > 1) if ids.values[it]]:
+        notes.warn(f"some ids come more than once, and each row is valued: {listed(repeated, 5)}")
+    note_near_names(names.values, notes)
+    return {"trade": ids, "name": names}
 
 
-def _parse(records: Records, options: TradeOptions, notes: Notes) -> TradeSet:
-    _find_currency(records, notes)
-    records.note_unread(notes, is_warning=False)
-    mark = decimal_mark(records.delimiter, records.pick("notional", "coupon"), options.decimal)
-    coupons = read_terms(records, "coupon", options.coupon, mark, notes, warns=False)
+def _coupons(
+    records: Records, mark: t.Mark | None, options: TradeOptions, notes: Notes
+) -> t.Floats:
+    """With their signs. Bare ones are in the header's unit, else the caller's, else a title's."""
+    if column := records.columns.get("coupon"):
+        said = [
+            it[1] for remark in records.remarks if (it := _COUPON_UNIT.search(remark.text.lower()))
+        ]
+        said += [it.cells.get(column.fields[0].column, "") for it in records.remarks]
+        said += re.findall(r"%|\bbps?\b", column.header.lower())
+        units = {UNIT_WORDS.get(letters(it).removeprefix("in")) for it in said} - {None}
+        unit = options.unit or (units.pop() if len(units) == 1 else None)
+        fields = [it._replace(unit=it.unit or unit) for it in column.fields]
+        records.columns["coupon"] = replace(column, fields=fields)
+    try:
+        coupons = read_terms(records, "coupon", options.coupon, mark, notes, warns=False)
+    except InputError as error:
+        if error.kind != "ambiguous" or error.option:
+            raise
+        raise ambiguous(error.message + ", or set " + option("unit")) from None
     if np.isnan(coupons).any():
         row = records.rows[np.isnan(coupons).argmax()]
         raise row_error(row, "has no coupon; add it, or set " + option("coupon"), "missing")
-    notionals = read_amounts(records.columns["notional"], mark, notes)
-    positions = np.copysign(notionals, np.where(_are_sold(records, notionals, notes), -1.0, 1.0))
-    texts = _texts(records, options, notes)
+    return coupons
+
+
+def _may_be_names(column: Column) -> bool:
+    """Not if it holds sides or serial numbers, or its header says that it is something else."""
+    is_serial = all(re.fullmatch(r"(\S*\d)?", text_of(it)) for it in column.cells)
+    return not (is_serial or holds_sides(column) or _NO_NAMES.search(words(column.header)))
+
+
+def _values(records: Records, options: TradeOptions, notes: Notes) -> Columns:
+    column, numbers = records.columns["notional"], records.pick("notional", "coupon", "factor")
+    mark = decimal_mark(records.delimiter, numbers, options.decimal)
+    coupons = _coupons(records, mark, options, notes)
+    scale = scale_of(column, column.header, records.remarks, options.scale, notes)
+    notionals = read_amounts(column, mark, scale)
+    sides = read_sides(records, coupons, notionals, options, notes)
+    found = read_conventions(records, np.abs(notionals), mark, options, notes)
+    return found | {"coupon": np.abs(coupons), "position": np.copysign(notionals, sides)}
+
+
+def _parse(records: Records, options: TradeOptions, notes: Notes) -> TradeSet:
+    records, other_products = without_other_products(records, notes)
+    _find_currency(records, notes)
+    found: Columns = {"status": read_statuses(records), "product": read_indices(records)}
+    use_or_stop(records)
+    # Which columns are left is known only once the values are read, but is told first.
+    later = Notes()
+    later.units = notes.units
+    try:
+        found |= _values(records, options, later)
+    finally:
+        records.note_unread(notes, is_warning=False)
+        notes.take(later)
+    found |= _currencies(records) | _labels(records, options, notes)
+    found |= _dates(records, options, notes)
     others = [] if options.name or "name" in records.columns else records.others
     others = [*filter(_may_be_names, others)]
-    possible_names = {it.header: [*filter(None, map(text_of, it.cells))] for it in others}
-    return TradeSet.of(
-        records.rows, coupon=coupons, position=positions, **texts, possible_names=possible_names
-    )
+    found["possible_names"] = {it.header: [*filter(None, map(text_of, it.cells))] for it in others}
+    return TradeSet.of(records.rows, **found, other_products=other_products)
 
 
 def _preview(trades: TradeSet) -> Preview:
     columns = trades.columns()
     columns["notional"] = map("{:,.2f}".format, columns["notional"])
-    header = ("trade", "name", "maturity", "coupon", "notional", "side")
+    header = ("trade", "name", "maturity", "coupon", "notional", "side", *trades.terms())
     rows = zip(*(columns[it] for it in header), strict=True)
     return Preview(f"{counted(len(trades.row), 'trade')}; the first:", header, rows)
 
@@ -169,25 +192,35 @@ TRADES = TableKind("trades", SCHEMA, TradeOptions, _parse, _preview, _likelihood
 
 
 def read_trades(
-    path: PathLike | Any,
+    path: t.PathLike | Any,
     *,
     coupon: float | None = None,
     name: str | None = None,
-    tenor: MaturityLike | None = None,
+    tenor: t.MaturityLike | None = None,
+    side: t.SideRule | None = None,
+    side_of: t.SideOf | None = None,
+    unit: t.Unit | None = None,
+    scale: float | None = None,
+    stub: t.Stub | None = None,
     columns: Mapping[str, str] | None = None,
     ignore: Sequence[str] | str | None = None,
     cell_range: str | None = None,
-    date_order: DateOrder | None = None,
-    decimal: Mark | None = None,
+    date_order: t.DateOrder | None = None,
+    decimal: t.Mark | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
 ) -> TradeTable:
     """Read a CSV, TSV, Excel or Parquet file of trades, or a pandas, Polars or Arrow table.
 
-    A row has a maturity or a tenor, a coupon, a notional and a side, and may have an id, a name, a
-    trade date, a seniority, a currency and a clause. `coupon`, a fraction, `name` and `tenor`
-    supply what the file does not say, and the other keywords are those of `read_quotes`. Anything
-    ambiguous raises `InputError`, and a guess or a skipped row warns.
+    A row has a maturity or a tenor, a coupon, a notional and a side, and may have an id, a name,
+    dates and other terms. A column, heading or title that looks as if it changes a trade's value is
+    used, or raises `InputError`. A guess or a skipped row warns.
+
+    The keywords up to `stub` supply what the file does not say. `coupon` is a fraction, and `unit`
+    is that of bare coupons. `side` is `buy` or `sell`; or `coupon_sign`, where a negative coupon is
+    paid; or `notional_sign`. `side_of` says whether the file's buy, long or positive notional is of
+    `protection` or of `risk`. `scale` is what a bare notional counts, whatever the file says. The
+    other keywords are those of `read_quotes`.
     """
     options, notes = TradeOptions.of(locals()), Notes()
     trades = TRADES.read(path, options, notes)

@@ -1,0 +1,110 @@
+"""What a cell, a header or a heading says of the side."""
+
+import re
+from typing import Literal
+
+from conic_cds._io.kinds.trades.products import CDS
+from conic_cds._io.kinds.trades.terms import NEGATION
+from conic_cds._io.layout.roles import without_footnotes, words
+from conic_cds._types import SideOf
+
+Sign = Literal[-1, 0, 1]
+BUY: Sign = 1
+SELL: Sign = -1
+UNKNOWN: Sign = 0
+
+_VERBS = {
+    "buy": "buy buys buyer buyers buying bought purchase purchased purchaser",
+    "sell": "sell sells seller sellers selling sold sale written writer",
+    "long": "long",
+    "short": "short",
+    "pay": "pay pays payer paying paid",
+    "receive": "receive receives receiver receiving received rec rcv",
+}
+_VERB_OF = {word: verb for verb, spellings in _VERBS.items() for word in spellings.split()}
+_OBJECTS = {
+    **dict.fromkeys(["protection", "prot"], "protection"),
+    **dict.fromkeys(["risk", "credit", "exposure"], "risk"),
+    **dict.fromkeys(["fixed", "coupon", "premium", "rate"], "coupon"),
+    **dict.fromkeys(["floating", "float", "contingent", "variable"], "payout"),
+}
+_IDIOMS = re.compile(
+    r"best buy|\b(buy|sell) side(?! of)|(long|short) (term|dated|name|desc\w*|duration|front|back)"
+    r"|(pay|paid|purchased?|sale|receive) (date|day|on|freq\w*|lag|price|ccy|currency|accru\w*)"
+    r"|pays? in\b|\brec rate|credit(?= (protection|risk|exposure))|(?<=protection) on credit"
+)
+_SOMEONE_ELSE = re.compile(r"counterpart|\b(cpty|dealer|broker|client|customer|their)s?\b")
+_EXPLAINS = re.compile(
+    r"\b(if|when|where|positive|negative|sign(ed)?|means?|indicates?|denotes?)\b"
+)
+_FILLER = re.compile(
+    r"(swaps?|trades?|positions?|contracts?|agreements?|otc|centrally|cleared|index|continued|and|or"
+    r"|the|of|on|as|\d+|\s)*"
+)
+_MAX_HEADING_WORDS = 16
+"""Anything longer is a sentence, which may speak of a side without giving it."""
+
+
+def _tokens(text: str) -> list[str]:
+    said = CDS.sub(" ", words(without_footnotes(text)))
+    said = re.sub(
+        r"\b(buy|long|pay)(sell|short|receive|rec)\b|\b(buy|sell)(prot\w*|risk)", r"\1\3 \2\4", said
+    )
+    return [it for it in _IDIOMS.sub(" ", said).split() if it != "of"]
+
+
+def verbs_in(text: str) -> set[str]:
+    return {_VERB_OF[it] for it in _tokens(text) if it in _VERB_OF}
+
+
+def _pairs(text: str) -> list[tuple[str, str | None]]:
+    """Each verb, with the object that follows it or else the one before it."""
+    tokens = ["", *_tokens(text), ""]
+    return [
+        (_VERB_OF[word], _OBJECTS.get(tokens[at + 1]) or _OBJECTS.get(tokens[at - 1]))
+        for at, word in enumerate(tokens)
+        if word in _VERB_OF
+    ]
+
+
+def objects_in(text: str) -> set[str]:
+    """Those that stand beside a verb."""
+    return {it for _, it in _pairs(text) if it}
+
+
+def _sign(verb: str, of: str | None) -> Sign:
+    """Long and short mean opposite things to credit traders and to protection traders."""
+    if verb in ("pay", "receive"):
+        return UNKNOWN if of == "payout" else BUY if verb == "pay" else SELL
+    if of == "payout" or (verb in ("long", "short") and of not in ("protection", "risk")):
+        return UNKNOWN
+    return BUY if (verb in ("buy", "long")) == (of != "risk") else SELL
+
+
+def side_in(text: str, header: str = "", side_of: SideOf | None = None) -> Sign:
+    """Of protection, if all its verbs agree. `header` may say what they are of."""
+    if _SOMEONE_ELSE.search(words(f"{header} {text}")):
+        return UNKNOWN
+    shared = [_OBJECTS[it] for it in _tokens(header) if it in _OBJECTS] or [side_of or ""]
+    signs = set()
+    for verb, own in _pairs(text):
+        is_payout = verb in ("pay", "receive") and own in ("protection", "risk")
+        signs |= {_sign(verb, it) for it in (["payout"] if is_payout else [own] if own else shared)}
+    return signs.pop() if len(signs) == 1 else UNKNOWN
+
+
+def side_of_heading(text: str, side_of: SideOf | None) -> Sign | None:
+    """`None` if it does not speak of one, as `Long Island Power` does not."""
+    tokens, verbs = _tokens(text), verbs_in(text)
+    is_bare = _FILLER.fullmatch(" ".join(it for it in tokens if it not in _VERB_OF))
+    is_plain = bool(verbs and (is_bare or objects_in(text)))
+    said = words(text)
+    if not (
+        is_plain or verbs & {"buy", "sell"} or re.search(r"(?<!\w )protection|protection$", said)
+    ):
+        return None
+    is_remark = (
+        _EXPLAINS.search(said) or NEGATION.search(said) or "=" in text or "total" in tokens[:1]
+    )
+    is_certain = is_plain and not is_remark and len(tokens) <= _MAX_HEADING_WORDS
+    return side_in(text, side_of=side_of) if is_certain else UNKNOWN

@@ -1,0 +1,173 @@
+"""Everything that looks as if it changes a trade's value: it is used, or it stops the run.
+
+A column is judged by `TERMS`, and a title or a heading by `_REMARKS`. Sides, scales and products
+can stand in all three, and have their own modules.
+"""
+
+import functools
+import re
+from typing import NamedTuple
+
+from conic_cds._io.cells.amounts import CURRENCIES
+from conic_cds._io.cells.numbers import is_blank
+from conic_cds._io.column import Column
+from conic_cds._io.grid import text_of
+from conic_cds._io.layout.records import Records
+from conic_cds._io.layout.roles import without_footnotes, words
+from conic_cds.errors import InputError, ambiguous, column_option, option
+
+
+class Term(NamedTuple):
+    role: str
+    """Or, with a space in it, a feature that no contract here has."""
+    header: str
+    """For its words."""
+    harmless: str = ""
+    """For the words of a cell that leaves the value as it is."""
+
+
+_DATE = r" ?(date|dt|day|on|from)\b"
+_NO = "0|0 0+|no?|false"
+_LEFT = "(current|remaining|outstanding|effective|factored)"
+CURRENT = f"{_LEFT} (notional|nominal)|(notional|nominal) {_LEFT}"
+TERMS = (
+    Term("a tranche", r"(at|de)tach|tranche|\bnth\b|subordination", rf"{_NO}|1|100|0 100"),
+    Term(
+        "an option", r"option (type|style|expir|strike)|exercise|call ?put|put ?call|callable", _NO
+    ),
+    Term(
+        "a notional that changes",
+        r"amorti[sz](ing|ation (type|sched))|sinking|accreting|notional (step|sched)",
+        f"{_NO}|bullet",
+    ),
+    Term(
+        "a coupon that changes", r"step (up|down)|coupon (step|sched)|floating (rate|index)$", _NO
+    ),
+    Term("a payout of its own", r"digital|binary|quanto|payout|participation", _NO),
+    Term("a credit event", r"credit event|defaulted|^default date|triggered", _NO),
+    Term(
+        "a multiple of the notional",
+        r"multiplier|leverage$|gearing|^(notional )?(scale|units?)$",
+        "1|1 0+|units?",
+    ),
+    Term(
+        "another rule for holidays",
+        r"(business|bad) ?day (conv|adj|rule)|^bdc$",
+        "f|mf|(mod(ified)? ?)?foll?(ow(ing)?)?",
+    ),
+    Term(
+        "first_coupon",
+        r"(first|1st) ?(coupon|cpn|pay(ment)?|roll)( ?(date|dt))?$|first coupon payment date",
+    ),
+    Term(
+        "effective_date",
+        rf"^(effective|start|eff)$|\b(effective|start(ing)?|eff|commencement){_DATE}"
+        "|(protection|accrual|forward) start",
+    ),
+    Term(
+        "termination_date",
+        rf"(terminat(ion|ed)|unwind|unwound|close ?out|closed|cancell?(ation|ed)){_DATE}",
+    ),
+    Term("maturity", r"^expir(y|ation)\b"),
+    Term("coupon", r"^strike\b"),
+    Term("notional", r"^(quantity|qty|lots|(number of |no of )?contracts)$", "1"),
+    Term(
+        "frequency",
+        r"^(?!.*(float|reset|report|compound)).*\bfreq(uency)?\b"
+        "|coupon (period|interval)|pay(ment)?s per year",
+    ),
+    Term("day_count", r"^(?!.*float).*day ?count|^(dcc|dcf|(accrual|day|interest|coupon) basis)$"),
+    Term("stub", r"^stub( (type|method|convention|position))?$"),
+    Term(
+        "accrual_on_default", r"accru\w* (\w+ )?(on|at|upon) default|^(pay|settles?) accru(ed|al)$"
+    ),
+    Term("current_notional", rf"^(?!.*(ccy|currency)).*({CURRENT})"),
+    Term("factor", r"^((index|current|pool|notional) )*factor$"),
+    Term("recovery", r"^((fixed|assumed|contractual) )?recovery( rate| assumption)?( pct)?$"),
+    Term(
+        "status",
+        r"status|^(trade|deal|lifecycle) state$|^(is )?(active|live|terminated|cancell?ed)$",
+    ),
+    Term(
+        "product",
+        r"product|^(type|instrument)$"
+        "|(instrument|trade|security|asset|deal|contract|swap|derivative) (type|class|category)",
+    ),
+    Term(
+        "upfront_paid",
+        r"^(?!.*(date|ccy|currency|unamort)).*\bup ?front\b|^premiums? (paid|received)",
+    ),
+    Term("book", r"^(trading )?(book|portfolio)( name| id| code)?$"),
+)
+"""The first whose header matches is a column's."""
+ROLES = tuple(it.role for it in TERMS if " " not in it.role)
+_JUDGED_BY_CELLS = ("status", "product", "upfront_paid", "book")
+"""A file may have several of these, and their readers choose."""
+NEGATION = re.compile(r"\b(ex|excl\w*|except|without|no|not|non|other than)\b")
+_REMARKS = {
+    "status": r"\b(terminated|cancell?ed|unwound)\b|^matured$"
+    "|(matured|expired|closed) (trades|positions|swaps|contracts)",
+    "effective_date": r"forward start|\b(effective|start) date \d",
+    "frequency": r"\bsemi ?annual(ly)? (coupon|pay)"
+    r"|(coupons?|pa(y|id)\w*|frequency) (semi ?annual|annual|monthly)",
+    "day_count": r"\b(30e? 360|act(ual)? (365|act))",
+    "factor": r"\bfactor 0 \d",
+    "currency": rf"^({'|'.join(sorted(CURRENCIES)).lower()})( trades| positions| swaps)?$",
+}
+"""What a title or a heading may say of the trades below it, by the column that can say so too."""
+
+
+@functools.lru_cache(maxsize=4096)
+def term_of(header: str) -> Term | None:
+    said = words(without_footnotes(header))
+    return next((it for it in TERMS if re.search(it.header, said)), None)
+
+
+def columns_of(records: Records, role: str) -> list[Column]:
+    """The one that has the role, and then any that look like it."""
+    alike = (it for it in records.others if (term := term_of(it.header)) and term.role == role)
+    return [*records.pick(role), *alike]
+
+
+def _repeats(column: Column, used: Column) -> bool:
+    """Whether it is the same wherever it is filled, but for a sign."""
+    pairs = set(zip(column.codes.tolist(), used.codes.tolist(), strict=True))
+    cells = ((column.cells[a], used.cells[b]) for a, b in pairs)
+    return all(is_blank(a) or words(text_of(a)) == words(text_of(b)) for a, b in cells)
+
+
+def _check_column(column: Column, term: Term, used: Column | None) -> None:
+    texts = (text_of(it) for it in column.cells if not is_blank(it))
+    said = [it for it in texts if not re.fullmatch(term.harmless, words(it))]
+    if not said or (used and _repeats(column, used)):
+        return
+    cure = "leave it out with " + option("ignore", column.header)
+    if used:
+        cause = f"columns {used.header!r} and {column.header!r} differ, and each may be the "
+        cure = "take it with " + column_option(term.role, column.header) + ", or " + cure
+        raise ambiguous(f"{cause}{term.role.replace('_', ' ')}; " + cure)
+    index = column.first([*map(text_of, column.cells)].index(said[0]))
+    cause = f"{said[0]!r:.40} looks like {term.role}, which is not valued here"
+    raise column.error(index, f"{cause}; take out such rows, or if it changes nothing, " + cure)
+
+
+def use_or_stop(records: Records) -> None:
+    """Gives each term's column its role."""
+    for column in [*records.others]:
+        if not (term := term_of(column.header)) or term.role in _JUDGED_BY_CELLS:
+            continue
+        if term.role in ROLES and term.role not in records.columns:
+            records.assign(term.role, column)
+        else:
+            _check_column(column, term, records.columns.get(term.role))
+    for remark in (it for it in records.remarks if it.row and not it.is_footnote):
+        said = words(remark.text)
+        for role, pattern in _REMARKS.items():
+            if (
+                role not in records.columns
+                and re.search(pattern, said)
+                and not NEGATION.search(said)
+            ):
+                cure = f"give each trade its {role} in a column, or if it changes nothing, set "
+                cure += option("ignore", f"row {remark.row}")
+                raise InputError(f"{remark}, which may change the trades below it; " + cure)
