@@ -492,3 +492,26 @@ def test_the_reference_cases(reference, run, monkeypatch):
                 for it in (result, run(case["same_as"], "--format", "csv"))
             )
             pd.testing.assert_frame_equal(ours, clean)
+
+
+def test_the_columns_of_stratas_loader(read):
+    columns = {
+        "Strata Trade Type": "CDS",
+        "Buy Sell": "Sell",
+        "Legal Entity Id": "A",
+        "Notional": "5",
+        "Fixed Rate": "1.2",
+        "Premium Direction": "Pay",
+        "Payment On Default": "None",
+        "Protection Start": "Beginning",
+        "Start Date": "2024-03-20",
+        "Start Date Convention": "NoAdjust",
+        "End Date": END,
+        "Frequency": "P6M",
+        "Roll Convention": "Day20",
+        "Stub Convention": "ShortFinal",
+        "First Regular Start Date": "2024-06-20",
+    }
+    [row] = read(f"{','.join(columns)}|{','.join(columns.values())}").to_frame().itertuples()
+    assert (row.side, row.coupon, row.accrual_on_default) == ("sell", 0.012, False)
+    assert (row.frequency, row.stub, row.first_coupon.month) == ("6M", "short_back", 6)

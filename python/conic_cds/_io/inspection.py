@@ -25,7 +25,7 @@ from conic_cds.errors import InputError, check_choice
 
 AnyKind = TableKind[Any, Any]
 KINDS: list[AnyKind] = [QUOTES, TRADES, RATES, EXPOSURES]
-"""Of two that are as likely, a file is taken for the first."""
+"""Of two that are as likely, and whose headers are as plain, a file is taken for the first."""
 _FIRST_ROWS = 10
 _MAX_COLUMNS = 60
 
@@ -113,7 +113,9 @@ def _likeliest(content: bytes, kinds: list[AnyKind], keywords: dict[str, Any]) -
             found.append(_Reading(kind, options, records, notes))
     if not found:
         raise errors[0]
-    return max(found, key=lambda it: it.kind.likelihood(it.records))
+    return max(
+        found, key=lambda it: (it.kind.likelihood(it.records), it.records.layouts[0][1].is_plain)
+    )
 
 
 def inspect_file(path: PathLike, *, holds: Holds | None = None, **keywords: Any) -> Inspection:

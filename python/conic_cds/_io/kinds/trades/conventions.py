@@ -71,6 +71,12 @@ def _frequency(cell: Cell, header: str) -> str:
     return parse_tenor(text) or _choice("frequency", _FREQUENCIES)(text)
 
 
+def _pays_accrued(cell: Cell) -> bool:
+    """Strata writes `AccruedPremium` or `None`."""
+    said = letters(text_of(cell))
+    return said != "none" and (is_blank(cell) or said.startswith("accrued") or parse_flag(cell))
+
+
 def _factor_divisor(bare: Floats, _shown: set[float]) -> float:
     """No index has lost 98 in a hundred of its names."""
     return 100.0 if bare.min() > 2 else 1.0
@@ -138,7 +144,7 @@ def read_conventions(
     ):
         notes.info("the day count ACT/365 was read as ACT/365F")
     if column := columns.get("accrual_on_default"):
-        flags = column.parse(lambda it: is_blank(it) or parse_flag(it))
+        flags = column.parse(_pays_accrued)
         found["accrual_on_default"] = np.array(flags)[column.codes]
     if column := columns.get("factor"):
         found["factor"] = _factors(column, mark, notes)

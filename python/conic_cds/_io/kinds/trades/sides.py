@@ -29,6 +29,8 @@ from conic_cds.errors import InputError, ambiguous, column_option, formatted, op
 _LETTERS = {"b": "buy", "s": "sell", "l": "long", "p": "pay", "r": "receive"}
 _SIDE_HEADER = re.compile(r"\b(side|direction)\b|^(sign|b s|l s|p r|protection)$")
 _IN_PROSE = re.compile(r"\b(pay|receive)s?\b.*(\d|fixed|quarterly|default)|protection")
+_OF_CASH = re.compile(r"up ?front|\b(fees?|cash|settle\w*|collateral|margin)\b|premium direction")
+"""Another payment has its own direction."""
 _MAX_SIDES = 12
 """Distinct cells of a column whose header does not speak of sides. Any more are prose or names."""
 _SETTLE = formatted(
@@ -109,7 +111,10 @@ class _Sides:
     def read_columns(self) -> None:
         records, chosen = self.records, self.records.columns.get("side")
         alike = [it for it in records.others if speaks_of_sides(it.header) or holds_sides(it)]
-        for column in [*records.pick("side"), *alike]:
+        for column in [
+            *records.pick("side"),
+            *(it for it in alike if not _OF_CASH.search(words(it.header))),
+        ]:
             signs = np.array([_parse_cell(it, column.header, self.side_of) for it in column.cells])
             is_filled = np.array([not is_blank(it) for it in column.cells])
             if len(unknown := np.flatnonzero(is_filled & (signs == UNKNOWN))):

@@ -26,7 +26,7 @@ class Term(NamedTuple):
     """For the words of a cell that leaves the value as it is."""
 
 
-_DATE = r" ?(date|dt|day|on|from)\b"
+_DATE = r" ?(date|dt|day|on|from)\b(?! (conv|cal|adj|offset))"
 _NO = "0|0 0+|no?|false"
 _LEFT = "(current|remaining|outstanding|effective|factored)"
 CURRENT = f"{_LEFT} (notional|nominal)|(notional|nominal) {_LEFT}"
@@ -52,12 +52,18 @@ TERMS = (
     ),
     Term(
         "another rule for holidays",
-        r"(business|bad) ?day (conv|adj|rule)|^bdc$",
+        r"(business|bad) ?day (conv|adj|rule)|^(bdc|date convention)$",
         "f|mf|(mod(ified)? ?)?foll?(ow(ing)?)?",
     ),
     Term(
+        "other coupon dates",
+        r"^roll (conv\w*|day)$|last regular|^eom$",
+        f"{_NO}|(day ?)?20|imm|cds.*",
+    ),
+    Term("another start of protection", r"^protection start$", "beginning"),
+    Term(
         "first_coupon",
-        r"(first|1st) ?(coupon|cpn|pay(ment)?|roll)( ?(date|dt))?$|first coupon payment date",
+        r"(first|1st) ?(coupon|cpn|pay(ment)?|roll)( ?(date|dt))?$|first (coupon payment|regular start)",
     ),
     Term(
         "effective_date",
@@ -79,7 +85,9 @@ TERMS = (
     Term("day_count", r"^(?!.*float).*day ?count|^(dcc|dcf|(accrual|day|interest|coupon) basis)$"),
     Term("stub", r"^stub( (type|method|convention|position))?$"),
     Term(
-        "accrual_on_default", r"accru\w* (\w+ )?(on|at|upon) default|^(pay|settles?) accru(ed|al)$"
+        "accrual_on_default",
+        r"accru\w* (\w+ )?(on|at|upon) default|^(pay|settles?) accru(ed|al)$"
+        "|^payment on default$",
     ),
     Term("current_notional", rf"^(?!.*(ccy|currency)).*({CURRENT})"),
     Term("factor", r"^((index|current|pool|notional) )*factor$"),
