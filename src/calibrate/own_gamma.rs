@@ -1,13 +1,14 @@
-//! The γ of a position: that of its maturity, or the `γ*` of the pieces that it is made of.
+//! The γ of a position: that of its maturity, or the `γ*` of the parts that it is made of.
 
 use super::fit::Fit;
-use crate::conic::{Hazard, Pieces, Pricer, Sides, ValueAndGradient};
+use crate::conic::{Hazard, Layers, Pieces, Pricer, Sides, ValueAndGradient};
 use crate::error::Result;
-use crate::products::{Cds, Product};
+use crate::products::{Parts, Product};
+use crate::time::Date;
 
-/// The pieces of one unit, bought or sold.
+/// The contracts of one unit, bought or sold.
 struct Priced<'a> {
-    pricers: &'a mut [Pricer<'a>],
+    pricers: Vec<Pricer<'a>>,
     sizes: Vec<f64>,
 }
 
@@ -22,33 +23,49 @@ impl Pieces for Priced<'_> {
 }
 
 impl Fit {
-    /// Calls `figure` with the pieces as a buyer holds them, and as a seller does.
+    /// A figure of the parts as a buyer holds them, and as a seller does.
+    #[inline]
     fn for_each_side(
         &self,
-        pieces: &[Cds],
-        figure: impl Fn(Priced, &[f64]) -> Result<f64>,
+        parts: &Parts,
+        of_whole: impl FnOnce(Date) -> f64,
+        of_pieces: impl Fn(&mut dyn Pieces) -> Result<f64>,
     ) -> Result<Sides> {
-        let plan = &self.instruments.plan;
-        let timelines: Vec<_> = pieces.iter().map(|it| plan.timeline_of(&it.schedule)).collect();
-        let gammas: Vec<_> = pieces.iter().map(|it| self.gamma_on(it.maturity())).collect();
-        let held = |sign: f64| {
-            let contracts = pieces.iter().zip(&timelines).map(|(it, on)| self.resolved(it, on));
-            let pricers = &mut contracts.map(|it| it.pricer()).collect::<Vec<_>>();
-            let sizes = pieces.iter().map(|it| sign * it.size()).collect();
-            figure(Priced { pricers, sizes }, &gammas)
-        };
-        Ok(Sides { bid: held(1.0)?, ask: held(-1.0)? })
+        match parts {
+            Parts::Whole(maturity) => Ok(Sides::both(of_whole(*maturity))),
+            // A loss is never sold.
+            Parts::Layers(layers) => {
+                let (today, distortion) = (self.curve.date(), &self.settings().model.distortion);
+                of_pieces(&mut Layers { layers, today, distortion }).map(Sides::both)
+            }
+            Parts::Contracts(contracts) => {
+                let plan = &self.instruments.plan;
+                let timelines: Vec<_> =
+                    contracts.iter().map(|cds| plan.timeline_of(&cds.schedule)).collect();
+                let held = |sign: f64| {
+                    let pairs = contracts.iter().zip(&timelines);
+                    let pricers = pairs.map(|(cds, on)| self.resolved(cds, on).pricer()).collect();
+                    let sizes = contracts.iter().map(|cds| sign * cds.size()).collect();
+                    of_pieces(&mut Priced { pricers, sizes })
+                };
+                Ok(Sides { bid: held(1.0)?, ask: held(-1.0)? })
+            }
+        }
+    }
+
+    fn gammas_of(&self, parts: &Parts) -> Vec<f64> {
+        parts.dates().into_iter().map(|date| self.gamma_on(date)).collect()
     }
 
     /// That of a buyer, who leaves at the bid, and that of a seller.
     #[inline]
     pub(crate) fn own_gammas(&self, product: &(impl Product + ?Sized)) -> Result<Sides> {
-        let (today, pieces) = (self.curve.date(), product.pieces(self.curve.date()));
-        if pieces.is_empty() {
-            return Ok(Sides::both(self.gamma_on(product.maturity(today))));
-        }
-        let (model, spans) = (&self.settings().model, self.curve.spans());
-        self.for_each_side(&pieces, |mut held, own| held.equivalent_gamma(own, model, spans))
+        let (parts, model) = (product.parts(self.curve.date()), &self.settings().model);
+        self.for_each_side(
+            &parts,
+            |maturity| self.gamma_on(maturity),
+            |pieces| pieces.equivalent_gamma(&self.gammas_of(&parts), model, self.curve.spans()),
+        )
     }
 
     /// How those move along `hazard`, when each tenor's γ moves by `change`.
@@ -58,20 +75,14 @@ impl Fit {
         hazard: Hazard,
         change: impl Fn(usize) -> f64,
     ) -> Result<Sides> {
-        let (today, pieces) = (self.curve.date(), product.pieces(self.curve.date()));
-        let change_of =
-            |it: &dyn Product| self.interpolate(it.maturity(today).years_since(today), &change);
-        if pieces.is_empty() {
-            return Ok(Sides::both(change_of(product)));
-        }
-        self.for_each_side(&pieces, |mut held, own| {
-            let gamma = held.equivalent_gamma(own, &self.settings().model, hazard.spans)?;
-            let mut total = 0.0;
-            for (index, piece) in pieces.iter().enumerate() {
-                let margin = held.margin(index, hazard, own[index])?;
-                total += margin.by_hazard + margin.by_gamma * change_of(piece);
-            }
-            held.gamma_change(hazard, gamma, total)
+        let today = self.curve.date();
+        let parts = product.parts(today);
+        let change_on = |date: Date| self.interpolate(date.years_since(today), &change);
+        self.for_each_side(&parts, change_on, |pieces| {
+            let own = self.gammas_of(&parts);
+            let gamma = pieces.equivalent_gamma(&own, &self.settings().model, hazard.spans)?;
+            let changes: Vec<_> = parts.dates().into_iter().map(change_on).collect();
+            pieces.gamma_change(hazard, gamma, &own, &changes)
         })
     }
 }

@@ -52,8 +52,20 @@ pub trait Pieces {
         Ok(lowest + found.at)
     }
 
-    /// How `γ*` moves along `hazard`, if the sum of the prices at their own γ moves by `change`.
-    fn gamma_change(&mut self, hazard: Hazard, gamma: f64, change: f64) -> Result<f64> {
+    /// How `γ*` moves along `hazard`, if each piece's `own` γ moves by its `changes`: so that the
+    /// prices at `γ*` change by as much as those at their own.
+    fn gamma_change(
+        &mut self,
+        hazard: Hazard,
+        gamma: f64,
+        own: &[f64],
+        changes: &[f64],
+    ) -> Result<f64> {
+        let mut change = 0.0;
+        for (piece, (&own, own_change)) in own.iter().zip(changes).enumerate() {
+            let margin = self.margin(piece, hazard, own)?;
+            change += margin.by_hazard + margin.by_gamma * own_change;
+        }
         let sum = self.total(hazard, gamma)?;
         Ok(if sum.by_gamma < 0.0 { (change - sum.by_hazard) / sum.by_gamma } else { 0.0 })
     }

@@ -8,6 +8,7 @@
 mod choquet;
 mod distortion;
 mod equivalent_gamma;
+mod layers;
 mod legs;
 mod measure_change;
 mod model;
@@ -21,6 +22,7 @@ mod timeline;
 pub use choquet::{acceptability, choquet};
 pub use distortion::{Distortion, DistortionFunction};
 pub(crate) use equivalent_gamma::Pieces;
+pub(crate) use layers::{Layer, Layers};
 pub(crate) use legs::Legs;
 pub(crate) use measure_change::MeasureChange;
 pub use model::{Integration, Model, Payoff};

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::{Cds, Product, ResolvedProduct, Resolver};
-use crate::conic::{Cashflows, LegAmounts, Legs, Model, PanelCache, Pricer, Slice};
+use super::{Cds, Parts, Product, ResolvedProduct, Resolver};
+use crate::conic::{Cashflows, Layer, LegAmounts, Legs, Model, PanelCache, Pricer, Slice};
 use crate::curves::{Span, check_lengths};
 use crate::error::{Result, Short, ensure};
 use crate::time::{Date, MAX_YEARS};
@@ -97,6 +97,12 @@ impl Product for Exposure {
         last.map_or(today, |last| self.dates[last]).max(today + 1)
     }
 
+    fn parts(&self, today: Date) -> Parts {
+        let profile = Profile::new(self, today);
+        let layers: Vec<_> = profile.layers().filter(|layer| layer.size != 0.0).collect();
+        if layers.is_empty() { Parts::Whole(self.maturity(today)) } else { Parts::Layers(layers) }
+    }
+
     fn payoff_dates(&self, today: Date) -> Vec<Date> {
         Profile::new(self, today).dates
     }
@@ -133,14 +139,21 @@ impl Profile {
         Self { today, dates: exposure.dates[kept].into(), amounts }
     }
 
-    /// Each date's time, its span, and how far the exposure falls there. Summed by parts, the
-    /// expected exposure at default is `Σ (Eᵢ − Eᵢ₊₁) F(tᵢ)`.
+    /// How far the exposure falls at each date. Summed by parts, the expected exposure at default is
+    /// `Σ (Eᵢ − Eᵢ₊₁) F(tᵢ)`.
+    fn layers(&self) -> impl Iterator<Item = Layer> {
+        let later = self.amounts[1..].iter().chain([&0.0]);
+        let rows = self.dates.iter().zip(&self.amounts).zip(later);
+        rows.map(|((&date, amount), later)| Layer { date, size: amount - later })
+    }
+
+    /// The layers, each with its time and its span.
     fn falls(&self, spans: &[Span]) -> impl Iterator<Item = Fall> {
-        let (later, mut span) = (self.amounts[1..].iter().chain([&0.0]), 0);
-        self.dates.iter().zip(&self.amounts).zip(later).map(move |((date, amount), later)| {
+        let mut span = 0;
+        self.layers().map(move |Layer { date, size }| {
             let time = date.years_since(self.today);
             span += spans[span + 1..].iter().take_while(|it| it.start < time).count();
-            Fall { time, span, size: amount - later }
+            Fall { time, span, size }
         })
     }
 

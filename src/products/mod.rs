@@ -12,4 +12,4 @@ pub use cds::*;
 pub use exposure::Exposure;
 pub(crate) use exposure::Profile;
 pub use position::Position;
-pub(crate) use product::{Product, ResolvedProduct, Resolver};
+pub(crate) use product::{Parts, Product, ResolvedProduct, Resolver};

@@ -9,10 +9,33 @@ use std::fmt::Debug;
 use std::sync::Arc;
 
 use super::Cds;
-use crate::conic::{Cashflows, LegAmounts, Legs, Model, PanelCache, Pricer, Slice, Timeline};
+use crate::conic::{
+    Cashflows, Layer, LegAmounts, Legs, Model, PanelCache, Pricer, Slice, Timeline,
+};
 use crate::curves::{DiscountCurve, Span};
 use crate::error::Result;
 use crate::time::{Date, Schedule};
+
+/// What gives one unit of a product its γ.
+pub enum Parts {
+    /// It has the γ of this date, its maturity.
+    Whole(Date),
+    /// It has the `γ*` of these contracts.
+    Contracts(Vec<Cds>),
+    /// It has the `γ*` of these layers of a loss.
+    Layers(Vec<Layer>),
+}
+
+impl Parts {
+    /// Each part has the γ of its date.
+    pub fn dates(&self) -> Vec<Date> {
+        match self {
+            Self::Whole(maturity) => vec![*maturity],
+            Self::Contracts(contracts) => contracts.iter().map(Cds::maturity).collect(),
+            Self::Layers(layers) => layers.iter().map(|layer| layer.date).collect(),
+        }
+    }
+}
 
 /// A product's terms, whatever the market.
 pub trait Product {
@@ -31,12 +54,11 @@ pub trait Product {
     /// Checks that it can be valued on `today`.
     fn check_alive(&self, today: Date) -> Result<()>;
 
-    /// The last day on which a default changes what it pays. It has that day's γ.
+    /// The last day on which a default changes what it pays.
     fn maturity(&self, today: Date) -> Date;
 
-    /// The contracts that one unit is made of, if it takes their `γ*` in place of that γ.
-    fn pieces(&self, _today: Date) -> Vec<Cds> {
-        Vec::new()
+    fn parts(&self, today: Date) -> Parts {
+        Parts::Whole(self.maturity(today))
     }
 
     /// The dates after `today` where its payoff jumps or bends, up to its maturity.

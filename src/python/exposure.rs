@@ -41,8 +41,9 @@ impl PyExposure {
 /// The expected loss on an `exposure` as a positive amount of money, with the bid and the ask of
 /// that loss. Default is independent of the exposure.
 ///
-/// With a `Fit`, `gamma` is by default that of the last date that has an exposure. A `CreditCurve`
-/// gives one price unless `gamma` is given, and only it takes a `distortion`.
+/// With a `Fit`, `gamma` is by default the one that `close_out` gives the exposure: a mean of the
+/// gammas of the dates where it falls or rises. A `CreditCurve` gives one price unless `gamma` is
+/// given, and only it takes a `distortion`.
 #[pyfunction]
 #[pyo3(signature = (exposure, fit, *, gamma=None, distortion=None))]
 pub fn cva(

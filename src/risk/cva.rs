@@ -39,13 +39,14 @@ pub fn cva(
 }
 
 impl Fit {
-    /// [`cva`] on this curve and with its distortion, by default at the γ of the last date that has
-    /// an exposure.
+    /// [`cva`] on this curve and with its distortion, by default at the `γ*` of the exposure's
+    /// layers: the amounts by which it falls or rises at each date, each at that date's γ.
     ///
     /// # Errors
     /// As for that.
     pub fn cva(&self, exposure: &Exposure, gamma: Option<f64>) -> Result<BidAsk> {
-        let gamma = gamma.unwrap_or_else(|| self.gamma_on(exposure.maturity(self.curve().date())));
+        exposure.check_alive(self.curve().date())?;
+        let gamma = gamma.map_or_else(|| self.own_gammas(exposure).map(|it| it.bid), Ok)?;
         cva(exposure, self.curve(), gamma, &self.settings().model.distortion)
     }
 }

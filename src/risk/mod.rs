@@ -5,6 +5,7 @@ mod buckets;
 mod close_out;
 mod cva;
 mod hedge;
+mod joined;
 mod netted;
 #[cfg(feature = "python")]
 pub(crate) mod portfolio;

@@ -1,7 +1,8 @@
 //! A book as one payoff of the default time.
 
 use super::book::Book;
-use crate::conic::{Cashflows, Hazard, LegAmounts, MeasureChange, Pricer, ValueAndGradient};
+use crate::conic::{Cashflows, LegAmounts, MeasureChange, Model, Pricer};
+use crate::curves::Span;
 use crate::error::Result;
 
 /// A book's cost, and each schedule's share of it per unit of loss and of coupon.
@@ -14,7 +15,7 @@ pub struct NettedPayoff<'a> {
     book: &'a Book,
     /// The sum of the open lines' sizes. The payoff is per unit of it, as the quadrature's
     /// tolerance is.
-    gross: f64,
+    pub gross: f64,
     /// Every schedule's payoffs per unit of loss and of coupon, all cut at the same dates.
     units: Vec<LegAmounts<Cashflows>>,
     /// How much of each of those the book holds.
@@ -74,11 +75,8 @@ impl<'a> NettedPayoff<'a> {
         Ok(Allocation { cost, shares })
     }
 
-    /// What the market pays for the book, clean and in money.
-    pub fn bid(&self, hazard: Hazard, gamma: f64) -> Result<ValueAndGradient> {
-        let model = &self.book.fit.settings().model;
-        let payoffs = self.parts().map(|part| self.cashflows(part));
-        let prices = Pricer::of_payoffs(model, payoffs, hazard.spans).accurate(hazard, gamma)?;
-        Ok(prices.bid * self.gross)
+    /// For its clean prices, per unit of `gross`.
+    pub fn pricer<'m>(&self, model: &'m Model, spans: &[Span]) -> Pricer<'m> {
+        Pricer::of_payoffs(model, self.parts().map(|part| self.cashflows(part)), spans)
     }
 }

@@ -97,7 +97,7 @@ impl Report {
         let (loss, mut report) = (fit.cva(exposure, gamma)?, Self::new(fit, gamma));
         report.notes.extend(exposure.warning(fit.curve().date()));
         let book = Book::new(std::slice::from_ref(exposure), fit)?;
-        let gamma = gamma.unwrap_or(fit.gamma_on(book.lines[0].maturity));
+        let gamma = gamma.map_or_else(|| fit.own_gammas(exposure).map(|it| it.bid), Ok)?;
         report.book.extend([
             column("cva_bid", [loss.bid]),
             column("cva", [loss.fair]),

@@ -1,11 +1,12 @@
 //! The sensitivities of a contract or a book, in money and signed for its holder.
 
 use super::book::Book;
+use super::joined::Move;
 use super::netted::NettedPayoff;
 use super::standalone::StandaloneCosts;
 use super::unit_risk::{Theta, UnitRisk};
 use crate::calibrate::Fit;
-use crate::conic::{Pieces, Sides};
+use crate::conic::Sides;
 use crate::error::{Result, ensure};
 use crate::index::CreditIndex;
 use crate::products::{Cds, Position, Product};
@@ -79,15 +80,15 @@ impl UnitRisk {
     fn book_widen01(&self) -> Result<f64> {
         let (book, widening) = (&self.book, self.widening());
         let mut lines = StandaloneCosts::new(book);
-        let by_line = self.widen01(&widening, &mut lines)?.into_iter().zip(&book.lines);
-        let standalone = book.total(by_line.map(|(sides, line)| sides.exit(line.net())));
         let Some(payoff) = book.open_lines().nth(1).and_then(|_| NettedPayoff::new(book)) else {
-            return Ok(standalone);
+            let by_line = self.widen01(&widening, &mut lines)?.into_iter().zip(&book.lines);
+            return Ok(book.total(by_line.map(|(sides, line)| sides.exit(line.net()))));
         };
-        // γ* moves so that the lines' exits at γ* change by as much as those at their own γ.
-        let (gamma, hazard) = (lines.book_gamma(None)?, self.along(&widening));
-        let netted = payoff.bid(hazard, gamma)?;
-        Ok(netted.by_hazard + netted.by_gamma * lines.gamma_change(hazard, gamma, standalone)?)
+        let (hazard, gammas) = (self.along(&widening), &|tenor| widening.gamma(tenor));
+        let whole = lines.joined(Some(&Move { hazard, gammas }))?;
+        let mut pricer = payoff.pricer(&book.fit.settings().model, hazard.spans);
+        let bid = pricer.accurate(hazard, whole.gamma)?.bid * payoff.gross;
+        Ok(bid.by_hazard + bid.by_gamma * whole.gamma_change)
     }
 }
 

@@ -1,9 +1,7 @@
-//! Stand-alone close-out costs, and the book's γ* that keeps their sum.
+//! What each line of a book costs to leave on its own.
 
-use super::book::Book;
-use crate::conic::{
-    Hazard, Integration, PanelCache, Pieces, Pricer, Prices, Sides, ValueAndGradient,
-};
+use super::book::{Book, Line};
+use crate::conic::{Hazard, Integration, LegAmounts, PanelCache, Pricer, Prices, Sides};
 use crate::error::Result;
 
 /// Grids that are kept from one price to the next. At up to 100 kB each, this bounds their memory
@@ -19,49 +17,39 @@ pub struct Standalone {
     pub costs: Sides,
 }
 
-/// A position in one line, to be sold at its bid or bought back at its ask.
-#[derive(Clone, Copy)]
-struct Exit {
-    line: usize,
-    /// Negative for a seller.
-    size: f64,
+impl Book {
+    /// For a line's schedule, with these amounts.
+    pub fn pricer(&self, line: &Line, amounts: LegAmounts) -> Pricer<'_> {
+        let (fit, schedule) = (&self.fit, line.first.product().schedule());
+        let cache = schedule.map_or(PanelCache::default(), |it| fit.cache_for(it));
+        let (model, spans) = (&fit.settings().model, fit.curve().spans());
+        self.resolved[line.schedule].pricer(model, cache, spans, amounts)
+    }
 }
 
 pub struct StandaloneCosts<'a> {
-    book: &'a Book,
+    pub book: &'a Book,
     grids: Vec<Option<Pricer<'a>>>,
     /// Each line's own, once it is known.
     gammas: Vec<Option<Sides>>,
-    /// The open lines; or, if the book nets to nothing, what was bought and sold of each.
-    exits: Vec<Exit>,
 }
 
 impl<'a> StandaloneCosts<'a> {
     pub fn new(book: &'a Book) -> Self {
-        let is_flat = book.open_lines().next().is_none();
-        let exits = book.lines.iter().enumerate().flat_map(|(line, it)| {
-            let sizes = if is_flat { [it.bought, -it.sold] } else { [it.net(), 0.0] };
-            sizes.into_iter().filter(|&size| size != 0.0).map(move |size| Exit { line, size })
-        });
         let grids = vec![None; book.lines.len().min(MAX_GRIDS)];
-        Self { book, grids, gammas: vec![None; book.lines.len()], exits: exits.collect() }
+        Self { book, grids, gammas: vec![None; book.lines.len()] }
     }
 
-    fn on_grid<T>(&mut self, line: usize, price: impl FnOnce(&mut Pricer<'a>) -> T) -> T {
-        let (Book { fit, resolved, .. }, own) = (self.book, &self.book.lines[line]);
-        let new = || {
-            let schedule = own.first.product().schedule();
-            let cache = schedule.map_or(PanelCache::default(), |it| fit.cache_for(it));
-            let (model, spans) = (&fit.settings().model, fit.curve().spans());
-            resolved[own.schedule].pricer(model, cache, spans, own.amounts)
-        };
+    pub fn on_grid<T>(&mut self, line: usize, price: impl FnOnce(&mut Pricer<'a>) -> T) -> T {
+        let (book, own) = (self.book, &self.book.lines[line]);
+        let new = || book.pricer(own, own.amounts);
         match self.grids.get_mut(line) {
             Some(kept) => price(kept.get_or_insert_with(new)),
             None => price(&mut new()),
         }
     }
 
-    fn own_gammas(&mut self, line: usize) -> Result<Sides> {
+    pub fn own_gammas(&mut self, line: usize) -> Result<Sides> {
         let gammas = match self.gammas[line] {
             Some(gammas) => gammas,
             None => self.book.fit.own_gammas(self.book.lines[line].first.product())?,
@@ -108,32 +96,5 @@ impl<'a> StandaloneCosts<'a> {
         let gammas = self.own_gammas(line)?;
         let prices = self.at_each(line, gammas, |pricer, gamma| pricer.accurate(hazard, gamma))?;
         Ok(Prices { bid: prices.bid.bid, ask: prices.ask.ask })
-    }
-
-    /// The γ that distorts the whole book, unless one is chosen.
-    pub fn book_gamma(&mut self, chosen: Option<f64>) -> Result<f64> {
-        let fit = &self.book.fit;
-        let gamma = match chosen {
-            Some(gamma) => gamma,
-            None => {
-                let exits = self.exits.clone().into_iter();
-                let own = exits.map(|exit| Ok(self.own_gammas(exit.line)?.exit(exit.size)));
-                let own: Vec<_> = own.collect::<Result<_>>()?;
-                self.equivalent_gamma(&own, &fit.settings().model, fit.curve().spans())?
-            }
-        };
-        fit.check_gamma(Some(gamma))?;
-        Ok(gamma)
-    }
-}
-
-impl Pieces for StandaloneCosts<'_> {
-    fn margin(&mut self, piece: usize, hazard: Hazard, gamma: f64) -> Result<ValueAndGradient> {
-        let Exit { line, size } = self.exits[piece];
-        self.on_grid(line, |pricer| pricer.margin(hazard, gamma, size))
-    }
-
-    fn sizes(&self) -> Vec<f64> {
-        self.exits.iter().map(|exit| exit.size).collect()
     }
 }

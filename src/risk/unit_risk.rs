@@ -21,6 +21,12 @@ pub struct Widening {
     direction: Vec<Span>,
 }
 
+impl Widening {
+    pub fn gamma(&self, tenor: usize) -> f64 {
+        self.changes[tenor].gamma
+    }
+}
+
 /// Each line's, and which of them tomorrow's curve leaves in doubt.
 pub struct Theta {
     pub values: Vec<f64>,
@@ -125,8 +131,7 @@ impl UnitRisk {
         let book = &self.book;
         let changes = book.lines.iter().enumerate().map(|(index, line)| {
             let (product, hazard) = (line.first.product(), self.along(widening));
-            let gamma =
-                book.fit.own_gamma_changes(product, hazard, |it| widening.changes[it].gamma)?;
+            let gamma = book.fit.own_gamma_changes(product, hazard, |it| widening.gamma(it))?;
             let prices = lines.own_prices(index, hazard)?;
             let by_gamma = prices.by_gamma();
             Ok(prices.by_hazard()

@@ -58,7 +58,7 @@ def watch(run):
             "T1 2024-12-20 100 25,000,000.00 buy -560,530.50",
         ),
         ("risk examples/trades.csv --fit fit.json --by name", "", "total -193,329.55"),
-        ("cva examples/exposures.csv --fit fit.json", "", "SWAPS 104,676.24"),
+        ("cva examples/exposures.csv --fit fit.json", "", "SWAPS 105,524.92"),
         ("inspect examples/constituents.csv", "", "Alder 3Y 0.0035"),
     ],
 )

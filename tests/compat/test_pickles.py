@@ -124,6 +124,19 @@ def item_or_error(mapping, key):
         return error
 
 
+# As f45a440 printed them. It gave an exposure the gamma of its last date.
+SINCE_CORRECTED = {
+    "close-out": {
+        "exit": 155300.368,
+        "cost": 21830.03146,
+        "standalone_cost": 21830.03146,
+        "gamma": 0.01328964228,
+        "shares": [21341.134114, 488.897349],
+    },
+    "hedge": {"residual_cost": 8741.018935},
+}
+
+
 def test_every_object_opens_whole(tmp_path):
     # Another processor rounds differently.
     near = functools.partial(pytest.approx, rel=1e-6, abs=1e-12, nan_ok=True)
@@ -131,6 +144,8 @@ def test_every_object_opens_whole(tmp_path):
         old = pickled()["objects"][label]
         assert isinstance(new, type(old)), label
         expected = contents(new, near)
+        if label in SINCE_CORRECTED:
+            expected |= {name: near(it) for name, it in SINCE_CORRECTED[label].items()}
         assert contents(old, float) == expected, label
         assert contents(pickle.loads(pickle.dumps(old)), float) == expected, label
 

@@ -46,10 +46,6 @@ def random_exposure(seed, today=START, days=3500, most=60):
     return cc.Exposure([today + dt.timedelta(int(it)) for it in offsets], amounts)
 
 
-def last_exposure(exposure):
-    return exposure.dates[np.flatnonzero(exposure.amounts)[-1]]
-
-
 def test_ores_cva(reference, within):
     exposure = cc.read_exposure(reference / "cva/exposure_nettingset_CPTY_A.csv")
     expected = pd.read_csv(reference / "cva/xva.csv").CVA[0]
@@ -100,7 +96,7 @@ def test_cva_is_ordered_and_homogeneous(seed):
     fit, exposure = paper_fit(distortion=SMOOTH[seed % 6]), random_exposure(seed)
     loss = cc.cva(exposure, fit)
     assert 0 < loss.bid < loss.fair < loss.ask
-    own = {"gamma": fit.gamma(last_exposure(exposure)), "distortion": fit.options["distortion"]}
+    own = {"gamma": cc.close_out(exposure, fit).gamma, "distortion": fit.options["distortion"]}
     assert loss == cc.cva(exposure, fit.curve, **own)
     assert [*triple(cc.cva(exposure, fit, gamma=0))] == [loss.fair] * 3
     scaled = cc.Exposure(exposure.dates, 37.5 * exposure.amounts)

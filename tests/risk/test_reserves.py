@@ -1,5 +1,8 @@
 """The three reserves: trade by trade, netted, and hedged at the quotes."""
 
+import datetime as dt
+from collections import defaultdict
+
 import conic_cds as cc
 import numpy as np
 import pytest
@@ -92,6 +95,26 @@ def slow_cost(fit, book, gamma, cells=1200):
     return fair - bid
 
 
+def slow_pieces(fit, book):
+    """The contracts nearest to each standard maturity, with the γ* of their maturities."""
+    standard = [dt.date(year, month, 20) for year in range(2000, 2060) for month in (3, 6, 9, 12)]
+    groups = defaultdict(lambda: defaultdict(list))
+    for cds in book:
+        groups[min(standard, key=lambda it: abs(it - cds.maturity))][cds.maturity].append(cds)
+    pieces = []
+    for group in groups.values():
+        gammas = [fit.gamma(it) for it in group]
+        own = sum(map(slow_cost, [fit] * len(group), group.values(), gammas))
+
+        def excess(gamma, group=group, own=own):
+            return sum(slow_cost(fit, it, gamma) for it in group.values()) - own
+
+        low, high = min(gammas), max(gammas)
+        gamma = low if high - low < 1e-14 else brentq(excess, low, high, xtol=1e-14)
+        pieces.append(([cds for it in group.values() for cds in it], gamma))
+    return pieces
+
+
 def slow_notionals(fit, book, quoted):
     """From the slow reference's fair values, with each hazard rate bumped in turn."""
     market, slopes = market_of(fit), []
@@ -118,9 +141,11 @@ def test_the_default_gamma_and_the_hedge_against_the_slow_reference(within):
             cc.hedge(book, fit),
         )
         own = sum(slow_cost(fit, [it], fit.gamma(it.maturity)) for it in book)
+        pieces = slow_pieces(fit, book)
+        gap = sum(slow_cost(fit, it, closed.gamma) - slow_cost(fit, it, g) for it, g in pieces)
         costs += [
             (closed.standalone_cost - own) / gross,
-            (sum(slow_cost(fit, [it], closed.gamma) for it in book) - own) / gross,
+            gap / gross,
             (closed.cost - slow_cost(fit, book, closed.gamma)) / gross,
             (hedge.residual_cost - slow_cost(fit, book + hedge.contracts, closed.gamma)) / gross,
         ]

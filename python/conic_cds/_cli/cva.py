@@ -27,7 +27,7 @@ def _for_reading(table: output.Columns) -> list[output.Columns]:
 @click.argument("file")
 @options.saved
 @click.option("--name", help="The fit for netting sets that have no counterparty column.")
-@click.option("--gamma", type=float, help="[default: that of each profile's last exposure]")
+@click.option("--gamma", type=float, help="[default: each profile's own]")
 @options.choice("--across", Literal["names"], "names, if each column holds one netting set.")
 @options.hedge_tenors
 @options.scale

@@ -6,7 +6,7 @@ use super::{Cds, Side};
 use crate::conic::{Cashflows, LegAmounts, Legs, Model, PanelCache, Pricer, Terms, Timeline};
 use crate::curves::{DiscountCurve, Span};
 use crate::error::{Result, ensure};
-use crate::products::product::{Product, ResolvedProduct, Resolver};
+use crate::products::product::{Parts, Product, ResolvedProduct, Resolver};
 use crate::time::{Date, Schedule};
 
 impl Product for Cds {
@@ -47,16 +47,16 @@ impl Product for Cds {
 
     /// A forward contract is one to its maturity, less one that ends as it starts.
     #[inline]
-    fn pieces(&self, today: Date) -> Vec<Cds> {
+    fn parts(&self, today: Date) -> Parts {
         let start = self.schedule.at_risk_after(today);
         if start == today {
-            return Vec::new();
+            return Parts::Whole(self.maturity());
         }
         let piece = |end, side| {
             let schedule = Arc::new(Schedule::new(today, end, self.calendar()));
             Cds { trade_date: today, coupon: self.coupon, notional: 1.0, side, schedule }
         };
-        vec![piece(self.maturity(), Side::Buy), piece(start, Side::Sell)]
+        Parts::Contracts(vec![piece(self.maturity(), Side::Buy), piece(start, Side::Sell)])
     }
 
     fn payoff_dates(&self, today: Date) -> Vec<Date> {

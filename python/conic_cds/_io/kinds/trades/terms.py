@@ -63,7 +63,8 @@ TERMS = (
     Term("another start of protection", r"^protection start$", "beginning"),
     Term(
         "first_coupon",
-        r"(first|1st) ?(coupon|cpn|pay(ment)?|roll)( ?(date|dt))?$|first (coupon payment|regular start)",
+        r"(first|1st) ?(coupon|cpn|pay(ment)?|roll)( ?(date|dt))?$"
+        r"|first (coupon payment|regular start)",
     ),
     Term(
         "effective_date",
