@@ -23,7 +23,8 @@ fn damaged(cause: impl ToString) -> PyErr {
 enum Cell<'a> {
     /// The bits of a float, and what its format shows: `%` for a hundredth, or else a label.
     Number(u64, &'a str),
-    Date(u16, u8, u8),
+    /// The year, month and day; and the hour, minute and second.
+    Date(u16, u8, u8, [u8; 3]),
     Text(Cow<'a, str>),
 }
 
@@ -33,8 +34,8 @@ impl<'a> Cell<'a> {
             Data::Float(number) => Self::Number(number.to_bits(), unit),
             Data::Int(number) => Self::Number((*number as f64).to_bits(), unit),
             Data::DateTime(it) if it.is_datetime() && (1.0..LAST_SERIAL).contains(&it.as_f64()) => {
-                let (year, month, day, ..) = it.to_ymd_hms_milli();
-                Self::Date(year, month, day)
+                let (year, month, day, hour, minute, second, _) = it.to_ymd_hms_milli();
+                Self::Date(year, month, day, [hour, minute, second])
             }
             Data::DateTime(it) => Self::Number(it.as_f64().to_bits(), unit),
             other => Self::Text(other.to_string().trim().to_owned().into()),
@@ -59,7 +60,13 @@ impl<'a> Cell<'a> {
                 whole if whole.fract() == 0.0 => format!("{whole}{label}").into_py_any(py),
                 number => format!("{number:e}{label}").into_py_any(py),
             },
-            Self::Date(year, month, day) => format!("{year}-{month:02}-{day:02}").into_py_any(py),
+            Self::Date(year, month, day, time) => {
+                let mut text = format!("{year}-{month:02}-{day:02}");
+                if time != [0; 3] {
+                    text += &format!(" {:02}:{:02}:{:02}", time[0], time[1], time[2]);
+                }
+                text.into_py_any(py)
+            }
             Self::Text(text) => text.into_py_any(py),
         }
     }

@@ -25,10 +25,15 @@ def as_cell(value: Any) -> Cell:
     """A typed cell of a workbook or a data frame."""
     if isinstance(value, str | float):
         return value if value == value else ""
-    if isinstance(value, datetime.date):
-        # pandas' NaT is a date that differs from itself.
-        return datetime.date(value.year, value.month, value.day) if value == value else ""
-    return "" if value is None else str(value)
+    if not isinstance(value, datetime.date):
+        return "" if value is None else str(value)
+    # pandas' NaT is a date that differs from itself.
+    if value != value:
+        return ""
+    # The time of day tells a dealer's latest quote.
+    if isinstance(value, datetime.datetime) and value.time() != datetime.time():
+        return str(value)
+    return datetime.date(value.year, value.month, value.day)
 
 
 def text_of(cell: Cell) -> str:

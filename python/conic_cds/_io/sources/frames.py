@@ -53,7 +53,7 @@ def _under(header: list[Cell], cells: Cells) -> Cells:
 
 
 def _array_cells(values: NDArray[Any]) -> Cells:
-    """Floats or days, with no Python object for each row. NaN and NaT are blank."""
+    """Floats or times, with no Python object for each row. NaN and NaT are blank."""
     rows = np.flatnonzero(~np.isnan(values))
     distinct, codes = np.unique(values[rows], return_inverse=True)
     # In the order that they first appear. NumPy's own `return_index` needs a far slower sort.
@@ -75,9 +75,12 @@ def _cells(header: list[Cell], series: nw.Series[Any]) -> Cells:
     if kind.is_float():
         return _under(header, _array_cells(series.to_numpy().astype(np.float64)))
     if kind == nw.Date or (isinstance(kind, nw.Datetime) and kind.time_zone is None):
-        days = series.to_numpy().astype("datetime64[D]")
+        days = (times := series.to_numpy()).astype("datetime64[D]")
         if not ((days < _FIRST_DAY) | (days > _LAST_DAY)).any():
-            return _under(header, _array_cells(days))
+            if kind == nw.Date or np.array_equal(days, times, equal_nan=True):
+                return _under(header, _array_cells(days))
+            cells = _array_cells(times.astype("datetime64[us]"))
+            return _under(header, cells._replace(values=[*map(as_cell, cells.values)]))
     native = series.to_native()
     if kind == nw.String and getattr(getattr(native, "dtype", None), "storage", "") == "pyarrow":
         return _pandas_text_cells(header, native)
