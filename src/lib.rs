@@ -24,7 +24,7 @@
 //! |---|---|
 //! | build curves and contracts | [`DiscountCurve`], [`CreditCurve`], [`Cds`], [`CouponTerms`] |
 //! | price | [`price`], [`bid_ask`], [`implied_gamma`], [`Converter`], [`choquet`] |
-//! | calibrate one name | [`calibrate`], [`bootstrap`], [`Calibrator`], [`Fit`] |
+//! | calibrate one name | [`calibrate`], [`bootstrap`], [`fill_quotes`], [`Calibrator`], [`Fit`] |
 //! | calibrate many | [`calibrate_all`], [`QuoteSet`], [`FitSet`], [`Calibrator::calibrate_many`] |
 //! | value an index | [`CreditIndex`], [`Constituent`], [`index_risk`] |
 //! | measure risk | [`risk`], [`book_risk`], [`hedge`], [`hedge_in`], [`close_out`], [`Fit::jacobian`] |
@@ -48,8 +48,9 @@ mod risk;
 mod time;
 
 pub use calibrate::{
-    Calibrator, Diagnosis, Expired, Fit, FitSet, NameQuotes, OnFailure, Pillar, QuoteSet, Quotes,
-    Row, Settings, Status, bootstrap, calibrate, calibrate_all,
+    Calibrator, Diagnosis, Expired, Fit, FitSet, NameQuotes, OnFailure, PartialQuote, Pillar,
+    QuoteSet, Quotes, Row, Settings, Source, Status, bootstrap, calibrate, calibrate_all,
+    fill_quotes,
 };
 pub use conic::{
     BidAsk, Distortion, DistortionFunction, Integration, Model, Payoff, acceptability, choquet,

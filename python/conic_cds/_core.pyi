@@ -38,14 +38,19 @@ __all__ = [
     "calibrate",
     "calibrate_all",
     "check_coupon",
+    "check_width",
     "choquet",
     "close_out",
+    "combine_quotes",
+    "complete_quotes",
     "cva",
     "distort",
+    "fill_quotes",
     "format_rows",
     "hedge",
     "implied_gamma",
     "price",
+    "proxy_quotes",
     "report_exposures",
     "report_trades",
     "risk",
@@ -204,6 +209,11 @@ class Quotes:
     def ask(self) -> t.Floats: ...
     @property
     def mid(self) -> t.Floats: ...
+    @property
+    def sources(self) -> list[t.Source]: ...
+    def _provenance(self) -> tuple[list[str], list[int]]: ...
+    def _with_provenance(self, sources: list[str], dealers: list[int]) -> Quotes: ...
+    def _filled(self, discount: DiscountCurve) -> Quotes: ...
     @property
     def kind(self) -> t.Kind: ...
     @property
@@ -507,6 +517,30 @@ def hedge(
     book: _Book, fit: Fit, gamma: float | None, tenors: t.Times | None
 ) -> tuple[Any, ...]: ...
 def report_trades(books: t.Books, trades: object, is_by_name: bool) -> t.Reports: ...
+def fill_quotes(
+    tenors: t.Times,
+    discount: DiscountCurve,
+    *,
+    bid: ArrayLike | None = None,
+    ask: ArrayLike | None = None,
+    mid: ArrayLike | None = None,
+    width: ArrayLike | Mapping[Any, float] | None = None,
+    kind: t.Kind = "upfront",
+    coupon: ArrayLike = 0.01,
+    recovery: float = 0.4,
+    roll: t.Roll | None = None,
+    calendar: t.Calendar | None = None,
+) -> Quotes: ...
+def check_width(width: object) -> float: ...
+def complete_quotes(
+    bid: t.Floats, ask: t.Floats, mid: t.Floats, width: t.Floats
+) -> t.SideColumns: ...
+def combine_quotes(
+    quotes: t.SideColumns, contracts: t.Integers, combine: t.Combine
+) -> t.SideColumns: ...
+def proxy_quotes(
+    fits: Sequence[Fit], known: list[list[int]], wanted: list[list[int]]
+) -> t.Proxies: ...
 def calibrate_all(
     quotes: t.QuoteColumns,
     discounts: Sequence[DiscountCurve | InputError],

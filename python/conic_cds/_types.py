@@ -2,7 +2,7 @@
 
 import datetime
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Literal, Protocol, TypeAlias, TypedDict
 
 import numpy as np
@@ -37,6 +37,11 @@ Payoff: TypeAlias = Literal["net", "legs"]
 Integration: TypeAlias = Literal["quadrature", "daily"]
 OnFailure: TypeAlias = Literal["raise", "floor"]
 Kind: TypeAlias = Literal["upfront", "price", "spread", "par_spread"]
+Width: TypeAlias = float | Mapping[Any, float]
+"""The ask less the bid: one for all tenors, or a grid by tenor."""
+OneSided: TypeAlias = Literal["skip", "fill"]
+Combine: TypeAlias = Literal["median", "best"]
+Source: TypeAlias = Literal["quoted", "filled", "proxy"]
 Roll: TypeAlias = Literal["semiannual", "quarterly"]
 Side: TypeAlias = Literal["buy", "sell"]
 SideRule: TypeAlias = Literal[Side, "coupon_sign", "notional_sign"]
@@ -46,7 +51,7 @@ Mark: TypeAlias = Literal[".", ","]
 Across: TypeAlias = Literal["names", "tenors"]
 DateOrder: TypeAlias = Literal["dmy", "mdy"]
 RateKind: TypeAlias = Literal["zero", "discount_factor", "ois", "deposit", "swap"]
-Holds: TypeAlias = Literal["quotes", "trades", "rates", "exposures"]
+Holds: TypeAlias = Literal["quotes", "trades", "rates", "exposures", "attributes"]
 Progress: TypeAlias = Callable[[float], object]
 CouponDayCount: TypeAlias = Literal["ACT/360", "ACT/365F", "ACT/ACT", "30/360", "30E/360"]
 DayCount: TypeAlias = Literal[CouponDayCount, "ACT/365"]
@@ -85,15 +90,33 @@ class SharedTerms(TypedDict):
     calendar: Calendar | None
 
 
-class QuoteColumns(TypedDict):
+class SideColumns(TypedDict):
+    """Quotes without their contracts. `source` is a code for each, and the texts of the codes."""
+
+    bid: Floats
+    ask: Floats
+    source: tuple[Integers, list[str]]
+    dealers: Integers
+
+
+class QuoteColumns(SideColumns):
     """A quote set: each curve's index into `strips` and its recovery, then all their quotes."""
 
     strips: list[SharedTerms]
     strip: Integers
     recovery: Floats
-    bid: Floats
-    ask: Floats
     coupon: Floats
+
+
+class Proxies(TypedDict):
+    """One date's regressions, by tenor, and the par spreads that they give, name after name."""
+
+    tenors: list[str]
+    names: list[int]
+    spread_error: list[float]
+    width_error: list[float]
+    recovery: float
+    quotes: SideColumns
 
 
 class Books(TypedDict):

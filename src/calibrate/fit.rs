@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use super::instruments::Instruments;
-use super::quotes::{Quote, QuoteConventions, Quotes};
+use super::provenance::Source;
+use super::quotes::Quotes;
 use super::settings::Settings;
 use super::status::{Pillar, Status};
 use crate::conic::{BidAsk, Hazard, PanelCache, Sides, Timeline};
@@ -80,10 +81,16 @@ impl Fit {
     /// The quotes that were fitted.
     pub fn quotes(&self) -> Quotes {
         let Instruments { ref plan, kind, recovery, ref quotes } = self.instruments;
-        let column = |field: fn(&Quote) -> f64| quotes.iter().map(field).collect();
-        let (strip, coupons) = (Arc::new(plan.strip.clone()), column(|quote| quote.coupon));
-        let conventions = QuoteConventions { strip, kind, coupons, recovery };
-        Quotes { conventions, bid: column(|quote| quote.bid), ask: column(|quote| quote.ask) }
+        Quotes::of(Arc::new(plan.strip.clone()), kind, recovery, quotes)
+    }
+
+    pub(crate) fn source(&self, tenor: usize) -> Source {
+        self.instruments.quotes[tenor].provenance.origin.source()
+    }
+
+    /// Whether any tenor has a bid below its ask.
+    pub(crate) fn has_width(&self) -> bool {
+        self.instruments.quotes.iter().any(|quote| quote.bid < quote.ask)
     }
 
     /// Each tenor's result.
@@ -198,6 +205,12 @@ impl Fit {
     /// The quoted contracts' cash settlement date.
     pub(crate) fn settlement(&self) -> Date {
         settlement(self.curve.date(), &self.instruments.plan.strip.calendar)
+    }
+
+    /// What turns money of that date into money of the valuation date.
+    #[cfg(feature = "python")]
+    pub(crate) fn settlement_factor(&self) -> f64 {
+        self.instruments.plan.timelines[0].settlement_log_factor.exp()
     }
 
     /// When a contract of this tenor ends, on the conventions of the quotes.

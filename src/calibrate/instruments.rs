@@ -71,9 +71,16 @@ impl Instruments {
         Self { plan, kind: conventions.kind, recovery: conventions.recovery, quotes }
     }
 
+    /// With any tenor that has one number filled.
     pub fn prepare(quotes: &Quotes, discount: &DiscountCurve, settings: &Settings) -> Result<Self> {
         let plan = Arc::new(Plan::new(&quotes.conventions.strip, discount, settings)?);
-        Ok(Self::new(plan, &quotes.conventions, &quotes.bid, &quotes.ask))
+        let (kind, recovery) = (quotes.kind(), quotes.recovery());
+        let in_time = plan.positions.iter().map(|&at| quotes.quote(at)).collect();
+        let mut instruments = Self { plan, kind, recovery, quotes: in_time };
+        if !quotes.provenance.is_empty() {
+            instruments.fill()?;
+        }
+        Ok(instruments)
     }
 
     pub fn mids(mut self) -> Self {
@@ -84,7 +91,7 @@ impl Instruments {
     /// Par spreads are two contracts, each with its spread as its coupon.
     #[inline]
     pub fn terms(&self, tenor: usize) -> Terms {
-        let Quote { bid, ask, coupon } = self.quotes[tenor];
+        let Quote { bid, ask, coupon, .. } = self.quotes[tenor];
         let is_par = self.kind == QuoteKind::ParSpread;
         let coupons = if is_par { Sides { bid, ask } } else { Sides::both(coupon) };
         coupons.map(|coupon| LegAmounts { loss: 1.0 - self.recovery, coupon })
@@ -94,7 +101,7 @@ impl Instruments {
     pub fn target(&self, tenor: usize) -> Result<Target> {
         let (quote, terms) = (self.quotes[tenor], self.terms(tenor));
         quote.check(self.kind)?;
-        let Quote { bid, ask, coupon } = quote;
+        let Quote { bid, ask, coupon, .. } = quote;
         let (timeline, loss) = (&self.plan.timelines[tenor], terms.bid.loss);
         let upfronts = match self.kind {
             QuoteKind::Upfront => Sides { bid, ask },

@@ -1,12 +1,18 @@
 //! From quotes to curves: one price or two, one name or many.
 
 mod calibrator;
+#[cfg(feature = "python")]
+mod dealers;
 mod diagnostics;
+mod fill;
 mod fit;
 mod instruments;
 mod jacobian;
 mod own_gamma;
 mod plan;
+mod provenance;
+#[cfg(feature = "python")]
+mod proxy;
 mod quotes;
 mod sets;
 mod settings;
@@ -16,18 +22,24 @@ mod status;
 
 pub use calibrator::{Calibrator, bootstrap, calibrate};
 pub use diagnostics::Diagnosis;
+pub use fill::{PartialQuote, fill_quotes};
 pub use fit::Fit;
 pub(crate) use instruments::MidQuote;
 pub(crate) use jacobian::{Doubt, Linearised};
+pub use provenance::Source;
+pub(crate) use quotes::QuoteConventions;
 pub use quotes::Quotes;
 #[cfg(any(test, feature = "python"))]
 pub(crate) use quotes::Strip;
-#[cfg(feature = "python")]
-pub(crate) use quotes::{Quote, QuoteConventions};
 pub use sets::{Expired, FitSet, NameQuotes, QuoteSet, Row, calibrate_all};
 pub use settings::{OnFailure, Settings};
 pub(crate) use shift::Shift;
 pub use status::{Pillar, Status};
+#[cfg(feature = "python")]
+pub(crate) use {
+    dealers::Combine, fill::check_width, provenance::Provenance, proxy::CrossSection, proxy::Peer,
+    quotes::Quote,
+};
 #[cfg(test)]
 pub(crate) use {
     instruments::Target,

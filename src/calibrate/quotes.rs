@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::provenance::{Origin, Provenance, Source, settle_one_price};
 use crate::curves::{check_lengths, check_recovery};
 use crate::error::{Result, Short, ensure, invalid};
 use crate::products::{QuoteKind, check_coupon};
@@ -16,11 +17,15 @@ pub struct Quote {
     pub bid: f64,
     pub ask: f64,
     pub coupon: f64,
+    pub provenance: Provenance,
 }
 
 impl Quote {
     #[inline]
     pub fn check(self, kind: QuoteKind) -> Result<()> {
+        if self.provenance.origin == Origin::Filled {
+            self.check_filled(kind)?;
+        }
         let is_mid = self.bid.to_bits() == self.ask.to_bits();
         kind.check(self.bid).map_err(|error| if is_mid { error } else { error.at("bid") })?;
         kind.check(self.ask).map_err(|error| error.at("ask"))?;
@@ -31,6 +36,34 @@ impl Quote {
             Short(self.ask)
         );
         check_coupon(self.coupon)
+    }
+
+    /// For the faults that lie in the numbers that it was worked out from.
+    #[cold]
+    fn check_filled(self, kind: QuoteKind) -> Result<()> {
+        let (bid, ask) = (Short(self.bid), Short(self.ask));
+        ensure!(
+            self.bid <= self.ask || (self.bid + self.ask).is_nan(),
+            "its mid is on the wrong side of its other quote, which makes the bid {bid} and the \
+             ask {ask}; check both"
+        );
+        ensure!(
+            self.bid >= 0.0 || !kind.is_spread(),
+            "its width makes the bid {bid}, and no spread is negative; give this tenor a smaller one"
+        );
+        Ok(())
+    }
+
+    /// For a curve that failed before it was filled: with NaN for a side that it lacks.
+    #[cfg(feature = "python")]
+    pub fn as_given(self) -> Self {
+        let provenance = Provenance { origin: Origin::Quoted, ..self.provenance };
+        match self.provenance.origin {
+            Origin::LoneMid => Self { provenance, ..self },
+            Origin::LoneBid => Self { ask: f64::NAN, provenance, ..self },
+            Origin::LoneAsk => Self { bid: f64::NAN, provenance, ..self },
+            _ => self,
+        }
     }
 
     pub fn mid(self) -> Self {
@@ -118,7 +151,8 @@ impl QuoteConventions {
     }
 
     pub fn quote(&self, index: usize, bid: &[f64], ask: &[f64]) -> Quote {
-        Quote { bid: bid[index], ask: ask[index], coupon: self.coupons[index] }
+        let (coupon, provenance) = (self.coupons[index], Provenance::QUOTED);
+        Quote { bid: bid[index], ask: ask[index], coupon, provenance }
     }
 }
 
@@ -134,6 +168,8 @@ pub struct Quotes {
     pub(crate) conventions: QuoteConventions,
     pub(crate) bid: Vec<f64>,
     pub(crate) ask: Vec<f64>,
+    /// Empty if each tenor is one dealer's quote, which saves the usual case an allocation.
+    pub(crate) provenance: Vec<Provenance>,
 }
 
 impl Quotes {
@@ -171,11 +207,36 @@ impl Quotes {
         ask: Vec<f64>,
     ) -> Result<Self> {
         conventions.check(&bid, &ask)?;
-        Ok(Self { conventions, bid, ask })
+        Ok(Self { conventions, bid, ask, provenance: Vec::new() })
     }
 
-    pub(super) fn iter(&self) -> impl Iterator<Item = Quote> {
-        (0..self.bid.len()).map(|index| self.conventions.quote(index, &self.bid, &self.ask))
+    /// With one quote for each tenor. Nothing is checked.
+    pub(super) fn of(strip: Arc<Strip>, kind: QuoteKind, recovery: f64, quotes: &[Quote]) -> Self {
+        let column = |field: fn(&Quote) -> f64| quotes.iter().map(field).collect();
+        let coupons = column(|quote| quote.coupon);
+        let conventions = QuoteConventions { strip, kind, coupons, recovery };
+        let (bid, ask) = (column(|quote| quote.bid), column(|quote| quote.ask));
+        let plain = Self { conventions, bid, ask, provenance: Vec::new() };
+        plain.with_provenance(quotes.iter().map(|quote| quote.provenance).collect())
+    }
+
+    /// With one for each tenor.
+    pub(crate) fn with_provenance(self, mut provenance: Vec<Provenance>) -> Self {
+        settle_one_price(provenance.iter_mut().collect());
+        if provenance.iter().all(|&it| it == Provenance::QUOTED) {
+            provenance.clear();
+        }
+        Self { provenance, ..self }
+    }
+
+    #[inline]
+    pub(crate) fn quote(&self, index: usize) -> Quote {
+        let provenance = self.provenance.get(index).copied().unwrap_or(Provenance::QUOTED);
+        Quote { provenance, ..self.conventions.quote(index, &self.bid, &self.ask) }
+    }
+
+    pub(crate) fn iter(&self) -> impl Iterator<Item = Quote> {
+        (0..self.bid.len()).map(|index| self.quote(index))
     }
 
     /// The tenors or maturity dates, in the order given, like every list here.
@@ -196,6 +257,11 @@ impl Quotes {
     /// The average of each tenor's bid and ask.
     pub fn mid(&self) -> Vec<f64> {
         self.iter().map(|quote| quote.mid().bid).collect()
+    }
+
+    /// Where each tenor's bid and ask come from.
+    pub fn sources(&self) -> Vec<Source> {
+        self.iter().map(|quote| quote.provenance.origin.source()).collect()
     }
 
     /// What the numbers are.

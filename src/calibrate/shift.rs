@@ -55,6 +55,11 @@ impl Fit {
         fit(shift.of_instruments(&self.instruments)?, Some(OnFailure::Floor))
     }
 
+    /// The one-price fit of its mids.
+    pub(crate) fn of_mids(&self) -> Result<Self> {
+        fit(self.instruments.clone().mids(), Some(self.settings().on_failure))
+    }
+
     /// The same hazard rates and gammas in the moved market, where they no longer fit the quotes.
     pub(crate) fn with_parameters_held(&self, shift: Shift) -> Result<Self> {
         let instruments = shift.of_instruments(&self.instruments)?;

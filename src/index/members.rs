@@ -20,6 +20,7 @@ pub struct Member<'a> {
 /// coupon and the dates of `like`.
 fn on_curve(fit: &Fit, curve: &CreditCurve, like: &QuoteConventions) -> Result<Fit> {
     let (coupon, roll, calendar) = (like.coupons[0], like.strip.roll, &like.strip.calendar);
+    let own_tenor = |maturity| fit.curve().knots().partition_point(|&knot| knot < maturity);
     let (mut bid, mut ask, mut pillars) = (Vec::new(), Vec::new(), Vec::new());
     for (&maturity, &hazard_rate) in curve.maturities().iter().zip(curve.hazard_rates()) {
         let cds = Cds::with_conventions(curve.date(), maturity.into(), coupon, roll, calendar)?;
@@ -28,13 +29,20 @@ fn on_curve(fit: &Fit, curve: &CreditCurve, like: &QuoteConventions) -> Result<F
         bid.push(upfronts.bid);
         ask.push(upfronts.ask);
         // A rate is in doubt if the name's own rate over that stretch was.
-        let own = fit.pillars()[fit.curve().knots().partition_point(|&knot| knot < maturity)];
+        let own = fit.pillars()[own_tenor(maturity)];
         let status = if own.status == Status::Undetermined { own.status } else { Status::Ok };
         pillars.push(Pillar { hazard_rate, gamma, status, iterations: 0 });
     }
-    let tenors: Vec<Maturity> = curve.maturities().iter().map(|&it| it.into()).collect();
+    let label = |&date| {
+        let own = fit.tenors().iter().find(|it| it.of_cds(curve.date(), roll).ok() == Some(date));
+        own.copied().unwrap_or(date.into())
+    };
+    let tenors: Vec<Maturity> = curve.maturities().iter().map(label).collect();
     let quotes = Quotes::new(&tenors, &bid, &ask, QuoteKind::Upfront, &[coupon], curve.recovery())?;
-    let quotes = quotes.with_conventions(roll, calendar.clone());
+    let own = fit.quotes();
+    let provenance = curve.maturities().iter().map(|&it| own.quote(own_tenor(it)).provenance);
+    let quotes =
+        quotes.with_conventions(roll, calendar.clone()).with_provenance(provenance.collect());
     Fit::from_pillars(&quotes, fit.discount(), fit.settings(), pillars)
 }
 

@@ -1,4 +1,4 @@
-//! Root finding, vector kernels and threads. Nothing here knows finance.
+//! Root finding, least squares, vector kernels and threads. Nothing here knows finance.
 
 pub mod coefficients;
 pub mod dispatch;
@@ -8,6 +8,8 @@ pub mod normal;
 pub mod parallel;
 pub mod recycled;
 pub mod roots;
+#[cfg(feature = "python")]
+pub mod statistics;
 #[cfg(test)]
 mod tests;
 #[cfg(target_arch = "x86_64")]

@@ -2,6 +2,7 @@
 //! key must keep its meaning.
 
 use std::collections::BTreeMap;
+use std::iter::repeat;
 use std::sync::Arc;
 
 use super::discount::PyDiscountCurve;
@@ -9,7 +10,7 @@ use super::prelude::*;
 use super::quotes::strip;
 use super::settings::{options, settings};
 use super::{dates, text::DictionaryColumn, text::Encoder};
-use crate::calibrate::Quote;
+use crate::calibrate::{Provenance, Quote};
 
 /// The arguments of `Quotes` that many curves share.
 #[derive(FromPyObject, IntoPyObject)]
@@ -31,6 +32,65 @@ pub struct QuoteColumns<'py> {
     bid: Array<'py, f64>,
     ask: Array<'py, f64>,
     coupon: Array<'py, f64>,
+    /// Old pickles have neither.
+    #[pyo3(default)]
+    source: Option<DictionaryColumn<'py>>,
+    #[pyo3(default)]
+    dealers: Option<Array<'py, i64>>,
+}
+
+/// Quotes without their contracts.
+#[derive(FromPyObject, IntoPyObject)]
+#[pyo3(from_item_all)]
+pub struct SideColumns<'py> {
+    bid: Array<'py, f64>,
+    ask: Array<'py, f64>,
+    source: DictionaryColumn<'py>,
+    dealers: Array<'py, i64>,
+}
+
+impl<'py> SideColumns<'py> {
+    pub fn new(py: Python<'py>, quotes: impl Iterator<Item = Quote> + Clone) -> Self {
+        let provenance = quotes.clone().map(|quote| quote.provenance);
+        Self {
+            bid: PyArray1::from_iter(py, quotes.clone().map(|quote| quote.bid)),
+            ask: PyArray1::from_iter(py, quotes.map(|quote| quote.ask)),
+            source: Encoder::all(py, provenance.clone().map(|it| it.origin.name())),
+            dealers: PyArray1::from_iter(py, provenance.map(|it| it.dealers.into())),
+        }
+    }
+
+    pub fn to_quotes(&self) -> PyResult<Vec<Quote>> {
+        let mut quotes = plain_quotes(&self.bid, &self.ask, repeat(f64::NAN))?;
+        mark(&mut quotes, &self.source, &self.dealers)?;
+        Ok(quotes)
+    }
+}
+
+fn plain_quotes(
+    bid: &Array<f64>,
+    ask: &Array<f64>,
+    coupons: impl IntoIterator<Item = f64>,
+) -> PyResult<Vec<Quote>> {
+    let rows = bid.to_vec()?.into_iter().zip(ask.to_vec()?).zip(coupons);
+    let provenance = Provenance::QUOTED;
+    Ok(rows.map(|((bid, ask), coupon)| Quote { bid, ask, coupon, provenance }).collect())
+}
+
+fn mark(quotes: &mut [Quote], source: &DictionaryColumn, dealers: &Array<i64>) -> Result<()> {
+    let origins = source.1.iter().map(|text| text.parse()).collect::<Result<Vec<_>>>()?;
+    let (codes, dealers) = (source.0.readonly(), dealers.readonly());
+    for ((quote, &code), &dealers) in
+        quotes.iter_mut().zip(codes.as_array()).zip(dealers.as_array())
+    {
+        let &origin = origins.get(code as usize).ok_or_else(damaged)?;
+        quote.provenance = Provenance { origin, dealers: dealers as u32 };
+    }
+    Ok(())
+}
+
+fn damaged() -> Error {
+    invalid!("the quote columns are damaged")
 }
 
 impl<'py> QuoteColumns<'py> {
@@ -47,15 +107,17 @@ impl<'py> QuoteColumns<'py> {
                 });
             }
         }
-        let column =
-            |field: fn(&Quote) -> f64| PyArray1::from_iter(py, set.quotes.iter().map(field));
+        let SideColumns { bid, ask, source, dealers } =
+            SideColumns::new(py, set.quotes.iter().copied());
         Ok(Self {
             strips,
             strip: PyArray1::from_vec(py, codes),
             recovery: PyArray1::from_iter(py, set.curves.iter().map(|curve| curve.recovery)),
-            bid: column(|quote| quote.bid),
-            ask: column(|quote| quote.ask),
-            coupon: column(|quote| quote.coupon),
+            bid,
+            ask,
+            coupon: PyArray1::from_iter(py, set.quotes.iter().map(|quote| quote.coupon)),
+            source: Some(source),
+            dealers: Some(dealers),
         })
     }
 
@@ -64,12 +126,14 @@ impl<'py> QuoteColumns<'py> {
             Ok((Arc::new(strip(tenors, roll.as_deref(), calendar.as_ref())?), kind.parse()?))
         });
         let (strips, mut set) = (strips.collect::<Result<Vec<_>>>()?, QuoteSet::default());
-        let (bid, ask, coupon) = (self.bid.to_vec()?, self.ask.to_vec()?, self.coupon.to_vec()?);
-        let sides = bid.into_iter().zip(ask).zip(coupon);
-        let mut quotes = sides.map(|((bid, ask), coupon)| Quote { bid, ask, coupon });
+        let mut quotes = plain_quotes(&self.bid, &self.ask, self.coupon.to_vec()?)?;
+        if let (Some(source), Some(dealers)) = (&self.source, &self.dealers) {
+            mark(&mut quotes, source, dealers)?;
+        }
+        let mut quotes = quotes.into_iter();
         for (code, recovery) in self.strip.to_vec()?.into_iter().zip(self.recovery.to_vec()?) {
             let found = strips.get(code as usize).filter(|it| it.0.tenors.len() <= quotes.len());
-            let (strip, kind) = found.ok_or_else(|| invalid!("the quote columns are damaged"))?;
+            let (strip, kind) = found.ok_or_else(damaged)?;
             set.push(strip, *kind, recovery, quotes.by_ref().take(strip.tenors.len()));
         }
         Ok(set)

@@ -168,7 +168,7 @@ impl PyFit {
         labels(&self.0.statuses())
     }
 
-    /// The risk-neutral quote of each tenor, of the same kind and unit as the quotes.
+    /// The risk-neutral quote of each tenor: a fraction, of the same kind as the quotes.
     #[getter]
     fn fair(&self) -> Result<ReadOnly> {
         self.0.fair().map(ReadOnly)

@@ -111,8 +111,9 @@ impl PyFitSet {
         table.set_item("maturity", integers(day))?;
         let kinds = rows.iter().map(|row| set.curves[row.curve].kind.name());
         table.set_item("kind", Encoder::all(py, kinds))?;
-        table.set_item("bid", floats(&|row| set.quotes[row.quote].bid))?;
-        table.set_item("ask", floats(&|row| set.quotes[row.quote].ask))?;
+        let quote = |row: &Row| set.quotes[row.quote].as_given();
+        table.set_item("bid", floats(&|row| quote(row).bid))?;
+        table.set_item("ask", floats(&|row| quote(row).ask))?;
         table.set_item("hazard_rate", floats(&|row| row.hazard_rate))?;
         table.set_item("gamma", floats(&|row| row.gamma))?;
         table.set_item("survival", floats(&|row| row.survival))?;
@@ -122,6 +123,11 @@ impl PyFitSet {
         table.set_item("status", Encoder::all(py, rows.iter().map(|row| row.status.name())))?;
         let messages = rows.iter().map(|row| row.message.as_deref().unwrap_or_default());
         table.set_item("message", Encoder::all(py, messages))?;
+        let provenance = rows.iter().map(|row| quote(row).provenance);
+        let sources = provenance.clone().map(|it| it.origin.source().name());
+        table.set_item("source", Encoder::all(py, sources))?;
+        let dealers = provenance.map(|it| i64::from(it.dealers));
+        table.set_item("dealers", PyArray1::from_iter(py, dealers))?;
         Ok(table)
     }
 }

@@ -13,6 +13,7 @@ mod fit;
 mod fit_set;
 mod index;
 mod one_or_many;
+mod partial;
 mod portfolio;
 mod prelude;
 mod pricing;
@@ -41,6 +42,7 @@ mod _core {
         fit::{PyFit, bootstrap, calibrate},
         fit_set::{PyFitSet, calibrate_all},
         index::PyIndex,
+        partial::{check_width, combine_quotes, complete_quotes, fill_quotes, proxy_quotes},
         portfolio::{report_exposures, report_trades},
         pricing::{
             bid_ask, implied_gamma, price, settlement, spread_to_upfront, upfront_to_spread,

@@ -3,6 +3,8 @@
 use std::convert::identity;
 use std::ops::Range;
 
+use rustc_hash::FxHashSet;
+
 use super::exposure::PyExposure;
 use super::fit::PyFit;
 use super::prelude::*;
@@ -72,7 +74,9 @@ impl<'py> Books<'py> {
                 Ok(report) => {
                     fill(&mut by_book, books.len(), book..book + 1, report.book);
                     fill(&mut by_trade, count, books[book].1.clone(), report.trades);
-                    notes[book] = report.notes.join(" | ");
+                    let mut seen = FxHashSet::default();
+                    let parts = report.notes.iter().flat_map(|note| note.split(" | "));
+                    notes[book] = Vec::from_iter(parts.filter(|&it| seen.insert(it))).join(" | ");
                 }
                 Err(error) => errors[book] = error.to_string(),
             }

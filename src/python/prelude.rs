@@ -10,7 +10,8 @@ use pyo3::exceptions::{PyRuntimeError, PyUserWarning};
 pub use pyo3::prelude::*;
 use pyo3::pyclass::boolean_struct::True;
 pub use pyo3::types::{
-    IntoPyDict, PyBool, PyBytes, PyDate, PyDict, PyFloat, PyInt, PyList, PyString, PyTuple, PyType,
+    IntoPyDict, PyBool, PyBytes, PyDate, PyDict, PyFloat, PyInt, PyList, PyMapping, PyString,
+    PyTuple, PyType,
 };
 pub use pyo3::{IntoPyObjectExt, intern};
 pub use rustc_hash::FxHashMap;

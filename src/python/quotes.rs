@@ -3,8 +3,8 @@
 use numpy::PyUntypedArray;
 
 use super::prelude::*;
-use super::{arrays, dates};
-use crate::calibrate::{QuoteConventions, Strip};
+use super::{arrays, dates, discount};
+use crate::calibrate::{Provenance, QuoteConventions, Source, Strip};
 
 /// One name's quotes at `tenors` (tenors or maturity dates, in any order): `bid` and `ask`, or
 /// `mid`.
@@ -28,6 +28,10 @@ pub fn coupons<'py>(object: &Object<'py>) -> PyResult<Coupons<'py>> {
 }
 
 impl Coupons<'_> {
+    pub fn standard() -> Self {
+        Self(vec![0.01], None)
+    }
+
     pub fn conventions(self, strip: Strip, kind: &str, recovery: f64) -> Result<QuoteConventions> {
         self.1.map_or(Ok(()), |source| check_labels(&source, "coupon", &strip, None))?;
         QuoteConventions::new(strip, kind.parse()?, self.0, recovery)
@@ -72,7 +76,7 @@ impl PyQuotes {
     #[pyo3(
         signature = (
             tenors, bid=None, ask=None, *, mid=None, kind="upfront",
-            coupon=Coupons(vec![0.01], None), recovery=0.4, roll=None, calendar=None,
+            coupon=Coupons::standard(), recovery=0.4, roll=None, calendar=None,
         ),
         text_signature = "(tenors, bid=None, ask=None, *, mid=None, kind='upfront', coupon=0.01, \
             recovery=0.4, roll=None, calendar=None)"
@@ -127,6 +131,34 @@ impl PyQuotes {
         ReadOnly(self.0.mid())
     }
 
+    /// For each tenor `quoted`, `filled` or `proxy`: where its bid and ask come from.
+    #[getter]
+    fn sources(&self) -> Vec<String> {
+        labels(&self.0.sources())
+    }
+
+    /// Each tenor's source, or the one number that it has yet; and how many dealers it has.
+    fn _provenance(&self) -> (Vec<&str>, Vec<u32>) {
+        self.0.iter().map(|it| (it.provenance.origin.name(), it.provenance.dealers)).unzip()
+    }
+
+    /// Pickles call this, so it must keep taking what it takes.
+    fn _with_provenance(&self, sources: Vec<String>, dealers: Vec<u32>) -> Result<Self> {
+        let lengths = [sources.len(), dealers.len()];
+        ensure!(lengths == [self.0.bid.len(); 2], "its sources are not one for each tenor");
+        let pairs = sources.iter().zip(dealers);
+        let provenance =
+            pairs.map(|(text, dealers)| Ok(Provenance { origin: text.parse()?, dealers }));
+        Ok(Self(self.0.clone().with_provenance(provenance.collect::<Result<_>>()?)))
+    }
+
+    fn _filled(
+        &self,
+        #[pyo3(from_py_with = discount::discount)] discount: &DiscountCurve,
+    ) -> Result<Self> {
+        self.0.filled(discount).map(Self)
+    }
+
     /// `upfront`, `price`, `spread` or `par_spread`.
     #[getter]
     fn kind(&self) -> String {
@@ -158,19 +190,29 @@ impl PyQuotes {
     }
 
     fn __repr__(&self) -> String {
-        let Quotes { conventions: QuoteConventions { kind, coupons, recovery, .. }, bid, ask } =
-            &self.0;
+        let Quotes {
+            conventions: QuoteConventions { kind, coupons, recovery, .. }, bid, ask, ..
+        } = &self.0;
         let sides =
             if bid == ask { format!("mid={bid:?}") } else { format!("bid={bid:?}, ask={ask:?}") };
         let is_uniform = coupons.iter().all(|&it| it == coupons[0]);
         let coupon = if is_uniform { coupons[0].to_string() } else { format!("{coupons:?}") };
         let tenors = self.tenors().join("', '");
-        format!(
-            "Quotes(['{tenors}'], {sides}, kind='{kind}', coupon={coupon}, recovery={recovery})"
-        )
+        let terms = format!("kind='{kind}', coupon={coupon}, recovery={recovery}");
+        let call = format!("Quotes(['{tenors}'], {sides}, {terms})");
+        if self.0.sources().iter().all(|&source| source == Source::Quoted) {
+            return call;
+        }
+        format!("<{call}: {}>", self.sources().join(", "))
     }
 
     fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<Reduced<'py>> {
+        if !self.0.provenance.is_empty() {
+            let plain = Self(self.0.clone().with_provenance(Vec::new()));
+            let (sources, dealers) = self._provenance();
+            let arguments = (plain, sources, dealers).into_bound_py_any(py)?;
+            return Ok((py.get_type::<Self>().getattr("_with_provenance")?, arguments));
+        }
         let arguments = (self.tenors(), &self.0.bid, &self.0.ask);
         reduce(py.get_type::<Self>().into_any(), arguments, keywords(py, &self.0.conventions)?)
     }

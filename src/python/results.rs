@@ -144,7 +144,8 @@ result_class! {
     /// The lower price. For a CDS, the clean upfront per unit notional at which the market buys
     /// protection.
     0 bid,
-    /// The risk-neutral value, in the same unit.
+    /// The risk-neutral value, in the unit of the other two: for a CDS a clean upfront per unit
+    /// notional, unless another `kind` was asked for, and for `cva` money of the valuation date.
     1 fair,
     /// The higher price. For a CDS, the clean upfront per unit notional at which the market sells
     /// protection.

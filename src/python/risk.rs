@@ -174,7 +174,9 @@ pub fn risk(cds: Object<'_>, fit: Object<'_>) -> PyResult<PyRisk> {
 }
 
 pub fn hedge_tenors(tenors: Option<&Object>) -> Result<Option<Vec<Maturity>>> {
-    tenors.map(|it| dates::maturities(it, "tenors")).transpose()
+    let tenors = tenors.map(|it| dates::maturities(it, "tenors")).transpose()?;
+    ensure!(tenors != Some(Vec::new()), "tenors is empty; give at least one to hedge in");
+    Ok(tenors)
 }
 
 pub fn chosen_gamma(gamma: Option<&Object>) -> Result<Option<f64>> {
@@ -190,9 +192,10 @@ pub fn close_out<'py>(
 ) -> PyResult<Object<'py>> {
     let (py, gamma) = (book.py(), chosen_gamma(gamma)?);
     let book = positions(&items(book, "book")?);
-    let CloseOut { fair, exit, cost, standalone_cost, shares, gamma } =
+    let CloseOut { fair, exit, cost, standalone_cost, shares, gamma, message } =
         py.detach(|| crate::book_close_out(&book, &fit.0, gamma))?;
-    (fair, exit, cost, standalone_cost, ReadOnly(shares), gamma).into_bound_py_any(py)
+    (fair, exit, cost, standalone_cost, ReadOnly(shares), gamma, message.unwrap_or_default())
+        .into_bound_py_any(py)
 }
 
 /// The same of `Hedge`.
@@ -206,10 +209,11 @@ pub fn hedge<'py>(
     let (py, gamma, tenors) = (book.py(), chosen_gamma(gamma)?, hedge_tenors(tenors)?);
     let book = positions(&items(book, "book")?);
     let tenors = tenors.as_deref().unwrap_or(fit.0.tenors());
-    let Hedge { notionals, contracts, cost, residual_cost, warning } =
+    let Hedge { notionals, contracts, cost, residual_cost, warning, message } =
         py.detach(|| crate::hedge_in(&book, &fit.0, tenors, gamma))?;
     warn(py, warning.as_deref(), 1)?;
     let tenors = PyTuple::new(py, labels(fit.0.tenors()))?;
     let contracts = PyTuple::new(py, contracts.into_iter().map(PyCds))?;
-    (tenors, ReadOnly(notionals), contracts, cost, residual_cost).into_bound_py_any(py)
+    (tenors, ReadOnly(notionals), contracts, cost, residual_cost, message.unwrap_or_default())
+        .into_bound_py_any(py)
 }

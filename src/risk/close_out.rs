@@ -28,12 +28,15 @@ pub struct CloseOut {
     pub shares: Vec<f64>,
     /// The γ that the book was distorted with.
     pub gamma: f64,
+    /// What the costs rest on, if not on quoted bids and asks.
+    pub message: Option<String>,
 }
 
 /// Closes out a book at one γ.
 ///
 /// By default each stand-alone cost is at its contract's own γ, and the book's is the one at which
-/// those costs have the same sum, after identical contracts are netted.
+/// those costs have the same sum, after contracts of one maturity are netted, and then those
+/// that are nearest to one standard maturity.
 ///
 /// # Errors
 /// If the book is empty, a contract cannot be valued on the fit's date, or γ is out of range.
@@ -67,7 +70,8 @@ pub fn book_close_out(
 ) -> Result<CloseOut> {
     let book = Book::new(book, fit)?;
     let mut lines = StandaloneCosts::new(&book);
-    book.close_out(&lines.standalone(gamma)?, lines.book_gamma(gamma)?)
+    let closed = book.close_out(&lines.standalone(gamma)?, lines.book_gamma(gamma)?)?;
+    Ok(CloseOut { message: book.caveat(gamma, &[]), ..closed })
 }
 
 impl Book {
@@ -104,6 +108,14 @@ impl Book {
         if cost <= standalone_cost + GRID_ERROR * gross {
             cost = cost.min(standalone_cost);
         }
-        CloseOut { fair, exit: fair - cost, cost, standalone_cost, shares: Vec::new(), gamma }
+        CloseOut {
+            fair,
+            exit: fair - cost,
+            cost,
+            standalone_cost,
+            shares: Vec::new(),
+            gamma,
+            message: None,
+        }
     }
 }

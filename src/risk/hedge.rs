@@ -24,6 +24,8 @@ pub struct Hedge {
     pub residual_cost: f64,
     /// Why the figures say less than they seem to, if they do.
     pub warning: Option<String>,
+    /// What the costs rest on, if not on quoted bids and asks.
+    pub message: Option<String>,
 }
 
 /// The notionals in the quoted contracts that leave a book with no sensitivity to any hazard rate,
@@ -67,7 +69,8 @@ pub fn hedge_in(
     gamma: Option<f64>,
 ) -> Result<Hedge> {
     let book = Book::new(book, fit)?;
-    book.hedge(&Quoted::new(fit, Some(tenors))?, StandaloneCosts::new(&book).book_gamma(gamma)?)
+    let book_gamma = StandaloneCosts::new(&book).book_gamma(gamma)?;
+    book.hedge(&Quoted::new(fit, Some(tenors))?, book_gamma)
 }
 
 /// `cds` is a quoted one.
@@ -125,8 +128,8 @@ impl Book {
             true => 0.0,
             false => Self::of_sizes(hedged, &self.fit)?.netted_cost(gamma)?,
         };
-        let warning = self.hedge_warning(&notionals);
-        Ok(Hedge { notionals, contracts, cost, residual_cost, warning })
+        let (warning, message) = (self.hedge_warning(&notionals), self.caveat(None, &notionals));
+        Ok(Hedge { notionals, contracts, cost, residual_cost, warning, message })
     }
 
     /// For each line, the derivative of its upfront by each hazard rate, or its CS01 by bucket.

@@ -2,6 +2,7 @@
 
 mod book;
 mod buckets;
+mod caveats;
 mod close_out;
 mod cva;
 mod hedge;

@@ -10,7 +10,7 @@ use super::unit_risk::{Responses, Theta, UnitRisk};
 use crate::calibrate::{Doubt, Fit};
 use crate::conic::Sides;
 use crate::error::{Error, Result, unless_interrupted};
-use crate::products::{Cds, Exposure};
+use crate::products::{Cds, Exposure, Product};
 use crate::time::Maturity;
 
 pub struct Column {
@@ -31,6 +31,28 @@ pub struct Report {
 fn column(name: impl Into<String>, values: impl IntoIterator<Item = f64>) -> Column {
     // Adding zero turns −0 into 0.
     Column { name: name.into(), values: values.into_iter().map(|it| it + 0.0).collect() }
+}
+
+/// Those that are known, in money of the valuation date. `costs` are of the cash settlement date.
+fn values_and_reserves(
+    book: &Book,
+    chosen_gamma: Option<f64>,
+    pv: &[f64],
+    mid_pv: Option<Vec<f64>>,
+    costs: &[f64],
+) -> Vec<Column> {
+    let mut columns = vec![column("pv", pv.iter().copied())];
+    if book.has_reserve(chosen_gamma) {
+        let factor = book.fit.settlement_factor();
+        let exit = pv.iter().zip(costs).map(|(pv, cost)| pv - factor * cost);
+        if let Some(mid_pv) = &mid_pv {
+            let reserve = mid_pv.iter().zip(exit.clone()).map(|(mid, exit)| mid - exit);
+            columns.push(column("reserve", reserve));
+        }
+        columns.push(column("exit", exit));
+    }
+    columns.extend(mid_pv.map(|values| column("mid_pv", values)));
+    columns
 }
 
 /// Each tenor's CS01 by line, per unit bought.
@@ -56,12 +78,8 @@ impl<'a> Prepared<'a> {
 
 impl Report {
     /// With what the reader of any figure should know of the fit.
-    fn new(fit: &Fit, gamma: Option<f64>) -> Self {
-        let mut notes = fit.warnings();
-        if gamma.is_none() && fit.pillars().iter().all(|pillar| pillar.gamma == 0.0) {
-            notes.push("its quotes have no width, so its reserves are zero".into());
-        }
-        Self { notes, ..Self::default() }
+    fn new(fit: &Fit) -> Self {
+        Self { notes: fit.warnings(), ..Self::default() }
     }
 
     /// Every figure of the book, and its hedge.
@@ -71,19 +89,20 @@ impl Report {
         gamma: Option<f64>,
         hedge_tenors: Option<&[Maturity]>,
     ) -> Result<Self> {
-        let (risk, mut report) =
-            (UnitRisk::new(Book::new(contracts, fit)?)?, Self::new(fit, gamma));
+        let (risk, mut report) = (UnitRisk::new(Book::new(contracts, fit)?)?, Self::new(fit));
         let (book, mut lines) = (&risk.book, StandaloneCosts::new(&risk.book));
-        let (standalone, gamma) = (lines.standalone(gamma)?, lines.book_gamma(gamma)?);
-        let closed = book.totals(&standalone, book.netted_cost(gamma)?, gamma);
+        let (standalone, book_gamma) = (lines.standalone(gamma)?, lines.book_gamma(gamma)?);
+        let closed = book.totals(&standalone, book.netted_cost(book_gamma)?, book_gamma);
         report.add_close_out(&closed);
         for Column { name, values } in report.additive_figures(&risk)? {
             report.book.push(column(name, [book.total(values)]));
         }
-        report.book.push(column("pv", [book.total(book.present_values())]));
-        if let Some(quoted) = report.ok_or_note(Quoted::new(fit, hedge_tenors))? {
-            report.add_hedge(book, &quoted, gamma)?;
-        }
+        let pv = [book.total(book.present_values())];
+        let mid = report.ok_or_note(book.mid_values())?.map(|values| vec![book.total(values)]);
+        report.book.extend(values_and_reserves(book, gamma, &pv, mid, &[closed.cost]));
+        let quoted = Quoted::new(fit, hedge_tenors);
+        let hedge = report.add_hedge(book, &quoted, book_gamma)?;
+        report.notes.extend(book.caveat(gamma, &hedge));
         Ok(report)
     }
 
@@ -94,10 +113,12 @@ impl Report {
         gamma: Option<f64>,
     ) -> Result<Self> {
         let Prepared { fit, responses, quoted } = prepared;
-        let (loss, mut report) = (fit.cva(exposure, gamma)?, Self::new(fit, gamma));
-        report.notes.extend(exposure.warning(fit.curve().date()));
+        exposure.check_alive(fit.curve().date())?;
         let book = Book::new(std::slice::from_ref(exposure), fit)?;
+        let (mut report, chosen) = (Self::new(fit), gamma);
+        report.notes.extend(exposure.warning(fit.curve().date()));
         let gamma = gamma.map_or_else(|| fit.own_gammas(exposure).map(|it| it.bid), Ok)?;
+        let loss = fit.cva(exposure, Some(gamma))?;
         report.book.extend([
             column("cva_bid", [loss.bid]),
             column("cva", [loss.fair]),
@@ -108,9 +129,8 @@ impl Report {
                 [(loss.ask - loss.fair) / book.resolved[0].settlement_factor()],
             ),
         ]);
-        if let Some(quoted) = report.ok_or_note(quoted.as_ref().map_err(Error::clone))? {
-            report.add_hedge(&book, quoted, gamma)?;
-        }
+        let hedge = report.add_hedge(&book, quoted, gamma)?;
+        report.notes.extend(book.caveat(chosen, &hedge));
         if let Some(responses) = report.ok_or_note(responses.clone())? {
             let risk = UnitRisk::sharing(book, responses);
             let figures = [column("cs01", risk.cs01())].into_iter().chain(by_tenor(&risk));
@@ -121,24 +141,26 @@ impl Report {
         Ok(report)
     }
 
-    fn add_hedge(&mut self, book: &Book, quoted: &Quoted, gamma: f64) -> Result<()> {
-        let Some(hedge) = self.ok_or_note(book.hedge(quoted, gamma))? else { return Ok(()) };
+    /// Gives its notionals, or none if there is no hedge.
+    fn add_hedge(&mut self, book: &Book, quoted: &Result<Quoted>, gamma: f64) -> Result<Vec<f64>> {
+        let hedge = quoted.as_ref().map_err(Error::clone).and_then(|it| book.hedge(it, gamma));
+        let Some(hedge) = self.ok_or_note(hedge)? else { return Ok(Vec::new()) };
         if book.floored_tenor(&hedge.notionals).is_none() {
             self.book.push(column("hedge_cost", [hedge.cost]));
         }
         self.book.push(column("residual_cost", [hedge.residual_cost]));
-        for (tenor, notional) in book.fit.tenors().iter().zip(hedge.notionals) {
+        for (tenor, &notional) in book.fit.tenors().iter().zip(&hedge.notionals) {
             self.book.push(column(format!("hedge_{tenor}"), [notional]));
         }
         self.notes.extend(hedge.warning);
-        Ok(())
+        Ok(hedge.notionals)
     }
 
     /// Every figure of each trade, and the book's close-out.
     pub fn by_trade(contracts: &[Cds], fit: &Fit, gamma: Option<f64>) -> Result<Self> {
-        let (risk, mut report) =
-            (UnitRisk::new(Book::new(contracts, fit)?)?, Self::new(fit, gamma));
+        let (risk, mut report) = (UnitRisk::new(Book::new(contracts, fit)?)?, Self::new(fit));
         let (book, mut lines) = (&risk.book, StandaloneCosts::new(&risk.book));
+        report.notes.extend(book.caveat(gamma, &[]));
         let standalone = lines.standalone(gamma)?;
         let closed = book.close_out(&standalone, lines.book_gamma(gamma)?)?;
         let widen01 = risk.widen01(&risk.widening(), &mut lines)?;
@@ -151,9 +173,13 @@ impl Report {
         for Column { name, values } in report.additive_figures(&risk)? {
             report.trades.push(each(name, &|it| it.size * values[it.line]));
         }
+        let of_trades =
+            |values: Vec<f64>| book.holdings.iter().map(|it| it.size * values[it.line]).collect();
+        let mid = report.ok_or_note(book.mid_values())?.map(of_trades);
+        let pv = present_values(book);
+        report.trades.extend(values_and_reserves(book, gamma, &pv, mid, &closed.shares));
         report.trades.extend([
             each("maturity".into(), &|it| book.lines[it.line].maturity.unix_days().into()),
-            column("pv", present_values(book)),
             each("widen01".into(), &|it| {
                 if is_known(it.line) { it.size * widen01[it.line].exit(it.size) } else { f64::NAN }
             }),

@@ -123,6 +123,12 @@ def rows_of(columns: Columns, rows: Any) -> Columns:
     return {name: it.take(rows) for name, it in columns.items()}
 
 
+def without_defaults(columns: Columns) -> Columns:
+    """A table for reading has a `source` and `dealers` only if some row's is not the usual one."""
+    usual = {"source": "quoted", "dealers": 1}
+    return {name: it for name, it in columns.items() if name not in usual or {*it} != {usual[name]}}
+
+
 def valued_rows(columns: Columns) -> Any:
     return np.flatnonzero([it != "failed" for it in columns["status"]])
 
@@ -139,6 +145,9 @@ def _csv_cell(text: str) -> str:
 def _for_core(column: Any, escape: Callable[[str], str]) -> Any:
     if isinstance(column, DictionaryColumn):
         return column.codes, [escape(for_command(it)) for it in column.values]
+    if column.dtype.kind == "i":
+        counts, codes = np.unique(column, return_inverse=True)
+        return codes, [*map(str, counts.tolist())]
     return column
 
 
@@ -156,6 +165,8 @@ def _lines(columns: Columns, prefixes: list[str], form: str) -> Iterator[bytes]:
 def _shown(name: str, column: np.ndarray | DictionaryColumn, money: Sequence[str]) -> list[str]:
     if isinstance(column, DictionaryColumn):
         return [*map(printable, column)]
+    if column.dtype.kind == "i":
+        return [*map(str, column.tolist())]
     style = ",.2f" if name.startswith(tuple(money)) else ".6f"
     return ["" if math.isnan(value) else format(value, f"z{style}") for value in column.tolist()]
 

@@ -17,6 +17,10 @@ if TYPE_CHECKING:
     _Book = _core.CDS | _core.Exposure | Iterable[_core.CDS | _core.Exposure]
 
 
+def _said(message: str) -> str:
+    return f", message={message!r}" if message else ""
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class CloseOut(ComparedByState):
     """A book's values, in money of the cash settlement date and signed for its holder.
@@ -24,7 +28,8 @@ class CloseOut(ComparedByState):
     `fair` is the risk-neutral dirty value, `exit` the bid of the netted payoff, and `cost` their
     difference. It lies between zero and `standalone_cost`, the sum of the costs of leaving each
     position on its own. `shares` divides `cost` among the positions; a hedge's share is negative.
-    `gamma` is what the book was distorted with.
+    `gamma` is what the book was distorted with. `message` is empty unless the costs rest on filled
+    or proxied quotes, or the quotes have no width.
     """
 
     fair: float
@@ -33,18 +38,19 @@ class CloseOut(ComparedByState):
     standalone_cost: float
     shares: Floats
     gamma: float
+    message: str = ""
 
     def __repr__(self) -> str:
-        names = (name for name in vars(self) if name != "shares")
+        names = (name for name in vars(self) if name not in ("shares", "message"))
         fields = ", ".join(f"{name}={getattr(self, name):.10g}" for name in names)
-        return f"CloseOut({fields}, shares=<{len(self.shares)} positions>)"
+        return f"CloseOut({fields}, shares=<{len(self.shares)} positions>{_said(self.message)})"
 
 
 def close_out(book: _Book, fit: Fit, *, gamma: float | None = None) -> CloseOut:
     """What it costs, in money, to leave contracts and exposures on the fit's name all at once.
 
     Stand-alone costs are at each position's own gamma. The book is distorted with the one gamma at
-    which they have the same sum, after identical contracts are netted. A `gamma` that is given
+    which they have the same sum, after contracts are netted by maturity. A `gamma` that is given
     takes the place of them all.
     """
     return CloseOut(*_core.close_out(book, fit, gamma))
@@ -57,6 +63,7 @@ class Hedge(ComparedByState):
     `notionals` has one for each of `tenors`; a positive one buys protection. `contracts` are those
     that are not zero, as `CDS`. `cost` is what they lose against fair value at the quoted bids and
     asks, and `residual_cost` that of closing out book and hedge together, at the book's gamma.
+    `message` is that of `CloseOut`.
     """
 
     _tenors: tuple[str, ...]
@@ -64,6 +71,7 @@ class Hedge(ComparedByState):
     _contracts: tuple[_core.CDS, ...]
     cost: float
     residual_cost: float
+    message: str = ""
 
     @property
     def tenors(self) -> list[str]:
@@ -79,7 +87,7 @@ class Hedge(ComparedByState):
         pairs = zip(self.tenors, self.notionals, strict=True)
         trades = ", ".join(f"{tenor}: {size:.10g}" for tenor, size in pairs if size)
         costs = f"cost={self.cost:.10g}, residual_cost={self.residual_cost:.10g}"
-        return f"Hedge(notionals=<{trades or 'none'}>, {costs})"
+        return f"Hedge(notionals=<{trades or 'none'}>, {costs}{_said(self.message)})"
 
 
 def hedge(

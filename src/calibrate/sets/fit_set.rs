@@ -9,6 +9,8 @@ use super::quote_set::QuoteSet;
 use crate::calibrate::calibrator::Calibrator;
 use crate::calibrate::fit::Fit;
 use crate::calibrate::instruments::Instruments;
+use crate::calibrate::provenance::settle_one_price;
+use crate::calibrate::quotes::Quote;
 use crate::calibrate::settings::Settings;
 use crate::calibrate::solver;
 use crate::calibrate::status::{Pillar, Status};
@@ -117,17 +119,54 @@ impl FitSet {
     fn solve(
         mut self,
         threads: Option<usize>,
-        progress: impl FnMut(f64) -> Result<()>,
+        mut progress: impl FnMut(f64) -> Result<()>,
     ) -> Result<Self> {
-        let (mut pillars, errors) = (vec![None; self.quotes.quotes.len()], Mutex::new(Vec::new()));
-        self.for_each_curve(&mut pillars, threads, progress, |curve, slots| {
-            if let Err(error) = unless_interrupted(self.solve_curve(curve, slots))? {
+        for curve in &self.quotes.curves {
+            let quotes = &mut self.quotes.quotes[curve.rows()];
+            if quotes.iter().any(|quote| quote.provenance.origin.is_lone()) {
+                settle_one_price(quotes.iter_mut().map(|quote| &mut quote.provenance).collect());
+            }
+        }
+        if self.quotes.quotes.iter().any(|quote| quote.provenance.origin.is_lone()) {
+            let mut quotes = self.quotes.quotes.clone();
+            self.run(&mut quotes, threads, |_| progress(0.0), Self::fill_curve)?;
+            self.quotes.quotes = quotes;
+        }
+        let mut pillars = vec![None; self.quotes.quotes.len()];
+        self.run(&mut pillars, threads, progress, Self::solve_curve)?;
+        Ok(Self { pillars, ..self })
+    }
+
+    /// Runs `work` on each curve that has no error yet, and keeps the errors that it gives.
+    fn run<T: Send>(
+        &mut self,
+        slots: &mut [T],
+        threads: Option<usize>,
+        progress: impl FnMut(f64) -> Result<()>,
+        work: impl Fn(&Self, usize, &mut [T]) -> Result<()> + Sync,
+    ) -> Result<()> {
+        let errors = Mutex::new(Vec::new());
+        self.for_each_curve(slots, threads, progress, |curve, slots| {
+            if !self.errors.contains_key(&curve)
+                && let Err(error) = unless_interrupted(work(self, curve, slots))?
+            {
                 errors.lock().unwrap_or_else(PoisonError::into_inner).push((curve, error));
             }
             Ok(())
         })?;
         self.errors.extend(errors.into_inner().unwrap_or_else(PoisonError::into_inner));
-        Ok(Self { pillars, ..self })
+        Ok(())
+    }
+
+    fn fill_curve(&self, curve: usize, slots: &mut [Quote]) -> Result<()> {
+        if slots.iter().any(|quote| quote.provenance.origin.is_lone()) {
+            let Prepared { mut instruments, selection } = self.prepare(curve)?;
+            instruments.fill()?;
+            for (&position, quote) in selection.positions.iter().zip(instruments.quotes) {
+                slots[position] = quote;
+            }
+        }
+        Ok(())
     }
 
     fn solve_curve(&self, curve: usize, slots: &mut [Option<Pillar>]) -> Result<()> {

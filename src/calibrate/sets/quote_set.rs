@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use crate::calibrate::calibrator::Calibrator;
+use crate::calibrate::provenance::Provenance;
 use crate::calibrate::quotes::{Quote, Quotes, Strip};
 use crate::curves::check_lengths;
 use crate::error::Result;
@@ -96,6 +97,7 @@ impl Calibrator {
                 bid: bid[at],
                 ask: ask[at],
                 coupon: *coupons.get(at).unwrap_or(&coupons[0]),
+                provenance: Provenance::QUOTED,
             });
             set.push(&strip, conventions.kind, recovery.unwrap_or(conventions.recovery), quotes);
         }

@@ -1,6 +1,7 @@
 //! Tells why a tenor cannot be fitted, and which quotes could.
 
 use crate::calibrate::instruments::Instruments;
+use crate::calibrate::provenance::Source;
 use crate::calibrate::status::{Pillar, Status};
 use crate::conic::{BidAsk, Parameters, Sides};
 use crate::error::{Error, Reason, Short, unit_hint};
@@ -83,6 +84,11 @@ fn describe(
         message += &format!("; the {extreme} quote that fits is {edge}");
     }
     message += &format!(". {cure}.");
+    match quote.provenance.origin.source() {
+        Source::Quoted => {}
+        Source::Filled => message += " This quote was filled, so check its width too.",
+        Source::Proxy => message += " These quotes are a proxy; try fewer or wider categories.",
+    }
     if let Some(earlier) = fitted.iter().position(|it| it.status == Status::Undetermined) {
         message += &format!(
             " The hazard rate of {} was not determined by its quotes, which may be the cause.",

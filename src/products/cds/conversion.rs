@@ -36,6 +36,10 @@ choice! {
 }
 
 impl QuoteKind {
+    pub(crate) fn is_spread(self) -> bool {
+        matches!(self, Self::Spread | Self::ParSpread)
+    }
+
     /// Each of these upfronts as a quote, with the lower one as the bid.
     #[inline]
     pub(crate) fn two_way(
@@ -50,7 +54,7 @@ impl QuoteKind {
 
     #[inline]
     pub(crate) fn check(self, quote: f64) -> Result<()> {
-        let is_signed = matches!(self, Self::Upfront | Self::Price);
+        let is_signed = !self.is_spread();
         ensure!(
             quote.abs() < MAX_QUOTE && (is_signed || quote >= 0.0),
             "{self} {} is {}",
