@@ -57,8 +57,11 @@ def price(file: str, maturity: str, coupon: float | None, **given: Any) -> None:
     row: dict[str, object] = {"date": fit.discount.date}
     row |= {name: getattr(cds, name) for name in ("maturity", "coupon", "notional", "side")}
     row |= {name: getattr(prices, name) for name in ("bid", "fair", "ask")}
-    row |= {"factor": index.factor} if index else {"gamma": cc.close_out(cds, fit).gamma}
+    closed = None if index else cc.close_out(cds, fit)
+    row |= {"gamma": closed.gamma} if closed else {"factor": index and index.factor}
     row |= {name: getattr(value, name) for name in ("par_spread", "risky_annuity", *_MONEY[1:])}
+    if closed and closed.message and {*quotes.sources} != {"quoted"}:
+        row["message"] = closed.message
     result.write_row(row)
 
 

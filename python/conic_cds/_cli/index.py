@@ -69,6 +69,7 @@ def index(file: str, index_file: str | None, **given: Any) -> None:
         size = f"{len(fits)} names, factor {basket.factor:.6g}"
         output.tell("note", f"{table['kind'][0]} quotes; {size}")
         del table["bid"], table["ask"]
+        table = output.without_defaults(table)
     result.write(table)
     if failure:
         sys.exit(1)

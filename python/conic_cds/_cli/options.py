@@ -2,6 +2,7 @@
 
 import inspect
 import math
+import re
 from collections.abc import Callable
 from typing import Any, get_args
 
@@ -74,6 +75,18 @@ def _as_roles(_: click.Context, __: click.Parameter, pairs: tuple[str, ...]) -> 
     return headers
 
 
+def _as_widths(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> t.Width | None:
+    parts = [it for text in texts for it in re.split(r"[,;](?=[^,;]*[=:])", text)]
+    pairs = [re.split(r"\s*[=:]\s*", it.strip(), maxsplit=1) for it in parts]
+    grid = {it[0]: it[1] for it in pairs if len(it) == 2}
+    if len(grid) < len(pairs) > 1:
+        raise click.BadParameter("give one width, or one for each tenor, like 1Y=10bp,5Y=5bp")
+    widths = [NUMBER.convert(it[-1], None, None) for it in pairs]
+    if too_wide := [it for it in widths if it >= 1]:
+        raise click.BadParameter(f"{too_wide[0]:g} is no fraction; write its unit, as in 5bp")
+    return dict(zip(grid, widths, strict=True)) if grid else next(iter(widths), None)
+
+
 def roles(name: str, help: str) -> Decorator:
     """The keyword of `--rates-column` is `rates_columns`."""
     names = name, name.removeprefix("--").replace("-", "_") + "s"
@@ -92,6 +105,15 @@ quoting = _all(
     click.option("--coupon", type=COUPON, help="Where the file has none.  [default: 100bp]"),
     click.option("--recovery", type=RECOVERY, help="Where the file has none.  [default: 40%]"),
     choice("--across", t.Across, "names, if each column holds the quotes of one name."),
+    click.option(
+        "--width",
+        multiple=True,
+        callback=_as_widths,
+        metavar="[TENOR=]NUMBER",
+        help="The ask less the bid, for mids: like 5bp, or 1Y=10bp,5Y=5bp.",
+    ),
+    choice("--one-sided", t.OneSided, "fill keeps a lone bid or ask.", has_default=True),
+    choice("--combine", t.Combine, "Of dealers.  [default: median, if a column names them]"),
 )
 distortion = choice("--distortion", t.DistortionName, "The family to use.", has_default=True)
 modelling = _all(
@@ -152,10 +174,13 @@ def writing_as(*others: str) -> Decorator:
 
 
 writing = writing_as()
-saved = _all(
-    click.option("--fit", metavar="FILE", required=True, help="What calibrate --save wrote."),
-    click.option("--date", type=DATE, help="Picks among fits of several dates."),
+writing_fits = _all(
+    writing_as("ore"),
+    click.option("--plot", metavar="FILE", help="Draw each curve, or each name through time."),
+    click.option("--save", metavar="FILE", help="Save the fits as JSON, for price and risk."),
 )
+fit = click.option("--fit", metavar="FILE", required=True, help="What calibrate --save wrote.")
+saved = _all(fit, click.option("--date", type=DATE, help="Picks among fits of several dates."))
 stub = choice(
     "--stub", t.Stub, "Where an odd period is.  [default: last, after the standard dates]"
 )

@@ -30,7 +30,10 @@ def basis_table(
     """
     if not isinstance(index, CreditIndex):
         raise unusable("index", index, "a CreditIndex")
-    own, notes = index._all.own_quotes(quotes, index.date), Notes()
+    own, notes, fits = index._all.own_quotes(quotes, index.date), Notes(), index._fits()
+    discount = discount or next(iter(fits.values())).discount
+    if "filled" in own.sources:
+        own = own._filled(discount)
     terms: Any = {"roll": own.roll or "semiannual", "calendar": own.calendar}
     pairs = zip(own.tenors, own.coupon, strict=True)
     contracts = [_core.CDS(index.date, tenor, coupon=coupon, **terms) for tenor, coupon in pairs]
@@ -42,12 +45,13 @@ def basis_table(
     # Quotes are repriced to 1e-12, so a smaller margin is rounding.
     outside = np.select([margin <= 1e-11, above > below], ["no", "above"], "below")
 
-    fits = index._fits()
     if mids := [name for name, fit in fits.items() if not fit.gammas.any()]:
         notes.info(f"the quotes of {listed(mids, 3)} have no width, so trading them counts as free")
-        notes.emit()
+    if estimated := [name for name, fit in fits.items() if {*fit.quotes.sources} != {"quoted"}]:
+        notes.info(f"the replication rests on filled or proxied quotes of {listed(estimated, 3)}")
+    notes.emit()
     try:
-        scales = index.adjusted(own, discount or next(iter(fits.values())).discount).scales.copy()
+        scales = index.adjusted(own, discount).scales.copy()
         message = ""
     except CalibrationError as error:
         scales, message = np.full(len(order), np.nan), str(error)
@@ -66,5 +70,6 @@ def basis_table(
         "margin": margin,
         "scale": scales,
         "message": DictionaryColumn.constant(message, len(order)),
+        "source": DictionaryColumn.of([own.sources[it] for it in order]),
     }
     return to_frame(columns, backend)

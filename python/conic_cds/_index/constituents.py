@@ -146,4 +146,5 @@ class Constituents(NamedTuple):
         own = given[key.name, key.date]
         terms: Any = {it: getattr(own, it) for it in ("kind", "coupon", "recovery")}
         calendar = fits[0].quotes.calendar if fits else own.calendar
-        return Quotes(own.tenors, own.bid, own.ask, roll="semiannual", calendar=calendar, **terms)
+        plain = Quotes(own.tenors, own.bid, own.ask, roll="semiannual", calendar=calendar, **terms)
+        return plain._with_provenance(*own._provenance())

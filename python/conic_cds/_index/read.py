@@ -33,8 +33,9 @@ _SCHEMA = SCHEMA._replace(roles=(*SCHEMA.roles, "weight"), required_role="name")
 _KEYWORDS = ("kind", "unit", "coupon", "recovery", "columns", "sheet")
 _OWN = {it: prefixed("index", it, in_python=True) for it in _KEYWORDS}
 """The options that the index has of its own."""
-_SHARED = ("tenor", "date_order", "decimal", "encoding", "coupon", "recovery")
-"""Those of the constituents that serve the index's file too."""
+_SHARED = ["tenor", "date_order", "decimal", "encoding", "coupon", "recovery"]
+_SHARED += ["one_sided", "combine"]
+"""Those of the constituents that serve the index's file too. A width is of one kind alone."""
 _LEAST_PERCENT, _MOST_PERCENT = 50, 100.5
 """Bare weights with a sum between are percent: no series has lost half, and they round."""
 
@@ -55,7 +56,7 @@ def _names(records: Records, rows: QuoteSet) -> dict[str, str]:
     total with no quote is none."""
     fields = (field for _, layout in records.layouts for field in layout.fields)
     in_headers = [name for field in fields for role, name in field.fixed if role == "name"]
-    quoted = {*rows.name.take(np.flatnonzero(~np.isnan(rows.bid) | ~np.isnan(rows.ask))).tolist()}
+    quoted = {*rows.name.take(np.flatnonzero(~np.isnan(rows.bid))).tolist()}
     names = dict[str, str]()
     for name in (*rows.name.values, *in_headers):
         if name and (name in quoted or not is_word_for_total(name)):
@@ -129,6 +130,10 @@ def _parse(records: Records, options: QuoteOptions, notes: Notes) -> QuoteSet:
     return parse_quotes(records, own, notes)
 
 
+def _curves(records: Records, options: QuoteOptions, notes: Notes) -> QuoteSet:
+    return in_curves(_parse(records, options, notes), options, notes)
+
+
 def _constituents(
     records: Records,
     options: QuoteOptions,
@@ -143,7 +148,7 @@ def _constituents(
     known = {*names}
     names.pop(normalise_name(index_name or ""), None)
     live = _live(names, defaulted)
-    quotes = _one_curve_each(in_curves(rows, notes), day, live, known)
+    quotes = _one_curve_each(in_curves(rows, options, notes), day, live, known)
     if "weight" in records.columns:
         is_name = np.array([normalise_name(it) in names for it in rows.name.values])
         is_on_day = np.array([day in ("", it or day) for it in rows.date.values])
@@ -166,11 +171,11 @@ def _with_fallback(
     with_kind = replace(own, kind=own.kind or shared.kind)
     for options in (own, with_kind):
         with contextlib.suppress(InputError):
-            quotes = in_curves(_parse(records, options, said := Notes()), said)
+            quotes = _curves(records, options, said := Notes())
             notes.take(said)
             return quotes
     with_unit = replace(with_kind, unit=own.unit or shared.unit)
-    return in_curves(_parse(records, with_unit, notes), notes)
+    return _curves(records, with_unit, notes)
 
 
 def _named(quotes: QuoteSet, name: str | None) -> QuoteSet:
@@ -218,7 +223,7 @@ def read_index(
         gone = [defaulted] if isinstance(defaulted, str) else defaulted
         names = _constituents(records, shared, index_name, gone, notes)
         if index_path is None:
-            quotes = in_curves(_parse(records, replace(shared, **own), Notes()), Notes())
+            quotes = _curves(records, replace(shared, width=None, **own), Notes())
             return IndexQuotes(names, QuoteTable(_named(quotes, index_name)))
     options = QuoteOptions.of({it: keywords.get(it) for it in _SHARED} | own)
     with disk.naming(index_path), (said := Notes()).respelling(_OWN):

@@ -27,7 +27,7 @@ class Field(NamedTuple):
     fixed: tuple[tuple[str, str], ...] = ()
     """The roles whose value stands in the header, such as the tenor of `5Y Bid`."""
     style: str = ""
-    """How else it is written: `markit`, `key`, or what a bare tenor counts, such as `months`."""
+    """How else it is written: `markit`, `key`, `pairs`, or what a tenor counts, like `months`."""
     sheet: str = ""
     counts_from_1904: bool = False
 

@@ -38,7 +38,8 @@ class Fit(Tabular, _core.Fit):
         return Diagnostics(tuple(self.tenors), *columns)
 
     def to_frame(self, backend: t.Backend = "pandas") -> Any:
-        """One row for each tenor, as a pandas, Polars or Arrow table. Numbers are fractions."""
+        """One row for each tenor, as a pandas, Polars or Arrow table. Numbers are fractions,
+        and `fair` is a quote of the same kind as `bid` and `ask`."""
         from conic_cds._model.frames import to_frame
 
         return to_frame(self._columns(), backend)
@@ -78,12 +79,15 @@ class Fit(Tabular, _core.Fit):
             "default_probability": curve.default_probability(maturities),
             "residual": self.residuals,
             "status": self.status,
+            "source": quotes.sources,
         }
 
     def _table(self) -> TextTable:
         columns = self._columns()
         del columns["survival"]
-        styles = {"tenor": "", "maturity": "", "status": "", "residual": ".0e"}
+        if {*columns["source"]} == {"quoted"}:
+            del columns["source"]
+        styles = {"tenor": "", "maturity": "", "status": "", "source": "", "residual": ".0e"}
         cells = {
             name: [format(cell, styles.get(name, ".6f")) for cell in column]
             for name, column in columns.items()

@@ -33,12 +33,23 @@ def _years(fit: Fit) -> Floats:
     return years_to(fit.maturities, fit.discount.date)
 
 
+def mark_sources(axes: Axes, x: Floats, y: Floats, sources: Sequence[str]) -> None:
+    """A ring around each point that rests on a filled quote, and a square around a proxy's."""
+    for source, marker in (("filled", "o"), ("proxy", "s")):
+        if (is_marked := np.equal(sources, source)).any():
+            label = None if source in axes.get_legend_handles_labels()[1] else source
+            axes.plot(
+                x[is_marked], y[is_marked], f"{marker}C3", fillstyle="none", ms=9, label=label
+            )
+
+
 def _draw_quotes(axes: Axes, fit: Fit) -> None:
     (scale, label), quotes, years = QUOTE_AXES[fit.quotes.kind], fit.quotes, _years(fit)
     axes.fill_between(years, quotes.bid * scale, quotes.ask * scale, color="0.9")
     axes.plot(years, quotes.ask * scale, "v", color=_GREY, markersize=4, label="ask")
     axes.plot(years, fit.fair * scale, ".-", color="C0", label="fair")
     axes.plot(years, quotes.bid * scale, "^", color=_GREY, markersize=4, label="bid")
+    mark_sources(axes, years, fit.fair * scale, quotes.sources)
     axes.set(title="Quotes and fair value", ylabel=label)
     axes.margins(y=0.12)
 
@@ -79,6 +90,7 @@ def figure_of(fits: Sequence[Fit], title: str) -> Figure:
         hazard.plot(times, 100 * fit.curve.hazard_rate(times), label=label)
         probability.plot(years, 100 * fit.curve.default_probability(years), ".-", label=label)
         gamma.plot(years, fit.gammas, ".-", label=label)
+    mark_sources(gamma, years, first.gammas, first.quotes.sources)
     try:
         # The fit has given any warning that its mids would.
         with warnings.catch_warnings(action="ignore", category=UserWarning):
@@ -100,6 +112,6 @@ def figure_of(fits: Sequence[Fit], title: str) -> Figure:
     for axes in (hazard, gamma):
         axes.set_ylim(bottom=0)
     for axes in figure.axes:
-        for text in axes.legend(frameon=False, ncols=3 if axes is quotes else 1).get_texts():
+        for text in axes.legend(frameon=False, ncols=4 if axes is quotes else 1).get_texts():
             text.set_parse_math(False)
     return finished(figure, title)

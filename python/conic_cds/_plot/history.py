@@ -13,7 +13,7 @@ from conic_cds import _core
 from conic_cds._model.extras import require
 from conic_cds._model.tenors import usual_spelling
 from conic_cds._model.text import printable
-from conic_cds._plot.fit import figure_of, finished, new_figure
+from conic_cds._plot.fit import figure_of, finished, mark_sources, new_figure
 
 _MAX_TENORS = 12
 """More lines than this cannot be told apart."""
@@ -35,6 +35,7 @@ class _Point(NamedTuple):
     ask: float
     default_probability: float
     gamma: float
+    source: str
 
 
 def _spreads(fit: _core.Fit) -> list[tuple[float, float, float]]:
@@ -54,8 +55,9 @@ def _by_tenor(fits: list[_core.Fit]) -> dict[str, list[_Point]]:
     for fit in sorted(fits, key=lambda it: it.discount.date):
         date, probabilities = fit.discount.date, fit.curve.default_probability(fit.maturities)
         own = zip(fit.tenors, fit.maturities, _spreads(fit), probabilities, fit.gammas, strict=True)
-        for tenor, maturity, spreads, probability, gamma in own:
-            point = _Point(date, (maturity - date).days, *spreads, probability, gamma)
+        for source, row in zip(fit.quotes.sources, own, strict=True):
+            tenor, maturity, spreads, probability, gamma = row
+            point = _Point(date, (maturity - date).days, *spreads, probability, gamma, source)
             points[usual_spelling(tenor)].append(point)
     commonest = Counter({tenor: len(it) for tenor, it in points.items()}).most_common(_MAX_TENORS)
     return {it: points[it] for it in sorted(dict(commonest), key=lambda it: points[it][-1].days)}
@@ -67,13 +69,14 @@ def _draw(spreads: Axes, probabilities: Axes, gammas: Axes, history: History) ->
     colours = colormaps["viridis"](np.linspace(0.15 if len(tenors) < 3 else 0, 0.85, len(tenors)))
     for (tenor, points), colour in zip(tenors.items(), colours, strict=True):
         days = dates.date2num([it.date for it in points])
-        fair, bid, ask, probability, gamma = np.array([it[2:] for it in points]).T
+        fair, bid, ask, probability, gamma = np.array([it[2:-1] for it in points]).T
         marker = "." if len(points) <= _MAX_MARKED else ""
         style = {"color": colour, "marker": marker, "linewidth": 1.2}
         spreads.fill_between(days, 10_000 * bid, 10_000 * ask, color=colour, alpha=0.2, linewidth=0)
         spreads.plot(days, 10_000 * fair, label=tenor, **style)
         probabilities.plot(days, 100 * probability, **style)
         gammas.plot(days, gamma, **style)
+        mark_sources(gammas, days, gamma, [it.source for it in points])
 
     kinds = {fit.quotes.kind for fit in history.fits}
     spreads.set_title(printable(history.name), parse_math=False)
@@ -81,6 +84,8 @@ def _draw(spreads: Axes, probabilities: Axes, gammas: Axes, history: History) ->
     spreads.legend(frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
     probabilities.set_ylabel("default probability to maturity, %")
     gammas.set_ylabel("implied liquidity, γ")
+    if gammas.get_legend_handles_labels()[1]:
+        gammas.legend(frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
     if not any(fit.gammas.any() for fit in history.fits):
         gammas.set_ylim(-0.001, 0.02)
         remark = "each quote is one price, so γ is 0"

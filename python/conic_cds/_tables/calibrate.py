@@ -3,7 +3,10 @@
 import inspect
 import itertools
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, ParamSpec
+
+import numpy as np
 
 from conic_cds import _core
 from conic_cds import _types as t
@@ -11,8 +14,9 @@ from conic_cds._core import DiscountCurve
 from conic_cds._io.keys import Key
 from conic_cds._io.kinds.quotes.curves import QUOTES
 from conic_cds._io.kinds.quotes.options import KINDS, QuoteOptions
-from conic_cds._io.kinds.quotes.quote_set import QuoteSet
-from conic_cds._io.notes import Notes, listed
+from conic_cds._io.kinds.quotes.quote_set import LONE, QuoteSet
+from conic_cds._io.kinds.quotes.widths import with_widths
+from conic_cds._io.notes import Notes, counted, listed
 from conic_cds._io.table_kind import is_frame
 from conic_cds._model.calendars import standard_calendar
 from conic_cds._model.columns import DictionaryColumn, encode
@@ -22,7 +26,7 @@ from conic_cds._tables.discounts import match_discounts
 from conic_cds._tables.fit_sources import PackedFits
 from conic_cds._tables.fits import Fits
 from conic_cds._tables.quote_table import QuoteTable
-from conic_cds.errors import InputError, unusable
+from conic_cds.errors import InputError, option, unusable
 
 P = ParamSpec("P")
 
@@ -52,10 +56,22 @@ def _for_core(
     for own, kind, calendar in distinct:
         names, days = [labels[it] for it in own], by_id[calendar]
         strips.append({"tenors": names, "kind": KINDS[kind], "roll": roll, "calendar": days})
-    bid, ask, recovery = quotes.bid, quotes.ask, quotes.recovery[quotes.starts]
+    recovery = quotes.recovery[quotes.starts]
     return t.QuoteColumns(
-        strips=strips, strip=strip, recovery=recovery, bid=bid, ask=ask, coupon=quotes.coupon
+        **quotes.sides(), strips=strips, strip=strip, recovery=recovery, coupon=quotes.coupon
     )
+
+
+def _note_lone_quotes(quotes: QuoteSet, notes: Notes) -> None:
+    lone = np.add.reduceat(quotes.source.where(LONE.__contains__), quotes.starts, dtype=np.int64)
+    lone[[*quotes.problems]] = 0
+    has_no_width = lone == np.diff(quotes.bounds)
+    cure = "give widths in a column, or with " + option("width")
+    if filled := int(lone[~has_no_width].sum()):
+        cause = f"filled {counted(filled, 'quote')} with the width of the two-sided tenors"
+        notes.info(f"{cause}, which tends to be too narrow; " + cure)
+    if count := int(has_no_width.sum()):
+        notes.info(f"mids alone give {counted(count, 'curve')} no gamma and no reserve; " + cure)
 
 
 def calibrate_all(
@@ -70,6 +86,9 @@ def calibrate_all(
     currency: str | None = None,
     name: str | None = None,
     tenor: t.MaturityLike | None = None,
+    width: t.Width | None = None,
+    one_sided: t.OneSided = "skip",
+    combine: t.Combine | None = None,
     columns: Mapping[str, str] | None = None,
     ignore: Sequence[str] | str | None = None,
     across: t.Across | None = None,
@@ -90,19 +109,21 @@ def calibrate_all(
     The columns and the keywords up to `date_order` are those of `read_quotes`, and the others those
     of `Calibrator`. Each name is discounted on the curve of its own date and currency, or at a flat
     continuous rate, and has its currency's `calendar` by default. A curve that fails stops no
-    other, and a quote that has matured is skipped with a warning. `progress` hears the fraction
-    of the curves that is done.
+    other, and a quote that has matured is skipped with a warning. A quote with one number is
+    filled, as by `fill_quotes`. `progress` hears the fraction of the curves that is done.
     """
     arguments, notes = locals(), Notes()
+    options = QuoteOptions.of(arguments)
     if not isinstance(table, QuoteTable):
-        options = QuoteOptions.of(arguments | {"prefers_fractions": True})
         if not is_frame(table):
             raise unusable("table", table, "a pandas, Polars or Arrow table, or a QuoteTable")
-        table = QuoteTable(QUOTES.read(table, options, notes))
-    elif QuoteOptions.of(arguments) != QuoteOptions():
+        quotes, weights = QUOTES.read(table, replace(options, prefers_fractions=True), notes), None
+    elif options == QuoteOptions(width=options.width):
+        quotes, weights = with_widths(table._quotes, options.width, notes), table._weights
+    else:
         cure = "give the keywords that describe it to read_quotes"
         raise InputError(f"the table has been read already; {cure}")
-    quotes = table._quotes
+    _note_lone_quotes(quotes, notes)
     discounts = match_discounts(quotes, discount, notes)
     keys = [
         key if key.date or isinstance(it, InputError) else key._replace(date=it.date)
@@ -114,7 +135,7 @@ def calibrate_all(
         notes.warn(f"skipped quotes that had matured: {listed(expired, 3)}")
     notes.emit()
     refusals = {curve: it for curve, it in enumerate(discounts) if isinstance(it, InputError)}
-    return Fits._of(keys, PackedFits(fits, quotes.tenor, refusals), table._weights)
+    return Fits._of(keys, PackedFits(fits, quotes.tenor, refusals), weights)
 
 
 def _with_arguments_of(source: Callable[P, object]) -> Callable[[Any], Callable[P, Any]]:
@@ -133,7 +154,7 @@ def calibrate_table(table: Any, discount: Any, **keywords: Any) -> Any:
 
     There is one row for each name, date and tenor, in time order. Numbers are fractions, and `fair`
     is of the quotes' kind. A name that fails has a `status`, a `message` and NaN from that tenor
-    on.
+    on. `source` says which quotes were filled, and `dealers` how many went into each.
     """
     fits = calibrate_all(table, discount, **keywords)
     columns = fits.to_frame("dict", threads=keywords.get("threads"))

@@ -25,6 +25,9 @@ class QuoteTable(Mapping[tuple[str, datetime.date | None], Quotes]):
     A name with several seniorities, currencies or clauses has them added to it, and any name is
     found with them. The date is `None` if the file has none. `notes` says what was assumed or
     skipped. `calibrate_all` and `calibrate_table` take the whole table.
+
+    A mid beside two-sided tenors is marked `filled`, but gets its sides only when it is calibrated,
+    as that takes a discount curve. Until then it is both `bid` and `ask`, and so is a lone side.
     """
 
     __module__ = "conic_cds"
@@ -43,7 +46,7 @@ class QuoteTable(Mapping[tuple[str, datetime.date | None], Quotes]):
         own, rows = quotes.keys[curve], slice(quotes.bounds[curve], quotes.bounds[curve + 1])
         if curve in quotes.problems:
             raise InputError(quotes.problems[curve])._at(own.name)
-        return Quotes(
+        plain = Quotes(
             [quotes.maturity.values[it] for it in quotes.maturity.codes[rows].tolist()],
             quotes.bid[rows],
             quotes.ask[rows],
@@ -52,6 +55,7 @@ class QuoteTable(Mapping[tuple[str, datetime.date | None], Quotes]):
             recovery=quotes.recovery[rows.start],
             calendar=standard_calendar(own.currency, own.date),
         )
+        return plain._with_provenance([*quotes.source[rows]], quotes.dealers[rows].tolist())
 
     def __contains__(self, key: object) -> bool:
         return key in self._index
@@ -76,34 +80,43 @@ class QuoteTable(Mapping[tuple[str, datetime.date | None], Quotes]):
         own, others = self._quotes, other._quotes
         if (self._curves(), self._weights) != (other._curves(), other._weights):
             return False
-        numbers = [[it.bid, it.ask, it.coupon] for it in (own, others)]
-        same_tenors = (own.maturity, own.tenor) == (others.maturity, others.tenor)
-        return same_tenors and np.array_equal(numbers[0], numbers[1], equal_nan=True)
+        numbers = [[it.bid, it.ask, it.coupon, it.dealers] for it in (own, others)]
+        texts = [(it.maturity, it.tenor, it.source) for it in (own, others)]
+        return texts[0] == texts[1] and np.array_equal(numbers[0], numbers[1], equal_nan=True)
 
     def __reduce__(self) -> tuple[Any, ...]:
         own = self._quotes
-        tenors = concatenate([own.maturity, own.tenor])
-        maturity, tenor = np.split(tenors.codes, 2)
-        rows = np.column_stack([maturity, own.bid, own.ask, own.coupon, tenor])
-        return type(self)._restore, (self._curves(), tenors.values, rows, self.notes, self._weights)
+        texts = concatenate([own.maturity, own.tenor, own.source])
+        maturity, tenor, source = np.split(texts.codes, 3)
+        rows = np.column_stack([maturity, own.bid, own.ask, own.coupon, tenor, source, own.dealers])
+        return type(self)._restore, (self._curves(), texts.values, rows, self.notes, self._weights)
 
     @classmethod
     def _restore(
-        cls, curves: list[Any], tenors: list[str], rows: Floats, *rest: Any
+        cls, curves: list[Any], texts: list[str], rows: Floats, *rest: Any
     ) -> "QuoteTable":
         """Pickles call this, so it must keep taking what it takes."""
         *_, kinds, recoveries, starts, _ends, problems = zip(*curves, strict=True)
-        maturity, bid, ask, coupon, tenor = rows.T.copy()
+        maturity, bid, ask, coupon, tenor, *marks = rows.T.copy()
+        if marks:
+            source = DictionaryColumn(marks[0].astype(np.int64), texts).trimmed()
+            dealers = marks[1].astype(np.int64)
+        else:
+            # Old pickles hold a mid as a bid that equals its ask.
+            source = DictionaryColumn((bid == ask).astype(np.int64), ["quoted", "mid"])
+            dealers = np.ones(len(rows), np.int64)
         bounds = [*starts, len(rows)]
         curve = np.repeat(np.arange(len(curves)), np.diff(bounds))
         labels = key_columns([it[: len(Key._fields)] for it in curves])
         quotes = QuoteSet(
             **{role: it.take(curve) for role, it in labels.items()},
-            maturity=DictionaryColumn(maturity.astype(np.int64), tenors),
-            tenor=DictionaryColumn(tenor.astype(np.int64), tenors),
+            maturity=DictionaryColumn(maturity.astype(np.int64), texts).trimmed(),
+            tenor=DictionaryColumn(tenor.astype(np.int64), texts).trimmed(),
             kind=np.array([*map(KINDS.index, kinds)])[curve],
             bid=bid,
             ask=ask,
+            source=source,
+            dealers=dealers,
             coupon=coupon,
             recovery=np.array(recoveries)[curve],
             bounds=bounds,

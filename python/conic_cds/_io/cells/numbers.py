@@ -28,6 +28,7 @@ _NUMBER = re.compile(
     rf"(?P<unit>{'|'.join(UNIT_WORDS)})?",
     re.ASCII,
 )
+_NO_NUMBER = (math.nan, 0.0)
 _MINUS_SIGNS = str.maketrans("−–—‐‑", "-----", " '’\t\u200b")
 
 
@@ -100,7 +101,7 @@ def parse_number(cell: Cell, mark: Mark | None = ".") -> tuple[float, float]:
         return cell, 0.0
     text = squeeze(cell)
     if text in _MISSING or _ERROR.fullmatch(text):
-        return math.nan, 0.0
+        return _NO_NUMBER
     if brackets := re.fullmatch(r"\(([^-+()]+)\)(\D*)", text):
         text = f"-{brackets[1]}{brackets[2]}"
     value = math.inf
@@ -114,14 +115,16 @@ def parse_number(cell: Cell, mark: Mark | None = ".") -> tuple[float, float]:
     return value, DIVISORS[UNIT_WORDS[match["unit"]]] if match["unit"] else 0.0
 
 
-def _parse_pair(cell: Cell, mark: Mark | None) -> tuple[float, float, float, float]:
-    """`58/62bp` is a bid and an ask, and a single number is both."""
-    is_pair = isinstance(cell, str) and not is_error(cell)
-    sides = re.split(r"(?<![nN])/", str(cell)) if is_pair else [cell]
+def _parse_sides(cell: Cell, mark: Mark | None) -> tuple[float, ...]:
+    """A bid, an ask and a mid, each with its divisor. `58/62bp` is the first two, `60` the last."""
+    is_text = isinstance(cell, str) and not is_error(cell)
+    sides = re.split(r"(?<![nN])/", str(cell)) if is_text else [cell]
     if len(sides) > 2:
         raise InputError(f"{cell!r:.40} is not a quote; write one like 58/62")
-    (bid, bid_unit), (ask, ask_unit) = parse_number(sides[0], mark), parse_number(sides[-1], mark)
-    return bid, bid_unit or ask_unit, ask, ask_unit or bid_unit
+    if len(sides) == 1:
+        return *_NO_NUMBER, *_NO_NUMBER, *parse_number(cell, mark)
+    (bid, bid_unit), (ask, ask_unit) = parse_number(sides[0], mark), parse_number(sides[1], mark)
+    return bid, bid_unit or ask_unit, ask, ask_unit or bid_unit, *_NO_NUMBER
 
 
 def decimal_mark(delimiter: str, columns: list[Column], chosen: Mark | None) -> Mark | None:
@@ -190,13 +193,15 @@ def read_distinct(column: Column, mark: Mark | None) -> Amounts:
         bare = replace(column, cells=[*lines.replace("%\n", "\n")[1:-1].split("\n")])
         if (values := plain_numbers(bare, mark)) is not None:
             return _in_header_unit(column, values, DIVISORS["percent"])
-    parsed = column.parse(lambda it: parse_number(it, mark), (math.nan, 0.0))
+    parsed = column.parse(lambda it: parse_number(it, mark), _NO_NUMBER)
     return _in_header_unit(column, *np.transpose(parsed))
 
 
-def read_pairs(column: Column, mark: Mark | None) -> tuple[Amounts, Amounts]:
+def read_sides(column: Column, mark: Mark | None) -> dict[str, Amounts]:
+    """Each record's `bid` and `ask` if its cell holds a pair, and else its `mid`."""
     if "/" not in column.text:
-        return (read_distinct(column, mark).by_row(),) * 2
-    pairs = column.parse(lambda cell: _parse_pair(cell, mark), (math.nan, 0.0, math.nan, 0.0))
-    bid, ask = np.transpose(pairs).reshape(2, 2, -1)
-    return _in_header_unit(column, *bid).by_row(), _in_header_unit(column, *ask).by_row()
+        return {"mid": read_distinct(column, mark).by_row()}
+    blank = _parse_sides("", mark)
+    parsed = column.parse(lambda cell: _parse_sides(cell, mark), blank)
+    sides = zip(("bid", "ask", "mid"), np.transpose(parsed).reshape(3, 2, -1), strict=True)
+    return {side: _in_header_unit(column, *it).by_row() for side, it in sides}

@@ -20,7 +20,7 @@ KIND_WORDS: dict[str, Kind] = {
     **dict.fromkeys(["pointsupfront", "upfront", "puf", "uf"], "upfront"),
     **dict.fromkeys(["cleanprice", "price"], "price"),
 }
-_SIDES = {"bid": "bid", "ask": "ask", "offer": "ask", "mid": "mid", "quote": None}
+_SIDES = {"bid": "bid", "ask": "ask", "offer": "ask", "mid": "mid", "width": "width", "quote": None}
 _USUAL = [*KIND_WORDS, *_SIDES, *UNIT_WORDS, "cds", "px", "in", "s"]
 _OF_TERMINALS = "pxlast|lastprice|close|eod|settlement|premium|prem|flat|value|tenor"
 _WORDS = re.compile("|".join(_USUAL))
@@ -38,7 +38,7 @@ _DATASTREAM = re.compile(r"(.+) (\d+[YM]) (\S*) ?- (CDS .*)", re.IGNORECASE)
 
 class Heading(NamedTuple):
     side: str = "both"
-    """`bid`, `ask`, `mid`, or `both` where the header does not say."""
+    """`bid`, `ask`, `mid`, `width`, or `both` where the header does not say."""
     tenor: str | None = None
     kind: Kind | None = None
     unit: Unit | None = None
@@ -75,11 +75,12 @@ def parse_heading(header: str, is_loose: bool = False) -> Heading | None:
     sides = {_SIDES[word] for word in words if word in _SIDES}
     kinds = [KIND_WORDS[word] for word in words if word in KIND_WORDS]
     units = [UNIT_WORDS[word] for word in words if word in UNIT_WORDS]
-    is_width = {"bid", "ask"} <= sides and kinds == ["spread"]
+    if {"bid", "ask"} <= sides and kinds == ["spread"]:
+        sides, kinds = {"width"}, []
     is_of_cds = bool(sides or kinds or (is_loose and {"cds", "pxlast", "lastprice"} & {*words}))
-    if "".join(words) != text or is_width or not (tenor or is_of_cds or (is_loose and units)):
+    if "".join(words) != text or not (tenor or is_of_cds or (is_loose and units)):
         return _date_heading(header)
-    named = [side for side in sides if side]
+    named = ["width"] if "width" in sides else [side for side in sides if side]
     unit = units[0] if units else "percent" if "pointsupfront" in words else None
     side, kind = named[0] if len(named) == 1 else "both", kinds[0] if kinds else None
     return Heading(side, tenor, kind, unit, is_of_cds=is_of_cds)

@@ -7,11 +7,22 @@ from typing import Any, ClassVar, Self
 
 from conic_cds._io.cells.tenors import parse_maturity
 from conic_cds._io.grid import as_cell
-from conic_cds._types import Across, DateOrder, Mark, SideOf, SideRule, Stub, Unit
+from conic_cds._types import (
+    Across,
+    Combine,
+    DateOrder,
+    Mark,
+    OneSided,
+    SideOf,
+    SideRule,
+    Stub,
+    Unit,
+)
 from conic_cds.errors import check_choice, unusable
 
 _CHOICES = {"across": Across, "date_order": DateOrder, "decimal": Mark, "unit": Unit}
 _CHOICES |= {"side": SideRule, "side_of": SideOf, "stub": Stub}
+_CHOICES |= {"one_sided": OneSided, "combine": Combine}
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -16,6 +16,13 @@ from conic_cds.errors import InputError
 FORMAT, VERSION = "conic-cds fit", 1
 
 
+def _marks(quotes: Quotes) -> dict[str, Any]:
+    """None if every tenor is one dealer's quote."""
+    sources, dealers = quotes._provenance()
+    is_plain = {*sources} == {"quoted"} and {*dealers} == {1}
+    return {} if is_plain else {"sources": sources, "dealers": dealers}
+
+
 def _to_entry(key: Key, fit: Fit) -> dict[str, Any]:
     quotes, discount = fit.quotes, fit.discount
     if not isinstance(fit.options["distortion"], str):
@@ -33,6 +40,7 @@ def _to_entry(key: Key, fit: Fit) -> dict[str, Any]:
             "recovery": quotes.recovery,
             "roll": quotes.roll,
             "calendar": list(map(str, quotes.calendar or [])),
+            **_marks(quotes),
         },
         "discount": {
             "currency": discount.currency,
@@ -50,6 +58,8 @@ def _from_entry(entry: dict[str, Any]) -> Fit:
     # As a list, so that a file can never name another file to be read.
     keywords["calendar"] = [*saved["calendar"]]
     quotes = Quotes(saved["tenors"], saved["bid"], saved["ask"], **keywords)
+    if "sources" in saved:
+        quotes = quotes._with_provenance(saved["sources"], saved["dealers"])
     nodes = rates["dates"], rates["rates"]
     discount = DiscountCurve.from_zero_rates(entry["date"], *nodes, currency=rates["currency"])
     fit = Fit._from_pillars(quotes, discount, entry["options"], result)

@@ -73,13 +73,17 @@ def _label(key: Key, fit: _core.Fit, notes: Notes) -> str:
 
 
 def save(path: PathLike, fits: Iterable[tuple[Key, _core.Fit]]) -> None:
-    """A line is a date, a key and a value."""
+    """A line is a date, a key and a value, or else a comment."""
     lines, written, notes = [], dict[str, Key](), Notes()
     for key, fit in fits:
         curve, label = fit.curve, _label(key, fit, notes)
         date = curve.date.isoformat().replace("-", "")
         if (first := written.setdefault(f"{date} {label}", key)) is not key:
             raise InputError(f"{first.name!r} and {key.name!r} would both be {label}; rename one")
+        if "proxy" in fit.quotes.sources:
+            lines.append(f"# {label} is a proxy from other names' quotes")
+        elif "filled" in fit.quotes.sources:
+            lines.append(f"# {label} rests on filled quotes")
         lines.append(f"{date} RECOVERY_RATE/RATE/{label} {curve.recovery!r}")
         for term, rate in _rates_by_week(curve):
             lines.append(f"{date} HAZARD_RATE/RATE/{label}/{term}W {rate!r}")

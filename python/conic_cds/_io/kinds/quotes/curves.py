@@ -2,22 +2,28 @@
 
 import itertools
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from conic_cds._io.grid import first_of, group
 from conic_cds._io.keys import as_first_spelled, with_coupon
+from conic_cds._io.kinds.quotes.dealers import with_dealers_combined
 from conic_cds._io.kinds.quotes.layout import SCHEMA
 from conic_cds._io.kinds.quotes.options import KINDS, QuoteOptions
 from conic_cds._io.kinds.quotes.quote_set import QuoteSet
 from conic_cds._io.kinds.quotes.read import parse_quotes
+from conic_cds._io.kinds.quotes.widths import with_widths
 from conic_cds._io.layout.records import Records
 from conic_cds._io.notes import Notes, counted, listed
 from conic_cds._io.table_kind import Preview, TableKind
 from conic_cds._model.columns import DictionaryColumn, take_rows
 from conic_cds._types import Integers, Mask
-from conic_cds.errors import InputError
+from conic_cds.errors import InputError, column_option, option
+
+UNQUOTED = "; quote it, or give it a proxy"
+"""How the error of a curve with no number at all ends."""
 
 
 def _are_distinct(groups: Integers) -> bool:
@@ -47,18 +53,24 @@ def _skip(quotes: QuoteSet, items: Mask, why: str, notes: Notes) -> None:
         notes.skipped(np.unique(rows).tolist(), f"{why} in {file}" if file else why)
 
 
-def _two_sided(quotes: QuoteSet, curves: Integers, notes: Notes) -> Mask:
-    """The items to keep. A curve with no two-sided quote keeps its own, and fails."""
-    has_bid, has_ask = ~np.isnan(quotes.bid), ~np.isnan(quotes.ask)
-    kept = has_bid & has_ask
-    is_empty = np.bincount(curves, kept)[curves] == 0
-    kept |= is_empty & (~quotes.may_be_blank | has_bid | has_ask)
-    kept[[*quotes.faults]] = True
+def _are_usable(quotes: QuoteSet, options: QuoteOptions) -> Mask:
+    skipped = ("bid", "ask") if options.one_sided == "skip" else ()
+    return ~np.isnan(quotes.bid) & ~quotes.source.where(skipped.__contains__)
+
+
+def _kept(quotes: QuoteSet, curves: Integers, is_usable: Mask, notes: Notes) -> Mask:
+    """A curve with no usable quote keeps its own, and fails."""
+    has_number = ~np.isnan(quotes.bid)
+    is_empty = np.bincount(curves, is_usable)[curves] == 0
+    kept: Mask = is_usable | is_empty & (~quotes.may_be_blank | has_number)
+    kept[[*quotes.faults, *quotes.outliers]] = True
     is_seen = np.bincount(quotes.name.codes[kept], minlength=len(quotes.name.values)) > 0
     if unquoted := [repr(it) for it in itertools.compress(quotes.name.values, ~is_seen)]:
         notes.warn(f"left out names with no quote: {listed(unquoted)}")
-    _skip(quotes, ~kept & (has_bid | has_ask), "one-sided quotes", notes)
-    _skip(quotes, ~kept & ~(has_bid | has_ask), "tenors with no quote", notes)
+    _skip(quotes, ~kept & has_number, "one-sided quotes", notes)
+    if (has_number & ~kept).any():
+        notes.info("to use quotes that have one side, set " + option("one_sided", "fill"))
+    _skip(quotes, ~kept & ~has_number, "tenors with no quote", notes)
     return kept
 
 
@@ -70,7 +82,7 @@ def _repeats(quotes: QuoteSet, contracts: Integers, kept: Mask) -> tuple[Mask, d
     items = np.flatnonzero(kept)
     first = items[first_of(contracts[items])]
     items, first = items[items != first], first[items != first]
-    numbers = (quotes.bid, quotes.ask, quotes.coupon, quotes.recovery, quotes.kind)
+    numbers = (quotes.bid, quotes.ask, quotes.source.codes, quotes.coupon)
     is_same = np.all([it[items] == it[first] for it in numbers], axis=0)
     is_repeat[items[is_same]] = True
     conflicts = {}
@@ -80,16 +92,20 @@ def _repeats(quotes: QuoteSet, contracts: Integers, kept: Mask) -> tuple[Mask, d
     return is_repeat, conflicts
 
 
-def _mismatches(quotes: QuoteSet, items: Integers, first: Integers) -> dict[int, str]:
+def _mismatches(
+    quotes: QuoteSet, items: Integers, first: Integers, is_usable: Mask
+) -> dict[int, str]:
     """`first` is the first item of each one's curve."""
     problems = {}
     for role, values in (("kind", quotes.kind), ("recovery", quotes.recovery)):
         for at in np.flatnonzero(values[items] != values[first]).tolist():
             rows = f"rows {quotes.place(first[at])} and {quotes.place(items[at])}"
             problems[int(items[at])] = f"{rows} differ in {role}; one curve takes one {role}"
-    is_one_sided = np.isnan(np.maximum(quotes.bid, quotes.ask))
-    for item in items[(items == first) & is_one_sided[items]].tolist():
-        problems[item] = f"from row {quotes.place(item)} on, no tenor has both a bid and an ask"
+    one_sided = {*first[~is_usable[items] & ~np.isnan(quotes.bid[items])].tolist()}
+    cure = "; set " + option("one_sided", "fill") + " and " + option("width")
+    for item in items[(items == first) & ~is_usable[items]].tolist():
+        cause = f"from row {quotes.place(item)} on, no tenor has both a bid and an ask"
+        problems[item] = cause + (cure if item in one_sided else UNQUOTED)
     return problems
 
 
@@ -107,7 +123,7 @@ def _with_qualifiers(
     return DictionaryColumn(identity, names)
 
 
-def in_curves(quotes: QuoteSet, notes: Notes) -> QuoteSet:
+def in_curves(quotes: QuoteSet, options: QuoteOptions, notes: Notes) -> QuoteSet:
     """Curves in the order of their names' first rows, and then of time."""
     qualifiers = [quotes.seniority, quotes.currency, quotes.clause]
     in_time = np.argsort(np.argsort(quotes.date.values))[quotes.date.codes]
@@ -118,9 +134,14 @@ def in_curves(quotes: QuoteSet, notes: Notes) -> QuoteSet:
         name, curves = split, group([split.codes, *(it.codes for it in qualifiers), in_time])
         contracts = group([curves, quotes.maturity.codes])
 
-    kept = _two_sided(quotes, curves, notes)
+    quotes, is_combined = with_dealers_combined(quotes, contracts, options.combine, notes)
+    is_usable = _are_usable(quotes, options)
+    kept = _kept(quotes, curves, is_usable, notes)
     is_repeat, conflicts = _repeats(quotes, contracts, kept)
-    _skip(quotes, is_repeat, "repeated quotes", notes)
+    if conflicts and not is_combined.any():
+        cure = column_option("dealer") + " or " + option("combine")
+        notes.info("if the quotes that differ are those of several dealers, set " + cure)
+    _skip(quotes, is_repeat & ~is_combined, "repeated quotes", notes)
     items = np.flatnonzero(kept & ~is_repeat)
     items = items[np.argsort(curves[items], kind="stable")]
     starts = np.flatnonzero(np.diff(curves[items], prepend=-1))
@@ -128,7 +149,8 @@ def in_curves(quotes: QuoteSet, notes: Notes) -> QuoteSet:
 
     if len({curves[it] for it in quotes.faults}) == len(first):
         raise InputError(quotes.faults[min(quotes.faults)])
-    mismatches = _mismatches(quotes, items, np.repeat(first, sizes))
+    checked = np.flatnonzero(kept)
+    mismatches = _mismatches(quotes, checked, checked[first_of(curves[checked])], is_usable)
     problems = dict[int, str]()
     # A curve names its first problem of the most telling sort.
     for found in (conflicts, mismatches, quotes.outliers, quotes.faults):
@@ -141,22 +163,35 @@ def in_curves(quotes: QuoteSet, notes: Notes) -> QuoteSet:
         quotes = take_rows(quotes, items)
     name = DictionaryColumn(np.repeat(names.codes, sizes), names.values)
     bounds = [*starts.tolist(), len(items)]
-    return replace(quotes, name=name, faults={}, outliers={}, bounds=bounds, problems=problems)
+    quotes = replace(quotes, name=name, faults={}, outliers={}, bounds=bounds, problems=problems)
+    return with_widths(quotes, options.width, notes)
 
 
 def _parse(records: Records, options: QuoteOptions, notes: Notes) -> QuoteSet:
-    return in_curves(parse_quotes(records, options, notes), notes)
+    return in_curves(parse_quotes(records, options, notes), options, notes)
+
+
+def _rows(quotes: QuoteSet, curve: int) -> Iterator[tuple[object, ...]]:
+    """With a source and a count of dealers only where they are not the usual ones."""
+    key, items = quotes.keys[curve], range(quotes.bounds[curve], quotes.bounds[curve + 1])
+    is_one_price = all(quotes.source[at] == "mid" for at in items)
+    for at in items:
+        source, dealers = quotes.source[at], int(quotes.dealers[at])
+        bid = None if source == "ask" else quotes.bid[at]
+        ask = None if source == "bid" else quotes.ask[at]
+        contract = key.name, key.date, quotes.tenor[at], KINDS[quotes.kind[at]]
+        marks = (
+            "" if is_one_price or source == "quoted" else "filled",
+            dealers if dealers > 1 else "",
+        )
+        yield *contract, bid, ask, quotes.coupon[at], quotes.recovery[at], *marks
 
 
 def _preview(quotes: QuoteSet) -> Preview:
-    numbers = (quotes.bid, quotes.ask, quotes.coupon, quotes.recovery)
-    rows = (
-        (key.name, key.date, quotes.tenor[at], KINDS[quotes.kind[at]], *(it[at] for it in numbers))
-        for curve, key in enumerate(quotes.keys)
-        if curve not in quotes.problems
-        for at in range(quotes.bounds[curve], quotes.bounds[curve + 1])
-    )
-    header = ("name", "date", "tenor", "kind", "bid", "ask", "coupon", "recovery")
+    sound = (curve for curve in range(len(quotes.keys)) if curve not in quotes.problems)
+    rows = (row for curve in sound for row in _rows(quotes, curve))
+    header = ["name", "date", "tenor", "kind", "bid", "ask", "coupon", "recovery"]
+    header += ["source", "dealers"]
     size = f"{counted(len(quotes.bid), 'quote')} in {counted(len(quotes.keys), 'curve')}"
     problems = sorted(quotes.problems.items())
     failures = [f"{quotes.keys[curve].label} would fail: " + text for curve, text in problems]

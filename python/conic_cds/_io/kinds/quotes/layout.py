@@ -15,7 +15,14 @@ from conic_cds._io.layout.model import Header, NoHeaderError, Schema, name_it
 from conic_cds.errors import InputError, column_option, formatted, missing, option
 
 Found = list[tuple[Header, Heading]]
-SIDES = ("bid", "ask", "mid", "both")
+SIDES = ("bid", "ask", "mid", "both", "width")
+_ABOUT_QUOTE = {
+    "dealer": "dealer dealername dealerid dealercode contributor contributorname contributorid "
+    "marketmaker broker pricingsource quotesource provider",
+    "time": "time quotetime timestamp quotetimestamp datetime timeofday updatetime lastupdate "
+    "updated timeutc",
+}
+"""Best first. They are this kind's alone, and take only what no other role does."""
 _ACROSS, _IGNORE = option("across", "names"), option("ignore", "HEADER")
 
 
@@ -122,18 +129,63 @@ def _with_names(found: Found, options: QuoteOptions) -> Found:
     return named
 
 
+def _holds_pairs(header: Header) -> bool:
+    return any("/" in str(it) and is_number(it) for it in header.sample)
+
+
+def _widths(headers: list[Header], has_chosen: bool) -> Found:
+    """Beside another quote, `Bid/Ask` over single numbers is a width too."""
+    headings = [(it, merge(it.parts)) for it in headers if has_numbers(it) and not _holds_pairs(it)]
+    counts = Counter((it.name, it.tenor) for _, it in headings if it.is_of_cds or it.tenor)
+    found = []
+    for header, heading in headings:
+        is_beside = has_chosen or counts[heading.name, heading.tenor] > 1
+        names_both = re.search("bid(ask|offer)", roles.letters(header.text))
+        if heading.side == "width" or (heading.side == "both" and names_both and is_beside):
+            found.append((header, heading._replace(side="width")))
+    return found
+
+
+def _with_widths(fields: list[Field]) -> list[Field]:
+    """A width whose header has no tenor or no name serves every one that has none of its own."""
+    quotes = [it for it in fields if it.role != "width"]
+    widths = sorted((it for it in fields if it.role == "width"), key=lambda it: -len(it.fixed))
+    found = []
+    for fixed in dict.fromkeys(it.fixed for it in quotes) if widths else ():
+        own = [it for it in widths if {*it.fixed} <= {*fixed}]
+        found += [it._replace(fixed=fixed) for it in own if it.fixed == own[0].fixed]
+    return quotes + found
+
+
+def _about_quotes(headers: list[Header], known: dict[str, Field]) -> list[Field]:
+    by_letters = {roles.letters(it.text): it for it in reversed(headers) if it.sample}
+    fields = []
+    for role, spellings in _ABOUT_QUOTE.items():
+        found = [by_letters[it] for it in spellings.split() if it in by_letters]
+        if found and role not in known:
+            fields.append(roles.field_of(role, found[0]))
+    return fields
+
+
 def _field(header: Header, heading: Heading, is_markit: bool) -> Field:
     fixed = {"name": heading.name, "tenor": heading.tenor or "", **dict(heading.qualifiers)}
     is_markit |= bool(re.fullmatch(r"spread\d+[ym](\W.*)?", header.text.lower()))
     shown = tuple(it for it in fixed.items() if it[1])
     field = Field(heading.side, header.text, header.column, heading.unit, heading.kind, shown)
-    return field._replace(style="markit") if is_markit else field
+    if is_markit:
+        return field._replace(style="markit")
+    return field._replace(style="pairs") if _holds_pairs(header) else field
 
 
 def _one_for_each_side(fields: list[Field], options: QuoteOptions) -> list[Field]:
-    # Beside a bid and an ask, a column called `Spread` is their width, or a mid of another kind.
-    with_sides = {it.fixed for it in fields if it.role != "both"}
-    fields = [it for it in fields if it.role != "both" or it.fixed not in with_sides]
+    # Beside a side or a mid, a column called `Spread` may be their width, or a mid of another kind.
+    with_sides = {it.fixed for it in fields if it.role in ("bid", "ask")}
+    with_mids = {it.fixed for it in fields if it.role == "mid"}
+
+    def is_spare(field: Field) -> bool:
+        return field.fixed in with_sides or (field.fixed in with_mids and field.style != "pairs")
+
+    fields = [it for it in fields if it.role != "both" or not is_spare(it)]
     kinds = {it.kind for it in fields} - {None}
     is_any_spread = options.kind == "par_spread" and options.kind not in kinds
     wanted = "spread" if is_any_spread else options.kind
@@ -146,7 +198,8 @@ def _one_for_each_side(fields: list[Field], options: QuoteOptions) -> list[Field
             cure = formatted(cure, _IGNORE, option("kind"), _ACROSS)
             raise roles.twice(first.header, field.header, cure)
     for sides in series.values():
-        if ("bid" in sides) != ("ask" in sides):
+        can_fill = options.one_sided == "fill" or "mid" in sides or "width" in sides
+        if ("bid" in sides) != ("ask" in sides) and not can_fill:
             field, other = (sides["bid"], "ask") if "bid" in sides else (sides["ask"], "bid")
             cures = column_option(other), column_option("mid", field.header)
             cure = formatted("name it with {}, or use {}", *cures)
@@ -177,14 +230,19 @@ def _find_values(
 ) -> list[Field]:
     found = _chosen(headers, options)
     taken, sides = {it.column for it, _ in found}, {it.side for _, it in found if not it.tenor}
-    if not sides & {"mid", "both"} and not {"bid", "ask"} <= sides:
-        others = _inferred([it for it in headers if it.column not in taken], known, options)
+    has_chosen = bool(sides & {"mid", "both"}) or {"bid", "ask"} <= sides
+    widths = _widths([it for it in headers if it.column not in taken], has_chosen)
+    if not has_chosen:
+        used = taken | {it.column for it, _ in widths}
+        others = _inferred([it for it in headers if it.column not in used], known, options)
         found += [it for it in others if it[1].side not in sides]
+    names = {"", *(it.name for _, it in found)}
+    found += [it for it in widths if it[1].name in names and "width" not in sides]
     is_long = bool({"tenor", "maturity"} & {*known})
     texts = [*(it.text for it in headers), *(it.header for it in known.values())]
     is_markit = {"redcode", "docclause"} <= {*map(roles.letters, texts)}
     fields = [_field(*it, is_markit) for it in _with_names(found, options)]
-    fields = _one_for_each_side(fields, options)
+    fields = _one_for_each_side(_with_widths(fields), options)
     # Charting sites give one tenor, and call a spread's close its price.
     if options.tenor and not is_long and [roles.letters(it.header) for it in fields] == ["price"]:
         fields = [fields[0]._replace(kind=None)]
@@ -197,8 +255,8 @@ def _find_values(
     if has_tenors and not taken:
         read = {it.column for it in fields}
         _check_unread([it for it in headers if it.column not in read], options)
-    return fields
+    return fields + _about_quotes([it for it in headers if it.column not in taken], known)
 
 
 _ROLES = ("name", "date", "tenor", "maturity", "kind", "type", "coupon", "recovery", *QUALIFIERS)
-SCHEMA = Schema(_ROLES, SIDES, _is_header, _find_values)
+SCHEMA = Schema((*_ROLES, *_ABOUT_QUOTE), SIDES, _is_header, _find_values)

@@ -5,10 +5,11 @@ from typing import SupportsFloat, get_args
 
 from conic_cds._core import check_coupon
 from conic_cds._io.grid import Cell, text_of
+from conic_cds._io.kinds.quotes.widths import Widths, checked_widths
 from conic_cds._io.layout.headings import KIND_WORDS
 from conic_cds._io.layout.options import ReadOptions
 from conic_cds._io.layout.roles import letters
-from conic_cds._types import DateLike, Kind, Unit
+from conic_cds._types import Combine, DateLike, Kind, OneSided, Unit
 from conic_cds.errors import InputError, unusable
 
 KINDS: tuple[Kind, ...] = get_args(Kind)
@@ -29,6 +30,9 @@ class QuoteOptions(ReadOptions):
     coupon: float | None = None
     recovery: float | None = None
     currency: str | None = None
+    width: Widths | None = None
+    one_sided: OneSided = "skip"
+    combine: Combine | None = None
     prefers_fractions: bool = False
 
     SUPPLIES = ("name", "date", "coupon", "recovery")
@@ -41,5 +45,7 @@ class QuoteOptions(ReadOptions):
             raise unusable("currency", self.currency, "a code, like USD")
         if self.coupon is not None:
             check_coupon(self.coupon)
+        if self.width is not None:
+            object.__setattr__(self, "width", checked_widths(self.width))
         if self.kind is not None:
             object.__setattr__(self, "kind", parse_kind(self.kind))

@@ -9,9 +9,12 @@ from typing import Any
 import numpy as np
 
 from conic_cds._io.keys import Key
-from conic_cds._model.columns import DictionaryColumn, concatenate, take_rows
-from conic_cds._types import Floats, Integers, Mask
+from conic_cds._model.columns import Columns, DictionaryColumn, concatenate, take_rows
+from conic_cds._types import Floats, Integers, Mask, SideColumns
 from conic_cds.errors import in_file
+
+LONE = ("bid", "ask", "mid")
+"""The `source` of a quote with one number, which stands for both sides until it is filled."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +33,9 @@ class QuoteSet:
     """An index into `KINDS`."""
     bid: Floats
     ask: Floats
+    source: DictionaryColumn
+    """`quoted`, `filled`, or one of `LONE`."""
+    dealers: Integers
     coupon: Floats
     recovery: Floats
 
@@ -37,12 +43,14 @@ class QuoteSet:
     file: DictionaryColumn = field(default_factory=lambda: DictionaryColumn.constant("", 0))
     """Empty unless there are several."""
     row: Integers = field(default_factory=lambda: np.zeros(0, np.int64))
+    dealer: DictionaryColumn = field(default_factory=lambda: DictionaryColumn.constant("", 0))
+    time: Floats = field(default_factory=lambda: np.zeros(0))
     may_be_blank: Mask = field(default_factory=lambda: np.zeros(0, bool))
     """With no name column, a table has cells for holidays and for names not yet quoted."""
     faults: dict[int, str] = field(default_factory=dict)
     """The quotes with a cell that could not be read."""
     outliers: dict[int, str] = field(default_factory=dict)
-    """The quotes with a number out of its range."""
+    """The quotes with a number that is out of its range, or that another contradicts."""
 
     # Once they are.
     bounds: Sequence[int] = ()
@@ -67,6 +75,19 @@ class QuoteSet:
         dates = [days[it] for it in self.date.codes[self.starts].tolist()]
         return [*map(Key, name, dates, *qualifiers)]
 
+    def sides(self, items: Integers | slice = slice(None)) -> SideColumns:
+        source = np.ascontiguousarray(self.source.codes[items]), self.source.values
+        dealers = np.ascontiguousarray(self.dealers[items])
+        return SideColumns(bid=self.bid[items], ask=self.ask[items], source=source, dealers=dealers)
+
+    def with_sides(self, items: Integers, sides: SideColumns, places: Integers) -> "QuoteSet":
+        """Each of these items gets the quote at its place among `sides`."""
+        rows = np.arange(len(self.bid))
+        rows[items] = len(rows) + places
+        changed = columns_of(sides).items()
+        joined = {name: concatenate([getattr(self, name), it]).take(rows) for name, it in changed}
+        return replace(self, **joined)
+
     def with_curves(self, curves: Sequence[int]) -> "QuoteSet":
         """With these alone."""
         parts = [np.arange(self.bounds[it], self.bounds[it + 1]) for it in curves]
@@ -74,6 +95,11 @@ class QuoteSet:
         problems = {at: self.problems[it] for at, it in enumerate(curves) if it in self.problems}
         chosen: QuoteSet = take_rows(self, np.concatenate(parts))
         return replace(chosen, bounds=bounds, problems=problems)
+
+
+def columns_of(sides: SideColumns) -> Columns:
+    """As a quote set holds them."""
+    return {**sides, "source": DictionaryColumn(*sides["source"])}
 
 
 def stack(parts: Sequence[QuoteSet]) -> QuoteSet:

@@ -5,17 +5,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from conic_cds._core import as_date
+from conic_cds._core import as_date, complete_quotes
 from conic_cds._io.cells import units
 from conic_cds._io.cells.dates import read_valuation_dates
 from conic_cds._io.cells.numbers import decimal_mark, fail_errors
 from conic_cds._io.cells.tenors import BLANK_TENOR, read_maturities
+from conic_cds._io.cells.times import read_times
 from conic_cds._io.column import Column
 from conic_cds._io.grid import as_code, group, text_of
 from conic_cds._io.keys import QUALIFIERS
 from conic_cds._io.kinds.quotes.layout import SIDES
 from conic_cds._io.kinds.quotes.options import KINDS, QuoteOptions
-from conic_cds._io.kinds.quotes.quote_set import QuoteSet
+from conic_cds._io.kinds.quotes.quote_set import QuoteSet, columns_of
 from conic_cds._io.kinds.quotes.values import read_values
 from conic_cds._io.layout.likeness import look_alikes
 from conic_cds._io.layout.model import Header
@@ -129,9 +130,17 @@ def _faults(records: Records, maturity: DictionaryColumn) -> dict[int, str]:
     tenors = records.pick("maturity", "tenor")[-1]
     blanks = np.flatnonzero(~maturity.where(bool)).tolist()
     faults: dict[int, str] = {it: tenors.place(it) + ": " + BLANK_TENOR for it in blanks}
-    for column in records.columns.values():
+    # A width counts only where it is needed, so its faults are among the outliers.
+    for column in records.pick(*(it for it in records.columns if it != "width")):
         faults |= column.faults_by_record()
     return faults
+
+
+def _times(records: Records, options: QuoteOptions) -> Floats:
+    """Beside a dealer, the date may have a time of day."""
+    if columns := records.pick("time", "date" if "dealer" in records.columns else ""):
+        return read_times(columns[0], options.date_order)
+    return np.broadcast_to(np.nan, len(records))
 
 
 def _labels(records: Records, options: QuoteOptions, notes: Notes) -> Columns:
@@ -158,12 +167,13 @@ def parse_quotes(strict: Records, options: QuoteOptions, notes: Notes) -> QuoteS
     records.note_unread(notes, is_warning=has_defaults)
     numbers = records.pick(*SIDES, "coupon", "recovery")
     mark = decimal_mark(records.delimiter, numbers, options.decimal)
-    (bid, ask), kinds, outliers = read_values(records, mark, options, notes)
+    (bid, ask, mid), width, kinds, outliers = read_values(records, mark, options, notes)
+    sides = columns_of(complete_quotes(bid, ask, mid, width))
     maturity, tenor = read_tenors(records, options, notes)
     labels = _labels(records, options, notes)
     _note_merged_names(records, [*labels.values()], notes)
 
-    is_quoted = ~np.isnan(bid) & ~np.isnan(ask)
+    is_quoted = ~np.isnan(sides["bid"])
     coupon = read_terms(records, "coupon", options.coupon, mark, notes)
     recovery = read_terms(records, "recovery", options.recovery, mark, notes)
     if "recovery" in columns:
@@ -179,12 +189,13 @@ def parse_quotes(strict: Records, options: QuoteOptions, notes: Notes) -> QuoteS
         maturity=maturity,
         tenor=tenor,
         kind=kinds,
-        bid=bid,
-        ask=ask,
+        **sides,
         coupon=_or_standard(records, "coupon", coupon, has_coupon, notes),
         recovery=_or_standard(records, "recovery", recovery, is_quoted, notes),
         file=DictionaryColumn.constant("", len(records)),
         row=records.rows,
+        dealer=records.texts("dealer", as_code),
+        time=_times(records, options),
         may_be_blank=np.full(len(records), not has_name_column),
         faults=_faults(records, maturity),
         outliers=outliers,

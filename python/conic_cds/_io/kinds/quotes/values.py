@@ -1,4 +1,4 @@
-"""The bids and asks of a file's records as fractions, with their kind."""
+"""The bids, asks, mids and widths of a file's records as fractions, with their kind."""
 
 from typing import NamedTuple
 
@@ -17,11 +17,15 @@ from conic_cds._types import Floats, Integers, Kind, Mark, Mask, Unit
 from conic_cds.errors import InputError, ambiguous, option
 
 _UNKNOWN = -1
+_SIDES = ("bid", "ask", "mid")
+_LEAST_WIDTH = 1e-6
+"""A hundredth of a basis point. Bare widths that are all below it are in another unit."""
 
 
 class Values(NamedTuple):
     fractions: Floats
-    """By side and record; NaN where there is none."""
+    """The bid, the ask and the mid of each record; NaN where there is none."""
+    widths: Floats
     kinds: Integers
     """For each record, an index into `KINDS`."""
     outliers: dict[int, str]
@@ -48,15 +52,17 @@ class _Source(NamedTuple):
 
 
 def _sources(records: Records, mark: Mark | None) -> list[_Source]:
-    """A mid serves only records that have neither a bid nor an ask."""
-    sources, is_free = [], np.ones(len(records), bool)
-    for side, column in enumerate(records.pick("bid", "ask")):
-        amounts = numbers.read_distinct(column, mark).by_row()
-        sources.append(_Source(side, amounts, ~np.isnan(amounts.values)))
-        is_free &= ~sources[-1].is_given
+    """A record that has a bid and an ask takes nothing more."""
+    found = list[tuple[str, Amounts]]()
+    for role in (it for it in ("bid", "ask") if it in records.columns):
+        found.append((role, numbers.read_distinct(records.columns[role], mark).by_row()))
     for column in records.pick("mid", "both"):
-        for side, amounts in enumerate(numbers.read_pairs(column, mark)):
-            sources.append(_Source(side, amounts, is_free & ~np.isnan(amounts.values)))
+        found += numbers.read_sides(column, mark).items()
+    sources, has = [], {side: np.zeros(len(records), bool) for side in _SIDES}
+    for side, amounts in found:
+        is_given = ~(np.isnan(amounts.values) | has[side] | has["bid"] & has["ask"])
+        has[side] |= is_given
+        sources.append(_Source(_SIDES.index(side), amounts, is_given))
     return [it for it in sources if it.is_given.any()]
 
 
@@ -123,12 +129,33 @@ def _divisors(source: _Source, unit: Unit | None, notes: Notes) -> Floats:
     return np.where(shown > 0, shown, DIVISORS[unit] if unit else 0)
 
 
+def _widths(
+    column: Column, mark: Mark | None, of_quotes: Floats, outliers: dict[int, str], notes: Notes
+) -> Floats:
+    """Of the records with one number, whose divisor is in `of_quotes`; it is 0 for the others. A
+    bare width is in the unit of its quote."""
+    amounts, is_needed = numbers.read_distinct(column, mark).by_row(), of_quotes > 0
+    is_used = is_needed & ~np.isnan(amounts.values)
+    divisors = np.where(amounts.divisors > 0, amounts.divisors, of_quotes.clip(1))
+    widths = np.where(is_used, as_fractions(amounts.values, divisors), np.nan)
+    bare = widths[is_used & (amounts.divisors == 0)]
+    if len(bare) and 0 < bare.max() < _LEAST_WIDTH:
+        cause = f"in the unit of the quotes, column {column.header!r} is all below 0.01 bp"
+        raise ambiguous(f"{cause}; write its own unit in its header, as in 'Width (bp)'")
+    units.record_units(notes, column, column.codes[is_used], divisors[is_used])
+    outliers |= {index: it for index, it in column.faults_by_record().items() if is_needed[index]}
+    for index in np.flatnonzero((widths < 0) | (widths >= 1)).tolist():
+        cause = f": the width is {100 * widths[index]:g}%; give the ask less the bid"
+        outliers[index] = column.place(index) + cause + ", with its unit"
+    return widths
+
+
 def read_values(records: Records, mark: Mark | None, options: QuoteOptions, notes: Notes) -> Values:
     if not (sources := _sources(records, mark)):
         faults = (it for own in records.columns.values() for it in own.faults_by_record().values())
         raise InputError(next(faults, "it has no quotes: every bid, ask and mid is blank"))
     kinds = _kinds(records, sources, options.kind, notes)
-    values = np.full((2, len(records)), np.nan)
+    values = np.full((len(_SIDES), len(records)), np.nan)
     divisors = np.ones_like(values)
     for source in sources:
         side, is_given = source.side, source.is_given
@@ -156,4 +183,9 @@ def read_values(records: Records, mark: Mark | None, options: QuoteOptions, note
             cause = f": {amounts.values[index]:g} is {fractions[side, index]:.0%}"
             cure = ", which no quote can be; mend it, or see " + option("unit")
             outliers[index] = column.place(index) + cause + cure
-    return Values(fractions, kinds, outliers)
+    widths = np.full(len(records), np.nan)
+    if "width" in records.columns:
+        is_given = ~np.isnan(fractions)
+        of_quotes = np.where(is_given & (is_given.sum(axis=0) == 1), divisors, 0).sum(axis=0)
+        widths = _widths(records.columns["width"], mark, of_quotes, outliers, notes)
+    return Values(fractions, widths, kinds, outliers)

@@ -1,0 +1,67 @@
+"""Several quotes for one contract: each dealer's latest, and one quote from all of them."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from conic_cds import _core
+from conic_cds._io.grid import first_of, group
+from conic_cds._io.kinds.quotes.quote_set import QuoteSet
+from conic_cds._io.notes import Notes, counted
+from conic_cds._types import Combine, Integers, Mask
+from conic_cds.errors import column_option, option
+
+
+def _latest(quotes: QuoteSet, items: Integers, series: Integers) -> Mask:
+    """Where one of a series' times is unknown, any of its quotes may be the latest."""
+    latest = np.full(int(series.max()) + 1, -np.inf)
+    with np.errstate(invalid="ignore"):
+        np.maximum.at(latest, series, quotes.time[items])
+    return ~(quotes.time[items] < latest[series])
+
+
+def _conflicts(quotes: QuoteSet, items: Integers, first: Integers) -> dict[int, str]:
+    """`first` is the first item of each one's dealer and contract."""
+    numbers = (quotes.bid, quotes.ask, quotes.source.codes)
+    differs = np.any([it[items] != it[first] for it in numbers], axis=0)
+    conflicts = {}
+    for item, earlier in zip(items[differs].tolist(), first[differs].tolist(), strict=True):
+        rows = f"rows {quotes.place(earlier)} and {quotes.place(item)}"
+        cause = f"{rows} both quote {quotes.tenor[item]}, but differ, and neither is the later"
+        cure = "keep one, or see " + column_option("time") + " and " + column_option("dealer")
+        conflicts[item] = f"{cause} of one dealer's; " + cure
+    return conflicts
+
+
+def with_dealers_combined(
+    quotes: QuoteSet, contracts: Integers, combine: Combine | None, notes: Notes
+) -> tuple[QuoteSet, Mask]:
+    """Every row of such a contract gets its one quote, and is marked. With `combine` and no dealer
+    column, each row is a dealer's."""
+    has_dealers = any(quotes.dealer.values)
+    is_usable = ~np.isnan(quotes.bid)
+    is_usable[[*quotes.faults, *quotes.outliers]] = False
+    is_shared = is_usable & (np.bincount(contracts, is_usable)[contracts] > 1)
+    if not (is_shared.any() and (combine or has_dealers or not np.isnan(quotes.time).all())):
+        return quotes, np.zeros_like(is_shared)
+
+    shared = np.flatnonzero(is_shared)
+    dealers = shared if combine and not has_dealers else quotes.dealer.codes[shared]
+    series = group([contracts[shared], dealers])
+    is_latest = _latest(quotes, shared, series)
+    latest = shared[is_latest]
+    first = latest[first_of(series[is_latest])]
+    used = latest[latest == first]
+    used = used[np.argsort(contracts[used], kind="stable")]
+    combined = _core.combine_quotes(quotes.sides(used), contracts[used], combine or "median")
+
+    if earlier := len(shared) - len(latest):
+        notes.info(f"left out {counted(earlier, 'quote')} that a dealer later replaced")
+    if several := int((combined["dealers"] > 1).sum()):
+        taken = "the best sides" if combine == "best" else "the medians"
+        notes.info(
+            f"took {taken} of the dealers of {counted(several, 'tenor')}; see " + option("combine")
+        )
+    places = np.unique(contracts[shared], return_inverse=True)[1]
+    outliers = quotes.outliers | _conflicts(quotes, latest, first)
+    return replace(quotes.with_sides(shared, combined, places), outliers=outliers), is_shared
