@@ -86,6 +86,7 @@ __all__ = [
     "load",
     "load_all",
     "price",
+    "proxy_fits",
     "read_exposure",
     "read_index",
     "read_quotes",
@@ -126,6 +127,7 @@ if TYPE_CHECKING:
     from conic_cds._portfolio.risk import risk_table
     from conic_cds._tables.calibrate import calibrate_all, calibrate_table
     from conic_cds._tables.fits import Fits, load, load_all
+    from conic_cds._tables.proxies import proxy_fits
     from conic_cds._tables.quote_table import QuoteTable
     from conic_cds._tables.read import read_quotes
 else:
@@ -144,6 +146,7 @@ else:
         "inspect_file": "_io.inspection",
         "load": "_tables.fits",
         "load_all": "_tables.fits",
+        "proxy_fits": "_tables.proxies",
         "read_exposure": "_io.kinds.exposures.read",
         "read_index": "_index.read",
         "read_quotes": "_tables.read",

@@ -28,44 +28,18 @@ def report(fits: cc.Fits) -> None:
 def _for_reading(columns: output.Columns) -> output.Columns:
     """A table leaves out the messages, which are on standard error, and an empty name or date."""
     hidden = ["message", *(it for it in ("name", "date", "maturity") if not any(columns[it]))]
-    return {name: it for name, it in columns.items() if name not in hidden}
+    return output.without_defaults({name: it for name, it in columns.items() if name not in hidden})
 
 
-@click.command()
-@click.argument("files", metavar="FILE...", nargs=-1, required=True)
-@options.quoting
-@options.discounting
-@options.modelling
-@options.conventions
-@options.reading
-@options.writing_as("ore")
-@click.option("--plot", metavar="FILE", help="Draw each curve, or each name through time.")
-@click.option("--save", metavar="FILE", help="Save the fits as JSON, for price and risk.")
-@options.threads
-def calibrate(files: tuple[str, ...], **given: Any) -> None:
-    """Turn a file of quotes into hazard rates, default probabilities and gammas.
-
-    FILE is CSV, TSV, Excel, Parquet or ORE's market data; - is standard input, and several files
-    are stacked. `conic-cds inspect` shows how one is read. There is one output row for each name,
-    date and tenor. Its numbers are fractions. --format ore writes ORE's market data instead.
-
-    \b
-    Examples:
-      conic-cds calibrate run.xlsx --date 2020-02-13 --rate -0.45% --kind spread --unit bp
-      conic-cds calibrate history.csv --rates rates.csv --output curves.csv
-      conic-cds calibrate closes.csv --tenor 5Y --column mid=Last --rate 3% --plot history.png
-      conic-cds calibrate one_name.csv --rate 3% --plot fit.png --save fit.json
-    """
-    plot, save, result = given["plot"], given["save"], output.destination(given, *files)
-    quotes = cc.read_quotes(files, **options.for_call(cc.read_quotes, given))
-    discount = options.discount_for(quotes, given)
+def write_fits(
+    fits: cc.Fits, result: output.Destination, given: dict[str, Any], *more: output.Columns
+) -> None:
+    """As the options of `writing_fits` say, and exit. `more` are for a reader, under the table."""
+    plot, save, count = given["plot"], given["save"], len(fits) + len(fits.failures)
+    names = dict.fromkeys(name for name, _ in fits) if plot else {}
     if plot:
-        output.check_pictures(plot, len({name for name, _ in quotes}))
-
-    is_long = len(quotes) >= _LONG_RUN
-    with output.progress(f"Calibrating {len(quotes):,} curves", is_long) as progress:
-        fits = cc.calibrate_all(quotes, discount, progress=progress, **options.of_model(given))
-    with output.progress(f"Tabulating {len(quotes):,} curves", is_long) as progress:
+        output.check_pictures(plot, len(names))
+    with output.progress(f"Tabulating {count:,} curves", count >= _LONG_RUN) as progress:
         columns = fits.to_frame("dict", threads=given["threads"], progress=progress)
     report(fits)
 
@@ -75,12 +49,51 @@ def calibrate(files: tuple[str, ...], **given: Any) -> None:
         fits.save(save)
     if fits and plot:
         with warnings.catch_warnings(action="ignore", category=UserWarning):
-            output.write_pictures(map(fits.plot, dict.fromkeys(name for name, _ in fits)), plot)
+            output.write_pictures(map(fits.plot, names), plot)
     if fits and save and output.descriptor_of(save) == output.descriptor_of(result.path) == 1:
         output.tell("note", "standard output holds the saved fits; set --output for the table too")
     elif result.form != "ore":
-        result.write(_for_reading(columns) if result.form == "table" else columns)
+        result.write(_for_reading(columns) if result.form == "table" else columns, *more)
     elif fits:
         fits.to_ore(result.path)
     if fits.failures:
         sys.exit(1)
+
+
+@click.command()
+@click.argument("files", metavar="FILE...", nargs=-1, required=True)
+@options.quoting
+@options.discounting
+@options.modelling
+@options.conventions
+@options.reading
+@options.writing_fits
+@options.threads
+def calibrate(files: tuple[str, ...], **given: Any) -> None:
+    """Turn a file of quotes into hazard rates, default probabilities and gammas.
+
+    FILE is CSV, TSV, Excel, Parquet or ORE's market data; - is standard input, and several files
+    are stacked. `conic-cds inspect` shows how one is read. There is one output row for each name,
+    date and tenor. Its numbers are fractions, and fair is a quote like bid and ask. --format ore
+    writes ORE's market data instead.
+
+    A mid takes the width of the two-sided tenors beside it, unless a width column or --width gives
+    one. The source column marks it as filled.
+
+    \b
+    Examples:
+      conic-cds calibrate run.xlsx --date 2020-02-13 --rate -0.45% --kind spread --unit bp
+      conic-cds calibrate mids.csv --rate 3% --width 1Y=12bp,5Y=5bp,10Y=9bp
+      conic-cds calibrate history.csv --rates rates.csv --output curves.csv
+      conic-cds calibrate closes.csv --tenor 5Y --column mid=Last --rate 3% --plot history.png
+      conic-cds calibrate one_name.csv --rate 3% --plot fit.png --save fit.json
+    """
+    plot, result = given["plot"], output.destination(given, *files)
+    quotes = cc.read_quotes(files, **options.for_call(cc.read_quotes, given))
+    discount = options.discount_for(quotes, given)
+    if plot:
+        output.check_pictures(plot, len({name for name, _ in quotes}))
+
+    with output.progress(f"Calibrating {len(quotes):,} curves", len(quotes) >= _LONG_RUN) as bar:
+        fits = cc.calibrate_all(quotes, discount, progress=bar, **options.of_model(given))
+    write_fits(fits, result, given)

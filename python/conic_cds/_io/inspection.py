@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from conic_cds._io import disk
 from conic_cds._io.grid import Grid, column_letters
+from conic_cds._io.kinds.attributes import ATTRIBUTES
 from conic_cds._io.kinds.exposures.read import EXPOSURES
 from conic_cds._io.kinds.quotes.curves import QUOTES
 from conic_cds._io.kinds.rates.read import RATES
@@ -24,7 +25,7 @@ from conic_cds._types import Holds, PathLike
 from conic_cds.errors import InputError, check_choice
 
 AnyKind = TableKind[Any, Any]
-KINDS: list[AnyKind] = [QUOTES, TRADES, RATES, EXPOSURES]
+KINDS: list[AnyKind] = [QUOTES, TRADES, RATES, EXPOSURES, ATTRIBUTES]
 """Of two that are as likely, and whose headers are as plain, a file is taken for the first."""
 _FIRST_ROWS = 10
 _MAX_COLUMNS = 60

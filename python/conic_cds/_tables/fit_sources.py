@@ -1,14 +1,21 @@
-"""The two ways that `Fits` holds its curves, each known by its position."""
+"""The ways that `Fits` holds its curves, each known by its position."""
 
+import bisect
 import itertools
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any, TypeVar
+
+import numpy as np
 
 from conic_cds import _core
 from conic_cds._model.columns import Columns, DictionaryColumn, concatenate
-from conic_cds._types import Progress
+from conic_cds._model.fit import Fit
+from conic_cds._types import Integers, Progress
 from conic_cds.errors import ConicCdsError, InputError
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -59,6 +66,9 @@ class PackedFits:
             columns[name] = DictionaryColumn(*column) if isinstance(column, tuple) else column
         return columns
 
+    def state(self) -> tuple[Any, Any]:
+        return (self.tenors.codes, self.tenors.values), self.fit_set.columns()
+
 
 @dataclass(frozen=True)
 class ListedFits:
@@ -79,12 +89,71 @@ class ListedFits:
         return [PackedFits.of([*run]) for _, run in itertools.groupby(fits, lambda it: it.options)]
 
     def messages(self) -> list[str]:
-        return [message for part in self.packed() for message in part.messages()]
+        return StackedFits(self.packed()).messages()
 
     def rows(self, threads: int | None, progress: Progress | None) -> Columns:
-        parts, start = [], 0
-        for part in self.packed():
-            parts.append(part.rows(threads, progress))
-            parts[-1]["curve"] += start
-            start += len(part.fit_set)
-        return {name: concatenate([it[name] for it in parts]) for name in parts[0]}
+        return StackedFits(self.packed()).rows(threads, progress)
+
+    def state(self) -> tuple[Any, Any]:
+        return None, [Fit(self.fit(curve)) for curve in range(len(self.currencies))]
+
+
+@dataclass(frozen=True)
+class StackedFits:
+    """The curves of each part, one part after another, but for those at the positions `dropped`."""
+
+    parts: Sequence["FitSource"]
+    dropped: Sequence[int] = ()
+
+    @cached_property
+    def _starts(self) -> list[int]:
+        return [*itertools.accumulate((len(it.currencies) for it in self.parts), initial=0)]
+
+    @cached_property
+    def _kept(self) -> Integers:
+        return np.delete(np.arange(self._starts[-1]), [*self.dropped])
+
+    def _of_kept(self, lists: Iterable[list[T]]) -> list[T]:
+        stacked = [*itertools.chain(*lists)]
+        return [stacked[it] for it in self._kept.tolist()]
+
+    @cached_property
+    def errors(self) -> dict[int, ConicCdsError]:
+        own = self._of_kept([*map(it.errors.get, range(len(it.currencies)))] for it in self.parts)
+        return {curve: error for curve, error in enumerate(own) if error}
+
+    @cached_property
+    def currencies(self) -> list[str]:
+        return self._of_kept(part.currencies for part in self.parts)
+
+    def fit(self, curve: int) -> _core.Fit:
+        position = int(self._kept[curve])
+        part = bisect.bisect_right(self._starts, position) - 1
+        return self.parts[part].fit(position - self._starts[part])
+
+    def messages(self) -> list[str]:
+        return self._of_kept(part.messages() for part in self.parts)
+
+    def rows(self, threads: int | None, progress: Progress | None) -> Columns:
+        parts = [part.rows(threads, progress) for part in self.parts]
+        for start, rows in zip(self._starts, parts, strict=False):
+            rows["curve"] += start
+        columns = {name: concatenate([it[name] for it in parts]) for name in parts[0]}
+        kept = np.flatnonzero(np.isin(columns["curve"], self._kept))
+        columns["curve"] = self._kept.searchsorted(columns["curve"])
+        return {name: it.take(kept) for name, it in columns.items()}
+
+    def state(self) -> tuple[Any, Any]:
+        return [*self.dropped], [part.state() for part in self.parts]
+
+
+FitSource = PackedFits | ListedFits | StackedFits
+
+
+def restored(labels: Any, fits: Any) -> FitSource:
+    """From a `state`, as pickles hold it. The type of its first item tells the three apart."""
+    if labels is None:
+        return ListedFits.of(fits)
+    if isinstance(labels, list):
+        return StackedFits([restored(*it) for it in fits], labels)
+    return PackedFits(_core.FitSet(fits), DictionaryColumn(*labels))

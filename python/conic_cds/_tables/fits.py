@@ -1,5 +1,6 @@
 """The fits of many names and dates."""
 
+import copy
 import datetime
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -11,10 +12,10 @@ from conic_cds import _types as t
 from conic_cds._io import disk
 from conic_cds._io.keys import QUALIFIERS, Key, KeyIndex, first_names, in_currencies, key_columns
 from conic_cds._io.saved import json_fits, ore
-from conic_cds._model.columns import DictionaryColumn
+from conic_cds._model.columns import Columns
 from conic_cds._model.fit import Fit
 from conic_cds._model.frames import to_frame
-from conic_cds._tables.fit_sources import ListedFits, PackedFits
+from conic_cds._tables.fit_sources import FitSource, ListedFits, restored
 from conic_cds.errors import ConicCdsError, InputError, ambiguous, missing, option, unusable
 
 if TYPE_CHECKING:
@@ -48,9 +49,10 @@ class Fits(Mapping[NameAndDate, Fit]):
     __module__ = "conic_cds"
 
     _keys: list[Key]
-    _source: PackedFits | ListedFits
+    _source: FitSource
     _weights: list[float] | None
     _index_name: str = ""
+    _leave_one_out: Columns | None = None
 
     def __init__(self, fits: Mapping[Any, Fit]) -> None:
         if isinstance(fits, Fits):
@@ -65,12 +67,14 @@ class Fits(Mapping[NameAndDate, Fit]):
     def _of(
         cls,
         keys: list[Key],
-        source: PackedFits | ListedFits,
+        source: FitSource,
         weights: list[float] | None,
         index_name: str = "",
+        leave_one_out: Columns | None = None,
     ) -> "Fits":
         fits = object.__new__(cls)
-        vars(fits).update(_keys=keys, _source=source, _weights=weights, _index_name=index_name)
+        vars(fits).update(_keys=keys, _source=source, _weights=weights)
+        vars(fits).update(_index_name=index_name, _leave_one_out=leave_one_out)
         return fits
 
     @cached_property
@@ -96,6 +100,15 @@ class Fits(Mapping[NameAndDate, Fit]):
     def weights(self) -> dict[NameAndDate, float]:
         """Each curve's, if they are the constituents of an index; otherwise it is empty."""
         return {key[:2]: it for key, it in zip(self._keys, self._weights or (), strict=False)}
+
+    @property
+    def leave_one_out(self) -> dict[str, Any]:
+        """The errors of `proxy_fits`, as columns with a row for each `date` and `tenor`.
+
+        `names` counts the quoted names. `spread_error` and `width_error` are the root mean square
+        errors, in logarithms, of each one's proxy from all the others. Other fits have no columns.
+        """
+        return copy.deepcopy(self._leave_one_out or {})
 
     def __getitem__(self, key: tuple[str, t.DateLike | None] | str) -> Fit:
         return Fit(self._source.fit(self._index.position(key))._warn())
@@ -195,20 +208,15 @@ class Fits(Mapping[NameAndDate, Fit]):
         return hash(frozenset(self))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        keys, source = [*map(tuple, self._keys)], self._source
-        if isinstance(source, ListedFits):
-            fits = [it for _, it in self._fitted()]
-            return type(self)._restore, (keys, None, fits, self._weights)
-        tenors = source.tenors.codes, source.tenors.values
-        return type(self)._restore, (keys, tenors, source.fit_set.columns(), self._weights)
+        rest = self._weights, self._index_name, self._leave_one_out
+        return type(self)._restore, ([*map(tuple, self._keys)], *self._source.state(), *rest)
 
     @classmethod
-    def _restore(cls, keys: list[Any], tenors: Any, fits: Any, weights: Any = None) -> "Fits":
+    def _restore(
+        cls, keys: list[Any], tenors: Any, fits: Any, weights: Any = None, *rest: Any
+    ) -> "Fits":
         """Pickles call this, so it must keep taking what it takes."""
-        keys = [Key(*key) for key in keys]
-        if tenors is None:
-            return cls._of(keys, ListedFits.of(fits), weights)
-        return cls._of(keys, PackedFits(_core.FitSet(fits), DictionaryColumn(*tenors)), weights)
+        return cls._of([Key(*key) for key in keys], restored(tenors, fits), weights, *rest)
 
     def __repr__(self) -> str:
         errors, names = self._source.errors, first_names(key.name for key in self._keys)

@@ -10,7 +10,6 @@ from conic_cds._io.layout.headings import parse_heading, parse_series
 from conic_cds._io.layout.model import Header, Schema
 from conic_cds._io.layout.options import ReadOptions
 
-_MAX_HEADER_ROWS = 6
 _SAMPLE = 20
 """Cells; enough to tell what a column holds."""
 
@@ -58,7 +57,7 @@ def header_candidates(
     is_plain = (anchor := next(named, next(plain, None))) is not None
     if anchor is not None:
         stop = anchor + 1
-        while stop < min(len(top) - 1, anchor + _MAX_HEADER_ROWS) and _goes_on(top[stop]):
+        while stop < min(len(top) - 1, anchor + schema.most_header_rows) and _goes_on(top[stop]):
             stop += 1
         ends = [(anchor, stop)]
     else:
@@ -68,7 +67,7 @@ def header_candidates(
         ends = [(at, at + 1) for at, it in enumerate(is_text[:-1]) if it and not is_text[at + 1]]
         ends = sorted(ends, key=lambda it: -len(top[it[0]]))[:3] or [(0, 1)]
     for start, stop in ends:
-        for first in range(start, max(stop - _MAX_HEADER_ROWS, 0) - 1, -1):
+        for first in range(start, max(stop - schema.most_header_rows, 0) - 1, -1):
             yield range(first, stop), is_plain
 
 

@@ -94,5 +94,7 @@ class Schema(NamedTuple):
     """The role of a header, in `roles.letters`. These beat the spellings that all kinds share."""
     required_role: str = ""
     """A role whose cell makes its row data even with no number, so that the row is not skipped."""
+    most_header_rows: int = 6
+    """In a table of text alone, nothing tells more of the header from its first row."""
     is_term: Callable[[str], object] = lambda _: False
     """Whether a header is of a further column that the parser must see, whatever it holds."""
