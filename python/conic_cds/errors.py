@@ -119,6 +119,12 @@ def joined(messages: Iterable[str], separator: str = " | ") -> str:
     return text
 
 
+def with_option(text: str, keyword: str, written: str = "") -> str:
+    """The core knows no command, so the option that its text advises is found here."""
+    before, found, after = text.partition(written or keyword)
+    return before + option(keyword, "" if written else None) + after if found else text
+
+
 def for_command(text: str) -> str:
     return str(text.with_options(Option.in_command)) if isinstance(text, Message) else text
 
@@ -204,11 +210,7 @@ class CalibrationError(ConicCdsError):
     kind = "calibration"
 
     def __init__(self, message: str, tenor: str, reason: _Reason) -> None:
-        # The core knows no command, and this is the one option that it advises.
-        before, keyword, after = message.partition("on_failure")
-        if keyword:
-            message = before + option(keyword, None) + after
-        super().__init__(message, tenor, reason)
+        super().__init__(with_option(message, "on_failure"), tenor, reason)
         self.tenor = tenor
         self.reason = reason
 

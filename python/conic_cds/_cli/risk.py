@@ -3,6 +3,7 @@
 import math
 import sys
 from collections import defaultdict
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +17,8 @@ from conic_cds._cli.output import Columns, Destination, DictionaryColumn, counte
 
 _SUMMED = ("fair", "cs01", "jump_to_default", "standalone_cost", "hedge_cost", "netted_cost")
 _MONEY = ("notional", "pv", "widen01", "ir01", "recovery01", "cost", "hedge", "residual", *_SUMMED)
-_MORE_MONEY = ("index_", "current_notional", "upfront_paid")
+_FROM_MID = ("reserve", "mid_pv", "exit")
+_MORE_MONEY = (*_FROM_MID, "index_", "current_notional", "upfront_paid")
 _TRADES_PER_CURVE = 20
 """Roughly what loading and linearising one fit costs, in trades."""
 _LONG_RUN = 40_000
@@ -41,6 +43,7 @@ def _by_trade(trades: Columns, books: Columns, labels: list[str], result: Destin
     )
     if result.form == "table":
         kept = names[: names.index("cost_share") + 1]
+        kept.insert(kept.index("pv") + 1, "reserve")
         kept += [
             it
             for it in ("currency", "date")
@@ -48,10 +51,13 @@ def _by_trade(trades: Columns, books: Columns, labels: list[str], result: Destin
         ]
         kept += [] if is_whole else ["status"]
     result.write({name: trades[name].take(rows) for name in kept})
-    idle = np.bincount(trades["close_out"], trades["status"].where("ok".__ne__))
+    is_idle = trades["status"].where("ok".__ne__)
+    idle = np.bincount(trades["close_out"], is_idle)
+    reserves = np.bincount(trades["close_out"], np.where(is_idle, 0, trades["reserve"]))
     for row in np.flatnonzero(books["status"].where("ok".__eq__)):
         fair, cost, gamma = (books[it][row] for it in ("fair", "netted_cost", "gamma"))
-        figures = f"fair {fair:,.2f}, exit {fair - cost:,.2f}, cost {cost:,.2f}"
+        figures = "no reserve" if math.isnan(reserves[row]) else f"reserve {reserves[row]:z,.2f}"
+        figures += f"; fair {fair:,.2f}, exit {fair - cost:,.2f}, cost {cost:,.2f}"
         figures += "" if math.isnan(gamma) else f" at gamma {gamma:.6f}"
         figures += f"; one by one {books['standalone_cost'][row]:,.2f}"
         figures += f"; leaves out {counted(int(idle[row]), 'trade')}" if idle[row] else ""
@@ -84,50 +90,67 @@ def _left_out(books: Columns, trades: cc.TradeTable) -> str:
     return "; ".join(counted(count, noun) for noun, count in counts.items() if count)
 
 
-def _totals(books: Columns) -> Columns:
+def _totals(books: Columns, names: Sequence[str]) -> Columns:
     """A row for each currency, and for each date if there are several. A figure that one of the
     names lacks has no total."""
     groups, is_dated = defaultdict[tuple[str, str], list[int]](list), len({*books["date"]}) > 1
     for row, (currency, date) in enumerate(zip(books["currency"], books["date"], strict=True)):
         groups[currency, date if is_dated else ""].append(row)
     keys = sorted(groups)
-    sums = {it: [math.fsum(books[it][groups[key]]) for key in keys] for it in _SUMMED}
+    sums = {it: [math.fsum(books[it][groups[key]]) for key in keys] for it in names}
     currencies, dates = ([key[it] for key in keys] for it in (0, 1))
-    return {"name": ["total"] * len(keys), "currency": currencies, "date": dates, **sums}
+    return {"currency": currencies, "date": dates, **sums}
 
 
-def _for_reading(books: Columns, totals: Columns, left_out: str) -> list[Columns]:
-    """The figures with their totals, and then the hedges."""
+def _with_totals(books: Columns, totals: Columns, label: str, left_out: str) -> Columns:
+    """The labels of each row, and then the figures that have totals."""
+    blank = [""] * len(totals["date"])
+    totals = {"name": [label] * len(blank), **totals}
+    texts = {it: DictionaryColumn.of([*books[it], *totals.get(it, blank)]) for it in _labels(books)}
+    sums = {it: np.append(books[it], totals[it]) for it in [*totals][3:]}
+    if not left_out:
+        return texts | sums
+    remarks = DictionaryColumn.of([""] * len(books["name"]) + [left_out] * len(blank))
+    return texts | sums | {"leaves_out": remarks}
+
+
+def _labels(books: Columns) -> list[str]:
     labels = ["name", *(it for it in ("seniority", "clause", "currency") if any(books.get(it, ())))]
-    if any(totals["date"]):
-        labels.append("date")
-    blank = [""] * len(totals["name"])
-    texts = {it: DictionaryColumn.of([*books[it], *totals.get(it, blank)]) for it in labels}
-    sums: Columns = {it: np.append(books[it], totals[it]) for it in _SUMMED}
-    for name in (it for it in books if it.startswith("index_")):
-        sums[name] = np.append(books[name], [np.nan] * len(blank))
-    if left_out:
-        sums["leaves_out"] = DictionaryColumn.of(
-            [""] * len(books["name"]) + [left_out] * len(blank)
-        )
-    hedges = [it for it in books if it.startswith("hedge_") and it not in _SUMMED]
-    traded = [it for it in hedges if np.nan_to_num(books[it]).any()]
-    return [{**texts, **sums}, {it: books[it] for it in (*labels, *traded, "residual_cost")}]
+    return [*labels, "date"] if len({*books["date"]}) > 1 else labels
+
+
+def _tell_totals(level: str, totals: Columns, left_out: str) -> None:
+    for row, labels in enumerate(zip(totals["currency"], totals["date"], strict=True)):
+        known = (it for it in [*totals][2:] if not math.isnan(totals[it][row]))
+        figures = ", ".join(f"{it} {totals[it][row]:,.2f}" for it in known)
+        figures += f"; leaves out {left_out}" if left_out else ""
+        output.tell(" ".join(filter(None, (level, *labels))), figures)
 
 
 def _by_name(books: Columns, left_out: str, result: Destination) -> None:
+    """The reserves, then the other figures, then the hedges."""
     valued = output.rows_of(books, np.flatnonzero(books["status"].where("ok".__eq__)))
-    totals = _totals(valued)
-    if result.form == "table":
-        result.write(*_for_reading(valued, totals, left_out))
+    has_none = np.isnan(valued["reserve"])
+    reserves = _totals(output.rows_of(valued, np.flatnonzero(~has_none)), _FROM_MID)
+    lacking = f"{counted(int(has_none.sum()), 'name')} with no reserve" if has_none.any() else ""
+    not_reserved, totals = "; ".join(filter(None, [left_out, lacking])), _totals(valued, _SUMMED)
+    if result.form != "table":
+        # A row of totals would be counted again by whatever reads the file.
+        result.write(books)
+        _tell_totals("all", reserves, not_reserved)
+        _tell_totals("total", totals, left_out)
         return
-    # A row of totals would be counted again by whatever reads the file.
-    result.write(books)
-    for row, labels in enumerate(zip(totals["currency"], totals["date"], strict=True)):
-        known = (it for it in _SUMMED if not math.isnan(totals[it][row]))
-        figures = ", ".join(f"{it} {totals[it][row]:,.2f}" for it in known)
-        figures += f"; leaves out {left_out}" if left_out else ""
-        output.tell(" ".join(filter(None, ("total", *labels))), figures)
+    figures = _with_totals(valued, totals, "total", left_out)
+    for name in (it for it in books if it.startswith("index_")):
+        figures[name] = np.append(valued[name], [np.nan] * len(totals["date"]))
+    hedges = [it for it in books if it.startswith("hedge_") and it not in _SUMMED]
+    traded = [it for it in hedges if np.nan_to_num(valued[it]).any()]
+    result.write(
+        # Scripts find the second table's totals by their label, so these have another.
+        _with_totals(valued, reserves, "all", not_reserved),
+        figures,
+        {it: valued[it] for it in (*_labels(valued), *traded, "residual_cost")},
+    )
 
 
 def _indices(given: list[str], trades: cc.TradeTable, date: Any) -> dict[str, cc.CreditIndex]:
@@ -170,9 +193,10 @@ def risk(file: str, by: t.By, **given: Any) -> None:
     id, a name, dates and other terms. Figures are money, signed for the holder. CSV and JSON add
     theta and CS01 by tenor.
 
-    By name there are three reserves: standalone_cost to leave trade by trade, hedge_cost to flatten
-    the book at the quotes, and netted_cost to leave it as one package. A positive hedge notional
-    buys protection. Each currency has its own total.
+    reserve is a name's value at the mids less what leaving its trades as one package would bring; a
+    trade has its share. By name, three costs are measured from the fair value: standalone_cost to
+    leave trade by trade, hedge_cost to flatten the book at the quotes, and netted_cost to leave it
+    as a package. A positive hedge notional buys protection. Each currency has its own total.
 
     \b
     Examples:

@@ -29,6 +29,7 @@ _SENSITIVITIES = ("ir01", "recovery01", "jump_to_default")
 _BY_TRADE = ("pv", "cs01", "widen01", *_SENSITIVITIES, "standalone_cost", "cost_share")
 _RESERVES = ("standalone_cost", "hedge_cost", "netted_cost", "residual_cost")
 _BY_NAME = ("fair", "pv", "cs01", *_SENSITIVITIES, "theta", *_RESERVES, "gamma")
+_FROM_MID = ("mid_pv", "exit", "reserve")
 _CLOSE_OUT = ("fair", "netted_cost", "standalone_cost", "gamma")
 _CARRIED = ("book", "effective_date", "factor", "current_notional", "upfront_paid")
 
@@ -38,7 +39,7 @@ def _by_name(valued: Valuation, life: Life, indices: Indices) -> Columns:
         life.note_by_name(book)
     shares = indices.by_name(valued)
     about, figures = valued.about_books(), valued.of_books
-    left_out = np.array([len(it.left_out) for it in valued.books], float)
+    left_out = np.array([len(it.left_out) for it in valued.books])
     return {
         "name": about["name"],
         **{role: about[role] for role in ("seniority", "clause") if any(about[role].values)},
@@ -48,6 +49,7 @@ def _by_name(valued: Valuation, life: Life, indices: Indices) -> Columns:
         **valued.by_tenor(figures, "hedge"),
         **shares,
         **{name: about[name] for name in ("status", "message")},
+        **{name: figures[name] for name in _FROM_MID},
         **({"left_out": left_out} if left_out.any() else {}),
     }
 
@@ -81,6 +83,7 @@ def _by_trade(valued: Valuation, life: Life, trades: TradeSet, close_outs: bool)
         **of_books,
         "status": unless_live.filled_from(of_books["status"]),
         "message": _with_own(of_books["message"], life.messages(), life.is_live),
+        **{name: figures[name] for name in _FROM_MID},
         **{name: given[name] for name in _CARRIED if name in given},
     }
     if close_outs:
@@ -122,6 +125,10 @@ def risk_table(
     The result is a data frame like the one given, or of `backend`, or else of pandas, with its rows
     in the order of the trades. By trade, `close_outs` adds the number, name and figures of the
     close-out that each trade shares. `progress` hears the fraction of the trades that is done.
+
+    `reserve` is `mid_pv`, the value on the bootstrap of the mids, less `exit`, the value of leaving
+    the name's trades as one package. A trade has its share of that. These three and `pv` are money
+    of the valuation date; `fair` and the costs are money of the cash settlement date.
 
     A row's money is in its own `currency`. Where a curve is missing or a trade cannot be valued,
     that name's rows have the `status` `failed`, a `message` and NaN, and no other name is affected.

@@ -15,7 +15,7 @@ from conic_cds._model.columns import Columns, DictionaryColumn
 from conic_cds._model.tenors import usual_spelling
 from conic_cds._portfolio.matching import Book
 from conic_cds._tables.fits import Fits
-from conic_cds.errors import ConicCdsError
+from conic_cds.errors import ConicCdsError, with_option
 
 Report = Callable[[t.Books, t.Integers], t.Reports]
 """The core's, for some books and the rows of their positions."""
@@ -81,7 +81,7 @@ class Valuation:
             self.of_rows[name][rows] = values
         for index, error, note in zip(books, reports["errors"], reports["notes"], strict=True):
             self.books[index].problem = error
-            self.books[index].add_note(note)
+            self.books[index].add_note(with_option(note, "width", "width="))
 
     def clear(self, book: int) -> None:
         for column in self.of_books.values():
