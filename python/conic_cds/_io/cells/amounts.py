@@ -20,35 +20,41 @@ _CODES = (
 CURRENCIES = frozenset(_CODES.split())
 """Those that are known by their code alone, with no header to say that it is one."""
 SIGNS = {"US$": "USD", "$": "USD", "€": "EUR", "£": "GBP", "¥": "JPY"}
+SIGNS |= {"A$": "AUD", "C$": "CAD", "HK$": "HKD", "NZ$": "NZD", "R$": "BRL", "S$": "SGD"}
 SHOWN_IN = ("shown in thousands", "shown in millions", "shown in billions")
 """What follows a workbook's number, in brackets, if its format divides it."""
-SIGN = re.compile("|".join(map(re.escape, SIGNS)))
+SIGN = re.compile(rf"(?<![A-Z])(?:{'|'.join(map(re.escape, SIGNS))})|[$€£¥]")
+CURRENCY = re.compile(rf"(?<![A-Z])(?:{'|'.join(_CODES.split())})(?![A-Za-z])|{SIGN.pattern}")
+_FOOTNOTES = re.compile(r"(?<=[\d%)a-z])(\s*(\((\d\d?|[a-j])\)|[*†‡§⁰¹²³⁴-⁹⁽⁾]))+$")
 _SHOWN_IN = {f"({squeeze(it)})": 1e3 ** (at + 1) for at, it in enumerate(SHOWN_IN)}
 _WITH_MULTIPLE = re.compile(rf"(.*\d)({'|'.join(map(re.escape, MULTIPLES | _SHOWN_IN))})(\)?)")
-_DOLLARS = ("USD", "AUD", "CAD", "HKD", "NZD", "SGD", "TWD")
+_SHARED_SIGNS = {"$": ("USD", "AUD", "CAD", "HKD", "NZD", "SGD", "TWD"), "¥": ("JPY", "CNY", "CNH")}
 
 
-def _has_currency(cell: Cell) -> bool:
-    match = isinstance(cell, str) and re.fullmatch(r"([A-Z]{3}) ?-?\d.*|-?\d.*?([A-Z]{3})", cell)
-    return bool(match and (match[1] or match[2]) in CURRENCIES)
+def unmarked(cell: Cell) -> Cell:
+    """Without footnote marks, of which the one in `1200²` would pass for a digit."""
+    return _FOOTNOTES.sub("", cell) if isinstance(cell, str) and len(cell) < 100 else cell
+
+
+def _without_currency(cell: Cell) -> Cell:
+    return CURRENCY.sub("", cell, count=1) if isinstance(cell, str) else cell
 
 
 def _parts(cell: Cell) -> tuple[Cell, str]:
     """The number without any currency sign, and its multiple."""
     if not isinstance(cell, str):
         return cell, ""
-    match = _WITH_MULTIPLE.fullmatch(text := squeeze(SIGN.sub("", cell, count=1)))
+    text = squeeze(unmarked(SIGN.sub("", cell, count=1)))
+    match = _WITH_MULTIPLE.fullmatch(text)
     return (match[1] + match[3], match[2]) if match else (text, "")
 
 
 def is_notional(cell: Cell) -> bool:
-    return is_number(_parts(cell)[0]) or _has_currency(cell)
+    return is_number(_parts(_without_currency(cell))[0])
 
 
 def parse_notional(cell: Cell, mark: Mark | None = ".", multiple: float = 1.0) -> float:
     """An amount such as `$10,000,000`, `1e7` or `10mm`. `multiple` is that of a bare number."""
-    if _has_currency(cell):
-        raise InputError(f"{cell!r:.40} holds a currency; give that a column of its own")
     number, own = _parts(cell)
     value, divisor = parse_number(number, mark) if is_number(number) else (math.nan, 0.0)
     if divisor or math.isnan(value):
@@ -59,24 +65,36 @@ def parse_notional(cell: Cell, mark: Mark | None = ".", multiple: float = 1.0) -
     return value * MULTIPLES.get(own, multiple)
 
 
+def parse_amount(cell: Cell, mark: Mark | None = ".", multiple: float = 1.0) -> float:
+    """A cell may also hold a currency's code, which `with_signs` reads."""
+    return parse_notional(_without_currency(cell) if is_notional(cell) else cell, mark, multiple)
+
+
 def read_amounts(column: Column, mark: Mark | None, multiple: float) -> Floats:
     values = plain_numbers(column, mark)
     if values is None or np.isnan(values).any():
-        parsed = column.parse(lambda cell: parse_notional(cell, mark, multiple))
+        parsed = column.parse(lambda cell: parse_amount(cell, mark, multiple))
         return np.array(parsed)[column.codes]
     with np.errstate(over="ignore"):
         return (multiple * values)[column.codes]
 
 
+def _currency_in(cell: Cell) -> str:
+    """The sign or the code as it is written."""
+    return found[0] if (found := CURRENCY.search(str(cell))) else ""
+
+
 def with_signs(currency: DictionaryColumn, amounts: Column) -> DictionaryColumn:
-    """Each record's currency, or else that of its amount's sign. `$` alone tells nothing."""
-    if not (signs := {*SIGN.findall(amounts.text)}):
+    """Each record's currency, or else its amount's sign or code. `$` alone tells nothing."""
+    if re.fullmatch(r"[-\d.,\n]*", amounts.text) or not CURRENCY.search(amounts.text):
         return currency
-    own = amounts.texts(lambda cell: SIGNS[it[0]] if (it := SIGN.search(str(cell))) else "")
-    for code in filter(None, own.values):
-        allowed = ("", *{"USD": _DOLLARS, "JPY": ("JPY", "CNY", "CNH")}.get(code, (code,)))
-        if (is_other := own.where(code.__eq__) & ~currency.where(allowed.__contains__)).any():
+    own = amounts.texts(_currency_in)
+    signs = {*own.values} - {""}
+    for sign in sorted(signs):
+        allowed = ("", *_SHARED_SIGNS.get(sign, [SIGNS.get(sign, sign)]))
+        if (is_other := own.where(sign.__eq__) & ~currency.where(allowed.__contains__)).any():
             index = int(is_other.argmax())
             cause = f"its sign is not that of its currency, {currency[index]}"
             raise amounts.error(index, f"{cause}; give each amount in its own currency")
-    return currency if signs == {"$"} else currency.filled_from(own)
+    codes = DictionaryColumn.merged(own.codes, [SIGNS.get(it, it) for it in own.values])
+    return currency if signs == {"$"} else currency.filled_from(codes)

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from conic_cds._io.cells import units
-from conic_cds._io.cells.amounts import is_notional, parse_notional
+from conic_cds._io.cells.amounts import is_notional, parse_amount
 from conic_cds._io.cells.numbers import is_blank, is_number, parse_number
 from conic_cds._io.cells.tenors import parse_tenor
 from conic_cds._io.column import Column
@@ -92,7 +92,7 @@ def _factors(column: Column, mark: Mark | None, notes: Notes) -> Floats:
 
 def _amounts(column: Column, mark: Mark | None, scale: float) -> Floats:
     """NaN for a blank."""
-    parsed = column.parse(lambda it: np.nan if is_blank(it) else parse_notional(it, mark, scale))
+    parsed = column.parse(lambda it: np.nan if is_blank(it) else parse_amount(it, mark, scale))
     return np.array(parsed)[column.codes]
 
 
