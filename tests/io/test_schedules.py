@@ -66,3 +66,38 @@ def test_an_amounts_code_must_be_that_of_its_row_and_an_exposure_may_have_one(re
     assert exposure.amounts[0] == 5000
     error = refusal(read, "date|EPE (USD)", f"{END}|EUR 5", function=cc.read_exposure)
     assert "not that of its currency, USD" in str(error)
+
+
+@pytest.mark.parametrize(
+    ("header", "first", "second"),
+    [
+        ("Fixed Rate||Notional (000)|", "1.00|%|$|1,200", "0.25||EUR|500"),
+        ("Fixed Rate|||Notional (000)", "1.00|%|$|1,200", "0.25||EUR|500"),
+        ("Fixed Rate|Fixed Rate|Notional|Notional", "1.00|%|USD|1.2mm", "0.25|0.25|EUR|500k"),
+        ("Fixed (Pay) Rate||Notional||", "(1.00|)%|$|1.2|MM", "(0.25|)|€|0.5|MM"),
+    ],
+)
+def test_a_number_may_be_spread_over_several_cells(read, header, first, second):
+    trades = read(f"name|maturity|{header}", f"A|{END}|{first}", f"B|{END}|{second}")
+    assert positions(trades) == [(1.2e6, 100), (5e5, 25)]
+    assert [*trades.to_frame().currency] == ["USD", "EUR"]
+
+
+def test_a_unit_in_the_next_cell_counts_and_other_neighbours_stay_apart(read):
+    assert positions(read("maturity|coupon||notional", f"{END}|5|bps|7")) == [(7, 5)]
+    trades = read("maturity|coupon|notional||PV", f"{END}|1%|7|EUR|3")
+    assert (positions(trades), trades.to_frame().currency[0]) == ([(7, 100)], "EUR")
+    lines = ["maturity|coupon|notional|", f"{END}|1%|$|7", f"{END}|1%|2|3"]
+    assert "'$' is not an amount" in str(refusal(read, *lines))
+
+
+def test_a_scale_that_is_written_like_a_number_is_part_of_the_header(read):
+    header = ["|Buy/Sell|Termination|Notional|Fixed Rate", "Issuer|Protection|Date|(000)|(%)"]
+    assert positions(read(*header, f"A|Sell|{END}|7|0.08")) == [(-7000, 8)]
+    assert positions(read("maturity|coupon|notional", "||($000)", f"{END}|1%|7")) == [(7000, 100)]
+
+
+def test_a_heading_may_stand_in_every_column_that_it_spans(read):
+    header, trade = beside("PV", "3")
+    heading = "|".join(["Swaps on corporate issues - sell protection"] * 5)
+    assert positions(read(header, heading, trade)) == [(-5, 100)]

@@ -49,8 +49,13 @@ def _parts(cell: Cell) -> tuple[Cell, str]:
     return (match[1] + match[3], match[2]) if match else (text, "")
 
 
+def is_scale(cell: Cell) -> bool:
+    """`(000)` and `$000` are written like numbers."""
+    return isinstance(cell, str) and re.fullmatch(r"\(?\W?000(,000)*\)?", cell) is not None
+
+
 def is_notional(cell: Cell) -> bool:
-    return is_number(_parts(_without_currency(cell))[0])
+    return is_number(_parts(_without_currency(cell))[0]) and not is_scale(cell)
 
 
 def parse_notional(cell: Cell, mark: Mark | None = ".", multiple: float = 1.0) -> float:

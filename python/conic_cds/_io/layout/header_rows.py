@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from conic_cds._io.cells.amounts import is_scale
 from conic_cds._io.cells.numbers import is_number
 from conic_cds._io.cells.tenors import COUNTS, parse_tenor
 from conic_cds._io.grid import MAX_TITLE_ROWS, Cell, Grid, column_letters, text_of
@@ -21,7 +22,7 @@ def is_known(text: str) -> bool:
 
 
 def _is_data(row: dict[int, Cell]) -> bool:
-    return not all(map(roles.is_text, row.values()))
+    return not all(roles.is_text(it) or is_scale(it) for it in row.values())
 
 
 def _goes_on(row: dict[int, Cell]) -> bool:

@@ -21,7 +21,8 @@ class Remark(NamedTuple):
 
     @property
     def text(self) -> str:
-        return " ".join(self.cells.values())
+        """A heading that spans several columns may stand in each."""
+        return " ".join(dict.fromkeys(self.cells.values()))
 
     @property
     def is_footnote(self) -> bool:

@@ -14,6 +14,7 @@ from conic_cds._io.layout.header_rows import header_candidates
 from conic_cds._io.layout.headings import COMPANY
 from conic_cds._io.layout.model import Layout, Schema
 from conic_cds._io.layout.options import ReadOptions
+from conic_cds._io.layout.pieces import with_whole_numbers
 from conic_cds._io.layout.roles import letters
 from conic_cds._io.layout.titles import with_row_above, with_terms_above
 from conic_cds._io.notes import Notes, plural
@@ -69,6 +70,7 @@ def _table(grid: Grid, schema: Schema, options: ReadOptions) -> _Table:
     if rows and (is_kept := ~np.isin(grid.rows, rows)).any():
         grid = grid.keep(is_kept)
         options = replace(options, ignore=[it for it in options.ignore if not _ROW.fullmatch(it)])
+    grid = with_whole_numbers(grid)
     tenor = options.tenor or _sheet_tenor(grid.sheet)
     layout = infer(grid, schema, replace(options, tenor=tenor))
     if not tenor or layout.has("tenor", "maturity"):
