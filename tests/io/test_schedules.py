@@ -101,3 +101,41 @@ def test_a_heading_may_stand_in_every_column_that_it_spans(read):
     header, trade = beside("PV", "3")
     heading = "|".join(["Swaps on corporate issues - sell protection"] * 5)
     assert positions(read(header, heading, trade)) == [(-5, 100)]
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "position", "frequency"),
+    [
+        ("Periodic Premium Received (Paid)1 (%)", "(0.09)", (5, 9), None),
+        ("Fixed Payment Received/(Paid)", "1%", (-5, 100), None),
+        ("Rates Received (Paid)", "(1.000)%", (5, 100), None),
+        ("Payments received by fund", "300 bp — Monthly", (-5, 300), "1M"),
+        ("Contract Annual Fixed Rate**", "1.00% (pays quarterly)(1)", (5, 100), "3M"),
+        ("Fixed Rate", "5.000%(S)", (5, 500), "6M"),
+        ("Coupon", "1.00²", (5, 100), None),
+    ],
+)
+def test_coupons_as_funds_write_them(read, header, cell, position, frequency):
+    market = "Current Market Annual Fixed Rate"
+    trades = read(f"maturity|notional|{header}|{market}", f"{END}|5|{cell}|1.45%")
+    assert positions(trades) == [position]
+    assert trades.to_frame("dict").get("frequency", [None]) == [frequency]
+
+
+def test_a_payment_with_no_unit_may_be_money(read):
+    error = refusal(read, "maturity|notional|Fixed Payment", f"{END}|50,000|125")
+    assert "has no coupon" in str(error)
+    assert "--column coupon=" in str(error)
+
+
+def test_a_bonds_coupon_beside_the_fixed_rate_is_not_taken_for_it(read):
+    lines = ["maturity|notional|Coupon|Fixed Rate", f"{END}|5|7.25%|1.00%"]
+    assert "'Coupon' and 'Fixed Rate' differ" in str(refusal(read, *lines))
+    assert positions(read(*lines, columns={"coupon": "Fixed Rate"})) == [(5, 100)]
+    assert positions(read(lines[0], f"{END}|5|100|1.00%")) == [(5, 100)]
+
+
+def test_a_small_bare_coupon_under_a_percent_sign_is_not_taken_for_a_fraction(read):
+    lines = ["maturity|notional|coupon", f"{END}|5|1.00%", f"{END}|5|0.09"]
+    assert "leaves its unit open" in str(refusal(read, *lines))
+    assert positions(read(*lines, unit="percent")) == [(5, 100), (5, 9)]

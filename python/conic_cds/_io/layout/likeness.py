@@ -25,6 +25,11 @@ def _is_no_text(cell: Cell) -> bool:
     return not is_text(cell)
 
 
+def _is_rate(cell: Cell) -> bool:
+    """Words may follow it, as in `1.00% quarterly`."""
+    return _is_no_text(cell) or re.match(r"[-(]?[\d.,]+\)? ?(%|bp)", str(cell)) is not None
+
+
 _LOSS = r"\blgd\b|loss given"
 _LIKENESS = {
     "recovery": _Likeness(
@@ -36,11 +41,11 @@ _LIKENESS = {
         (
             r"coupon|\bcpn\b|running( spread| bps?|$)|fixed rate",
             r"(fixed|financing)( deal| pay| receive)* rate|^(pay|receive)( pay| receive)? rate"
-            r"|^rate (paid|received)",
+            r"|^rates? (paid|received)",
         ),
         r"01|freq|date|type|accr|count|bond|zero|next|prev|amount$|match|flag|value|\b(leg|n?pv)\b"
-        r"|payment|payable|pay (day|lag)",
-        _is_no_text,
+        r"|payment|payable|pay (day|lag)|market|implied",
+        _is_rate,
     ),
     "currency": _Likeness((r"currency|\bccy\b",), r"settle|report|base|bond|equity", is_text),
     "seniority": _Likeness((r"seniority|\btier\b",), r"capital|ratio|liquid|rating|bond", is_text),

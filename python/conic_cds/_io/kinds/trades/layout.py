@@ -5,6 +5,7 @@ import re
 from conic_cds._io.cells.amounts import is_notional
 from conic_cds._io.column import Field
 from conic_cds._io.keys import QUALIFIERS
+from conic_cds._io.kinds.trades.coupons import is_payment
 from conic_cds._io.kinds.trades.terms import ROLES, term_of
 from conic_cds._io.layout import roles
 from conic_cds._io.layout.model import Header, NoHeaderError, Schema, name_it
@@ -37,6 +38,10 @@ def _find_values(
     return fields
 
 
+def _is_term(header: str) -> bool:
+    return bool(term_of(header)) or is_payment(header)
+
+
 _TERMS = [it for it in ROLES if it not in ("maturity", "coupon", "notional")]
 SCHEMA = Schema(
     ("trade", "name", "date", "tenor", "maturity", "coupon", "side", *QUALIFIERS, *_TERMS),
@@ -46,5 +51,5 @@ SCHEMA = Schema(
     is_notional,
     # Beside it, a plain `date` is that of the report.
     synonyms={"tradedate": "date"},
-    is_term=term_of,
+    is_term=_is_term,
 )

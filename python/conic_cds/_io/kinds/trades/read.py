@@ -10,12 +10,13 @@ import numpy as np
 from conic_cds import _types as t
 from conic_cds._io.cells.amounts import CURRENCIES, SIGNS, read_amounts, with_signs
 from conic_cds._io.cells.dates import read_dates, shared_order
-from conic_cds._io.cells.numbers import UNIT_WORDS, decimal_mark
+from conic_cds._io.cells.numbers import decimal_mark
 from conic_cds._io.column import Column
 from conic_cds._io.grid import as_code, text_of
 from conic_cds._io.keys import note_near_names
-from conic_cds._io.kinds.quotes.read import read_qualifiers, read_tenors, read_terms
+from conic_cds._io.kinds.quotes.read import read_qualifiers, read_tenors
 from conic_cds._io.kinds.trades.conventions import read_conventions
+from conic_cds._io.kinds.trades.coupons import find_coupons, read_coupons
 from conic_cds._io.kinds.trades.layout import SCHEMA
 from conic_cds._io.kinds.trades.options import TradeOptions
 from conic_cds._io.kinds.trades.products import read_indices, read_statuses, without_other_products
@@ -23,16 +24,13 @@ from conic_cds._io.kinds.trades.sides import holds_sides, read_sides
 from conic_cds._io.kinds.trades.table import DATES, TradeSet, TradeTable
 from conic_cds._io.kinds.trades.terms import use_or_stop
 from conic_cds._io.layout.records import Records
-from conic_cds._io.layout.roles import letters, words
+from conic_cds._io.layout.roles import words
 from conic_cds._io.layout.scales import header_currency, scale_of
 from conic_cds._io.notes import Notes, counted, listed
 from conic_cds._io.table_kind import Likelihood, Preview, TableKind, is_frame
 from conic_cds._model.columns import Columns, DictionaryColumn
 from conic_cds.errors import InputError, ambiguous, column_option, option, row_error
 
-_COUPON_UNIT = re.compile(
-    r"\b(?:coupon|fixed rate)s?(?: are)?(?: in|:| \() ?(%|percent|bps?|basis points)"
-)
 _OTHER_CURRENCY = re.compile(r"report|base|home|functional|bond|equity|collateral|fund|p ?n? ?l\b")
 _NO_NAMES = re.compile(
     "counterpart|cpty|dealer|broker|trade|book|desk|portfolio|fund|account|user|strategy|comment|note"
@@ -111,32 +109,6 @@ def _labels(records: Records, options: TradeOptions, notes: Notes) -> Columns:
     return {"trade": ids, "name": names}
 
 
-def _coupons(
-    records: Records, mark: t.Mark | None, options: TradeOptions, notes: Notes
-) -> t.Floats:
-    """With their signs. Bare ones are in the header's unit, else the caller's, else a title's."""
-    if column := records.columns.get("coupon"):
-        said = [
-            it[1] for remark in records.remarks if (it := _COUPON_UNIT.search(remark.text.lower()))
-        ]
-        said += [it.cells.get(column.fields[0].column, "") for it in records.remarks]
-        said += re.findall(r"%|\bbps?\b", column.header.lower())
-        units = {UNIT_WORDS.get(letters(it).removeprefix("in")) for it in said} - {None}
-        unit = options.unit or (units.pop() if len(units) == 1 else None)
-        fields = [it._replace(unit=it.unit or unit) for it in column.fields]
-        records.columns["coupon"] = replace(column, fields=fields)
-    try:
-        coupons = read_terms(records, "coupon", options.coupon, mark, notes, warns=False)
-    except InputError as error:
-        if error.kind != "ambiguous" or error.option:
-            raise
-        raise ambiguous(error.message + ", or set " + option("unit")) from None
-    if np.isnan(coupons).any():
-        row = records.rows[np.isnan(coupons).argmax()]
-        raise row_error(row, "has no coupon; add it, or set " + option("coupon"), "missing")
-    return coupons
-
-
 def _may_be_names(column: Column) -> bool:
     """Not if it holds sides or serial numbers, or its header says that it is something else."""
     is_serial = all(re.fullmatch(r"(\S*\d)?", text_of(it)) for it in column.cells)
@@ -146,7 +118,7 @@ def _may_be_names(column: Column) -> bool:
 def _values(records: Records, options: TradeOptions, notes: Notes) -> Columns:
     column, numbers = records.columns["notional"], records.pick("notional", "coupon", "factor")
     mark = decimal_mark(records.delimiter, numbers, options.decimal)
-    coupons = _coupons(records, mark, options, notes)
+    coupons = read_coupons(records, mark, options, notes)
     scale = scale_of(column, column.header, records.remarks, options.scale, notes)
     notionals = read_amounts(column, mark, scale)
     sides = read_sides(records, coupons, notionals, options, notes)
@@ -159,6 +131,7 @@ def _parse(records: Records, options: TradeOptions, notes: Notes) -> TradeSet:
     _find_currency(records, notes)
     found: Columns = {"status": read_statuses(records), "product": read_indices(records)}
     use_or_stop(records)
+    find_coupons(records, options, notes)
     # Which columns are left is known only once the values are read, but is told first.
     later = Notes()
     later.units = notes.units
