@@ -139,3 +139,73 @@ def test_a_small_bare_coupon_under_a_percent_sign_is_not_taken_for_a_fraction(re
     lines = ["maturity|notional|coupon", f"{END}|5|1.00%", f"{END}|5|0.09"]
     assert "leaves its unit open" in str(refusal(read, *lines))
     assert positions(read(*lines, unit="percent")) == [(5, 100), (5, 9)]
+
+
+@pytest.mark.parametrize(
+    ("header", "bought", "sold"),
+    [
+        ("Trade Type", "CDS Buy", "CDS Sell"),
+        ("Swap Type", "Credit protection bought", "Credit protection sold"),
+        ("Fixed Leg", "P", "R"),
+        ("Txn", "BOT", "SLD"),
+        ("Dir", "BYER", "SLLR"),
+        ("Richtung", "Kauf", "Verkauf"),
+        ("Sens", "Achat", "Vente"),
+        ("Role", "Protection buyer", "Protection provider"),
+    ],
+)
+def test_sides_are_found_under_any_header(read, header, bought, sold):
+    assert positions(read(*beside(header, bought, sold))) == [(5, 100), (-5, 100)]
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [
+        ("Position", "1 -1"),
+        ("Quantity", "1 -1"),
+        ("Position", "L S"),
+        ("IsLong", "1 0"),
+        ("Way", "BP SP"),
+        ("Way", "S S"),
+    ],
+)
+def test_codes_that_may_be_sides_stop_the_run(read, header, cells):
+    lines = beside(header, *cells.split())
+    assert repr(header) in str(refusal(read, *lines))
+    assert len(read(*lines, ignore=header)) == 2
+
+
+@pytest.mark.parametrize(
+    ("header", "cell"),
+    [
+        ("Rating", "B"),
+        ("Debt Type", "S"),
+        ("Data Provider", "Vendor"),
+        ("Accrued Coupon Receivable", "12"),
+    ],
+)
+def test_other_columns_are_no_sides(read, header, cell):
+    lines = [*beside(header, cell), f"A|{END}|1%|-7|{cell}"]
+    assert positions(read("Prices provided by the desk", *lines)) == [(5, 100), (-7, 100)]
+
+
+def test_other_words_for_selling(read):
+    assert positions(read("maturity|Fixed Rate Earned|notional", f"{END}|1%|5")) == [(-5, 100)]
+    assert positions(read("Credit protection provided", *beside("PV", "3"))) == [(-5, 100)]
+    lines = ["maturity|Fixed Rate Paid to the Fund|notional", f"{END}|1%|5"]
+    assert refusal(read, *lines).option == "side"
+
+
+def test_a_side_among_the_names_counts(read):
+    header = "name|maturity|coupon|notional"
+    assert positions(read(header, f"Sell protection: A|{END}|1%|5")) == [(-5, 100)]
+    assert positions(read(header, f"Home Protection Inc|{END}|1%|5")) == [(5, 100)]
+
+
+def test_a_sections_side_does_not_pass_to_the_next_section(read):
+    header, trade = beside("PV", "3")
+    lines = [header, "Credit default swaps - sell protection", trade]
+    error = refusal(read, *lines, "Credit default swaps on indices", trade)
+    assert (error.option, "row 4" in str(error)) == ("side", True)
+    trades = read(*lines, "Credit default swaps (continued)", trade)
+    assert positions(trades) == [(-5, 100)] * 2

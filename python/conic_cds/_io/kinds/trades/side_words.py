@@ -14,12 +14,13 @@ SELL: Sign = -1
 UNKNOWN: Sign = 0
 
 _VERBS = {
-    "buy": "buy buys buyer buyers buying bought purchase purchased purchaser",
-    "sell": "sell sells seller sellers selling sold sale written writer",
+    "buy": "buy buys buyer buyers buying bought purchase purchased purchaser bot byer kauf achat",
+    "sell": "sell sells seller sellers selling sold sale written writer sld sllr verkauf vente "
+    "provided provider",
     "long": "long",
     "short": "short",
-    "pay": "pay pays payer paying paid",
-    "receive": "receive receives receiver receiving received rec rcv",
+    "pay": "pay pays payer paying paid payable",
+    "receive": "receive receives receiver receiving received receivable earned rec rcv",
 }
 _VERB_OF = {word: verb for verb, spellings in _VERBS.items() for word in spellings.split()}
 _OBJECTS = {
@@ -31,9 +32,13 @@ _OBJECTS = {
 _IDIOMS = re.compile(
     r"best buy|\b(buy|sell) side(?! of)|(long|short) (term|dated|name|desc\w*|duration|front|back)"
     r"|(pay|paid|purchased?|sale|receive) (date|day|on|freq\w*|lag|price|ccy|currency|accru\w*)"
+    r"|(?<!protection )provide[dr](?! (of )?protection)"
     r"|pays? in\b|\brec rate|credit(?= (protection|risk|exposure))|(?<=protection) on credit"
 )
-_SOMEONE_ELSE = re.compile(r"counterpart|\b(cpty|dealer|broker|client|customer|their)s?\b")
+_SOMEONE_ELSE = re.compile(
+    r"counterpart|\b(cpty|dealer|broker|client|customer|their)s?\b|(paid|payable) to\b"
+    r"|received from"
+)
 _EXPLAINS = re.compile(
     r"\b(if|when|where|positive|negative|sign(ed)?|means?|indicates?|denotes?)\b"
 )

@@ -20,6 +20,7 @@ from conic_cds._io.kinds.trades.side_words import (
     verbs_in,
 )
 from conic_cds._io.kinds.trades.terms import term_of
+from conic_cds._io.layout.model import Header
 from conic_cds._io.layout.records import Records
 from conic_cds._io.layout.roles import letters, words
 from conic_cds._io.notes import Notes
@@ -27,9 +28,17 @@ from conic_cds._types import Floats, Integers, Mask, SideOf
 from conic_cds.errors import InputError, ambiguous, column_option, formatted, option, row_error
 
 _LETTERS = {"b": "buy", "s": "sell", "l": "long", "p": "pay", "r": "receive"}
-_SIDE_HEADER = re.compile(r"\b(side|direction)\b|^(sign|b s|l s|p r|protection)$")
+_CODES = ({"b", "s"}, {"l", "s"}, {"p", "r"}, {"bp", "sp"})
+_SIDE_HEADER = re.compile(
+    r"\b(side|direction)\b|^(sign|b s|l s|p r|protection|(is )?(payer|receiver|long|short))$"
+)
+_OF_GRADES = re.compile(r"rating|moody|fitch|^s p$|grade|class|tier|senior|debt|book|desk|series")
+"""A `B` or an `S` under one of these is no side."""
 _IN_PROSE = re.compile(r"\b(pay|receive)s?\b.*(\d|fixed|quarterly|default)|protection")
-_OF_CASH = re.compile(r"up ?front|\b(fees?|cash|settle\w*|collateral|margin)\b|premium direction")
+_OF_PROTECTION = re.compile(r"(?:\b\w+ (?:of )?)?protection(?: \w+)?", re.IGNORECASE)
+_OF_CASH = re.compile(
+    r"up ?front|\b(fees?|cash|settle\w*|collateral|margin|accrued)\b|premium direction"
+)
 """Another payment has its own direction."""
 _MAX_SIDES = 12
 """Distinct cells of a column whose header does not speak of sides. Any more are prose or names."""
@@ -64,29 +73,42 @@ def _parse_cell(cell: Cell, header: str, side_of: SideOf | None) -> int:
 
 def speaks_of_sides(header: str) -> bool:
     verbs = verbs_in(header)
-    is_said = (
-        len(verbs) > 1
-        or objects_in(header)
-        or verbs & {"buy", "sell"}
-        or {header.lower()} & {"payer", "receiver", "long", "short"}
-    )
+    is_said = len(verbs) > 1 or objects_in(header) or verbs & {"buy", "sell"}
     return bool(is_said or _SIDE_HEADER.search(words(header))) and not term_of(header)
+
+
+def _codes_in(column: Column) -> set[str]:
+    return {letters(text_of(it)) for it in column.cells[:200] if not is_blank(it)}
 
 
 def holds_sides(column: Column) -> bool:
     """Single letters may be ratings, so all must be sides. One whole word is enough."""
-    texts = [text_of(it) for it in column.cells[:200] if not is_blank(it)]
-    if texts and {*map(letters, texts)} <= {"b", "s"}:
-        return True
+    codes = _codes_in(column)
+    if codes in _CODES or codes in ({"b"}, {"s"}):
+        return not _OF_GRADES.search(words(column.header))
     is_short = len(column.cells) <= _MAX_SIDES
-    return any(
-        (
-            side_of_heading(it, None) is not None
-            and ((is_short and len(it.split()) == 1) or _IN_PROSE.search(it.lower()))
-        )
-        or (verbs_in(it) and _IN_PROSE.search(it.lower()))
-        for it in texts
-    )
+    for text in map(text_of, column.cells[:200]):
+        side = side_of_heading(text, "protection")
+        if _IN_PROSE.search(text.lower()) and (side is not None or verbs_in(text)):
+            return True
+        if is_short and (side or (side is not None and len(text.split()) == 1)):
+            return True
+    return False
+
+
+def _holds_signs(header: Header) -> bool:
+    cells = {*map(text_of, header.sample)}
+    return "-1" in cells and cells <= {"-1", "1", "+1"}
+
+
+def _alike(records: Records) -> list[Column]:
+    """The columns that may hold sides. One of products or of names may do so too."""
+    found = [it for it in records.others if speaks_of_sides(it.header) or holds_sides(it)]
+    found += [it for role, it in records.columns.items() if "product" in role and holds_sides(it)]
+    for names in records.pick("name"):
+        if any("protection" in objects_in(it) for it in _OF_PROTECTION.findall(names.text)):
+            found.append(names)
+    return [it for it in found if not _OF_CASH.search(words(it.header))]
 
 
 def _unknown(column: Column, code: int, side_of: SideOf | None) -> InputError:
@@ -95,6 +117,11 @@ def _unknown(column: Column, code: int, side_of: SideOf | None) -> InputError:
         cure += ", or " + _SAY_OF
     cure += ", or leave the column out with " + option("ignore", column.header)
     return column.error(column.first(code), f"side {cell!r:.40} is unknown; " + cure)
+
+
+def _is_section(heading: str) -> bool:
+    said = words(heading)
+    return "default swap" in said and not re.search("total|continued", said)
 
 
 class _Sides:
@@ -110,11 +137,10 @@ class _Sides:
 
     def read_columns(self) -> None:
         records, chosen = self.records, self.records.columns.get("side")
-        alike = [it for it in records.others if speaks_of_sides(it.header) or holds_sides(it)]
-        for column in [
-            *records.pick("side"),
-            *(it for it in alike if not _OF_CASH.search(words(it.header))),
-        ]:
+        for column in [*records.pick("side"), *_alike(records)]:
+            is_named = column is chosen or speaks_of_sides(column.header)
+            if not is_named and _codes_in(column) in ({"b"}, {"s"}):
+                continue
             signs = np.array([_parse_cell(it, column.header, self.side_of) for it in column.cells])
             is_filled = np.array([not is_blank(it) for it in column.cells])
             if len(unknown := np.flatnonzero(is_filled & (signs == UNKNOWN))):
@@ -130,23 +156,32 @@ class _Sides:
             self.is_of_protection |= "protection" in said.lower()
             if column is not chosen:
                 self.notes.info(f"column {column.header!r} was read as the side")
+            if any(it is column for it in records.others):
                 records.assign("side", column)
-        seen = {it.header for it in alike}
-        for header in (it.text for _, layout in records.layouts for it in layout.unread):
-            if header not in seen and speaks_of_sides(header):
+
+    def doubt_unread(self) -> None:
+        """Numbers, and a column of one letter, give a side only if the caller says so."""
+        lettered = {it.header for it in self.records.others if holds_sides(it)}
+        for header in (it for _, layout in self.records.layouts for it in layout.unread):
+            is_alike = speaks_of_sides(header.text) or header.text in lettered
+            if (is_alike or _holds_signs(header)) and not _OF_CASH.search(words(header.text)):
                 cure = formatted(
                     "name it with {}, or leave it out with {}",
-                    column_option("side", header),
-                    option("ignore", header),
+                    column_option("side", header.text),
+                    option("ignore", header.text),
                 )
-                self.of_columns.append(ambiguous(f"column {header!r} may give the side; " + cure))
+                cause = f"column {header.text!r} may give the side; "
+                self.of_columns.append(ambiguous(cause + cure))
 
     def read_remarks(self) -> None:
-        """A heading holds until the next that speaks of a side."""
-        signs, sources = np.zeros(len(self.records), np.int64), []
+        """A heading holds until the next that speaks of a side, or that is of its own rank."""
+        signs, sources, last = np.zeros(len(self.records), np.int64), [], ""
         for remark in self.records.remarks:
             if (sign := side_of_heading(remark.text, self.side_of)) is None:
-                continue
+                if not (remark.is_amid_data and _is_section(last) and _is_section(remark.text)):
+                    continue
+                sign = UNKNOWN
+            last = remark.text
             signs[remark.below] = sign
             if sign and not remark.is_footnote:
                 sources.append(str(remark))
@@ -228,6 +263,7 @@ def read_sides(
     """1 for a buyer of protection and −1 for a seller. The notional's sign is the last resort."""
     sides = _Sides(records, options, notes)
     sides.read_columns()
+    sides.doubt_unread()
     sides.read_remarks()
     sides.read_signs("coupon", coupons < 0)
     sides.read_signs("notional", notionals < 0)
