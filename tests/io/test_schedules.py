@@ -209,3 +209,20 @@ def test_a_sections_side_does_not_pass_to_the_next_section(read):
     assert (error.option, "row 4" in str(error)) == ("side", True)
     trades = read(*lines, "Credit default swaps (continued)", trade)
     assert positions(trades) == [(-5, 100)] * 2
+
+
+@pytest.mark.parametrize(
+    "second",
+    [
+        "name|maturity|Fixed Rate|PV|Notional (000)",
+        "name|maturity|Fixed Rate|Notional|PV",
+        "Floating Rate Index|maturity|Fixed Rate|Notional (000)|PV",
+    ],
+)
+def test_a_header_that_differs_from_the_first_starts_another_table(read, second):
+    header, trade = "name|maturity|Fixed Rate|Notional (000)|PV", f"A|{END}|1%|5|3"
+    error = refusal(read, header, trade, second, trade)
+    assert "row 3 starts another table" in str(error)
+    assert positions(read(header, trade, second, trade, cell_range="A1:E2")) == [(5000, 100)]
+    again = header.replace("(000)", "(000)(2)")
+    assert positions(read(header, trade, again, trade)) == [(5000, 100)] * 2

@@ -123,7 +123,7 @@ def test_a_side_that_is_certain_is_read(read, text, keywords, expected):
         (
             f"name,maturity,Pay Rate,notional|A,{END},1%,5"
             f"|name,maturity,Receive Rate,notional|A,{END},1%,5",
-            "ignore",
+            "cell_range",
         ),
     ],
 )

@@ -14,12 +14,13 @@ import numpy as np
 from conic_cds._io.cells.dates import is_date
 from conic_cds._io.cells.numbers import UNIT_WORDS, is_missing, parse_number
 from conic_cds._io.cells.tenors import parse_tenor
+from conic_cds._io.column import Field
 from conic_cds._io.grid import Cell, Grid, text_of
 from conic_cds._io.layout.headings import parse_heading
 from conic_cds._io.layout.model import Layout, Schema
-from conic_cds._io.layout.roles import letters
+from conic_cds._io.layout.roles import letters, without_footnotes
 from conic_cds._io.notes import Notes
-from conic_cds._types import Mask
+from conic_cds._types import Integers, Mask
 from conic_cds.errors import InputError, option, row_error
 
 _TOTAL = re.compile(
@@ -101,6 +102,11 @@ def _check_widths(grid: Grid, layout: Layout, is_data: Mask) -> None:
             raise row_error(grid.rows[row], f"{cause}; {cure}")
 
 
+def _another_table(grid: Grid, row: int, text: str, field: Field) -> InputError:
+    cause = f"starts another table, with {text!r:.40} under {field.header!r}"
+    return row_error(grid.rows[row], f"{cause}; read each with " + option("cell_range"))
+
+
 def _with_words(grid: Grid, layout: Layout, row: int) -> Layout:
     """Take in a row that has words in place of numbers: units, or the header again."""
     fields = []
@@ -110,10 +116,24 @@ def _with_words(grid: Grid, layout: Layout, row: int) -> Layout:
         unit = UNIT_WORDS.get(letters(text).removeprefix("in"))
         is_other = parse_heading(text) and letters(text) not in own and not is_date(text)
         if is_other or (unit and field.unit not in (None, unit)):
-            cause = f"starts another table, with {text!r:.40} under {field.header!r}"
-            raise row_error(grid.rows[row], f"{cause}; read each with " + option("cell_range"))
+            raise _another_table(grid, row, text, field)
         fields.append(field._replace(unit=unit or field.unit))
     return replace(layout, fields=fields)
+
+
+def _spelling(header: str) -> str:
+    return letters(without_footnotes(header))
+
+
+def _refuse_other_headers(grid: Grid, layout: Layout, schema: Schema, rows: Integers) -> None:
+    """Under a header that differs from the first, the columns may hold other things."""
+    for row in rows[:1000].tolist():
+        texts = {at: text_of(it.cell(row)) for at, it in grid.columns.items()}
+        for field in layout.fields if schema.is_header([*texts.values()]) else ():
+            text = texts.get(field.column, "")
+            own = [text_of(grid.top[it].get(field.column, "")) for it in layout.header_rows]
+            if _spelling(text) not in map(_spelling, ["", field.header, *own]):
+                raise _another_table(grid, row, text, field)
 
 
 def _refuse_sections(grid: Grid, is_heading: Mask, is_data: Mask) -> None:
@@ -166,6 +186,8 @@ def data_rows(grid: Grid, layout: Layout, schema: Schema, notes: Notes) -> tuple
     if not is_data.any():
         raise InputError("it has a header but no rows with a number")
     _check_widths(grid, layout, is_data)
+    is_amid_data = (is_remark & ~is_lone)[: np.flatnonzero(is_data)[-1]]
+    _refuse_other_headers(grid, layout, schema, np.flatnonzero(is_amid_data))
     if "name" in schema.roles and not layout.has("name"):
         _refuse_sections(grid, is_remark & is_lone, is_data)
     is_other = ~is_data & (filled > 0)
