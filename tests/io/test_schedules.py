@@ -226,3 +226,13 @@ def test_a_header_that_differs_from_the_first_starts_another_table(read, second)
     assert positions(read(header, trade, second, trade, cell_range="A1:E2")) == [(5000, 100)]
     again = header.replace("(000)", "(000)(2)")
     assert positions(read(header, trade, again, trade)) == [(5000, 100)] * 2
+
+
+def test_a_row_with_no_terms_is_a_total_if_it_adds_up(read):
+    header = "name|maturity|coupon|notional"
+    lines = [header, f"A|{END}|1%|$5", f"B|{END}|1%|7", "Total Bank X|||12", f"C|{END}|1%|4"]
+    trades = read(*lines, "|||4", "Net|||$16")
+    assert positions(trades) == [(5, 100), (7, 100), (4, 100)]
+    assert "skipped totals: rows 4, 6, 7" in trades.notes
+    assert "ignore='row 6'" in str(refusal(read, *lines, "|||9"))
+    assert len(read(*lines, "|||9", ignore="row 6")) == 3

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from conic_cds._io.cells.amounts import parse_amount
 from conic_cds._io.cells.dates import is_date
 from conic_cds._io.cells.numbers import UNIT_WORDS, is_missing, parse_number
 from conic_cds._io.cells.tenors import parse_tenor
@@ -60,6 +61,12 @@ def _number(cell: Cell) -> float:
     return np.nan
 
 
+def _amount(cell: Cell) -> float:
+    with contextlib.suppress(InputError):
+        return _number(parse_amount(cell))
+    return np.nan
+
+
 def _any(
     grid: Grid, columns: list[int], test: Callable[[Cell], object], among: Mask | None = None
 ) -> Mask:
@@ -87,6 +94,19 @@ def _summing_rows(grid: Grid, names: list[int], values: list[int], is_below: Mas
         if counts[name] == 1 and len({*others}) > 1:
             # A total is often rounded, but a company's quote is seldom this close.
             sums[row] = math.isclose(numbers[row], _FIGURES[name](others), rel_tol=1e-3)
+    return sums
+
+
+def _subtotals(grid: Grid, column: int, is_bare: Mask, is_full: Mask) -> Mask:
+    """Bare rows whose amount is the sum of the full ones just above them, whatever their label."""
+    sums, cells = np.zeros(len(grid.rows), bool), grid.columns.get(column)
+    if cells is None or not is_bare[cells.at].any():
+        return sums
+    amounts = np.full(len(grid.rows), np.nan)
+    amounts[cells.at] = np.array([*map(_amount, cells.values)])[cells.codes]
+    for row in np.flatnonzero(is_bare & ~np.isnan(amounts))[:1000].tolist():
+        above = np.nan_to_num(amounts[:row][is_full[:row]])
+        sums[row] = np.isclose(np.cumsum(above[::-1]), amounts[row], rtol=1e-4).any()
     return sums
 
 
@@ -164,6 +184,9 @@ def data_rows(grid: Grid, layout: Layout, schema: Schema, notes: Notes) -> tuple
         is_total |= _any(grid, keys, is_word_for_total)
         is_total |= _any(grid, [*grid.columns], is_word_for_total, is_keyless)
         is_total |= _any(grid, [*grid.columns], lambda it: _TOTAL_OF.match(str(it)), is_keyless)
+    if keys and (coupons := columns("coupon")) and "notional" in schema.values:
+        is_bare = is_keyless & ~_any(grid, coupons, bool, is_keyless)
+        is_total |= _subtotals(grid, values[0], is_bare, is_below & ~is_keyless)
     is_total = is_below & (is_total | _summing_rows(grid, columns("name"), values, is_below))
     is_lone = is_below & (filled == 1)
     if schema.required_role:
