@@ -236,3 +236,17 @@ def test_a_row_with_no_terms_is_a_total_if_it_adds_up(read):
     assert "skipped totals: rows 4, 6, 7" in trades.notes
     assert "ignore='row 6'" in str(refusal(read, *lines, "|||9"))
     assert len(read(*lines, "|||9", ignore="row 6")) == 3
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [
+        ("Amount|Notional Amount", "33|5"),
+        ("Size|Notional (local)", "33|5"),
+        ("Principal Amount|Notional Amount", "33|5"),
+        ("Principal Amount", "5"),
+        ("Notional Leg 1|Notional Leg 2", "5|"),
+    ],
+)
+def test_the_notional_is_not_another_amount(read, header, cells):
+    assert positions(read(f"maturity|coupon|{header}", f"{END}|1%|{cells}")) == [(5, 100)]

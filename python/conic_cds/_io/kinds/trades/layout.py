@@ -12,12 +12,26 @@ from conic_cds._io.layout.model import Header, NoHeaderError, Schema, name_it
 from conic_cds._io.layout.options import ReadOptions
 
 _NOTIONAL = re.compile(r"\b(notional|nominal)s?\d?\b")
+_PRINCIPAL = re.compile(r"(principal|calculation) amount")
+"""Where no header says notional. Beside one, the principal is the upfront."""
 
 
 def _is_header(header: list[str]) -> bool:
     known = roles.roles_in(header)
-    has_notional = "notional" in known or any(_NOTIONAL.search(roles.words(it)) for it in header)
+    said = map(roles.words, header)
+    has_notional = "notional" in known or any(
+        _NOTIONAL.search(it) or _PRINCIPAL.match(it) for it in said
+    )
     return has_notional and bool(known & {"tenor", "maturity", "side", "coupon"})
+
+
+def _notionals(headers: list[Header]) -> list[Field]:
+    """A header with the word in it beats a plain `Amount` or `Size`, which may be of anything."""
+    named = [it for it in headers if _NOTIONAL.search(roles.words(it.text))]
+    original = [it for it in named if not term_of(it.text) and any(map(is_notional, it.sample))]
+    spelled = roles.by_spelling(original or headers, ["notional"]).values()
+    others = [it for it in headers if _PRINCIPAL.match(roles.words(it.text))]
+    return [*spelled] or [roles.field_of("notional", it) for it in original or named or others]
 
 
 def _find_values(
@@ -27,10 +41,7 @@ def _find_values(
         found = [it for it in headers if roles.is_called(it, options.columns["notional"])][:1]
         fields = [roles.field_of("notional", it) for it in found]
     else:
-        named = [it for it in headers if _NOTIONAL.search(roles.words(it.text))]
-        named = [it for it in named if not term_of(it.text)] or named
-        alike = [roles.field_of("notional", it) for it in named]
-        fields = [*roles.by_spelling(headers, ["notional"]).values()] or alike
+        fields = _notionals(headers)
     if len(fields) != 1:
         raise NoHeaderError("the notional", name_it("notional"))
     if not (options.tenor or {"tenor", "maturity"} & {*known}):
