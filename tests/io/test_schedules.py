@@ -250,3 +250,46 @@ def test_a_row_with_no_terms_is_a_total_if_it_adds_up(read):
 )
 def test_the_notional_is_not_another_amount(read, header, cells):
     assert positions(read(f"maturity|coupon|{header}", f"{END}|1%|{cells}")) == [(5, 100)]
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "role", "value"),
+    [
+        ("Day Cnt", "30/360", "day_count", "30/360"),
+        ("Pay AI", "False", "accrual_on_default", False),
+        ("1st Accr Start", "2025-03-20", "effective_date", "2025-03-20"),
+        ("Begin Date", "2025-03-20", "effective_date", "2025-03-20"),
+        ("Periodicity", "Monthly", "frequency", "1M"),
+    ],
+)
+def test_terms_under_the_short_headers_of_screens(read, header, cell, role, value):
+    assert read(*beside(header, cell)).to_frame("dict")[role][0] == value
+
+
+@pytest.mark.parametrize(
+    ("header", "usual", "other", "role"),
+    [
+        ("Basis", "ACT/360", "30/360", "day_count"),
+        ("Payments", "Quarterly", "Semi-Annual", "frequency"),
+        ("State", "Live", "Terminated", "status"),
+        ("Action", "New", "Cancel", "status"),
+        ("Group", "CDS", "IRS", "product"),
+    ],
+)
+def test_a_cell_gives_a_term_away_under_any_header(read, header, usual, other, role):
+    assert len(read(*beside(header, usual))) == 1
+    lines = beside(header, usual, other)
+    assert f"--column {role}={header}" in str(refusal(read, *lines))
+    trades = read(*lines, columns={role: header})
+    assert trades.other_products or trades.to_frame()[role].nunique(dropna=False) == 2
+    assert len(read(*lines, ignore=header)) == 2
+
+
+def test_a_start_that_is_given_as_a_period_stops_the_run(read):
+    assert "a later start" in str(refusal(read, *beside("Period To Start", "P1Y")))
+
+
+def test_a_bonds_maturity_beside_the_termination_date_is_not_taken_for_it(read):
+    lines = ["Maturity|Termination Date|coupon|notional", f"2034-05-15|{END}|1%|5"]
+    assert "each may be the maturity" in str(refusal(read, *lines))
+    assert read(*lines, columns={"maturity": "Termination Date"}).to_frame().maturity[0] == END

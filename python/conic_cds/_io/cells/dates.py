@@ -84,6 +84,15 @@ def is_date(cell: Cell) -> bool:
         return error.kind == "ambiguous"
 
 
+def is_coupon_date(cell: Cell) -> bool:
+    """Whether it is the 20th of March, June, September or December."""
+    try:
+        day = parse_date(cell)
+    except InputError:
+        return False
+    return day.day == 20 and day.month % 3 == 0
+
+
 def from_1904(column: Column) -> Column:
     """With dates for the serial numbers that count from 1904."""
     if not column.fields[0].counts_from_1904:

@@ -41,8 +41,8 @@ _STATUSES = {
     "|unmatched|cleared|amended|approved|executed|done|traded|valid|outstanding|pending|ok|failed"
     "|not yet traded",
     "matured": "matured|expired",
-    "terminated": "((fully|early) )?(terminated|unwound)|cancell?ed|closed( out)?|void(ed)?|deleted"
-    "|dead|inactive|rejected|compressed|torn up|novated out",
+    "terminated": "((fully|early) )?(terminated|unwound)|cancel(l?ed)?|closed( out)?|void(ed)?"
+    "|deleted|dead|inactive|rejected|compressed|torn up|novated out",
 }
 _YES, _NO = ("y", "yes", "true", "t", "1"), ("n", "no", "false", "f", "0")
 

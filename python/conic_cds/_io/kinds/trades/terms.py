@@ -9,9 +9,10 @@ import re
 from typing import NamedTuple
 
 from conic_cds._io.cells.amounts import CURRENCIES
+from conic_cds._io.cells.dates import is_coupon_date
 from conic_cds._io.cells.numbers import is_blank
 from conic_cds._io.column import Column
-from conic_cds._io.grid import text_of
+from conic_cds._io.grid import Cell, text_of
 from conic_cds._io.layout.records import Records
 from conic_cds._io.layout.roles import without_footnotes, words
 from conic_cds.errors import InputError, ambiguous, column_option, option
@@ -24,6 +25,8 @@ class Term(NamedTuple):
     """For its words."""
     harmless: str = ""
     """For the words of a cell that leaves the value as it is."""
+    telling: str = ""
+    """For the words of a cell that gives the term away, under any header."""
 
 
 _DATE = r" ?(date|dt|day|on|from)\b(?! (conv|cal|adj|offset))"
@@ -52,7 +55,7 @@ TERMS = (
     ),
     Term(
         "another rule for holidays",
-        r"(business|bad) ?day (conv|adj|rule)|^(bdc|date convention)$",
+        r"(business|bus|bad) ?day (conv|adj|rule)|^(bdc|date convention)$",
         "f|mf|(mod(ified)? ?)?foll?(ow(ing)?)?",
     ),
     Term(
@@ -61,15 +64,16 @@ TERMS = (
         f"{_NO}|(day ?)?20|imm|cds.*",
     ),
     Term("another start of protection", r"^protection start$", "beginning"),
+    Term("a later start", r"period to start|^forward (period|tenor)$", f"{_NO}|p?0[dmy]"),
     Term(
         "first_coupon",
         r"(first|1st) ?(coupon|cpn|pay(ment)?|roll)( ?(date|dt))?$"
-        r"|first (coupon payment|regular start)",
+        "|first (coupon payment|regular start)",
     ),
     Term(
         "effective_date",
-        rf"^(effective|start|eff)$|\b(effective|start(ing)?|eff|commencement){_DATE}"
-        "|(protection|accrual|forward) start",
+        rf"^(effective|start|eff)$|\b(effective|start(ing)?|eff|begin|commencement){_DATE}"
+        "|(protection|accr(ual)?|forward) start",
     ),
     Term(
         "termination_date",
@@ -81,13 +85,18 @@ TERMS = (
     Term(
         "frequency",
         r"^(?!.*(float|reset|report|compound)).*\bfreq(uency)?\b"
-        "|coupon (period|interval)|pay(ment)?s per year",
+        "|coupon (period|interval)|pay(ment)?s per year|periodicity",
+        telling="monthly|(semi ?)?annual(ly)?",
     ),
-    Term("day_count", r"^(?!.*float).*day ?count|^(dcc|dcf|(accrual|day|interest|coupon) basis)$"),
+    Term(
+        "day_count",
+        r"^(?!.*float).*day ?(count|cnt)|^(dcc|dcf|(accrual|day|interest|coupon) basis)$",
+        telling="30e? 360|act(ual)? ?(365f?|act(ual)?)( fixed| isda)?",
+    ),
     Term("stub", r"^stub( (type|method|convention|position))?$"),
     Term(
         "accrual_on_default",
-        r"accru\w* (\w+ )?(on|at|upon) default|^(pay|settles?) accru(ed|al)$"
+        r"accru\w* (\w+ )?(on|at|upon) default|^(pay|settles?) (accru(ed|al)|ai)$"
         "|^payment on default$",
     ),
     Term("current_notional", rf"^(?!.*(ccy|currency)).*({CURRENT})"),
@@ -96,11 +105,13 @@ TERMS = (
     Term(
         "status",
         r"status|^(trade|deal|lifecycle) state$|^(is )?(active|live|terminated|cancell?ed)$",
+        telling="((full|early) )?(terminat(e|ed|ion)|unwind|unwound)|cancel(l?ed|lation)?",
     ),
     Term(
         "product",
-        r"product|^(type|instrument)$"
+        r"product|^(type|typology|instrument)$"
         "|(instrument|trade|security|asset|deal|contract|swap|derivative) (type|class|category)",
+        telling="irs|fra|trs|(interest rate|total return|currency) swaps?|(cd[sx] )?swaptions?",
     ),
     Term(
         "upfront_paid",
@@ -112,6 +123,9 @@ TERMS = (
 ROLES = tuple(it.role for it in TERMS if " " not in it.role)
 _JUDGED_BY_CELLS = ("status", "product", "upfront_paid", "book")
 """A file may have several of these, and their readers choose."""
+_OF_OTHER_THINGS = re.compile(r"float|reset|report|compound|bond|review|margin|valu|collat|hedge")
+_MAX_CHOICES = 50
+"""Distinct cells of a column that may hold a term. Any more are names or ids."""
 NEGATION = re.compile(r"\b(ex|excl\w*|except|without|no|not|non|other than)\b")
 _REMARKS = {
     "status": r"\b(terminated|cancell?ed|unwound)\b|^matured$"
@@ -145,19 +159,55 @@ def _repeats(column: Column, used: Column) -> bool:
     return all(is_blank(a) or words(text_of(a)) == words(text_of(b)) for a, b in cells)
 
 
+def _take_or_leave(role: str, header: str) -> str:
+    take = "take it with " + column_option(role, header)
+    return take + ", or leave it out with " + option("ignore", header)
+
+
+def _rivals(role: str, used: Column, other: Column) -> InputError:
+    cause = f"columns {used.header!r} and {other.header!r} differ, and each may be the "
+    return ambiguous(f"{cause}{role.replace('_', ' ')}; " + _take_or_leave(role, other.header))
+
+
 def _check_column(column: Column, term: Term, used: Column | None) -> None:
     texts = (text_of(it) for it in column.cells if not is_blank(it))
     said = [it for it in texts if not re.fullmatch(term.harmless, words(it))]
     if not said or (used and _repeats(column, used)):
         return
-    cure = "leave it out with " + option("ignore", column.header)
     if used:
-        cause = f"columns {used.header!r} and {column.header!r} differ, and each may be the "
-        cure = "take it with " + column_option(term.role, column.header) + ", or " + cure
-        raise ambiguous(f"{cause}{term.role.replace('_', ' ')}; " + cure)
+        raise _rivals(term.role, used, column)
+    cure = "leave it out with " + option("ignore", column.header)
     index = column.first([*map(text_of, column.cells)].index(said[0]))
     cause = f"{said[0]!r:.40} looks like {term.role}, which is not valued here"
     raise column.error(index, f"{cause}; take out such rows, or if it changes nothing, " + cure)
+
+
+def unread_cells(records: Records) -> dict[str, list[Cell]]:
+    """The distinct cells under each header with no role: of a column not kept, its first ones."""
+    unread = (it for _, layout in records.layouts for it in layout.unread)
+    firsts = {it.text: [*dict.fromkeys(it.sample)] for it in unread}
+    return firsts | {it.header: it.cells for it in records.others}
+
+
+def _check_cells(header: str, cells: list[Cell], records: Records) -> None:
+    """A column whose header says nothing may still hold `30/360` or `Cancelled`."""
+    if term_of(header) or len(cells) > _MAX_CHOICES or _OF_OTHER_THINGS.search(words(header)):
+        return
+    for term in (it for it in TERMS if it.telling and it.role not in records.columns):
+        for text in map(text_of, cells):
+            if re.fullmatch(term.telling, words(text)):
+                cause = f"column {header!r} holds {text!r}, so it may be the "
+                cure = _take_or_leave(term.role, header)
+                raise ambiguous(f"{cause}{term.role.replace('_', ' ')}; " + cure)
+
+
+def _check_ends(records: Records) -> None:
+    """An unwind falls on any day. If all are on coupon dates, the maturity may be a bond's."""
+    ends, maturity = records.columns.get("termination_date"), records.columns.get("maturity")
+    if not (ends and maturity) or "termination" not in words(ends.header):
+        return
+    if all(map(is_coupon_date, ends.cells)) and not all(map(is_coupon_date, maturity.cells)):
+        raise _rivals("maturity", maturity, ends)
 
 
 def use_or_stop(records: Records) -> None:
@@ -169,6 +219,9 @@ def use_or_stop(records: Records) -> None:
             records.assign(term.role, column)
         else:
             _check_column(column, term, records.columns.get(term.role))
+    for header, cells in unread_cells(records).items():
+        _check_cells(header, cells, records)
+    _check_ends(records)
     for remark in (it for it in records.remarks if it.row and not it.is_footnote):
         said = words(remark.text)
         for role, pattern in _REMARKS.items():
