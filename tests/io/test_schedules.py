@@ -293,3 +293,24 @@ def test_a_bonds_maturity_beside_the_termination_date_is_not_taken_for_it(read):
     lines = ["Maturity|Termination Date|coupon|notional", f"2034-05-15|{END}|1%|5"]
     assert "each may be the maturity" in str(refusal(read, *lines))
     assert read(*lines, columns={"maturity": "Termination Date"}).to_frame().maturity[0] == END
+
+
+def test_an_instrument_may_be_a_key_or_a_name(read):
+    trades = read("Instrument|Buy/Sell|Notional", f"ACME.SNRFOR.USD.XR14.500.{END}|S|5")
+    assert (positions(trades), trades.to_frame().name[0]) == ([(-5, 500)], "ACME")
+    lines = ["Instrument|maturity|coupon|notional", f"CDX.NA.IG.42|{END}|1%|5", f"ACME|{END}|1%|5"]
+    assert "'ACME' may be no CDS" in str(refusal(read, *lines))
+    assert len(read(*lines, columns={"name": "Instrument"})) == 2
+
+
+def test_tranches_in_a_column_of_indices_are_left_out(read):
+    rows = [f"IDX-9 10-Year Index{it}|{END}|1%|5" for it in ("", " 30-100%")]
+    trades = read("Index/Tranches|maturity|coupon|notional", *rows)
+    assert [*trades.to_frame().name] == ["IDX-9 10-Year Index"]
+    assert trades.other_products == {"tranche": 1}
+
+
+@pytest.mark.parametrize("header", ["Legal Entity Id Scheme|Legal Entity Id", "|Referenced Index"])
+def test_other_headers_of_names(read, header):
+    trades = read(f"maturity|coupon|notional|{header}", f"{END}|1%|5|Tickers|A")
+    assert trades.to_frame().name[0] == "A"

@@ -60,12 +60,12 @@ _LIKENESS = {
         (
             r"ticker",
             r"entity|issuer|obligor|institution|underlying|company",
-            r"name|reference (obligation|index|credit)",
+            r"name|referenced? (obligation|index|credit)",
             r"country|sovereign",
             r"\bred\b|symbol|\bric\b",
         ),
         r"counterpart|cpty|dealer|broker|contribut|analyst|\btrader?\b|book|desk|portfolio|fund|user"
-        r"|file|source|sector|curve|type|rating|region|instrument",
+        r"|file|source|sector|curve|type|rating|region|instrument|scheme",
         is_text,
     ),
 }

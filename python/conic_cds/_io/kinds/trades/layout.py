@@ -50,7 +50,8 @@ def _find_values(
 
 
 def _is_term(header: str) -> bool:
-    return bool(term_of(header)) or is_payment(header)
+    """An `Instrument` may also be a key, which gives the name, the coupon and the maturity."""
+    return roles.letters(header) != "instrument" and bool(term_of(header) or is_payment(header))
 
 
 _TERMS = [it for it in ROLES if it not in ("maturity", "coupon", "notional")]
@@ -61,6 +62,6 @@ SCHEMA = Schema(
     _find_values,
     is_notional,
     # Beside it, a plain `date` is that of the report.
-    synonyms={"tradedate": "date"},
+    synonyms={"tradedate": "date", "indextranches": "name"},
     is_term=_is_term,
 )

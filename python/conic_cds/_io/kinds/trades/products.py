@@ -34,6 +34,7 @@ _OTHER_SECTION = re.compile(
     rf"{_OTHER_SWAPS}|swaptions|tranches|total return swaps?|(cds|index|written|purchased) options"
     r"|^(futures|options|forwards|bonds|loans)( contracts)?$"
 )
+_TRANCHE = re.compile(r"\d ?%? ?[-–] ?[\d.]+ ?%|tranche", re.IGNORECASE)
 _MAY_BE_CDS = re.compile(r"\b(credit|index|indices|single|sn|corporate|sovereign)\b")
 _INDEX = re.compile(r"index|indices|\bcd[xi]|itraxx")
 _STATUSES = {
@@ -57,12 +58,14 @@ def _others_in(column: Column, is_chosen: bool) -> list[str] | None:
     """For each distinct cell, its product if that is no CDS. `None` if it holds no products."""
     said = ["" if is_blank(it) else words(text_of(it)) for it in column.cells]
     is_cds = [bool(CDS.search(it)) and not _ON_CDS.search(it) for it in said]
-    others = []
+    others, header = [], words(column.header)
     for code, text in enumerate(said):
         is_other = not is_cds[code] and bool(_ON_CDS.search(text) or _OTHER.search(text))
         if text and not (is_cds[code] or is_other or _MAY_BE_CDS.search(text)):
-            is_other = any(is_cds)
-            if not is_other and (is_chosen or "swap" in text or "product" in words(column.header)):
+            # An `Instrument` may hold names, and `ACME` beside `CDX.NA.IG` is no other product.
+            is_other = any(is_cds) and (is_chosen or header != "instrument")
+            is_expected = any(is_cds) or is_chosen or "swap" in text or "product" in header
+            if is_expected and not is_other:
                 cause = (
                     f"{column.cells[code]!r:.40} may be no CDS; write CDS, or if all these rows "
                 )
@@ -94,6 +97,14 @@ def _by_heading(records: Records) -> DictionaryColumn:
     return DictionaryColumn.merged(codes, values)
 
 
+def _tranches(records: Records) -> DictionaryColumn:
+    """Funds list an index and its tranches in one column."""
+    names = records.columns.get("name")
+    if not names or "tranche" not in names.header.lower():
+        return DictionaryColumn.constant("", len(records))
+    return names.texts(lambda it: "tranche" if _TRANCHE.search(text_of(it)) else "")
+
+
 def without_other_products(records: Records, notes: Notes) -> tuple[Records, dict[str, int]]:
     """Also how many rows of each were left out."""
     products, cure = DictionaryColumn.constant("", len(records)), ""
@@ -108,6 +119,7 @@ def without_other_products(records: Records, notes: Notes) -> tuple[Records, dic
                 )
     if "product" not in records.columns:
         products = _by_heading(records)
+    products = products.filled_from(_tranches(records))
     if not (is_other := products.where(bool)).any():
         return records, {}
     counts = Counter(products.take(np.flatnonzero(is_other)))
