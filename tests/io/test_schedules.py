@@ -314,3 +314,11 @@ def test_tranches_in_a_column_of_indices_are_left_out(read):
 def test_other_headers_of_names(read, header):
     trades = read(f"maturity|coupon|notional|{header}", f"{END}|1%|5|Tickers|A")
     assert trades.to_frame().name[0] == "A"
+
+
+def test_the_cleared_figures_of_a_trade_that_is_over_stop_no_other(read):
+    lines = ["maturity|coupon|notional|factor|status", f"{END}|100|5|97|Live", f"{END}|||0|{{}}"]
+    trades = read(*(it.format("Cancelled") for it in lines))
+    assert positions(trades) == [(5, 100), (0, 0)]
+    assert trades.to_frame().factor[0] == 0.97
+    assert "row 3 has no coupon" in str(refusal(read, *(it.format("Live") for it in lines)))

@@ -20,7 +20,7 @@ from conic_cds._io.layout.roles import letters, words
 from conic_cds._io.layout.scales import multiple_in, scale_of
 from conic_cds._io.notes import Notes
 from conic_cds._model.columns import Columns
-from conic_cds._types import Floats, Mark
+from conic_cds._types import Floats, Mark, Mask
 from conic_cds.errors import InputError
 
 _FREQUENCIES = {
@@ -79,11 +79,12 @@ def _pays_accrued(cell: Cell) -> bool:
 
 def _factor_divisor(bare: Floats, _shown: set[float]) -> float:
     """No index has lost 98 in a hundred of its names."""
-    return 100.0 if bare.min() > 2 else 1.0
+    return 100.0 if bare.max() > 2 and not ((bare > 0) & (bare <= 2)).any() else 1.0
 
 
-def _factors(column: Column, mark: Mark | None, notes: Notes) -> Floats:
+def _factors(column: Column, is_over: Mask, mark: Mark | None, notes: Notes) -> Floats:
     factors = units.by_convention(column, mark, _factor_divisor, notes)
+    factors[is_over & (factors == 0)] = np.nan
     if (is_wrong := (factors <= 0) | (factors > 1)).any():
         index = int(is_wrong.argmax())
         raise column.error(index, f"the factor is {factors[index]:g}; give one above 0 and up to 1")
@@ -123,7 +124,12 @@ def _upfronts(records: Records, notionals: Floats, mark: Mark | None, scale: flo
 
 
 def read_conventions(
-    records: Records, notionals: Floats, mark: Mark | None, options: TradeOptions, notes: Notes
+    records: Records,
+    notionals: Floats,
+    is_over: Mask,
+    mark: Mark | None,
+    options: TradeOptions,
+    notes: Notes,
 ) -> Columns:
     """The columns of a `TradeSet` that the file has. `notionals` have no sign."""
     columns = records.columns
@@ -147,7 +153,7 @@ def read_conventions(
         flags = column.parse(_pays_accrued)
         found["accrual_on_default"] = np.array(flags)[column.codes]
     if column := columns.get("factor"):
-        found["factor"] = _factors(column, mark, notes)
+        found["factor"] = _factors(column, is_over, mark, notes)
     if "recovery" in columns:
         found["recovery"] = read_terms(records, "recovery", None, mark, notes)
     if column := columns.get("current_notional"):

@@ -10,7 +10,7 @@ import numpy as np
 from conic_cds import _types as t
 from conic_cds._io.cells.amounts import CURRENCIES, SIGNS, read_amounts, with_signs
 from conic_cds._io.cells.dates import read_dates, shared_order
-from conic_cds._io.cells.numbers import decimal_mark
+from conic_cds._io.cells.numbers import decimal_mark, is_blank
 from conic_cds._io.column import Column
 from conic_cds._io.grid import as_code, text_of
 from conic_cds._io.keys import note_near_names
@@ -115,28 +115,40 @@ def _may_be_names(column: Column) -> bool:
     return not (is_serial or holds_sides(column) or _NO_NAMES.search(words(column.header)))
 
 
-def _values(records: Records, options: TradeOptions, notes: Notes) -> Columns:
+def _zero_if_over(records: Records, is_over: t.Mask) -> None:
+    """Systems clear the figures of a trade that is over, and that must stop no other trade."""
+    for role in {"notional", "coupon"} & {*records.columns} if is_over.any() else ():
+        column = records.columns[role]
+        is_needed = np.bincount(column.codes[~is_over], minlength=len(column.cells)) > 0
+        pairs = zip(column.cells, is_needed, strict=True)
+        cells = [it if needed or not is_blank(it) else "0" for it, needed in pairs]
+        records.columns[role] = replace(column, cells=cells)
+
+
+def _values(records: Records, is_over: t.Mask, options: TradeOptions, notes: Notes) -> Columns:
+    _zero_if_over(records, is_over)
     column, numbers = records.columns["notional"], records.pick("notional", "coupon", "factor")
     mark = decimal_mark(records.delimiter, numbers, options.decimal)
     coupons = read_coupons(records, mark, options, notes)
     scale = scale_of(column, column.header, records.remarks, options.scale, notes)
     notionals = read_amounts(column, mark, scale)
     sides = read_sides(records, coupons, notionals, options, notes)
-    found = read_conventions(records, np.abs(notionals), mark, options, notes)
+    found = read_conventions(records, np.abs(notionals), is_over, mark, options, notes)
     return found | {"coupon": np.abs(coupons), "position": np.copysign(notionals, sides)}
 
 
 def _parse(records: Records, options: TradeOptions, notes: Notes) -> TradeSet:
     records, other_products = without_other_products(records, notes)
     _find_currency(records, notes)
-    found: Columns = {"status": read_statuses(records), "product": read_indices(records)}
+    statuses = read_statuses(records)
+    found: Columns = {"status": statuses, "product": read_indices(records)}
     use_or_stop(records)
     find_coupons(records, options, notes)
     # Which columns are left is known only once the values are read, but is told first.
     later = Notes()
     later.units = notes.units
     try:
-        found |= _values(records, options, later)
+        found |= _values(records, statuses.where(bool), options, later)
     finally:
         records.note_unread(notes, is_warning=False)
         notes.take(later)
