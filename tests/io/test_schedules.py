@@ -322,3 +322,10 @@ def test_the_cleared_figures_of_a_trade_that_is_over_stop_no_other(read):
     assert positions(trades) == [(5, 100), (0, 0)]
     assert trades.to_frame().factor[0] == 0.97
     assert "row 3 has no coupon" in str(refusal(read, *(it.format("Live") for it in lines)))
+
+
+def test_sides_beyond_many_columns_of_text_are_not_missed(read):
+    header = "|".join(f"Field {it}" for it in range(40))
+    lines = beside(f"{header}|Way", "x|" * 40 + "Buy", "x|" * 40 + "Sell")
+    assert "'Way' may give the side" in str(refusal(read, *lines))
+    assert positions(read(*lines, columns={"side": "Way"})) == [(5, 100), (-5, 100)]

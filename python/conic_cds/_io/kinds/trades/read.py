@@ -112,7 +112,8 @@ def _labels(records: Records, options: TradeOptions, notes: Notes) -> Columns:
 def _may_be_names(column: Column) -> bool:
     """Not if it holds sides or serial numbers, or its header says that it is something else."""
     is_serial = all(re.fullmatch(r"(\S*\d)?", text_of(it)) for it in column.cells)
-    return not (is_serial or holds_sides(column) or _NO_NAMES.search(words(column.header)))
+    has_sides = holds_sides(column.header, column.cells)
+    return not (is_serial or has_sides or _NO_NAMES.search(words(column.header)))
 
 
 def _zero_if_over(records: Records, is_over: t.Mask) -> None:

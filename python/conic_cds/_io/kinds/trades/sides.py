@@ -19,8 +19,7 @@ from conic_cds._io.kinds.trades.side_words import (
     side_of_heading,
     verbs_in,
 )
-from conic_cds._io.kinds.trades.terms import term_of
-from conic_cds._io.layout.model import Header
+from conic_cds._io.kinds.trades.terms import term_of, unread_cells
 from conic_cds._io.layout.records import Records
 from conic_cds._io.layout.roles import letters, words
 from conic_cds._io.notes import Notes
@@ -77,17 +76,17 @@ def speaks_of_sides(header: str) -> bool:
     return bool(is_said or _SIDE_HEADER.search(words(header))) and not term_of(header)
 
 
-def _codes_in(column: Column) -> set[str]:
-    return {letters(text_of(it)) for it in column.cells[:200] if not is_blank(it)}
+def _codes_in(cells: list[Cell]) -> set[str]:
+    return {letters(text_of(it)) for it in cells[:200] if not is_blank(it)}
 
 
-def holds_sides(column: Column) -> bool:
+def holds_sides(header: str, cells: list[Cell]) -> bool:
     """Single letters may be ratings, so all must be sides. One whole word is enough."""
-    codes = _codes_in(column)
+    codes = _codes_in(cells)
     if codes in _CODES or codes in ({"b"}, {"s"}):
-        return not _OF_GRADES.search(words(column.header))
-    is_short = len(column.cells) <= _MAX_SIDES
-    for text in map(text_of, column.cells[:200]):
+        return not _OF_GRADES.search(words(header))
+    is_short = len(cells) <= _MAX_SIDES
+    for text in map(text_of, cells[:200]):
         side = side_of_heading(text, "protection")
         if _IN_PROSE.search(text.lower()) and (side is not None or verbs_in(text)):
             return True
@@ -96,19 +95,21 @@ def holds_sides(column: Column) -> bool:
     return False
 
 
-def _holds_signs(header: Header) -> bool:
-    cells = {*map(text_of, header.sample)}
-    return "-1" in cells and cells <= {"-1", "1", "+1"}
+def _may_give_sides(header: str, cells: list[Cell]) -> bool:
+    is_signs = len(cells) <= 2 and {*map(text_of, cells)} - {"1", "+1"} == {"-1"}
+    is_alike = is_signs or speaks_of_sides(header) or holds_sides(header, cells)
+    return is_alike and not _OF_CASH.search(words(header))
 
 
 def _alike(records: Records) -> list[Column]:
-    """The columns that may hold sides. One of products or of names may do so too."""
-    found = [it for it in records.others if speaks_of_sides(it.header) or holds_sides(it)]
-    found += [it for role, it in records.columns.items() if "product" in role and holds_sides(it)]
+    """The columns that may give sides. One of products or of names may do so too."""
+    products = [it for role, it in records.columns.items() if role.startswith("product")]
+    found = [it for it in (*records.others, *products) if _may_give_sides(it.header, it.cells)]
     for names in records.pick("name"):
-        if any("protection" in objects_in(it) for it in _OF_PROTECTION.findall(names.text)):
+        phrases = _OF_PROTECTION.findall(names.text) if "protection" in names.text.lower() else ()
+        if any("protection" in objects_in(it) for it in phrases):
             found.append(names)
-    return [it for it in found if not _OF_CASH.search(words(it.header))]
+    return found
 
 
 def _unknown(column: Column, code: int, side_of: SideOf | None) -> InputError:
@@ -139,7 +140,7 @@ class _Sides:
         records, chosen = self.records, self.records.columns.get("side")
         for column in [*records.pick("side"), *_alike(records)]:
             is_named = column is chosen or speaks_of_sides(column.header)
-            if not is_named and _codes_in(column) in ({"b"}, {"s"}):
+            if not is_named and _codes_in(column.cells) in ({"b"}, {"s"}):
                 continue
             signs = np.array([_parse_cell(it, column.header, self.side_of) for it in column.cells])
             is_filled = np.array([not is_blank(it) for it in column.cells])
@@ -161,17 +162,14 @@ class _Sides:
 
     def doubt_unread(self) -> None:
         """Numbers, and a column of one letter, give a side only if the caller says so."""
-        lettered = {it.header for it in self.records.others if holds_sides(it)}
-        for header in (it for _, layout in self.records.layouts for it in layout.unread):
-            is_alike = speaks_of_sides(header.text) or header.text in lettered
-            if (is_alike or _holds_signs(header)) and not _OF_CASH.search(words(header.text)):
+        for header, cells in unread_cells(self.records).items():
+            if _may_give_sides(header, cells):
                 cure = formatted(
                     "name it with {}, or leave it out with {}",
-                    column_option("side", header.text),
-                    option("ignore", header.text),
+                    column_option("side", header),
+                    option("ignore", header),
                 )
-                cause = f"column {header.text!r} may give the side; "
-                self.of_columns.append(ambiguous(cause + cure))
+                self.of_columns.append(ambiguous(f"column {header!r} may give the side; " + cure))
 
     def read_remarks(self) -> None:
         """A heading holds until the next that speaks of a side, or that is of its own rank."""
@@ -263,13 +261,13 @@ def read_sides(
     """1 for a buyer of protection and −1 for a seller. The notional's sign is the last resort."""
     sides = _Sides(records, options, notes)
     sides.read_columns()
-    sides.doubt_unread()
     sides.read_remarks()
     sides.read_signs("coupon", coupons < 0)
     sides.read_signs("notional", notionals < 0)
     signs, rule = sides.agreed(), options.side
     by_notional = np.where(notionals < 0, SELL, BUY) * (-1 if options.side_of == "risk" else 1)
     if not signs.all():
+        sides.doubt_unread()
         if sides.of_columns or (sides.of_text and not rule):
             raise (sides.of_columns + sides.of_text)[0]
         if signs.any() and not rule:
