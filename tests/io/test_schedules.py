@@ -329,3 +329,36 @@ def test_sides_beyond_many_columns_of_text_are_not_missed(read):
     lines = beside(f"{header}|Way", "x|" * 40 + "Buy", "x|" * 40 + "Sell")
     assert "'Way' may give the side" in str(refusal(read, *lines))
     assert positions(read(*lines, columns={"side": "Way"})) == [(5, 100), (-5, 100)]
+
+
+@pytest.mark.parametrize(
+    ("title", "sign"), [("Written credit derivatives", -1), ("Purchased credit contracts", 1)]
+)
+def test_a_credit_derivative_that_is_bought_is_protection(read, title, sign):
+    assert positions(read(title, *beside("PV", "3"))) == [(5 * sign, 100)]
+    assert positions(read(*beside("Credit Derivative Buy/Sell", "Sell"))) == [(-5, 100)]
+
+
+def test_credit_that_is_sold_may_be_either(read):
+    lines = beside("Buy/Sell Credit", "Sell")
+    assert "side_of" in str(refusal(read, *lines))
+    assert positions(read(*lines, side_of="risk")) == [(5, 100)]
+    assert positions(read(*lines, side_of="protection")) == [(-5, 100)]
+
+
+@pytest.mark.parametrize(
+    ("header", "cell"),
+    [
+        ("Protection Leg", "Receive"),
+        ("Default Leg", "Pay"),
+        ("Pay/Receive Underlying", "Receive"),
+        ("Bond Side", "Sell"),
+    ],
+)
+def test_the_side_of_another_leg_or_position_is_not_the_trades(read, header, cell):
+    assert repr(header) in str(refusal(read, *beside(header, cell)))
+
+
+def test_a_legs_notional_and_advice_give_no_side(read):
+    assert refusal(read, "maturity|coupon|Receive Leg Notional", f"{END}|1%|5").option == "side"
+    assert positions(read(*beside("Analyst Recommendation", "Sell"))) == [(5, 100)]

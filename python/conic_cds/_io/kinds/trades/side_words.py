@@ -25,14 +25,17 @@ _VERBS = {
 _VERB_OF = {word: verb for verb, spellings in _VERBS.items() for word in spellings.split()}
 _OBJECTS = {
     **dict.fromkeys(["protection", "prot"], "protection"),
-    **dict.fromkeys(["risk", "credit", "exposure"], "risk"),
+    **dict.fromkeys(["risk", "exposure"], "risk"),
+    "credit": "credit",
     **dict.fromkeys(["fixed", "coupon", "premium", "rate"], "coupon"),
     **dict.fromkeys(["floating", "float", "contingent", "variable"], "payout"),
+    **dict.fromkeys(["default", "loss", "event", "underlying"], "payout"),
 }
 _IDIOMS = re.compile(
     r"best buy|\b(buy|sell) side(?! of)|(long|short) (term|dated|name|desc\w*|duration|front|back)"
     r"|(pay|paid|purchased?|sale|receive) (date|day|on|freq\w*|lag|price|ccy|currency|accru\w*)"
     r"|(?<!protection )provide[dr](?! (of )?protection)"
+    r"|credit (derivative|contract)s?|default swaps?|notional exposure"
     r"|pays? in\b|\brec rate|credit(?= (protection|risk|exposure))|(?<=protection) on credit"
 )
 _SOMEONE_ELSE = re.compile(
@@ -77,11 +80,16 @@ def objects_in(text: str) -> set[str]:
     return {it for _, it in _pairs(text) if it}
 
 
-def _sign(verb: str, of: str | None) -> Sign:
+def _sign(verb: str, of: str) -> Sign:
     """Long and short mean opposite things to credit traders and to protection traders."""
     if verb in ("pay", "receive"):
-        return UNKNOWN if of == "payout" else BUY if verb == "pay" else SELL
-    if of == "payout" or (verb in ("long", "short") and of not in ("protection", "risk")):
+        return UNKNOWN if of not in ("", "coupon") else BUY if verb == "pay" else SELL
+    if verb in ("long", "short") and of != "protection":
+        if of not in ("risk", "credit"):
+            return UNKNOWN
+        of = "risk"
+    # Credit that is sold is a risk to a trader, and a kind of contract to an accountant.
+    if of in ("payout", "credit"):
         return UNKNOWN
     return BUY if (verb in ("buy", "long")) == (of != "risk") else SELL
 
@@ -90,11 +98,12 @@ def side_in(text: str, header: str = "", side_of: SideOf | None = None) -> Sign:
     """Of protection, if all its verbs agree. `header` may say what they are of."""
     if _SOMEONE_ELSE.search(words(f"{header} {text}")):
         return UNKNOWN
-    shared = [_OBJECTS[it] for it in _tokens(header) if it in _OBJECTS] or [side_of or ""]
+    shared = [_OBJECTS[it] for it in _tokens(header) if it in _OBJECTS] or [""]
     signs = set()
     for verb, own in _pairs(text):
-        is_payout = verb in ("pay", "receive") and own in ("protection", "risk")
-        signs |= {_sign(verb, it) for it in (["payout"] if is_payout else [own] if own else shared)}
+        for of in [own] if own else shared:
+            is_open = of in ("", "credit") and verb not in ("pay", "receive")
+            signs.add(_sign(verb, side_of if side_of and is_open else of))
     return signs.pop() if len(signs) == 1 else UNKNOWN
 
 

@@ -35,10 +35,12 @@ _OF_GRADES = re.compile(r"rating|moody|fitch|^s p$|grade|class|tier|senior|debt|
 """A `B` or an `S` under one of these is no side."""
 _IN_PROSE = re.compile(r"\b(pay|receive)s?\b.*(\d|fixed|quarterly|default)|protection")
 _OF_PROTECTION = re.compile(r"(?:\b\w+ (?:of )?)?protection(?: \w+)?", re.IGNORECASE)
-_OF_CASH = re.compile(
+_OF_OTHER_THINGS = re.compile(
     r"up ?front|\b(fees?|cash|settle\w*|collateral|margin|accrued)\b|premium direction"
+    r"|recommend|analyst"
 )
-"""Another payment has its own direction."""
+"""Another payment has its own direction, and advice is no trade."""
+_OF_HEDGES = re.compile(r"\b(bond|equity|hedge)")
 _MAX_SIDES = 12
 """Distinct cells of a column whose header does not speak of sides. Any more are prose or names."""
 _SETTLE = formatted(
@@ -98,7 +100,13 @@ def holds_sides(header: str, cells: list[Cell]) -> bool:
 def _may_give_sides(header: str, cells: list[Cell]) -> bool:
     is_signs = len(cells) <= 2 and {*map(text_of, cells)} - {"1", "+1"} == {"-1"}
     is_alike = is_signs or speaks_of_sides(header) or holds_sides(header, cells)
-    return is_alike and not _OF_CASH.search(words(header))
+    return is_alike and not _OF_OTHER_THINGS.search(words(header))
+
+
+def _is_doubtful(column: Column) -> bool:
+    """It is one letter throughout, or may be the side of another position."""
+    is_letter = _codes_in(column.cells) in ({"b"}, {"s"}) and not speaks_of_sides(column.header)
+    return is_letter or bool(_OF_HEDGES.search(words(column.header)))
 
 
 def _alike(records: Records) -> list[Column]:
@@ -139,8 +147,7 @@ class _Sides:
     def read_columns(self) -> None:
         records, chosen = self.records, self.records.columns.get("side")
         for column in [*records.pick("side"), *_alike(records)]:
-            is_named = column is chosen or speaks_of_sides(column.header)
-            if not is_named and _codes_in(column.cells) in ({"b"}, {"s"}):
+            if column is not chosen and _is_doubtful(column):
                 continue
             signs = np.array([_parse_cell(it, column.header, self.side_of) for it in column.cells])
             is_filled = np.array([not is_blank(it) for it in column.cells])
@@ -161,7 +168,7 @@ class _Sides:
                 records.assign("side", column)
 
     def doubt_unread(self) -> None:
-        """Numbers, and a column of one letter, give a side only if the caller says so."""
+        """Numbers and doubtful columns give a side only if the caller says so."""
         for header, cells in unread_cells(self.records).items():
             if _may_give_sides(header, cells):
                 cure = formatted(
@@ -184,7 +191,7 @@ class _Sides:
             if sign and not remark.is_footnote:
                 sources.append(str(remark))
                 continue
-            is_of_risk = "risk" in objects_in(remark.text) and not (
+            is_of_risk = objects_in(remark.text) & {"risk", "credit"} and not (
                 self.side_of or self.is_of_protection
             )
             if is_of_risk and self.readings:
@@ -206,6 +213,9 @@ class _Sides:
         )
         negative, positive = (side_in(it, header, self.side_of) for it in (inside, outside))
         only = side_in(header, side_of=self.side_of)
+        # Either leg of a swap has a notional.
+        if role == "notional" and verbs_in(header) & {"pay", "receive"}:
+            negative = only = UNKNOWN
         if negative * positive < 0:
             # With no negative number, a side from elsewhere shows that the column is not signed.
             if is_negative.any() or not self.readings:
