@@ -362,3 +362,9 @@ def test_the_side_of_another_leg_or_position_is_not_the_trades(read, header, cel
 def test_a_legs_notional_and_advice_give_no_side(read):
     assert refusal(read, "maturity|coupon|Receive Leg Notional", f"{END}|1%|5").option == "side"
     assert positions(read(*beside("Analyst Recommendation", "Sell"))) == [(5, 100)]
+
+
+def test_words_that_ran_together_when_a_line_break_was_lost(read):
+    header = "maturity|FIXED RATERECEIVED|NOTIONALAMOUNT(inthousands)"
+    assert positions(read(header, f"{END}|1%|5")) == [(-5000, 100)]
+    assert positions(read("CDS - PROTECTIONSOLD", *beside("PV", "3"))) == [(-5, 100)]

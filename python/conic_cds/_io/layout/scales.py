@@ -39,6 +39,7 @@ def _tokens(text: str) -> list[str]:
     """`MEUR`, `EURm` and `€m` are two. `T` is the German thousand."""
     text = SIGN.sub(lambda it: f" {SIGNS[it[0]]} ".lower(), text)
     text = _JOINED.sub(r"\1 \2 \3", words(text))
+    text = re.sub(rf"in(?={'|'.join(_PLURALS)})", " in ", text)
     return re.sub(rf"\bt +({_CODE})\b", r"k \1", text).split()
 
 

@@ -11,7 +11,7 @@ from conic_cds._io.layout import roles
 from conic_cds._io.layout.model import Header, NoHeaderError, Schema, name_it
 from conic_cds._io.layout.options import ReadOptions
 
-_NOTIONAL = re.compile(r"\b(notional|nominal)s?\d?\b")
+_NOTIONAL = re.compile(r"\b(notional|nominal)(s|amounts?|value)?\d?\b")
 _PRINCIPAL = re.compile(r"(principal|calculation) amount")
 """Where no header says notional. Beside one, the principal is the upfront."""
 

@@ -31,6 +31,8 @@ _OBJECTS = {
     **dict.fromkeys(["floating", "float", "contingent", "variable"], "payout"),
     **dict.fromkeys(["default", "loss", "event", "underlying"], "payout"),
 }
+_KNOWN = "|".join(sorted([*_VERB_OF, *_OBJECTS, "by", "deal", "payments"], key=len, reverse=True))
+_FIRST_WORD = re.compile(rf"({_KNOWN})(?=(?:{_KNOWN})*$)")
 _IDIOMS = re.compile(
     r"best buy|\b(buy|sell) side(?! of)|(long|short) (term|dated|name|desc\w*|duration|front|back)"
     r"|(pay|paid|purchased?|sale|receive) (date|day|on|freq\w*|lag|price|ccy|currency|accru\w*)"
@@ -53,11 +55,15 @@ _MAX_HEADING_WORDS = 16
 """Anything longer is a sentence, which may speak of a side without giving it."""
 
 
+def _apart(word: str) -> str:
+    """A line break that was lost leaves `buysell` or `ratereceived`."""
+    is_joined = len(word) < 40 and _FIRST_WORD.match(word)
+    return " ".join(_FIRST_WORD.findall(word)) if is_joined else word
+
+
 def _tokens(text: str) -> list[str]:
     said = CDS.sub(" ", words(without_footnotes(text)))
-    said = re.sub(
-        r"\b(buy|long|pay)(sell|short|receive|rec)\b|\b(buy|sell)(prot\w*|risk)", r"\1\3 \2\4", said
-    )
+    said = " ".join(map(_apart, said.split()))
     return [it for it in _IDIOMS.sub(" ", said).split() if it != "of"]
 
 
