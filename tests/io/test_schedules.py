@@ -368,3 +368,25 @@ def test_words_that_ran_together_when_a_line_break_was_lost(read):
     header = "maturity|FIXED RATERECEIVED|NOTIONALAMOUNT(inthousands)"
     assert positions(read(header, f"{END}|1%|5")) == [(-5000, 100)]
     assert positions(read("CDS - PROTECTIONSOLD", *beside("PV", "3"))) == [(-5, 100)]
+
+
+@pytest.mark.parametrize(
+    ("header", "cell"), [("in Basis Points Per Annum", "5"), ("(percent p.a.)", "0.05")]
+)
+def test_a_unit_anywhere_in_the_coupons_header(read, header, cell):
+    assert positions(read(f"maturity|notional|Fixed Rate {header}", f"{END}|5|{cell}")) == [(5, 5)]
+
+
+def test_a_footnote_or_the_coupons_header_may_change_the_coupons(read):
+    lines = [*beside("PV", "3"), "(a) Payments are made monthly."]
+    assert "ignore='row 3'" in str(refusal(read, *lines))
+    assert len(read(*lines, ignore="row 3")) == 1
+    assert len(read("maturity|coupon|notional", f"{END}|1%(Q)|5", lines[-1])) == 1
+    error = refusal(read, "maturity|Coupon (30/360)|notional", f"{END}|1%|5")
+    assert "its day_count in a column" in str(error)
+
+
+def test_a_section_of_currency_contracts_is_left_out(read):
+    header, trade = beside("PV", "3")
+    trades = read(header, trade, "Forward Currency Contracts", trade)
+    assert (len(trades), trades.other_products) == (1, {"Forward Currency Contracts": 1})

@@ -19,7 +19,7 @@ from conic_cds._types import Floats, Mark
 from conic_cds.errors import InputError, ambiguous, column_option, option, row_error
 
 _PAYMENT = re.compile(r"(periodic|fixed) (premium|payment)|^payments? (received|paid|made) by")
-_UNIT = re.compile(r"%|(?<![a-z])bps?\b", re.IGNORECASE)
+_UNIT = re.compile(r"%|(?<![a-z])(?:bps?|percent|basis points)\b", re.IGNORECASE)
 _UNIT_IN_TITLE = re.compile(
     r"\b(?:coupon|fixed rate)s?(?: are)?(?: in|:| \() ?(%|percent|bps?|basis points)"
 )

@@ -32,6 +32,7 @@ _OTHER = re.compile(
 )
 _OTHER_SECTION = re.compile(
     rf"{_OTHER_SWAPS}|swaptions|tranches|total return swaps?|(cds|index|written|purchased) options"
+    r"|zero coupon swaps|(currency|exchange) contracts"
     r"|^(futures|options|forwards|bonds|loans)( contracts)?$"
 )
 _TRANCHE = re.compile(r"\d ?%? ?[-–] ?[\d.]+ ?%|tranche", re.IGNORECASE)

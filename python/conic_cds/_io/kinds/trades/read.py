@@ -22,7 +22,7 @@ from conic_cds._io.kinds.trades.options import TradeOptions
 from conic_cds._io.kinds.trades.products import read_indices, read_statuses, without_other_products
 from conic_cds._io.kinds.trades.sides import holds_sides, read_sides
 from conic_cds._io.kinds.trades.table import DATES, TradeSet, TradeTable
-from conic_cds._io.kinds.trades.terms import use_or_stop
+from conic_cds._io.kinds.trades.terms import assign_terms, stop_at_unread_terms
 from conic_cds._io.layout.records import Records
 from conic_cds._io.layout.roles import words
 from conic_cds._io.layout.scales import header_currency, scale_of
@@ -143,8 +143,9 @@ def _parse(records: Records, options: TradeOptions, notes: Notes) -> TradeSet:
     _find_currency(records, notes)
     statuses = read_statuses(records)
     found: Columns = {"status": statuses, "product": read_indices(records)}
-    use_or_stop(records)
+    assign_terms(records)
     find_coupons(records, options, notes)
+    stop_at_unread_terms(records)
     # Which columns are left is known only once the values are read, but is told first.
     later = Notes()
     later.units = notes.units

@@ -6,6 +6,7 @@ can stand in all three, and have their own modules.
 
 import functools
 import re
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from conic_cds._io.cells.amounts import CURRENCIES
@@ -132,12 +133,13 @@ _REMARKS = {
     "|(matured|expired|closed) (trades|positions|swaps|contracts)",
     "effective_date": r"forward start|\b(effective|start) date \d",
     "frequency": r"\bsemi ?annual(ly)? (coupon|pay)"
-    r"|(coupons?|pa(y|id)\w*|frequency) (semi ?annual|annual|monthly)",
+    r"|(coupons?|pa(y|id)\w*|frequency) (are |made )*(semi ?annual|annual|monthly)",
     "day_count": r"\b(30e? 360|act(ual)? (365|act))",
     "factor": r"\bfactor 0 \d",
     "currency": rf"^({'|'.join(sorted(CURRENCIES)).lower()})( trades| positions| swaps)?$",
 }
 """What a title or a heading may say of the trades below it, by the column that can say so too."""
+_OF_COUPONS = ("frequency", "day_count")
 
 
 @functools.lru_cache(maxsize=4096)
@@ -210,8 +212,15 @@ def _check_ends(records: Records) -> None:
         raise _rivals("maturity", maturity, ends)
 
 
-def use_or_stop(records: Records) -> None:
-    """Gives each term's column its role."""
+def _unread_term(text: str, roles: Iterable[str], records: Records) -> str | None:
+    """The first of these roles that it speaks of, and that no column gives."""
+    said = words(text)
+    found = (it for it in roles if it not in records.columns and re.search(_REMARKS[it], said))
+    return None if NEGATION.search(said) else next(found, None)
+
+
+def assign_terms(records: Records) -> None:
+    """Gives each term's column its role, or stops."""
     for column in [*records.others]:
         if not (term := term_of(column.header)) or term.role in _JUDGED_BY_CELLS:
             continue
@@ -219,17 +228,21 @@ def use_or_stop(records: Records) -> None:
             records.assign(term.role, column)
         else:
             _check_column(column, term, records.columns.get(term.role))
+
+
+def stop_at_unread_terms(records: Records) -> None:
+    """Looks in cells, titles and footnotes, once every column has its role."""
     for header, cells in unread_cells(records).items():
         _check_cells(header, cells, records)
     _check_ends(records)
-    for remark in (it for it in records.remarks if it.row and not it.is_footnote):
-        said = words(remark.text)
-        for role, pattern in _REMARKS.items():
-            if (
-                role not in records.columns
-                and re.search(pattern, said)
-                and not NEGATION.search(said)
-            ):
-                cure = f"give each trade its {role} in a column, or if it changes nothing, set "
-                cure += option("ignore", f"row {remark.row}")
-                raise InputError(f"{remark}, which may change the trades below it; " + cure)
+    for remark in (it for it in records.remarks if it.row):
+        # A footnote explains the coupons above it, but heads no trades.
+        roles = _OF_COUPONS if remark.is_footnote else _REMARKS
+        if role := _unread_term(remark.text, roles, records):
+            cure = f"give each trade its {role} in a column, or if it changes nothing, set "
+            cure += option("ignore", f"row {remark.row}")
+            raise InputError(f"{remark}, which may change the trades' values; " + cure)
+    for column in records.pick("coupon"):
+        if role := _unread_term(column.header, _OF_COUPONS, records):
+            cause = f"the header {column.header!r} may change the trades' values"
+            raise InputError(f"{cause}; give each trade its {role} in a column")
