@@ -390,3 +390,14 @@ def test_a_section_of_currency_contracts_is_left_out(read):
     header, trade = beside("PV", "3")
     trades = read(header, trade, "Forward Currency Contracts", trade)
     assert (len(trades), trades.other_products) == (1, {"Forward Currency Contracts": 1})
+
+
+def test_a_footnotes_number_does_not_join_an_amount(read):
+    assert "is not an amount" in str(refusal(read, "maturity|coupon|notional", f"{END}|1%|1200 3"))
+    assert positions(read("maturity|coupon|notional", f"{END}|1%|1 200 (3)")) == [(1200, 100)]
+
+
+def test_an_option_settles_bought_notionals_that_are_all_in_brackets(read):
+    lines = ["Buy protection", "maturity|coupon|notional", f"{END}|1%|(5)"]
+    assert refusal(read, *lines).option == "side"
+    assert positions(read(*lines, side="buy")) == [(5, 100)]

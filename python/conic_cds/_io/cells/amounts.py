@@ -26,6 +26,8 @@ SHOWN_IN = ("shown in thousands", "shown in millions", "shown in billions")
 SIGN = re.compile(rf"(?<![A-Z])(?:{'|'.join(map(re.escape, SIGNS))})|[$€£¥]")
 CURRENCY = re.compile(rf"(?<![A-Z])(?:{'|'.join(_CODES.split())})(?![A-Za-z])|{SIGN.pattern}")
 _FOOTNOTES = re.compile(r"(?<=[\d%)a-z])(\s*(\((\d\d?|[a-j])\)|[*†‡§⁰¹²³⁴-⁹⁽⁾]))+$")
+_TWO_NUMBERS = re.compile(r"\d\s+\d\d?(?!\d)")
+"""A space groups thousands, but in `1200 3` it parts an amount from a footnote's number."""
 _SHOWN_IN = {f"({squeeze(it)})": 1e3 ** (at + 1) for at, it in enumerate(SHOWN_IN)}
 _WITH_MULTIPLE = re.compile(rf"(.*\d)({'|'.join(map(re.escape, MULTIPLES | _SHOWN_IN))})(\)?)")
 _SHARED_SIGNS = {"$": ("USD", "AUD", "CAD", "HKD", "NZD", "SGD", "TWD"), "¥": ("JPY", "CNY", "CNH")}
@@ -62,7 +64,7 @@ def parse_notional(cell: Cell, mark: Mark | None = ".", multiple: float = 1.0) -
     """An amount such as `$10,000,000`, `1e7` or `10mm`. `multiple` is that of a bare number."""
     number, own = _parts(cell)
     value, divisor = parse_number(number, mark) if is_number(number) else (math.nan, 0.0)
-    if divisor or math.isnan(value):
+    if divisor or math.isnan(value) or _TWO_NUMBERS.search(str(cell)):
         raise InputError(f"{cell!r:.40} is not an amount; write one like 10000000 or 10mm")
     # A header's multiple is that of the number as it is shown.
     if own in _SHOWN_IN:

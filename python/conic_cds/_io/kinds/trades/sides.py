@@ -23,7 +23,7 @@ from conic_cds._io.kinds.trades.terms import term_of, unread_cells
 from conic_cds._io.layout.records import Records
 from conic_cds._io.layout.roles import letters, words
 from conic_cds._io.notes import Notes
-from conic_cds._types import Floats, Integers, Mask, SideOf
+from conic_cds._types import Floats, Integers, Mask, SideOf, SideRule
 from conic_cds.errors import InputError, ambiguous, column_option, formatted, option, row_error
 
 _LETTERS = {"b": "buy", "s": "sell", "l": "long", "p": "pay", "r": "receive"}
@@ -243,16 +243,20 @@ class _Sides:
         return signs
 
 
-def _check_signs(records: Records, signs: Integers, coupons: Floats, notionals: Floats) -> None:
+def _check_signs(
+    records: Records, signs: Integers, coupons: Floats, notionals: Floats, rule: SideRule | None
+) -> None:
     """A sign that is not the side's own may be a second side, such as that of an unwind."""
     is_negative, is_bought = notionals < 0, signs == BUY
     # Some funds put every notional that was bought in brackets.
-    is_convention = (is_negative == is_bought).all() and not is_bought.all()
+    is_convention = (is_negative == is_bought).all() and (rule == "buy" or not is_bought.all())
     is_convention |= bool(
         verbs_in(re.sub(r"^[^(]*|[^)]*$", "", records.columns["notional"].header))
     )
     if (is_wrong := is_negative & is_bought).any() and not is_convention:
         message = "a bought notional is negative; drop the sign or the side"
+        if is_wrong.all():
+            message += ", or set " + option("side", "buy")
         raise records.columns["notional"].error(int(is_wrong.argmax()), message)
     is_sold_negative = is_negative[~is_bought]
     if "side" not in records.columns and is_sold_negative.any() and not is_sold_negative.all():
@@ -296,5 +300,5 @@ def read_sides(
             signs = np.where(signs, signs, np.where(is_bought, BUY, SELL))
     elif rule in ("buy", "sell") and (signs != (BUY if rule == "buy" else SELL)).any():
         notes.warn(f"the file's own sides override the one given, {rule}")
-    _check_signs(records, signs, coupons, notionals)
+    _check_signs(records, signs, coupons, notionals, rule)
     return signs
