@@ -401,3 +401,15 @@ def test_an_option_settles_bought_notionals_that_are_all_in_brackets(read):
     lines = ["Buy protection", "maturity|coupon|notional", f"{END}|1%|(5)"]
     assert refusal(read, *lines).option == "side"
     assert positions(read(*lines, side="buy")) == [(5, 100)]
+
+
+def test_a_large_coupon_that_was_taken_for_a_fraction_warns(read):
+    lines = ["maturity|coupon|notional", f"{END}|0.09|5"]
+    with pytest.warns(UserWarning, match="coupons above 5%.*unit='percent'"):
+        assert positions(read(*lines)) == [(5, 900)]
+    assert not any("above 5%" in it for it in read(*lines, unit="fraction").notes)
+
+
+def test_columns_of_what_a_fund_pays_and_receives_speak_of_sides(read):
+    lines = ["maturity|notional|Fund Pays|Fund Receives", f"{END}|5|Default|1%"]
+    assert "'Fund Pays'" in str(refusal(read, *lines, coupon=0.01))

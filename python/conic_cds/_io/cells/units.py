@@ -15,7 +15,7 @@ MAX_QUOTE = 10
 NAMES: dict[Unit, str] = {"fraction": "fractions", "percent": "percent", "bp": "basis points"}
 _LEAST_COUPON = 0.001 - 1e-12
 """Even contracts struck at par, before 2009, seldom paid less than 10 bp."""
-_STANDARD_FRACTIONS = (0.0025, 0.005, 0.01, 0.03, 0.05, 0.075, 0.1)
+STANDARD_COUPONS = (0.0025, 0.005, 0.01, 0.03, 0.05, 0.075, 0.1)
 Convention = Callable[[Floats, set[float]], float | None]
 """A column's one divisor, from its bare numbers and the divisors that its other cells show."""
 
@@ -83,7 +83,7 @@ def coupon_divisor(bare: Floats, shown: set[float]) -> float | None:
     is_open = 0.1 < most <= 0.2 or (of_least != divisor and least / divisor < _LEAST_COUPON)
     # A schedule has a percent sign in its first row alone, so 0.09 under 1% may be 9 bp.
     if shown == {DIVISORS["percent"]} and divisor == 1 and most >= 0.01:
-        is_open |= not np.isin(sizes, _STANDARD_FRACTIONS).all()
+        is_open |= not np.isin(sizes, STANDARD_COUPONS).all()
     return None if is_open else divisor
 
 

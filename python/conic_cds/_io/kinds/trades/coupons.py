@@ -7,6 +7,7 @@ import numpy as np
 
 from conic_cds._io.cells.amounts import unmarked
 from conic_cds._io.cells.numbers import UNIT_WORDS, is_blank, is_number
+from conic_cds._io.cells.units import STANDARD_COUPONS
 from conic_cds._io.column import Column
 from conic_cds._io.grid import Cell, text_of
 from conic_cds._io.kinds.quotes.read import read_terms
@@ -90,18 +91,28 @@ def _with_unit(column: Column, records: Records, options: TradeOptions) -> Colum
     return replace(column, fields=[it._replace(unit=it.unit or unit) for it in column.fields])
 
 
+def _may_be_percent(column: Column, coupons: Floats, notes: Notes) -> bool:
+    """0.09 is 9%, unless the contract is one of the old ones that paid 9 bp."""
+    is_guess = not column.fields[0].unit and notes.units.get(column.header) == {"fraction"}
+    sizes = np.abs(coupons)
+    return is_guess and bool(((sizes > 0.05) & ~np.isin(sizes, STANDARD_COUPONS)).any())
+
+
 def read_coupons(
     records: Records, mark: Mark | None, options: TradeOptions, notes: Notes
 ) -> Floats:
     """With their signs."""
     if column := records.columns.get("coupon"):
-        records.columns["coupon"] = _with_unit(column, records, options)
+        column = records.columns["coupon"] = _with_unit(column, records, options)
     try:
         coupons = read_terms(records, "coupon", options.coupon, mark, notes, warns=False)
     except InputError as error:
         if error.kind != "ambiguous" or error.option:
             raise
         raise ambiguous(error.message + ", or set " + option("unit")) from None
+    if column and _may_be_percent(column, coupons, notes):
+        cause = f"column {column.header!r} was read as fractions, and has coupons above 5%"
+        notes.warn(f"{cause}; if it is in percent, set " + option("unit", "percent"))
     if (is_missing := np.isnan(coupons)).any():
         row = records.rows[is_missing.argmax()]
         cure = "add it, or set " + option("coupon")

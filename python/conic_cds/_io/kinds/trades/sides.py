@@ -30,6 +30,7 @@ _LETTERS = {"b": "buy", "s": "sell", "l": "long", "p": "pay", "r": "receive"}
 _CODES = ({"b", "s"}, {"l", "s"}, {"p", "r"}, {"bp", "sp"})
 _SIDE_HEADER = re.compile(
     r"\b(side|direction)\b|^(sign|b s|l s|p r|protection|(is )?(payer|receiver|long|short))$"
+    r"|^((fund|portfolio|we) )?(pays?|receives?)$|(paid|received) by"
 )
 _OF_GRADES = re.compile(r"rating|moody|fitch|^s p$|grade|class|tier|senior|debt|book|desk|series")
 """A `B` or an `S` under one of these is no side."""
