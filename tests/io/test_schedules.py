@@ -413,3 +413,9 @@ def test_a_large_coupon_that_was_taken_for_a_fraction_warns(read):
 def test_columns_of_what_a_fund_pays_and_receives_speak_of_sides(read):
     lines = ["maturity|notional|Fund Pays|Fund Receives", f"{END}|5|Default|1%"]
     assert "'Fund Pays'" in str(refusal(read, *lines, coupon=0.01))
+
+
+def test_a_ticker_after_a_number_is_no_unit(read):
+    columns = {"tenor": "A", "mid": "B", "name": "C"}
+    keywords = {"function": cc.read_quotes, "kind": "spread", "unit": "bp", "columns": columns}
+    assert [name for name, _ in read("5Y|58|BP", "5Y|70|ACME", **keywords)] == ["BP", "ACME"]

@@ -37,7 +37,9 @@ def _has_no_header(grid: Grid, schema: Schema, options: ReadOptions) -> bool:
     cells = {column_letters(column): cell for column, cell in first.items()}
     others = (*schema.roles, *COUNTS)
     chosen = [cells.get(it, "") for role, it in options.columns.items() if role not in others]
-    has_header = any(is_known(it) and not parse_tenor(it) for it in map(text_of, first.values()))
+    # In capitals, BP is a company and no unit.
+    texts = (it for it in map(text_of, first.values()) if it != "BP")
+    has_header = any(is_known(it) and not parse_tenor(it) for it in texts)
     return bool(chosen) and all(map(is_number, chosen)) and not has_header
 
 

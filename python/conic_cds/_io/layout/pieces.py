@@ -7,7 +7,8 @@ from conic_cds._io.cells.amounts import CURRENCY, is_notional
 from conic_cds._io.grid import Cell, Cells, Grid, text_of
 
 _BEFORE = re.compile(rf"(?:{CURRENCY.pattern}) ?\(?")
-_AFTER = re.compile(r"\)|\)? ?(%|bps?|k|mm|mn|bn)\)?", re.IGNORECASE)
+_AFTER = re.compile(r"\)|\)? ?(%|bps?|BPS|k|mm|MM|mn|bn)\)?")
+"""`BP` and `K` are tickers."""
 
 
 def _numbers_column(grid: Grid, left: int) -> int | None:
