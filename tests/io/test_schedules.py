@@ -419,3 +419,13 @@ def test_a_ticker_after_a_number_is_no_unit(read):
     columns = {"tenor": "A", "mid": "B", "name": "C"}
     keywords = {"function": cc.read_quotes, "kind": "spread", "unit": "bp", "columns": columns}
     assert [name for name, _ in read("5Y|58|BP", "5Y|70|ACME", **keywords)] == ["BP", "ACME"]
+
+
+def test_words_under_subordination_are_no_tranche(read):
+    assert len(read(*beside("Subordination", "Senior", "Subordinated"))) == 2
+    assert "a tranche" in str(refusal(read, *beside("Subordination", "3%")))
+
+
+def test_a_counterparty_may_be_spelled_in_two_cases(read):
+    lines = ["date|counterparty|EPE", "2025-06-20|Acme|5", f"{END}|ACME|7"]
+    assert read(*lines, function=cc.read_exposure).counterparty == "Acme"

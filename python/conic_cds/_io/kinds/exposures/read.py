@@ -8,7 +8,7 @@ import numpy as np
 from conic_cds._io.cells.amounts import read_amounts, with_signs
 from conic_cds._io.cells.dates import read_dates
 from conic_cds._io.cells.numbers import decimal_mark
-from conic_cds._io.grid import text_of
+from conic_cds._io.grid import normalise_name, text_of
 from conic_cds._io.keys import as_first_spelled
 from conic_cds._io.kinds.exposures.layout import MEASURE, SCHEMA
 from conic_cds._io.kinds.quotes.read import read_qualifiers
@@ -103,7 +103,8 @@ def _parse(records: Records, options: AmountOptions, notes: Notes) -> list[Expos
         qualifiers["currency"] = DictionaryColumn.constant(code, len(records))
     qualifiers["currency"] = with_signs(qualifiers["currency"], column)
     order = np.lexsort((days, sets.codes))
-    _check_rows(records, order, sets, days, {"counterparty": names, **qualifiers})
+    firms = DictionaryColumn.merged(names.codes, [*map(normalise_name, names.values)])
+    _check_rows(records, order, sets, days, {"counterparty": firms, **qualifiers})
     _note_unread(records, sets, any(names.values), notes)
 
     starts = np.flatnonzero(np.diff(sets.codes[order], prepend=-1))

@@ -35,7 +35,8 @@ _NO = "0|0 0+|no?|false"
 _LEFT = "(current|remaining|outstanding|effective|factored)"
 CURRENT = f"{_LEFT} (notional|nominal)|(notional|nominal) {_LEFT}"
 TERMS = (
-    Term("a tranche", r"(at|de)tach|tranche|\bnth\b|subordination", rf"{_NO}|1|100|0 100"),
+    Term("a tranche", r"(at|de)tach|tranche|\bnth\b", rf"{_NO}|1|100|0 100"),
+    Term("a tranche", "subordination", rf"{_NO}|(senior|sub).*"),
     Term(
         "an option", r"option (type|style|expir|strike)|exercise|call ?put|put ?call|callable", _NO
     ),
