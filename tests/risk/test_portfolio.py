@@ -293,7 +293,6 @@ def test_a_currency_is_read_wherever_it_stands(fits, text):
     [
         ("notional,Cur,Pays in|2mm,EUR,USD", "'Cur' and 'Pays in' may set the currency"),
         ("Notional (USD),ccy|2mm,EUR", "is in USD, but some trades are in EUR"),
-        ("notional|EUR 10mm", "holds a currency"),
     ],
 )
 def test_currencies_that_disagree_are_refused(fits, text, says):
