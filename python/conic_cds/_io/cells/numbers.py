@@ -28,6 +28,8 @@ _NUMBER = re.compile(
     rf"(?P<unit>{'|'.join(UNIT_WORDS)})?",
     re.ASCII,
 )
+_MARKED = re.compile(r"[⁰¹²³⁴-⁹]|\d\s+\d\d?(?!\d)")
+"""A space groups thousands, but `1.00 2` and `58²` are no 1.002 and 582."""
 _NO_NUMBER = (math.nan, 0.0)
 _MINUS_SIGNS = str.maketrans("−–—‐‑", "-----", " '’\t\u200b")
 
@@ -109,6 +111,8 @@ def parse_number(cell: Cell, mark: Mark | None = ".") -> tuple[float, float]:
         digits = _with_point(match["digits"], mark)
         if digits.count(".") <= 1 and "," not in digits:
             value = float(f"{match['sign']}{match['after']}{digits}{match['power'] or ''}")
+    if match and _MARKED.search(str(cell)):
+        raise InputError(f"{cell!r:.40} may end in a footnote's number; write the number alone")
     if match is None or math.isinf(value):
         cure = "write one like 0.0058, 0.58% or 58bp, or N/A"
         raise InputError(f"{cell!r:.40} is not a number; {cure}")
