@@ -429,3 +429,37 @@ def test_words_under_subordination_are_no_tranche(read):
 def test_a_counterparty_may_be_spelled_in_two_cases(read):
     lines = ["date|counterparty|EPE", "2025-06-20|Acme|5", f"{END}|ACME|7"]
     assert read(*lines, function=cc.read_exposure).counterparty == "Acme"
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("coupon,tenor,notional\n1.00 2,5Y,5", "'1.00 2' may end in a footnote's number"),
+        ("Coupon,Deal Spread,tenor,notional\n7.25%,1%,5Y,5", "'Coupon' and 'Deal Spread' differ"),
+        ("The Fund is the guarantor\ncoupon,tenor,notional\n1%,5Y,5", "guarantor.*side="),
+        ("coupon,tenor,notional,Denom\n1%,5Y,5,Millions", "'Denom' holds 'Millions'.*scale="),
+    ],
+)
+def test_what_may_change_a_figure_stops_the_run(tmp_path, text, message):
+    (tmp_path / "trades.csv").write_text(text)
+    with pytest.raises(cc.InputError, match=message):
+        cc.read_trades(tmp_path / "trades.csv")
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize(
+    ("text", "coupons"),
+    [
+        ("Coupon,Deal Spread,tenor,notional\n1%,87.5,5Y,5", [0.01]),
+        ("Strata Trade Type,Fixed Rate,tenor,notional\nCds,0.05,5Y,5", [0.0005]),
+        ("name,coupon,tenor,notional\nA,1%,5Y,5\nCorporate Bonds\nB,3%,5Y,5", [0.01]),
+    ],
+)
+def test_which_coupons_count(tmp_path, text, coupons):
+    (tmp_path / "trades.csv").write_text(text)
+    assert [*cc.read_trades(tmp_path / "trades.csv").to_frame().coupon] == coupons
+
+
+def test_a_footnotes_mark_is_no_digit_of_a_quote(read_spreads):
+    with pytest.raises(cc.InputError, match="'58²' may end in a footnote's number"):
+        read_spreads("tenor,mid\n5Y,58²")

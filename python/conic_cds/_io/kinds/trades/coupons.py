@@ -58,7 +58,11 @@ def _check_rivals(records: Records, column: Column) -> None:
     """Beside a fixed rate, a `Coupon` may be that of the reference bond."""
     unread = [it for _, layout in records.layouts for it in layout.unread]
     rates = [it for it in unread if words(it.text).endswith("rate") or "fixed" in words(it.text)]
-    for rival in look_alikes(rates, "coupon"):
+    rivals = look_alikes(rates, "coupon")
+    # Beside standard coupons, it is the spread that a trade was done at.
+    if {*map(_digits, column.cells)} - {"", *map(_digits, STANDARD_COUPONS)}:
+        rivals += [it for it in unread if re.match("(deal|contract) spread", words(it.text))]
+    for rival in rivals:
         if {_digits(it) for it in rival.sample if is_number(it)} - {*map(_digits, column.cells)}:
             cause = f"columns {column.header!r} and {rival.text!r} differ, and each may be the "
             cure = "pick one with " + column_option("coupon", rival.text)
@@ -86,6 +90,8 @@ def _with_unit(column: Column, records: Records, options: TradeOptions) -> Colum
     said = [it[1] for it in titles if it]
     said += [it.cells.get(column.fields[0].column, "") for it in records.remarks]
     said += _UNIT.findall(column.header)
+    # Strata's files give rates in percent.
+    said += ["%" for it in records.columns.values() if words(it.header) == "strata trade type"]
     units = {UNIT_WORDS.get(letters(it).removeprefix("in")) for it in said} - {None}
     unit = options.unit or (units.pop() if len(units) == 1 else None)
     return replace(column, fields=[it._replace(unit=it.unit or unit) for it in column.fields])

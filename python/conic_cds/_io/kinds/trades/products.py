@@ -33,7 +33,8 @@ _OTHER = re.compile(
 _OTHER_SECTION = re.compile(
     rf"{_OTHER_SWAPS}|swaptions|tranches|total return swaps?|(cds|index|written|purchased) options"
     r"|zero coupon swaps|(currency|exchange) contracts"
-    r"|^(futures|options|forwards|bonds|loans)( contracts)?$"
+    r"|^((corporate|government|convertible|municipal) )?(futures|options|forwards|bonds|loans)"
+    r"( contracts)?$"
 )
 _TRANCHE = re.compile(r"\d ?%? ?[-–] ?[\d.]+ ?%|tranche", re.IGNORECASE)
 _MAY_BE_CDS = re.compile(r"\b(credit|index|indices|single|sn|corporate|sovereign)\b")

@@ -119,9 +119,8 @@ def side_of_heading(text: str, side_of: SideOf | None) -> Sign | None:
     is_bare = _FILLER.fullmatch(" ".join(it for it in tokens if it not in _VERB_OF))
     is_plain = bool(verbs and (is_bare or objects_in(text)))
     said = words(text)
-    if not (
-        is_plain or verbs & {"buy", "sell"} or re.search(r"(?<!\w )protection|protection$", said)
-    ):
+    hints = re.search(r"(?<!\w )protection|protection$|(is|as)( the)? guarantor", said)
+    if not (is_plain or verbs & {"buy", "sell"} or hints):
         return None
     is_remark = (
         _EXPLAINS.search(said) or NEGATION.search(said) or "=" in text or "total" in tokens[:1]

@@ -54,6 +54,7 @@ TERMS = (
         "a multiple of the notional",
         r"multiplier|leverage$|gearing|^(notional )?(scale|units?)$",
         "1|1 0+|units?",
+        telling="(in )?(thousands|millions|000s)",
     ),
     Term(
         "another rule for holidays",
@@ -197,11 +198,15 @@ def _check_cells(header: str, cells: list[Cell], records: Records) -> None:
     if term_of(header) or len(cells) > _MAX_CHOICES or _OF_OTHER_THINGS.search(words(header)):
         return
     for term in (it for it in TERMS if it.telling and it.role not in records.columns):
-        for text in map(text_of, cells):
+        # Above numbers, a scale is their own.
+        for text in map(text_of, cells if term.role in ROLES or len(cells) == 1 else ()):
             if re.fullmatch(term.telling, words(text)):
-                cause = f"column {header!r} holds {text!r}, so it may be the "
+                cause = f"column {header!r} holds {text!r}, so it may be "
+                if term.role not in ROLES:
+                    cure = "see " + option("scale") + ", and set " + option("ignore", header)
+                    raise ambiguous(f"{cause}{term.role}; " + cure)
                 cure = _take_or_leave(term.role, header)
-                raise ambiguous(f"{cause}{term.role.replace('_', ' ')}; " + cure)
+                raise ambiguous(f"{cause}the {term.role.replace('_', ' ')}; " + cure)
 
 
 def _check_ends(records: Records) -> None:
