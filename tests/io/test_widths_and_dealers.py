@@ -36,6 +36,12 @@ def in_bp(frame):
         ("tenor,spread,Bid/Offer Width\n3Y,60,8\n5Y,90,0.04%", {}),
         ("tenor,mid,Bid/Ask\n3Y,60,8\n5Y,90,4", {}),
         ("tenor,mid,Bid/Ask\n3Y,60,56/64\n5Y,90,88/92", {}),
+        ("tenor,Bid/Ask Spread\n3Y,56/64\n5Y,88/92", {}),
+        ("tenor,B/O\n3Y,56/64\n5Y,88/92", {}),
+        ("tenor,mid,B/A\n3Y,60,8\n5Y,90,4", {}),
+        ("tenor,mid,Ask - Bid\n3Y,60,8\n5Y,90,4", {}),
+        ("name,3Y,5Y,Bid-Ask,5Y Bid-Ask\nA,60,90,8,4", {}),
+        ("tenor,A,A Bid-Ask\n3Y,60,8\n5Y,90,4", {"across": "names"}),
         ("tenor,PX_LAST,width\n3Y,60,8\n5Y,90,4", {}),
         ("tenor,Last,width\n3Y,60,8\n5Y,90,4", {"columns": {"mid": "Last"}}),
         ("tenor,mid,BA\n3Y,60,8\n5Y,90,4", {"columns": {"width": "BA"}}),
@@ -197,3 +203,8 @@ def test_dealers_fill_mids_and_their_count_is_kept(run):
     assert Path("c.csv").read_text().splitlines()[1].endswith(",ok,,filled,2")
     frame = pickle.loads(pickle.dumps(cc.load_all("fit.json"))).to_frame()
     assert (in_bp(frame), [*frame.dealers]) == ([[60, 62], [92, 94]], [2, 2])
+
+
+def test_the_mid_of_bid_and_ask_is_no_width(table):
+    assert in_bp(table("tenor,spread,Bid/Ask Mid\n5Y,90,90", ignore=["spread"])) == [[90, 90]]
+    assert in_bp(table("tenor,mid,Bid/Ask Mid\n5Y,90,90")) == [[90, 90]]

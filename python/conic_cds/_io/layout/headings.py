@@ -48,6 +48,8 @@ class Heading(NamedTuple):
     qualifiers: tuple[tuple[str, str], ...] = ()
     is_of_cds: bool = False
     """Whether it speaks of CDS or of quotes, and not only of a tenor."""
+    may_be_width: bool = False
+    """It names a bid and an ask, as `Bid/Ask` does, so its cells hold pairs or else widths."""
 
 
 def _date_heading(header: str) -> Heading | None:
@@ -70,20 +72,20 @@ def parse_heading(header: str, is_loose: bool = False) -> Heading | None:
         text := (header if header[-1:] in string.digits else without_footnotes(header)).lower()
     )
     tenor = parse_tenor(match[0]) if match else None
-    text = letters(text.replace(match[0], "", 1) if match and tenor else text)
+    text = text.replace(match[0], "", 1) if match and tenor else text
+    text = letters(re.sub(r"\bb/[ao]\b", "bid ask", text))
     words = (_LOOSE_WORDS if is_loose else _WORDS).findall(text)
     sides = {_SIDES[word] for word in words if word in _SIDES}
     kinds = [KIND_WORDS[word] for word in words if word in KIND_WORDS]
     units = [UNIT_WORDS[word] for word in words if word in UNIT_WORDS]
-    if {"bid", "ask"} <= sides and kinds == ["spread"]:
-        sides, kinds = {"width"}, []
     is_of_cds = bool(sides or kinds or (is_loose and {"cds", "pxlast", "lastprice"} & {*words}))
     if "".join(words) != text or not (tenor or is_of_cds or (is_loose and units)):
         return _date_heading(header)
     named = ["width"] if "width" in sides else [side for side in sides if side]
     unit = units[0] if units else "percent" if "pointsupfront" in words else None
     side, kind = named[0] if len(named) == 1 else "both", kinds[0] if kinds else None
-    return Heading(side, tenor, kind, unit, is_of_cds=is_of_cds)
+    may_be_width = {*named} == {"bid", "ask"}
+    return Heading(side, tenor, kind, unit, is_of_cds=is_of_cds, may_be_width=may_be_width)
 
 
 def _packed(rest: str, tenor: str, **known: object) -> Heading | None:

@@ -133,16 +133,25 @@ def _holds_pairs(header: Header) -> bool:
     return any("/" in str(it) and is_number(it) for it in header.sample)
 
 
+def _is_width_of(width: Heading, quote: Heading) -> bool:
+    is_quote = bool(quote.is_of_cds or quote.tenor or width.name) and quote.side != "width"
+    is_own = width.name in ("", quote.name) and width.tenor in (None, quote.tenor)
+    return is_quote and is_own and not quote.may_be_width
+
+
 def _widths(headers: list[Header], has_chosen: bool) -> Found:
     """Beside another quote, `Bid/Ask` over single numbers is a width too."""
     headings = [(it, merge(it.parts)) for it in headers if has_numbers(it) and not _holds_pairs(it)]
-    counts = Counter((it.name, it.tenor) for _, it in headings if it.is_of_cds or it.tenor)
     found = []
     for header, heading in headings:
-        is_beside = has_chosen or counts[heading.name, heading.tenor] > 1
-        names_both = re.search("bid(ask|offer)", roles.letters(header.text))
-        if heading.side == "width" or (heading.side == "both" and names_both and is_beside):
-            found.append((header, heading._replace(side="width")))
+        if heading.side == "width":
+            found.append((header, heading))
+        elif heading.may_be_width:
+            # `Bid-Ask Spread` is the name of any width, and says nothing of its kind.
+            is_spread = heading.kind == "spread"
+            if is_spread or has_chosen or any(_is_width_of(heading, it) for _, it in headings):
+                kind = None if is_spread else heading.kind
+                found.append((header, heading._replace(side="width", kind=kind)))
     return found
 
 
