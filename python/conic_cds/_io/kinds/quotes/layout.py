@@ -186,15 +186,33 @@ def _field(header: Header, heading: Heading, is_markit: bool) -> Field:
     return field._replace(style="pairs") if _holds_pairs(header) else field
 
 
-def _one_for_each_side(fields: list[Field], options: QuoteOptions) -> list[Field]:
-    # Beside a side or a mid, a column called `Spread` may be their width, or a mid of another kind.
-    with_sides = {it.fixed for it in fields if it.role in ("bid", "ask")}
+def _with_mids(fields: list[Field]) -> list[Field]:
+    """`5Y` beside `5Y Bid` or `5Y Bid/Ask` is a mid, if a column like `3Y` is one."""
+    two_sided = {it.fixed for it in fields if it.role in ("bid", "ask") or it.style == "pairs"}
     with_mids = {it.fixed for it in fields if it.role == "mid"}
+    plain = [it for it in fields if it.role == "both" and it.style != "pairs"]
+    kinds = {it.kind for it in plain if it.fixed not in two_sided and it.fixed not in with_mids}
+    in_need = two_sided - with_mids
+    mids = {it for it in plain if it.fixed in in_need and it.kind in kinds}
+    return [it._replace(role="mid") if it in mids else it for it in fields]
+
+
+def _without_spares(fields: list[Field]) -> list[Field]:
+    """Beside a side or a mid, a column called `Spread` may be their width, or a mid of another
+    kind. Beside two sides, there is no need to choose among several widths."""
+    counts = Counter((it.fixed, it.role) for it in fields)
 
     def is_spare(field: Field) -> bool:
-        return field.fixed in with_sides or (field.fixed in with_mids and field.style != "pairs")
+        has_side = counts[field.fixed, "bid"] + counts[field.fixed, "ask"] > 0
+        if field.role == "width":
+            return has_side and counts[field.fixed, "width"] > 1
+        has_mid = counts[field.fixed, "mid"] > 0 and field.style != "pairs"
+        return field.role == "both" and (has_side or has_mid)
 
-    fields = [it for it in fields if it.role != "both" or not is_spare(it)]
+    return [it for it in fields if not is_spare(it)]
+
+
+def _one_for_each_side(fields: list[Field], options: QuoteOptions) -> list[Field]:
     kinds = {it.kind for it in fields} - {None}
     is_any_spread = options.kind == "par_spread" and options.kind not in kinds
     wanted = "spread" if is_any_spread else options.kind
@@ -251,7 +269,7 @@ def _find_values(
     texts = [*(it.text for it in headers), *(it.header for it in known.values())]
     is_markit = {"redcode", "docclause"} <= {*map(roles.letters, texts)}
     fields = [_field(*it, is_markit) for it in _with_names(found, options)]
-    fields = _one_for_each_side(_with_widths(fields), options)
+    fields = _one_for_each_side(_without_spares(_with_mids(_with_widths(fields))), options)
     # Charting sites give one tenor, and call a spread's close its price.
     if options.tenor and not is_long and [roles.letters(it.header) for it in fields] == ["price"]:
         fields = [fields[0]._replace(kind=None)]
