@@ -45,6 +45,7 @@ def in_bp(frame):
         ("tenor,bid,ask,Bid-Ask (bp),Bid-Ask (%)\n3Y,56,64,8,13\n5Y,88,92,4,4.4", {}),
         ("name,3Y,5Y,5Y Bid/Ask,Width\nA,60,91,88/92,8", {}),
         ("name,3Y,5Y,5Y Bid,5Y Ask\nA,60,90,,", {"width": {"3Y": 8e-4, "5Y": 4e-4}}),
+        ("tenor,Spread,Bid/Ask Spread\n3Y,60,\n5Y,90,88/92", {"width": 8e-4}),
         ("tenor,PX_LAST,width\n3Y,60,8\n5Y,90,4", {}),
         ("tenor,Last,width\n3Y,60,8\n5Y,90,4", {"columns": {"mid": "Last"}}),
         ("tenor,mid,BA\n3Y,60,8\n5Y,90,4", {"columns": {"width": "BA"}}),

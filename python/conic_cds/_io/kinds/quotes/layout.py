@@ -187,13 +187,14 @@ def _field(header: Header, heading: Heading, is_markit: bool) -> Field:
 
 
 def _with_mids(fields: list[Field]) -> list[Field]:
-    """`5Y` beside `5Y Bid` or `5Y Bid/Ask` is a mid, if a column like `3Y` is one."""
-    two_sided = {it.fixed for it in fields if it.role in ("bid", "ask") or it.style == "pairs"}
+    """Single numbers beside pairs are mids. So is `5Y` beside `5Y Bid`, if `3Y` is one."""
+    sided = {it.fixed for it in fields if it.role in ("bid", "ask")}
+    paired = {it.fixed for it in fields if it.style == "pairs"}
     with_mids = {it.fixed for it in fields if it.role == "mid"}
-    plain = [it for it in fields if it.role == "both" and it.style != "pairs"]
-    kinds = {it.kind for it in plain if it.fixed not in two_sided and it.fixed not in with_mids}
-    in_need = two_sided - with_mids
-    mids = {it for it in plain if it.fixed in in_need and it.kind in kinds}
+    singles = [it for it in fields if it.role == "both" and it.style != "pairs"]
+    singles = [it for it in singles if it.fixed not in with_mids]
+    kinds = {it.kind for it in singles if it.fixed not in sided}
+    mids = {it for it in singles if it.fixed in paired or (it.fixed in sided and it.kind in kinds)}
     return [it._replace(role="mid") if it in mids else it for it in fields]
 
 
