@@ -212,3 +212,36 @@ def test_dealers_fill_mids_and_their_count_is_kept(run):
 def test_the_mid_of_bid_and_ask_is_no_width(table):
     assert in_bp(table("tenor,spread,Bid/Ask Mid\n5Y,90,90", ignore=["spread"])) == [[90, 90]]
     assert in_bp(table("tenor,mid,Bid/Ask Mid\n5Y,90,90")) == [[90, 90]]
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        ("tenor,spread (bp),Bid-Ask (%)\n5Y,900,5", "a share of the mid"),
+        ("tenor,spread (bp),width\n5Y,900,5%", "a share of the mid"),
+        ("tenor,upfront (%),Bid-Ask Spread (bp)\n5Y,12,25", "a width in spread"),
+        ("tenor,price (%),width\n5Y,88,25bp", "a width in spread"),
+    ],
+)
+def test_a_width_that_may_measure_something_else_is_refused(text, said):
+    with pytest.raises(cc.InputError, match=said):
+        cc.read_quotes(pd.read_csv(io.StringIO(text)))
+
+
+@pytest.mark.parametrize(
+    ("text", "keywords"),
+    [
+        ("tenor,upfront (%),Upfront Width (bp)\n5Y,9,50", {}),
+        ("tenor,upfront (%),Bid-Ask Spread\n5Y,9,0.5", {}),
+        ("tenor,spread,width\n5Y,9%,50", {"unit": "bp"}),
+    ],
+)
+def test_the_unit_of_a_width(text, keywords):
+    quotes = cc.read_quotes(pd.read_csv(io.StringIO(text)), **keywords)[""]
+    assert [*quotes.bid, *quotes.ask] == pytest.approx([0.0875, 0.0925])
+
+
+def test_one_width_for_spreads_and_upfronts_warns():
+    frame = pd.DataFrame({"name": [*"AB"], "kind": ["spread", "upfront"], "5Y": ["90bp", "9%"]})
+    with pytest.warns(UserWarning, match="taken as one of upfront, not of spread"):
+        cc.read_quotes(frame, width=5e-4)

@@ -129,19 +129,44 @@ def _divisors(source: _Source, unit: Unit | None, notes: Notes) -> Floats:
     return np.where(shown > 0, shown, DIVISORS[unit] if unit else 0)
 
 
+def _check_width_units(column: Column, own: Floats, of_quotes: Floats, kinds: Integers) -> None:
+    """By the divisors of the widths and of their quotes. Another unit hints at another measure."""
+    bp, percent = DIVISORS["bp"], DIVISORS["percent"]
+    is_spread = np.isin(kinds, [KINDS.index("spread"), KINDS.index("par_spread")])
+    ignore = option("ignore", column.header)
+    if (is_spread & (own == percent) & (of_quotes == bp)).all():
+        cause = f"column {column.header!r} is in percent beside spreads in bp"
+        cure = "give the ask less the bid in bp, or set " + ignore
+        raise ambiguous(f"{cause}, so it may be a share of the mid; " + cure)
+    has_kind = all(it.kind for it in column.fields)
+    if (~is_spread & (own == bp) & (of_quotes != bp)).any() and not has_kind:
+        cause = f"column {column.header!r} is in bp beside upfronts or prices that are not"
+        cure = "if it is not, call it 'Upfront Width (bp)' or 'Price Width (bp)', and else set "
+        raise ambiguous(f"{cause}, so it may be a width in spread; {cure}" + ignore)
+
+
 def _widths(
-    column: Column, mark: Mark | None, of_quotes: Floats, outliers: dict[int, str], notes: Notes
+    column: Column,
+    mark: Mark | None,
+    unit: Unit | None,
+    of_quotes: Floats,
+    kinds: Integers,
+    outliers: dict[int, str],
+    notes: Notes,
 ) -> Floats:
     """Of the records with one number, whose divisor is in `of_quotes`; it is 0 for the others. A
-    bare width is in the unit of its quote."""
+    bare width is in the `unit` given, or else in that of its quote."""
     amounts, is_needed = numbers.read_distinct(column, mark).by_row(), of_quotes > 0
     is_used = is_needed & ~np.isnan(amounts.values)
-    divisors = np.where(amounts.divisors > 0, amounts.divisors, of_quotes.clip(1))
+    if_bare = DIVISORS[unit] if unit else of_quotes.clip(1)
+    divisors = np.where(amounts.divisors > 0, amounts.divisors, if_bare)
     widths = np.where(is_used, as_fractions(amounts.values, divisors), np.nan)
     bare = widths[is_used & (amounts.divisors == 0)]
     if len(bare) and 0 < bare.max() < _LEAST_WIDTH:
         cause = f"in the unit of the quotes, column {column.header!r} is all below 0.01 bp"
         raise ambiguous(f"{cause}; write its own unit in its header, as in 'Width (bp)'")
+    if is_used.any():
+        _check_width_units(column, divisors[is_used], of_quotes[is_used], kinds[is_used])
     units.record_units(notes, column, column.codes[is_used], divisors[is_used])
     outliers |= {index: it for index, it in column.faults_by_record().items() if is_needed[index]}
     for index in np.flatnonzero((widths < 0) | (widths >= 1)).tolist():
@@ -187,5 +212,6 @@ def read_values(records: Records, mark: Mark | None, options: QuoteOptions, note
     if "width" in records.columns:
         is_given = ~np.isnan(fractions)
         of_quotes = np.where(is_given & (is_given.sum(axis=0) == 1), divisors, 0).sum(axis=0)
-        widths = _widths(records.columns["width"], mark, of_quotes, outliers, notes)
+        column = records.columns["width"]
+        widths = _widths(column, mark, options.unit, of_quotes, kinds, outliers, notes)
     return Values(fractions, widths, kinds, outliers)

@@ -3,6 +3,7 @@
 import contextlib
 import functools
 from collections.abc import Mapping
+from typing import get_args
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from conic_cds._io.grid import as_cell, group
 from conic_cds._io.kinds.quotes.quote_set import LONE, QuoteSet
 from conic_cds._io.notes import Notes, listed
 from conic_cds._model.tenors import usual_spelling
-from conic_cds._types import Floats, Integers
+from conic_cds._types import Floats, Integers, Kind
 from conic_cds.errors import InputError, option, unusable
 
 Widths = float | dict[str, float]
@@ -55,6 +56,17 @@ def _on_grid(quotes: QuoteSet, items: Integers, grid: Mapping[str, float]) -> Fl
     return widths
 
 
+def _note_kinds(kinds: Integers, notes: Notes) -> None:
+    """At five years, 5 bp of upfront is about 1 bp of spread."""
+    names = [get_args(Kind)[it] for it in np.unique(kinds)]
+    if others := [it for it in names if not it.endswith("spread")]:
+        cause = f"the width given was taken as one of {others[0]}, not of spread"
+        if others == names:
+            notes.info(f"{cause}, as the quotes are")
+        else:
+            notes.warn(f"{cause}, on the curves so quoted; give each kind its own in a column")
+
+
 def with_widths(quotes: QuoteSet, widths: Widths | None, notes: Notes) -> QuoteSet:
     if widths is None:
         return quotes
@@ -67,6 +79,7 @@ def with_widths(quotes: QuoteSet, widths: Widths | None, notes: Notes) -> QuoteS
             notes.warn(f"no quote at {listed([*widths])} needs a width, so those given went unused")
     else:
         width = np.full(len(items), widths)
+    _note_kinds(quotes.kind[items[~np.isnan(width)]], notes)
     source, number = quotes.source.take(items), quotes.bid[items]
     bid, ask, mid = (np.where(source.where(it.__eq__), number, np.nan) for it in LONE)
     completed = _core.complete_quotes(bid, ask, mid, width)
