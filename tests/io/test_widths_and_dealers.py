@@ -161,6 +161,13 @@ def test_the_median_is_numpys_and_moves_little(rows):
         ("12:30 am", "11:00:01"),
         ("13/05/2024 17:00", "14/05/2024 08:00"),
         ("2024-05-14T10:00:00+02:00", "2024-05-14T09:00:00Z"),
+        ("9:05 ET", "10:00 ET"),
+        ("9am", "1:15 p.m."),
+        ("9h30", "10h05"),
+        ("095900", "173000"),
+        ("20240514-09:00:00.123", "20240514-09:00:00.124"),
+        ("2024-05-14 10:00:00+02", "2024-05-14 09:00:00+00"),
+        ("2024-05-14 09:00 Europe/London", "2024-05-14 10:00 Europe/London"),
         (dt.time(9, 5), dt.time(10)),
         (dt.datetime(2024, 5, 14, 9, 5), dt.datetime(2024, 5, 14, 10)),
     ],
@@ -190,6 +197,9 @@ def test_a_date_may_hold_the_time():
     [
         ("X,9:00,90/96,40\nX,9:00,91/96,40", "rows 2 and 3 both quote 5Y, but differ"),
         ("X,9:00,90/96,40\nX,close,91/96,40", "neither is the later"),
+        ("X,9:00 ET,90/96,40\nX,10:00 CET,91/96,40", "neither is the later"),
+        ("X,9:00,90/96,40\nX,1600,91/96,40", "neither is the later"),
+        ("X,09.05.10,90/96,40\nX,10.04.10,91/96,40", "neither is the later"),
         ("X,9:00,90/96,40\nY,9:00,91/96,25", "rows 2 and 3 differ in recovery"),
         ("X,9:00,90/96,40\nY,9:00,97/91,40\nZ,9:00,90/95,40", "bid 0.0097 is above ask 0.0091"),
     ],
@@ -245,3 +255,10 @@ def test_one_width_for_spreads_and_upfronts_warns():
     frame = pd.DataFrame({"name": [*"AB"], "kind": ["spread", "upfront"], "5Y": ["90bp", "9%"]})
     with pytest.warns(UserWarning, match="taken as one of upfront, not of spread"):
         cc.read_quotes(frame, width=5e-4)
+
+
+def test_a_time_of_day_has_no_order_among_another_files_stamps(run):
+    Path("a.csv").write_text("dealer,time,5Y spread (bp)\nX,2024-05-14 09:00,80/86")
+    Path("b.csv").write_text("dealer,time,5Y spread (bp)\nX,16:00,90/96")
+    result = run("calibrate a.csv b.csv --name A --date 2024-05-14 --rate 3%", code=1)
+    assert "neither is the later" in result.stderr

@@ -13,11 +13,13 @@ from conic_cds.errors import column_option, option
 
 
 def _latest(quotes: QuoteSet, items: Integers, series: Integers) -> Mask:
-    """Where one of a series' times is unknown, any of its quotes may be the latest."""
+    """Where a series has an unknown time or several clocks, any of its quotes may be the latest."""
+    clocks = quotes.clock.codes[items]
+    times = np.where(clocks == clocks[first_of(series)], quotes.time[items], np.nan)
     latest = np.full(int(series.max()) + 1, -np.inf)
     with np.errstate(invalid="ignore"):
-        np.maximum.at(latest, series, quotes.time[items])
-    return ~(quotes.time[items] < latest[series])
+        np.maximum.at(latest, series, times)
+    return ~(times < latest[series])
 
 
 def _conflicts(quotes: QuoteSet, items: Integers, first: Integers) -> dict[int, str]:

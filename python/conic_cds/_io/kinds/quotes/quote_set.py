@@ -45,6 +45,8 @@ class QuoteSet:
     row: Integers = field(default_factory=lambda: np.zeros(0, np.int64))
     dealer: DictionaryColumn = field(default_factory=lambda: DictionaryColumn.constant("", 0))
     time: Floats = field(default_factory=lambda: np.zeros(0))
+    clock: DictionaryColumn = field(default_factory=lambda: DictionaryColumn.constant("", 0))
+    """Only times of one clock can be compared."""
     may_be_blank: Mask = field(default_factory=lambda: np.zeros(0, bool))
     """With no name column, a table has cells for holidays and for names not yet quoted."""
     faults: dict[int, str] = field(default_factory=dict)

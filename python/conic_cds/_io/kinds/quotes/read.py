@@ -136,11 +136,11 @@ def _faults(records: Records, maturity: DictionaryColumn) -> dict[int, str]:
     return faults
 
 
-def _times(records: Records, options: QuoteOptions) -> Floats:
+def _times(records: Records, options: QuoteOptions) -> tuple[Floats, DictionaryColumn]:
     """Beside a dealer, the date may have a time of day."""
     if columns := records.pick("time", "date" if "dealer" in records.columns else ""):
         return read_times(columns[0], options.date_order)
-    return np.broadcast_to(np.nan, len(records))
+    return np.broadcast_to(np.nan, len(records)), DictionaryColumn.constant("", len(records))
 
 
 def _labels(records: Records, options: QuoteOptions, notes: Notes) -> Columns:
@@ -184,6 +184,7 @@ def parse_quotes(strict: Records, options: QuoteOptions, notes: Notes) -> QuoteS
     _note_subordinated(labels["name"], labels["seniority"], np.isnan(recovery) & is_quoted, notes)
     has_coupon = is_quoted & (kinds != KINDS.index("par_spread"))
     has_name_column = any(it.role == "name" for _, own in records.layouts for it in own.fields)
+    time, clock = _times(records, options)
     return QuoteSet(
         **labels,
         maturity=maturity,
@@ -195,7 +196,8 @@ def parse_quotes(strict: Records, options: QuoteOptions, notes: Notes) -> QuoteS
         file=DictionaryColumn.constant("", len(records)),
         row=records.rows,
         dealer=records.texts("dealer", as_code),
-        time=_times(records, options),
+        time=time,
+        clock=clock,
         may_be_blank=np.full(len(records), not has_name_column),
         faults=_faults(records, maturity),
         outliers=outliers,
