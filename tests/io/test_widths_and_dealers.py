@@ -262,3 +262,29 @@ def test_a_time_of_day_has_no_order_among_another_files_stamps(run):
     Path("b.csv").write_text("dealer,time,5Y spread (bp)\nX,16:00,90/96")
     result = run("calibrate a.csv b.csv --name A --date 2024-05-14 --rate 3%", code=1)
     assert "neither is the later" in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        ("dealer,5Y\nX,90/94\nY,94/98", "rows 1, 2 make a bid that equals the ask"),
+        (
+            "dealer,time,5Y\nX,2024-05-14 09:00,90/96\nX,2024-05-15 17:00,91/97",
+            r"stamped on another day than their date \(row 2\)",
+        ),
+        (
+            "dealer,time,5Y\nX,2024-04-14 09:00,50/56\nY,2024-05-13 17:00,91/97",
+            r"stamped on another day than their date \(row 1\)",
+        ),
+    ],
+)
+def test_a_doubtful_market_of_dealers_warns(text, said):
+    frame = pd.read_csv(io.StringIO(text))
+    with pytest.warns(UserWarning, match=said):
+        cc.read_quotes(frame, date=TODAY, kind="spread", unit="bp", combine="best")
+
+
+def test_times_with_no_dealers_warn():
+    frame = pd.DataFrame({"from": [*"XY"], "time": ["9:00", "9:05"], "5Y": ["90/94", "91/97"]})
+    with pytest.warns(UserWarning, match="all quotes were taken as one dealer's"):
+        cc.read_quotes(frame, name="A", kind="spread", unit="bp")

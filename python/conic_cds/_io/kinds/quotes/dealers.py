@@ -1,13 +1,15 @@
 """Several quotes for one contract: each dealer's latest, and one quote from all of them."""
 
+import datetime
 from dataclasses import replace
 
 import numpy as np
 
 from conic_cds import _core
+from conic_cds._io.cells.times import DATED, DAY
 from conic_cds._io.grid import first_of, group
 from conic_cds._io.kinds.quotes.quote_set import QuoteSet
-from conic_cds._io.notes import Notes, counted
+from conic_cds._io.notes import Notes, counted, listed, plural
 from conic_cds._types import Combine, Integers, Mask
 from conic_cds.errors import column_option, option
 
@@ -35,6 +37,25 @@ def _conflicts(quotes: QuoteSet, items: Integers, first: Integers) -> dict[int, 
     return conflicts
 
 
+def _rows(quotes: QuoteSet, items: Integers) -> str:
+    places = [*dict.fromkeys(map(quotes.place, items.tolist()))]
+    return f"{plural('row', len(places))} {listed(places, 5)}"
+
+
+def _note_other_days(quotes: QuoteSet, items: Integers, notes: Notes) -> None:
+    """Half a day either side of the valuation date allows for time zones and the last close."""
+    days = (
+        datetime.date.fromisoformat(it).toordinal() if it else np.nan for it in quotes.date.values
+    )
+    noon = DAY * (np.fromiter(days, float)[quotes.date.codes[items]] + 0.5)
+    is_dated = quotes.clock.take(items).where(lambda it: it.startswith(DATED))
+    if len(far := items[is_dated & (abs(quotes.time[items] - noon) > DAY)]):
+        cause = (
+            f"used quotes that are stamped on another day than their date ({_rows(quotes, far)})"
+        )
+        notes.warn(f"{cause}; remove them, or for a history see " + column_option("date"))
+
+
 def with_dealers_combined(
     quotes: QuoteSet, contracts: Integers, combine: Combine | None, notes: Notes
 ) -> tuple[QuoteSet, Mask]:
@@ -59,6 +80,10 @@ def with_dealers_combined(
 
     if earlier := len(shared) - len(latest):
         notes.info(f"left out {counted(earlier, 'quote')} that a dealer later replaced")
+        if not has_dealers:
+            cause = "no column names the dealers, so all quotes were taken as one dealer's"
+            notes.warn(f"{cause}; see " + column_option("dealer") + " and " + option("combine"))
+    _note_other_days(quotes, used, notes)
     if several := int((combined["dealers"] > 1).sum()):
         taken = "the best sides" if combine == "best" else "the medians"
         notes.info(
@@ -66,4 +91,9 @@ def with_dealers_combined(
         )
     places = np.unique(contracts[shared], return_inverse=True)[1]
     outliers = quotes.outliers | _conflicts(quotes, latest, first)
-    return replace(quotes.with_sides(shared, combined, places), outliers=outliers), is_shared
+    quotes = replace(quotes.with_sides(shared, combined, places), outliers=outliers)
+    is_locked = (quotes.bid == quotes.ask) & quotes.source.where("quoted".__eq__)
+    if len(locked := used[is_locked[used] & (quotes.dealers[used] > 1)]):
+        cause = f"the dealers of {_rows(quotes, locked)} make a bid that equals the ask"
+        notes.warn(f"{cause}, so that tenor costs nothing to trade; see " + option("combine"))
+    return quotes, is_shared
