@@ -288,3 +288,10 @@ def test_times_with_no_dealers_warn():
     frame = pd.DataFrame({"from": [*"XY"], "time": ["9:00", "9:05"], "5Y": ["90/94", "91/97"]})
     with pytest.warns(UserWarning, match="all quotes were taken as one dealer's"):
         cc.read_quotes(frame, name="A", kind="spread", unit="bp")
+
+
+@pytest.mark.parametrize("sides", [("Bid", "Offer"), ("PX_BID", "PX_ASK")])
+def test_a_row_for_each_side_is_not_read_as_two_mids(table, sides):
+    text = "dealer,time,tenor,field,quote\nX,9:00,5Y,{},88\nX,9:01,5Y,{},92".format(*sides)
+    with pytest.raises(cc.InputError, match="column 'field' tells bids from asks"):
+        table(text)

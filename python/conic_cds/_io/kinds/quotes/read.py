@@ -18,6 +18,7 @@ from conic_cds._io.kinds.quotes.layout import SIDES
 from conic_cds._io.kinds.quotes.options import KINDS, QuoteOptions
 from conic_cds._io.kinds.quotes.quote_set import QuoteSet, columns_of
 from conic_cds._io.kinds.quotes.values import read_values
+from conic_cds._io.layout.headings import parse_heading
 from conic_cds._io.layout.likeness import look_alikes
 from conic_cds._io.layout.model import Header
 from conic_cds._io.layout.options import ReadOptions
@@ -25,9 +26,11 @@ from conic_cds._io.layout.records import Records, varying
 from conic_cds._io.notes import Notes
 from conic_cds._model.columns import Columns, DictionaryColumn
 from conic_cds._types import Floats, Mark, Mask
-from conic_cds.errors import column_option, option
+from conic_cds.errors import InputError, column_option, option
 
 _STANDARD = {"coupon": 0.01, "recovery": 0.4}
+_MOST_SIDES = 10
+"""Distinct cells to look at, in a column that may name each row's side."""
 _SUBORDINATED = re.compile(r"(SENIOR |JR ?)?SUB|JUNIOR|LT2|PREF")
 _CONVENTIONS: dict[str, units.Convention] = {
     "coupon": units.coupon_divisor,
@@ -107,6 +110,19 @@ def _note_merged_names(records: Records, keys: list[DictionaryColumn], notes: No
         notes.warn(f"{'' if has_names else 'there is no name column, but '}{cause}; " + cure)
 
 
+def _refuse_sides_in_rows(records: Records) -> None:
+    """They would be read as mids, of which dealers and times would then make one."""
+    fields = (it for column in records.columns.values() for it in column.fields)
+    if any(it.role in ("bid", "ask") or it.style == "pairs" for it in fields):
+        return
+    for column in records.others:
+        headings = (parse_heading(text_of(it), True) for it in column.cells[:_MOST_SIDES])
+        if {"bid", "ask"} <= {it.side for it in headings if it}:
+            cause = f"column {column.header!r} tells bids from asks, row by row"
+            cure = "give each side a column, or if the quotes are mids, set "
+            raise InputError(f"{cause}; {cure}" + option("ignore", column.header))
+
+
 def _throughout(recovery: Floats, keys: list[DictionaryColumn]) -> Floats:
     """A recovery that a curve gives once holds for its blank rows."""
     if not (is_blank := np.isnan(recovery)).any():
@@ -163,6 +179,7 @@ def parse_quotes(strict: Records, options: QuoteOptions, notes: Notes) -> QuoteS
     """A cell that cannot be read is kept as a fault of its record, and raises nothing."""
     columns = {role: replace(it, faults={}) for role, it in strict.columns.items()}
     records = replace(strict, columns=columns)
+    _refuse_sides_in_rows(records)
     has_defaults = not {*options.SUPPLIES} <= {*columns, *options.supplied}
     records.note_unread(notes, is_warning=has_defaults)
     numbers = records.pick(*SIDES, "coupon", "recovery")
