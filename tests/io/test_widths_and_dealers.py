@@ -295,3 +295,11 @@ def test_a_row_for_each_side_is_not_read_as_two_mids(table, sides):
     text = "dealer,time,tenor,field,quote\nX,9:00,5Y,{},88\nX,9:01,5Y,{},92".format(*sides)
     with pytest.raises(cc.InputError, match="column 'field' tells bids from asks"):
         table(text)
+
+
+@pytest.mark.parametrize(
+    "header", ["Broker Name,Time (NY)", "PCS,Last Updated", "Quoting Dealer,As of Time"]
+)
+def test_headers_of_dealers_and_times(table, header):
+    frame = table(f"{header},5Y\nX,9:00,1/2\nX,9:30,90/96\nY,9:00,92/98")
+    assert in_bp(frame) == [[91, 97]]

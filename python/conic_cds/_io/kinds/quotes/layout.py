@@ -17,12 +17,17 @@ from conic_cds.errors import InputError, column_option, formatted, missing, opti
 Found = list[tuple[Header, Heading]]
 SIDES = ("bid", "ask", "mid", "both", "width")
 _ABOUT_QUOTE = {
-    "dealer": "dealer dealername dealerid dealercode contributor contributorname contributorid "
-    "marketmaker broker pricingsource quotesource provider",
-    "time": "time quotetime timestamp quotetimestamp datetime timeofday updatetime lastupdate "
-    "updated timeutc",
+    "dealer": (
+        r"(quoting)?dealer(name|id|code)?",
+        r"(contributor|marketmaker|broker)(name|id|code)?",
+        r"pricingsource|pcs|quotesource|provider",
+    ),
+    "time": (
+        r"(quote|date|asof)?time(stamp|ofday)?(utc|gmt|ny|ldn|[cep][esd]?t)?",
+        r"updatetime|(last)?updated?|received",
+    ),
 }
-"""Best first. They are this kind's alone, and take only what no other role does."""
+"""Patterns for a header's letters, best first. They take only what no other role does."""
 _ACROSS, _IGNORE = option("across", "names"), option("ignore", "HEADER")
 
 
@@ -167,10 +172,10 @@ def _with_widths(fields: list[Field]) -> list[Field]:
 
 
 def _about_quotes(headers: list[Header], known: dict[str, Field]) -> list[Field]:
-    by_letters = {roles.letters(it.text): it for it in reversed(headers) if it.sample}
+    spelled = [(it, roles.letters(it.text)) for it in headers if it.sample]
     fields = []
-    for role, spellings in _ABOUT_QUOTE.items():
-        found = [by_letters[it] for it in spellings.split() if it in by_letters]
+    for role, patterns in _ABOUT_QUOTE.items():
+        found = [it for own in patterns for it, text in spelled if re.fullmatch(own, text)]
         if found and role not in known:
             fields.append(roles.field_of(role, found[0]))
     return fields
