@@ -200,3 +200,10 @@ def test_refusals(change, by, message):
     quotes, attributes = market()
     with pytest.raises(cc.InputError, match=message):
         cc.proxy_fits(fits_of(quotes), change(attributes), by=by)
+
+
+def test_the_region_na_is_north_america():
+    quotes, attributes = market()
+    fits = fits_of(quotes)
+    renamed = cc.proxy_fits(fits, attributes.replace({"Asia": "NA"}))
+    assert dict(renamed) == dict(cc.proxy_fits(fits, attributes))

@@ -78,10 +78,11 @@ def _is_header(header: list[str]) -> bool:
 
 
 def _categories(records: Records, role: str) -> DictionaryColumn:
-    first = dict[str, str]()
+    first, is_region = dict[str, str](), "region" in role.lower()
 
     def spelling(cell: Cell) -> str:
-        text = "" if is_missing(cell) else text_of(cell)
+        is_north_america = is_region and text_of(cell) == "NA"
+        text = "" if is_missing(cell) and not is_north_america else text_of(cell)
         return first.setdefault(normalise_name(text), text)
 
     return records.texts(role, spelling)
