@@ -207,3 +207,17 @@ def test_the_region_na_is_north_america():
     fits = fits_of(quotes)
     renamed = cc.proxy_fits(fits, attributes.replace({"Asia": "NA"}))
     assert dict(renamed) == dict(cc.proxy_fits(fits, attributes))
+
+
+def test_a_rating_under_another_header_is_not_left_out_in_silence():
+    quotes, attributes = market()
+    with pytest.warns(UserWarning, match="are region, sector, and not 'S&P Rating'"):
+        cc.proxy_fits(fits_of(quotes), attributes.rename(columns={"rating": "S&P Rating"}))
+
+
+@pytest.mark.parametrize(("name", "said"), [(None, "the name is blank"), ("#REF!", "is an error")])
+def test_a_row_with_no_name_gets_no_proxy(name, said):
+    quotes, attributes = market()
+    attributes.loc[44, "name"] = name
+    with pytest.raises(cc.InputError, match=f"row 45, column 'name'.*{said}"):
+        cc.proxy_fits(fits_of(quotes), attributes)

@@ -20,7 +20,7 @@ from conic_cds._model.columns import Columns, DictionaryColumn, concatenate
 from conic_cds._model.fit import Fit
 from conic_cds._tables.fit_sources import PackedFits, StackedFits
 from conic_cds._tables.fits import Fits
-from conic_cds.errors import InputError, ambiguous, missing, option
+from conic_cds.errors import InputError, ambiguous, column_option, missing, option
 
 _MAX_CATEGORIES = 500
 """A regression costs their square for each name. So many mean that a column is no category."""
@@ -237,7 +237,8 @@ def proxy_fits(
     days = [_day(date, fits, own + undated, table, notes) for date, own in by_date.items() if date]
     if not (days := [it for it in days if it.peers]):
         cause = "no quoted name has its categories among the attributes"
-        raise missing(f"{cause}; list the quoted names too, spelled as the fits have them")
+        cure = "list the quoted names too, spelled as the fits have them, or see "
+        raise missing(f"{cause}; {cure}" + column_option("name"))
 
     blank, named = {curve for day in days for curve in day.blank}, _named(table, fits, days)
     keys = [key for curve, key in enumerate(fits._keys) if curve not in blank]

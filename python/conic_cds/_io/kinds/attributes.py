@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from conic_cds._io.cells.numbers import is_missing
+from conic_cds._io.cells.numbers import fail_errors, is_missing
 from conic_cds._io.column import Field
 from conic_cds._io.grid import Cell, first_of, group, normalise_name, text_of
 from conic_cds._io.keys import QUALIFIERS, Key, as_first_spelled
@@ -15,7 +15,7 @@ from conic_cds._io.layout import roles
 from conic_cds._io.layout.model import Header, NoHeaderError, Schema, name_it
 from conic_cds._io.layout.options import ReadOptions
 from conic_cds._io.layout.records import Records
-from conic_cds._io.notes import Notes, counted
+from conic_cds._io.notes import Notes, counted, listed
 from conic_cds._io.table_kind import Likelihood, Preview, TableKind
 from conic_cds._model.columns import DictionaryColumn
 from conic_cds.errors import InputError, option, unusable
@@ -88,13 +88,25 @@ def _categories(records: Records, role: str) -> DictionaryColumn:
     return records.texts(role, spelling)
 
 
-def _parse(records: Records, _options: AttributeOptions, notes: Notes) -> Attributes:
+def _note_unused(records: Records, headers: list[str], notes: Notes) -> None:
+    """A proxy that leaves out `S&P Rating` for its header is far off, and looks no different."""
+    lacking = [it for it in _USUAL if it not in map(roles.letters, headers)]
+    unread = (it.text for _, layout in records.layouts for it in layout.unread)
+    if alike := [repr(text) for text in unread if any(it in text.lower() for it in lacking)]:
+        cause = f"the categories are {listed(headers)}, and not {listed(alike, 4)}"
+        notes.warn(f"{cause}; give all that count with " + option("by"))
+
+
+def _parse(records: Records, options: AttributeOptions, notes: Notes) -> Attributes:
     """A name may come in many rows, as in a file of quotes, if they agree."""
-    labels = [as_first_spelled(records.texts("name", text_of), notes)]
+    names = records.columns["name"].texts(text_of, "the name is blank; give it in every row")
+    fail_errors(records.columns["name"])
+    labels = [as_first_spelled(names, notes)]
     labels += read_qualifiers(records).values()
     first = first_of(group([it.codes for it in labels]))
     kept, categories = np.unique(first), {}
-    for role in (it for it in records.columns if it.startswith(_CATEGORY)):
+    # Sorted, so that the order of the columns changes no bit of a regression.
+    for role in sorted(it for it in records.columns if it.startswith(_CATEGORY)):
         column, header = _categories(records, role), role.removeprefix(_CATEGORY)
         if len(differing := np.flatnonzero(column.codes != column.codes[first])):
             later, earlier = differing[0], first[differing[0]]
@@ -102,6 +114,8 @@ def _parse(records: Records, _options: AttributeOptions, notes: Notes) -> Attrib
             cause = f"{rows} give {labels[0][later]} the {header} {column[earlier]!r:.40}"
             raise InputError(f"{cause} and {column[later]!r:.40}; keep one")
         categories[header] = column.take(kept)
+    if not options.by:
+        _note_unused(records, [*categories], notes)
     rows_kept = zip(*(it.take(kept) for it in labels), strict=True)
     return Attributes([Key(name, None, *rest) for name, *rest in rows_kept], categories)
 
