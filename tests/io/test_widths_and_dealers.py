@@ -303,3 +303,9 @@ def test_a_row_for_each_side_is_not_read_as_two_mids(table, sides):
 def test_headers_of_dealers_and_times(table, header):
     frame = table(f"{header},5Y\nX,9:00,1/2\nX,9:30,90/96\nY,9:00,92/98")
     assert in_bp(frame) == [[91, 97]]
+
+
+def test_a_spread_beside_pairs_does_not_settle_their_kind():
+    frame = pd.DataFrame({"tenor": ["5Y"], "Bid/Ask": "2.5/3", "Spread": 160})
+    with pytest.raises(cc.InputError, match="pick with kind="):
+        cc.read_quotes(frame)

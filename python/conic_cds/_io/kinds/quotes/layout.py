@@ -191,15 +191,22 @@ def _field(header: Header, heading: Heading, is_markit: bool) -> Field:
     return field._replace(style="pairs") if _holds_pairs(header) else field
 
 
-def _with_mids(fields: list[Field]) -> list[Field]:
-    """Single numbers beside pairs are mids. So is `5Y` beside `5Y Bid`, if `3Y` is one."""
+def _with_mids(fields: list[Field], options: QuoteOptions) -> list[Field]:
+    """Single numbers beside pairs are mids, unless they may be of another kind. So is `5Y` beside
+    `5Y Bid`, if `3Y` is one."""
     sided = {it.fixed for it in fields if it.role in ("bid", "ask")}
-    paired = {it.fixed for it in fields if it.style == "pairs"}
+    pairs = {it.fixed: it for it in fields if it.style == "pairs"}
     with_mids = {it.fixed for it in fields if it.role == "mid"}
     singles = [it for it in fields if it.role == "both" and it.style != "pairs"]
     singles = [it for it in singles if it.fixed not in with_mids]
-    kinds = {it.kind for it in singles if it.fixed not in sided}
-    mids = {it for it in singles if it.fixed in paired or (it.fixed in sided and it.kind in kinds)}
+    kinds_alone = {it.kind for it in singles if it.fixed not in sided}
+
+    def is_mid(field: Field) -> bool:
+        if pair := pairs.get(field.fixed):
+            return bool(options.kind) or field.kind in (None, pair.kind)
+        return field.fixed in sided and field.kind in kinds_alone
+
+    mids = {*filter(is_mid, singles)}
     return [it._replace(role="mid") if it in mids else it for it in fields]
 
 
@@ -275,7 +282,8 @@ def _find_values(
     texts = [*(it.text for it in headers), *(it.header for it in known.values())]
     is_markit = {"redcode", "docclause"} <= {*map(roles.letters, texts)}
     fields = [_field(*it, is_markit) for it in _with_names(found, options)]
-    fields = _one_for_each_side(_without_spares(_with_mids(_with_widths(fields))), options)
+    fields = _without_spares(_with_mids(_with_widths(fields), options))
+    fields = _one_for_each_side(fields, options)
     # Charting sites give one tenor, and call a spread's close its price.
     if options.tenor and not is_long and [roles.letters(it.header) for it in fields] == ["price"]:
         fields = [fields[0]._replace(kind=None)]
