@@ -16,28 +16,44 @@ pub struct Layer {
     pub size: f64,
 }
 
-pub struct Layers<'a> {
-    pub layers: &'a [Layer],
-    pub today: Date,
-    pub distortion: &'a Distortion,
+/// A layer costs `|size| (ψ(u) − u)` to leave, where `u` is the probability of its worse outcome.
+struct Worse {
+    size: f64,
+    probability: f64,
+    complement: f64,
+    slope: f64,
 }
 
-impl Layers<'_> {
-    /// A layer costs `|size| (ψ(u) − u)` to leave, where `u` is the probability of its worse outcome.
-    fn margins(&self, layers: &[Layer], hazard: Hazard, gamma: f64) -> Result<ValueAndGradient> {
-        let steps = layers.iter().map(|layer| Step { height: layer.size.abs(), above: 0.0 });
-        let (mut cells, mut mean) = (Cell::from_steps(steps), 0.0);
-        for (index, layer) in layers.iter().enumerate() {
-            let time = layer.date.years_since(self.today);
-            let default = span_at(hazard.spans, time).default_probability(time);
-            let survival = span_at(hazard.spans, time).survival(time);
+/// On one hazard curve, whichever their methods are given.
+pub struct Layers<'a> {
+    outcomes: Vec<Worse>,
+    distortion: &'a Distortion,
+}
+
+impl<'a> Layers<'a> {
+    pub fn new(layers: &[Layer], today: Date, hazard: Hazard, distortion: &'a Distortion) -> Self {
+        let outcomes = layers.iter().map(|&Layer { date, size }| {
+            let time = date.years_since(today);
+            let span = span_at(hazard.spans, time);
+            let (default, survival) = (span.default_probability(time), span.survival(time));
             let slope = survival * span_at(hazard.direction, time).cumulative_at(time);
-            let (cell, lane) = (&mut cells[index / LANES], index % LANES);
-            match layer.size > 0.0 {
-                true => cell.set_lane(lane, default, survival, slope),
-                false => cell.set_lane(lane, survival, default, -slope),
+            match size > 0.0 {
+                true => Worse { size, probability: default, complement: survival, slope },
+                false => {
+                    Worse { size: -size, probability: survival, complement: default, slope: -slope }
+                }
             }
-            mean += layer.size.abs() * cell.above[lane];
+        });
+        Self { outcomes: outcomes.collect(), distortion }
+    }
+
+    fn margins(&self, outcomes: &[Worse], gamma: f64) -> Result<ValueAndGradient> {
+        let steps = outcomes.iter().map(|worse| Step { height: worse.size, above: 0.0 });
+        let (mut cells, mut mean) = (Cell::from_steps(steps), 0.0);
+        for (index, &Worse { size, probability, complement, slope }) in outcomes.iter().enumerate()
+        {
+            cells[index / LANES].set_lane(index % LANES, probability, complement, slope);
+            mean += size * probability;
         }
         let loss = distort_and_sum(self.distortion, &mut cells, 0, Terms::UNIT, gamma)?.ask;
         Ok(-ValueAndGradient { value: loss.value - mean, ..loss })
@@ -45,16 +61,16 @@ impl Layers<'_> {
 }
 
 impl Pieces for Layers<'_> {
-    fn margin(&mut self, piece: usize, hazard: Hazard, gamma: f64) -> Result<ValueAndGradient> {
-        self.margins(&self.layers[piece..=piece], hazard, gamma)
+    fn margin(&mut self, piece: usize, _: Hazard, gamma: f64) -> Result<ValueAndGradient> {
+        self.margins(&self.outcomes[piece..=piece], gamma)
     }
 
     fn sizes(&self) -> Vec<f64> {
-        self.layers.iter().map(|layer| layer.size).collect()
+        self.outcomes.iter().map(|worse| worse.size).collect()
     }
 
     /// Eight at a time.
-    fn total(&mut self, hazard: Hazard, gamma: f64) -> Result<ValueAndGradient> {
-        self.margins(self.layers, hazard, gamma)
+    fn total(&mut self, _: Hazard, gamma: f64) -> Result<ValueAndGradient> {
+        self.margins(&self.outcomes, gamma)
     }
 }

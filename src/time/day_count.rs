@@ -20,7 +20,8 @@ choice! {
 }
 
 impl DayCount {
-    #[inline]
+    /// Standard contracts count their own days, so this stays out of their loops.
+    #[inline(never)]
     pub(crate) fn fraction(self, start: Date, end: Date) -> f64 {
         match self {
             Self::Act360 => f64::from(end - start) / 360.0,

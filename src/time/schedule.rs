@@ -117,7 +117,11 @@ impl Schedule {
     /// The part of it that has accrued before the step-in date.
     #[inline]
     pub fn accrued(&self, period: &Period, today: Date) -> f64 {
-        self.terms.coupons.day_count.fraction(period.start, period.start.max(today + 1))
+        let step_in = period.start.max(today + 1);
+        match self.terms.coupons.day_count {
+            DayCount::Act360 => f64::from(step_in - period.start) / 360.0,
+            other => other.fraction(period.start, step_in),
+        }
     }
 
     /// What each day of a period adds to the coupon that a default owes: an equal part of it, in
@@ -144,6 +148,13 @@ impl Schedule {
             // one.
             _ => Self::new(maturity + -1, maturity, &self.terms.calendar),
         }
+    }
+
+    /// One of its periods alone.
+    #[cfg(feature = "python")]
+    pub fn of_one(&self, period: Period) -> Self {
+        let terms = ScheduleTerms { maturity: period.last_day, ..self.terms.clone() };
+        Self { periods: vec![period], terms, standard_from: period.last_day }
     }
 
     /// Adds the last period, which includes the day of maturity.
