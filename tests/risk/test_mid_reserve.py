@@ -53,3 +53,11 @@ def test_mids_that_fit_no_curve_cost_only_their_own_figures():
         [True, True, False],
     )
     assert "its mids fit no curve" in row.message
+
+
+def test_a_tenor_with_no_width_is_named():
+    quotes = cc.Quotes(["1Y", "5Y"], [0.005, 0.009], [0.005, 0.01], kind="spread")
+    fit = cc.calibrate(quotes, paper_discount())
+    short, long = (cc.risk_table(TRADES[:1].assign(tenor=it), fit) for it in ("1Y", "5Y"))
+    assert short.message[0] == "its bid equals its ask at 1Y, so trading there counts as free"
+    assert long.message[0] == ""
