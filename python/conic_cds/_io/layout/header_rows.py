@@ -1,5 +1,6 @@
 """Where a grid's header may be, and what it says above each column."""
 
+import functools
 from collections.abc import Iterator
 
 from conic_cds._io.cells.amounts import is_scale
@@ -15,8 +16,12 @@ _SAMPLE = 20
 """Cells; enough to tell what a column holds."""
 
 
+@functools.lru_cache(maxsize=4096)
 def is_known(text: str) -> bool:
     """Whether it could be a header of any kind of table."""
+    # Most cells that are asked about are numbers.
+    if not text.strip("0123456789.,-"):
+        return False
     heading = parse_heading(text, True) or parse_series(text)
     return roles.is_role(text) or bool(heading and "-" not in (heading.tenor or ""))
 
