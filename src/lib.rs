@@ -27,7 +27,7 @@
 //! | calibrate one name | [`calibrate`], [`bootstrap`], [`fill_quotes`], [`Calibrator`], [`Fit`] |
 //! | calibrate many | [`calibrate_all`], [`QuoteSet`], [`FitSet`], [`Calibrator::calibrate_many`] |
 //! | value an index | [`CreditIndex`], [`Constituent`], [`index_risk`] |
-//! | measure risk | [`risk`], [`book_risk`], [`hedge`], [`hedge_in`], [`close_out`], [`Fit::jacobian`] |
+//! | measure risk | [`risk`], [`book_risk`], [`hedge`], [`hedge_in`], [`close_out`], [`Fit::jacobian`], [`Fit::shifted`] |
 //! | value a counterparty's risk | [`Exposure`], [`cva`], [`Fit::cva`], [`Position`] |
 //!
 //! "The paper" in these pages is that article, and equation numbers count its displayed equations.
@@ -49,7 +49,7 @@ mod time;
 
 pub use calibrate::{
     Calibrator, Diagnosis, Expired, Fit, FitSet, NameQuotes, OnFailure, PartialQuote, Pillar,
-    QuoteSet, Quotes, Row, Settings, Source, Status, bootstrap, calibrate, calibrate_all,
+    QuoteSet, Quotes, Row, Scenario, Settings, Source, Status, bootstrap, calibrate, calibrate_all,
     fill_quotes,
 };
 pub use conic::{

@@ -8,7 +8,7 @@ use super::instruments::Instruments;
 use super::provenance::{Origin, Provenance, settle_one_price};
 use super::quotes::{Quote, QuoteConventions, Quotes, Strip};
 use super::settings::Settings;
-use crate::conic::{Sides, Timeline};
+use crate::conic::Sides;
 use crate::curves::{DiscountCurve, check_lengths};
 use crate::error::{Result, Short, ensure};
 use crate::numerics::roots::{Sample, Search};
@@ -63,63 +63,45 @@ pub fn check_width(width: f64) -> Result<()> {
     Ok(())
 }
 
-/// One tenor's quotes as spreads, and back. Upfronts and prices go by their quoted spread.
-struct InSpread<'a> {
-    kind: QuoteKind,
-    timeline: &'a Timeline,
-    loss: f64,
-    coupon: f64,
-}
-
-impl InSpread<'_> {
-    fn spread_of(&self, quote: f64) -> Result<f64> {
-        match self.kind {
-            QuoteKind::Spread | QuoteKind::ParSpread => Ok(quote),
-            QuoteKind::Upfront => self.timeline.spread_of(quote, self.loss, self.coupon),
-            QuoteKind::Price => self.timeline.spread_of(1.0 - quote, self.loss, self.coupon),
-        }
-    }
-
-    fn upfront_at(&self, spread: f64) -> Result<Sample> {
-        self.timeline.upfront_of(spread, self.loss, self.coupon)
-    }
-
+impl Instruments {
     /// A width in spread, above the spread `low`, as one of the quotes' own kind.
-    fn own_width(&self, low: f64, width: f64) -> Result<f64> {
+    fn own_width(&self, tenor: usize, low: f64, width: f64) -> Result<f64> {
         if self.kind.is_spread() {
             return Ok(width);
         }
-        Ok((self.upfront_at(low + width)?.value - self.upfront_at(low)?.value).max(0.0))
+        let rise = self.upfront_at(tenor, low + width)?.value - self.upfront_at(tenor, low)?.value;
+        Ok(rise.max(0.0))
     }
 
     /// The lower spread of two sides whose mean, in the quotes' own kind, is the mid.
-    fn below_mid(&self, mid: f64, width: f64) -> Result<f64> {
+    fn below_mid(&self, tenor: usize, mid: f64, width: f64) -> Result<f64> {
         let guess = mid - 0.5 * width;
         if self.kind.is_spread() {
             return Ok(guess);
         }
-        let target = 2.0 * self.upfront_at(mid)?.value;
+        let target = 2.0 * self.upfront_at(tenor, mid)?.value;
         let search = Search { limit: mid, tolerance: 1e-15, step_tolerance: 1e-8 };
         let found = search.run(guess, |low| {
-            let sum = self.upfront_at(low)? + self.upfront_at(low + width)?;
+            let sum = self.upfront_at(tenor, low)? + self.upfront_at(tenor, low + width)?;
             Ok(Sample { value: sum.value - target, ..sum })
         })?;
         Ok(found.at)
     }
 
     /// The width is never more than the mid spread that results.
-    fn widened(&self, lone: Quote, width: f64) -> Result<Quote> {
-        let (origin, spread) = (lone.provenance.origin, self.spread_of(lone.bid)?);
+    fn widened(&self, tenor: usize, width: f64) -> Result<Quote> {
+        let lone = self.quotes[tenor];
+        let (origin, spread) = (lone.provenance.origin, self.spread_of(tenor, lone.bid)?);
         // The bid of a price is the higher spread.
         let is_lower_spread = (origin == Origin::LoneBid) != (self.kind == QuoteKind::Price);
         let width = if origin == Origin::LoneMid {
             let width = width.min(spread);
-            self.own_width(self.below_mid(spread, width)?, width)?
+            self.own_width(tenor, self.below_mid(tenor, spread, width)?, width)?
         } else if is_lower_spread {
-            self.own_width(spread, width.min(2.0 * spread))?
+            self.own_width(tenor, spread, width.min(2.0 * spread))?
         } else {
             let width = width.min(spread / 1.5);
-            self.own_width(spread - width, width)?
+            self.own_width(tenor, spread - width, width)?
         };
         let Sides { bid, ask } = match origin {
             Origin::LoneBid => Sides { bid: lone.bid, ask: lone.bid + width },
@@ -129,20 +111,6 @@ impl InSpread<'_> {
         let provenance = Provenance { origin: Origin::Filled, ..lone.provenance };
         Ok(Quote { bid, ask, provenance, ..lone })
     }
-}
-
-impl Instruments {
-    fn in_spread(&self, tenor: usize) -> InSpread<'_> {
-        let (timeline, coupon) = (&self.plan.timelines[tenor], self.quotes[tenor].coupon);
-        InSpread { kind: self.kind, timeline, loss: 1.0 - self.recovery, coupon }
-    }
-
-    fn spread_width(&self, tenor: usize) -> Result<f64> {
-        let (quote, in_spread) = (self.quotes[tenor], self.in_spread(tenor));
-        let spread_of =
-            |side| in_spread.spread_of(side).map_err(|it| it.at(self.plan.strip.tenors[tenor]));
-        Ok((spread_of(quote.ask)? - spread_of(quote.bid)?).abs())
-    }
 
     /// Linear in the maturity date between the two-sided tenors, and flat outside them.
     fn width_at(&self, tenor: usize, two_sided: &[usize]) -> Result<f64> {
@@ -150,11 +118,11 @@ impl Instruments {
         let before = two_sided[next.saturating_sub(1)];
         let after = two_sided[next.min(two_sided.len() - 1)];
         if before == after {
-            return self.spread_width(before);
+            return Ok(self.spreads(before)?.width());
         }
         let times = &self.plan.times;
         let weight = (times[tenor] - times[before]) / (times[after] - times[before]);
-        Ok((1.0 - weight) * self.spread_width(before)? + weight * self.spread_width(after)?)
+        Ok((1.0 - weight) * self.spreads(before)?.width() + weight * self.spreads(after)?.width())
     }
 
     /// Gives each tenor that has one number the width of those that have two.
@@ -165,8 +133,7 @@ impl Instruments {
         if lone.is_empty() {
             return Ok(());
         }
-        let tenors = self.plan.strip.tenors.clone();
-        for (quote, tenor) in self.quotes.iter().zip(&tenors) {
+        for (quote, tenor) in self.quotes.iter().zip(&self.plan.strip.tenors) {
             quote.check(self.kind).map_err(|error| error.at(tenor))?;
             ensure!(
                 !two_sided.is_empty() || quote.provenance.origin == Origin::LoneMid,
@@ -174,9 +141,7 @@ impl Instruments {
             );
         }
         for tenor in lone {
-            let width = self.width_at(tenor, &two_sided)?;
-            let widened = self.in_spread(tenor).widened(self.quotes[tenor], width);
-            self.quotes[tenor] = widened.map_err(|error| error.at(tenors[tenor]))?;
+            self.quotes[tenor] = self.widened(tenor, self.width_at(tenor, &two_sided)?)?;
         }
         Ok(())
     }

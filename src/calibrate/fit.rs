@@ -88,9 +88,12 @@ impl Fit {
         self.instruments.quotes[tenor].provenance.origin.source()
     }
 
-    /// Whether any tenor has a bid below its ask.
+    pub(crate) fn has_width_at(&self, tenor: usize) -> bool {
+        self.instruments.quotes[tenor].bid < self.instruments.quotes[tenor].ask
+    }
+
     pub(crate) fn has_width(&self) -> bool {
-        self.instruments.quotes.iter().any(|quote| quote.bid < quote.ask)
+        (0..self.pillars.len()).any(|tenor| self.has_width_at(tenor))
     }
 
     /// Each tenor's result.
@@ -181,13 +184,7 @@ impl Fit {
 
     /// Interpolates a value of each tenor as γ is.
     pub(crate) fn interpolate(&self, years: f64, value: impl Fn(usize) -> f64) -> f64 {
-        let times = &self.instruments.plan.times;
-        let next = times.partition_point(|&time| time < years);
-        if next == 0 || next == times.len() {
-            return value(next.min(times.len() - 1));
-        }
-        let weight = (years - times[next - 1]) / (times[next] - times[next - 1]);
-        (1.0 - weight) * value(next - 1) + weight * value(next)
+        self.instruments.plan.interpolate(years, value)
     }
 
     /// The hazard curve with other rates, or its derivative when these are changes in them.

@@ -129,18 +129,11 @@ impl Linearised {
         if tenor >= self.tenors.len() {
             return Ok(Sides::default());
         }
-        let (instruments, loss) = (&fit.instruments, fit.curve().loss());
-        let (timeline, quote) = (&instruments.plan.timelines[tenor], instruments.quotes[tenor]);
-        let spreads = match instruments.kind {
-            QuoteKind::ParSpread => return Ok(self.tenors[tenor].by_coupon.map(|slope| -slope)),
-            QuoteKind::Spread => Sides { bid: Ok(quote.bid), ask: Ok(quote.ask) },
-            QuoteKind::Upfront | QuoteKind::Price => (instruments.target(tenor)?.upfronts)
-                .map(|upfront| timeline.spread_of(upfront, loss, quote.coupon)),
-        };
-        let slope = |spread: Result<f64>| {
-            let upfront = spread.and_then(|spread| timeline.upfront_of(spread, loss, quote.coupon));
-            upfront.map(|it| it.slope).map_err(|error| error.at(fit.tenors()[tenor]))
-        };
+        if fit.instruments.kind == QuoteKind::ParSpread {
+            return Ok(self.tenors[tenor].by_coupon.map(|slope| -slope));
+        }
+        let spreads = fit.instruments.spreads(tenor)?;
+        let slope = |spread| fit.instruments.upfront_at(tenor, spread).map(|it| it.slope);
         Ok(Sides { bid: slope(spreads.bid)?, ask: slope(spreads.ask)? })
     }
 }

@@ -6,6 +6,7 @@ mod dealers;
 mod diagnostics;
 mod fill;
 mod fit;
+mod in_spread;
 mod instruments;
 mod jacobian;
 mod own_gamma;
@@ -19,6 +20,8 @@ mod settings;
 mod shift;
 mod solver;
 mod status;
+#[cfg(feature = "python")]
+mod steps;
 
 pub use calibrator::{Calibrator, bootstrap, calibrate};
 pub use diagnostics::Diagnosis;
@@ -33,12 +36,13 @@ pub use quotes::Quotes;
 pub(crate) use quotes::Strip;
 pub use sets::{Expired, FitSet, NameQuotes, QuoteSet, Row, calibrate_all};
 pub use settings::{OnFailure, Settings};
+pub use shift::Scenario;
 pub(crate) use shift::Shift;
 pub use status::{Pillar, Status};
 #[cfg(feature = "python")]
 pub(crate) use {
     dealers::Combine, fill::check_width, provenance::Provenance, proxy::CrossSection, proxy::Peer,
-    quotes::Quote,
+    quotes::Quote, steps::Steps,
 };
 #[cfg(test)]
 pub(crate) use {

@@ -28,6 +28,7 @@ impl Fit {
     fn for_each_side(
         &self,
         parts: &Parts,
+        hazard: Hazard,
         of_whole: impl FnOnce(Date) -> f64,
         of_pieces: impl Fn(&mut dyn Pieces) -> Result<f64>,
     ) -> Result<Sides> {
@@ -36,7 +37,7 @@ impl Fit {
             // A loss is never sold.
             Parts::Layers(layers) => {
                 let (today, distortion) = (self.curve.date(), &self.settings().model.distortion);
-                of_pieces(&mut Layers { layers, today, distortion }).map(Sides::both)
+                of_pieces(&mut Layers::new(layers, today, hazard, distortion)).map(Sides::both)
             }
             Parts::Contracts(contracts) => {
                 let plan = &self.instruments.plan;
@@ -63,6 +64,7 @@ impl Fit {
         let (parts, model) = (product.parts(self.curve.date()), &self.settings().model);
         self.for_each_side(
             &parts,
+            Hazard::fixed(self.curve.spans()),
             |maturity| self.gamma_on(maturity),
             |pieces| pieces.equivalent_gamma(&self.gammas_of(&parts), model, self.curve.spans()),
         )
@@ -78,7 +80,7 @@ impl Fit {
         let today = self.curve.date();
         let parts = product.parts(today);
         let change_on = |date: Date| self.interpolate(date.years_since(today), &change);
-        self.for_each_side(&parts, change_on, |pieces| {
+        self.for_each_side(&parts, hazard, change_on, |pieces| {
             let own = self.gammas_of(&parts);
             let gamma = pieces.equivalent_gamma(&own, &self.settings().model, hazard.spans)?;
             let changes: Vec<_> = parts.dates().into_iter().map(change_on).collect();

@@ -95,6 +95,18 @@ impl Plan {
         self.times.len()
     }
 
+    /// A value of each tenor, linear in time between them and flat outside them.
+    #[inline]
+    pub fn interpolate(&self, years: f64, value: impl Fn(usize) -> f64) -> f64 {
+        let times = &self.times;
+        let next = times.partition_point(|&time| time < years);
+        if next == 0 || next == times.len() {
+            return value(next.min(times.len() - 1));
+        }
+        let weight = (years - times[next - 1]) / (times[next] - times[next - 1]);
+        (1.0 - weight) * value(next - 1) + weight * value(next)
+    }
+
     /// The hazard curve with these rates for the first tenors.
     pub fn spans(&self, rates: impl IntoIterator<Item = f64>) -> Vec<Span> {
         self.settings.shape.spans(&self.times, rates)

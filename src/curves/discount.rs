@@ -24,7 +24,7 @@ struct Nodes {
     forwards: Vec<Span>,
 }
 
-pub(super) fn check_rate(rate: f64) -> Result<()> {
+pub fn check_rate(rate: f64) -> Result<()> {
     let (low, high) = (RATES.start(), RATES.end());
     ensure!(
         RATES.contains(&rate),
@@ -125,6 +125,11 @@ impl DiscountCurve {
         }
         let date = date.in_range()?;
         Ok(Self(Arc::new(Nodes { date, currency: None, dates, zero_rates, forwards })))
+    }
+
+    pub(crate) fn in_currency_of(mut self, other: &Self) -> Self {
+        Arc::make_mut(&mut self.0).currency.clone_from(&other.0.currency);
+        self
     }
 
     /// The valuation date.

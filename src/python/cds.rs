@@ -171,7 +171,9 @@ impl PyCds {
         let row = module.getattr("Period")?;
         let coupons = self.0.schedule().into_iter();
         let rows = coupons.map(|it| row.call1((it.start, it.end, it.payment, it.days, it.amount)));
-        module.getattr("Schedule")?.call1((rows.collect::<PyResult<Vec<_>>>()?,))
+        module
+            .getattr("Schedule")?
+            .call_method1("_of", (rows.collect::<PyResult<Vec<_>>>()?, Self(self.0.clone())))
     }
 
     fn __repr__(&self, py: Python<'_>) -> PyResult<String> {

@@ -113,6 +113,11 @@ impl PyFit {
         Ok(self.0.diagnostics()?.into_iter().map(fields).collect())
     }
 
+    fn _shifted(this: &Bound<'_, Self>, scenario: &Object) -> PyResult<Self> {
+        let moved = this.get().0.shifted(&super::scenario::scenario(scenario)?)?;
+        Self::with_warning(this.py(), moved)
+    }
+
     /// The quotes that were fitted, in time order.
     #[getter]
     fn quotes(&self) -> PyQuotes {

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use super::columns::{self, FitColumns, QuoteColumns, parameter};
 use super::fit::PyFit;
 use super::prelude::*;
+use super::scenario::scenario;
 use super::settings::settings;
 use super::text::Encoder;
 use crate::calibrate::Row;
@@ -45,6 +46,18 @@ impl PyFitSet {
     #[staticmethod]
     fn from_fits(fits: Vec<Bound<'_, PyFit>>) -> Result<Self> {
         FitSet::from_fits(&fits.iter().map(|fit| &*fit.get().0).collect::<Vec<_>>()).map(Self)
+    }
+
+    /// With a scenario for each curve.
+    fn shifted(
+        &self,
+        py: Python<'_>,
+        scenarios: Vec<Object>,
+        threads: Option<&Object>,
+    ) -> Result<Self> {
+        let scenarios = scenarios.iter().map(scenario).collect::<PyResult<Vec<_>>>()?;
+        let threads = thread_count(threads)?;
+        py.detach(|| self.0.shifted(&scenarios, threads, poll)).map(Self)
     }
 
     fn columns<'py>(&self, py: Python<'py>) -> PyResult<FitColumns<'py>> {

@@ -20,6 +20,7 @@ mod pricing;
 mod quotes;
 mod results;
 mod risk;
+mod scenario;
 mod settings;
 mod text;
 mod trades;
@@ -43,13 +44,15 @@ mod _core {
         fit_set::{PyFitSet, calibrate_all},
         index::PyIndex,
         partial::{check_width, combine_quotes, complete_quotes, fill_quotes, proxy_quotes},
-        portfolio::{report_exposures, report_trades},
+        portfolio::{report_exposures, report_steps, report_trades},
         pricing::{
-            bid_ask, implied_gamma, price, settlement, spread_to_upfront, upfront_to_spread,
+            bid_ask, implied_gamma, period_values, price, settlement, spread_to_upfront,
+            upfront_to_spread,
         },
         quotes::PyQuotes,
         results::{PyBidAsk, PyPrice},
         risk::{PyRisk, close_out, hedge, risk},
+        scenario::check_scenario,
         text::{format_rows, split_columns},
         workbook::PyWorkbook,
     };

@@ -1,4 +1,4 @@
-//! The numbers of `risk_table` and of `cva_table`, for many books at a time.
+//! The numbers of `risk_table`, `cva_table`, `stress` and `explain`, for many books at a time.
 
 use std::convert::identity;
 use std::ops::Range;
@@ -9,9 +9,11 @@ use super::exposure::PyExposure;
 use super::fit::PyFit;
 use super::prelude::*;
 use super::risk::{chosen_gamma, hedge_tenors};
+use super::scenario::scenario;
 use super::trades::TradeSet;
+use crate::Scenario;
 use crate::error::unless_interrupted;
-use crate::risk::portfolio::{Column, Prepared, Report};
+use crate::risk::portfolio::{Column, Figure, Prepared, Report, Rows};
 
 /// Columns by name, with NaN wherever a book gave none.
 type Table = FxHashMap<String, Vec<f64>>;
@@ -43,6 +45,21 @@ pub struct Books<'py> {
     gamma: Option<Object<'py>>,
     threads: Option<Object<'py>>,
     hedge_tenors: Option<Object<'py>>,
+    /// One for each of the fits, or none.
+    scenarios: Vec<Object<'py>>,
+}
+
+/// One of [`Books`].
+struct Book<'a> {
+    index: usize,
+    rows: Range<usize>,
+    scenario: Option<&'a Scenario>,
+}
+
+const NO_CURVE: &str = "it has no curve in this scenario";
+
+fn damaged() -> Error {
+    invalid!("the books are damaged")
 }
 
 impl<'py> Books<'py> {
@@ -52,7 +69,7 @@ impl<'py> Books<'py> {
         py: Python<'py>,
         count: usize,
         prepare: impl Fn(&'a Fit) -> Shared + Sync,
-        report: impl Fn(Range<usize>, &Shared, Option<f64>) -> Result<Report> + Sync,
+        report: impl Fn(Book, &Shared, Option<f64>) -> Result<Report> + Sync,
     ) -> Result<Reports<'py>> {
         let gamma = chosen_gamma(self.gamma.as_ref())?;
         let threads = thread_count(self.threads.as_ref())?;
@@ -60,20 +77,21 @@ impl<'py> Books<'py> {
         fits.iter().try_for_each(|fit| fit.check_gamma(gamma))?;
         let shared = map_many(py, "fit", &fits, 16, threads, |&fit| Ok(prepare(fit)))?;
         let rows = [0].iter().chain(&self.ends).zip(&self.ends).map(|(&start, &end)| start..end);
-        let books: Vec<_> = self.curves.iter().copied().zip(rows).collect();
-        let results = map_many(py, "book", &books, 1, threads, |(curve, rows)| {
+        let books: Vec<_> = self.curves.iter().copied().zip(rows).enumerate().collect();
+        let scenarios = self.scenarios.iter().map(scenario).collect::<PyResult<Vec<_>>>()?;
+        let results = map_many(py, "book", &books, 1, threads, |(index, (curve, rows))| {
             let found = shared.get(*curve).filter(|_| rows.start < rows.end && rows.end <= count);
-            let shared = found.ok_or_else(|| invalid!("the books are damaged"))?;
-            unless_interrupted(report(rows.clone(), shared, gamma))
+            let book = Book { index: *index, rows: rows.clone(), scenario: scenarios.get(*curve) };
+            unless_interrupted(report(book, found.ok_or_else(damaged)?, gamma))
         })?;
 
         let (mut by_book, mut by_trade) = (Table::default(), Table::default());
         let [mut errors, mut notes] = [(); 2].map(|()| vec![String::new(); books.len()]);
-        for (book, result) in results.into_iter().enumerate() {
+        for (&(book, (_, ref rows)), result) in books.iter().zip(results) {
             match result {
                 Ok(report) => {
                     fill(&mut by_book, books.len(), book..book + 1, report.book);
-                    fill(&mut by_trade, count, books[book].1.clone(), report.trades);
+                    fill(&mut by_trade, count, rows.clone(), report.trades);
                     let mut seen = FxHashSet::default();
                     let parts = report.notes.iter().flat_map(|note| note.split(" | "));
                     notes[book] = Vec::from_iter(parts.filter(|&it| seen.insert(it))).join(" | ");
@@ -98,24 +116,49 @@ pub fn report_exposures<'py>(
     let exposures: Vec<_> = exposures.iter().map(|it| &it.get().0).collect();
     let tenors = hedge_tenors(books.hedge_tenors.as_ref())?;
     let prepare = |fit| Prepared::new(fit, tenors.as_deref());
-    books.report(py, exposures.len(), prepare, |rows, prepared, gamma| {
-        Report::of_exposure(exposures[rows.start], prepared, gamma)
+    books.report(py, exposures.len(), prepare, |book, prepared, gamma| {
+        Report::of_exposure(exposures[book.rows.start], prepared, gamma)
     })
 }
 
+/// Every figure of `risk_table`, unless one `figure` is asked for.
 #[pyfunction]
 pub fn report_trades<'py>(
     py: Python<'py>,
     books: Books<'py>,
     trades: TradeSet<'py>,
     is_by_name: bool,
+    figure: Option<&str>,
 ) -> Result<Reports<'py>> {
     let (trades, tenors) = (trades.parsed(), hedge_tenors(books.hedge_tenors.as_ref())?);
-    books.report(py, trades.row.len(), identity, |rows, fit, gamma| {
-        let contracts = trades.contracts(rows, fit)?;
-        match is_by_name {
-            true => Report::by_name(&contracts, fit, gamma, tenors.as_deref()),
-            false => Report::by_trade(&contracts, fit, gamma),
+    let figure: Option<Figure> = figure.map(str::parse).transpose()?;
+    let by = if is_by_name { Rows::Book } else { Rows::Trades };
+    books.report(py, trades.row.len(), identity, |book, fit, gamma| {
+        let contracts = trades.contracts(book.rows, fit)?;
+        let moved = book.scenario.map(|it| fit.shifted(it)).transpose();
+        let moved = unless_interrupted(moved)?.map_err(|it| invalid!("{NO_CURVE}: {it}"))?;
+        let fit = moved.as_ref().unwrap_or(fit);
+        match (figure, by) {
+            (Some(figure), _) => Report::of_values(&contracts, fit, gamma, figure, by),
+            (None, Rows::Book) => Report::by_name(&contracts, fit, gamma, tenors.as_deref()),
+            (None, Rows::Trades) => Report::by_trade(&contracts, fit, gamma),
         }
+    })
+}
+
+/// `later` has a fit for each book.
+#[pyfunction]
+pub fn report_steps<'py>(
+    py: Python<'py>,
+    books: Books<'py>,
+    trades: TradeSet<'py>,
+    later: Vec<Bound<'py, PyFit>>,
+    figure: &str,
+) -> Result<Reports<'py>> {
+    let (trades, figure) = (trades.parsed(), figure.parse()?);
+    let later: Vec<_> = later.iter().map(|fit| &*fit.get().0).collect();
+    books.report(py, trades.row.len(), identity, |book, fit, gamma| {
+        let after = later.get(book.index).ok_or_else(damaged)?;
+        Report::of_steps(&trades.contracts(book.rows, fit)?, fit, after, gamma, figure)
     })
 }

@@ -155,3 +155,17 @@ pub fn settlement(
     let amounts = Converter::new(&cds.get().0, discount, 0.0)?.settlement(upfront);
     Ok([amounts.price, amounts.accrued, amounts.cash_settlement])
 }
+
+/// For each period that is not over: its discount factor, its survival, and the values of its
+/// premium and its protection.
+#[pyfunction]
+pub fn period_values(
+    cds: &Bound<'_, PyCds>,
+    #[pyo3(from_py_with = credit::curve)] curve: &CreditCurve,
+    #[pyo3(from_py_with = discount::discount)] discount: &DiscountCurve,
+) -> Result<Vec<[f64; 4]>> {
+    let periods = products::period_values(&cds.get().0, curve, discount)?.into_iter();
+    Ok(periods
+        .map(|it| [it.discount_factor, it.survival, it.premium_leg, it.protection_leg])
+        .collect())
+}

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use crate::calibrate::{Doubt, Fit};
 use crate::conic::{LegAmounts, Legs};
 use crate::curves::Span;
-use crate::error::{Result, ensure, invalid, unless_interrupted};
+use crate::error::{Result, ensure};
 use crate::products::{Position, Product, ResolvedProduct, Resolver};
 use crate::time::Date;
 
@@ -122,18 +122,6 @@ impl Book {
     /// Each line's `pv` per unit bought.
     pub fn present_values(&self) -> Vec<f64> {
         self.present_values_on(&self.fit)
-    }
-
-    /// The same on the bootstrap of the mids.
-    #[cfg_attr(not(feature = "python"), expect(dead_code))]
-    pub fn mid_values(&self) -> Result<Vec<f64>> {
-        if !self.fit.has_width() {
-            return Ok(self.present_values());
-        }
-        let lack = "it has no mid_pv or reserve, as its mids fit no curve";
-        let mids =
-            unless_interrupted(self.fit.of_mids())?.map_err(|it| invalid!("{lack}: {it}"))?;
-        Ok(self.present_values_on(&mids))
     }
 
     /// The same on the book's fit after a [`Shift`](crate::calibrate::Shift), with any coupon that

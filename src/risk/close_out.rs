@@ -74,6 +74,12 @@ pub fn book_close_out(
     Ok(CloseOut { message: book.caveat(gamma, &[]), ..closed })
 }
 
+/// The cost of a netted book, and each position's part of it.
+pub struct NettedShares {
+    cost: f64,
+    pub shares: Vec<f64>,
+}
+
 impl Book {
     /// `None` if it costs nothing to leave.
     fn costly_payoff(&self, gamma: f64) -> Option<NettedPayoff<'_>> {
@@ -84,7 +90,7 @@ impl Book {
         self.costly_payoff(gamma).map_or(Ok(0.0), |payoff| payoff.cost(gamma))
     }
 
-    pub fn close_out(&self, standalone: &[Standalone], gamma: f64) -> Result<CloseOut> {
+    pub fn netted_shares(&self, gamma: f64) -> Result<NettedShares> {
         let Allocation { cost, shares: unit_shares } = match self.costly_payoff(gamma) {
             Some(payoff) => payoff.allocate(gamma)?,
             None => Allocation { cost: 0.0, shares: vec![Default::default(); self.resolved.len()] },
@@ -93,7 +99,12 @@ impl Book {
             let line = &self.lines[line];
             size * line.amounts.dot(unit_shares[line.schedule])
         });
-        Ok(CloseOut { shares: shares.collect(), ..self.totals(standalone, cost, gamma) })
+        Ok(NettedShares { cost, shares: shares.collect() })
+    }
+
+    pub fn close_out(&self, standalone: &[Standalone], gamma: f64) -> Result<CloseOut> {
+        let NettedShares { cost, shares } = self.netted_shares(gamma)?;
+        Ok(CloseOut { shares, ..self.totals(standalone, cost, gamma) })
     }
 
     /// A close-out without its shares.

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::book::{Book, Line};
 use super::standalone::StandaloneCosts;
-use crate::calibrate::{Doubt, Fit, Linearised, Shift, Status};
+use crate::calibrate::{Doubt, Fit, Linearised, Scenario, Shift, Status};
 use crate::conic::{Hazard, Parameters, Sides};
 use crate::curves::Span;
 use crate::error::{Result, invalid, unless_interrupted};
@@ -142,18 +142,20 @@ impl UnitRisk {
 
     /// For a rise of the zero rates from `first_node` on.
     pub fn ir01(&self, first_node: usize) -> Result<Vec<f64>> {
-        let moved = |rate| self.moved(Shift { rate, first_node, ..Shift::default() });
+        let moved = |rate| {
+            self.moved(Shift { first_node, ..Scenario { rate, ..Scenario::default() }.into() })
+        };
         Ok(self.derivative(moved(RATE_STEP)?, moved(-RATE_STEP)?, BASIS_POINT / RATE_STEP))
     }
 
     pub fn recovery01(&self) -> Result<Vec<f64>> {
-        let moved = |recovery| self.moved(Shift { recovery, ..Shift::default() });
+        let moved = |recovery| self.moved(Scenario { recovery, ..Scenario::default() }.into());
         let step = RELATIVE_LOSS_STEP * self.book.fit.curve().loss();
         Ok(self.derivative(moved(step)?, moved(-step)?, PERCENTAGE_POINT / step))
     }
 
     pub fn theta(&self) -> Result<Theta> {
-        let refitted = self.book.fit.refitted(Shift { days: 1, ..Shift::default() });
+        let refitted = self.book.fit.refitted(Shift::of_days(1));
         let no_curve = "there is no theta, as the same quotes fit no curve tomorrow";
         let tomorrow = unless_interrupted(refitted)?.map_err(|it| invalid!("{no_curve}: {it}"))?;
         let tenor = tomorrow.pillars().iter().position(|it| it.status == Status::Undetermined);

@@ -116,7 +116,7 @@ impl FitSet {
         Ok(Self { quotes, settings, discounts, pillars: Vec::new(), errors, plans })
     }
 
-    fn solve(
+    pub(super) fn solve(
         mut self,
         threads: Option<usize>,
         mut progress: impl FnMut(f64) -> Result<()>,
@@ -138,7 +138,7 @@ impl FitSet {
     }
 
     /// Runs `work` on each curve that has no error yet, and keeps the errors that it gives.
-    fn run<T: Send>(
+    pub(super) fn run<T: Send>(
         &mut self,
         slots: &mut [T],
         threads: Option<usize>,
@@ -162,9 +162,7 @@ impl FitSet {
         if slots.iter().any(|quote| quote.provenance.origin.is_lone()) {
             let Prepared { mut instruments, selection } = self.prepare(curve)?;
             instruments.fill()?;
-            for (&position, quote) in selection.positions.iter().zip(instruments.quotes) {
-                slots[position] = quote;
-            }
+            selection.place(instruments.quotes, slots);
         }
         Ok(())
     }
@@ -172,9 +170,7 @@ impl FitSet {
     fn solve_curve(&self, curve: usize, slots: &mut [Option<Pillar>]) -> Result<()> {
         let Prepared { instruments, selection } = self.prepare(curve)?;
         let solved = solver::solve(&instruments, self.settings.on_failure);
-        for (&position, &pillar) in selection.positions.iter().zip(&solved.pillars) {
-            slots[position] = Some(pillar);
-        }
+        selection.place(solved.pillars.iter().copied().map(Some), slots);
         solved.failure.map_or(Ok(()), |it| Err(it.explain(&instruments, &solved.pillars, true)))
     }
 

@@ -5,6 +5,7 @@ mod fit_set;
 mod plan_cache;
 mod quote_set;
 mod rows;
+mod shifted;
 
 pub use fit_set::{Expired, FitSet, calibrate_all};
 pub use quote_set::{NameQuotes, QuoteSet};

@@ -21,6 +21,15 @@ pub struct Selection {
     pub positions: Vec<usize>,
 }
 
+impl Selection {
+    /// From an item for each of the plan's first tenors, to its slot among the strip's.
+    pub fn place<T>(&self, items: impl IntoIterator<Item = T>, slots: &mut [T]) {
+        for (&position, item) in self.positions.iter().zip(items) {
+            slots[position] = item;
+        }
+    }
+}
+
 #[derive(Debug, PartialEq, Eq, Hash)]
 struct Key {
     strip: Arc<Strip>,

@@ -1,6 +1,8 @@
 //! The contract, its prices and the market's quote conversion.
 
 mod bid_ask;
+#[cfg(feature = "python")]
+mod cash_flows;
 mod contract;
 mod conversion;
 mod price;
@@ -10,6 +12,8 @@ mod tests;
 
 pub(crate) use bid_ask::{Contract, par_coupon};
 pub use bid_ask::{OneSided, bid_ask, implied_gamma};
+#[cfg(feature = "python")]
+pub(crate) use cash_flows::period_values;
 pub(crate) use contract::check_coupon;
 pub use contract::{Cds, Coupon, Side};
 pub use conversion::{Converter, QuoteKind, Settlement, spread_to_upfront, upfront_to_spread};

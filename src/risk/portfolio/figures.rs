@@ -1,59 +1,18 @@
-//! One name's part of a portfolio's risk table, or one netting set's.
+//! Every figure of a risk table, and of a CVA table.
 
 use std::sync::Arc;
 
-use super::book::{Book, Holding, Line};
-use super::close_out::CloseOut;
-use super::hedge::Quoted;
-use super::standalone::StandaloneCosts;
-use super::unit_risk::{Responses, Theta, UnitRisk};
+use super::report::{Column, Report, Rows, column};
 use crate::calibrate::{Doubt, Fit};
 use crate::conic::Sides;
-use crate::error::{Error, Result, unless_interrupted};
+use crate::error::{Error, Result};
 use crate::products::{Cds, Exposure, Product};
+use crate::risk::book::{Book, Holding};
+use crate::risk::close_out::CloseOut;
+use crate::risk::hedge::Quoted;
+use crate::risk::standalone::StandaloneCosts;
+use crate::risk::unit_risk::{Responses, Theta, UnitRisk};
 use crate::time::Maturity;
-
-pub struct Column {
-    pub name: String,
-    pub values: Vec<f64>,
-}
-
-/// A figure that could not be had has no column, or NaN for some trades, and a note says why.
-#[derive(Default)]
-pub struct Report {
-    /// With one value each.
-    pub book: Vec<Column>,
-    /// With a value for each trade.
-    pub trades: Vec<Column>,
-    pub notes: Vec<String>,
-}
-
-fn column(name: impl Into<String>, values: impl IntoIterator<Item = f64>) -> Column {
-    // Adding zero turns −0 into 0.
-    Column { name: name.into(), values: values.into_iter().map(|it| it + 0.0).collect() }
-}
-
-/// Those that are known, in money of the valuation date. `costs` are of the cash settlement date.
-fn values_and_reserves(
-    book: &Book,
-    chosen_gamma: Option<f64>,
-    pv: &[f64],
-    mid_pv: Option<Vec<f64>>,
-    costs: &[f64],
-) -> Vec<Column> {
-    let mut columns = vec![column("pv", pv.iter().copied())];
-    if book.has_reserve(chosen_gamma) {
-        let factor = book.fit.settlement_factor();
-        let exit = pv.iter().zip(costs).map(|(pv, cost)| pv - factor * cost);
-        if let Some(mid_pv) = &mid_pv {
-            let reserve = mid_pv.iter().zip(exit.clone()).map(|(mid, exit)| mid - exit);
-            columns.push(column("reserve", reserve));
-        }
-        columns.push(column("exit", exit));
-    }
-    columns.extend(mid_pv.map(|values| column("mid_pv", values)));
-    columns
-}
 
 /// Each tenor's CS01 by line, per unit bought.
 fn by_tenor(risk: &UnitRisk) -> impl Iterator<Item = Column> {
@@ -77,11 +36,6 @@ impl<'a> Prepared<'a> {
 }
 
 impl Report {
-    /// With what the reader of any figure should know of the fit.
-    fn new(fit: &Fit) -> Self {
-        Self { notes: fit.warnings(), ..Self::default() }
-    }
-
     /// Every figure of the book, and its hedge.
     pub fn by_name(
         contracts: &[Cds],
@@ -97,9 +51,7 @@ impl Report {
         for Column { name, values } in report.additive_figures(&risk)? {
             report.book.push(column(name, [book.total(values)]));
         }
-        let pv = [book.total(book.present_values())];
-        let mid = report.ok_or_note(book.mid_values())?.map(|values| vec![book.total(values)]);
-        report.book.extend(values_and_reserves(book, gamma, &pv, mid, &[closed.cost]));
+        report.add_values(book, gamma, &[closed.cost], Rows::Book)?;
         let quoted = Quoted::new(fit, hedge_tenors);
         let hedge = report.add_hedge(book, &quoted, book_gamma)?;
         report.notes.extend(book.caveat(gamma, &hedge));
@@ -167,25 +119,19 @@ impl Report {
         let is_known =
             |line: usize| risk.fit.doubt().is_none_or(|it| book.lines[line].maturity <= it.after);
         report.add_close_out(&closed);
-        let each = |name, figure: &dyn Fn(Holding) -> f64| {
+        let each = |name: &str, figure: &dyn Fn(Holding) -> f64| {
             column(name, book.holdings.iter().map(|&holding| figure(holding)))
         };
         for Column { name, values } in report.additive_figures(&risk)? {
-            report.trades.push(each(name, &|it| it.size * values[it.line]));
+            report.trades.push(column(name, book.of_rows(Rows::Trades, &values)));
         }
-        let of_trades =
-            |values: Vec<f64>| book.holdings.iter().map(|it| it.size * values[it.line]).collect();
-        let mid = report.ok_or_note(book.mid_values())?.map(of_trades);
-        let pv = present_values(book);
-        report.trades.extend(values_and_reserves(book, gamma, &pv, mid, &closed.shares));
+        report.add_values(book, gamma, &closed.shares, Rows::Trades)?;
         report.trades.extend([
-            each("maturity".into(), &|it| book.lines[it.line].maturity.unix_days().into()),
-            each("widen01".into(), &|it| {
+            each("maturity", &|it| book.lines[it.line].maturity.unix_days().into()),
+            each("widen01", &|it| {
                 if is_known(it.line) { it.size * widen01[it.line].exit(it.size) } else { f64::NAN }
             }),
-            each("standalone_cost".into(), &|it| {
-                it.size.abs() * standalone[it.line].costs.exit(it.size)
-            }),
+            each("standalone_cost", &|it| it.size.abs() * standalone[it.line].costs.exit(it.size)),
             column("cost_share", closed.shares),
         ]);
         Ok(report)
@@ -233,22 +179,4 @@ impl Report {
         }
         figures
     }
-
-    fn ok_or_note<T>(&mut self, figure: Result<T>) -> Result<Option<T>> {
-        Ok(unless_interrupted(figure)?.map_err(|error| self.notes.push(error.to_string())).ok())
-    }
-}
-
-/// Each position's `pv`, rounded as `price` rounds it, so that the two reconcile exactly.
-fn present_values(book: &Book) -> Vec<f64> {
-    let spans = book.fit.curve().spans();
-    let legs: Vec<_> = book.resolved.iter().map(|it| it.legs(spans)).collect();
-    let value = |holding: &Holding| {
-        let Line { schedule, amounts, .. } = book.lines[holding.line];
-        let (resolved, legs) = (&book.resolved[schedule], legs[schedule]);
-        let today = holding.size * resolved.settlement_factor();
-        today * amounts.loss * legs.protection
-            - today * amounts.coupon * (legs.annuity + resolved.accrued())
-    };
-    book.holdings.iter().map(value).collect()
 }
