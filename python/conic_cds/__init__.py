@@ -36,6 +36,7 @@ from conic_cds._model.calibrator import Batch, Calibrator
 from conic_cds._model.diagnostics import Diagnostics
 from conic_cds._model.exposure import Exposure
 from conic_cds._model.fit import Fit, calibrate
+from conic_cds._model.scenario import Scenario
 from conic_cds._model.schedule import Period, Schedule, Settlement, settlement
 from conic_cds.errors import CalibrationError, ConicCdsError, InputError
 
@@ -63,6 +64,7 @@ __all__ = [
     "QuoteTable",
     "Quotes",
     "Risk",
+    "Scenario",
     "Schedule",
     "Settlement",
     "TradeTable",
@@ -79,25 +81,30 @@ __all__ = [
     "cva",
     "cva_table",
     "distort",
+    "explain",
     "fill_quotes",
     "hedge",
     "implied_gamma",
     "inspect_file",
     "load",
     "load_all",
+    "plot_explain",
     "price",
     "proxy_fits",
     "read_exposure",
     "read_index",
     "read_quotes",
     "read_rates",
+    "read_scenarios",
     "read_trades",
     "risk",
     "risk_table",
     "settlement",
     "spread_to_upfront",
     "standard_calendar",
+    "stress",
     "upfront_to_spread",
+    "write_report",
 ]
 
 _compat.install()
@@ -121,10 +128,14 @@ if TYPE_CHECKING:
     from conic_cds._io.inspection import Inspection, inspect_file
     from conic_cds._io.kinds.exposures.read import read_exposure
     from conic_cds._io.kinds.rates.read import read_rates
+    from conic_cds._io.kinds.scenarios import read_scenarios
     from conic_cds._io.kinds.trades.read import read_trades
     from conic_cds._io.kinds.trades.table import TradeTable
     from conic_cds._portfolio.cva import cva_table
+    from conic_cds._portfolio.explain import explain, plot_explain
     from conic_cds._portfolio.risk import risk_table
+    from conic_cds._portfolio.stress import stress
+    from conic_cds._report.risk import write_report
     from conic_cds._tables.calibrate import calibrate_all, calibrate_table
     from conic_cds._tables.fits import Fits, load, load_all
     from conic_cds._tables.proxies import proxy_fits
@@ -143,16 +154,21 @@ else:
         "calibrate_all": "_tables.calibrate",
         "calibrate_table": "_tables.calibrate",
         "cva_table": "_portfolio.cva",
+        "explain": "_portfolio.explain",
         "inspect_file": "_io.inspection",
         "load": "_tables.fits",
         "load_all": "_tables.fits",
+        "plot_explain": "_portfolio.explain",
         "proxy_fits": "_tables.proxies",
         "read_exposure": "_io.kinds.exposures.read",
         "read_index": "_index.read",
         "read_quotes": "_tables.read",
         "read_rates": "_io.kinds.rates.read",
+        "read_scenarios": "_io.kinds.scenarios",
         "read_trades": "_io.kinds.trades.read",
         "risk_table": "_portfolio.risk",
+        "stress": "_portfolio.stress",
+        "write_report": "_report.risk",
     }
 
     def __getattr__(name: str) -> object:

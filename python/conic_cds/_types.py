@@ -51,14 +51,17 @@ Mark: TypeAlias = Literal[".", ","]
 Across: TypeAlias = Literal["names", "tenors"]
 DateOrder: TypeAlias = Literal["dmy", "mdy"]
 RateKind: TypeAlias = Literal["zero", "discount_factor", "ois", "deposit", "swap"]
-Holds: TypeAlias = Literal["quotes", "trades", "rates", "exposures", "attributes"]
+Holds: TypeAlias = Literal["quotes", "trades", "rates", "exposures", "attributes", "scenarios"]
 Progress: TypeAlias = Callable[[float], object]
 CouponDayCount: TypeAlias = Literal["ACT/360", "ACT/365F", "ACT/ACT", "30/360", "30E/360"]
 DayCount: TypeAlias = Literal[CouponDayCount, "ACT/365"]
 Stub: TypeAlias = Literal["short_front", "long_front", "short_back", "long_back"]
 BadDay: TypeAlias = Literal["following", "modified_following", "none", "F", "M", "N"]
 Status: TypeAlias = Literal["ok", "undetermined", "floored"]
-By: TypeAlias = Literal["trade", "name"]
+By: TypeAlias = Literal["trade", "name", "book"]
+Figure: TypeAlias = Literal["pv", "reserve"]
+PARTS = ("time", "rates", "spreads", "widths", "trades")
+"""Of an explained change, in the order that they move."""
 Backend: TypeAlias = Literal["pandas", "polars", "pyarrow", "dict"]
 
 
@@ -128,6 +131,8 @@ class Books(TypedDict):
     gamma: float | None
     threads: int | None
     hedge_tenors: Times | None
+    scenarios: Sequence[object]
+    """One for each of `fits`, or none."""
 
 
 class Reports(TypedDict):

@@ -142,6 +142,10 @@ class KeyIndex:
         dated = (key for key in keys if not date or date in self._by_date[key])
         return [it for key in _best(dated, name, qualifiers) for it in self._on(key, date)]
 
+    def named(self, name: str) -> list[int]:
+        """The positions of all the curves that a name may mean, on any date."""
+        return [it for key in self._named(name) for it in self._on(key, None)]
+
     def _on(self, key: Key, date: datetime.date | None) -> list[int]:
         dates = self._by_date[key]
         return dates.get(date, []) if date else [*itertools.chain(*dates.values())]

@@ -55,7 +55,7 @@ class TableKind(Generic[Options, Table]):
     def read(self, source: Any, options: Options, notes: Notes) -> Table:
         """From a file's path or a data frame."""
         with disk.naming(source), notes.respelling(self.spellings):
-            content = _content(source)
+            content = _content(source, notes)
             if isinstance(content, bytes) and (table := self.parse_other(content, options)):
                 return table
             grids = read_grids(content, is_known, options, notes)
@@ -63,13 +63,13 @@ class TableKind(Generic[Options, Table]):
             return self.parse(read_records(grids, self.schema, options, notes), options, notes)
 
 
-def _content(source: Any) -> Any:
-    return source if is_frame(source) else disk.read_bytes(source)
+def _content(source: Any, notes: Notes) -> Any:
+    return source if is_frame(source) else notes.read(source)
 
 
 def records_of(source: Any, schema: Schema, options: ReadOptions, notes: Notes) -> Records:
     """For a caller that parses them more than once."""
-    grids = read_grids(_content(source), is_known, options, notes)
+    grids = read_grids(_content(source, notes), is_known, options, notes)
     return read_records(grids, schema, options, notes)
 
 

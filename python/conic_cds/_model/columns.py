@@ -109,6 +109,10 @@ def concatenate(parts: Sequence[Any]) -> Any:
     return DictionaryColumn.merged(codes, [text for it in parts for text in it.values])
 
 
+def rows_of(columns: Columns, rows: Integers) -> Columns:
+    return {name: it.take(rows) for name, it in columns.items()}
+
+
 def take_rows(table: Any, rows: Integers) -> Any:
     """A dataclass of columns, with these rows of each."""
     columns = {it.name: getattr(table, it.name) for it in fields(table)}

@@ -8,6 +8,7 @@ import numpy as np
 
 from conic_cds import _core
 from conic_cds._model.diagnostics import Diagnostics
+from conic_cds._model.scenario import Scenario
 from conic_cds._model.text import Tabular, TextTable, distortion_name
 from conic_cds.errors import unusable
 
@@ -36,6 +37,12 @@ class Fit(Tabular, _core.Fit):
         rates, conditions = (np.transpose(it) for it in zip(*self._diagnostics(), strict=True))
         columns = [*rates, *conditions, np.array(self._pillars()["iterations"])]
         return Diagnostics(tuple(self.tenors), *columns)
+
+    def shifted(self, scenario: Scenario) -> Fit:
+        """The quotes, rates and recovery moved by the scenario, and calibrated again."""
+        if not isinstance(scenario, Scenario):
+            raise unusable("scenario", scenario, "a Scenario")
+        return Fit(self._shifted(scenario))
 
     def to_frame(self, backend: t.Backend = "pandas") -> Any:
         """One row for each tenor, as a pandas, Polars or Arrow table. Numbers are fractions,

@@ -16,7 +16,7 @@ from conic_cds._io.kinds.quotes.curves import QUOTES
 from conic_cds._io.kinds.quotes.options import KINDS, QuoteOptions
 from conic_cds._io.kinds.quotes.quote_set import LONE, QuoteSet
 from conic_cds._io.kinds.quotes.widths import with_widths
-from conic_cds._io.notes import Notes, counted, listed
+from conic_cds._io.notes import Notes, counted, joined_logs, listed
 from conic_cds._io.table_kind import is_frame
 from conic_cds._model.calendars import standard_calendar
 from conic_cds._model.columns import DictionaryColumn, encode
@@ -133,9 +133,9 @@ def calibrate_all(
     fits = _core.calibrate_all(quote_set, discounts, options_in(arguments), threads, progress)
     if expired := [f"{tenor} of {keys[curve].label}" for curve, tenor in fits.expired()]:
         notes.warn(f"skipped quotes that had matured: {listed(expired, 3)}")
-    notes.emit()
+    log = joined_logs(table.notes if isinstance(table, QuoteTable) else (), notes.emit())
     refusals = {curve: it for curve, it in enumerate(discounts) if isinstance(it, InputError)}
-    return Fits._of(keys, PackedFits(fits, quotes.tenor, refusals), weights)
+    return Fits._of(keys, PackedFits(fits, quotes.tenor, refusals), weights, notes=log)
 
 
 def _with_arguments_of(source: Callable[P, object]) -> Callable[[Any], Callable[P, Any]]:

@@ -3,7 +3,7 @@
 import bisect
 import itertools
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, TypeVar
 
@@ -12,6 +12,7 @@ import numpy as np
 from conic_cds import _core
 from conic_cds._model.columns import Columns, DictionaryColumn, concatenate
 from conic_cds._model.fit import Fit
+from conic_cds._model.scenario import Scenario
 from conic_cds._types import Integers, Progress
 from conic_cds.errors import ConicCdsError, InputError
 
@@ -69,6 +70,9 @@ class PackedFits:
     def state(self) -> tuple[Any, Any]:
         return (self.tenors.codes, self.tenors.values), self.fit_set.columns()
 
+    def shifted(self, scenarios: Sequence[Scenario], threads: int | None) -> "PackedFits":
+        return replace(self, fit_set=self.fit_set.shifted(scenarios, threads))
+
 
 @dataclass(frozen=True)
 class ListedFits:
@@ -96,6 +100,9 @@ class ListedFits:
 
     def state(self) -> tuple[Any, Any]:
         return None, [Fit(self.fit(curve)) for curve in range(len(self.currencies))]
+
+    def shifted(self, scenarios: Sequence[Scenario], threads: int | None) -> "StackedFits":
+        return StackedFits(self.packed()).shifted(scenarios, threads)
 
 
 @dataclass(frozen=True)
@@ -145,6 +152,14 @@ class StackedFits:
 
     def state(self) -> tuple[Any, Any]:
         return [*self.dropped], [part.state() for part in self.parts]
+
+    def shifted(self, scenarios: Sequence[Scenario], threads: int | None) -> "StackedFits":
+        stacked = [Scenario()] * self._starts[-1]
+        for position, scenario in zip(self._kept.tolist(), scenarios, strict=True):
+            stacked[position] = scenario
+        bounds = zip(self.parts, itertools.pairwise(self._starts), strict=True)
+        parts = [part.shifted(stacked[start:stop], threads) for part, (start, stop) in bounds]
+        return replace(self, parts=parts)
 
 
 FitSource = PackedFits | ListedFits | StackedFits

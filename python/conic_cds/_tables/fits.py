@@ -11,11 +11,14 @@ from conic_cds import _core
 from conic_cds import _types as t
 from conic_cds._io import disk
 from conic_cds._io.keys import QUALIFIERS, Key, KeyIndex, first_names, in_currencies, key_columns
+from conic_cds._io.notes import Notes, joined_logs
 from conic_cds._io.saved import json_fits, ore
 from conic_cds._model.columns import Columns
 from conic_cds._model.fit import Fit
 from conic_cds._model.frames import to_frame
+from conic_cds._model.scenario import Scenario
 from conic_cds._tables.fit_sources import FitSource, ListedFits, restored
+from conic_cds._tables.moves import Moves
 from conic_cds.errors import ConicCdsError, InputError, ambiguous, missing, option, unusable
 
 if TYPE_CHECKING:
@@ -53,6 +56,8 @@ class Fits(Mapping[NameAndDate, Fit]):
     _weights: list[float] | None
     _index_name: str = ""
     _leave_one_out: Columns | None = None
+    _notes: tuple[str, ...] = ()
+    """Those of its reading and its calibration, for a report."""
 
     def __init__(self, fits: Mapping[Any, Fit]) -> None:
         if isinstance(fits, Fits):
@@ -71,10 +76,11 @@ class Fits(Mapping[NameAndDate, Fit]):
         weights: list[float] | None,
         index_name: str = "",
         leave_one_out: Columns | None = None,
+        notes: tuple[str, ...] = (),
     ) -> "Fits":
         fits = object.__new__(cls)
         vars(fits).update(_keys=keys, _source=source, _weights=weights)
-        vars(fits).update(_index_name=index_name, _leave_one_out=leave_one_out)
+        vars(fits).update(_index_name=index_name, _leave_one_out=leave_one_out, _notes=notes)
         return fits
 
     @cached_property
@@ -152,6 +158,20 @@ class Fits(Mapping[NameAndDate, Fit]):
         if not self:
             raise InputError("no curve was fitted, so there is nothing to save; see failures")
         return self._fitted()
+
+    def shifted(
+        self, scenario: Scenario | Mapping[Any, Scenario], *, threads: int | None = None
+    ) -> "Fits":
+        """Each fit moved by the scenario, and calibrated again.
+
+        A dictionary has one for each name that moves, and under `None` one for all others. A curve
+        whose moved quotes have no fit is among the `failures`.
+        """
+        moves, notes = Moves.of(scenario), Notes()
+        moves.note_unknown(self._keys_in_currency, "the scenario", notes)
+        source = self._source.shifted(moves.for_curves(self._keys_in_currency), threads)
+        log = joined_logs(self._notes, (*notes.emit(), f"the fits were moved by {scenario!r}"))
+        return Fits._of(self._keys, source, self._weights, self._index_name, notes=log)
 
     def to_frame(
         self,
@@ -241,6 +261,5 @@ def load_all(path: t.PathLike, *, lazy: bool = False) -> Fits:
     saved = json_fits.SavedFits(path)
     listed = ListedFits(saved.fit, saved.currencies)
     packed = [] if lazy else listed.packed()
-    return Fits._of(
-        saved.keys, packed[0] if len(packed) == 1 else listed, saved.weights, saved.index
-    )
+    source = packed[0] if len(packed) == 1 else listed
+    return Fits._of(saved.keys, source, saved.weights, saved.index, notes=saved.notes.emit())

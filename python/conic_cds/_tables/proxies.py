@@ -14,7 +14,7 @@ from conic_cds._io.keys import Key, KeyIndex, bare_name, with_coupon
 from conic_cds._io.kinds.attributes import ATTRIBUTES, AttributeOptions, Attributes
 from conic_cds._io.kinds.quotes.curves import UNQUOTED
 from conic_cds._io.layout.options import check_keywords
-from conic_cds._io.notes import Notes, counted, listed
+from conic_cds._io.notes import Notes, counted, joined_logs, listed
 from conic_cds._model.calendars import standard_calendar
 from conic_cds._model.columns import Columns, DictionaryColumn, concatenate
 from conic_cds._model.fit import Fit
@@ -250,5 +250,5 @@ def proxy_fits(
         errors.append(_errors(day.date, found))
     leave_one_out = {name: concatenate([it[name] for it in errors]) for name in errors[0]}
     _note_errors(leave_one_out, sum(len(day.unquoted) for day in days), notes)
-    notes.emit()
-    return Fits._of(keys, StackedFits(parts, sorted(blank)), None, leave_one_out=leave_one_out)
+    source, log = StackedFits(parts, sorted(blank)), joined_logs(fits._notes, notes.emit())
+    return Fits._of(keys, source, None, leave_one_out=leave_one_out, notes=log)

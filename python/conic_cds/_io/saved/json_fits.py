@@ -108,9 +108,9 @@ class SavedFits:
     """A file's fits, each rebuilt when it is asked for."""
 
     def __init__(self, path: PathLike) -> None:
-        self.path = path
+        self.path, self.notes = path, Notes()
         with disk.naming(path):
-            text = decode(disk.read_bytes(path), Notes())
+            text = decode(self.notes.read(path), Notes())
             with disk.damaged("JSON"):
                 document = json.loads(text)
             if not isinstance(document, dict) or document.get("format") != FORMAT:
