@@ -88,6 +88,11 @@ class Indices:
                 added.append(Key(name, index.date, currency=currency))
         return of_fits + added
 
+    def all_keys(self) -> list[Key]:
+        """Of the indices and of their constituents."""
+        members = (it for name in self._by_name for it in self._members(name)._keys_in_currency)
+        return [*(Key(name, None) for name in self._given), *members]
+
     def _name(self, book: Book) -> str | None:
         if not (self._given and len(book.rows)):
             return None
@@ -118,11 +123,17 @@ class Indices:
         return factors
 
     def value(
-        self, valued: Valuation, live: TradeSet, report: Callable[[TradeSet], Report]
+        self,
+        valued: Valuation,
+        live: TradeSet,
+        report: Callable[[TradeSet], Report],
+        has_risk: bool,
     ) -> None:
-        """`live` has the remaining notionals, which the books were valued with."""
+        """`live` has the remaining notionals, which the books were valued with. Without risk, an
+        index that has a fit of its own needs nothing more."""
+        self.shares = []
         for at, book in enumerate(valued.books):
-            if book.problem:
+            if book.problem or (book.curve >= 0 and not has_risk):
                 continue
             if (name := self._name(book)) is not None:
                 self._from_members(valued, at, name, take_rows(live, book.rows), report)
@@ -149,7 +160,9 @@ class Indices:
             key = members._keys_in_currency[curve]
             own = Book(key._replace(currency=book.key.currency), np.arange(count), curve)
             sizes = trades.position * (weight / index.factor)
-            part = Valuation([own], members, **options)
+            part = Valuation(
+                [own], members, valued.moves and valued.moves.within(book.key), **options
+            )
             part.run(report(replace(trades, position=sizes, recovery=np.full(count, np.nan))))
             if own.problem:
                 book.problem = f"on its constituent {key.name}: " + own.problem

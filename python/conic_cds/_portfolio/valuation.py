@@ -15,6 +15,7 @@ from conic_cds._model.columns import Columns, DictionaryColumn
 from conic_cds._model.tenors import usual_spelling
 from conic_cds._portfolio.matching import Book
 from conic_cds._tables.fits import Fits
+from conic_cds._tables.moves import Moves
 from conic_cds.errors import ConicCdsError, with_option
 
 Report = Callable[[t.Books, t.Integers], t.Reports]
@@ -33,10 +34,14 @@ def _blank_columns(length: int) -> Columns:
 
 class Valuation:
     """`of_books` and `of_rows` are the figures, which are NaN where there is none. `options` are
-    the `gamma`, `threads` and `hedge_tenors` of `Books`."""
+    any of the `gamma`, `threads` and `hedge_tenors` of `Books`. With `moves`, the market moves
+    first."""
 
-    def __init__(self, books: list[Book], fits: Fits, **options: Any) -> None:
-        self.books, self._fits, self.options = books, fits, options
+    def __init__(
+        self, books: list[Book], fits: Fits, moves: Moves | None = None, **options: Any
+    ) -> None:
+        self.books, self._fits, self.moves = books, fits, moves
+        self.options = dict.fromkeys(("gamma", "threads", "hedge_tenors")) | options
         self._size = sum(len(book.rows) + len(book.left_out) for book in books)
         self.of_books, self.of_rows = _blank_columns(len(books)), _blank_columns(self._size)
         self.tenors: dict[str, datetime.date] = {}
@@ -47,17 +52,20 @@ class Valuation:
             if book.curve >= 0 and not book.problem:
                 by_curve[book.curve].append(index)
         curves = [*by_curve]
+        keys = [self._fits._keys_in_currency[it] for it in curves]
+        of_curve = dict(zip(curves, self.moves.for_curves(keys), strict=True)) if self.moves else {}
         for start in range(0, len(curves), _FITS_AT_A_TIME):
-            fits, places, chosen = list[_core.Fit](), list[int](), list[int]()
+            fits, places, chosen = dict[int, _core.Fit](), list[int](), list[int]()
             for curve in curves[start : start + _FITS_AT_A_TIME]:
                 if fit := self._fit(curve, by_curve[curve]):
                     places += [len(fits)] * len(by_curve[curve])
                     chosen += by_curve[curve]
-                    fits.append(fit)
+                    fits[curve] = fit
             if chosen:
                 parts = [self.books[it].rows for it in chosen]
                 ends, rows = np.cumsum([*map(len, parts)]).tolist(), np.concatenate(parts)
-                books: Any = {"fits": fits, "curves": places, "ends": ends, **self.options}
+                books: Any = {"fits": [*fits.values()], "curves": places, "ends": ends}
+                books |= self.options | {"scenarios": [of_curve[it] for it in fits if of_curve]}
                 self._take(report(books, rows), chosen, rows)
                 done += len(rows)
             if progress:
