@@ -1,7 +1,7 @@
 """Time and peak memory at two sizes, each in a process of its own, and the cost of importing.
 
-Usage: scale.py [batches] [quote_files] [workbooks] [portfolios] [netting_sets] [imports];
-with none, all.
+Usage: scale.py [batches] [quote_files] [workbooks] [portfolios] [scenarios] [netting_sets]
+[imports]; with none, all.
 """
 
 import compileall
@@ -13,6 +13,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 from timeit import timeit
 
@@ -184,6 +185,32 @@ def portfolios() -> None:
                 print_runs([f"{trades:,}", f"{names:,}", by], command, source, target)
 
 
+def scenarios() -> None:
+    """From Python. A scenario's cost is what each of four more adds to a run of one."""
+    print_header("100,000 trades on 2,000 names", "by", "seconds", "of `risk_table`'s")
+    with tempfile.TemporaryDirectory() as name:
+        write_portfolio(folder := Path(name), 100_000, 2000)
+        fits = cc.load_all(folder / "fits.json")
+        trades = cc.read_trades(folder / "trades.csv")
+    crisis = cc.Scenario(spread_scale=1.5, width_scale=3, rate=-0.01, recovery=-0.1)
+    for by in ("name", "trade", "book"):
+        calls = (
+            partial(cc.risk_table, trades, fits),
+            partial(cc.stress, trades, fits, {"one": crisis}),
+            partial(cc.stress, trades, fits, dict.fromkeys("abcde", crisis)),
+            partial(cc.explain, trades, fits, fits.shifted(crisis), figure="reserve"),
+        )
+        rounds = [[timeit(partial(it, by=by), number=1) for it in calls] for _ in range(5)]
+        risk, one, five, explained = np.transpose(rounds)
+        rows = {
+            "`stress`, one scenario": one,
+            "each more": (five - one) / 4,
+            "`explain`": explained,
+        }
+        for label, seconds in rows.items():
+            print_row(label, by, f"{np.median(seconds):.2f}", f"{np.median(seconds / risk):.2f}")
+
+
 def write_netting_sets(folder: Path, count: int) -> None:
     DESK.fit().save(folder / "fit.json")
     random = np.random.default_rng(0)
@@ -218,7 +245,7 @@ def imports() -> None:
 def main() -> None:
     # An installed wheel has its bytecode too.
     compileall.compile_dir(Path(cc.__file__).parent, quiet=1)
-    for table in (batches, quote_files, portfolios, netting_sets, imports, workbooks):
+    for table in (batches, quote_files, portfolios, netting_sets, imports, workbooks, scenarios):
         if table.__name__ in sys.argv[1:] or not sys.argv[1:]:
             table()
 

@@ -12,6 +12,7 @@ from conic_cds._io.kinds.attributes import ATTRIBUTES
 from conic_cds._io.kinds.exposures.read import EXPOSURES
 from conic_cds._io.kinds.quotes.curves import QUOTES
 from conic_cds._io.kinds.rates.read import RATES
+from conic_cds._io.kinds.scenarios import SCENARIOS
 from conic_cds._io.kinds.trades.read import TRADES
 from conic_cds._io.layout.header_rows import is_known
 from conic_cds._io.layout.model import Layout
@@ -25,7 +26,7 @@ from conic_cds._types import Holds, PathLike
 from conic_cds.errors import InputError, check_choice
 
 AnyKind = TableKind[Any, Any]
-KINDS: list[AnyKind] = [QUOTES, TRADES, RATES, EXPOSURES, ATTRIBUTES]
+KINDS: list[AnyKind] = [QUOTES, TRADES, RATES, EXPOSURES, ATTRIBUTES, SCENARIOS]
 """Of two that are as likely, and whose headers are as plain, a file is taken for the first."""
 _FIRST_ROWS = 10
 _MAX_COLUMNS = 60
