@@ -6,7 +6,7 @@ import re
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
-PYTHON_LAYERS = ["_cli", "_plot", "_portfolio", "_index", "_tables", "_io", "_model"]
+PYTHON_LAYERS = ["_cli", "_plot", "_report", "_portfolio", "_index", "_tables", "_io", "_model"]
 RUST_LAYERS = [
     "python",
     "risk",
@@ -32,7 +32,7 @@ def python_imports():
         tree = ast.parse(path.read_text(encoding="utf-8"))
         # A result's own `plot` method is the one way up to the figures.
         for node in ast.walk(tree):
-            if isinstance(node, ast.FunctionDef) and node.name == "plot":
+            if isinstance(node, ast.FunctionDef) and node.name in ("plot", "plot_explain"):
                 node.body.clear()
         imports = [it for it in ast.walk(tree) if isinstance(it, ast.ImportFrom)]
         named = {f"{it.module}.{alias.name}" for it in imports for alias in it.names}
