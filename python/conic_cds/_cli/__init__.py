@@ -13,11 +13,13 @@ from conic_cds._cli.calibrate import calibrate
 from conic_cds._cli.contracts import convert, price
 from conic_cds._cli.cva import cva
 from conic_cds._cli.demo import demo
+from conic_cds._cli.explain import explain
 from conic_cds._cli.index import index
 from conic_cds._cli.inspect import inspect
 from conic_cds._cli.output import tell, telling_notes
 from conic_cds._cli.proxy import proxy
 from conic_cds._cli.risk import risk
+from conic_cds._cli.stress import stress
 
 
 def _drop_unwritten() -> None:
@@ -56,7 +58,7 @@ class _Group(click.Group):
 
 @click.group(
     cls=_Group,
-    commands=[demo, inspect, calibrate, proxy, price, convert, risk, index, cva],
+    commands=[demo, inspect, calibrate, proxy, price, convert, risk, stress, explain, index, cva],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="conic-cds")

@@ -90,6 +90,7 @@ def calibrate(files: tuple[str, ...], **given: Any) -> None:
     """
     plot, result = given["plot"], output.destination(given, *files)
     quotes = cc.read_quotes(files, **options.for_call(cc.read_quotes, given))
+    result.check_rows(quotes)
     discount = options.discount_for(quotes, given)
     if plot:
         output.check_pictures(plot, len({name for name, _ in quotes}))

@@ -53,6 +53,7 @@ def cva(file: str, **given: Any) -> None:
     fits = cc.load_all(given["fit"], lazy=True)
     read = cc.read_exposure(file, **options.for_call(cc.read_exposure, given | {"name": None}))
     exposures = [*read.values()] if isinstance(read, dict) else [read]
+    result.check_rows(len(exposures))
     if plot:
         output.check_pictures(plot, len(exposures))
     table = cc.cva_table(exposures, fits, backend="dict", **options.for_call(cc.cva_table, given))

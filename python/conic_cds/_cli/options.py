@@ -3,7 +3,7 @@
 import inspect
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import Any, get_args
 
 import click
@@ -55,7 +55,7 @@ def choice(name: str, literal: object, help: str, has_default: bool = False) -> 
     return click.option(name, type=values, default=default, show_default=has_default, help=help)
 
 
-def _all(*options: Decorator) -> Decorator:
+def together(*options: Decorator) -> Decorator:
     def decorate(command: Any) -> Any:
         for option in reversed(options):
             command = option(command)
@@ -75,16 +75,28 @@ def _as_roles(_: click.Context, __: click.Parameter, pairs: tuple[str, ...]) -> 
     return headers
 
 
-def _as_widths(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> t.Width | None:
+def _by_label(texts: tuple[str, ...], cure: str) -> dict[str, float]:
+    """From texts like `1Y=10bp,5Y=5bp`. One number alone has a blank label."""
     parts = [it for text in texts for it in re.split(r"[,;](?=[^,;]*[=:])", text)]
-    pairs = [re.split(r"\s*[=:]\s*", it.strip(), maxsplit=1) for it in parts]
-    grid = {it[0]: it[1] for it in pairs if len(it) == 2}
-    if len(grid) < len(pairs) > 1:
-        raise click.BadParameter("give one width, or one for each tenor, like 1Y=10bp,5Y=5bp")
-    widths = [NUMBER.convert(it[-1], None, None) for it in pairs]
-    if too_wide := [it for it in widths if it >= 1]:
+    pairs = [it.replace(":", "=").rpartition("=") for it in parts]
+    numbers = {label.strip(): NUMBER.convert(text, None, None) for label, _, text in pairs}
+    if len(numbers) < len(pairs) or ("" in numbers and len(numbers) > 1):
+        raise click.BadParameter(cure)
+    return numbers
+
+
+def _as_widths(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> t.Width | None:
+    widths = _by_label(texts, "give one width, or one for each tenor, like 1Y=10bp,5Y=5bp")
+    if too_wide := [it for it in widths.values() if it >= 1]:
         raise click.BadParameter(f"{too_wide[0]:g} is no fraction; write its unit, as in 5bp")
-    return dict(zip(grid, widths, strict=True)) if grid else next(iter(widths), None)
+    return widths.get("", widths or None)
+
+
+def _as_rates(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> Any:
+    cure = "give each currency one rate, like EUR=1.08,GBP=1.27"
+    if "" in (rates := _by_label(texts, cure)):
+        raise click.BadParameter(cure)
+    return rates or None
 
 
 def roles(name: str, help: str) -> Decorator:
@@ -97,14 +109,18 @@ def repeated(name: str, metavar: str, help: str) -> Decorator:
     return click.option(name, metavar=metavar, multiple=True, help=f"{help} May be repeated.")
 
 
-quoting = _all(
-    click.option("--date", type=DATE, help="The valuation date, if the file has none."),
-    click.option("--name", help="The name, if the file has none."),
-    choice("--kind", t.Kind, "What the quotes are, if the file does not say."),
-    choice("--unit", t.Unit, "The unit of bare quotes."),
-    click.option("--coupon", type=COUPON, help="Where the file has none.  [default: 100bp]"),
-    click.option("--recovery", type=RECOVERY, help="Where the file has none.  [default: 40%]"),
-    choice("--across", t.Across, "names, if each column holds the quotes of one name."),
+def by(default: t.By) -> Decorator:
+    rows = click.Choice(get_args(t.By), case_sensitive=False)
+    return click.option(
+        "--by", type=rows, default=default, show_default=True, help="What a row is."
+    )
+
+
+kind = choice("--kind", t.Kind, "What the quotes are, if the file does not say.")
+recovery = click.option(
+    "--recovery", type=RECOVERY, help="Where the quotes have none.  [default: 40%]"
+)
+filling = together(
     click.option(
         "--width",
         multiple=True,
@@ -115,15 +131,32 @@ quoting = _all(
     choice("--one-sided", t.OneSided, "fill keeps a lone bid or ask.", has_default=True),
     choice("--combine", t.Combine, "Of dealers.  [default: median, if a column names them]"),
 )
+quoting = together(
+    click.option("--date", type=DATE, help="The valuation date, if the file has none."),
+    click.option("--name", help="The name, if the file has none."),
+    kind,
+    choice("--unit", t.Unit, "The unit of bare quotes."),
+    click.option("--coupon", type=COUPON, help="Where the file has none.  [default: 100bp]"),
+    recovery,
+    choice("--across", t.Across, "names, if each column holds the quotes of one name."),
+    filling,
+)
+exchange_rates = click.option(
+    "--fx",
+    multiple=True,
+    callback=_as_rates,
+    metavar="CODE=RATE",
+    help="One unit in the base currency, like EUR=1.08, or a pair like USDJPY=150.",
+)
 distortion = choice("--distortion", t.DistortionName, "The family to use.", has_default=True)
-modelling = _all(
+modelling = together(
     distortion,
     choice("--shape", t.Shape, "The hazard rate between maturities.", has_default=True),
     choice("--payoff", t.Payoff, "Distort the net payoff, or each leg apart.", has_default=True),
     choice("--integration", t.Integration, "daily is the paper's slower grid.", has_default=True),
     choice("--on-failure", t.OnFailure, "floor makes a negative hazard rate 0.", has_default=True),
 )
-discounting = _all(
+discounting = together(
     click.option("--rate", type=NUMBER, help="A flat continuous rate, like 3% or -0.0045."),
     repeated("--rates", "FILE", "ISDA's rate XML or zip, or a table of rates."),
     choice("--rates-kind", t.RateKind, "What a rate column holds, if the table does not say."),
@@ -132,7 +165,7 @@ discounting = _all(
     roles("--rates-column", "A column of the rates, like zero=Yield or 5Y=SVENY05."),
     click.option("--currency", help="The currency, where the files do not say."),
 )
-conventions = _all(
+conventions = together(
     choice("--roll", t.Roll, "The maturity rule.  [default: that of the date]"),
     click.option(
         "--calendar",
@@ -140,7 +173,7 @@ conventions = _all(
         help="An ISDA holiday file, TYO, NYM or none.  [default: the currency's]",
     ),
 )
-layout = _all(
+layout = together(
     roles(
         "--column",
         "A role's header or column letter, like mid=Last, "
@@ -158,33 +191,33 @@ layout = _all(
     click.option("--encoding", help="The text encoding, such as cp1250."),
     click.option("--sheet", help="The sheet of a workbook."),
 )
-reading = _all(
+reading = together(
     layout, click.option("--tenor", type=MATURITY, help="The tenor, if the file has none.")
 )
 
 
 def writing_as(*others: str) -> Decorator:
-    """The options of a result, with any formats beyond the usual three."""
-    forms = click.Choice(["table", "csv", "json", *others], case_sensitive=False)
+    """The options of a result, with any formats beyond the usual ones."""
+    forms = click.Choice(["table", "csv", "json", "xlsx", *others], case_sensitive=False)
     help = "CSV and JSON keep full precision.  [default: table, or as --output ends]"
-    return _all(
+    return together(
         click.option("--format", "form", type=forms, help=help),
         click.option("--output", "-o", metavar="FILE", help="Write here, not to standard output."),
     )
 
 
 writing = writing_as()
-writing_fits = _all(
+writing_fits = together(
     writing_as("ore"),
     click.option("--plot", metavar="FILE", help="Draw each curve, or each name through time."),
     click.option("--save", metavar="FILE", help="Save the fits as JSON, for price and risk."),
 )
 fit = click.option("--fit", metavar="FILE", required=True, help="What calibrate --save wrote.")
-saved = _all(fit, click.option("--date", type=DATE, help="Picks among fits of several dates."))
+saved = together(fit, click.option("--date", type=DATE, help="Picks among fits of several dates."))
 stub = choice(
     "--stub", t.Stub, "Where an odd period is.  [default: last, after the standard dates]"
 )
-coupon_terms = _all(
+coupon_terms = together(
     click.option("--effective-date", type=DATE, help="The start. A tenor counts from it."),
     click.option("--first-coupon", type=DATE, help="The end of the first period."),
     click.option("--frequency", default="3M", show_default=True, help="The time between coupons."),
@@ -204,6 +237,16 @@ hedge_tenors = click.option(
     help="Hedge in these alone, like 5Y or 3Y,5Y,10Y.  [default: all that are quoted]",
 )
 threads = click.option("--threads", type=click.IntRange(min=1), help="[default: all cores]")
+
+
+def flags_given(names: Collection[str | None] | None = None) -> dict[str, Any]:
+    """The value of each of these options, or of any, that is on the command line."""
+    context = click.get_current_context()
+    wanted = (it for it in context.command.params if names is None or it.name in names)
+    source, typed = context.get_parameter_source, click.core.ParameterSource.COMMANDLINE
+    return {
+        it.opts[0]: context.params[it.name] for it in wanted if it.name and source(it.name) == typed
+    }
 
 
 def for_call(function: Callable[..., object], given: dict[str, Any]) -> dict[str, Any]:

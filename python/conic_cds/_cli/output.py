@@ -1,4 +1,4 @@
-"""Results as a table, CSV or JSON, and notes on standard error."""
+"""Results as a table, CSV, JSON or a workbook, and notes on standard error."""
 
 import contextlib
 import json
@@ -15,27 +15,59 @@ from typing import Any, NamedTuple
 import click
 import numpy as np
 
-from conic_cds import InputError, _core
-from conic_cds._cli import terminal
+from conic_cds import InputError, QuoteTable, _core
+from conic_cds._cli import options, terminal
 from conic_cds._io.disk import descriptor_of, naming, replacing
 from conic_cds._io.notes import InputWarning, counted
-from conic_cds._model.columns import Columns, DictionaryColumn
+from conic_cds._model.columns import Columns, DictionaryColumn, rows_of
 from conic_cds._model.extras import require
 from conic_cds._model.text import TextTable, printable
+from conic_cds._report import audit, workbook
 from conic_cds._types import Progress
-from conic_cds.errors import for_command
+from conic_cds.errors import Message, Option, for_command, prefixed
 
-__all__ = ["Columns", "DictionaryColumn", "TextTable", "counted", "descriptor_of", "naming"]
+__all__ = [
+    "Columns",
+    "DictionaryColumn",
+    "TextTable",
+    "counted",
+    "descriptor_of",
+    "naming",
+    "rows_of",
+]
 
 MAX_MESSAGES = 20
 MAX_PLOTS = 200
 _ROWS_AT_A_TIME = 50_000
 """Their text takes some 25 MB."""
+_FORMS = {".json": "json", ".txt": "table", ".xlsx": "xlsx"}
 _PLAIN = re.compile(r'\w[^,;"\r\n\t]*')
+_spellings: dict[str, Option] = {}
+heard: list[str] = []
+"""The library's notes in this run, for a workbook."""
+
+
+def _respelled(message: str) -> str:
+    def respell(it: Option) -> Option:
+        return _spellings.get(it.keyword, it)._replace(value=it.value)
+
+    return Message(message).with_options(respell) if _spellings else message
+
+
+@contextlib.contextmanager
+def respelling(table: str, keywords: Iterable[str]) -> Iterator[None]:
+    """While a second table is read, whose options start with its name."""
+    _spellings.update({it: prefixed(table, it) for it in keywords})
+    try:
+        yield
+    except InputError as error:
+        raise InputError(_respelled(error.message), kind=error.kind) from None
+    finally:
+        _spellings.clear()
 
 
 def tell(level: str, message: str) -> None:
-    click.echo(f"{level}: {printable(for_command(message))}", err=True)
+    click.echo(f"{level}: {printable(for_command(_respelled(message)))}", err=True)
 
 
 def tell_first(level: str, messages: Sequence[str]) -> None:
@@ -66,6 +98,7 @@ def progress(doing: str, is_long: bool) -> Iterator[Progress | None]:
 
 class _NoteHandler(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
+        heard.append(record.msg)
         tell("note", record.msg)
 
 
@@ -73,6 +106,7 @@ class _NoteHandler(logging.Handler):
 def telling_notes() -> Iterator[None]:
     """What the library logs or warns of. It does both for what a reader guessed."""
     logger, handler = logging.getLogger("conic_cds"), _NoteHandler()
+    heard.clear()
     logger.addHandler(handler)
     logger.setLevel(logging.INFO)
     try:
@@ -117,10 +151,6 @@ def write_pictures(figures: Iterable[Any], target: str) -> None:
             figure.savefig(stream, format=path.suffix[1:].lower(), dpi=120)
     if number > 1:
         tell("note", f"drew {number} curves: {path}, then numbered from {path.stem}-2")
-
-
-def rows_of(columns: Columns, rows: Any) -> Columns:
-    return {name: it.take(rows) for name, it in columns.items()}
 
 
 def without_defaults(columns: Columns) -> Columns:
@@ -197,9 +227,24 @@ class Destination(NamedTuple):
     path: str
     money: Sequence[str]
     """In a table, the columns whose names start like one of these show cents."""
+    inputs: Sequence[str]
+
+    def check_rows(self, count: int | QuoteTable) -> None:
+        """Before the work starts."""
+        if self.form == "xlsx":
+            workbook.check_rows(count, "the result")
 
     def write(self, *tables: Columns) -> None:
-        """As text, several stand one under another."""
+        """As text, several stand one under another, and in a workbook each has a sheet."""
+        if self.form == "xlsx":
+            name = click.get_current_context().command.name or "result"
+            names = [name, *(f"{name} {at}" for at in range(2, len(tables) + 1))]
+            sheets = [workbook.Sheet(*it, self.money) for it in zip(names, tables, strict=True)]
+            sheets.append(
+                audit.audit_sheet(audit.digests(self.inputs), options.flags_given(), heard)
+            )
+            workbook.write_workbook(self.path, sheets)
+            return
         with replacing(self.path, is_durable=False) as stream:
             if self.form == "table":
                 stream.write(b"\n".join(_table(it, self.money, self.path) for it in tables))
@@ -229,12 +274,17 @@ def destination(given: dict[str, Any], *files: Any, money: Sequence[str] = ()) -
     """From a command's options, and the files that are its arguments."""
     path = given["output"] or "-"
     suffix = Path(path).suffix.lower()
-    if not given["form"] and suffix in (".xlsx", ".xls", ".parquet", ".tsv"):
-        raise InputError(f"cannot write {suffix} files; end --output in .csv or .json")
-    sources = [*files, given.get("fit"), given.get("calendar"), *given.get("rates", ())]
-    _check_targets([path, given.get("plot"), given.get("save")], sources)
-    by_suffix = "table" if path == "-" else {".json": "json", ".txt": "table"}.get(suffix, "csv")
-    return Destination(given["form"] or by_suffix, path, money)
+    if not given["form"] and suffix in (".xls", ".xlsb", ".xlsm", ".ods", ".parquet", ".tsv"):
+        raise InputError(f"cannot write {suffix} files; end --output in .csv, .json or .xlsx")
+    if given["form"] == "xlsx" and terminal.is_watched(path):
+        raise InputError("a terminal cannot show a workbook; set --output, like report.xlsx")
+    sources = [*files, given.get("fit"), *given.get("quotes", ()), *given.get("rates", ())]
+    calendar = given.get("calendar")
+    _check_targets([path, given.get("plot"), given.get("save")], [*sources, calendar])
+    # A calendar may be a name.
+    inputs = [*filter(None, sources), *([calendar] if calendar and Path(calendar).exists() else [])]
+    by_suffix = "table" if path == "-" else _FORMS.get(suffix, "csv")
+    return Destination(given["form"] or by_suffix, path, money, inputs)
 
 
 def show(tables: Sequence[TextTable], lines: Sequence[str]) -> None:
