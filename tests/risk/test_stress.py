@@ -124,6 +124,9 @@ def test_a_table_has_a_row_for_each_name_that_moves_on_its_own(tmp_path):
         ("scenario,spread,width|A,5bp,2", "column 'width' is none of spread"),
         ("scenario,spread|A,5bp|A,6bp", "row 3.* gives 'A' again for all names"),
         ("scenario,name,spread|A,X,5bp|,Y,6bp", "row 3.* has no scenario"),
+        ("scenario,spread shock|A,20%", "row 2.*write 2000bp, or 1.2 under spread_scale"),
+        ("scenario,spread change %|A,-10", "write -1000bp, or 0.9 under spread_scale"),
+        ("scenario,width_scale|A,2|B,+50%", "row 3.*is a change; write a factor"),
         ("scenario,spread|A,wider", "'wider'"),
     ],
 )

@@ -32,6 +32,8 @@ _LABELS = ("scenario", "scenarioname", "scenarioid", "label")
 _REMARKS = re.compile("description|comment|note|remark")
 _LARGEST_BARE = 0.1
 """Of a shift in spreads or rates. From here on, a bare number is as likely to be in percent."""
+_RELATIVE_FROM = 5
+"""Percent. Stress tests say that spreads widen by 10%, and do not mean 1,000 bp."""
 
 
 def _move_of(header: str) -> str | None:
@@ -71,6 +73,9 @@ def _find_values(
 def _numbers(move: str, column: Column, mark: Mark | None) -> Floats:
     fail_errors(column)
     if move.endswith("_scale"):
+        for code, cell in enumerate(column.cells):
+            if isinstance(cell, str) and cell.startswith("+"):
+                column.fail(code, f"{cell!r:.40} is a change; write a factor, as in 1.2 for +20%")
         cells = [it.lower().strip("x× ") if isinstance(it, str) else it for it in column.cells]
         column = replace(column, cells=cells)
     amounts = read_distinct(column, mark).by_row()
@@ -79,6 +84,13 @@ def _numbers(move: str, column: Column, mark: Mark | None) -> Floats:
         index = int(is_open.argmax())
         cause = f"{amounts.values[index]:g} may be a fraction, percent or basis points"
         raise ambiguous(f"{cause}; write its unit, as in 50bp")._at(column.place(index))
+    is_relative = (amounts.divisors == 100) & (np.abs(amounts.values) >= _RELATIVE_FROM)
+    if move == "spread" and is_relative.any():
+        index = int(is_relative.argmax())
+        shift = amounts.values[index]
+        cause = f"{shift:g}% may be added to the spread, or be a part of it"
+        cure = f"write {100 * shift:g}bp, or {1 + shift / 100:g} under spread_scale"
+        raise ambiguous(f"{cause}; {cure}")._at(column.place(index))
     return as_fractions(amounts.values, amounts.divisors.clip(1))
 
 
