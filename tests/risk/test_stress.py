@@ -120,7 +120,7 @@ def test_a_table_has_a_row_for_each_name_that_moves_on_its_own(tmp_path):
         ("scenario,spread|A,50", "50 may be a fraction, percent or basis points"),
         ("scenario,rate|A,0.5", "0.5 may be a fraction, percent or basis points"),
         ("scenario,recovery|A,-10", "row 2.*a shift of -10 in the recovery"),
-        ("scenario,spread,fx|A,5bp,10%", "column 'fx' is none of spread"),
+        ("scenario,spread,fx|A,5bp,10%", "column 'fx' is none of spread.*; rename it or remove it"),
         ("scenario,spread,width|A,5bp,2", "column 'width' is none of spread"),
         ("scenario,spread|A,5bp|A,6bp", "row 3.* gives 'A' again for all names"),
         ("scenario,name,spread|A,X,5bp|,Y,6bp", "row 3.* has no scenario"),

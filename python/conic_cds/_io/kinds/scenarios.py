@@ -18,7 +18,7 @@ from conic_cds._io.notes import Notes, counted
 from conic_cds._io.table_kind import Likelihood, Preview, TableKind
 from conic_cds._model.scenario import Scenario
 from conic_cds._types import Floats, Mark, PathLike
-from conic_cds.errors import InputError, ambiguous, at_row, column_option, option, row_error
+from conic_cds.errors import InputError, ambiguous, at_row, row_error
 
 Scenarios = dict[str, dict[str | None, Scenario]]
 """By label, and then by name. `None` is every other name."""
@@ -63,8 +63,7 @@ def _find_values(
             found[move] = roles.field_of(move, header)
         elif header.sample and header.text and not _REMARKS.search(header.text.lower()):
             cause = f"column {header.text!r} is none of {', '.join(_MOVES)}"
-            cure = "say which with " + column_option("spread", header.text)
-            raise InputError(f"{cause}; " + cure + ", or set " + option("ignore", header.text))
+            raise InputError(f"{cause}; rename it or remove it")
     if not found:
         raise NoHeaderError("a move", f"give it one of the columns {', '.join(_MOVES)}")
     return [*found.values()]
