@@ -80,6 +80,7 @@ def test_cells_have_types_formats_and_room():
         "<r><t>&</t></r>",
         "a<b&c",
         "日本",
+        "می\u200cخواهم",
     ],
 )
 def test_users_text_stays_text(text):
@@ -145,3 +146,9 @@ def test_it_is_written_whole_or_not_at_all(monkeypatch):
     with pytest.raises(KeyboardInterrupt):
         cc.write_report("report.xlsx", TRADES, FITS)
     assert (Path("report.xlsx").read_text(), sorted(Path().iterdir())) == ("yesterday's", files)
+
+
+def test_only_control_characters_are_spelled_out():
+    trades = TRADES[:2].assign(book=["Crédit\xa0Flow", "a\x01b\ufffe"])
+    cc.write_report("report.xlsx", trades, FITS)
+    assert sheets_of()["trades"].book.tolist() == ["Crédit\xa0Flow", r"a\x01b\ufffe"]

@@ -3,6 +3,7 @@
 import datetime
 import io
 import math
+import re
 import tempfile
 from collections.abc import Callable, Collection, Sequence
 from typing import Any, NamedTuple
@@ -25,6 +26,8 @@ _PAGE = 280
 _DATES = ("date", "maturity", "effective_date")
 _PLAIN = ("gamma", "factor", "fx_rate", "scale", "risky_annuity", "spread_error", "width_error")
 _PERCENT = ("coupon", "recovery")
+_UNFIT = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]+")
+"""Control characters, and what XML cannot hold. All else stays, so that a look-up finds it."""
 
 
 class Sheet(NamedTuple):
@@ -50,7 +53,7 @@ def check_rows(count: int | QuoteTable, what: str) -> None:
 
 
 def _text(text: str) -> str:
-    shown = printable(text)
+    shown = _UNFIT.sub(lambda it: printable(it[0]), text)
     return shown if len(shown) <= _MAX_CHARACTERS else shown[: _MAX_CHARACTERS - 1] + "…"
 
 
