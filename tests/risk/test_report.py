@@ -152,3 +152,10 @@ def test_only_control_characters_are_spelled_out():
     trades = TRADES[:2].assign(book=["Crédit\xa0Flow", "a\x01b\ufffe"])
     cc.write_report("report.xlsx", trades, FITS)
     assert sheets_of()["trades"].book.tolist() == ["Crédit\xa0Flow", r"a\x01b\ufffe"]
+
+
+def test_it_does_not_replace_its_own_input():
+    TRADES.to_excel("book.xlsx", index=False)
+    with pytest.raises(cc.InputError, match="is an input, and would be overwritten"):
+        cc.write_report(Path("book.xlsx").resolve(), cc.read_trades("book.xlsx"), FITS)
+    assert len(cc.read_trades("book.xlsx")) == len(TRADES)

@@ -1,5 +1,6 @@
 """The workbook of a day's risk and reserves."""
 
+import os
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from conic_cds import _types as t
 from conic_cds._index.credit_index import CreditIndex
+from conic_cds._io import disk
 from conic_cds._io.kinds.trades.table import TradeTable
 from conic_cds._io.notes import counted, inputs_of
 from conic_cds._io.table_kind import sources_in
@@ -154,6 +156,8 @@ def write_report(
     check_rows(sum(len(fit.tenors) for _, fit in used._fitted()), "the curves")
     files = inputs_of(table.notes) | inputs_of(portfolio.fits._notes)
     files |= digests(it for it in (sources_in(inputs) if inputs else ()) if str(it) not in files)
+    if disk.as_path(path).is_file() and os.path.realpath(path) in map(os.path.realpath, files):
+        raise InputError(f"{path} is an input, and would be overwritten; choose another path")
 
     settings: Any = {"gamma": gamma, "hedge_tenors": hedge_tenors, "threads": threads}
     names = by_name(portfolio, **settings)
