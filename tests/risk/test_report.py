@@ -159,3 +159,13 @@ def test_it_does_not_replace_its_own_input():
     with pytest.raises(cc.InputError, match="is an input, and would be overwritten"):
         cc.write_report(Path("book.xlsx").resolve(), cc.read_trades("book.xlsx"), FITS)
     assert len(cc.read_trades("book.xlsx")) == len(TRADES)
+
+
+def test_an_indexs_constituents_are_among_the_curves_and_in_the_audit():
+    quotes = pd.read_csv("quotes-14.csv").assign(currency="USD", coupon="100bp")
+    index = cc.CreditIndex(cc.calibrate_all(cc.read_quotes(quotes), 0.04))
+    cc.write_report("report.xlsx", TRADES[:1].assign(name="IDX"), FITS, indices={"IDX": index})
+    sheets = sheets_of()
+    assert [*sheets["curves"].name.unique()] == [f"{it} in IDX" for it in quotes.name]
+    filled = sheets["audit"].query("section == 'filled'")[["item", "detail"]]
+    assert filled.to_numpy().tolist() == [["Cedar Retail in IDX 2024-05-14", "1Y, 3Y, 7Y"]]

@@ -18,6 +18,7 @@ from conic_cds._io.notes import Notes
 from conic_cds._model.columns import Columns, take_rows
 from conic_cds._portfolio.matching import Book
 from conic_cds._portfolio.valuation import Report, Valuation
+from conic_cds._tables.fits import Fits
 from conic_cds._types import Floats, Mask
 from conic_cds.errors import Message, Option, ambiguous, unusable
 
@@ -92,6 +93,9 @@ class Indices:
         """Of the indices and of their constituents."""
         members = (it for name in self._by_name for it in self._members(name)._keys_in_currency)
         return [*(Key(name, None) for name in self._given), *members]
+
+    def constituents(self) -> dict[str, Fits]:
+        return {name: self._members(normalise_name(name)) for name in self._given}
 
     def _name(self, book: Book) -> str | None:
         if not (self._given and len(book.rows)):

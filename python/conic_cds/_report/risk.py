@@ -89,8 +89,12 @@ def _used(portfolio: Portfolio) -> Fits:
     fits, errors = portfolio.fits, portfolio.fits._source.errors
     curves = [*dict.fromkeys(it.curve for it in portfolio.books if it.curve >= 0)]
     curves = [it for it in curves if it not in errors]
-    source = ListedFits.of([*map(fits._source.fit, curves)])
-    return Fits._of([fits._keys_in_currency[it] for it in curves], source, None)
+    keys, used = [fits._keys_in_currency[it] for it in curves], [*map(fits._source.fit, curves)]
+    for index, members in portfolio.indices.constituents().items():
+        for at, key in enumerate(members._keys_in_currency):
+            keys.append(key._replace(name=f"{key.name} in {index or 'the index'}"))
+            used.append(members._source.fit(at))
+    return Fits._of(keys, ListedFits.of(used), None)
 
 
 def _curves(fits: Fits, threads: int | None) -> Sheet:
