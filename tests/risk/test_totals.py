@@ -102,3 +102,15 @@ def test_cash_flows_need_no_fit():
     assert (bought.cash_flow[0], sold.cash_flow[0]) == pytest.approx(
         [-63_888.888889, 191_666.66667]
     )
+
+
+def test_in_a_base_currency_a_book_counts_a_failed_trade_that_has_no_rate():
+    trades = TRADES.assign(currency=["USD", "GBP", "EUR", "USD", "USD", "EUR"])
+    trades.loc[1, "name"] = "GONE"
+    for table in (
+        cc.risk_table(trades, FITS, by="book", **FX),
+        cc.stress(trades, FITS, cc.Scenario(width_scale=2), by="book", **FX),
+        cc.explain(trades, FITS, FITS, by="book", **FX),
+    ):
+        rows = table[["book", "currency", "status", "failed"]].to_numpy().tolist()
+        assert rows == [["Flow", "USD", "partial", 1], ["Hedges", "USD", "ok", 0]]

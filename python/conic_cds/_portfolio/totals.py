@@ -37,8 +37,10 @@ class Groups(NamedTuple):
 
 def _hosts(table: Columns, labels: Sequence[str], is_valued: Mask) -> Integers:
     """The row whose currency and date each one goes by. A trade that was not valued may lack them,
-    and must still count against the total of its fellows."""
+    or an exchange rate, and must still count against the total of its fellows."""
     hosts, has_no_currency = np.arange(len(is_valued)), ~table["currency"].where(bool)
+    if "fx_rate" in table:
+        has_no_currency |= np.isnan(table["fx_rate"])
     for keys, may_join in ((labels, has_no_currency), ([*labels, "currency"], ~is_valued)):
         groups = Groups.of([table[it] for it in keys])
         valued = np.full(len(groups.firsts), -1)
