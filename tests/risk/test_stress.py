@@ -50,7 +50,7 @@ def test_a_name_with_no_curve_fails_in_that_scenario_alone():
     assert "1Y" in table.message[0]
     books = cc.stress(TRADES, FITS, scenarios, by="book", **FX)
     assert books.status.tolist() == ["partial", "partial", "ok", "ok"]
-    assert books.message[0] == "it leaves out 1 failed trade"
+    assert books.message[0] == "it leaves out 1 failed trade on ACME"
     assert books.pv_change[:2].sum() == pytest.approx(table.pv_change[1:3] @ [1, 1.08])
 
 

@@ -1,5 +1,6 @@
 """Sums over trades, which say what they leave out."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -50,10 +51,22 @@ def _hosts(table: Columns, labels: Sequence[str], is_valued: Mask) -> Integers:
     return hosts
 
 
-def _message(failed: int, idle: int, lacking: dict[str, int], estimated: int) -> str:
+def _failed_names(table: Columns, groups: Groups, has_failed: Mask) -> dict[int, list[str]]:
+    rows = np.flatnonzero(has_failed & table["name"].where(bool))
+    names = defaultdict[int, list[str]](list)
+    pairs = zip(groups.of_rows[rows].tolist(), table["name"].take(rows), strict=True)
+    for at, name in dict.fromkeys(pairs):
+        names[at].append(name)
+    return names
+
+
+def _message(
+    failed: int, names: list[str], idle: int, lacking: dict[str, int], estimated: int
+) -> str:
     parts = []
     if failed:
-        parts.append(f"it leaves out {counted(failed, 'failed trade')}")
+        which = f" on {listed(names, 5)}" if names else ""
+        parts.append(f"it leaves out {counted(failed, 'failed trade')}{which}")
     if idle:
         parts.append(f"it leaves out {counted(idle, 'matured, terminated or later trade')}")
     for count in dict.fromkeys(filter(None, lacking.values())):
@@ -85,10 +98,13 @@ def totals(table: Columns, labels: Sequence[str], figures: Sequence[str]) -> Col
     idle = groups.tally(~is_valued & ~has_failed)
     estimated = groups.tally(is_valued & table["message"].where(lambda it: _ESTIMATED in it))
 
+    names = {} if "name" in labels else _failed_names(table, groups, has_failed)
     statuses, messages = [], []
     for at, first in enumerate(groups.firsts.tolist()):
         lacks = {name: int(it[at]) for name, it in lacking.items()}
-        messages.append(_message(int(failed[at]), int(idle[at]), lacks, int(estimated[at])))
+        messages.append(
+            _message(int(failed[at]), names.get(at, []), int(idle[at]), lacks, int(estimated[at]))
+        )
         if valued[at]:
             statuses.append("partial" if failed[at] or any(lacks.values()) else "ok")
         else:
