@@ -106,3 +106,21 @@ def test_every_table_can_be_a_workbook(run, line):
     shown = table[expected.columns].to_numpy(float)
     assert shown == pytest.approx(expected.to_numpy(), rel=1e-14, nan_ok=True)
     assert "--output" in audit.item.tolist()
+
+
+@pytest.mark.parametrize(
+    ("line", "figure", "lacking"),
+    [
+        ("stress trades.csv --fit fits.json --spread 50bp", "pv_change", "reserve"),
+        ("risk trades.csv --fit fits.json --by book", "cs01", "jump_to_default"),
+    ],
+)
+def test_a_row_that_lacks_one_figure_counts_in_the_other_totals(run, line, figure, lacking):
+    Path("q.csv").write_text("name,tenor,bid,ask\nACME,5Y,90bp,90bp\nCDX.NA.IG,5Y,50bp,52bp\n")
+    Path("trades.csv").write_text(
+        "book,name,tenor,coupon,notional\nA,ACME,5Y,100bp,1e7\nB,CDX.NA.IG,5Y,100bp,-3e7\n"
+    )
+    run("calibrate q.csv --kind spread --date 2024-05-14 --rate 4% --save fits.json")
+    result = run(f"{line} --format csv")
+    assert f"{figure} {frame(result)[figure].sum():,.2f}" in result.stderr
+    assert f"leaves out the {lacking} of 1 " in result.stderr

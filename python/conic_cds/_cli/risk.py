@@ -86,7 +86,7 @@ def _notes_by_trade(trades: Columns) -> list[str]:
 def _by_name(books: Columns, other_products: int, result: Destination) -> None:
     """The reserves, then the other figures, then the hedges."""
     reserves = Totals(books, _FROM_MID, "name", other_products)
-    totals = Totals(books, _SUMMED, "name", other_products, is_strict=True)
+    totals = Totals(books, _SUMMED, "name", other_products, without="figure")
     if result.form != "table":
         result.write(books)
         reserves.tell("all")
@@ -109,8 +109,9 @@ def _write_table(
     other_products = portfolio.other_products(trades)
     if by == "book":
         portfolio.check_any_valued(table, file)
-        totals = [Totals(table, it, by, other_products) for it in (_FROM_MID, _OF_BOOKS)]
-        return write_with_totals(table, totals, result)
+        reserves = Totals(table, _FROM_MID, by, other_products)
+        others = Totals(table, _OF_BOOKS, by, other_products, without="cell")
+        return write_with_totals(table, [reserves, others], result)
     books = table if by == "name" else _close_outs(table)
     unnamed = {"failed": "trades with no name"}
     pairs = zip(books["name"], books["status"], strict=True)

@@ -67,6 +67,6 @@ def stress(file: str, by: t.By, **given: Any) -> None:
         table = cc.stress(trades, fits, scenarios, progress=bar, **keywords)
     portfolio.check_any_valued(table, file)
     figures = ("pv", "pv_change", "reserve", "reserve_change")
-    totals = Totals(table, figures, by, portfolio.other_products(trades))
+    totals = Totals(table, figures, by, portfolio.other_products(trades), without="cell")
     if write_with_totals(table, [totals], result):
         sys.exit(1)

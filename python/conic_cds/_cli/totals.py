@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Sequence
+from typing import Literal
 
 import numpy as np
 
@@ -41,8 +42,8 @@ def _left_out(table: Columns, noun: str, labels: dict[str, str], others: set[str
 
 class Totals:
     """A row for each scenario and currency, and for each date if there are several. A row of the
-    table is a `noun`. With `is_strict`, a figure that one row lacks has no total; otherwise that
-    row is left out of every figure."""
+    table is a `noun`. Where one lacks a figure, `without` is what the total goes without: that
+    `row`, so that the figures still add up across; that `cell` alone; or the whole `figure`."""
 
     def __init__(
         self,
@@ -50,7 +51,7 @@ class Totals:
         figures: Sequence[str],
         noun: str,
         other_products: int,
-        is_strict: bool = False,
+        without: Literal["row", "cell", "figure"] = "row",
     ) -> None:
         self.rows, self.figures = valued(table), figures
         self.keys = [it for it in labels_of(self.rows) if it in ("scenario", "currency", "date")]
@@ -70,11 +71,16 @@ class Totals:
             remarks += [counted(other_products, "other product")] if other_products else []
             if count := int((~is_known).any(axis=0).sum()):
                 lacking = figures[int(is_known.all(axis=1).argmin())]
-                remarks.append(f"{counted(count, noun)} with no {lacking}")
+                if without == "cell":
+                    remarks.append(f"the {lacking} of {counted(count, noun)}")
+                else:
+                    remarks.append(f"{counted(count, noun)} with no {lacking}")
             if count := int(self.rows["status"].where("partial".__eq__)[rows].sum()):
                 remarks.append(f"parts of {counted(count, noun)}")
-            if not is_strict and is_known.all(axis=0).any():
+            if without == "row" and is_known.all(axis=0).any():
                 values = values[:, is_known.all(axis=0)]
+            elif without == "cell":
+                values = np.where(~is_known & is_known.any(axis=1, keepdims=True), 0, values)
             self.sums.append([*map(math.fsum, values)])
             self.remarks.append("; ".join(remarks))
 
