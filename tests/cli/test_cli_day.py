@@ -124,3 +124,22 @@ def test_a_row_that_lacks_one_figure_counts_in_the_other_totals(run, line, figur
     result = run(f"{line} --format csv")
     assert f"{figure} {frame(result)[figure].sum():,.2f}" in result.stderr
     assert f"leaves out the {lacking} of 1 " in result.stderr
+
+
+def audit_of(path):
+    return pd.read_excel(path, sheet_name="audit", engine="openpyxl").fillna("")
+
+
+def test_a_workbooks_audit_has_the_totals_and_the_failures(run):
+    result = run(f"stress day/trades.csv --fit 14.json --spread -25bp {USD} -o s.xlsx", code=1)
+    told = audit_of("s.xlsx").query("section in ['total', 'note', 'failed']")
+    lines = [f"{it.section} {it.item}".strip() + f": {it.detail}" for it in told.itertuples()]
+    assert lines == result.stderr.splitlines()
+    assert [*told.section.unique()] == ["total", "note", "failed"]
+
+
+def test_the_audit_has_the_messages_that_a_terminal_is_spared(run):
+    rows = (f"N{at},900/910,50/60\n" for at in range(25))
+    Path("q.csv").write_text("name,1Y (bp),5Y (bp)\n" + "".join(rows))
+    run("calibrate q.csv --kind spread --date 2024-05-14 --rate 4% -o c.xlsx", code=1)
+    assert audit_of("c.xlsx").detail.str.contains("negative hazard rate").sum() == 25

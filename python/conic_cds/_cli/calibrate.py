@@ -16,9 +16,10 @@ _LONG_RUN = 10_000
 def report(fits: cc.Fits) -> None:
     """Print what went wrong with the first curves that anything did."""
     messages, failures = [*fits.messages.items()], fits.failures
-    for (name, date), message in messages[: output.MAX_MESSAGES]:
+    for at, ((name, date), message) in enumerate(messages):
         level = "failed" if (name, date) in failures else "note"
-        output.tell(level, f"{name} {date or ''}".strip() + " " + message)
+        say = output.tell if at < output.MAX_MESSAGES else output.hear
+        say(level, f"{name} {date or ''}".strip() + " " + message)
     if (more := len(messages) - output.MAX_MESSAGES) > 0:
         output.tell("note", f"{more} more curves have a message; CSV and JSON hold them all")
     if failures:

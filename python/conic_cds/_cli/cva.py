@@ -65,9 +65,12 @@ def cva(file: str, **given: Any) -> None:
         used = (fits.find(table["name"][it], table["date"][it]) for it in valued)
         pairs, gamma = zip(valued, used, strict=True), given["gamma"]
         output.write_pictures((exposures[it].plot(fit, gamma=gamma) for it, fit in pairs), plot)
-    result.write(*_for_reading(table) if result.form == "table" else [table])
+    if result.form == "table":
+        result.write(*_for_reading(table))
     labels = [it or "the exposure" for it in table["netting_set"]]
     output.tell_first("note", output.messages_of(labels, table, "ok"))
     output.tell_first("failed", output.messages_of(labels, table, "failed"))
+    if result.form != "table":
+        result.write(table)
     if len(valued) < len(exposures):
         sys.exit(1)

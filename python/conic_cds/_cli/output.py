@@ -43,8 +43,8 @@ _ROWS_AT_A_TIME = 50_000
 _FORMS = {".json": "json", ".txt": "table", ".xlsx": "xlsx"}
 _PLAIN = re.compile(r'\w[^,;"\r\n\t]*')
 _spellings: dict[str, Option] = {}
-heard: list[str] = []
-"""The library's notes in this run, for a workbook."""
+heard: list[audit.Entry] = []
+"""All that this run had to tell so far, for a workbook."""
 
 
 def _respelled(message: str) -> str:
@@ -66,15 +66,26 @@ def respelling(table: str, keywords: Iterable[str]) -> Iterator[None]:
         _spellings.clear()
 
 
-def tell(level: str, message: str) -> None:
+def hear(level: str, message: str) -> None:
+    """For a workbook alone."""
+    section, _, item = level.partition(" ")
+    heard.append(audit.Entry(section, item, str(message)))
+
+
+def _echo(level: str, message: str) -> None:
     click.echo(f"{level}: {printable(for_command(_respelled(message)))}", err=True)
 
 
+def tell(level: str, message: str) -> None:
+    hear(level, message)
+    _echo(level, message)
+
+
 def tell_first(level: str, messages: Sequence[str]) -> None:
-    for message in messages[:MAX_MESSAGES]:
-        tell(level, message)
+    for at, message in enumerate(messages):
+        (tell if at < MAX_MESSAGES else hear)(level, message)
     if (more := len(messages) - MAX_MESSAGES) > 0:
-        tell(level, f"{more} more have a message; CSV and JSON, by name, hold them all")
+        _echo(level, f"{more} more have a message; CSV and JSON, by name, hold them all")
 
 
 def messages_of(labels: Sequence[str], table: Columns, status: str) -> list[str]:
@@ -98,7 +109,6 @@ def progress(doing: str, is_long: bool) -> Iterator[Progress | None]:
 
 class _NoteHandler(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        heard.append(record.msg)
         tell("note", record.msg)
 
 
@@ -240,9 +250,8 @@ class Destination(NamedTuple):
             name = click.get_current_context().command.name or "result"
             names = [name, *(f"{name} {at}" for at in range(2, len(tables) + 1))]
             sheets = [workbook.Sheet(*it, self.money) for it in zip(names, tables, strict=True)]
-            sheets.append(
-                audit.audit_sheet(audit.digests(self.inputs), options.flags_given(), heard)
-            )
+            inputs, said = audit.digests(self.inputs), dict.fromkeys(heard)
+            sheets.append(audit.audit_sheet(inputs, options.flags_given(), (), said))
             workbook.write_workbook(self.path, sheets)
             return
         with replacing(self.path, is_durable=False) as stream:

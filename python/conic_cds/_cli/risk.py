@@ -174,7 +174,8 @@ def risk(file: str, by: t.By, **given: Any) -> None:
     if result.form == "xlsx":
         keywords = options.for_call(cc.write_report, given | {"indices": indices})
         keywords |= {"inputs": result.inputs, "options": options.flags_given()}
-        failures = cc.write_report(result.path, trades, fits, notes=output.heard, **keywords)
+        notes = [it.detail for it in output.heard]
+        failures = cc.write_report(result.path, trades, fits, notes=notes, **keywords)
         output.tell_first("failed", [f"{name}: " + it for name, it in failures.items()])
         sys.exit(1 if failures else 0)
     keywords = options.for_call(cc.risk_table, given | {"by": by, "backend": "dict"})

@@ -126,9 +126,11 @@ def write_with_totals(table: Columns, totals: Sequence[Totals], result: Destinat
     if result.form == "table":
         result.write(*(it.under_rows() for it in totals))
     else:
-        result.write(table)
         for it in totals:
             it.tell()
     output.tell_first("note", _labelled_messages(table, _VALUED))
     output.tell_first("failed", _labelled_messages(table, ["failed"]))
+    if result.form != "table":
+        # Last, so that a workbook's audit has all that was told.
+        result.write(table)
     return bool(np.any(table.get("failed", table["status"].where("failed".__eq__))))
