@@ -169,3 +169,10 @@ def test_an_indexs_constituents_are_among_the_curves_and_in_the_audit():
     assert [*sheets["curves"].name.unique()] == [f"{it} in IDX" for it in quotes.name]
     filled = sheets["audit"].query("section == 'filled'")[["item", "detail"]]
     assert filled.to_numpy().tolist() == [["Cedar Retail in IDX 2024-05-14", "1Y, 3Y, 7Y"]]
+
+
+@pytest.mark.parametrize("dropped", [[], ["book"]])
+def test_the_summary_says_that_it_leaves_out_other_products(dropped):
+    trades = TRADES.assign(product=["CDS"] * 5 + ["IRS"]).drop(columns=dropped)
+    cc.write_report("report.xlsx", trades, FITS, **FX)
+    assert sheets_of()["summary"].message[0] == "it leaves out 1 row of other products"

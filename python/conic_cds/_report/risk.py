@@ -23,7 +23,7 @@ from conic_cds._report.audit import Entry, audit_sheet, digests
 from conic_cds._report.workbook import Sheet, check_rows, write_workbook
 from conic_cds._tables.fit_sources import ListedFits
 from conic_cds._tables.fits import Fits
-from conic_cds.errors import InputError
+from conic_cds.errors import InputError, joined
 
 _SUMMARY = ("reserve", "mid_pv", "exit", "cs01")
 _LARGEST = 5
@@ -32,7 +32,7 @@ _FIRST = ("trade", "book", "name", "seniority", "clause", "currency", "date", "s
 _FIRST_FIGURES = ("coupon", "notional", "side", *_SUMMARY[:3], "pv", "clean_pv", "accrued")
 
 
-def _summary(trades: Columns, portfolio: Portfolio) -> Sheet:
+def _summary(trades: Columns, portfolio: Portfolio, other_products: int) -> Sheet:
     """All books, and then each with the names of its largest reserves, in order of reserve."""
     count = len(trades["status"])
     every_name = {"name": DictionaryColumn.constant("all names", count)}
@@ -48,7 +48,11 @@ def _summary(trades: Columns, portfolio: Portfolio) -> Sheet:
         return rows_of(sums, np.argsort(-sums["reserve"], kind="stable"))
 
     books, names = ranked(own | every_name), ranked(own)
-    parts = [ranked(own | every_name | every_book)] if has_books else []
+    whole = ranked(own | every_name | every_book) if has_books else books
+    if other_products:
+        remark = f"it leaves out {counted(other_products, 'row')} of other products"
+        whole["message"] = DictionaryColumn.of([joined([it, remark]) for it in whole["message"]])
+    parts = [whole] if has_books else []
     bold, places = {*range(sum(len(it["book"]) for it in parts))}, dict[Any, list[int]]()
     for row, key in enumerate(zip(names["book"], names["currency"], names["date"], strict=True)):
         places.setdefault(key, []).append(row)
@@ -179,7 +183,7 @@ def write_report(
     entries = [Entry("note", name, it) for name, status, it in messages if status == "ok"]
     entries += [*_estimated(used), *_left_out(table, by_trades)]
     sheets = [
-        _summary(by_trades, portfolio),
+        _summary(by_trades, portfolio, sum(table.other_products.values())),
         Sheet("names", _arranged(exchange.convert(names))),
         Sheet("trades", _arranged(by_trades)),
         Sheet("hedges", _hedges(names)),
