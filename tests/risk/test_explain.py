@@ -158,3 +158,14 @@ def test_the_waterfall_climbs_to_the_total():
     assert [it.get_height() for it in bars] == pytest.approx([*parts, table.total.sum()], abs=1e-6)
     assert [it.get_y() for it in bars] == pytest.approx([0, *np.cumsum(parts)[:-1], 0])
     assert len(cc.plot_explain(cc.explain(TRADES, FITS, FITS)).axes) == 2
+
+
+@pytest.mark.parametrize("figure", ["pv", "reserve"])
+def test_a_name_that_was_closed_out_needs_no_later_curve(figure):
+    fewer = fits_on("2024-05-15", names={it: NAMES[it] for it in ("ACME", "CRUX")})
+    left = TRADES[TRADES.name != "BOLT"]
+    row = cc.explain(TRADES, FITS, fewer, trades_after=left, figure=figure).iloc[1]
+    before = cc.risk_table(TRADES, FITS, by="name")[figure][1]
+    assert (row["name"], row.status, row.after) == ("BOLT", "ok", 0)
+    assert row[[*PARTS, "total"]].tolist() == pytest.approx([0] * 4 + [-before] * 2, abs=1e-6)
+    assert "no later curve" in row.message

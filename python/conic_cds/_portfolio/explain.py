@@ -9,6 +9,7 @@ import numpy as np
 
 from conic_cds import _core
 from conic_cds import _types as t
+from conic_cds._io.grid import normalise_name
 from conic_cds._io.kinds.trades.table import TradeTable
 from conic_cds._io.notes import Notes
 from conic_cds._model.columns import Columns, DictionaryColumn, concatenate, take_rows
@@ -44,7 +45,8 @@ def _with_dates(table: TradeTable, old: Portfolio) -> TradeTable:
 
 def _later_curves(old: Portfolio, valued: Valuation, new: Portfolio, date: Any) -> t.Integers:
     """Each earlier trade's curve on the later day. Its book is called as that curve's is, and
-    fails if there is none, unless all its trades have matured by then."""
+    fails if there is none, unless all its trades have matured by then. A name that is no longer
+    traded needs none either, and has -1."""
     keys, curves = new.fits._keys_in_currency, np.full(len(old.book_of), -1)
     if not len(live := np.flatnonzero(old.life.is_live)):
         return curves
@@ -54,6 +56,7 @@ def _later_curves(old: Portfolio, valued: Valuation, new: Portfolio, date: Any) 
         owner[live[match.rows]] = index
     fitted = (at for at in range(len(keys)) if at not in new.fits._source.errors)
     of_that_day = next((at for at in fitted if keys[at].date == new.date), -1)
+    held = {*map(normalise_name, new.trades.name.take(np.flatnonzero(new.life.is_live)))}
     for book in (it for it in valued.books if len(it.rows) and not it.problem):
         match, *others = (matches[it] for it in np.unique(owner[book.rows]))
         error = new.fits._source.errors.get(match.curve)
@@ -65,6 +68,8 @@ def _later_curves(old: Portfolio, valued: Valuation, new: Portfolio, date: Any) 
             book.key = match.key._replace(date=book.key.date)
         elif (old.life.maturity[book.rows] <= np.datetime64(new.date)).all() and of_that_day >= 0:
             curves[book.rows] = of_that_day
+        elif not held & {"", *map(normalise_name, old.trades.name.take(book.rows))}:
+            book.add_note("it has no later curve, so its trades end at their earlier value")
         else:
             book.problem = "on the later date, " + problem
     return curves
@@ -90,7 +95,9 @@ def _earlier(
     curves = _later_curves(old, valued, new, date)
 
     def report(books: t.Books, rows: t.Integers) -> t.Reports:
-        later = [new.fits._source.fit(it) for it in curves[rows[np.subtract(books["ends"], 1)]]]
+        pairs = zip(curves[rows[np.subtract(books["ends"], 1)]], books["curves"], strict=True)
+        earlier: Any = books["fits"]
+        later = [new.fits._source.fit(it) if it >= 0 else earlier[own] for it, own in pairs]
         return _core.report_steps(books, take_rows(old.remaining, rows), later, figure)
 
     valued.run(report)
