@@ -10,7 +10,8 @@ use super::fit::Fit;
 use super::status::Status;
 use crate::conic::Sides;
 use crate::error::{Result, unless_interrupted};
-use crate::numerics::statistics::{Observation, Regression, median};
+use crate::numerics::regression::{Observation, Regression};
+use crate::numerics::statistics::median;
 use crate::products::QuoteKind;
 use crate::time::{Date, Maturity};
 

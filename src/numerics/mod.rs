@@ -4,11 +4,13 @@ pub mod coefficients;
 pub mod dispatch;
 pub mod elementary;
 pub mod lanes;
+pub mod least_squares;
 pub mod normal;
 pub mod parallel;
 pub mod recycled;
-pub mod roots;
 #[cfg(feature = "python")]
+pub mod regression;
+pub mod roots;
 pub mod statistics;
 #[cfg(test)]
 mod tests;
