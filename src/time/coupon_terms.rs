@@ -89,10 +89,7 @@ impl CouponTerms {
     /// The same with its frequency in the usual spelling, if a contract can have them.
     pub(crate) fn checked(self, maturity: Date) -> Result<Self> {
         let Self { effective_date, first_coupon, frequency, .. } = self;
-        ensure!(
-            frequency.months().is_some_and(|months| months > 0 && 12 % months == 0),
-            "frequency {frequency} does not divide a year; give 1M, 2M, 3M, 4M, 6M or 1Y"
-        );
+        frequency.coupon_months()?;
         for (name, date) in [("effective_date", effective_date), ("first_coupon", first_coupon)] {
             let Some(date) = date else { continue };
             let date = date.in_range()?;

@@ -21,6 +21,9 @@ const RANGE: std::ops::RangeInclusive<i64> = -25_567..=157_053;
 pub struct Date(i32);
 
 impl Date {
+    /// Later than any other.
+    pub(crate) const NEVER: Self = Self(i32::MAX);
+
     /// The date with this year, month and day.
     ///
     /// # Errors

@@ -1,5 +1,6 @@
 //! Dates, tenors, calendars and day counts.
 
+mod bond_schedule;
 mod calendar;
 mod coupon_terms;
 mod date;
@@ -8,6 +9,8 @@ mod schedule;
 mod tenor;
 mod tokyo;
 
+pub(crate) use bond_schedule::BondSchedule;
+pub use bond_schedule::{BondDayCount, BondTerms, Delivery};
 pub use calendar::{BadDay, Calendar};
 pub use coupon_terms::{CouponTerms, Stub};
 pub use date::Date;

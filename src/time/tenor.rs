@@ -21,6 +21,7 @@ pub struct Tenor {
 
 impl Tenor {
     pub(crate) const QUARTER: Self = Self { count: 3, unit: 'M' };
+    pub(crate) const HALF_YEAR: Self = Self { count: 6, unit: 'M' };
 
     /// The length in months, unless it is given in days or weeks.
     pub(crate) fn months(self) -> Option<i32> {
@@ -29,6 +30,16 @@ impl Tenor {
             'M' => Some(self.count),
             _ => None,
         }
+    }
+
+    /// Its months, if coupons can be paid this often.
+    pub(crate) fn coupon_months(self) -> Result<i32> {
+        let months = self.months().unwrap_or(0);
+        ensure!(
+            months > 0 && 12 % months == 0,
+            "frequency {self} does not divide a year; give 1M, 2M, 3M, 4M, 6M or 1Y"
+        );
+        Ok(months)
     }
 
     /// In years if it is whole years, so that `12M` and `1Y` are equal.
