@@ -32,4 +32,4 @@ pub(crate) use quadrature::{Hazard, PanelCache, TenorPanels};
 pub use sides::BidAsk;
 pub(crate) use sides::{Parameters, Prices, Sides, Terms, ValueAndGradient};
 pub(crate) use slice::Slice;
-pub(crate) use timeline::{ACCRUAL_RATE, FlatGuess, Timeline};
+pub(crate) use timeline::{ACCRUAL_RATE, FlatGuess, Payment, Timeline};

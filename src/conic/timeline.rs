@@ -22,6 +22,13 @@ pub struct FlatGuess {
     pub b: f64,
 }
 
+/// What is received on survival to a date.
+#[derive(Clone, Copy, Debug)]
+pub struct Payment {
+    pub date: Date,
+    pub amount: f64,
+}
+
 /// One piece of a timeline, or with `T = Block` eight of them.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Piece<T = f64> {
@@ -246,6 +253,65 @@ impl Timeline {
             settlement_log_factor: settlement,
             lowest_forward: rates.clone().fold(forwards[0].rate, |a, b| if a < b { a } else { b }),
             highest_forward: rates.fold(forwards[0].rate, |a, b| if a > b { a } else { b }),
+            flat_guess: OnceLock::new(),
+            riskless_annuity: OnceLock::new(),
+        }
+    }
+
+    /// Payments that a default cancels, as a negative annuity with no accrual on default. Time
+    /// counts from `start`, and money is of the date `paid`. There must be a payment after `start`.
+    pub fn of_payments(
+        payments: impl ExactSizeIterator<Item = Payment>,
+        accrued: f64,
+        start: Date,
+        paid: Date,
+        discount: &DiscountCurve,
+        knots: &[Date],
+    ) -> Self {
+        let (today, forwards) = (discount.date(), discount.forwards());
+        let nodes = &discount.dates()[..forwards.len() - 1];
+        let [mut node, mut knot] = [nodes, knots].map(|it| it.partition_point(|&it| it <= start));
+        let (settlement, first_node) = (discount.log_factor(paid.years_since(today)), node);
+        let most = (payments.len() + nodes.len() + knots.len()).div_ceil(LANES);
+        let mut blocks = Recycled::with_capacity(most);
+        let (mut date, mut len) = (start, 0);
+        let next = |dates: &[Date], index: usize| dates.get(index).copied().unwrap_or(Date::NEVER);
+        let (mut next_node, mut next_knot) = (next(nodes, node), next(knots, knot));
+        let (mut time, mut forward) = (0.0, forwards[node].rate);
+        let mut log_factor = -forwards[node].cumulative_at(start.years_since(today)) - settlement;
+        for payment in payments.filter(|it| it.amount != 0.0) {
+            while date < payment.date {
+                date = payment.date.min(next_node.min(next_knot));
+                let (end, lane) = (date.years_since(start), len % LANES);
+                let coupon = if date == payment.date { -payment.amount } else { 0.0 };
+                if lane == 0 {
+                    blocks.resize_with(len / LANES + 1, Piece::<Block>::default);
+                }
+                let block = &mut blocks[len / LANES];
+                (block.start[lane], block.end[lane]) = (time, end);
+                (block.log_factor[lane], block.forward[lane]) = (log_factor, forward);
+                (block.coupon[lane], block.coupon_at_end[lane]) = (coupon, coupon);
+                (log_factor, time, len) = (log_factor - forward * (end - time), end, len + 1);
+                if date == next_node {
+                    node += 1;
+                    (next_node, forward) = (next(nodes, node), forwards[node].rate);
+                }
+                if date == next_knot {
+                    knot += 1;
+                    next_knot = next(knots, knot);
+                }
+            }
+        }
+        let rates = forwards[first_node..=node].iter().map(|it| it.rate);
+        Self {
+            blocks,
+            len,
+            idle: Vec::new(),
+            is_standard: false,
+            accrued: -accrued,
+            settlement_log_factor: settlement,
+            lowest_forward: rates.clone().fold(f64::MAX, |a, b| if a < b { a } else { b }),
+            highest_forward: rates.fold(f64::MIN, |a, b| if a > b { a } else { b }),
             flat_guess: OnceLock::new(),
             riskless_annuity: OnceLock::new(),
         }

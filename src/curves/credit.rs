@@ -1,6 +1,6 @@
 //! The distribution of the default time: the paper's equations (7) and (8).
 
-use super::{Shape, Span, check_lengths, check_years, in_time_order, span_at};
+use super::{DiscountCurve, Shape, Span, check_lengths, check_years, in_time_order, span_at};
 use crate::error::{Result, Short, ensure, unit_hint};
 use crate::time::{Date, Maturity};
 
@@ -156,6 +156,17 @@ impl CreditCurve {
     /// How the hazard rate runs between maturities.
     pub fn shape(&self) -> Shape {
         self.shape
+    }
+
+    #[inline]
+    pub(crate) fn check_date(&self, discount: &DiscountCurve) -> Result<()> {
+        ensure!(
+            self.date == discount.date(),
+            "the credit curve's date is {} but the discount curve's is {}; use curves of one date",
+            self.date,
+            discount.date()
+        );
+        Ok(())
     }
 
     pub(crate) fn spans(&self) -> &[Span] {

@@ -1,13 +1,13 @@
 //! What a book can hold: each product's terms, and its legs as a payoff of the default time.
 
+mod bond;
 mod cds;
 mod exposure;
 mod position;
 mod product;
-#[cfg(test)]
-#[path = "../../tests/risk/zero_coupon.rs"]
-mod zero_coupon;
 
+pub use bond::{Bond, BondPrice};
+pub(crate) use bond::{Settled, check_price};
 pub use cds::*;
 pub use exposure::Exposure;
 pub(crate) use exposure::Profile;

@@ -1,6 +1,6 @@
 //! The list of the products that a book can hold.
 
-use super::{Cds, Exposure, Product};
+use super::{Bond, Cds, Exposure, Product};
 
 /// A part of a book on one name.
 #[derive(Clone, Debug, PartialEq, derive_more::From)]
@@ -10,9 +10,8 @@ pub enum Position {
     Contract(Cds),
     /// What its holder would lose if the name defaulted. It is worth minus its CVA.
     Exposure(Exposure),
-    #[cfg(test)]
-    #[doc(hidden)]
-    ZeroCoupon(super::zero_coupon::ZeroCoupon),
+    /// One of the name's bonds, owned or sold short.
+    Bond(Bond),
 }
 
 impl Position {
@@ -20,8 +19,7 @@ impl Position {
         match self {
             Self::Contract(cds) => cds,
             Self::Exposure(exposure) => exposure,
-            #[cfg(test)]
-            Self::ZeroCoupon(bond) => bond,
+            Self::Bond(bond) => bond,
         }
     }
 }

@@ -2,8 +2,8 @@
 //!
 //! A product is a payoff of the default time with two legs, as a CDS is: it is worth
 //! `loss · protection − coupon · annuity`. The first leg is what a default pays. The second is all
-//! that is paid while the name survives, a principal too, so a bond has its recovery as `loss` and
-//! −1 as `coupon`.
+//! that is paid while the name survives, a principal too, so a bond has its recovery as `loss`, and
+//! an annuity that is negative.
 
 use std::fmt::Debug;
 use std::sync::Arc;
@@ -48,6 +48,11 @@ pub trait Product {
     /// Its schedule, if its legs are those of a CDS. Such positions are netted if their terms are
     /// equal.
     fn schedule(&self) -> Option<&Schedule> {
+        None
+    }
+
+    /// With no schedule, what is equal for positions that have the same cash flows.
+    fn identity(&self, _today: Date) -> Option<Vec<u64>> {
         None
     }
 
@@ -117,9 +122,9 @@ pub trait ResolvedProduct: Debug + Send + Sync {
 pub struct Resolver<'a> {
     pub discount: &'a DiscountCurve,
     /// Where every payoff is cut, in time order: at least at the hazard curve's knots.
-    cuts: &'a [Date],
+    pub cuts: &'a [Date],
     /// The quoted contracts' cash settlement date.
-    settlement: Date,
+    pub settlement: Date,
     /// The book's longest standard schedule, from whose timeline the shorter ones are copied.
     longest: Option<(&'a Schedule, Timeline)>,
 }

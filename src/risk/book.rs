@@ -16,7 +16,7 @@ use crate::time::Date;
 pub(super) struct Line {
     /// The first of them; its size and side do not count.
     pub first: Position,
-    /// An index into the book's distinct schedules. A product that is no CDS has its own.
+    /// An index into the book's distinct schedules. An exposure has its own.
     pub schedule: usize,
     /// At the fit's recovery.
     pub amounts: LegAmounts,
@@ -65,12 +65,16 @@ impl Book {
         let (mut lines, mut first_lines) = (Vec::<Line>::new(), Vec::new());
         let (mut holdings, today) = (Vec::with_capacity(positions.len()), fit.discount().date());
         let (mut schedules, mut by_coupon) = (FxHashMap::default(), FxHashMap::default());
+        let mut identities = FxHashMap::default();
         for (index, (size, first)) in positions.into_iter().enumerate() {
             let product = first.product();
             product.check_alive(today).map_err(|error| error.at(format_args!("book[{index}]")))?;
             let schedule = match product.schedule() {
                 Some(it) => *schedules.entry(it.terms_on(today)).or_insert(first_lines.len()),
-                None => first_lines.len(),
+                None => match product.identity(today) {
+                    Some(it) => *identities.entry(it).or_insert(first_lines.len()),
+                    None => first_lines.len(),
+                },
             };
             if schedule == first_lines.len() {
                 first_lines.push(lines.len());

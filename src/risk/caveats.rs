@@ -29,14 +29,18 @@ impl Book {
         (!labels.is_empty()).then(|| labels.join(", "))
     }
 
-    pub fn proxy_caveat(&self) -> Option<String> {
-        let caveat = "its curve and its reserves rest on a proxy from other names' quotes";
-        (self.fit.source(0) == Source::Proxy).then(|| caveat.into())
+    pub fn curve_caveat(&self) -> Option<String> {
+        let basis = match self.fit.source(0) {
+            Source::Proxy => "a proxy from other names' quotes",
+            Source::Bonds => "its bonds' prices, and not on CDS quotes",
+            _ => return None,
+        };
+        Some(format!("its curve and its reserves rest on {basis}"))
     }
 
     /// `hedge` has a notional for each tenor, or is empty.
     pub fn caveat(&self, chosen_gamma: Option<f64>, hedge: &[f64]) -> Option<String> {
-        let mut parts = Vec::from_iter(self.proxy_caveat());
+        let mut parts = Vec::from_iter(self.curve_caveat());
         if self.has_reserve(chosen_gamma) {
             let filled = self.tenors_used(hedge, |tenor| self.fit.source(tenor) == Source::Filled);
             parts.extend(filled.map(|it| format!("its reserves rest on filled quotes at {it}")));

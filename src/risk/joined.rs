@@ -11,6 +11,7 @@ use super::netted::NettedPayoff;
 use super::standalone::StandaloneCosts;
 use crate::conic::{Hazard, LegAmounts, Pieces, Pricer, ValueAndGradient};
 use crate::error::Result;
+use crate::products::Parts;
 use crate::time::{Date, Quarter};
 
 /// A position in one line, to be sold at its bid or bought back at its ask.
@@ -118,7 +119,7 @@ impl StandaloneCosts<'_> {
         Ok(Piece { exits, gamma, gamma_change })
     }
 
-    /// Joins the contracts that have the same key.
+    /// Joins the contracts and bonds that have the same key.
     fn join_by<Key: Ord>(
         &mut self,
         pieces: Vec<Piece>,
@@ -128,9 +129,12 @@ impl StandaloneCosts<'_> {
         let (mut groups, mut joined) = (BTreeMap::<_, Vec<_>>::new(), Vec::new());
         for piece in pieces {
             let line = &self.book.lines[piece.exits[0].line];
-            match line.first.product().schedule() {
-                Some(_) => groups.entry(key(line)).or_default().push(piece),
-                None => joined.push(piece),
+            let (product, today) = (line.first.product(), self.book.fit.curve().date());
+            // An exposure's risk is spread over its life, and belongs to no maturity.
+            if product.schedule().is_none() && matches!(product.parts(today), Parts::Layers(_)) {
+                joined.push(piece);
+            } else {
+                groups.entry(key(line)).or_default().push(piece);
             }
         }
         for group in groups.into_values() {

@@ -55,6 +55,16 @@ pub fn check_coupon(coupon: f64) -> Result<()> {
     Ok(())
 }
 
+#[inline]
+pub fn check_notional(notional: f64) -> Result<()> {
+    ensure!(
+        notional > 0.0 && notional <= Cds::MAX_NOTIONAL,
+        "notional {} must be above 0 and at most 1e18; for a short position, set side to sell",
+        Short(notional)
+    );
+    Ok(())
+}
+
 impl Cds {
     /// More than any currency's largest trade, and far from overflow in any product.
     pub(crate) const MAX_NOTIONAL: f64 = 1e18;
@@ -136,11 +146,7 @@ impl Cds {
     /// # Errors
     /// If the notional is not positive.
     pub fn held(self, side: Side, notional: f64) -> Result<Self> {
-        ensure!(
-            notional > 0.0 && notional <= Self::MAX_NOTIONAL,
-            "notional {} must be above 0 and at most 1e18; for a short position, set side to sell",
-            Short(notional)
-        );
+        check_notional(notional)?;
         Ok(Self { side, notional, ..self })
     }
 

@@ -14,8 +14,9 @@ pub(crate) use bid_ask::{Contract, par_coupon};
 pub use bid_ask::{OneSided, bid_ask, implied_gamma};
 #[cfg(feature = "python")]
 pub(crate) use cash_flows::period_values;
-pub(crate) use contract::check_coupon;
 pub use contract::{Cds, Coupon, Side};
+pub(crate) use contract::{check_coupon, check_notional};
 pub use conversion::{Converter, QuoteKind, Settlement, spread_to_upfront, upfront_to_spread};
 pub(crate) use conversion::{HAZARD_SEARCH, UPFRONT_TOLERANCE};
+pub(crate) use price::timeline_on;
 pub use price::{Price, price};

@@ -51,12 +51,7 @@ impl Price {
 
 /// The contract's timeline, after checking that it can be valued on these curves.
 pub fn timeline_on(cds: &Cds, curve: &CreditCurve, discount: &DiscountCurve) -> Result<Timeline> {
-    ensure!(
-        curve.date() == discount.date(),
-        "the credit curve's date is {} but the discount curve's is {}; use curves of one date",
-        curve.date(),
-        discount.date()
-    );
+    curve.check_date(discount)?;
     cds.check_alive(discount.date())?;
     Ok(Timeline::new(&cds.schedule, discount, curve.knots()))
 }

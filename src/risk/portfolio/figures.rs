@@ -6,7 +6,7 @@ use super::report::{Column, Report, Rows, column};
 use crate::calibrate::{Doubt, Fit};
 use crate::conic::Sides;
 use crate::error::{Error, Result};
-use crate::products::{Cds, Exposure, Product};
+use crate::products::{Exposure, Position, Product};
 use crate::risk::book::{Book, Holding};
 use crate::risk::close_out::CloseOut;
 use crate::risk::hedge::Quoted;
@@ -38,12 +38,12 @@ impl<'a> Prepared<'a> {
 impl Report {
     /// Every figure of the book, and its hedge.
     pub fn by_name(
-        contracts: &[Cds],
+        positions: &[Position],
         fit: &Fit,
         gamma: Option<f64>,
         hedge_tenors: Option<&[Maturity]>,
     ) -> Result<Self> {
-        let (risk, mut report) = (UnitRisk::new(Book::new(contracts, fit)?)?, Self::new(fit));
+        let (risk, mut report) = (UnitRisk::new(Book::new(positions, fit)?)?, Self::new(fit));
         let (book, mut lines) = (&risk.book, StandaloneCosts::new(&risk.book));
         let (standalone, book_gamma) = (lines.standalone(gamma)?, lines.book_gamma(gamma)?);
         let closed = book.totals(&standalone, book.netted_cost(book_gamma)?, book_gamma);
@@ -109,8 +109,8 @@ impl Report {
     }
 
     /// Every figure of each trade, and the book's close-out.
-    pub fn by_trade(contracts: &[Cds], fit: &Fit, gamma: Option<f64>) -> Result<Self> {
-        let (risk, mut report) = (UnitRisk::new(Book::new(contracts, fit)?)?, Self::new(fit));
+    pub fn by_trade(positions: &[Position], fit: &Fit, gamma: Option<f64>) -> Result<Self> {
+        let (risk, mut report) = (UnitRisk::new(Book::new(positions, fit)?)?, Self::new(fit));
         let (book, mut lines) = (&risk.book, StandaloneCosts::new(&risk.book));
         report.notes.extend(book.caveat(gamma, &[]));
         let standalone = lines.standalone(gamma)?;

@@ -4,7 +4,7 @@ use super::report::{Report, Rows, column};
 use crate::calibrate::Fit;
 use crate::choice::choice;
 use crate::error::{Result, invalid, unless_interrupted};
-use crate::products::Cds;
+use crate::products::Position;
 use crate::risk::book::{Book, Holding, Line};
 use crate::risk::standalone::StandaloneCosts;
 
@@ -57,16 +57,16 @@ impl Book {
 impl Report {
     /// With no sensitivities, which take most of the time of a risk table.
     pub fn of_values(
-        contracts: &[Cds],
+        positions: &[Position],
         fit: &Fit,
         gamma: Option<f64>,
         figure: Figure,
         rows: Rows,
     ) -> Result<Self> {
-        let (book, mut report) = (Book::new(contracts, fit)?, Self::new(fit));
+        let (book, mut report) = (Book::new(positions, fit)?, Self::new(fit));
         if figure == Figure::Value {
             report.columns(rows).push(column("pv", book.pv(rows)));
-            report.notes.extend(book.proxy_caveat());
+            report.notes.extend(book.curve_caveat());
             return Ok(report);
         }
         let book_gamma = StandaloneCosts::new(&book).book_gamma(gamma)?;
