@@ -26,6 +26,7 @@
 //! | price | [`price`], [`bid_ask`], [`implied_gamma`], [`Converter`], [`choquet`] |
 //! | calibrate one name | [`calibrate`], [`bootstrap`], [`fill_quotes`], [`Calibrator`], [`Fit`] |
 //! | calibrate many | [`calibrate_all`], [`QuoteSet`], [`FitSet`], [`Calibrator::calibrate_many`] |
+//! | price bonds, and calibrate to them | [`Bond`], [`BondTerms`], [`Fit::bond_bid_ask`], [`calibrate_bonds`] |
 //! | value an index | [`CreditIndex`], [`Constituent`], [`index_risk`] |
 //! | measure risk | [`risk`], [`book_risk`], [`hedge`], [`hedge_in`], [`close_out`], [`Fit::jacobian`], [`Fit::shifted`] |
 //! | value a counterparty's risk | [`Exposure`], [`cva`], [`Fit::cva`], [`Position`] |
@@ -48,9 +49,9 @@ mod risk;
 mod time;
 
 pub use calibrate::{
-    Calibrator, Diagnosis, Expired, Fit, FitSet, NameQuotes, OnFailure, PartialQuote, Pillar,
-    QuoteSet, Quotes, Row, Scenario, Settings, Source, Status, bootstrap, calibrate, calibrate_all,
-    fill_quotes,
+    BondFit, BondQuote, Calibrator, Diagnosis, Expired, Fit, FitSet, NameQuotes, OnFailure,
+    PartialQuote, Pillar, QuoteSet, Quotes, Row, Scenario, Settings, Source, Status, bootstrap,
+    calibrate, calibrate_all, calibrate_bonds, fill_quotes,
 };
 pub use conic::{
     BidAsk, Distortion, DistortionFunction, Integration, Model, Payoff, acceptability, choquet,
@@ -59,11 +60,14 @@ pub use curves::{CreditCurve, DiscountCurve, ParRates, RateOverrides, Shape};
 pub use error::{Error, Reason, Result};
 pub use index::{Constituent, CreditIndex};
 pub use products::{
-    Cds, Converter, Coupon, Exposure, OneSided, Position, Price, QuoteKind, Settlement, Side,
-    bid_ask, implied_gamma, price, spread_to_upfront, upfront_to_spread,
+    Bond, BondPrice, Cds, Converter, Coupon, Exposure, OneSided, Position, Price, QuoteKind,
+    Settlement, Side, bid_ask, implied_gamma, price, spread_to_upfront, upfront_to_spread,
 };
 pub use risk::{
     CloseOut, Hedge, Risk, book_close_out, book_risk, close_out, cva, hedge, hedge_in, index_risk,
     risk,
 };
-pub use time::{BadDay, Calendar, CouponTerms, Date, DayCount, Maturity, Roll, Stub, Tenor};
+pub use time::{
+    BadDay, BondDayCount, BondTerms, Calendar, CouponTerms, Date, DayCount, Delivery, Maturity,
+    Roll, Stub, Tenor,
+};

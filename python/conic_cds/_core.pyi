@@ -16,6 +16,8 @@ __all__ = [
     "SIMD_LEVEL",
     "TENOR_UNITS",
     "BidAsk",
+    "Bond",
+    "BondPrice",
     "Calibrator",
     "CreditCurve",
     "CreditIndex",
@@ -34,9 +36,11 @@ __all__ = [
     "as_holidays",
     "as_tenor",
     "bid_ask",
+    "bond_figures",
     "bootstrap",
     "calibrate",
     "calibrate_all",
+    "calibrate_bonds",
     "check_coupon",
     "check_scenario",
     "check_width",
@@ -260,7 +264,66 @@ class Exposure:
     @property
     def amounts(self) -> t.Floats: ...
 
-_Book: TypeAlias = CDS | Exposure | Iterable[CDS | Exposure]
+@final
+class Bond:
+    def __new__(
+        cls,
+        trade_date: t.DateLike,
+        maturity: t.MaturityLike,
+        *,
+        coupon: float,
+        frequency: str = "6M",
+        day_count: t.BondDayCount = "30/360 US",
+        issue_date: t.DateLike | None = None,
+        first_coupon: t.DateLike | None = None,
+        end_of_month: bool | None = None,
+        settlement: t.DateLike | int = 1,
+        notional: float = 1.0,
+        side: t.Side = "buy",
+    ) -> Self: ...
+    @property
+    def trade_date(self) -> datetime.date: ...
+    @property
+    def maturity(self) -> datetime.date: ...
+    @property
+    def coupon(self) -> float: ...
+    @property
+    def frequency(self) -> str: ...
+    @property
+    def day_count(self) -> t.BondDayCount: ...
+    @property
+    def issue_date(self) -> datetime.date | None: ...
+    @property
+    def first_coupon(self) -> datetime.date | None: ...
+    @property
+    def end_of_month(self) -> bool | None: ...
+    @property
+    def settlement(self) -> datetime.date: ...
+    @property
+    def notional(self) -> float: ...
+    @property
+    def side(self) -> t.Side: ...
+    @property
+    def accrued(self) -> float: ...
+    def yield_to_maturity(self, clean: float) -> float: ...
+    def z_spread(self, clean: float, discount: DiscountCurve) -> float: ...
+
+@final
+class BondPrice(Generic[_Number]):
+    def __class_getitem__(cls, key: Any) -> GenericAlias: ...
+    @property
+    def clean(self) -> _Number: ...
+    @property
+    def dirty(self) -> _Number: ...
+    @property
+    def accrued(self) -> _Number: ...
+    @property
+    def pv(self) -> _Number: ...
+
+def calibrate_bonds(issuer: Any, tenors: t.Times | None) -> dict[str, Any]: ...
+def bond_figures(issuer: Any, fit: Fit | None) -> Sequence[dict[str, Any]]: ...
+
+_Book: TypeAlias = CDS | Bond | Exposure | Iterable[CDS | Bond | Exposure]
 
 @final
 class Price(Generic[_Number]):
@@ -331,11 +394,15 @@ class Fit:
     def gamma(self, when: t.Times) -> t.Floats: ...
     @overload
     def bid_ask(
-        self, cds: CDS, *, kind: t.Kind = "upfront", threads: int | None = None
+        self, cds: CDS | Bond, *, kind: t.Kind = "upfront", threads: int | None = None
     ) -> BidAsk[float]: ...
     @overload
     def bid_ask(
-        self, cds: Iterable[CDS], *, kind: t.Kind = "upfront", threads: int | None = None
+        self,
+        cds: Iterable[CDS] | Iterable[Bond],
+        *,
+        kind: t.Kind = "upfront",
+        threads: int | None = None,
     ) -> BidAsk[t.Floats]: ...
     def jacobian(self) -> t.Floats: ...
 
@@ -434,8 +501,16 @@ def price(
     threads: int | None = None,
 ) -> Price[t.Floats]: ...
 @overload
+def price(
+    cds: Bond, curve: CreditCurve, discount: DiscountCurve, *, threads: int | None = None
+) -> BondPrice[float]: ...
+@overload
+def price(
+    cds: Iterable[Bond], curve: CreditCurve, discount: DiscountCurve, *, threads: int | None = None
+) -> BondPrice[t.Floats]: ...
+@overload
 def bid_ask(
-    cds: CDS,
+    cds: CDS | Bond,
     curve: CreditCurve,
     discount: DiscountCurve,
     *,
@@ -447,7 +522,7 @@ def bid_ask(
 ) -> BidAsk[float]: ...
 @overload
 def bid_ask(
-    cds: Iterable[CDS],
+    cds: Iterable[CDS] | Iterable[Bond],
     curve: CreditCurve,
     discount: DiscountCurve,
     *,

@@ -12,7 +12,7 @@ use crate::curves::{
     CreditCurve, DiscountCurve, Span, check_hazard_rate, check_lengths, check_years,
 };
 use crate::error::{Result, ensure};
-use crate::products::{Cds, Contract, Product, QuoteKind};
+use crate::products::{Bond, Cds, Contract, Product, QuoteKind};
 use crate::time::{CouponTerms, Date, Maturity, Schedule, settlement};
 
 /// A credit curve and a γ for each tenor, with the inputs that they came from. Lists are in time
@@ -151,6 +151,15 @@ impl Fit {
         cds.check_alive(self.curve.date())?;
         let timeline = self.instruments.plan.timeline_of(&cds.schedule);
         self.resolved(cds, &timeline).quotes(self.own_gammas(cds)?, kind)
+    }
+
+    /// The clean prices of one of this name's bonds, at the γ of its maturity.
+    ///
+    /// # Errors
+    /// If the bond has matured, or is traded after the fit's date.
+    pub fn bond_bid_ask(&self, bond: &Bond) -> Result<BidAsk> {
+        let gamma = self.gamma_on(bond.maturity());
+        bond.bid_ask(&self.curve, self.discount(), gamma, &self.settings().model)
     }
 
     #[inline]

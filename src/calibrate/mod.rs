@@ -1,5 +1,6 @@
 //! From quotes to curves: one price or two, one name or many.
 
+mod bonds;
 mod calibrator;
 #[cfg(feature = "python")]
 mod dealers;
@@ -23,6 +24,7 @@ mod status;
 #[cfg(feature = "python")]
 mod steps;
 
+pub use bonds::{BondFit, BondQuote, calibrate_bonds};
 pub use calibrator::{Calibrator, bootstrap, calibrate};
 pub use diagnostics::Diagnosis;
 pub use fill::{PartialQuote, fill_quotes};
@@ -41,8 +43,8 @@ pub(crate) use shift::Shift;
 pub use status::{Pillar, Status};
 #[cfg(feature = "python")]
 pub(crate) use {
-    dealers::Combine, fill::check_width, provenance::Provenance, proxy::CrossSection, proxy::Peer,
-    quotes::Quote, steps::Steps,
+    bonds::BondFigures, dealers::Combine, fill::check_width, provenance::Provenance,
+    proxy::CrossSection, proxy::Peer, quotes::Quote, steps::Steps,
 };
 #[cfg(test)]
 pub(crate) use {

@@ -11,6 +11,8 @@ choice! {
         Filled = "filled",
         /// They are estimated from other names' quotes.
         Proxy = "proxy",
+        /// They are those of a curve that was fitted to the name's bonds.
+        Bonds = "bonds",
     }
 }
 
@@ -20,6 +22,7 @@ choice! {
         Quoted = "quoted",
         Filled = "filled",
         Proxy = "proxy",
+        Bonds = "bonds",
         LoneMid = "mid",
         LoneBid = "bid",
         LoneAsk = "ask",
@@ -35,6 +38,7 @@ impl Origin {
         match self {
             Self::Quoted => Source::Quoted,
             Self::Proxy => Source::Proxy,
+            Self::Bonds => Source::Bonds,
             _ => Source::Filled,
         }
     }

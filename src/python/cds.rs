@@ -21,7 +21,7 @@ pub struct PyCds(pub Cds);
 
 hash_by!(PyCds, |it| (it.trade_date(), it.maturity(), it.notional().to_bits()));
 
-fn frequency(object: &Object) -> PyResult<Tenor> {
+pub fn frequency(object: &Object) -> PyResult<Tenor> {
     Ok(dates::tenor(object, "frequency", "the time between coupons, like 3M")?)
 }
 

@@ -7,7 +7,7 @@ use super::arrays::{self, Numbers};
 use super::credit::PyCreditCurve;
 use super::dates;
 use super::discount::{self, PyDiscountCurve};
-use super::one_or_many::{bid_asks_per_job, price_each};
+use super::one_or_many::{Priced, bid_asks_per_job};
 use super::prelude::*;
 use super::quotes::PyQuotes;
 use super::results::PyBidAsk;
@@ -195,13 +195,20 @@ impl PyFit {
     /// The bid, fair and ask of any contract on this name, or of each in a list, at the gamma of
     /// its maturity.
     ///
-    /// They are clean upfronts of protection per unit notional, or quotes of another `kind`.
+    /// They are clean upfronts of protection per unit notional, or quotes of another `kind`. For a
+    /// `Bond` they are clean prices per unit of face.
     #[pyo3(signature = (cds, *, kind="upfront", threads=None))]
     fn bid_ask(&self, cds: &Object, kind: &str, threads: Option<&Object>) -> Result<PyBidAsk> {
-        let kind = kind.parse()?;
-        price_each(cds, bid_asks_per_job(&self.0.settings().model), threads, |cds| {
-            self.0.bid_ask_as(cds, kind)
-        })
+        let (kind, per_job) = (kind.parse()?, bid_asks_per_job(&self.0.settings().model));
+        match Priced::new(cds)? {
+            Priced::Contracts(contracts) => {
+                contracts.price(cds.py(), per_job, threads, |cds| self.0.bid_ask_as(cds, kind))
+            }
+            Priced::Bonds(bonds) => {
+                ensure!(!kind.is_spread(), "a bond has prices, and no {kind}; see Bond.z_spread");
+                bonds.price(cds.py(), per_job, threads, |bond| self.0.bond_bid_ask(bond))
+            }
+        }
     }
 
     /// The derivatives of the parameters by the quotes, per unit of the quotes' own kind.

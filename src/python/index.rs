@@ -2,7 +2,7 @@
 
 use super::credit::PyCreditCurve;
 use super::fit::PyFit;
-use super::one_or_many::{bid_asks_per_job, price_each};
+use super::one_or_many::{Priced, bid_asks_per_job};
 use super::prelude::*;
 use super::quotes::PyQuotes;
 use super::results::PyBidAsk;
@@ -110,7 +110,7 @@ impl PyIndex {
         #[pyo3(from_py_with = arrays::recovery)] recovery: f64,
     ) -> Result<PyBidAsk> {
         let kind = kind.parse()?;
-        price_each(cds, bid_asks_per_job(&Model::default()), None, |cds| {
+        Priced::of_index(cds)?.price(cds.py(), bid_asks_per_job(&Model::default()), None, |cds| {
             self.0.bid_ask_as(cds, kind, recovery)
         })
     }

@@ -1,6 +1,7 @@
 //! The extension module `conic_cds._core`: conversions to and from Python, and no mathematics.
 
 mod arrays;
+mod bond;
 mod calibrator;
 mod cds;
 mod columns;
@@ -33,6 +34,7 @@ mod _core {
     #[pymodule_export]
     use super::{
         arrays::list,
+        bond::{PyBond, bond_figures, calibrate_bonds},
         calibrator::PyCalibrator,
         cds::{PyCds, check_coupon},
         credit::PyCreditCurve,
@@ -50,7 +52,7 @@ mod _core {
             upfront_to_spread,
         },
         quotes::PyQuotes,
-        results::{PyBidAsk, PyPrice},
+        results::{PyBidAsk, PyBondPrice, PyPrice},
         risk::{PyRisk, close_out, hedge, risk},
         scenario::check_scenario,
         text::{format_rows, split_columns},

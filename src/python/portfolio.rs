@@ -134,14 +134,14 @@ pub fn report_trades<'py>(
     let figure: Option<Figure> = figure.map(str::parse).transpose()?;
     let by = if is_by_name { Rows::Book } else { Rows::Trades };
     books.report(py, trades.row.len(), identity, |book, fit, gamma| {
-        let contracts = trades.contracts(book.rows, fit)?;
+        let positions = trades.positions(book.rows, fit)?;
         let moved = book.scenario.map(|it| fit.shifted(it)).transpose();
         let moved = unless_interrupted(moved)?.map_err(|it| invalid!("{NO_CURVE}: {it}"))?;
         let fit = moved.as_ref().unwrap_or(fit);
         match (figure, by) {
-            (Some(figure), _) => Report::of_values(&contracts, fit, gamma, figure, by),
-            (None, Rows::Book) => Report::by_name(&contracts, fit, gamma, tenors.as_deref()),
-            (None, Rows::Trades) => Report::by_trade(&contracts, fit, gamma),
+            (Some(figure), _) => Report::of_values(&positions, fit, gamma, figure, by),
+            (None, Rows::Book) => Report::by_name(&positions, fit, gamma, tenors.as_deref()),
+            (None, Rows::Trades) => Report::by_trade(&positions, fit, gamma),
         }
     })
 }
@@ -159,6 +159,6 @@ pub fn report_steps<'py>(
     let later: Vec<_> = later.iter().map(|fit| &*fit.get().0).collect();
     books.report(py, trades.row.len(), identity, |book, fit, gamma| {
         let after = later.get(book.index).ok_or_else(damaged)?;
-        Report::of_steps(&trades.contracts(book.rows, fit)?, fit, after, gamma, figure)
+        Report::of_steps(&trades.positions(book.rows, fit)?, fit, after, gamma, figure)
     })
 }

@@ -19,8 +19,9 @@ pub use rustc_hash::FxHashMap;
 pub(super) use crate::error::{Error, Result, Short, ensure, invalid};
 use crate::numerics::parallel;
 pub use crate::{
-    BidAsk, Calendar, Cds, CreditCurve, Date, DiscountCurve, Distortion, Exposure, Fit, FitSet,
-    Maturity, Model, Pillar, Price, QuoteKind, QuoteSet, Quotes, Settings, Side, Tenor,
+    BidAsk, Bond, BondPrice, Calendar, Cds, CreditCurve, Date, DiscountCurve, Distortion, Exposure,
+    Fit, FitSet, Maturity, Model, Pillar, Price, QuoteKind, QuoteSet, Quotes, Settings, Side,
+    Tenor,
 };
 
 pyo3::import_exception!(conic_cds.errors, InputError);

@@ -3,13 +3,15 @@
 use super::arrays::{self, Numbers};
 use super::cds::PyCds;
 use super::distortion::model;
-use super::one_or_many::{PRICES_PER_JOB, bid_asks_per_job, price_each};
+use super::one_or_many::{PRICES_PER_JOB, Priced, bid_asks_per_job};
 use super::prelude::*;
-use super::results::{PyBidAsk, PyPrice};
+use super::results::{PyBidAsk, PyBondPrice, PyPrice};
 use super::{credit, discount, index};
 use crate::products::{self, Converter, OneSided};
 
 /// The ISDA Standard Model's value of a contract, or of each in a list, on the curves' date.
+///
+/// A `Bond` gives a `BondPrice`.
 ///
 /// On a `CreditIndex` it is the intrinsic value: money scales with the index's factor, and the
 /// upfront and the annuity are per unit of remaining notional.
@@ -17,24 +19,39 @@ use crate::products::{self, Converter, OneSided};
 /// A list is priced on all cores, unless `threads` says otherwise, and gives arrays.
 #[pyfunction]
 #[pyo3(signature = (cds, curve, discount, *, threads=None))]
-pub fn price(
-    cds: &Object,
+pub fn price<'py>(
+    cds: &Object<'py>,
     curve: &Object,
     #[pyo3(from_py_with = discount::discount)] discount: &DiscountCurve,
     threads: Option<&Object>,
-) -> PyResult<PyPrice> {
+) -> PyResult<Object<'py>> {
+    let py = cds.py();
     let curve = match credit::curve(curve) {
         Ok(curve) => curve,
         Err(error) => {
             let index = index::of_wrapper(curve).ok_or(error)?;
-            let index = &index.get().0;
-            return Ok(price_each(cds, PRICES_PER_JOB, threads, |cds| index.price(cds, discount))?);
+            let (index, contracts) = (&index.get().0, Priced::of_index(cds)?);
+            let price = |cds: &Cds| index.price(cds, discount);
+            return contracts
+                .price::<PyPrice>(py, PRICES_PER_JOB, threads, price)?
+                .into_bound_py_any(py);
         }
     };
-    Ok(price_each(cds, PRICES_PER_JOB, threads, |cds| products::price(cds, curve, discount))?)
+    match Priced::new(cds)? {
+        Priced::Contracts(contracts) => {
+            let price = |cds: &Cds| products::price(cds, curve, discount);
+            contracts.price::<PyPrice>(py, PRICES_PER_JOB, threads, price)?.into_bound_py_any(py)
+        }
+        Priced::Bonds(bonds) => {
+            let price = |bond: &Bond| bond.price(curve, discount);
+            bonds.price::<PyBondPrice>(py, PRICES_PER_JOB, threads, price)?.into_bound_py_any(py)
+        }
+    }
 }
 
 /// The bid, fair and ask clean upfronts of protection, per unit notional, at liquidity `gamma`.
+///
+/// For a `Bond` they are clean prices per unit of face.
 ///
 /// They do not depend on the contract's side or notional. A list of contracts gives arrays.
 /// `payoff="legs"` distorts each leg apart; `integration="daily"` is the paper's first-order grid.
@@ -59,9 +76,15 @@ pub fn bid_ask(
     threads: Option<&Object>,
 ) -> Result<PyBidAsk> {
     let model = model(distortion, payoff, integration)?;
-    price_each(cds, bid_asks_per_job(&model), threads, |cds| {
-        products::bid_ask(cds, curve, discount, gamma, &model)
-    })
+    let (py, per_job) = (cds.py(), bid_asks_per_job(&model));
+    match Priced::new(cds)? {
+        Priced::Contracts(contracts) => contracts.price(py, per_job, threads, |cds| {
+            products::bid_ask(cds, curve, discount, gamma, &model)
+        }),
+        Priced::Bonds(bonds) => {
+            bonds.price(py, per_job, threads, |bond| bond.bid_ask(curve, discount, gamma, &model))
+        }
+    }
 }
 
 /// The gamma at which a contract's `bid`, or else its `ask`, is this clean upfront per unit

@@ -1,4 +1,4 @@
-//! `Price` and `BidAsk`: floats for one contract, arrays for many.
+//! `Price`, `BondPrice` and `BidAsk`: floats for one contract, arrays for many.
 
 use std::hash::{Hash, Hasher};
 
@@ -139,10 +139,23 @@ result_class! {
 }
 
 result_class! {
+    /// A bond's value on a credit curve. For many bonds, each field is an array.
+    PyBondPrice, "BondPrice", BondPrice, 4,
+    /// The quoted price per unit of face: that of the settlement date, given survival to it.
+    0 clean,
+    /// The price that is paid: `clean + accrued`.
+    1 dirty,
+    /// The coupon that has accrued by the settlement date, per unit of face.
+    2 accrued,
+    /// The value of the holding on the valuation date, in money. It counts default from then.
+    3 pv,
+}
+
+result_class! {
     /// Two prices and the fair value between them. For many contracts, each field is an array.
     PyBidAsk, "BidAsk", BidAsk, 3,
     /// The lower price. For a CDS, the clean upfront per unit notional at which the market buys
-    /// protection.
+    /// protection; for a bond, its clean price.
     0 bid,
     /// The risk-neutral value, in the unit of the other two: for a CDS a clean upfront per unit
     /// notional, unless another `kind` was asked for, and for `cva` money of the valuation date.

@@ -1,5 +1,6 @@
 //! `risk`, and the numbers of `close_out` and `hedge`.
 
+use super::bond::PyBond;
 use super::cds::PyCds;
 use super::exposure::PyExposure;
 use super::fit::PyFit;
@@ -10,13 +11,16 @@ use crate::risk::{CloseOut, Hedge, Risk};
 
 fn position(object: &Object) -> Option<Position> {
     let contract = object.cast::<PyCds>().ok().map(|it| it.get().0.clone().into());
-    contract.or_else(|| Some(object.cast::<PyExposure>().ok()?.get().0.clone().into()))
+    let bond = || Some(object.cast::<PyBond>().ok()?.get().0.clone().into());
+    let exposure = || Some(object.cast::<PyExposure>().ok()?.get().0.clone().into());
+    contract.or_else(bond).or_else(exposure)
 }
 
 /// The items of a book; a single position is a book of one.
 fn items<'py>(book: &Object<'py>, name: &str) -> Result<Vec<Object<'py>>> {
-    let wrong =
-        |object: &Object| wrong_type(name, object, "a CDS or an Exposure, or a list of them");
+    let wrong = |object: &Object| {
+        wrong_type(name, object, "a CDS, a Bond or an Exposure, or a list of them")
+    };
     if position(book).is_some() {
         return Ok(vec![book.clone()]);
     }
@@ -149,7 +153,7 @@ impl PyRisk {
     }
 }
 
-/// The sensitivities of a contract or an exposure, or of a list of them on the fit's name, to its
+/// The sensitivities of a contract, a bond or an exposure, or of a list of them on the fit's name, to its
 /// quotes, rates and recovery, in money and signed for the holder.
 ///
 /// On a `CreditIndex` they are the sums over its live names, each on its own fit.

@@ -1,4 +1,4 @@
-//! The columns of the package's `TradeSet`, as contracts.
+//! The columns of the package's `TradeSet`, as contracts and bonds.
 
 use std::ops::Range;
 use std::str::FromStr;
@@ -7,8 +7,8 @@ use numpy::PyReadonlyArray1;
 use numpy::ndarray::ArrayView1;
 
 use super::prelude::*;
-use crate::products::Product;
-use crate::time::{CouponTerms, DayCount, Stub};
+use crate::products::{Position, Product};
+use crate::time::{BondDayCount, BondTerms, CouponTerms, DayCount, Stub};
 
 #[derive(FromPyObject)]
 struct DictionaryColumn<'py> {
@@ -54,6 +54,7 @@ pub struct TradeSet<'py> {
     frequency: DictionaryColumn<'py>,
     day_count: DictionaryColumn<'py>,
     stub: DictionaryColumn<'py>,
+    product: DictionaryColumn<'py>,
 }
 
 /// The same, for threads that do not hold the interpreter.
@@ -71,6 +72,8 @@ pub struct Trades<'a> {
     frequency: Parsed<'a, Tenor>,
     day_count: Parsed<'a, DayCount>,
     stub: Parsed<'a, Stub>,
+    bond_day_count: Parsed<'a, BondDayCount>,
+    is_bond: Parsed<'a, bool>,
 }
 
 impl TradeSet<'_> {
@@ -88,21 +91,27 @@ impl TradeSet<'_> {
             frequency: self.frequency.parsed(),
             day_count: self.day_count.parsed(),
             stub: self.stub.parsed(),
+            bond_day_count: self.day_count.parsed(),
+            is_bond: Parsed {
+                codes: self.product.codes.as_array(),
+                values: self
+                    .product
+                    .values
+                    .iter()
+                    .map(|it| Ok(Some(it.ends_with("bond"))))
+                    .collect(),
+            },
         }
     }
 }
 
 impl Trades<'_> {
-    fn contract(&self, at: usize, fit: &Fit) -> Result<Cds> {
-        let number = |column: &ArrayView1<f64>| column.get(at).copied().ok_or_else(damaged);
+    fn maturity(&self, at: usize) -> Result<Maturity> {
+        self.maturity.get(at)?.ok_or_else(damaged)
+    }
+
+    fn contract(&self, at: usize, coupon: f64, fit: &Fit) -> Result<Cds> {
         let (today, usual) = (fit.discount().date(), CouponTerms::default());
-        let (recovery, of_curve) = (number(&self.recovery)?, fit.curve().recovery());
-        ensure!(
-            recovery.is_nan() || (recovery - of_curve).abs() < 1e-9,
-            "its recovery is {} but its curve's is {}; calibrate with that one, or ignore the column",
-            Short(recovery),
-            Short(of_curve)
-        );
         let terms = CouponTerms {
             effective_date: self.effective_date.get(at)?,
             first_coupon: self.first_coupon.get(at)?,
@@ -111,30 +120,63 @@ impl Trades<'_> {
             stub: self.stub.get(at)?,
             accrual_on_default: *self.accrual_on_default.get(at).ok_or_else(damaged)?,
         };
-        let (traded, maturity) = (self.date.get(at)?, self.maturity.get(at)?.ok_or_else(damaged)?);
-        let cds = fit.contract(traded.unwrap_or(today), maturity, number(&self.coupon)?, terms)?;
-        cds.check_alive(today)?;
-        let position = number(&self.position)?;
-        cds.held(if position < 0.0 { Side::Sell } else { Side::Buy }, position.abs())
+        let cds =
+            fit.contract(self.date.get(at)?.unwrap_or(today), self.maturity(at)?, coupon, terms)?;
+        cds.check_alive(today).map(|()| cds)
+    }
+
+    /// One that was traded before today has settled, whatever its market's delay.
+    fn bond(&self, at: usize, coupon: f64, today: Date) -> Result<Bond> {
+        let (usual, maturity) = (BondTerms::default(), self.maturity(at)?.after(today));
+        let mut terms = BondTerms {
+            frequency: self.frequency.get(at)?.unwrap_or(usual.frequency),
+            day_count: self.bond_day_count.get(at)?.unwrap_or(usual.day_count),
+            issue_date: self.effective_date.get(at)?,
+            first_coupon: self.first_coupon.get(at)?,
+            ..usual
+        };
+        if Calendar::default().add_business_days(today, 1) >= maturity {
+            terms.settlement = crate::Delivery::On(today);
+        }
+        let bond = Bond::new(today, maturity, coupon, terms)?;
+        Ok(if self.date.get(at)? == Some(today) { bond } else { bond.seasoned() })
+    }
+
+    fn position(&self, at: usize, fit: &Fit) -> Result<Position> {
+        let number = |column: &ArrayView1<f64>| column.get(at).copied().ok_or_else(damaged);
+        let (recovery, of_curve) = (number(&self.recovery)?, fit.curve().recovery());
+        ensure!(
+            recovery.is_nan() || (recovery - of_curve).abs() < 1e-9,
+            "its recovery is {} but its curve's is {}; calibrate with that one, or ignore the column",
+            Short(recovery),
+            Short(of_curve)
+        );
+        let (coupon, size) = (number(&self.coupon)?, number(&self.position)?);
+        let side = if size < 0.0 { Side::Sell } else { Side::Buy };
+        Ok(if self.is_bond.get(at)? == Some(true) {
+            self.bond(at, coupon, fit.discount().date())?.held(side, size.abs())?.into()
+        } else {
+            self.contract(at, coupon, fit)?.held(side, size.abs())?.into()
+        })
     }
 
     /// The error has the causes of the first few rows that are at fault, and a count of the others.
-    pub fn contracts(&self, rows: Range<usize>, fit: &Fit) -> Result<Vec<Cds>> {
+    pub fn positions(&self, rows: Range<usize>, fit: &Fit) -> Result<Vec<Position>> {
         const EXPLAINED: usize = 3;
-        let (mut contracts, mut causes) = (Vec::with_capacity(rows.len()), Vec::new());
+        let (mut positions, mut causes) = (Vec::with_capacity(rows.len()), Vec::new());
         for at in rows.clone() {
-            match self.contract(at, fit) {
-                Ok(cds) => contracts.push(cds),
+            match self.position(at, fit) {
+                Ok(position) => positions.push(position),
                 Err(error) if causes.len() < EXPLAINED => {
                     causes.push(format!("row {}: {error}", self.row.get(at).ok_or_else(damaged)?));
                 }
                 Err(_) => {}
             }
         }
-        if let more @ 1.. = rows.len() - contracts.len() - causes.len() {
+        if let more @ 1.. = rows.len() - positions.len() - causes.len() {
             causes.push(format!("{more} more of its rows cannot be valued"));
         }
         ensure!(causes.is_empty(), "{}", causes.join(" | "));
-        Ok(contracts)
+        Ok(positions)
     }
 }

@@ -14,7 +14,8 @@ if TYPE_CHECKING:
     from conic_cds._model.fit import Fit
     from conic_cds._types import Floats, Times
 
-    _Book = _core.CDS | _core.Exposure | Iterable[_core.CDS | _core.Exposure]
+    _Position = _core.CDS | _core.Bond | _core.Exposure
+    _Book = _Position | Iterable[_Position]
 
 
 def _said(message: str) -> str:

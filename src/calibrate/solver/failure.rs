@@ -87,6 +87,7 @@ fn describe(
     match quote.provenance.origin.source() {
         Source::Quoted => {}
         Source::Filled => message += " This quote was filled, so check its width too.",
+        Source::Bonds => message += " These quotes come from a curve that was fitted to bonds.",
         Source::Proxy => message += " These quotes are a proxy; try fewer or wider categories.",
     }
     if let Some(earlier) = fitted.iter().position(|it| it.status == Status::Undetermined) {
