@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from conic_cds._io import disk
 from conic_cds._io.grid import Grid, column_letters
 from conic_cds._io.kinds.attributes import ATTRIBUTES
+from conic_cds._io.kinds.bonds.read import BONDS
 from conic_cds._io.kinds.exposures.read import EXPOSURES
 from conic_cds._io.kinds.quotes.curves import QUOTES
 from conic_cds._io.kinds.rates.read import RATES
@@ -26,7 +27,7 @@ from conic_cds._types import Holds, PathLike
 from conic_cds.errors import InputError, check_choice
 
 AnyKind = TableKind[Any, Any]
-KINDS: list[AnyKind] = [QUOTES, TRADES, RATES, EXPOSURES, ATTRIBUTES, SCENARIOS]
+KINDS: list[AnyKind] = [QUOTES, TRADES, RATES, EXPOSURES, ATTRIBUTES, SCENARIOS, BONDS]
 """Of two that are as likely, and whose headers are as plain, a file is taken for the first."""
 _FIRST_ROWS = 10
 _MAX_COLUMNS = 60
@@ -121,7 +122,7 @@ def _likeliest(content: bytes, kinds: list[AnyKind], keywords: dict[str, Any]) -
 
 
 def inspect_file(path: PathLike, *, holds: Holds | None = None, **keywords: Any) -> Inspection:
-    """Show how a file of quotes, trades, rates or exposures would be read.
+    """Show how a file of quotes, trades, bonds, rates or exposures would be read.
 
     `holds` says which it is, where the headers leave a doubt. The keywords are those of its reader.
     """

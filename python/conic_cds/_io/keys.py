@@ -3,12 +3,14 @@
 import datetime
 import itertools
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from conic_cds._core import as_date
-from conic_cds._io.grid import normalise_name
+from conic_cds._io.grid import group, normalise_name
 from conic_cds._io.notes import Notes
 from conic_cds._model.columns import Columns, DictionaryColumn
 from conic_cds.errors import InputError, ambiguous, option
@@ -89,6 +91,18 @@ def check_one_market(keys: Sequence[Key]) -> None:
 def one_name(first: Key, second: Key) -> InputError:
     cause = f"{first.name!r} and {second.name!r} are one name, which an index holds once"
     return InputError(f"{cause}; keep the curve that it refers to")
+
+
+def with_qualifiers(name: DictionaryColumn, qualifiers: list[DictionaryColumn]) -> DictionaryColumn:
+    """A name has its seniority, currency and clause added if it has several."""
+    identity = group([it.codes for it in (name, *qualifiers)])
+    examples = np.zeros(int(identity.max()) + 1, np.int64)
+    examples[identity] = np.arange(len(identity))
+    names, *others = (it.take(examples).tolist() for it in (name, *qualifiers))
+    variants = Counter(names)
+    rows = zip(names, *others, strict=True)
+    names = [it[0] if variants[it[0]] == 1 else " ".join(filter(None, it)) for it in rows]
+    return DictionaryColumn(identity, names)
 
 
 def bare_name(key: Key) -> str:

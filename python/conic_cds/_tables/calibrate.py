@@ -124,7 +124,7 @@ def calibrate_all(
         cure = "give the keywords that describe it to read_quotes"
         raise InputError(f"the table has been read already; {cure}")
     _note_lone_quotes(quotes, notes)
-    discounts = match_discounts(quotes, discount, notes)
+    discounts = match_discounts(quotes.keys, quotes.problems, discount, notes)
     keys = [
         key if key.date or isinstance(it, InputError) else key._replace(date=it.date)
         for key, it in zip(quotes.keys, discounts, strict=True)

@@ -6,25 +6,22 @@ from numbers import Real
 from typing import Any
 
 from conic_cds._core import DiscountCurve
-from conic_cds._io.kinds.quotes.quote_set import QuoteSet
+from conic_cds._io.keys import Key
 from conic_cds._io.kinds.rates.read import Curves, by_key, describe
 from conic_cds._io.notes import Notes
 from conic_cds.errors import InputError, ambiguous, missing, option, unusable
 
 
-def _flat_curves(rate: float, quotes: QuoteSet) -> Curves:
-    """A curve whose date could not be read has none, and needs none."""
-    keys = enumerate(quotes.keys)
-    days = {key.date for curve, key in keys if key.date or curve not in quotes.problems}
+def _flat_curves(rate: float, days: set[datetime.date | None]) -> Curves:
     if None in days or not days:
         message = "there is no valuation date; set " + option("date") + ", or add a date column"
         raise missing(message)
     return by_key([DiscountCurve.flat(day, rate) for day in sorted(filter(None, days))])
 
 
-def _as_curves(discount: object, quotes: QuoteSet) -> Curves:
+def _as_curves(discount: object, days: set[datetime.date | None]) -> Curves:
     if isinstance(discount, Real) and not isinstance(discount, bool):
-        return _flat_curves(float(discount), quotes)
+        return _flat_curves(float(discount), days)
     values = discount.values() if isinstance(discount, Mapping) else discount
     curves: list[Any] = list(values) if isinstance(values, Iterable) else [values]
     if not curves or not all(isinstance(it, DiscountCurve) for it in curves):
@@ -50,14 +47,16 @@ def _match(curves: Curves, date: datetime.date | None, currency: str) -> Discoun
 
 
 def match_discounts(
-    quotes: QuoteSet, discount: object, notes: Notes
+    keys: list[Key], problems: Mapping[int, str], discount: object, notes: Notes
 ) -> list[DiscountCurve | InputError]:
     """Each curve's discount curve, or why it cannot be fitted."""
-    curves = _as_curves(discount, quotes)
+    # A curve whose date could not be read has none, and needs none.
+    days = {key.date for curve, key in enumerate(keys) if key.date or curve not in problems}
+    curves = _as_curves(discount, days)
     by_date: dict[datetime.date | None, Curves] = {None: curves}
     for key, curve in curves.items():
         by_date.setdefault(key[0], {})[key] = curve
-    wanted = dict.fromkeys((key.date, key.currency) for key in quotes.keys)
+    wanted = dict.fromkeys((key.date, key.currency) for key in keys)
     matches = {key: _match(by_date.get(key[0], curves), *key) for key in wanted}
     errors = [it for it in matches.values() if isinstance(it, InputError)]
     if len(errors) == len(matches):
@@ -67,7 +66,7 @@ def match_discounts(
     if unlabelled:
         note = notes.warn if len(unlabelled) > 1 else notes.info
         note(f"quotes in {', '.join(unlabelled)} are discounted on a curve that names no currency")
-    discounts = [matches[key.date, key.currency] for key in quotes.keys]
-    for position, problem in quotes.problems.items():
+    discounts = [matches[key.date, key.currency] for key in keys]
+    for position, problem in problems.items():
         discounts[position] = InputError(problem)
     return discounts

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 
 from conic_cds._io.cells.dates import is_date
 from conic_cds._io.cells.tenors import COUNTS, parse_tenor
@@ -137,8 +138,17 @@ def _check_shared(known: dict[str, Field], values: list[Field]) -> None:
             )
 
 
+def _for_these(headers: list[Header], options: ReadOptions) -> ReadOptions:
+    def is_here(wanted: str) -> bool:
+        return any(roles.is_called(it, wanted) for it in headers)
+
+    columns = {role: it for role, it in options.columns.items() if is_here(it)}
+    return replace(options, columns=columns, ignore=[*filter(is_here, options.ignore)])
+
+
 def assign_roles(grid: Grid, rows: range, schema: Schema, options: ReadOptions) -> Layout:
     headers, notes = headers_in(grid, rows), list[str]()
+    options = _for_these(headers, options) if options.is_one_of_several else options
     ignored = [it for wanted in options.ignore for it in _called(headers, wanted)]
     chosen = _apply_choices(headers, schema, options)
     shown = [it for it in headers if it not in ignored]

@@ -96,5 +96,7 @@ class Schema(NamedTuple):
     """A role whose cell makes its row data even with no number, so that the row is not skipped."""
     most_header_rows: int = 6
     """In a table of text alone, nothing tells more of the header from its first row."""
+    are_one_table: Callable[[list[Layout]], bool] = lambda _: False
+    """Whether these sheets of a workbook are to be read together."""
     is_term: Callable[[str], object] = lambda _: False
     """Whether a header is of a further column that the parser must see, whatever it holds."""

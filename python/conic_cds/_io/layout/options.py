@@ -37,12 +37,15 @@ class ReadOptions:
     encoding: str | None = None
     sheet: str | None = None
 
+    is_one_of_several: bool = False
+    """Whether `columns` and `ignore` may name the headers of another file."""
+
     SUPPLIES: ClassVar[tuple[str, ...]] = ()
     """The options that give a role its value, and so beat a column that only looks like it."""
 
     @classmethod
     def keywords(cls) -> set[str]:
-        return {it.name for it in fields(cls)}
+        return {it.name for it in fields(cls)} - {"is_one_of_several"}
 
     @classmethod
     def of(cls, arguments: Mapping[str, Any]) -> Self:

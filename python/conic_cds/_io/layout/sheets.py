@@ -82,7 +82,7 @@ def _table(grid: Grid, schema: Schema, options: ReadOptions) -> _Table:
 def tables(
     grids: Iterable[Grid], schema: Schema, options: ReadOptions, notes: Notes
 ) -> list[tuple[Grid, Layout]]:
-    """The one sheet that holds a table, or all of them if their names differ only in a tenor."""
+    """The one sheet that holds a table, or all that do if they are parts of one, as by tenor."""
     found, refusals = [], dict[str, InputError]()
     for grid in grids:
         try:
@@ -100,7 +100,7 @@ def tables(
         raise InputError(likeliest.message, kind=likeliest.kind)
     if not found:
         raise InputError("all its sheets are hidden; choose one with " + option("sheet"))
-    if len(found) > 1 and not is_by_tenor:
+    if len(found) > 1 and not (is_by_tenor or schema.are_one_table([it.layout for it in found])):
         raise ambiguous(f"sheets {names} all hold a table; choose one with " + option("sheet"))
     if has_others:
         notes.info(f"read the {plural('sheet', len(names))} {', '.join(map(repr, names))}")

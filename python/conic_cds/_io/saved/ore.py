@@ -82,6 +82,8 @@ def save(path: PathLike, fits: Iterable[tuple[Key, _core.Fit]]) -> None:
             raise InputError(f"{first.name!r} and {key.name!r} would both be {label}; rename one")
         if "proxy" in fit.quotes.sources:
             lines.append(f"# {label} is a proxy from other names' quotes")
+        elif "bonds" in fit.quotes.sources:
+            lines.append(f"# {label} was fitted to bonds")
         elif "filled" in fit.quotes.sources:
             lines.append(f"# {label} rests on filled quotes")
         lines.append(f"{date} RECOVERY_RATE/RATE/{label} {curve.recovery!r}")

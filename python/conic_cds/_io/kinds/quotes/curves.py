@@ -1,14 +1,14 @@
 """From parsed quotes to curves: which belong together, and which repeat or conflict."""
 
 import itertools
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
+from conic_cds._io.cells.units import STANDARD_COUPONS
 from conic_cds._io.grid import first_of, group
-from conic_cds._io.keys import as_first_spelled, with_coupon
+from conic_cds._io.keys import as_first_spelled, with_coupon, with_qualifiers
 from conic_cds._io.kinds.quotes.dealers import with_dealers_combined
 from conic_cds._io.kinds.quotes.layout import SCHEMA
 from conic_cds._io.kinds.quotes.options import KINDS, QuoteOptions
@@ -109,20 +109,6 @@ def _mismatches(
     return problems
 
 
-def _with_qualifiers(
-    name: DictionaryColumn, qualifiers: list[DictionaryColumn]
-) -> DictionaryColumn:
-    """A name has its seniority, currency and clause added if it has several."""
-    identity = group([it.codes for it in (name, *qualifiers)])
-    examples = np.zeros(int(identity.max()) + 1, np.int64)
-    examples[identity] = np.arange(len(identity))
-    names, *others = (it.take(examples).tolist() for it in (name, *qualifiers))
-    variants = Counter(names)
-    rows = zip(names, *others, strict=True)
-    names = [it[0] if variants[it[0]] == 1 else " ".join(filter(None, it)) for it in rows]
-    return DictionaryColumn(identity, names)
-
-
 def in_curves(quotes: QuoteSet, options: QuoteOptions, notes: Notes) -> QuoteSet:
     """Curves in the order of their names' first rows, and then of time."""
     qualifiers = [quotes.seniority, quotes.currency, quotes.clause]
@@ -158,7 +144,7 @@ def in_curves(quotes: QuoteSet, options: QuoteOptions, notes: Notes) -> QuoteSet
         positions = curves[first].searchsorted(curves[flagged]).tolist()
         problems |= zip(positions, map(found.__getitem__, flagged), strict=True)
 
-    names = _with_qualifiers(name.take(first), [it.take(first) for it in qualifiers])
+    names = with_qualifiers(name.take(first), [it.take(first) for it in qualifiers])
     if not np.array_equal(items, np.arange(len(kept))):
         quotes = take_rows(quotes, items)
     name = DictionaryColumn(np.repeat(names.codes, sizes), names.values)
@@ -167,8 +153,18 @@ def in_curves(quotes: QuoteSet, options: QuoteOptions, notes: Notes) -> QuoteSet
     return with_widths(quotes, options.width, notes)
 
 
+def _note_bonds(quotes: QuoteSet, notes: Notes) -> None:
+    """CDS share a few standard coupons."""
+    coupons = np.unique(quotes.coupon[quotes.kind == KINDS.index("price")])
+    is_dated = any("-" in it for it in quotes.maturity.values)
+    if is_dated and len(coupons) > 1 and not np.isin(coupons, STANDARD_COUPONS).all():
+        cause = "it has maturities, prices and coupons that differ by row, and was read as CDS"
+        notes.warn(f"{cause}; if these are bonds, use read_bonds or the command conic-cds bonds")
+
+
 def _parse(records: Records, options: QuoteOptions, notes: Notes) -> QuoteSet:
-    return in_curves(parse_quotes(records, options, notes), options, notes)
+    _note_bonds(quotes := parse_quotes(records, options, notes), notes)
+    return in_curves(quotes, options, notes)
 
 
 def _rows(quotes: QuoteSet, curve: int) -> Iterator[tuple[object, ...]]:

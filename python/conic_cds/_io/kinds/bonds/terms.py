@@ -1,0 +1,121 @@
+"""A bond's terms as people write them, in a file of bonds or of trades."""
+
+import functools
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from conic_cds._io.cells import units
+from conic_cds._io.cells.dates import is_date
+from conic_cds._io.cells.numbers import DIVISORS, is_blank
+from conic_cds._io.column import Column
+from conic_cds._io.grid import Cell, text_of
+from conic_cds._io.layout.conventions import NO, YES, choice, parse_frequency
+from conic_cds._io.layout.records import Records
+from conic_cds._io.layout.roles import letters, words
+from conic_cds._io.notes import Notes
+from conic_cds._model.columns import DictionaryColumn
+from conic_cds._types import Floats, Mark, Mask, Unit
+
+TO_MATURITY = "it is callable, and is valued to maturity"
+_NOT_VALUED = {
+    "floating": r"\b(float\w*|flt|frns?|variable|fix(ed)? to|sofr|libor|euribor|sonia)\b",
+    "convertible": r"\b(convertibles?|conv|cv|exchangeable|coco)\b",
+    "perpetual": r"\bperp(etuals?)?\b",
+    "stepped or paid in kind": r"\b(step\w*|pik|pay in kind|toggle)\b",
+    "amortising": r"\b(sink\w*|amorti\w+)\b",
+    "inflation-linked": r"\b(inflation|tips|linkers?|index linked)\b",
+    "cash": r"\b(cash|money market)\b(?! (pay|bond))",
+    "another product": r"\b(futures?|forwards?|swaps?|cds|equity|funds?|etf|options?|fx|loans?)\b",
+}
+"""For the words of a cell that gives a kind."""
+_IN_NAMES = {
+    "floating": r"\b(frn|floater|floating rate|flt)\b| float \d",
+    "convertible": r"\bconvertible\b",
+    "perpetual": r"\bperp\b|\d perpetual\b",
+    "cash": r"^(\w{3} )?cash( collateral.*)?$",
+}
+"""A name may hold any word, so fewer count there."""
+_ACT = "a(ct(ual)?)?"
+_DAY_COUNTS = {
+    "30/360 US": "(isda|us)?30u?360(us|nasd|sia|bondbasis|isda)?|bondbasis",
+    "30E/360": "30e360(eurobondbasis|icma|isma)?|(isma|icma)30360|30360(icma|isma)|eurobondbasis",
+    "ACT/ACT ICMA": f"(isma|icma)?{_ACT}{_ACT}(icma|isma|bond)?",
+    "ACT/ACT ISDA": f"{_ACT}{_ACT}isda|isda{_ACT}{_ACT}",
+    "ACT/360": f"{_ACT}360",
+    "ACT/365F": f"{_ACT}365(f|fixed)?",
+}
+parse_day_count = choice("day count", _DAY_COUNTS)
+
+
+def _said(cell: Cell, header: str) -> str:
+    """A flag or a date stands for its header, as under `Callable` or `Call date`."""
+    text = "" if is_blank(cell) else words(text_of(cell))
+    if text in NO or re.match("non? ?call|not ", text):
+        return ""
+    return words(header) if text in YES or (text and is_date(cell)) else text
+
+
+def kind_in(text: str, patterns: dict[str, str] = _NOT_VALUED) -> str:
+    return next((name for name, it in patterns.items() if re.search(it, words(text))), "")
+
+
+def _first_kind(
+    column: Column, patterns: dict[str, str], is_flag: bool = False
+) -> DictionaryColumn:
+    return column.texts(
+        lambda it: kind_in(_said(it, column.header) if is_flag else text_of(it), patterns)
+    )
+
+
+def kinds_not_valued(records: Records, kinds: Sequence[Column]) -> DictionaryColumn:
+    """What each row is, if that is no bond with a fixed coupon and a maturity."""
+    found = [_first_kind(it, _NOT_VALUED, is_flag=True) for it in kinds]
+    found += [_first_kind(it, _NOT_VALUED) for it in records.pick("coupon", "maturity")]
+    found += [_first_kind(it, _IN_NAMES) for it in records.pick("name", "bond")]
+    found += [_first_kind(it, {"perpetual": r"\b(9999|2999)\b"}) for it in records.pick("maturity")]
+    first = DictionaryColumn.constant("", len(records))
+    for column in found:
+        first = first.filled_from(column)
+    return first
+
+
+def are_callable(records: Records, kinds: Sequence[Column]) -> Mask:
+    found = (_first_kind(it, {"call": r"\bcall"}, is_flag=True).where(bool) for it in kinds)
+    return functools.reduce(np.logical_or, found, np.zeros(len(records), bool))
+
+
+def read_frequencies(column: Column) -> DictionaryColumn:
+    """A bare number counts the coupons of a year, unless the header says months."""
+
+    def parse(cell: Cell) -> str:
+        if re.fullmatch("0|z|zero(coupon)?|(at)?maturity|once", said := letters(text_of(cell))):
+            return ""
+        return parse_frequency(cell, column.header + " year" * (said in ("1", "12")))
+
+    return column.texts(parse)
+
+
+def read_coupons(records: Records, mark: Mark | None, unit: Unit | None, notes: Notes) -> Floats:
+    """No bond pays 25%, and hardly a file has none that pays a quarter of a percent."""
+    is_frame = any(grid.header_rows for grid, _ in records.layouts)
+
+    def divisor(bare: Floats, _shown: set[float]) -> float | None:
+        if unit:
+            return DIVISORS[unit]
+        if (largest := float(bare.max())) == 0.125 and not is_frame:
+            return None
+        return 10_000.0 if largest >= 25 else 100.0 if largest >= 0.25 else 1.0
+
+    return units.by_convention(records.columns["coupon"], mark, divisor, notes)
+
+
+def tier_of(seniority: str) -> str:
+    """Bond files and CDS files spell these differently."""
+    said = words(seniority)
+    if re.search(r"sub(?!sid)|junior|\bjr\b|tier|\bl?t[12]\b", said):
+        return "SUB"
+    if re.search(r"(?<!un)sec(ured|dom|\b)|lien", said):
+        return "SEC"
+    return "SNR" if re.search(r"\b(senior|sr|snr|sen\b|unsec)", said) else seniority

@@ -1,0 +1,171 @@
+"""Files of bonds as they come, and the command that reads them."""
+
+import io
+import pickle
+from pathlib import Path
+
+import conic_cds as cc
+import pandas as pd
+import pytest
+
+TODAY = "2024-05-14"
+TERMS = """ticker,class,isin,name,coupon,cpn_type,dcc,cpn_freq,days_settle,start_date,cpn_first,acc_first,maturity,mty_typ,rank,currency
+ACM,Corp,XS01,ACME INC,4.25,FIXED,30/360,2,2,2024-02-01,2024-09-15,2024-02-06,2029-03-15,CALLABLE,Sr Unsecured,USD
+ACM,Corp,XS02,ACME INC,0.125,FIXED,ACT/ACT,1,1,2020-06-01,2021-06-01,2020-06-01,2026-06-01,AT MATURITY,Sr Unsecured,USD
+ACM,Corp,XS03,ACME INC,5.9,FLOATING,ACT/360,4,2,2022-01-10,,,2027-01-10,AT MATURITY,Sr Unsecured,USD
+ACM,Corp,XS04,ACME INC,6,FIXED,30/360,2,2,2022-01-10,,,,PERP/CALL,Jr Subordinated,USD
+ACM,Corp,XS05,ACME INC,1,FIXED,30/360,2,2,2022-01-10,,,2028-01-10,CONVERTIBLE,Sr Unsecured,USD
+ACM,Corp,XS06,ACME INC,5,FIXED,30/360,2,2,2022-01-10,,,2032-01-10,NORMAL,Sr Unsecured,USD
+"""  # noqa: E501
+PRICES = """date,class,ticker,isin,bidPrice,askPrice,accrued,bidYield,askYield
+2024-05-14,Corp,ACM,XS02,90.1,90.2,0.1,5.2,5.1
+2024-05-14,Corp,ACM,XS01,96.5,96.75,1.2,5.1,5.0
+2024-05-14,Corp,ACM,XS03,100.1,100.2,0.5,5.8,5.7
+2024-05-14,Corp,ACM,XS99,99,99.5,0.5,5.8,5.7
+"""
+HOLDINGS = """A Corporate Bond Fund
+Fund Holdings as of,"May 14, 2024"
+Inception Date,"Jul 22, 2002"
+
+Name,Sector,Asset Class,Market Value,Weight (%),Par Value,CUSIP,Price,Currency,YTM (%),Maturity,Coupon (%),Accrual Date,Effective Date
+TREASURY FUND,Cash and/or Derivatives,Money Market,"1,000.00",0.5,"1,000.00",066922477,1.00,USD,5.3,-,5.32,-,-
+ACME INC MTN,Industrial,Fixed Income,"9,650.00",0.3,"10,000.00",000001AA1,96.50,USD,5.1,"Mar 15, 2029",4.25,"Mar 15, 2019","Mar 12, 2019"
+BOLT BANK (FXD-FRN),Banking,Fixed Income,"9,900.00",0.3,"10,000.00",000002AA1,99.00,USD,5.5,"Jan 10, 2031",5.30,"Jan 10, 2023","Jan 10, 2023"
+USD CASH,Cash and/or Derivatives,Cash,-120.00,0.0,-120.00,-,100.00,USD,0.0,-,0.00,-,-
+"""  # noqa: E501
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+
+
+@pytest.fixture(autouse=True)
+def _files(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for name, text in {"terms": TERMS, "prices": PRICES, "holdings": HOLDINGS}.items():
+        Path(f"{name}.csv").write_text(text)
+
+
+def read(text, **keywords):
+    Path("bonds.csv").write_text(text.replace("|", "\n"))
+    return cc.read_bonds("bonds.csv", **keywords)
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_terms_and_prices_are_joined_by_isin(order):
+    table = cc.read_bonds(["terms.csv", "prices.csv"][::order])
+    kinds = ["floating", "perpetual", "convertible", "no price", "no maturity"]
+    assert table.left_out == dict.fromkeys(kinds, 1)
+    frame = table.to_frame()
+    assert frame.iloc[1, :4].tolist() == ["XS01", "ACM", "SNR", "USD"]
+    assert frame[["coupon", "bid", "ask"]].to_numpy().tolist() == [
+        [0.00125, 0.901, 0.902],
+        [0.0425, 0.965, 0.9675],
+    ]
+    assert frame.message.tolist() == ["", "it is callable, and is valued to maturity"]
+    terms = {"issue_date": "2024-02-06", "first_coupon": "2024-09-15", "settlement": 2}
+    bonds = [
+        cc.Bond(TODAY, "2026-06-01", coupon=0.00125, frequency="1Y", day_count="ACT/ACT ICMA"),
+        cc.Bond(TODAY, "2029-03-15", coupon=0.0425, **terms),
+    ]
+    expected = cc.calibrate_bonds(bonds, 0.04, bid=frame.bid, ask=frame.ask)
+    assert cc.calibrate_bonds(table, 0.04)["ACM"] == expected
+    assert pickle.loads(pickle.dumps(table)) == table
+    assert (
+        cc.read_bonds(frame)
+        .to_frame()
+        .drop(columns="message")
+        .equals(frame.drop(columns="message"))
+    )
+
+
+def test_two_sheets_and_a_column_that_one_file_has():
+    with pd.ExcelWriter("bonds.xlsx") as book:
+        for name in ("terms", "prices"):
+            pd.read_csv(f"{name}.csv").to_excel(book, sheet_name=name, index=False)
+    expected = cc.read_bonds(["terms.csv", "prices.csv"]).to_frame()
+    assert cc.read_bonds("bonds.xlsx").to_frame().equals(expected)
+    Path("prices.csv").write_text(PRICES.replace("bidPrice", "Geld"))
+    assert (
+        cc.read_bonds(["terms.csv", "prices.csv"], columns={"bid": "Geld"})
+        .to_frame()
+        .equals(expected)
+    )
+
+
+def test_a_funds_holdings():
+    with pytest.warns(UserWarning, match=r"left out 3 rows \(cash: 2, floating: 1\).*assumed"):
+        [row] = cc.read_bonds("holdings.csv").to_frame().itertuples()
+    assert (row.name, str(row.date.date()), row.coupon, row.bid, row.ask) == (
+        "ACME INC",
+        TODAY,
+        0.0425,
+        0.965,
+        0.965,
+    )
+    assert (
+        row.message
+        == "assumed frequency 6M and day count 30/360 US | it has one price, so its gamma is 0"
+    )
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "issuer,maturity,coupon,bid,ask|ACME,2029-03-15,0.0425,0.965,0.9675",
+        "Issuer;Maturity Date;Coupon (%);Bid Price;Offer Price|ACME;15.03.2029;4,25;96,5;96,75",
+        "Security,Cpn,Mat Date,PX_BID,PX_ASK,Next Call Date|"
+        "ACME 4 1/4 03/15/29,4.25,3/15/2029,96.5,96.75,",
+        "name,maturity,coupon_bp,bid (%),ask (%),bid yield|"
+        "ACME 4.25% 2029,2029-03-15,425,96.5,96.75,5",
+    ],
+)
+def test_layouts(text):
+    [row] = read(text, date=TODAY).to_frame().itertuples()
+    assert (row.name, str(row.maturity.date()), row.coupon, row.bid, row.ask) == (
+        "ACME",
+        "2029-03-15",
+        0.0425,
+        0.965,
+        0.9675,
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("maturity,coupon,price|2029-03-15,0.125,90", "holds 0.125, which leaves its unit open"),
+        ("maturity,coupon,dirty price|2029-03-15,4,90", r"no bond can be valued \(no price: 1\)"),
+        ("maturity,coupon,price,dcc|2029-03-15,4,90,BUS/252", "day count 'BUS/252' is unknown"),
+        ("maturity,coupon,price|2029-03-15,4,99-16", "'99-16' is not a number"),
+        ("maturity,coupon,price,date|2029-03-15,4,90,2024-05-13", "no price is of 2024-05-14"),
+    ],
+)
+def test_what_is_refused(text, message):
+    with pytest.raises(cc.InputError, match=message):
+        read(text, date=TODAY)
+
+
+def test_bonds_that_are_read_as_cds_warn():
+    Path("bonds.csv").write_text(
+        "name,maturity,coupon,bid price,ask price\nA,2027-03-15,4.25%,97,98\nA,2030-01-10,3%,91,92"
+    )
+    with pytest.warns(
+        UserWarning, match="if these are bonds, use read_bonds or the command conic-cds bonds"
+    ):
+        cc.read_quotes("bonds.csv", date=TODAY)
+    assert {cc.inspect_file(it).holds for it in ("terms.csv", "holdings.csv")} == {"bonds"}
+
+
+def test_the_command(run):
+    result = run("bonds terms.csv prices.csv --rate 4% --format csv --save bonds.json --plot a.png")
+    table = cc.bond_table(cc.read_bonds(["terms.csv", "prices.csv"]), 0.04)
+    shown = pd.read_csv(io.StringIO(result.stdout))
+    names = table.select_dtypes(float).columns
+    assert shown[names].to_numpy() == pytest.approx(table[names].to_numpy(), rel=1e-12)
+    assert "XS01: it is callable" in result.stderr
+    assert Path("a.png").read_bytes().startswith(b"\x89PNG")
+    assert {*cc.load("bonds.json").quotes.sources} == {"bonds"}
+
+    Path("cds.csv").write_text("name,tier,tenor,bid_bp,ask_bp,kind\nACM,SNRFOR,5Y,70,76,spread")
+    run(f"calibrate cds.csv --date {TODAY} --rate 4% --save cds.json")
+    assert "net_basis" in run("bonds terms.csv prices.csv --fit cds.json").stdout
+    assert "there is no fit for ACME INC" in run("bonds holdings.csv --fit cds.json").stderr
+    assert "above its riskless value" in run("bonds holdings.csv --rate 9%", code=1).stderr
