@@ -53,6 +53,7 @@ def _by_trade(trades: Columns, books: Columns, labels: list[str], result: Destin
         kept.insert(kept.index("pv") + 1, "reserve")
         shown = output.rows_of(books, output.valued_rows(books))
         kept += [it for it in ("currency", "date") if len({*shown[it]}) > 1]
+        kept += ["product"] if "product" in trades else []
         kept += ["status"] if is_idle[rows].any() else []
     result.write({name: trades[name].take(rows) for name in kept})
     idle = np.bincount(trades["close_out"], is_idle)

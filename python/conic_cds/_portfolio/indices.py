@@ -38,7 +38,8 @@ class Share(NamedTuple):
 def _are_plainly_indices(trades: TradeSet) -> Mask:
     """A file may give every trade a factor of 1, and then that tells nothing."""
     has_factor = (trades.factor < 1) | (~np.isnan(trades.factor) & np.isnan(trades.factor).any())
-    return has_factor | trades.product.where(bool) | trades.name.where(_FAMILIES.search)
+    is_called_so = trades.product.where("index".__eq__) | trades.name.where(_FAMILIES.search)
+    return (has_factor | is_called_so) & ~trades.is_bond
 
 
 def _by_name(indices: Any, trades: TradeSet, is_index: Mask) -> dict[str, CreditIndex]:

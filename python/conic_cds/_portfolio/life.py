@@ -11,13 +11,14 @@ import numpy as np
 
 from conic_cds import _core
 from conic_cds._io.grid import group
+from conic_cds._io.kinds.bonds.terms import TO_MATURITY
 from conic_cds._io.kinds.trades.table import TradeSet
 from conic_cds._io.notes import counted
 from conic_cds._model.columns import DictionaryColumn, take_rows
 from conic_cds._portfolio.matching import Book
 from conic_cds._tables.fits import Fits
 from conic_cds._types import Integers, Mask, Roll
-from conic_cds.errors import ConicCdsError, InputError, option
+from conic_cds.errors import ConicCdsError, InputError, joined, option
 
 _MESSAGES = {
     "ok": "",
@@ -58,6 +59,19 @@ def _roll(book: Book, fits: Fits) -> Roll | None:
     return None
 
 
+def _remarks(trades: TradeSet) -> dict[str, Mask]:
+    """What is assumed of some trades, and of which."""
+    is_odd = trades.maturity.where(lambda it: _is_date(it) and not it.endswith(_QUARTER_ENDS))
+    is_told = trades.stub.where(bool) | trades.first_coupon.where(bool) | trades.is_bond
+    remarks = {
+        _OFF_CYCLE: is_odd & ~is_told & trades.frequency.where(("", "3M").__contains__),
+        TO_MATURITY.removeprefix("it "): trades.product.where("callable bond".__eq__),
+        "is a bond with no day count, and takes 30/360 US": trades.is_bond
+        & ~trades.day_count.where(bool),
+    }
+    return {text: it for text, it in remarks.items() if it.any()}
+
+
 class Life:
     """Each trade's `maturity` and `status`. One with no fit is judged on the date `latest`."""
 
@@ -74,7 +88,7 @@ class Life:
         ]
         self.status = DictionaryColumn(np.select(conditions, [1, 2, 3]), [*_MESSAGES])
         self.is_live: Mask = self.status.codes == 0
-        self._is_off_cycle = self.is_live & self._has_default_stub()
+        self._remarks = {text: it & self.is_live for text, it in _remarks(trades).items()}
 
     def _maturities(self, today: Days, books: list[Book], fits: Fits) -> Days:
         """A tenor counts from the trade's start, by its fit's rule."""
@@ -98,12 +112,6 @@ class Life:
                 resolve(rows, roll)
         return ends
 
-    def _has_default_stub(self) -> Mask:
-        trades = self._trades
-        is_odd = trades.maturity.where(lambda it: _is_date(it) and not it.endswith(_QUARTER_ENDS))
-        is_told = trades.stub.where(bool) | trades.first_coupon.where(bool)
-        return is_odd & ~is_told & trades.frequency.where(("", "3M").__contains__)
-
     def live_books(self, books: list[Book], match: Callable[[TradeSet], list[Book]]) -> list[Book]:
         """The live trades are matched anew, so that the others can fail none of them."""
         if self.is_live.all():
@@ -125,11 +133,16 @@ class Life:
         counts = Counter(self.status.take(book.left_out) if len(book.left_out) else ())
         if parts := [f"{count:,} {status.replace('_', ' ')}" for status, count in counts.items()]:
             book.add_note(f"it leaves out {counted(counts.total(), 'trade')}: {', '.join(parts)}")
-        if len(rows := self._trades.row[book.rows[self._is_off_cycle[book.rows]]]):
-            more = f" (and {len(rows) - 1:,} more)" if len(rows) > 1 else ""
-            book.add_note(f"row {rows[0]}{more} " + _OFF_CYCLE)
+        for text, holds in self._remarks.items():
+            if len(rows := self._trades.row[book.rows[holds[book.rows]]]):
+                more = f" (and {len(rows) - 1:,} more)" if len(rows) > 1 else ""
+                book.add_note(f"row {rows[0]}{more} " + text)
 
     def messages(self) -> DictionaryColumn:
         """Each trade's own."""
-        codes = np.where(self._is_off_cycle, len(_MESSAGES), self.status.codes)
-        return DictionaryColumn(codes, [*_MESSAGES.values(), "it " + _OFF_CYCLE])
+        codes, texts = self.status.codes, [*_MESSAGES.values()]
+        for remark, holds in self._remarks.items():
+            if holds.any():
+                codes = np.where(holds, codes + len(texts), codes)
+                texts += [joined([it, "it " + remark]) for it in texts]
+        return DictionaryColumn(codes, texts)

@@ -58,6 +58,10 @@ def by_trade(portfolio: Portfolio, close_outs: bool = False, **options: Any) -> 
         **{name: figures[name] for name in _VALUES},
         **{name: given[name] for name in _CARRIED if name in given},
     }
+    if portfolio.trades.is_bond.any():
+        columns["product"] = given["product"].filled_from(
+            DictionaryColumn.constant("CDS", len(given["side"]))
+        )
     if close_outs:
         books = portfolio.book_of
         columns |= {"close_out": books, "close_out_name": valued.about_books()["name"].take(books)}

@@ -73,7 +73,7 @@ def _message(
         names = [name for name, it in lacking.items() if it == count]
         parts.append(f"it lacks the {listed(names)} of {counted(count, 'trade')}")
     if estimated:
-        parts.append(f"filled or proxied quotes stand behind {counted(estimated, 'trade')}")
+        parts.append(f"estimated quotes stand behind {counted(estimated, 'trade')}")
     return joined(parts)
 
 

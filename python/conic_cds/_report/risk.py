@@ -109,7 +109,11 @@ def _curves(fits: Fits, threads: int | None) -> Sheet:
 
 def _estimated(fits: Fits) -> Iterator[Entry]:
     for key, fit in fits._fitted():
-        for source, section in (("filled", "filled"), ("proxy", "proxied")):
+        for source, section in (
+            ("filled", "filled"),
+            ("proxy", "proxied"),
+            ("bonds", "from bonds"),
+        ):
             pairs = zip(fit.tenors, fit.quotes.sources, strict=True)
             if tenors := [tenor for tenor, it in pairs if it == source]:
                 yield Entry(section, key.label, ", ".join(tenors))

@@ -1,20 +1,18 @@
 """A trade's optional terms, as people write them."""
 
 import re
-from collections.abc import Callable
 
 import numpy as np
 
 from conic_cds._io.cells import units
 from conic_cds._io.cells.amounts import is_notional, parse_amount
 from conic_cds._io.cells.numbers import is_blank, is_number, parse_number
-from conic_cds._io.cells.tenors import parse_tenor
 from conic_cds._io.column import Column
 from conic_cds._io.grid import Cell, text_of
 from conic_cds._io.kinds.quotes.read import read_terms
 from conic_cds._io.kinds.trades.options import TradeOptions
-from conic_cds._io.kinds.trades.products import parse_flag
 from conic_cds._io.kinds.trades.terms import CURRENT, columns_of
+from conic_cds._io.layout.conventions import choice, parse_flag, parse_frequency
 from conic_cds._io.layout.records import Records
 from conic_cds._io.layout.roles import letters, words
 from conic_cds._io.layout.scales import multiple_in, scale_of
@@ -23,13 +21,6 @@ from conic_cds._model.columns import Columns
 from conic_cds._types import Floats, Mark, Mask
 from conic_cds.errors import InputError
 
-_FREQUENCIES = {
-    "1M": "m|monthly|month",
-    "3M": "q|quarter(ly)?|qtr(ly)?|3|4",
-    "6M": "s|sa|h|semi(annual(ly)?)?|halfyearly|6|2",
-    "1Y": "a|y|annual(ly)?|yearly",
-}
-"""Nobody pays every two or four months, nor three or six times a year."""
 _DAY_COUNTS = {
     "ACT/360": "a(ct(ual)?)?360",
     "ACT/365F": "a(ct(ual)?)?365(f|fixed)?",
@@ -45,30 +36,6 @@ _STUBS = {
         for end, names in (("front", "front|first|initial"), ("back", "back|last|final"))
     },
 }
-
-
-def _choice(what: str, spellings: dict[str, str]) -> Callable[[Cell], str]:
-    def parse(cell: Cell) -> str:
-        said = letters(text_of(cell))
-        found = next((it for it, known in spellings.items() if re.fullmatch(known, said)), None)
-        if found is None and not is_blank(cell):
-            choices = ", ".join(filter(None, spellings))
-            raise InputError(f"{what} {cell!r:.40} is unknown; write one of {choices}")
-        return found or ""
-
-    return parse
-
-
-def _frequency(cell: Cell, header: str) -> str:
-    text = text_of(cell)
-    if text in ("1", "2", "3", "4", "6", "12") and (
-        unit := re.search("month|year", header.lower())
-    ):
-        text = f"{text if unit[0] == 'month' else 12 // int(text)}M"
-    # Some files give both legs' frequencies.
-    first, *others = (it.strip() for it in text.split("/"))
-    text = first if {*others} <= {first} else text
-    return parse_tenor(text) or _choice("frequency", _FREQUENCIES)(text)
 
 
 def _pays_accrued(cell: Cell) -> bool:
@@ -138,11 +105,13 @@ def read_conventions(
         return scale_of(column, column.header, records.remarks, options.scale, notes)
 
     found: Columns = {
-        "day_count": records.texts("day_count", _choice("day count", _DAY_COUNTS)),
-        "stub": records.texts("stub", _choice("stub", _STUBS), options.stub or ""),
+        "day_count": records.texts("day_count", choice("day count", _DAY_COUNTS)),
+        "stub": records.texts("stub", choice("stub", _STUBS), options.stub or ""),
     }
     if column := columns.get("frequency"):
-        found["frequency"] = column.texts(lambda it: _frequency(it, columns["frequency"].header))
+        found["frequency"] = column.texts(
+            lambda it: parse_frequency(it, columns["frequency"].header)
+        )
     if any(
         letters(text_of(it)).endswith("365")
         for own in records.pick("day_count")

@@ -5,6 +5,7 @@ import re
 from conic_cds._io.cells.amounts import is_notional
 from conic_cds._io.column import Field
 from conic_cds._io.keys import QUALIFIERS
+from conic_cds._io.kinds.trades.bonds import is_bond_term
 from conic_cds._io.kinds.trades.coupons import is_payment
 from conic_cds._io.kinds.trades.terms import ROLES, term_of
 from conic_cds._io.layout import roles
@@ -51,7 +52,8 @@ def _find_values(
 
 def _is_term(header: str) -> bool:
     """An `Instrument` may also be a key, which gives the name, the coupon and the maturity."""
-    return roles.letters(header) != "instrument" and bool(term_of(header) or is_payment(header))
+    is_known = term_of(header) or is_payment(header) or is_bond_term(header)
+    return roles.letters(header) != "instrument" and bool(is_known)
 
 
 _TERMS = [it for it in ROLES if it not in ("maturity", "coupon", "notional")]

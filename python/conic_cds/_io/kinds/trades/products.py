@@ -2,13 +2,16 @@
 
 import re
 from collections import Counter
+from typing import NamedTuple
 
 import numpy as np
 
 from conic_cds._io.cells.numbers import is_blank
 from conic_cds._io.column import Column
 from conic_cds._io.grid import Cell, text_of
-from conic_cds._io.kinds.trades.terms import NEGATION, columns_of
+from conic_cds._io.kinds.trades.bonds import valued_bonds
+from conic_cds._io.kinds.trades.terms import CDS, NEGATION, columns_of
+from conic_cds._io.layout.conventions import NO, YES
 from conic_cds._io.layout.records import Records
 from conic_cds._io.layout.roles import words
 from conic_cds._io.notes import Notes, counted, listed
@@ -16,10 +19,6 @@ from conic_cds._model.columns import DictionaryColumn
 from conic_cds._types import Mask
 from conic_cds.errors import InputError, ambiguous, option
 
-CDS = re.compile(
-    r"\bcd[sxi]\w*|\w*cds\b|itraxx|credit ?(default|index)( ?(swaps?|index))*|credit swaps?"
-    r"|single ?name|\b(snac|stec)\b"
-)
 _ON_CDS = re.compile(
     r"swaption|option|tranche|total return swap|\b(trs|[nf]td|cdo|cln|nth)\b|to default|basket"
     r"|digital|binary|quanto|recovery (lock|swap)|linked note|constant maturity"
@@ -47,13 +46,6 @@ _STATUSES = {
     "terminated": "((fully|early) )?(terminated|unwound)|cancel(l?ed)?|closed( out)?|void(ed)?"
     "|deleted|dead|inactive|rejected|compressed|torn up|novated out",
 }
-_YES, _NO = ("y", "yes", "true", "t", "1"), ("n", "no", "false", "f", "0")
-
-
-def parse_flag(cell: Cell) -> bool:
-    if (said := words(text_of(cell))) not in _YES + _NO:
-        raise InputError(f"{cell!r:.40} is neither yes nor no; write one of them")
-    return said in _YES
 
 
 def _others_in(column: Column, is_chosen: bool) -> list[str] | None:
@@ -107,8 +99,15 @@ def _tranches(records: Records) -> DictionaryColumn:
     return names.texts(lambda it: "tranche" if _TRANCHE.search(text_of(it)) else "")
 
 
-def without_other_products(records: Records, notes: Notes) -> tuple[Records, dict[str, int]]:
-    """Also how many rows of each were left out."""
+class Products(NamedTuple):
+    is_cds: Mask
+    is_bond: Mask
+    """One that can be valued."""
+    others: dict[str, int]
+    """How many rows of each are left out."""
+
+
+def products_of(records: Records, notes: Notes) -> Products:
     products, cure = DictionaryColumn.constant("", len(records)), ""
     for column in columns_of(records, "product"):
         is_chosen = column is records.columns.get("product")
@@ -122,14 +121,17 @@ def without_other_products(records: Records, notes: Notes) -> tuple[Records, dic
     if "product" not in records.columns:
         products = _by_heading(records)
     products = products.filled_from(_tranches(records))
-    if not (is_other := products.where(bool)).any():
-        return records, {}
+    is_cds, is_bond = ~products.where(bool), valued_bonds(records, products)
+    if not (is_other := ~is_cds & ~is_bond).any():
+        return Products(is_cds, is_bond, {})
     counts = Counter(products.take(np.flatnonzero(is_other)))
     kinds = listed([f"{count:,} of {it!r:.40}" for it, count in counts.most_common()])
+    if any("bond" in it.lower() for it in counts):
+        cure += "; a bond is valued if it has a maturity date, a fixed coupon and a frequency"
     if is_other.all():
         raise InputError(f"none of its rows is a CDS: it has {kinds}" + cure)
     notes.warn(f"left out {counted(counts.total(), 'row')} of other products: {kinds}" + cure)
-    return records.keep(~is_other), dict(counts)
+    return Products(is_cds, is_bond, dict(counts))
 
 
 def read_indices(records: Records) -> DictionaryColumn:
@@ -144,8 +146,8 @@ def read_indices(records: Records) -> DictionaryColumn:
 
 def _status(cell: Cell, header: str) -> str | None:
     said = "" if is_blank(cell) else words(text_of(cell))
-    if said in _YES + _NO and (flag := re.search("active|live|terminated|cancel", header)):
-        return "" if (said in _YES) == (flag[0] in ("active", "live")) else "terminated"
+    if said in YES + NO and (flag := re.search("active|live|terminated|cancel", header)):
+        return "" if (said in YES) == (flag[0] in ("active", "live")) else "terminated"
     return next((it for it, known in _STATUSES.items() if re.fullmatch(f"|{known}", said)), None)
 
 

@@ -15,11 +15,12 @@ from conic_cds._io.column import Column
 from conic_cds._io.grid import as_code, text_of
 from conic_cds._io.keys import note_near_names
 from conic_cds._io.kinds.quotes.read import read_qualifiers, read_tenors
+from conic_cds._io.kinds.trades.bonds import read_bond_values
 from conic_cds._io.kinds.trades.conventions import read_conventions
 from conic_cds._io.kinds.trades.coupons import find_coupons, read_coupons
 from conic_cds._io.kinds.trades.layout import SCHEMA
 from conic_cds._io.kinds.trades.options import TradeOptions
-from conic_cds._io.kinds.trades.products import read_indices, read_statuses, without_other_products
+from conic_cds._io.kinds.trades.products import products_of, read_indices, read_statuses
 from conic_cds._io.kinds.trades.sides import holds_sides, read_sides
 from conic_cds._io.kinds.trades.table import DATES, TradeSet, TradeTable
 from conic_cds._io.kinds.trades.terms import assign_terms, stop_at_unread_terms
@@ -28,7 +29,7 @@ from conic_cds._io.layout.roles import words
 from conic_cds._io.layout.scales import header_currency, scale_of
 from conic_cds._io.notes import Notes, counted, listed
 from conic_cds._io.table_kind import Likelihood, Preview, TableKind, is_frame
-from conic_cds._model.columns import Columns, DictionaryColumn
+from conic_cds._model.columns import Columns, DictionaryColumn, take_rows
 from conic_cds.errors import InputError, ambiguous, column_option, option, row_error
 
 _OTHER_CURRENCY = re.compile(r"report|base|home|functional|bond|equity|collateral|fund|p ?n? ?l\b")
@@ -138,11 +139,10 @@ def _values(records: Records, is_over: t.Mask, options: TradeOptions, notes: Not
     return found | {"coupon": np.abs(coupons), "position": np.copysign(notionals, sides)}
 
 
-def _parse(records: Records, options: TradeOptions, notes: Notes) -> TradeSet:
-    records, other_products = without_other_products(records, notes)
-    _find_currency(records, notes)
-    statuses = read_statuses(records)
-    found: Columns = {"status": statuses, "product": read_indices(records)}
+def _contract_values(
+    records: Records, is_over: t.Mask, options: TradeOptions, notes: Notes
+) -> Columns:
+    found: Columns = {"product": read_indices(records)}
     assign_terms(records)
     find_coupons(records, options, notes)
     stop_at_unread_terms(records)
@@ -150,16 +150,39 @@ def _parse(records: Records, options: TradeOptions, notes: Notes) -> TradeSet:
     later = Notes()
     later.units = notes.units
     try:
-        found |= _values(records, statuses.where(bool), options, later)
+        return found | _values(records, is_over, options, later)
     finally:
         records.note_unread(notes, is_warning=False)
         notes.take(later)
+
+
+def _trades(records: Records, are_bonds: bool, options: TradeOptions, notes: Notes) -> TradeSet:
+    _find_currency(records, notes)
+    found: Columns = {"status": (statuses := read_statuses(records))}
+    if are_bonds:
+        found |= read_bond_values(records, options, notes)
+    else:
+        found |= _contract_values(records, statuses.where(bool), options, notes)
     found |= _currencies(records) | _labels(records, options, notes)
     found |= _dates(records, options, notes)
     others = [] if options.name or "name" in records.columns else records.others
     others = [*filter(_may_be_names, others)]
     found["possible_names"] = {it.header: [*filter(None, map(text_of, it.cells))] for it in others}
-    return TradeSet.of(records.rows, **found, other_products=other_products)
+    return TradeSet.of(records.rows, **found)
+
+
+def _parse(records: Records, options: TradeOptions, notes: Notes) -> TradeSet:
+    """Bonds have their own units and sides, and so are read apart."""
+    is_cds, is_bond, others = products_of(records, notes)
+    parts = [
+        _trades(records if kept.all() else records.keep(kept), kept is is_bond, options, notes)
+        for kept in (is_cds, is_bond)
+        if kept.any()
+    ]
+    if len(parts) > 1:
+        order = np.argsort(np.append(np.flatnonzero(is_cds), np.flatnonzero(is_bond)))
+        parts = [take_rows(parts[0].followed_by(parts[1]), order)]
+    return replace(parts[0], other_products=others)
 
 
 def _preview(trades: TradeSet) -> Preview:
@@ -200,8 +223,9 @@ def read_trades(
     """Read a CSV, TSV, Excel or Parquet file of trades, or a pandas, Polars or Arrow table.
 
     A row has a maturity or a tenor, a coupon, a notional and a side, and may have an id, a name,
-    dates and other terms. A column, heading or title that looks as if it changes a trade's value is
-    used, or raises `InputError`. A guess or a skipped row warns.
+    dates and other terms. It may be a bond, if a column of products says so. A column, heading or
+    title that looks as if it changes a trade's value is used, or raises `InputError`. A guess or a
+    skipped row warns.
 
     The keywords up to `stub` supply what the file does not say. `coupon` is a fraction, and `unit`
     is that of bare coupons. `side` is `buy` or `sell`; or `coupon_sign`, where a negative coupon is

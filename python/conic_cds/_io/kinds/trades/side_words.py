@@ -3,8 +3,7 @@
 import re
 from typing import Literal
 
-from conic_cds._io.kinds.trades.products import CDS
-from conic_cds._io.kinds.trades.terms import NEGATION
+from conic_cds._io.kinds.trades.terms import CDS, NEGATION
 from conic_cds._io.layout.roles import without_footnotes, words
 from conic_cds._types import SideOf
 

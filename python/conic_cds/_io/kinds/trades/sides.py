@@ -9,7 +9,6 @@ from conic_cds._io.cells.numbers import is_blank
 from conic_cds._io.column import Column
 from conic_cds._io.grid import Cell, text_of
 from conic_cds._io.kinds.trades.options import TradeOptions
-from conic_cds._io.kinds.trades.products import parse_flag
 from conic_cds._io.kinds.trades.side_words import (
     BUY,
     SELL,
@@ -20,6 +19,7 @@ from conic_cds._io.kinds.trades.side_words import (
     verbs_in,
 )
 from conic_cds._io.kinds.trades.terms import term_of, unread_cells
+from conic_cds._io.layout.conventions import parse_flag
 from conic_cds._io.layout.records import Records
 from conic_cds._io.layout.roles import letters, words
 from conic_cds._io.notes import Notes

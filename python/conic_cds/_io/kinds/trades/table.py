@@ -1,12 +1,12 @@
 """The trades of a portfolio."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
 
 from conic_cds._io.keys import QUALIFIERS, first_names
-from conic_cds._model.columns import Columns, DictionaryColumn
+from conic_cds._model.columns import Columns, DictionaryColumn, concatenate
 from conic_cds._model.equality import ComparedByState
 from conic_cds._model.frames import to_frame
 from conic_cds._types import Backend, Floats, Integers, Mask
@@ -37,6 +37,7 @@ class TradeSet:
     clause: DictionaryColumn
     maturity: DictionaryColumn
     effective_date: DictionaryColumn
+    """A bond's is the start of its first period."""
     first_coupon: DictionaryColumn
     termination_date: DictionaryColumn
     """Of an unwind before the maturity."""
@@ -47,7 +48,7 @@ class TradeSet:
     status: DictionaryColumn
     """`matured` or `terminated`, if the file says so."""
     product: DictionaryColumn
-    """`index`, if the file says so."""
+    """`index`, `bond` or `callable bond`, if the file says so."""
     book: DictionaryColumn
     factor: Floats
     current_notional: Floats
@@ -65,6 +66,15 @@ class TradeSet:
         blanks: Any = dict.fromkeys(_TEXTS, DictionaryColumn.constant("", len(row)))
         blanks |= {name: np.broadcast_to(it, len(row)) for name, it in _DEFAULTS.items()}
         return cls(row, **(blanks | {"other_products": {}} | given))
+
+    def followed_by(self, other: Self) -> Self:
+        names = ("row", "coupon", "position", *_TEXTS, *_DEFAULTS)
+        joined = {it: concatenate([getattr(self, it), getattr(other, it)]) for it in names}
+        return replace(self, **joined)
+
+    @property
+    def is_bond(self) -> Mask:
+        return self.product.where(lambda it: it.endswith("bond"))
 
     def terms(self) -> Columns:
         """The optional columns that say anything."""
@@ -113,7 +123,7 @@ class TradeTable(ComparedByState):
 
     @property
     def other_products(self) -> dict[str, int]:
-        """How many rows were left out of each product that is no CDS."""
+        """How many rows were left out of each product that cannot be valued."""
         return dict(self._trades.other_products)
 
     def to_frame(self, backend: Backend = "pandas") -> Any:

@@ -129,6 +129,10 @@ _JUDGED_BY_CELLS = ("status", "product", "upfront_paid", "book")
 _OF_OTHER_THINGS = re.compile(r"float|reset|report|compound|bond|review|margin|valu|collat|hedge")
 _MAX_CHOICES = 50
 """Distinct cells of a column that may hold a term. Any more are names or ids."""
+CDS = re.compile(
+    r"\bcd[sxi]\w*|\w*cds\b|itraxx|credit ?(default|index)( ?(swaps?|index))*|credit swaps?"
+    r"|single ?name|\b(snac|stec)\b"
+)
 NEGATION = re.compile(r"\b(ex|excl\w*|except|without|no|not|non|other than)\b")
 _REMARKS = {
     "status": r"\b(terminated|cancell?ed|unwound)\b|^matured$"
