@@ -32,7 +32,7 @@ def python_imports():
         tree = ast.parse(path.read_text(encoding="utf-8"))
         # A result's own `plot` method is the one way up to the figures.
         for node in ast.walk(tree):
-            if isinstance(node, ast.FunctionDef) and node.name in ("plot", "plot_explain"):
+            if isinstance(node, ast.FunctionDef) and re.match("plot(_|$)", node.name):
                 node.body.clear()
         imports = [it for it in ast.walk(tree) if isinstance(it, ast.ImportFrom)]
         named = {f"{it.module}.{alias.name}" for it in imports for alias in it.names}

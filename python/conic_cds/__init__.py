@@ -11,6 +11,8 @@ from conic_cds import _compat
 from conic_cds._core import (
     CDS,
     BidAsk,
+    Bond,
+    BondPrice,
     CreditCurve,
     DiscountCurve,
     Price,
@@ -44,6 +46,9 @@ __all__ = [
     "CDS",
     "Batch",
     "BidAsk",
+    "Bond",
+    "BondPrice",
+    "BondTable",
     "CalibrationError",
     "Calibrator",
     "CloseOut",
@@ -72,9 +77,11 @@ __all__ = [
     "acceptability",
     "basis_table",
     "bid_ask",
+    "bond_table",
     "bootstrap",
     "calibrate",
     "calibrate_all",
+    "calibrate_bonds",
     "calibrate_table",
     "choquet",
     "close_out",
@@ -88,9 +95,11 @@ __all__ = [
     "inspect_file",
     "load",
     "load_all",
+    "plot_bonds",
     "plot_explain",
     "price",
     "proxy_fits",
+    "read_bonds",
     "read_exposure",
     "read_index",
     "read_quotes",
@@ -126,16 +135,20 @@ if TYPE_CHECKING:
     from conic_cds._index.credit_index import CreditIndex
     from conic_cds._index.read import IndexQuotes, read_index
     from conic_cds._io.inspection import Inspection, inspect_file
+    from conic_cds._io.kinds.bonds.read import read_bonds
+    from conic_cds._io.kinds.bonds.table import BondTable
     from conic_cds._io.kinds.exposures.read import read_exposure
     from conic_cds._io.kinds.rates.read import read_rates
     from conic_cds._io.kinds.scenarios import read_scenarios
     from conic_cds._io.kinds.trades.read import read_trades
     from conic_cds._io.kinds.trades.table import TradeTable
+    from conic_cds._portfolio.bonds import bond_table, plot_bonds
     from conic_cds._portfolio.cva import cva_table
     from conic_cds._portfolio.explain import explain, plot_explain
     from conic_cds._portfolio.risk import risk_table
     from conic_cds._portfolio.stress import stress
     from conic_cds._report.risk import write_report
+    from conic_cds._tables.bonds import calibrate_bonds
     from conic_cds._tables.calibrate import calibrate_all, calibrate_table
     from conic_cds._tables.fits import Fits, load, load_all
     from conic_cds._tables.proxies import proxy_fits
@@ -144,6 +157,7 @@ if TYPE_CHECKING:
 else:
     # The readers and their libraries load on first use, so that importing needs NumPy alone.
     _ON_DEMAND = {
+        "BondTable": "_io.kinds.bonds.table",
         "CreditIndex": "_index.credit_index",
         "Fits": "_tables.fits",
         "IndexQuotes": "_index.read",
@@ -151,15 +165,19 @@ else:
         "QuoteTable": "_tables.quote_table",
         "TradeTable": "_io.kinds.trades.table",
         "basis_table": "_index.basis",
+        "bond_table": "_portfolio.bonds",
         "calibrate_all": "_tables.calibrate",
+        "calibrate_bonds": "_tables.bonds",
         "calibrate_table": "_tables.calibrate",
         "cva_table": "_portfolio.cva",
         "explain": "_portfolio.explain",
         "inspect_file": "_io.inspection",
         "load": "_tables.fits",
         "load_all": "_tables.fits",
+        "plot_bonds": "_portfolio.bonds",
         "plot_explain": "_portfolio.explain",
         "proxy_fits": "_tables.proxies",
+        "read_bonds": "_io.kinds.bonds.read",
         "read_exposure": "_io.kinds.exposures.read",
         "read_index": "_index.read",
         "read_quotes": "_tables.read",

@@ -9,6 +9,7 @@ from typing import Any
 import click
 
 from conic_cds import ConicCdsError, __version__
+from conic_cds._cli.bonds import bonds
 from conic_cds._cli.calibrate import calibrate
 from conic_cds._cli.contracts import convert, price
 from conic_cds._cli.cva import cva
@@ -58,7 +59,20 @@ class _Group(click.Group):
 
 @click.group(
     cls=_Group,
-    commands=[demo, inspect, calibrate, proxy, price, convert, risk, stress, explain, index, cva],
+    commands=[
+        demo,
+        inspect,
+        calibrate,
+        proxy,
+        price,
+        convert,
+        risk,
+        stress,
+        explain,
+        index,
+        cva,
+        bonds,
+    ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="conic-cds")

@@ -3,7 +3,7 @@
 import inspect
 import math
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
 from typing import Any, get_args
 
 import click
@@ -44,6 +44,7 @@ NUMBER = _number()
 COUPON = _number(units.coupon_divisors)
 RECOVERY = _number(units.recovery_divisors)
 DATE, MATURITY = _Parsed("date", dates.parse_date), _Parsed("tenor|date", tenors.parse_maturity)
+TENORS = _Parsed("tenors", lambda text: [*map(tenors.parse_maturity, text.split(","))])
 NOTIONAL = _Parsed("amount", parse_notional)
 
 
@@ -233,7 +234,7 @@ scale = click.option("--scale", type=NOTIONAL, help="What a bare amount counts, 
 notional = click.option("--notional", type=NOTIONAL, default="10mm", show_default=True)
 hedge_tenors = click.option(
     "--hedge-tenors",
-    type=_Parsed("tenors", lambda text: [*map(tenors.parse_maturity, text.split(","))]),
+    type=TENORS,
     help="Hedge in these alone, like 5Y or 3Y,5Y,10Y.  [default: all that are quoted]",
 )
 threads = click.option("--threads", type=click.IntRange(min=1), help="[default: all cores]")
@@ -279,10 +280,14 @@ def check_discounting(given: dict[str, Any]) -> None:
 
 
 def discount_for(quotes: cc.QuoteTable, given: dict[str, Any]) -> Any:
+    return discount_on((day for _, day in quotes), given)
+
+
+def discount_on(dates: Iterable[t.DateLike | None], given: dict[str, Any]) -> Any:
     """Rates with no date of their own are of the quotes' date, if they have just one."""
     check_discounting(given)
     if not given["rates"]:
         return given["rate"]
-    days = {day for _, day in quotes if day}
+    days = {*filter(None, dates)}
     date = days.pop() if len(days) == 1 else None
     return cc.read_rates(given["rates"], date=date, pick=False, **of_rates(given))

@@ -28,9 +28,10 @@ POINTS = Unit("points", 100, ".4f")
 PERCENT = Unit("%", 100, ".4f")
 _MONEY, _PLAIN = Unit("", 1, ",.2f"), Unit("", 1, ".5f")
 _UNITS = {
-    **dict.fromkeys(["spread", "par_spread"], BASIS_POINTS),
+    **dict.fromkeys(["spread", "par_spread", "z_spread", "net_basis"], BASIS_POINTS),
     **dict.fromkeys(["upfront", "price"], POINTS),
     **dict.fromkeys(["survival", "default_probability", "mid_default_probability"], PERCENT),
+    "yield": PERCENT,
     "hazard_rate": Unit("% a year", 100, ".4f"),
     "coupon": Unit("bp", 1e4, ",.6g"),
     "recovery": Unit("%", 100, ".6g"),

@@ -4,7 +4,8 @@ import datetime
 import functools
 import io
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -14,7 +15,7 @@ from conic_cds._core import Fit, bootstrap
 from conic_cds._model.extras import require
 from conic_cds._model.text import distortion_name, printable
 from conic_cds._types import Floats
-from conic_cds.errors import CalibrationError
+from conic_cds.errors import CalibrationError, unusable
 
 _GREY = "0.45"
 QUOTE_AXES = {
@@ -33,9 +34,20 @@ def _years(fit: Fit) -> Floats:
     return years_to(fit.maturities, fit.discount.date)
 
 
+def columns_in(table: Any, names: Iterable[str], source: str) -> dict[str, Any]:
+    """As arrays, from the result of the function `source` in any backend."""
+    import narwhals as nw
+
+    try:
+        own = table if isinstance(table, Mapping) else nw.from_native(table, eager_only=True)
+        return {name: np.array([*own[name]]) for name in names}
+    except (KeyError, TypeError, ValueError):
+        raise unusable("table", table, f"the result of {source}") from None
+
+
 def mark_sources(axes: Axes, x: Floats, y: Floats, sources: Sequence[str]) -> None:
-    """A ring around each point that rests on a filled quote, and a square around a proxy's."""
-    for source, marker in (("filled", "o"), ("proxy", "s")):
+    """A ring around each point that rests on a filled quote, and other marks for other sources."""
+    for source, marker in (("filled", "o"), ("proxy", "s"), ("bonds", "D")):
         if (is_marked := np.equal(sources, source)).any():
             label = None if source in axes.get_legend_handles_labels()[1] else source
             axes.plot(

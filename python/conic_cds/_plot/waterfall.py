@@ -1,6 +1,5 @@
 """The figure of an explained change."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -8,22 +7,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from conic_cds._model.text import printable
-from conic_cds._plot.fit import finished, new_figure
+from conic_cds._plot.fit import columns_in, finished, new_figure
 from conic_cds._types import PARTS, Floats
-from conic_cds.errors import InputError, option, unusable
+from conic_cds.errors import InputError, option
 
 _SIDE_BY_SIDE = 4
 """Currencies; more would be too narrow to read."""
-
-
-def _columns(table: Any) -> dict[str, Any]:
-    import narwhals as nw
-
-    try:
-        own = table if isinstance(table, Mapping) else nw.from_native(table, eager_only=True)
-        return {name: np.array([*own[name]]) for name in ("currency", *PARTS)}
-    except (KeyError, TypeError, ValueError):
-        raise unusable("table", table, "the result of explain") from None
 
 
 def _draw(axes: Axes, parts: Floats, currency: str) -> None:
@@ -41,7 +30,7 @@ def _draw(axes: Axes, parts: Floats, currency: str) -> None:
 
 
 def figure_of_change(table: Any, title: str) -> Figure:
-    columns = _columns(table)
+    columns = columns_in(table, ("currency", *PARTS), "explain")
     parts = np.array([columns[it] for it in PARTS], float)
     is_whole = ~np.isnan(parts).any(axis=0)
     currencies = [*dict.fromkeys(columns["currency"][is_whole].tolist())]
