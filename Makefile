@@ -31,6 +31,7 @@ bench: .venv/built .venv/dev
 	$(BIN)/python benches/latency.py
 	CONIC_CDS_SIMD=avx2 $(BIN)/python benches/latency.py ": the paper"
 	CONIC_CDS_SIMD=scalar $(BIN)/python benches/latency.py ": the paper"
+	$(BIN)/python benches/bonds.py
 	$(BIN)/python benches/scale.py
 
 round-trips: .venv/built .venv/dev
