@@ -1,7 +1,5 @@
 """A bond's price and an issuer's fit, beside QuantLib's nearest tasks."""
 
-from collections.abc import Callable
-
 import conic_cds as cc
 import numpy as np
 import QuantLib as ql
@@ -21,21 +19,19 @@ def quantlibs(bond: cc.Bond) -> ql.FixedRateBond:
     return ql.FixedRateBond(1, 100, schedule, [bond.coupon], DAY_COUNT)
 
 
-def print_prices(bond: cc.Bond, engine: ql.PricingEngine) -> None:
-    """Our call gives the value and the clean price. QuantLib is asked for each in turn."""
+def print_price(bond: cc.Bond, engine: ql.PricingEngine) -> None:
     peer, curve, discount = quantlibs(bond), FIT.curve, FIT.discount
     peer.setPricingEngine(engine)
     if abs(peer.NPV() / 100 - cc.price(bond, curve, discount).pv) > 1e-4:
         raise SystemExit("QuantLib's value is not ours")
-    for figure in (peer.cleanPrice, peer.NPV):
 
-        def priced(_: int, figure: Callable[[], float] = figure) -> float:
-            peer.recalculate()
-            return figure()
+    def value(_: int) -> float:
+        peer.recalculate()
+        return peer.NPV()
 
-        result = compare(lambda _: cc.price(bond, curve, discount), priced)
-        ours, theirs = f"`price`, to {bond.maturity.year}", f"`{figure.__name__}`"
-        print_row(ours, result.ours, theirs, result.peer, result.ratio, 8)
+    result = compare(lambda _: cc.price(bond, curve, discount), value)
+    ours = f"`price`, to {bond.maturity.year}"
+    print_row(ours, result.ours, "`RiskyBondEngine`", result.peer, result.ratio, 8)
 
 
 def main() -> None:
@@ -52,7 +48,7 @@ def main() -> None:
 
     print_header("call", "µs", "QuantLib", "µs", "times faster", "target")
     for maturity in ("2029-03-15", "2034-03-15", "2054-03-15"):
-        print_prices(cc.Bond(TODAY, maturity, coupon=0.05), engine)
+        print_price(cc.Bond(TODAY, maturity, coupon=0.05), engine)
 
     random = np.random.default_rng(0)
     lives = np.geomspace(1, 30, 50)

@@ -73,6 +73,17 @@ pub fn short_exp(x: f64) -> f64 {
     1.0 + (x + square * ((0.5 + x * (1.0 / 6.0)) + square * late))
 }
 
+/// The mean of `e^(−xu)` over `u` in `[0, 1]`, and `e^(−x)`.
+#[inline(always)]
+pub fn mean_decay(x: f64) -> (f64, f64) {
+    if x.abs() >= SMALL {
+        return (-(-x).exp_m1() / x, (-x).exp());
+    }
+    let pairs = EXP.as_chunks().0.iter().rev();
+    let mean = 1.0 - x * pairs.fold(0.0, |sum, [even, odd]| sum * (x * x) + (even - odd * x));
+    (mean, 1.0 - x * mean)
+}
+
 /// `ln x` for positive `x`, within 1e-15 relative. Near 1 it is taken from `complement = 1 − x`.
 #[inline(always)]
 pub fn ln<V: Lanes>(x: V, complement: V) -> V {

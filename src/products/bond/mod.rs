@@ -1,5 +1,6 @@
 //! The fixed-coupon bond, its yields and its prices.
 
+mod constant_rates;
 mod contract;
 mod price;
 mod product;

@@ -1,8 +1,9 @@
 //! A bond's prices on a credit curve. They are of the settlement date, given survival to it.
 
 use super::Bond;
+use super::constant_rates::Values;
 use crate::conic::{BidAsk, Integration, LegAmounts, Model, PanelCache, Pricer, Terms, Timeline};
-use crate::curves::{CreditCurve, DiscountCurve, Span};
+use crate::curves::{CreditCurve, DiscountCurve, Shape, Span};
 use crate::error::{Result, ensure};
 use crate::products::Product;
 use crate::time::Date;
@@ -25,7 +26,6 @@ pub struct BondPrice {
 pub struct Settled {
     timeline: Timeline,
     amounts: LegAmounts,
-    date: Date,
     /// From the valuation date to settlement.
     years: f64,
     /// How many of the hazard curve's spans are over by then.
@@ -49,7 +49,6 @@ impl Settled {
         Ok(Self {
             timeline: Timeline::of_payments(payments, accrued, date, date, discount, knots),
             amounts: bond.amounts(recovery),
-            date,
             years: date.years_since(discount.date()),
             passed,
             starts: [0.0].into_iter().chain(later).collect(),
@@ -118,25 +117,13 @@ impl Bond {
         Ok(settlement)
     }
 
-    /// That of one unit held, on the curves' date.
-    fn value(
-        &self,
-        settled: &Settled,
-        dirty: f64,
-        curve: &CreditCurve,
-        discount: &DiscountCurve,
-    ) -> f64 {
-        let (today, spans) = (discount.date(), curve.spans());
-        let next_coupon = self.schedule.after(today.max(self.held_since))[0].end;
-        if settled.passed > 0 || discount.dates()[0] < settled.date || next_coupon <= settled.date {
-            let held = self.timeline(discount, curve.knots(), today);
-            return held.legs(spans).value(settled.amounts) - held.accrued;
-        }
-        // On most days both rates are constant until settlement, and this halves a price's time.
-        let exponent = (spans[0].rate + discount.forwards()[0].rate) * settled.years;
-        let fall = -(-exponent).exp_m1();
-        let mean_factor = if exponent == 0.0 { 1.0 } else { fall / exponent };
-        curve.recovery() * spans[0].rate * settled.years * mean_factor + (1.0 - fall) * dirty
+    fn on_timelines(&self, curve: &CreditCurve, discount: &DiscountCurve) -> Result<Values> {
+        let settled = Settled::on(self, curve, discount)?;
+        let held = self.timeline(discount, curve.knots(), discount.date());
+        Ok(Values {
+            dirty: settled.clean(&settled.given_survival(curve.spans())) + settled.accrued(),
+            held: held.legs(curve.spans()).value(settled.amounts) - held.accrued,
+        })
     }
 
     /// Its value on the curves' date, with the integral over the default time in closed form.
@@ -144,11 +131,14 @@ impl Bond {
     /// # Errors
     /// If the curves' dates differ, or on that date the bond has matured or is not yet traded.
     pub fn price(&self, curve: &CreditCurve, discount: &DiscountCurve) -> Result<BondPrice> {
-        let settled = Settled::on(self, curve, discount)?;
-        let (clean, accrued) =
-            (settled.clean(&settled.given_survival(curve.spans())), settled.accrued());
-        let pv = self.size() * self.value(&settled, clean + accrued, curve, discount);
-        Ok(BondPrice { clean, dirty: clean + accrued, accrued, pv })
+        curve.check_date(discount)?;
+        let settlement = self.settlement_on(discount.date())?;
+        let Values { dirty, held } = match curve.shape() {
+            Shape::Constant => self.at_constant_rates(settlement, curve, discount),
+            _ => self.on_timelines(curve, discount)?,
+        };
+        let accrued = self.accrued_on(discount.date(), settlement);
+        Ok(BondPrice { clean: dirty - accrued, dirty, accrued, pv: self.size() * held })
     }
 
     /// Its clean prices at liquidity `gamma`, whichever side it is held on.
@@ -165,7 +155,8 @@ impl Bond {
         model.distortion.check_gamma(gamma)?;
         let settled = Settled::on(self, curve, discount)?;
         let spans = settled.given_survival(curve.spans());
-        let fair = (model.integration == Integration::Quadrature).then(|| settled.clean(&spans));
+        let is_exact = model.integration == Integration::Quadrature;
+        let fair = Some(self.price(curve, discount)?.clean).filter(|_| is_exact);
         settled.pricer(model, &spans).bid_ask(&spans, gamma, fair)
     }
 }
