@@ -126,6 +126,8 @@ def test_a_name_that_fails_on_either_day_has_no_figures():
     fewer = fits_on("2024-05-15", names={it: NAMES[it] for it in ("ACME", "CRUX")})
     table = cc.explain(TRADES, FITS, fewer)
     assert table.status.tolist() == ["ok", "failed", "ok"]
+    assert table.message[1].startswith("on the later date, there is no fit for BOLT")
+    assert cc.explain(TRADES, fewer, fits_on("2024-05-16")).message[1].startswith("on the earlier")
     assert table.loc[1, [*PARTS, "total"]].isna().all()
     books = cc.explain(TRADES, FITS, fewer, by="book", **FX)
     assert (books.status.tolist(), books.failed.tolist()) == (["partial"] * 2, [1, 1])

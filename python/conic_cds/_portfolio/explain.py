@@ -92,6 +92,8 @@ def _earlier(
 ) -> Columns:
     """The earlier trades, held to the later day and then taken out of the portfolio."""
     valued = old.valuation(**options)
+    for book in (it for it in valued.books if it.problem):
+        book.problem = "on the earlier date, " + book.problem
     curves = _later_curves(old, valued, new, date)
 
     def report(books: t.Books, rows: t.Integers) -> t.Reports:
@@ -116,6 +118,8 @@ def _earlier(
 def _later(new: Portfolio, figure: t.Figure, **options: Any) -> Columns:
     """The later trades, put into the portfolio."""
     valued = new.value(is_by_name=False, figure=figure, **options)
+    for book in (it for it in valued.books if it.problem):
+        book.problem = "on the later date, " + book.problem
     after = valued.of_rows[figure][new.life.is_live]
     return _labels(new, valued) | {"trades": after, "after": after}
 
@@ -177,7 +181,7 @@ def _with_total(table: Columns) -> Columns:
 
 
 def _marked(table: Columns) -> Columns:
-    """A row is `partial` if it has a total and lacks a part."""
+    """A row is `partial` if it lacks a figure, and did not fail."""
     lacks = np.isnan(sum(table[it] for it in PARTS)).astype(np.int64)
     codes = np.where(table["status"].where("failed".__eq__), 2, lacks)
     return table | {"status": DictionaryColumn(codes, ["ok", "partial", "failed"])}
