@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::plan::Plan;
+use super::provenance::Origin;
 use super::quotes::{Quote, QuoteConventions, Quotes, Strip};
 use super::settings::Settings;
 use super::status::{Pillar, Status};
@@ -142,6 +143,9 @@ impl Instruments {
     pub fn warning(&self, tenor: usize, pillars: &[Pillar]) -> Option<String> {
         let label = self.plan.strip.tenors[tenor];
         match pillars[tenor].status {
+            Status::Floored if self.quotes[tenor].provenance.origin == Origin::Bonds => {
+                Some(format!("{label}: its bonds need a negative hazard rate, and it got zero"))
+            }
             Status::Floored => Some(format!(
                 "{label}: needs a negative hazard rate and got zero, so its quotes are not repriced"
             )),

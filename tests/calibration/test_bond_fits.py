@@ -187,3 +187,13 @@ def test_the_basis_is_the_cdss_spread_less_the_bonds():
     table = cc.bond_table(bonds, fit, bid=asks - 0.004, ask=asks)
     expected = fit.bid_ask(contracts, kind="par_spread").ask - spreads[1]
     assert table.net_basis.to_numpy() == pytest.approx(expected, abs=1e-10)
+
+
+def test_a_rate_that_the_bonds_leave_open_is_flagged():
+    """Hardly any of the name survives the first two years."""
+    bonds = [cc.Bond(TODAY, it, coupon=0.08) for it in ("6M", "1Y", "2Y", "6Y", "7Y", "9Y")]
+    prices = quoted(bonds, cc.CreditCurve(TODAY, "5Y", 0.5))
+    assert cc.calibrate_bonds(bonds, DISCOUNT, **prices).status == ["ok", "ok"]
+    prices = quoted(bonds, cc.CreditCurve(TODAY, "5Y", 4))
+    with pytest.warns(UserWarning, match="do not determine the hazard rate from 10Y on"):
+        assert cc.calibrate_bonds(bonds, DISCOUNT, **prices).status == ["ok", "undetermined"]

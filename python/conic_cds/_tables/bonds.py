@@ -57,7 +57,11 @@ class Issuer:
         if empty := found["empty_tenors"]:
             cause = f"no bond{self._of()} matures in {listed(empty)}"
             notes.warn(f"{cause}, so the hazard rate and gamma there are a neighbour's")
-        return Fit(found["fit"])
+        fit = Fit(found["fit"])
+        if "undetermined" in fit.status:
+            tenor = fit.tenors[fit.status.index("undetermined")]
+            notes.warn(f"the bonds{self._of()} do not determine the hazard rate from {tenor} on")
+        return fit
 
     def note_left_out(self, notes: Notes) -> None:
         reasons = [f"{self.rows[at].bond}: {it}" for at, it in sorted(self.problems.items())]

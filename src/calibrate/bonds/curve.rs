@@ -1,6 +1,6 @@
 //! The hazard rates that come nearest to an issuer's bonds.
 
-use crate::curves::{MAX_HAZARD_RATE, Span};
+use crate::curves::Span;
 use crate::numerics::least_squares::bounded_step;
 use crate::products::Settled;
 
@@ -49,14 +49,15 @@ fn step(targets: &[Target], curve: &[Span], rates: &[f64]) -> Vec<f64> {
     bounded_step(&hessian, &gradient, rates)
 }
 
-/// From `rates` on, with each step halved until it lowers the loss.
+/// From `rates` on, with each step halved until it lowers the loss. None goes above `highest`.
 pub fn nearest_rates(
     targets: &[Target],
     curve_of: impl Fn(&[f64]) -> Vec<Span>,
     mut rates: Vec<f64>,
+    highest: f64,
 ) -> Vec<f64> {
     // Ten are usual, and distressed bonds whose errors all count linearly take more.
-    const MAX_STEPS: usize = 500;
+    const MAX_STEPS: usize = 200;
     // In a hazard rate. A smaller step changes the loss by less than its rounding.
     const RESOLUTION: f64 = 1e-11;
     let mut lowest = loss(targets, &curve_of(&rates));
@@ -68,7 +69,7 @@ pub fn nearest_rates(
                 return rates;
             }
             let moved = rates.iter().zip(&step).map(|(rate, step)| rate + part * step);
-            let moved: Vec<_> = moved.map(|rate| rate.clamp(0.0, MAX_HAZARD_RATE)).collect();
+            let moved: Vec<_> = moved.map(|rate| rate.clamp(0.0, highest)).collect();
             let own = loss(targets, &curve_of(&moved));
             if own < lowest {
                 (rates, lowest) = (moved, own);
@@ -78,4 +79,12 @@ pub fn nearest_rates(
         }
     }
     rates
+}
+
+/// Whether doubling a rate, or raising it by 1 if that is more, moves any bond by a usual error.
+pub fn is_determined(targets: &[Target], curve: &[Span], unknown: usize, rate: f64) -> bool {
+    targets.iter().any(|it| {
+        let slope = it.settled.slope(&it.settled.given_survival(curve), &it.directions[unknown]);
+        slope.abs() * rate.max(1.0) > it.duration * USUAL_ERROR
+    })
 }

@@ -38,7 +38,7 @@ impl<'a> Pair<'a> {
     }
 
     fn solve(&self, prices: Sides, model: &Model) -> Result<Solution> {
-        Equations::new(&self.settled, model).solve(self.curve, prices, None)
+        Equations::new(&self.settled, model).solve(self.curve, prices)
     }
 
     fn par_spread(&self, multiple: f64) -> f64 {

@@ -2,7 +2,7 @@
 
 use crate::conic::{Hazard, Model, Parameters, Payoff, Pricer, Prices, Sides};
 use crate::curves::{DiscountCurve, MAX_HAZARD_RATE, Span, span_at};
-use crate::error::{Result, Short, ensure};
+use crate::error::{Result, Short, ensure, unless_interrupted};
 use crate::numerics::roots::{Sample, Search, Termination};
 use crate::products::{Bond, Settled, check_price};
 
@@ -144,11 +144,14 @@ impl<'a> Equations<'a> {
 
     /// A search in γ for the ask, with a search in the hazard rate for the bid inside it.
     fn nested(&mut self, mut hazard_rate: f64, quotes: Sides) -> Result<Parameters> {
-        let inner = Search { step_tolerance: 0.0, ..self.hazard_search() };
+        // Newton's error is of the order of its step at a kink.
+        let inner = Search { step_tolerance: 1e-10, ..self.hazard_search() };
         let outer = Search { limit: self.model.distortion.max_gamma(), ..inner };
         let mut residual = 0.0;
         let found = outer.run(0.0, |gamma| {
             let mut prices = Prices::default();
+            // A grid that extreme trials have refined would slow every later one.
+            self.pricer = None;
             let found = inner.run(hazard_rate, |hazard_rate| {
                 prices = self.prices(Parameters { hazard_rate, gamma })?;
                 Ok(Sample { value: quotes.bid - prices.bid.value, slope: -prices.bid.by_hazard })
@@ -185,33 +188,48 @@ impl<'a> Equations<'a> {
         Ok(())
     }
 
-    /// On a multiple of `curve`, from a solution on a similar one if there is one.
-    pub fn solve(
-        &mut self,
-        curve: &[Span],
-        quotes: Sides,
-        near: Option<Parameters>,
-    ) -> Result<Solution> {
+    /// On a multiple of `curve`.
+    pub fn solve(&mut self, curve: &[Span], quotes: Sides) -> Result<Solution> {
         self.check_below_riskless(quotes)?;
-        let life = self.settled.life();
-        let spans = self.settled.given_survival(curve);
-        let mean = span_at(&spans, life).cumulative_at(life) / life;
-        ensure!(mean > 0.0, "its issuer's curve has no default risk before it matures");
-        self.unit = scaled(&spans, 1.0 / mean);
+        let mean = self.take(curve)?;
         let parameters = if quotes.width() == 0.0 {
             Parameters { hazard_rate: self.of_one_price(quotes.bid)?, gamma: 0.0 }
         } else {
-            let of_mid = || self.of_one_price(quotes.mid());
-            let start = match near {
-                Some(near) => near,
-                None => Parameters { hazard_rate: of_mid()?, gamma: 0.0 },
-            };
+            let start = Parameters { hazard_rate: self.of_one_price(quotes.mid())?, gamma: 0.0 };
             match self.newton(start, quotes)? {
                 Some(found) => found,
                 None => self.nested(start.hazard_rate, quotes)?,
             }
         };
+        Ok(self.solution(parameters, mean))
+    }
+
+    /// The same from a solution on a similar curve, which it keeps if Newton's method finds none.
+    pub fn solve_again(
+        &mut self,
+        curve: &[Span],
+        quotes: Sides,
+        near: Solution,
+    ) -> Result<Solution> {
+        let Ok(mean) = self.take(curve) else { return Ok(near) };
+        if quotes.width() == 0.0 {
+            return Ok(near);
+        }
+        let found = unless_interrupted(self.newton(near.parameters, quotes))?.ok().flatten();
+        Ok(found.map_or(near, |it| self.solution(it, mean)))
+    }
+
+    /// Gives the curve's mean hazard rate.
+    fn take(&mut self, curve: &[Span]) -> Result<f64> {
+        let (spans, life) = (self.settled.given_survival(curve), self.settled.life());
+        let mean = span_at(&spans, life).cumulative_at(life) / life;
+        ensure!(mean > 0.0, "its issuer's curve has no default risk before it matures");
+        self.unit = scaled(&spans, 1.0 / mean);
+        Ok(mean)
+    }
+
+    fn solution(&self, parameters: Parameters, mean: f64) -> Solution {
         let fair = self.settled.clean(&scaled(&self.unit, parameters.hazard_rate));
-        Ok(Solution { parameters, fair, multiple: parameters.hazard_rate / mean })
+        Solution { parameters, fair, multiple: parameters.hazard_rate / mean }
     }
 }

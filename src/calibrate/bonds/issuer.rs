@@ -1,13 +1,13 @@
 //! An issuer's bonds as an ordinary fit.
 
-use super::curve::{Target, nearest_rates};
+use super::curve::{Target, is_determined, nearest_rates};
 use super::implied::{BondQuote, Duration, Equations, Solution};
 use super::segments::Segments;
 use crate::calibrate::provenance::{Origin, Provenance};
 use crate::calibrate::quotes::check_tenor_count;
 use crate::calibrate::{Fit, OnFailure, Pillar, Quotes, Settings, Status};
 use crate::conic::{BidAsk, Model, Sides};
-use crate::curves::{CreditCurve, DiscountCurve, Span, check_recovery};
+use crate::curves::{CreditCurve, DiscountCurve, MAX_HAZARD_RATE, Span, check_recovery};
 use crate::error::{Error, Result, invalid, unless_interrupted};
 use crate::numerics::statistics::median;
 use crate::products::{Cds, Contract, QuoteKind, Settled, timeline_on};
@@ -47,8 +47,7 @@ impl BondQuote {
         model: &Model,
     ) -> Result<(Solution, Duration)> {
         let settled = Settled::new(&self.bond, discount, &[], recovery)?;
-        let solution =
-            Equations::new(&settled, model).solve(&[Span::flat(1.0)], self.prices()?, None)?;
+        let solution = Equations::new(&settled, model).solve(&[Span::flat(1.0)], self.prices()?)?;
         Ok((solution, self.duration(&settled, discount)?))
     }
 }
@@ -66,13 +65,13 @@ fn medians(used: &[Used], segments: &Segments, figure: fn(&Used) -> Option<f64>)
 
 /// A bond's fair value depends a little on the curve's shape. So the rates are fitted to the fair
 /// values, and those are solved again on the rates, until neither moves.
-fn fitted_rates(
+fn fitted_pillars(
     used: &mut [Used],
     settled: &[Settled],
     segments: &Segments,
     curve_of: impl Fn(&[f64]) -> Vec<Span>,
     model: &Model,
-) -> Result<Vec<f64>> {
+) -> Result<Vec<Pillar>> {
     // Each round gains about two digits.
     const MAX_ROUNDS: usize = 20;
     // As a spread, a millionth of a basis point.
@@ -89,34 +88,49 @@ fn fitted_rates(
     let mut targets: Vec<_> = targets.collect();
     let mut equations: Vec<_> = settled.iter().map(|it| Equations::new(it, model)).collect();
     let mut rates = medians(used, segments, |it| Some(it.solution.parameters.hazard_rate));
+    // Near recovery, noise can drive a late rate to any height.
+    let own = used.iter().map(|it| it.solution.parameters.hazard_rate);
+    let highest = (10.0 * own.fold(0.1, f64::max)).min(MAX_HAZARD_RATE);
     for _ in 0..MAX_ROUNDS {
-        rates = nearest_rates(&targets, &curve_of, rates);
+        rates = nearest_rates(&targets, &curve_of, rates, highest);
         let (curve, mut largest) = (curve_of(&rates), 0.0_f64);
         for ((bond, own), target) in used.iter_mut().zip(&mut equations).zip(&mut targets) {
-            let solved = own.solve(&curve, bond.quote.sides(), Some(bond.solution.parameters));
-            // With no solution on this shape, it keeps the one that it has.
-            bond.solution = unless_interrupted(solved)?.unwrap_or(bond.solution);
+            bond.solution = own.solve_again(&curve, bond.quote.sides(), bond.solution)?;
             largest = largest.max((bond.solution.fair - target.fair).abs() / target.duration);
             target.fair = bond.solution.fair;
         }
-        if largest < TOLERANCE {
+        if largest < TOLERANCE || rates.contains(&highest) {
             break;
         }
     }
-    Ok(rates)
+    // A bond with one price says nothing of γ.
+    let gamma = |it: &Used| (it.quote.bid < it.quote.ask).then_some(it.solution.parameters.gamma);
+    let (gammas, curve) = (medians(used, segments, gamma), curve_of(&rates));
+    let pillars = segments.unknowns.iter().map(|&unknown| {
+        let (hazard_rate, gamma) = (rates[unknown], gammas[unknown]);
+        let is_open =
+            hazard_rate >= highest || !is_determined(&targets, &curve, unknown, hazard_rate);
+        let status = match (is_open, hazard_rate > 0.0) {
+            (true, _) => Status::Undetermined,
+            (false, true) => Status::Ok,
+            (false, false) => Status::Floored,
+        };
+        Pillar { hazard_rate, gamma, status, iterations: 0 }
+    });
+    Ok(pillars.collect())
 }
 
-/// The fit that has this curve and these γs, quoted in spreads if they have any.
+/// The fit that has this curve and these pillars, quoted in spreads if they have any.
 fn fit_of(
     curve: &CreditCurve,
-    gammas: &[f64],
+    pillars: Vec<Pillar>,
     tenors: &[Maturity],
     discount: &DiscountCurve,
     settings: &Settings,
 ) -> Result<Fit> {
     const COUPON: f64 = 0.01;
     let quotes = |kind| {
-        let quoted = tenors.iter().zip(gammas).map(|(&tenor, &gamma)| {
+        let quoted = tenors.iter().zip(&pillars).map(|(&tenor, &Pillar { gamma, .. })| {
             let cds = Cds::new(curve.date(), tenor, COUPON)?;
             let timeline = timeline_on(&cds, curve, discount)?;
             Contract::new(&cds, curve, &timeline, &settings.model).quotes(Sides::both(gamma), kind)
@@ -129,12 +143,8 @@ fn fit_of(
     let quotes =
         unless_interrupted(quotes(QuoteKind::Spread))?.or_else(|_| quotes(QuoteKind::Upfront))?;
     let provenance = vec![Provenance { origin: Origin::Bonds, dealers: 1 }; tenors.len()];
-    let pillars = curve.hazard_rates().iter().zip(gammas).map(|(&hazard_rate, &gamma)| {
-        let status = if hazard_rate > 0.0 { Status::Ok } else { Status::Floored };
-        Pillar { hazard_rate, gamma, status, iterations: 0 }
-    });
     let settings = Settings { on_failure: OnFailure::Floor, ..settings.clone() };
-    Fit::from_pillars(&quotes.with_provenance(provenance), discount, &settings, pillars.collect())
+    Fit::from_pillars(&quotes.with_provenance(provenance), discount, &settings, pillars)
 }
 
 fn no_solution(errors: &[Result<f64>]) -> Error {
@@ -149,6 +159,7 @@ fn no_solution(errors: &[Result<f64>]) -> Error {
 ///
 /// Each bond's two prices give its fair value and its γ. The hazard rates come nearest to those
 /// values by robust least squares, and are floored at zero. A tenor's γ is the median over its bonds.
+/// Check [`Fit::statuses`] before relying on the result.
 /// With no `tenors`, each segment holds at least three bonds if there are so many.
 ///
 /// A bond's spread pays for more than default, so the default probabilities are an upper estimate.
@@ -196,16 +207,14 @@ pub fn calibrate_bonds(
     let settle = |it: &Used| Settled::new(&it.quote.bond, discount, segments.knots(), recovery);
     let settled = used.iter().map(settle).collect::<Result<Vec<_>>>()?;
     let curve_of = |rates: &[f64]| settings.shape.spans(&times, segments.by_tenor(rates));
-    let rates = segments.by_tenor(&fitted_rates(&mut used, &settled, &segments, curve_of, model)?);
+    let pillars = fitted_pillars(&mut used, &settled, &segments, curve_of, model)?;
+    let rates = pillars.iter().map(|it| it.hazard_rate).collect();
     let curve =
         CreditCurve::from_checked(today, segments.ends.clone(), rates, recovery, settings.shape);
     for (bond, settled) in used.iter().zip(&settled) {
         let price = settled.clean(&settled.given_survival(curve.spans()));
         errors[bond.index] = Ok(bond.duration.spread_of(price - bond.solution.fair));
     }
-    // A bond with one price says nothing of γ.
-    let gamma = |it: &Used| (it.quote.bid < it.quote.ask).then_some(it.solution.parameters.gamma);
-    let gammas = segments.by_tenor(&medians(&used, &segments, gamma));
-    let fit = fit_of(&curve, &gammas, &segments.tenors, discount, settings)?;
+    let fit = fit_of(&curve, pillars, &segments.tenors, discount, settings)?;
     Ok(BondFit { fit, errors, empty_tenors: segments.empty })
 }
