@@ -143,6 +143,41 @@ def test_what_is_refused(text, message):
         read(text, date=TODAY)
 
 
+@pytest.mark.parametrize(
+    ("header", "plain", "other", "kind"),
+    [
+        ("Coupon Type", "Plain Vanilla Fixed Coupon", "Fixed Margin over Index", "floating"),
+        ("Coupon Type", "F", "V", "floating"),
+        ("Rate Type", "Fixed", "Fixed Resettable", "floating"),
+        ("cpn_type", "EXCHANGED", "DEFAULTED", "defaulted"),
+        ("Type", "Non-Convertible Debenture", "Non-callable convertible", "convertible"),
+        ("Type", "Unsecured Loan Stock", "Preferred Stock", "another product"),
+        ("Asset Class", "Senior Preferred", "MBS Pass-Through", "amortising"),
+        ("CONV", "0", "X", "convertible"),
+        ("Factor", "1.000000", "0.6", "amortising"),
+        ("Frequency", "2", "At maturity", "interest at maturity"),
+        ("Security Name", "VAR ENERGI 4 2029", "A SR UNSECURED 01/31 VAR", "floating"),
+        ("Description", "FLT 4 03/15/29", "A V4.25 03/15/30", "floating"),
+        ("SECURITY_DES", "STEP ENERGY 4 2029", "A PIK TOGGLE", "stepped or paid in kind"),
+        ("Name", "CPI CG INC", "TREASURY (CPI) NOTE", "inflation-linked"),
+    ],
+)
+def test_what_shows_a_kind(header, plain, other, kind):
+    rows = f"1,A,2029-03-15,4,95,{plain}|2,A,2030-03-15,5,96,{other}"
+    table = read(f"id,issuer,maturity,coupon,price,{header}|{rows}")
+    assert (table.to_frame().bond.tolist(), table.left_out) == (["1"], {kind: 1})
+
+
+def test_a_trade_is_not_valued_as_a_bond_that_it_is_not():
+    Path("trades.csv").write_text(
+        "id,product,name,notional,maturity,coupon,frequency,description,side\n"
+        "1,Bond,A,1000000,2029-03-15,4.25,2,A 4.25 2029,Buy\n"
+        "2,Bond,A,1000000,2029-03-15,6.25,4,A FRN 2029,Buy\n"
+        "3,Bond,A,1000000,2029-03-15,5,At maturity,A 5 2029,Buy\n"
+    )
+    assert cc.read_trades("trades.csv").to_frame().coupon.tolist() == [0.0425]
+
+
 def test_bonds_that_are_read_as_cds_warn():
     Path("bonds.csv").write_text(
         "name,maturity,coupon,bid price,ask price\nA,2027-03-15,4.25%,97,98\nA,2030-01-10,3%,91,92"

@@ -37,15 +37,17 @@ _SPELLINGS = {
     ],
     "first_coupon": [f"first {_COUPON}( date| dt)?|cpn first"],
     "settlement": ["days (to )?settle|settle(ment)? (days|lag)"],
+    "factor": ["((current|pool|principal|sink(ing)?) )?factor"],
     "seniority": ["(payment )?rank(ing)?"],
     "currency": ["(market|bond|issue) currency"],
 }
 """For the words of a header, best first."""
 _UNIT = re.compile(r" (in )?(pct|percent|bps?|per 100|of par|usd|eur|gbp)$")
 KIND = re.compile(
-    rf"({_COUPON}|mty|maturity|bond|security|instrument|asset|product|redemption) ?(type?|class)"
-    r"|type|class|product|(is )?(callable|convertible|perpetual|float(er|ing)|sink(able|er))"
-    r"|(is )?inflation linked|((next|first) )?call (date|dt|type)"
+    rf"({_COUPON}|mty|maturity|bond|security|instrument|asset|(sub )?product|redemption|rate)"
+    r" ?(type?|class)"
+    r"|type|class|product|(is )?(callable|conv(ertible)?|perpetual|float(er|ing)|sink(able|er))"
+    r"|(is )?inflation linked|((next|nxt|first) )?call (date|dt|type)"
 )
 """The header of a column that may say what kind of bond a row is."""
 _OTHER_DATES = re.compile(r"(call|put|coupon|cpn|settle\w*|announce\w*|rating|workout) d(ate|t)")

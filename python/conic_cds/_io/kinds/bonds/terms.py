@@ -8,7 +8,7 @@ import numpy as np
 
 from conic_cds._io.cells import units
 from conic_cds._io.cells.dates import is_date
-from conic_cds._io.cells.numbers import DIVISORS, is_blank
+from conic_cds._io.cells.numbers import DIVISORS, is_blank, is_missing
 from conic_cds._io.column import Column
 from conic_cds._io.grid import Cell, text_of
 from conic_cds._io.layout.conventions import NO, YES, choice, parse_frequency
@@ -20,23 +20,31 @@ from conic_cds._types import Floats, Mark, Mask, Unit
 
 TO_MATURITY = "it is callable, and is valued to maturity"
 _NOT_VALUED = {
-    "floating": r"\b(float\w*|flt|frns?|variable|fix(ed)? to|sofr|libor|euribor|sonia)\b",
+    "floating": r"\b(float\w*|flt|frns?|var(iable)?|fix(ed)? to|reset\w*|margin over|hybrid)\b"
+    r"|\b(sofr|libor|euribor|sonia)\b|^v$",
     "convertible": r"\b(convertibles?|conv|cv|exchangeable|coco)\b",
-    "perpetual": r"\bperp(etuals?)?\b",
+    "perpetual": r"\b(perp(etuals?)?|at1|undated)\b",
     "stepped or paid in kind": r"\b(step\w*|pik|pay in kind|toggle)\b",
-    "amortising": r"\b(sink\w*|amorti\w+)\b",
+    "amortising": r"\b(sink\w*|amorti\w+|abs|[cr]?mbs|cmo|clo|pass thr\w+)\b",
     "inflation-linked": r"\b(inflation|tips|linkers?|index linked)\b",
+    "defaulted": r"\bdefaulted\b",
     "cash": r"\b(cash|money market)\b(?! (pay|bond))",
-    "another product": r"\b(futures?|forwards?|swaps?|cds|equity|funds?|etf|options?|fx|loans?)\b",
+    "another product": r"\b(futures?|forwards?|swaps?|cds|equity|funds?|etf|options?|fx|repo|pfd)\b"
+    r"|\bloans?\b(?! (stock|note|participation))|\b(common|preferred) (stock|shares?)\b",
 }
 """For the words of a cell that gives a kind."""
 _IN_NAMES = {
-    "floating": r"\b(frn|floater|floating rate|flt)\b| float \d",
-    "convertible": r"\bconvertible\b",
+    "floating": r" (frn|flt|float \d+|v\d+( \d+){3,})\b|^frn |\bfloat(er|ing rate)\b| var( \d|$)",
+    "convertible": r"\bconvertible\b| conv \d",
     "perpetual": r"\bperp\b|\d perpetual\b",
+    "stepped or paid in kind": r" (pik|step (up|down|cpn|coupon))\b",
+    "inflation-linked": r"\b(index|inflation) (linked|indexed)\b|^(tii|ukti) \d|^treasury cpi\b",
     "cash": r"^(\w{3} )?cash( collateral.*)?$",
 }
 """A name may hold any word, so fewer count there."""
+_DESCRIPTION = re.compile(r"((security|bond|instrument|issue) )?(name|des(c(ription)?)?)|security")
+_WHOLE = re.compile(r"(1|100)([.,]0+)? ?%?")
+_NO_COUPONS = re.compile("0|z|zero(coupon)?|(at)?maturity|once")
 _ACT = "a(ct(ual)?)?"
 _DAY_COUNTS = {
     "30/360 US": "(isda|us)?30u?360(us|nasd|sia|bondbasis|isda)?|bondbasis",
@@ -52,13 +60,14 @@ parse_day_count = choice("day count", _DAY_COUNTS)
 def _said(cell: Cell, header: str) -> str:
     """A flag or a date stands for its header, as under `Callable` or `Call date`."""
     text = "" if is_blank(cell) else words(text_of(cell))
-    if text in NO or re.match("non? ?call|not ", text):
+    if text in NO:
         return ""
-    return words(header) if text in YES or (text and is_date(cell)) else text
+    return words(header) if text in (*YES, "x") or (text and is_date(cell)) else text
 
 
 def kind_in(text: str, patterns: dict[str, str] = _NOT_VALUED) -> str:
-    return next((name for name, it in patterns.items() if re.search(it, words(text))), "")
+    said = re.sub(r"\b(non ?|not? |no(?=call))\w+", "non", words(text))
+    return next((name for name, it in patterns.items() if re.search(it, said)), "")
 
 
 def _first_kind(
@@ -69,12 +78,29 @@ def _first_kind(
     )
 
 
+def _pays_once(records: Records) -> DictionaryColumn:
+    """A coupon, with a frequency that says that there is none before the maturity."""
+    once = records.texts("frequency", lambda it: "yes" * _has_no_coupons(it)).where(bool)
+    pays = records.texts("coupon", lambda it: re.sub("[^1-9]", "", text_of(it))).where(bool)
+    return DictionaryColumn((once & pays).astype(np.int64), ["", "interest at maturity"])
+
+
+def _has_no_coupons(frequency: Cell) -> bool:
+    return bool(_NO_COUPONS.fullmatch(letters(text_of(frequency))))
+
+
+def _kind_of_factor(cell: Cell) -> str:
+    return "" if is_missing(cell) or _WHOLE.fullmatch(text_of(cell)) else "amortising"
+
+
 def kinds_not_valued(records: Records, kinds: Sequence[Column]) -> DictionaryColumn:
     """What each row is, if that is no bond with a fixed coupon and a maturity."""
     found = [_first_kind(it, _NOT_VALUED, is_flag=True) for it in kinds]
     found += [_first_kind(it, _NOT_VALUED) for it in records.pick("coupon", "maturity")]
-    found += [_first_kind(it, _IN_NAMES) for it in records.pick("name", "bond")]
+    described = (it for it in records.others if _DESCRIPTION.fullmatch(words(it.header)))
+    found += [_first_kind(it, _IN_NAMES) for it in (*records.pick("name", "bond"), *described)]
     found += [_first_kind(it, {"perpetual": r"\b(9999|2999)\b"}) for it in records.pick("maturity")]
+    found += [records.texts("factor", _kind_of_factor), _pays_once(records)]
     first = DictionaryColumn.constant("", len(records))
     for column in found:
         first = first.filled_from(column)
@@ -90,9 +116,9 @@ def read_frequencies(column: Column) -> DictionaryColumn:
     """A bare number counts the coupons of a year, unless the header says months."""
 
     def parse(cell: Cell) -> str:
-        if re.fullmatch("0|z|zero(coupon)?|(at)?maturity|once", said := letters(text_of(cell))):
+        if _has_no_coupons(cell):
             return ""
-        return parse_frequency(cell, column.header + " year" * (said in ("1", "12")))
+        return parse_frequency(cell, column.header + " year" * (text_of(cell) in ("1", "12")))
 
     return column.texts(parse)
 

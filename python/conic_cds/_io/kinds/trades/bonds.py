@@ -8,7 +8,7 @@ import numpy as np
 
 from conic_cds._io.cells.amounts import read_amounts
 from conic_cds._io.cells.dates import is_date
-from conic_cds._io.cells.numbers import decimal_mark, is_blank, is_number
+from conic_cds._io.cells.numbers import decimal_mark, is_blank, is_error, is_number
 from conic_cds._io.column import Column
 from conic_cds._io.grid import Cell, text_of
 from conic_cds._io.kinds.bonds import terms
@@ -25,7 +25,6 @@ from conic_cds._types import Mask
 
 _BOND = re.compile(r"\bbonds?\b(?! (future|forward|option|fund|etf|index|repo|trs))")
 _SIDES = {"buy": "b|buy|bought|l|long|own(ed)?|held", "sell": "s|sell|sold|short", "": ""}
-_WHOLE = ("1", "1.0", "1.00", "100", "100%")
 _TERMS = ("frequency", "day_count", "first_coupon", "termination_date", "factor", "book")
 
 
@@ -72,7 +71,7 @@ def valued_bonds(records: Records, products: DictionaryColumn) -> Mask:
     own = _with_terms(records)
     is_plain = ~terms.kinds_not_valued(own, _kind_columns(own)).where(bool)
     is_plain &= ~products.where(lambda it: bool(terms.kind_in(it)))
-    is_plain &= ~_holds(own, "factor", lambda it: not is_blank(it) and text_of(it) not in _WHOLE)
+    is_plain &= ~_holds(own, "factor", is_error)
     has_terms = _holds(own, "maturity", is_date) & _holds(own, "coupon", is_number)
     pays_nothing = _holds(own, "coupon", lambda it: not re.search("[1-9]", text_of(it)))
     has_terms &= _holds(own, "frequency", lambda it: not is_blank(it)) | pays_nothing
