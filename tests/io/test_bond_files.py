@@ -132,6 +132,8 @@ def test_layouts(text):
     ("text", "message"),
     [
         ("maturity,coupon,price|2029-03-15,0.125,90", "holds 0.125, which leaves its unit open"),
+        ("maturity,coupon,price|2029-03-15,425,90|2030-03-15,4.25,90", "leaves its unit open"),
+        ("maturity,coupon,price|2029-03-15,26.2,90|2030-03-15,37,90", "leaves its unit open"),
         ("maturity,coupon,dirty price|2029-03-15,4,90", r"no bond can be valued \(no price: 1\)"),
         ("maturity,coupon,price,dcc|2029-03-15,4,90,BUS/252", "day count 'BUS/252' is unknown"),
         ("maturity,coupon,price|2029-03-15,4,99-16", "'99-16' is not a number"),
@@ -176,6 +178,12 @@ def test_a_trade_is_not_valued_as_a_bond_that_it_is_not():
         "3,Bond,A,1000000,2029-03-15,5,At maturity,A 5 2029,Buy\n"
     )
     assert cc.read_trades("trades.csv").to_frame().coupon.tolist() == [0.0425]
+
+
+@pytest.mark.parametrize("coupons", [(4.25, 0, 5, 26.2), (425, 0, 500, 2620)])
+def test_one_high_coupon_leaves_the_unit_of_the_others(coupons):
+    table = read("maturity,coupon,price|" + "|".join(f"2029-03-15,{it},95" for it in coupons))
+    assert table.to_frame().coupon.tolist() == pytest.approx([0.0425, 0, 0.05, 0.262])
 
 
 def test_bonds_that_are_read_as_cds_warn():

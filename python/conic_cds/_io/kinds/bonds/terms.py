@@ -124,7 +124,7 @@ def read_frequencies(column: Column) -> DictionaryColumn:
 
 
 def read_coupons(records: Records, mark: Mark | None, unit: Unit | None, notes: Notes) -> Floats:
-    """No bond pays 25%, and hardly a file has none that pays a quarter of a percent."""
+    """Few bonds pay 25%, and hardly a file has none that pays a quarter of a percent."""
     is_frame = any(grid.header_rows for grid, _ in records.layouts)
 
     def divisor(bare: Floats, _shown: set[float]) -> float | None:
@@ -132,7 +132,12 @@ def read_coupons(records: Records, mark: Mark | None, unit: Unit | None, notes: 
             return DIVISORS[unit]
         if (largest := float(bare.max())) == 0.125 and not is_frame:
             return None
-        return 10_000.0 if largest >= 25 else 100.0 if largest >= 0.25 else 1.0
+        if largest < 25:
+            return 100.0 if largest >= 0.25 else 1.0
+        paid = bare[bare > 0]
+        if largest < 100:
+            return 100.0 if np.median(paid) < 25 else None
+        return 10_000.0 if paid.min() >= 25 else None
 
     return units.by_convention(records.columns["coupon"], mark, divisor, notes)
 
