@@ -113,6 +113,12 @@ def test_a_funds_holdings():
         "Issuer;Maturity Date;Coupon (%);Bid Price;Offer Price|ACME;15.03.2029;4,25;96,5;96,75",
         "Security,Cpn,Mat Date,PX_BID,PX_ASK,Next Call Date|"
         "ACME 4 1/4 03/15/29,4.25,3/15/2029,96.5,96.75,",
+        "Ticker,Maturity,Coupon,Bid,Asked,Asked Yield|ACME,3/15/2029,4.25,96.5,96.75,5",
+        'name,maturity,coupon,bid,ask|"ACME, 4.25%, 03/15/29",2029-03-15,4.25,96.5,96.75',
+        "name;maturity;coupon;bid;ask|ACME 4,25% 2029;2029-03-15;4,25;96,5;96,75",
+        "name,maturity,coupon,bid,ask|ACME SR UNSECURED 144A 03/29 4.25,2029-03-15,4.25,96.5,96.75",
+        "Cusip,Description,Coupon,Maturity Date,Price Bid,Price Ask|"
+        '="001",ACME NOTE CALL MAKE WHOLE 4.25000% 03/15/2029,4.250,03/15/2029,96.5,96.75',
         "name,maturity,coupon_bp,bid (%),ask (%),bid yield|"
         "ACME 4.25% 2029,2029-03-15,425,96.5,96.75,5",
     ],
@@ -184,6 +190,19 @@ def test_a_trade_is_not_valued_as_a_bond_that_it_is_not():
 def test_one_high_coupon_leaves_the_unit_of_the_others(coupons):
     table = read("maturity,coupon,price|" + "|".join(f"2029-03-15,{it},95" for it in coupons))
     assert table.to_frame().coupon.tolist() == pytest.approx([0.0425, 0, 0.05, 0.262])
+
+
+@pytest.mark.parametrize("price", ["Last Sale Price", "Local Price", "END OF DAY", "PRICE_EOM"])
+def test_a_vendors_export(price):
+    table = read(
+        f"cusip,maturity,coupon,type,Cpn Freq Des,Currency,{price}|"
+        '="001",07/12/2029,0,ZERO COUPON,#N/A Field Not Applicable,Euro,80|'
+        "002,22/11/2029,4,FLOATING,Qtrly,Euro,99|003,#N/A N/A,4,FIXED,S/A,Euro,99"
+    )
+    [row] = table.to_frame().itertuples()
+    found = (row.bond, str(row.maturity.date()), row.currency, row.frequency, row.bid)
+    assert found == ("001", "2029-12-07", "EUR", "1Y", 0.8)
+    assert table.left_out == {"floating": 1, "no maturity": 1}
 
 
 def test_bonds_that_are_read_as_cds_warn():

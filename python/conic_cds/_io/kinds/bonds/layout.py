@@ -23,13 +23,18 @@ _SPELLINGS = {
     ],
     "coupon": ["(annual |fixed )?(coupon|cpn)( ?rate)?", "interest rate|rate"],
     "bid": [f"({_PRICE} ?)?bid|(clean )?bid ?{_PRICE}|clean bid|bid clean"],
-    "ask": [f"({_PRICE} ?)?(ask|offer)|(clean )?(ask|offer) ?{_PRICE}|clean ask|ask clean"],
+    "ask": [
+        f"({_PRICE} ?)?(ask|offer)(ed)?|(clean )?(ask|offer)(ed)? ?{_PRICE}|clean ask|ask clean"
+    ],
     "mid": [
         f"({_PRICE} ?)?mid|mid ?{_PRICE}",
         _PRICE,
-        f"(last|close|closing|market)( {_PRICE})?|px last",
+        f"(last( sale| traded?)?|close|closing|market|local|evaluated) {_PRICE}|px last"
+        "|last|close|closing|market|end of day|price (eom|local)",
     ],
-    "frequency": [f"({_COUPON} ?|pay(ment)? )?freq(uency)?( .*)?|(coupons|payments) per year"],
+    "frequency": [
+        f"({_COUPON} ?|pay(ment)? )?freq(uency)?( .*)?|(coupons|payments) per year|ncoups"
+    ],
     "day_count": [r"day ?(count|cnt)( .*)?|dcc|(accrual |day |interest )?basis"],
     "issue_date": [
         "(first )?accrual( start)? date|dated date|acc first|int acc dt",

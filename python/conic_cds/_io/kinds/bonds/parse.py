@@ -1,7 +1,7 @@
 """One file of bonds: what each row says, which may be terms, prices or both."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ from conic_cds._io.cells.numbers import (
     as_fractions,
     decimal_mark,
     is_blank,
+    is_error,
     is_missing,
     read_distinct,
 )
@@ -31,11 +32,13 @@ Facts = dict[str, Any]
 """By role, without what is blank. `kind` is there if the row is no bond that can be valued."""
 
 _AFTER_ISSUER = re.compile(
-    r"(\s+(MTN|144A|Reg ?S))+$"
-    r"|\s+\d[\d.]*( ?\d/\d| ?[¼½¾⅛⅜⅝⅞])?( ?%.*| +(due )?(\d\d?[-/ ]\w+[-/ ]\d+|20\d\d).*)$",
+    r"(,?\s+(MTN|144A|Reg ?S|SR|UNSECURED|NOTES?|CALL MAKE WHOLE))*"
+    r"(,?\s+\d[\d.,]*( ?\d/\d| ?[¼½¾⅛⅜⅝⅞])?( ?%.*| +(due )?(\d\d?[-/ ]\w+[-/ ]\d+|20\d\d).*)"
+    r"|\s+\d\d/\d\d \d[\d.]*|\s+(MTN|144A|Reg ?S))$",
     re.IGNORECASE,
 )
 """As in `ACME 4.25 03/15/27` and `ACME INC MTN`."""
+_CURRENCIES = {"US DOLLAR": "USD", "EURO": "EUR", "BRITISH POUND": "GBP", "SWISS FRANC": "CHF"}
 _MAX_FRACTION = 3.0
 """Of face. A file with a higher price has them per 100."""
 
@@ -54,6 +57,24 @@ def _text(cell: Cell) -> str:
     return "" if is_missing(cell) else text_of(cell)
 
 
+def _plain(cell: Cell) -> Cell:
+    """A vendor's error is a term that the bond lacks, and `="0012"` keeps an id's zeros."""
+    if isinstance(cell, str) and cell.startswith('="'):
+        return cell[1:].strip('"')
+    return "" if is_error(cell) else cell
+
+
+def _with_plain_cells(records: Records) -> Records:
+    own = {role: it for role, it in records.columns.items() if role not in ("date", *PRICES)}
+    own = {role: replace(it, cells=[*map(_plain, it.cells)]) for role, it in own.items()}
+    return replace(records, columns=records.columns | own)
+
+
+def _currency(cell: Cell) -> str:
+    code = as_code(_text(cell))
+    return _CURRENCIES.get(code, code)
+
+
 def _labels(records: Records) -> Columns:
     found = {it: records.texts(it, _text) for it in IDS}
     names = records.texts("name", lambda it: _AFTER_ISSUER.sub("", text_of(it)))
@@ -62,7 +83,7 @@ def _labels(records: Records) -> Columns:
         issuers = (_AFTER_ISSUER.subn("", it) for it in found["bond"].values)
         found["name"] = DictionaryColumn.merged(found["bond"].codes, [it * n for it, n in issuers])
     found["seniority"] = records.texts("seniority", lambda it: terms.tier_of(as_code(_text(it))))
-    return found | {"currency": records.texts("currency", lambda it: as_code(_text(it)))}
+    return found | {"currency": records.texts("currency", _currency)}
 
 
 def _date_in_title(records: Records, order: t.DateOrder | None, notes: Notes) -> str:
@@ -76,7 +97,7 @@ def _date_in_title(records: Records, order: t.DateOrder | None, notes: Notes) ->
 
 
 def _dates(records: Records, options: BondOptions, notes: Notes) -> Columns:
-    order = options.date_order or shared_order(records.pick(*DATES))
+    order = options.date_order
     columns = {it: records.columns[it] for it in DATES if it in records.columns}
     found = {
         role: DictionaryColumn.merged(it.codes, read_dates(it, order, notes))
@@ -138,6 +159,8 @@ def _facts(columns: Columns, rows: t.Integers) -> list[Facts]:
 
 def parse(records: Records, options: BondOptions, notes: Notes) -> list[Facts]:
     """The other cells of a row that is left out may hold anything, and are not read."""
+    records = _with_plain_cells(records)
+    options = replace(options, date_order=options.date_order or shared_order(records.pick(*DATES)))
     kinds = terms.kinds_not_valued(records, _kind_columns(records))
     is_other, found = kinds.where(bool), list[Facts]()
     if not is_other.all():
