@@ -205,6 +205,17 @@ def test_a_vendors_export(price):
     assert table.left_out == {"floating": 1, "no maturity": 1}
 
 
+def test_senior_non_preferred_bonds_have_their_own_curve():
+    rows = "A,2029-03-15,4,96,Sr Preferred|A,2029-03-15,4,94,Sr Non Preferred"
+    bonds = read("issuer,maturity,coupon,price,rank|" + rows, date=TODAY)
+    Path("cds.csv").write_text(
+        "name,tier,tenor,bid_bp,ask_bp,kind\nA,SNRFOR,5Y,50,50,spread\nA,SNRLAC,5Y,90,90,spread"
+    )
+    table = cc.bond_table(bonds, cc.calibrate_all(cc.read_quotes("cds.csv", date=TODAY), 0.04))
+    assert table.seniority.tolist() == ["SNR", "SNP"]
+    assert table.curve_spread.tolist() == pytest.approx([0.005, 0.009], rel=0.01)
+
+
 def test_bonds_that_are_read_as_cds_warn():
     Path("bonds.csv").write_text(
         "name,maturity,coupon,bid price,ask price\nA,2027-03-15,4.25%,97,98\nA,2030-01-10,3%,91,92"

@@ -71,7 +71,7 @@ def _found(issuers: list[Issuer], fits: Fits, notes: Notes) -> Iterator[_Market]
             yield market
             continue
         issuer.settle_on(fit.discount.date)
-        is_guess = key.seniority in ("SUB", "SEC") and not keys[curve].seniority
+        is_guess = key.seniority in ("SUB", "SEC", "SNP") and not keys[curve].seniority
         note = f"it is {key.seniority}, and its curve names no seniority" * is_guess
         yield _Market(fit.discount, fit, note)
 

@@ -145,6 +145,8 @@ def read_coupons(records: Records, mark: Mark | None, unit: Unit | None, notes: 
 def tier_of(seniority: str) -> str:
     """Bond files and CDS files spell these differently."""
     said = words(seniority)
+    if re.search(r"non ?pref|snrlac|\bsnp\b|bail ?in", said):
+        return "SNP"
     if re.search(r"sub(?!sid)|junior|\bjr\b|tier|\bl?t[12]\b", said):
         return "SUB"
     if re.search(r"(?<!un)sec(ured|dom|\b)|lien", said):
