@@ -216,6 +216,15 @@ def test_senior_non_preferred_bonds_have_their_own_curve():
     assert table.curve_spread.tolist() == pytest.approx([0.005, 0.009], rel=0.01)
 
 
+def test_a_history_whose_dates_are_not_read_warns():
+    text = (
+        "isin,maturity,coupon,price,Stand|X1,2029-03-15,4,95,20240513|X1,2029-03-15,4,96,20240514"
+    )
+    with pytest.warns(UserWarning, match="several prices of X1 on one date"):
+        read(text, date=TODAY, ignore="Stand")
+    assert read(text, date=TODAY, columns={"date": "Stand"}).to_frame().bid.tolist() == [0.96]
+
+
 def test_bonds_that_are_read_as_cds_warn():
     Path("bonds.csv").write_text(
         "name,maturity,coupon,bid price,ask price\nA,2027-03-15,4.25%,97,98\nA,2030-01-10,3%,91,92"

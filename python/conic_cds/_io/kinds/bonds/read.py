@@ -95,6 +95,13 @@ def _on_date(rows: list[BondRow], date: t.DateLike | None) -> list[BondRow]:
     return kept
 
 
+def _note_repeats(rows: list[BondRow], notes: Notes) -> None:
+    counts = Counter((it.bond, it.name, it.date, it.maturity, it.coupon) for it in rows)
+    if repeated := [bond for (bond, *_), count in counts.items() if count > 1]:
+        cause = f"there are several prices of {listed(repeated, 3)} on one date, and each counts"
+        notes.warn(f"{cause}; if their dates differ, see " + column_option("date"))
+
+
 def _none_left(left_out: Counter[str]) -> InputError:
     cure = "give bonds with a fixed coupon and a maturity"
     if "no price" in left_out or "no maturity" in left_out:
@@ -166,6 +173,7 @@ def read_bonds(
     if left_out:
         notes.warn(f"left out {counted(left_out.total(), 'row')} ({_counts(left_out)})")
     rows = _on_date(rows, date)
+    _note_repeats(rows, notes)
     if count := sum(it.message.startswith("assumed") for it in rows):
         cause = (
             f"assumed their currency's usual frequency or day count for {counted(count, 'bond')}"
