@@ -225,6 +225,15 @@ def test_a_history_whose_dates_are_not_read_warns():
     assert read(text, date=TODAY, columns={"date": "Stand"}).to_frame().bid.tolist() == [0.96]
 
 
+def test_whole_numbers_with_a_point():
+    table = read(
+        "maturity,coupon,price,cpn_freq,days_settle,convertible|"
+        "2029-03-15,4,95,1.0,2.0,0.0|2030-03-15,4,95,2.0,2.0,1.0|2031-03-15,0,70,0.0,,"
+    )
+    terms = table.to_frame()[["frequency", "settlement_days"]].to_numpy().tolist()
+    assert (terms, table.left_out) == ([["1Y", 2], ["6M", 1]], {"convertible": 1})
+
+
 def test_bonds_that_are_read_as_cds_warn():
     Path("bonds.csv").write_text(
         "name,maturity,coupon,bid price,ask price\nA,2027-03-15,4.25%,97,98\nA,2030-01-10,3%,91,92"

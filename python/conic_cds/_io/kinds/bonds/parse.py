@@ -128,7 +128,8 @@ def _prices(records: Records, mark: t.Mark | None, notes: Notes) -> Columns:
 
 
 def _days(cell: Cell) -> str:
-    if not (match := re.fullmatch(r"(?:T ?\+ ?)?(\d\d?)", text_of(cell))) and not is_blank(cell):
+    match = re.fullmatch(r"(?:T ?\+ ?)?(\d\d?)", terms.whole_text(cell))
+    if not match and not is_blank(cell):
         raise InputError(f"{cell!r:.40} is no count of days to settlement; write one like 2")
     return match[1] if match else ""
 

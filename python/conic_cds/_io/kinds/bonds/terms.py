@@ -57,9 +57,14 @@ _DAY_COUNTS = {
 parse_day_count = choice("day count", _DAY_COUNTS)
 
 
+def whole_text(cell: Cell) -> str:
+    """A column with a gap is written as 2.0 by pandas."""
+    return re.sub(r"^(\d+)[.,]0+$", r"\1", text_of(cell))
+
+
 def _said(cell: Cell, header: str) -> str:
     """A flag or a date stands for its header, as under `Callable` or `Call date`."""
-    text = "" if is_blank(cell) else words(text_of(cell))
+    text = "" if is_blank(cell) else words(whole_text(cell))
     if text in NO:
         return ""
     return words(header) if text in (*YES, "x") or (text and is_date(cell)) else text
@@ -86,7 +91,7 @@ def _pays_once(records: Records) -> DictionaryColumn:
 
 
 def _has_no_coupons(frequency: Cell) -> bool:
-    return bool(_NO_COUPONS.fullmatch(letters(text_of(frequency))))
+    return bool(_NO_COUPONS.fullmatch(letters(whole_text(frequency))))
 
 
 def _kind_of_factor(cell: Cell) -> str:
@@ -118,7 +123,8 @@ def read_frequencies(column: Column) -> DictionaryColumn:
     def parse(cell: Cell) -> str:
         if _has_no_coupons(cell):
             return ""
-        return parse_frequency(cell, column.header + " year" * (text_of(cell) in ("1", "12")))
+        text = whole_text(cell)
+        return parse_frequency(text, column.header + " year" * (text in ("1", "12")))
 
     return column.texts(parse)
 
