@@ -234,6 +234,15 @@ def test_whole_numbers_with_a_point():
     assert (terms, table.left_out) == ([["1Y", 2], ["6M", 1]], {"convertible": 1})
 
 
+@pytest.mark.parametrize("header", ["name", "security"])
+def test_descriptions_name_one_issuer(header):
+    names = ["4.5% ACME 2029", "4½% ACME 19/29", "ACME 4.5 29", "ACME 4.5 03/29", "ACME MTN"]
+    table = read(
+        f"{header},maturity,coupon,price" + "".join(f"|{n},2029-03-15,4.5,95" for n in names)
+    )
+    assert table.to_frame().name.tolist() == ["ACME"] * 5
+
+
 def test_bonds_that_are_read_as_cds_warn():
     Path("bonds.csv").write_text(
         "name,maturity,coupon,bid price,ask price\nA,2027-03-15,4.25%,97,98\nA,2030-01-10,3%,91,92"

@@ -34,10 +34,13 @@ Facts = dict[str, Any]
 _AFTER_ISSUER = re.compile(
     r"(,?\s+(MTN|144A|Reg ?S|SR|UNSECURED|NOTES?|CALL MAKE WHOLE))*"
     r"(,?\s+\d[\d.,]*( ?\d/\d| ?[¼½¾⅛⅜⅝⅞])?( ?%.*| +(due )?(\d\d?[-/ ]\w+[-/ ]\d+|20\d\d).*)"
+    r"|\s+\d[\d.]* \d\d/\d\d|\s+\d+\.\d+ \d\d"
     r"|\s+\d\d/\d\d \d[\d.]*|\s+(MTN|144A|Reg ?S))$",
     re.IGNORECASE,
 )
 """As in `ACME 4.25 03/15/27` and `ACME INC MTN`."""
+_AROUND_ISSUER = re.compile(r"^\d[\d.,/ ¼-¾⅛-⅞]*% +(.+?) +(?:20\d\d|\d\d/\d\d)$")
+"""As in `4.25% ACME 2027`."""
 _CURRENCIES = {"US DOLLAR": "USD", "EURO": "EUR", "BRITISH POUND": "GBP", "SWISS FRANC": "CHF"}
 _MAX_FRACTION = 3.0
 """Of face. A file with a higher price has them per 100."""
@@ -75,13 +78,17 @@ def _currency(cell: Cell) -> str:
     return _CURRENCIES.get(code, code)
 
 
+def _issuer_in(description: str) -> str:
+    return _AFTER_ISSUER.sub("", _AROUND_ISSUER.sub(r"\1", description))
+
+
 def _labels(records: Records) -> Columns:
     found = {it: records.texts(it, _text) for it in IDS}
-    names = records.texts("name", lambda it: _AFTER_ISSUER.sub("", text_of(it)))
+    names = records.texts("name", lambda it: _issuer_in(text_of(it)))
     found["name"] = records.texts("issuer", text_of).filled_from(names)
     if not records.pick("name", "issuer") and "bond" in records.columns:
-        issuers = (_AFTER_ISSUER.subn("", it) for it in found["bond"].values)
-        found["name"] = DictionaryColumn.merged(found["bond"].codes, [it * n for it, n in issuers])
+        issuers = ["" if (own := _issuer_in(it)) == it else own for it in found["bond"].values]
+        found["name"] = DictionaryColumn.merged(found["bond"].codes, issuers)
     found["seniority"] = records.texts("seniority", lambda it: terms.tier_of(as_code(_text(it))))
     return found | {"currency": records.texts("currency", _currency)}
 
