@@ -243,6 +243,14 @@ def test_descriptions_name_one_issuer(header):
     assert table.to_frame().name.tolist() == ["ACME"] * 5
 
 
+def test_coupons_that_stay_off_month_ends():
+    rows = "2029-04-30,4,95,ACT/ACT NON-EOM|2029-04-30,4,95,ACT/ACT"
+    table = read("maturity,coupon,price,dcc|" + rows, date=TODAY)
+    for bonds in (table, table.to_frame()):
+        accrued = cc.bond_table(bonds, 0.04).accrued.tolist()
+        assert accrued == pytest.approx([0.02 * 15 / 183, 0.02 * 15 / 184])
+
+
 def test_bonds_that_are_read_as_cds_warn():
     Path("bonds.csv").write_text(
         "name,maturity,coupon,bid price,ask price\nA,2027-03-15,4.25%,97,98\nA,2030-01-10,3%,91,92"

@@ -79,6 +79,7 @@ _LISTED = 5
 
 def _bond_of(row: BondRow, date: datetime.date) -> Bond:
     terms: Any = {it: getattr(row, it) for it in ("coupon", "frequency", "day_count")}
+    terms |= {} if row.end_of_month else {"end_of_month": False}
     terms |= {it: getattr(row, it) or None for it in ("issue_date", "first_coupon")}
     return Bond(date, row.maturity, settlement=row.settlement_days, **terms)
 

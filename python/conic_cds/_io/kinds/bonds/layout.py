@@ -42,6 +42,7 @@ _SPELLINGS = {
     ],
     "first_coupon": [f"first {_COUPON}( date| dt)?|cpn first"],
     "settlement": ["days (to )?settle|settle(ment)? (days|lag)"],
+    "end_of_month": ["end of month|eom"],
     "factor": ["((current|pool|principal|sink(ing)?) )?factor"],
     "seniority": ["(payment )?rank(ing)?"],
     "currency": ["(market|bond|issue) currency"],

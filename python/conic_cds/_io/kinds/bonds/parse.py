@@ -22,6 +22,7 @@ from conic_cds._io.grid import Cell, as_code, text_of
 from conic_cds._io.kinds.bonds import terms
 from conic_cds._io.kinds.bonds.layout import IDS, PRICES
 from conic_cds._io.kinds.bonds.table import DATES
+from conic_cds._io.layout.conventions import parse_flag
 from conic_cds._io.layout.options import ReadOptions
 from conic_cds._io.layout.records import Records
 from conic_cds._io.notes import Notes
@@ -41,6 +42,7 @@ _AFTER_ISSUER = re.compile(
 """As in `ACME 4.25 03/15/27` and `ACME INC MTN`."""
 _AROUND_ISSUER = re.compile(r"^\d[\d.,/ ¼-¾⅛-⅞]*% +(.+?) +(?:20\d\d|\d\d/\d\d)$")
 """As in `4.25% ACME 2027`."""
+_NOT_EOM = re.compile(r"\s*NON.?EOM$", re.IGNORECASE)
 _CURRENCIES = {"US DOLLAR": "USD", "EURO": "EUR", "BRITISH POUND": "GBP", "SWISS FRANC": "CHF"}
 _MAX_FRACTION = 3.0
 """Of face. A file with a higher price has them per 100."""
@@ -141,6 +143,18 @@ def _days(cell: Cell) -> str:
     return match[1] if match else ""
 
 
+def _day_counts(records: Records) -> Columns:
+    """Bloomberg's also say that coupons do not move to month ends, as in `ACT/ACT NON-EOM`."""
+    said = records.texts("day_count", lambda it: "yes" * bool(_NOT_EOM.search(text_of(it))))
+    flags = records.texts(
+        "end_of_month", lambda it: "" if is_blank(it) or parse_flag(it) else "yes"
+    )
+    counts = records.texts(
+        "day_count", lambda it: terms.parse_day_count(_NOT_EOM.sub("", text_of(it)))
+    )
+    return {"day_count": counts, "not_month_ends": said.filled_from(flags)}
+
+
 def _values(records: Records, kinds: list[Column], options: BondOptions, notes: Notes) -> Columns:
     mark = decimal_mark(records.delimiter, records.pick("coupon", *PRICES), options.decimal)
     found = _labels(records) | _dates(records, options, notes) | _prices(records, mark, notes)
@@ -148,7 +162,7 @@ def _values(records: Records, kinds: list[Column], options: BondOptions, notes: 
         found["coupon"] = terms.read_coupons(records, mark, options.unit, notes)
     if column := records.columns.get("frequency"):
         found["frequency"] = terms.read_frequencies(column)
-    found["day_count"] = records.texts("day_count", terms.parse_day_count)
+    found |= _day_counts(records)
     found["settlement"] = records.texts("settlement", _days)
     is_callable = terms.are_callable(records, kinds).astype(np.int64)
     return found | {"callable": DictionaryColumn(is_callable, ["", "yes"])}

@@ -82,6 +82,7 @@ def _bond(row: Facts, options: BondOptions, settlement: int) -> BondRow:
         date=row.get("date", str(_core.as_date(options.date) or "")),
         settlement_days=int(row.get("settlement", settlement)),
         message=joined(messages),
+        end_of_month="not_month_ends" not in row,
     )
 
 

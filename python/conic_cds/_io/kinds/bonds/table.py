@@ -32,6 +32,7 @@ class BondRow(NamedTuple):
     bid: float
     ask: float
     message: str
+    end_of_month: bool = True
 
 
 def columns_of(rows: list[BondRow] | tuple[BondRow, ...]) -> Columns:
