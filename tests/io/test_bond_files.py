@@ -259,7 +259,9 @@ def test_bonds_that_are_read_as_cds_warn():
         UserWarning, match="if these are bonds, use read_bonds or the command conic-cds bonds"
     ):
         cc.read_quotes("bonds.csv", date=TODAY)
-    assert {cc.inspect_file(it).holds for it in ("terms.csv", "holdings.csv")} == {"bonds"}
+    assert {cc.inspect_file(f"{it}.csv").holds for it in ("terms", "prices", "holdings")} == {
+        "bonds"
+    }
 
 
 def test_the_command(run):

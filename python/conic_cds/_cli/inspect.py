@@ -27,7 +27,7 @@ def _show(file: str, holds: t.Holds | None, keywords: dict[str, Any]) -> None:
 @options.modelling
 @options.conventions
 def inspect(files: tuple[str, ...], holds: t.Holds | None, **given: Any) -> None:
-    """Show how a file of quotes, trades, rates or exposures would be read, and calibrate nothing.
+    """Show how a file of quotes, trades, bonds, rates or exposures would be read.
 
     It gives the role and unit of each column, what is left out, and the first rows. The options
     are those of calibrate. With --rates-kind, FILE is read as rates whatever it looks like.

@@ -125,9 +125,11 @@ def _likelihood(records: Records) -> Likelihood:
     """CDS have two or three coupons between them."""
     has_many = any(len(it.cells) > 3 for it in records.pick("coupon"))
     has_terms = records.pick("frequency", "day_count") and records.pick(*PRICES)
-    has_prices_alone = "maturity" not in records.columns and not records.pick("name")
-    is_likely = has_many or has_terms or has_prices_alone
-    return Likelihood.CERTAIN if is_likely else Likelihood.UNLIKELY
+    has_prices_alone = "maturity" not in records.columns
+    if has_many or has_terms or (has_prices_alone and not records.pick("name")):
+        return Likelihood.CERTAIN
+    is_possible = has_prices_alone and records.pick("isin", "cusip", "figi")
+    return Likelihood.POSSIBLE if is_possible else Likelihood.UNLIKELY
 
 
 BONDS = TableKind("bonds", SCHEMA, BondOptions, parse, _preview, _likelihood)
