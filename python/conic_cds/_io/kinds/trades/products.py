@@ -113,7 +113,9 @@ def products_of(records: Records, notes: Notes) -> Products:
         is_chosen = column is records.columns.get("product")
         if (others := _others_in(column, is_chosen)) is not None:
             products = products.filled_from(DictionaryColumn.merged(column.codes, others))
-            cure = "; if they are, set " + option("ignore", column.header) if any(others) else cure
+            cure = (
+                "; if they are CDS, set " + option("ignore", column.header) if any(others) else cure
+            )
             if not is_chosen:
                 records.assign(
                     f"product {column.header}" if records.pick("product") else "product", column
