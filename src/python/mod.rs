@@ -2,6 +2,7 @@
 
 mod arrays;
 mod bond;
+mod bond_fits;
 mod calibrator;
 mod cds;
 mod columns;
@@ -34,7 +35,8 @@ mod _core {
     #[pymodule_export]
     use super::{
         arrays::list,
-        bond::{PyBond, bond_figures, calibrate_bonds},
+        bond::PyBond,
+        bond_fits::{bond_figures, calibrate_bonds},
         calibrator::PyCalibrator,
         cds::{PyCds, check_coupon},
         credit::PyCreditCurve,

@@ -19,7 +19,7 @@ fn position(object: &Object) -> Option<Position> {
 /// The items of a book; a single position is a book of one.
 fn items<'py>(book: &Object<'py>, name: &str) -> Result<Vec<Object<'py>>> {
     let wrong = |object: &Object| {
-        wrong_type(name, object, "a CDS, a Bond or an Exposure, or a list of them")
+        wrong_type(name, object, "a Bond, a CDS or an Exposure, or a list of them")
     };
     if position(book).is_some() {
         return Ok(vec![book.clone()]);
