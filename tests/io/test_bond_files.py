@@ -279,3 +279,11 @@ def test_the_command(run):
     assert "net_basis" in run("bonds terms.csv prices.csv --fit cds.json").stdout
     assert "there is no fit for ACME INC" in run("bonds holdings.csv --fit cds.json").stderr
     assert "above its riskless value" in run("bonds holdings.csv --rate 9%", code=1).stderr
+
+
+def test_a_settlement_date_and_a_dirty_price():
+    rows = ["2024-05-17,Clean", "2021-03-01,Clean", "2024-05-17,Dirty"]
+    text = "|2029-03-15,4,90,".join(["maturity,coupon,price,Settle Date,Price type", *rows])
+    table = read(text, date=TODAY)
+    assert table.to_frame().settlement_days.tolist() == [3, 1]
+    assert table.left_out == {"no clean price": 1}

@@ -112,7 +112,7 @@ def test_a_bond_that_lacks_a_term_stays_left_out(read, row):
 
 def test_an_odd_first_period_and_a_call(read):
     header = "product,name,maturity,coupon,notional,frequency,dcc,Issue date,Callable"
-    trades = read(f"{header}|Bond,BOLT,2028-09-01,7,1e7,2,30/360,2024-04-20,Y")
+    trades = read(f"{header}|Fixed Rate Note,BOLT,2028-09-01,7,1e7,2,30/360,2024-04-20,Y")
     [row] = cc.risk_table(trades, FITS).itertuples()
     bond = cc.Bond(TODAY, "2028-09-01", coupon=0.07, notional=1e7, issue_date="2024-04-20")
     assert (row.pv, row.message) == (

@@ -34,7 +34,10 @@ def _tell(rows: output.Columns) -> list[str]:
                 by_message.setdefault(part, []).append(bond)
     more = {it: f" and {len(own) - 1:,} more" * (len(own) > 1) for it, own in by_message.items()}
     output.tell_first("note", [f"{by_message[it][0]}{more[it]}: {it}" for it in by_message])
-    output.tell_first("failed", failures := output.messages_of(rows["bond"], rows, "failed"))
+    labels = [*rows["bond"]]
+    if len(rows["date"].values) > 1:
+        labels = [f"{bond} {date}" for bond, date in zip(labels, rows["date"], strict=True)]
+    output.tell_first("failed", failures := output.messages_of(labels, rows, "failed"))
     return failures
 
 

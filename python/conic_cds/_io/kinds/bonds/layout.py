@@ -42,6 +42,7 @@ _SPELLINGS = {
     ],
     "first_coupon": [f"first {_COUPON}( date| dt)?|cpn first"],
     "settlement": ["days (to )?settle|settle(ment)? (days|lag)"],
+    "settlement_date": ["settle(ment)? ?(date|dt)"],
     "end_of_month": ["end of month|eom"],
     "factor": ["((current|pool|principal|sink(ing)?) )?factor"],
     "seniority": ["(payment )?rank(ing)?"],
@@ -53,7 +54,7 @@ KIND = re.compile(
     rf"({_COUPON}|mty|maturity|bond|security|instrument|asset|(sub )?product|redemption|rate)"
     r" ?(type?|class)"
     r"|type|class|product|(is )?(callable|conv(ertible)?|perpetual|float(er|ing)|sink(able|er))"
-    r"|(is )?inflation linked|((next|nxt|first) )?call (date|dt|type)"
+    r"|(price|quote) (type|basis)|(is )?inflation linked|((next|nxt|first) )?call (date|dt|type)"
 )
 """The header of a column that may say what kind of bond a row is."""
 _OTHER_DATES = re.compile(r"(call|put|coupon|cpn|settle\w*|announce\w*|rating|workout) d(ate|t)")

@@ -107,7 +107,9 @@ def _date_in_title(records: Records, order: t.DateOrder | None, notes: Notes) ->
 
 def _dates(records: Records, options: BondOptions, notes: Notes) -> Columns:
     order = options.date_order
-    columns = {it: records.columns[it] for it in DATES if it in records.columns}
+    columns = {
+        it: records.columns[it] for it in (*DATES, "settlement_date") if it in records.columns
+    }
     found = {
         role: DictionaryColumn.merged(it.codes, read_dates(it, order, notes))
         for role, it in columns.items()

@@ -5,6 +5,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from conic_cds import _core
 from conic_cds import _types as t
 from conic_cds._io.kinds.bonds.layout import IDS, PRICES, SCHEMA
@@ -23,6 +25,8 @@ _BY_CURRENCY = {
     "GBP": {"frequency": "6M", "day_count": "ACT/ACT ICMA"},
 }
 """Those of most corporate bonds."""
+_MAX_SETTLEMENT_DAYS = 10
+"""Two, and the longest run of holidays."""
 _OF_TERMS = ("maturity", "coupon", "kind")
 
 
@@ -62,6 +66,15 @@ def _reason(row: Facts) -> str:
     return next((f"no {it}" for it in lacks), "" if _has_price(row) else "no price")
 
 
+def _settlement_days(row: Facts, date: str, given: int) -> int:
+    """A settlement date that is past, or far off, is that of a purchase and not of the price."""
+    if date and date <= row.get("settlement_date", ""):
+        days = int(np.busday_count(date, row["settlement_date"]))
+        if days <= _MAX_SETTLEMENT_DAYS:
+            return days
+    return int(row.get("settlement", given))
+
+
 def _bond(row: Facts, options: BondOptions, settlement: int) -> BondRow:
     currency = row.get("currency", (options.currency or "").upper())
     usual, messages = _BY_CURRENCY.get(currency, _USUAL), []
@@ -73,14 +86,15 @@ def _bond(row: Facts, options: BondOptions, settlement: int) -> BondRow:
     if "bid" not in row or "ask" not in row:
         row = row | dict.fromkeys(PRICES, next(row[it] for it in PRICES[::-1] if it in row))
         messages.append("it has one price, so its gamma is 0")
+    date = row.get("date", str(_core.as_date(options.date) or ""))
     return BondRow(
         **{it: row.get(it, "") for it in ("seniority", "issue_date", "first_coupon")},
         **{it: row[it] for it in ("maturity", "coupon", "bid", "ask", *usual)},
         bond=next((row[it] for it in IDS if it in row), f"row {row['row']}"),
         name=row.get("name", str(options.name or "")),
         currency=currency,
-        date=row.get("date", str(_core.as_date(options.date) or "")),
-        settlement_days=int(row.get("settlement", settlement)),
+        date=date,
+        settlement_days=_settlement_days(row, date, settlement),
         message=joined(messages),
         end_of_month="not_month_ends" not in row,
     )

@@ -27,6 +27,7 @@ _NOT_VALUED = {
     "stepped or paid in kind": r"\b(step\w*|pik|pay in kind|toggle)\b",
     "amortising": r"\b(sink\w*|amorti\w+|abs|[cr]?mbs|cmo|clo|pass thr\w+)\b",
     "inflation-linked": r"\b(inflation|tips|linkers?|index linked)\b",
+    "no clean price": r"^(dirty|full|gross|yield)( price)?$",
     "defaulted": r"\bdefaulted\b",
     "cash": r"\b(cash|money market)\b(?! (pay|bond))",
     "another product": r"\b(futures?|forwards?|swaps?|cds|equity|funds?|etf|options?|fx|repo|pfd)\b"

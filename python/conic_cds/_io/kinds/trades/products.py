@@ -27,7 +27,8 @@ _ON_CDS = re.compile(
 _OTHER_SWAPS = r"(interest rate|currency|inflation|variance|equity|basis|overnight index) swaps?"
 _OTHER = re.compile(
     rf"{_OTHER_SWAPS}|\b(irs|ois|fra|fx|xccy|rates|(future|forward|bond|loan|cap|floor|repo)s?"
-    r"|equity|cash|deposit|total return|interest rate|commodity)\b"
+    r"|equity|cash|deposit|total return|interest rate|commodity"
+    r"|(fixed rate|senior|corporate|medium term) notes?)\b"
 )
 _OTHER_SECTION = re.compile(
     rf"{_OTHER_SWAPS}|swaptions|tranches|total return swaps?|(cds|index|written|purchased) options"
