@@ -72,7 +72,7 @@ fn fitted_pillars(
     curve_of: impl Fn(&[f64]) -> Vec<Span>,
     model: &Model,
 ) -> Result<Vec<Pillar>> {
-    // Each round gains about two digits.
+    // A few are usual.
     const MAX_ROUNDS: usize = 20;
     // As a spread, a millionth of a basis point.
     const TOLERANCE: f64 = 1e-10;
