@@ -11,7 +11,7 @@ use crate::BondQuote;
 use crate::calibrate::BondFigures;
 use crate::curves::{check_lengths, check_recovery};
 
-/// One issuer's bonds and their market.
+/// One issuer's bonds and their market, as the user gave them.
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
 pub struct Issuer<'py> {
@@ -19,18 +19,20 @@ pub struct Issuer<'py> {
     bid: Object<'py>,
     ask: Object<'py>,
     discount: Object<'py>,
-    #[pyo3(from_py_with = arrays::recovery)]
-    recovery: f64,
-    #[pyo3(from_py_with = settings)]
-    options: Settings,
+    recovery: Object<'py>,
+    options: Object<'py>,
 }
 
 impl Issuer<'_> {
+    fn recovery(&self) -> Result<f64> {
+        let recovery = arrays::number(&self.recovery, "recovery")?;
+        check_recovery(recovery).map(|()| recovery)
+    }
+
     fn quotes(&self) -> Result<Vec<BondQuote>> {
         let (bid, ask) = (arrays::list(&self.bid, "bid")?, arrays::list(&self.ask, "ask")?);
         check_lengths((self.bonds.len(), "bonds"), (bid.len(), "bid"))?;
         check_lengths((self.bonds.len(), "bonds"), (ask.len(), "ask"))?;
-        check_recovery(self.recovery)?;
         let rows = self.bonds.iter().zip(bid).zip(ask);
         Ok(rows
             .map(|((bond, bid), ask)| BondQuote { bond: bond.get().0.clone(), bid, ask })
@@ -50,7 +52,7 @@ pub struct Fitted {
 pub fn calibrate_bonds(py: Python<'_>, issuer: Issuer, tenors: Option<&Object>) -> Result<Fitted> {
     let tenors = tenors.map(|it| dates::maturities(it, "tenors")).transpose()?;
     let (quotes, discount) = (issuer.quotes()?, discount::discount(&issuer.discount)?);
-    let Issuer { recovery, ref options, .. } = issuer;
+    let (recovery, options) = (issuer.recovery()?, &settings(&issuer.options)?);
     let found = py.detach(|| {
         crate::calibrate_bonds(&quotes, discount, tenors.as_deref(), recovery, options)
     })?;
@@ -72,7 +74,8 @@ pub struct Row {
 #[pyfunction]
 pub fn bond_figures(py: Python<'_>, issuer: Issuer, fit: Option<&PyFit>) -> Result<Vec<Row>> {
     let (quotes, discount) = (issuer.quotes()?, discount::discount(&issuer.discount)?);
-    let (fit, recovery, model) = (fit.map(|it| &*it.0), issuer.recovery, &issuer.options.model);
+    let (fit, recovery, model) =
+        (fit.map(|it| &*it.0), issuer.recovery()?, &settings(&issuer.options)?.model);
     map_many(py, "bonds", &quotes, model.curves_per_job(), None, |quote| {
         let BondFigures { values, problem, notes } =
             BondFigures::new(quote, fit, discount, recovery, model)?;

@@ -197,3 +197,19 @@ def test_a_rate_that_the_bonds_leave_open_is_flagged():
     prices = quoted(bonds, cc.CreditCurve(TODAY, "5Y", 4))
     with pytest.warns(UserWarning, match="do not determine the hazard rate from 10Y on"):
         assert cc.calibrate_bonds(bonds, DISCOUNT, **prices).status == ["ok", "undetermined"]
+
+
+@pytest.mark.parametrize("function", [cc.calibrate_bonds, cc.bond_table])
+@pytest.mark.parametrize(
+    ("keywords", "message"),
+    [
+        ({"distortion": "x"}, 'distortion "x" is unknown'),
+        ({"recovery": 40}, "recovery 40 must be at least 0 and below 1"),
+        ({"recovery": "40%"}, "recovery is '40%'"),
+        ({"ask": [1.0]}, "there are 20 bids and 1 ask for 20 bonds"),
+        ({"ask": None}, "give both bid"),
+    ],
+)
+def test_unusable_keywords(function, keywords, message):
+    with pytest.raises(cc.InputError, match=message):
+        function(BONDS, DISCOUNT, **quoted(BONDS) | keywords)
