@@ -65,6 +65,7 @@ pub struct Solution {
     /// The clean price with no distortion.
     pub fair: f64,
     /// Of the curve that was given.
+    #[cfg_attr(not(feature = "python"), expect(dead_code, reason = "only tables show it"))]
     pub multiple: f64,
 }
 
