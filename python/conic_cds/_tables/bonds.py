@@ -140,11 +140,31 @@ def discounts_of(issuers: list[Issuer], discount: Any, notes: Notes) -> list[Any
 
 @overload
 def calibrate_bonds(
-    bonds: Bond | Iterable[Bond], discount: Any, *, bid: Any, ask: Any, **keywords: Any
+    bonds: Bond | Iterable[Bond],
+    discount: Any,
+    *,
+    bid: Any,
+    ask: Any,
+    tenors: t.Times | None = ...,
+    recovery: float = ...,
+    distortion: t.Distortion = ...,
+    shape: t.Shape = ...,
+    payoff: t.Payoff = ...,
+    integration: t.Integration = ...,
 ) -> Fit: ...
 @overload
-def calibrate_bonds(bonds: BondTable | Any, discount: Any, **keywords: Any) -> Fits: ...
-def calibrate_bonds(  # type: ignore[misc]  # the overloads abbreviate its keywords
+def calibrate_bonds(
+    bonds: BondTable | Any,
+    discount: Any,
+    *,
+    tenors: t.Times | None = ...,
+    recovery: float = ...,
+    distortion: t.Distortion = ...,
+    shape: t.Shape = ...,
+    payoff: t.Payoff = ...,
+    integration: t.Integration = ...,
+) -> Fits: ...
+def calibrate_bonds(
     bonds: Any,
     discount: Any,
     *,
