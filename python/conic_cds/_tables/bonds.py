@@ -105,7 +105,9 @@ def _of_list(bonds: Any, bid: Any, ask: Any) -> Issuer:
 
 
 def as_table(bonds: Any) -> BondTable | None:
-    return read_bonds(bonds) if is_frame(bonds) else bonds if isinstance(bonds, BondTable) else None
+    if is_frame(bonds):
+        return read_bonds(bonds)
+    return bonds if isinstance(bonds, BondTable) else None
 
 
 def issuers_of(bonds: Any, bid: Any, ask: Any, notes: Notes) -> list[Issuer]:

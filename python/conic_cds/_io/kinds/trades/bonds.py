@@ -23,8 +23,10 @@ from conic_cds._io.notes import Notes
 from conic_cds._model.columns import Columns, DictionaryColumn
 from conic_cds._types import Mask
 
+NOTES = "(fixed rate|senior|corporate|medium term) notes?"
+"""Other words for a bond."""
 _BOND = re.compile(
-    r"\b(bonds?|(fixed rate|senior|corporate|medium term) notes?)\b"
+    rf"\b(bonds?|{NOTES})\b"
     r"(?! (future|forward|option|fund|etf|index|repo|trs))"
 )
 _SIDES = {"buy": "b|buy|bought|l|long|own(ed)?|held", "sell": "s|sell|sold|short", "": ""}

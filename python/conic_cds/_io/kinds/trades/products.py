@@ -9,7 +9,7 @@ import numpy as np
 from conic_cds._io.cells.numbers import is_blank
 from conic_cds._io.column import Column
 from conic_cds._io.grid import Cell, text_of
-from conic_cds._io.kinds.trades.bonds import valued_bonds
+from conic_cds._io.kinds.trades.bonds import NOTES, valued_bonds
 from conic_cds._io.kinds.trades.terms import CDS, NEGATION, columns_of
 from conic_cds._io.layout.conventions import NO, YES
 from conic_cds._io.layout.records import Records
@@ -28,7 +28,7 @@ _OTHER_SWAPS = r"(interest rate|currency|inflation|variance|equity|basis|overnig
 _OTHER = re.compile(
     rf"{_OTHER_SWAPS}|\b(irs|ois|fra|fx|xccy|rates|(future|forward|bond|loan|cap|floor|repo)s?"
     r"|equity|cash|deposit|total return|interest rate|commodity"
-    r"|(fixed rate|senior|corporate|medium term) notes?)\b"
+    rf"|{NOTES})\b"
 )
 _OTHER_SECTION = re.compile(
     rf"{_OTHER_SWAPS}|swaptions|tranches|total return swaps?|(cds|index|written|purchased) options"
