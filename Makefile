@@ -27,12 +27,17 @@ format: .venv/dev
 	cargo fmt
 	$(BIN)/ruff format .
 
+# `make bench BESIDE=<commit>` compares with that commit, in place of QuantLib.
 bench: .venv/built .venv/dev
+ifdef BESIDE
+	$(BIN)/python benches/beside.py $(BESIDE)
+else
 	$(BIN)/python benches/latency.py
 	CONIC_CDS_SIMD=avx2 $(BIN)/python benches/latency.py ": the paper"
 	CONIC_CDS_SIMD=scalar $(BIN)/python benches/latency.py ": the paper"
 	$(BIN)/python benches/bonds.py
 	$(BIN)/python benches/scale.py
+endif
 
 round-trips: .venv/built .venv/dev
 	$(BIN)/python scripts/round_trips.py

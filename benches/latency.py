@@ -6,7 +6,9 @@ instruction set.
 
 import datetime
 import sys
+import tempfile
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import conic_cds as cc
@@ -32,7 +34,6 @@ class Row(NamedTuple):
     name: str
     task: Task
     peer: str
-    target: int | str = ""
     items: int = 1
     """The names or dates that one call handles."""
 
@@ -58,29 +59,54 @@ def batch(market: Market) -> Task:
     return lambda _: calibrate(*sides)
 
 
-def history(market: Market) -> Task:
-    """A data frame in and out, with a discount curve for each date."""
+def history(market: Market) -> tuple[pd.DataFrame, list[cc.DiscountCurve]]:
+    """One name's quotes, with a discount curve for each date."""
     days = [*pd.bdate_range(end=markets.TODAY, periods=DATES).date]
     bids, asks = market.ticks(DATES)
     columns = {"date": pd.to_datetime(np.repeat(days, len(market.tenors))), "name": "ACME"}
     columns |= {"tenor": market.tenors * DATES, "bid": bids.ravel(), "ask": asks.ravel()}
-    table, curves = pd.DataFrame(columns), [*map(markets.desk_rates, days)]
-    return lambda _: cc.calibrate_table(table, curves, **market.terms)
+    return pd.DataFrame(columns), [*map(markets.desk_rates, days)]
 
 
 def calibrations() -> Iterator[Row]:
-    yield Row("`Quotes`, `calibrate`: the paper", from_scratch(PAPER), BUILD, 80)
-    yield Row("`Calibrator.calibrate`: the paper", prepared(PAPER), AGAIN, 70)
-    yield Row("the same: desk, eight tenors", prepared(DESK), AGAIN, 45)
-    yield Row("desk, 5Y alone", prepared(markets.DESK_5Y), AGAIN, 200)
-    yield Row("desk, 11 tenors to 30Y", prepared(markets.DESK_30Y), AGAIN, 28)
-    yield Row("distressed", prepared(markets.DISTRESSED), AGAIN, 30)
-    yield Row("`legs`, the paper's negative rates", prepared(PAPER, payoff="legs"), AGAIN, 15)
-    yield Row("`legs`, desk", prepared(DESK, payoff="legs"), AGAIN, 15)
-    yield Row("euro, 25 bp coupon", prepared(markets.EURO), AGAIN, 10)
-    yield Row("euro, par spreads", prepared(markets.EURO_PAR), AGAIN, 10)
-    yield Row("`calibrate_many` per name, desk", batch(DESK), AGAIN, 100, NAMES)
-    yield Row("`calibrate_table` per date, desk", history(DESK), BUILD, 70, DATES)
+    yield Row("`Quotes`, `calibrate`: the paper", from_scratch(PAPER), BUILD)
+    yield Row("`Calibrator.calibrate`: the paper", prepared(PAPER), AGAIN)
+    yield Row("the same: desk, eight tenors", prepared(DESK), AGAIN)
+    yield Row("desk, 5Y alone", prepared(markets.DESK_5Y), AGAIN)
+    yield Row("desk, 11 tenors to 30Y", prepared(markets.DESK_30Y), AGAIN)
+    yield Row("distressed", prepared(markets.DISTRESSED), AGAIN)
+    yield Row("`legs`, the paper's negative rates", prepared(PAPER, payoff="legs"), AGAIN)
+    yield Row("`legs`, desk", prepared(DESK, payoff="legs"), AGAIN)
+    yield Row("euro, 25 bp coupon", prepared(markets.EURO), AGAIN)
+    yield Row("euro, par spreads", prepared(markets.EURO_PAR), AGAIN)
+    yield Row("`calibrate_many` per name, desk", batch(DESK), AGAIN, NAMES)
+
+
+def ticks() -> Iterator[Row]:
+    """From new quotes on the desk's curve to a figure of a contract that is not quoted."""
+    fit, cds = prepared(DESK), cc.CDS(markets.TODAY, "6Y", notional=1e7)
+    yield Row("a tick to a bid and ask", lambda i: fit(i).bid_ask(cds), AGAIN)
+    yield Row("a tick to CS01 by tenor", lambda i: cc.risk(cds, fit(i)).cs01_by_tenor, AGAIN)
+    yield Row("a tick to hedge notionals", lambda i: cc.hedge(cds, fit(i)).notionals, AGAIN)
+
+
+def histories() -> Iterator[Row]:
+    table, curves = history(DESK)
+    fits, folder = cc.calibrate_all(table, curves, **DESK.terms), tempfile.TemporaryDirectory()
+
+    def path() -> Path:
+        return Path(folder.name, "fits.json")
+
+    fits.save(path())
+    tasks: dict[str, Task] = {
+        "calibrate_table": lambda _: cc.calibrate_table(table, curves, **DESK.terms),
+        "calibrate_all": lambda _: cc.calibrate_all(table, curves, **DESK.terms),
+        "Fits.save": lambda _: fits.save(path()),
+        "load_all": lambda _: cc.load_all(path()),
+    }
+    for name, task in tasks.items():
+        yield Row(f"`{name}` per date, desk", task, BUILD, DATES)
+    yield Row("`from_isda_rates`, 19 overnight swaps", lambda _: markets.desk_rates(), BUILD)
 
 
 def others() -> Iterator[Row]:
@@ -93,8 +119,8 @@ def others() -> Iterator[Row]:
         lambda _: cc.distort(probabilities, 0.02),
         AGAIN,
     )
-    yield Row("`price`, 5Y", lambda _: cc.price(five_years, curve, discount), NPV, 35)
-    yield Row("`fit.bid_ask`, 6Y", lambda _: fit.bid_ask(six_years), NPV, 12)
+    yield Row("`price`, 5Y", lambda _: cc.price(five_years, curve, discount), NPV)
+    yield Row("`fit.bid_ask`, 6Y", lambda _: fit.bid_ask(six_years), NPV)
     yield Row(
         "`Quotes`, `bootstrap`",
         lambda i: cc.bootstrap(cc.Quotes(PAPER.tenors, mid=mids[i]), discount),
@@ -150,7 +176,7 @@ def our_rows() -> list[Row]:
         lambda _: index_scales(*names, INDEX_UPFRONTS),
         INDEX,
     )
-    return [*calibrations(), *others(), index]
+    return [*calibrations(), *ticks(), *histories(), *others(), index]
 
 
 def main() -> None:
@@ -178,11 +204,11 @@ def main() -> None:
         Row("itofin", itofin.bootstrap_again, AGAIN),
     ]
     print(f"\ninstruction set: {_core.SIMD_LEVEL}")
-    print_header("call", "µs", "p99", "QuantLib", "µs", "times faster", "target")
-    for name, task, peer, target, items in rows:
+    print_header("call", "µs", "p99", "QuantLib", "µs", "times faster")
+    for name, task, peer, items in rows:
         if " ".join(sys.argv[1:]) in name:
             result = compare(task, peers[peer], items)
-            print_row(name, result.ours, result.ours_p99, peer, result.peer, result.ratio, target)
+            print_row(name, result.ours, result.ours_p99, peer, result.peer, result.ratio)
 
 
 if __name__ == "__main__":

@@ -51,7 +51,7 @@ csv.writer(open(os.devnull, "w")).writerows(csv.reader(open(sys.argv[1])))
 """
 
 
-def run(*arguments: object) -> tuple[str, float, float]:
+def run(*arguments: object, environment: dict[str, str] | None = None) -> tuple[str, float, float]:
     """A Python process's output, its seconds, and its peak megabytes."""
     start = time.perf_counter()
     with subprocess.Popen(
@@ -60,6 +60,7 @@ def run(*arguments: object) -> tuple[str, float, float]:
         stderr=subprocess.DEVNULL,
         text=True,
         cwd=Path(__file__).parent,
+        env=environment,
     ) as process:
         output = process.stdout.read()
         _, status, usage = os.wait4(process.pid, 0)
