@@ -2,6 +2,8 @@
 
 use std::sync::OnceLock;
 
+#[cfg(target_arch = "aarch64")]
+use pulp::aarch64::Neon;
 #[cfg(target_arch = "x86_64")]
 use pulp::x86::{V3, V4};
 
@@ -14,6 +16,8 @@ pub enum InstructionSet {
     Avx512(V4),
     #[cfg(target_arch = "x86_64")]
     Avx2(V3),
+    #[cfg(target_arch = "aarch64")]
+    Neon(Neon),
     Scalar,
 }
 
@@ -25,6 +29,8 @@ impl InstructionSet {
             V4::try_new().map(Self::Avx512),
             #[cfg(target_arch = "x86_64")]
             V3::try_new().map(Self::Avx2),
+            #[cfg(target_arch = "aarch64")]
+            Neon::try_new().map(Self::Neon),
             Some(Self::Scalar),
         ];
         sets.into_iter().flatten().collect()
@@ -47,6 +53,8 @@ impl InstructionSet {
             Self::Avx512(_) => "avx512",
             #[cfg(target_arch = "x86_64")]
             Self::Avx2(_) => "avx2",
+            #[cfg(target_arch = "aarch64")]
+            Self::Neon(_) => "neon",
             Self::Scalar => "scalar",
         }
     }
@@ -81,6 +89,14 @@ macro_rules! vectorize {
                     $body
                 },
             )),
+            #[cfg(target_arch = "aarch64")]
+            InstructionSet::Neon(token) => out_of_line(once(
+                #[inline(always)]
+                || {
+                    let $zero = $crate::numerics::neon::Neon::zero(token);
+                    $body
+                },
+            )),
             InstructionSet::Scalar => out_of_line(once(
                 #[inline(always)]
                 || {
@@ -100,7 +116,7 @@ pub fn once<T, Kernel: FnOnce() -> T>(kernel: Kernel) -> Kernel {
     kernel
 }
 
-/// Compiles a scalar kernel apart, which keeps its large stack frame out of its callers.
+/// Compiles a kernel apart, which keeps its large stack frame out of its callers.
 #[inline(never)]
 pub fn out_of_line<T>(kernel: impl FnOnce() -> T) -> T {
     kernel()

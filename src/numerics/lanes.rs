@@ -32,9 +32,15 @@ pub trait Lanes:
     /// `self · factor + term`, fused where the hardware can.
     fn mul_add(self, factor: Self, term: Self) -> Self;
     /// The smaller of the two; `other` if either is NaN.
-    fn min(self, other: Self) -> Self;
+    #[inline(always)]
+    fn min(self, other: Self) -> Self {
+        self.if_less(other, self, other)
+    }
     /// The larger of the two; `other` if either is NaN.
-    fn max(self, other: Self) -> Self;
+    #[inline(always)]
+    fn max(self, other: Self) -> Self {
+        other.if_less(self, self, other)
+    }
     fn abs(self) -> Self;
     fn sqrt(self) -> Self;
     /// `then` where `self < bound`, `otherwise` elsewhere.
@@ -115,8 +121,19 @@ macro_rules! operators {
         }
     };
 }
-#[cfg(target_arch = "x86_64")]
-pub(super) use operators;
+
+/// Implements methods that are one instruction each.
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+macro_rules! instructions {
+    ($($method:ident($($argument:ident),*) = $set:ident.$instruction:ident;)+) => {$(
+        #[inline(always)]
+        fn $method(self, $($argument: Self),*) -> Self {
+            Self(self.0, self.0.$set.$instruction(self.1, $($argument.1),*))
+        }
+    )+};
+}
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+pub(super) use {instructions, operators};
 
 /// Two vectors in step. Their instructions interleave, which hides the latency of each.
 #[derive(Clone, Copy)]
@@ -170,7 +187,7 @@ impl<V: Lanes> Lanes for Pair<V> {
     }
 }
 
-/// Plain arrays: the scalar fallback. The compiler turns them into SSE2 or NEON where it can.
+/// Plain arrays: the scalar fallback.
 #[derive(Clone, Copy, Default)]
 pub struct Portable(Block);
 
@@ -198,21 +215,7 @@ impl Lanes for Portable {
 
     #[inline(always)]
     fn mul_add(self, factor: Self, term: Self) -> Self {
-        if cfg!(target_arch = "aarch64") {
-            Self(from_fn(|i| self.0[i].mul_add(factor.0[i], term.0[i])))
-        } else {
-            self * factor + term
-        }
-    }
-
-    #[inline(always)]
-    fn min(self, other: Self) -> Self {
-        self.if_less(other, self, other)
-    }
-
-    #[inline(always)]
-    fn max(self, other: Self) -> Self {
-        other.if_less(self, self, other)
+        self * factor + term
     }
 
     #[inline(always)]

@@ -5,6 +5,8 @@ pub mod dispatch;
 pub mod elementary;
 pub mod lanes;
 pub mod least_squares;
+#[cfg(target_arch = "aarch64")]
+pub mod neon;
 pub mod normal;
 pub mod parallel;
 pub mod recycled;

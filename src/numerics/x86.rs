@@ -7,18 +7,8 @@ use pulp::x86::{V3, V4};
 
 use super::lanes::{
     Block, Lanes, MANTISSA_BITS, Pair, ROOT_TWO_CARRY, SUBNORMAL_SCALE, SUBNORMAL_SHIFT, Vector,
-    operators,
+    instructions, operators,
 };
-
-/// Implements methods that are one instruction each.
-macro_rules! instructions {
-    ($($method:ident($($argument:ident),*) = $set:ident.$instruction:ident;)+) => {$(
-        #[inline(always)]
-        fn $method(self, $($argument: Self),*) -> Self {
-            Self(self.0, self.0.$set.$instruction(self.1, $($argument.1),*))
-        }
-    )+};
-}
 
 #[derive(Clone, Copy)]
 pub struct Avx512(V4, __m512d);

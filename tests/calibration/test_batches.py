@@ -136,7 +136,7 @@ np.savez(sys.argv[1], values=values, level=cc._core.SIMD_LEVEL)
 """
 
 
-@pytest.mark.parametrize("level", ["avx2", "avx512"])
+@pytest.mark.parametrize("level", ["avx2", "avx512", "neon"])
 def test_each_instruction_set_agrees_with_the_scalar_one(level, tmp_path):
     def results(cap):
         command = [sys.executable, "-c", LEVEL_SCRIPT, tmp_path / cap]
