@@ -1,5 +1,6 @@
 //! Chooses the grids for a contract, and adds up their integrals.
 
+use super::distortion::Distortion;
 use super::model::{Integration, Model, Payoff};
 use super::payoff::{Cashflows, LegAmounts, Trend};
 use super::quadrature::{Grid, Hazard, Integral, Levels, Outcomes, PROMISED, PanelCache};
@@ -148,9 +149,24 @@ impl<'a> Pricer<'a> {
     /// Bid and ask on the grids as they are.
     #[inline]
     pub fn evaluate(&mut self, hazard: Hazard, gamma: f64) -> Result<Prices> {
+        self.sum(gamma, |part, distortion| part.evaluate(distortion, hazard, gamma))
+    }
+
+    /// The same for a solver, which varies γ and the last span's rate alone.
+    #[inline]
+    pub fn evaluate_trial(&mut self, hazard: Hazard, gamma: f64) -> Result<Prices> {
+        self.sum(gamma, |part, distortion| part.evaluate_trial(distortion, hazard, gamma))
+    }
+
+    #[inline(always)]
+    fn sum(
+        &mut self,
+        gamma: f64,
+        evaluate: impl Fn(&mut Integral, &Distortion) -> Result<Prices>,
+    ) -> Result<Prices> {
         let (distortion, mut prices) = (&self.model.distortion, Prices::default());
         for part in &mut self.parts {
-            prices = prices + part.evaluate(distortion, hazard, gamma)?;
+            prices = prices + evaluate(part, distortion)?;
         }
         ensure!(
             prices.values().width().is_finite(),

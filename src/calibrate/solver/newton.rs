@@ -2,7 +2,7 @@
 
 use super::trial::{Solution, TrialCurve};
 use crate::calibrate::instruments::Target;
-use crate::conic::{Parameters, Pricer, Prices, Sides};
+use crate::conic::{LOG_PROBABILITY, Parameters, Pricer, Prices, Sides};
 use crate::curves::MAX_HAZARD_RATE;
 use crate::error::Result;
 
@@ -13,9 +13,6 @@ const TOLERANCE: f64 = 5e-14;
 const MAX_DAMPED_STEPS: u32 = 8;
 /// Those, and twice as many again: quadratic convergence needs six, and each refinement one more.
 const MAX_STEPS: u32 = 3 * MAX_DAMPED_STEPS;
-/// γ acts through a power of a probability `u`, so `|∂²/∂γ²| ≈ |ln u| · |∂/∂γ|`. Probabilities
-/// below `exp(−10)` carry too little of a price to matter.
-const LOG_PROBABILITY: f64 = 10.0;
 /// A grid's error grows with about this power of `(1 + γ) λ`: the degree of its first missing terms.
 const GRID_POWER: f64 = 10.0;
 /// A grid that was checked this near, in both parameters, is not checked again: its error has grown
@@ -134,7 +131,7 @@ pub fn solve(
     let is_smooth = trial.plan.settings.model.distortion.is_smooth();
     let (mut damped_steps, mut before, mut checked) = (0, None, None);
     for iterations in 1..=MAX_STEPS {
-        let prices = pricer.evaluate(trial.set(at.hazard_rate), at.gamma)?;
+        let prices = pricer.evaluate_trial(trial.set(at.hazard_rate), at.gamma)?;
         let shortfall = target.upfronts - prices.values();
         let now = Evaluation { at, prices, cells: pricer.cells() };
         let Step { change: step, remainder } = step(trial, shortfall, now, before.replace(now));

@@ -138,7 +138,7 @@ impl Family {
             Self::MaxVar => power(own, own_slope, down, -down * down),
             Self::ProportionalHazard => power(own, own_slope, 1.0 - gamma, -1.0),
             Self::MinVar => power(other, other_slope, up, 1.0).complemented(),
-            Self::MinMaxVar => minmaxvar(own, own_slope, gamma),
+            Self::MinMaxVar => MinMaxVar::new(point, gamma).distorted,
             Self::MaxMinVar => {
                 power(other, other_slope, up, 1.0).complemented().raised(down, -down * down)
             }
@@ -171,20 +171,50 @@ fn power<V: Lanes>(log: V, log_slope: V, exponent: f64, exponent_by_gamma: f64) 
     }
 }
 
-/// `1 − w^(1+γ)` from `ln u`, where `w = 1 − v` and `v = u^(1/(1+γ))`. The power is taken as
-/// `w · w^γ`, so that `∂ψ/∂ln u = v · w^γ` needs no division.
-#[inline(always)]
-fn minmaxvar<V: Lanes>(log: V, log_slope: V, gamma: f64) -> Distorted<V> {
-    let log_v = log * (1.0 / (1.0 + gamma));
-    let (v, w) = exp_and_complement(log_v);
-    let log_w = log_probability(w, v);
-    let (factor, shortfall) = exp_and_complement(log_w * gamma);
-    let (complement, by_log) = (w * factor, v * factor);
-    Distorted {
-        value: w.mul_add(shortfall, v),
-        complement,
-        by_hazard: by_log * log_slope,
-        by_gamma: by_log.mul_add(log_v, complement * log_w).negated(),
+/// The default distortion, with its second and third derivatives by γ. Those cost nothing where
+/// they are not used.
+pub struct MinMaxVar<V> {
+    pub distorted: Distorted<V>,
+    pub second: V,
+    pub third: V,
+}
+
+impl<V: Lanes> MinMaxVar<V> {
+    /// `1 − w^(1+γ)`, where `w = 1 − v` and `v = u^(1/(1+γ))`. The power is taken as `w · w^γ`, so
+    /// that `∂ψ/∂ln u = v · w^γ` needs no division.
+    #[inline(always)]
+    pub fn new(point: Point<V>, gamma: f64) -> Self {
+        let down = 1.0 / (1.0 + gamma);
+        let log_v = point.own * down;
+        let (v, w) = exp_and_complement(log_v);
+        let log_w = log_probability(w, v);
+        let (factor, shortfall) = exp_and_complement(log_w * gamma);
+        let (complement, by_log) = (w * factor, v * factor);
+        let distorted = Distorted {
+            value: w.mul_add(shortfall, v),
+            complement,
+            by_hazard: by_log * point.own_slope,
+            by_gamma: by_log.mul_add(log_v, complement * log_w).negated(),
+        };
+        // The derivatives of g = ln(1 − ψ), where q = ln v / w.
+        let q = log_v.quotient(w.at_least(TINY));
+        let (g1, g2) = (v.mul_add(q, log_w), v * q * (q * -down));
+        let g3_by_g2 = (v + 1.0).mul_add(q, v.splat(3.0)) * -down;
+        let bend = g1.mul_add(g1, g2);
+        let twist = g1.mul_add(bend, g2 * (g1 + g1 + g3_by_g2));
+        Self { distorted, second: complement.negated() * bend, third: complement.negated() * twist }
+    }
+}
+
+impl<V> MinMaxVar<Pair<V>> {
+    #[inline(always)]
+    pub fn unzip(self) -> Pair<MinMaxVar<V>> {
+        let Self { distorted, second, third } = self;
+        let distorted = distorted.unzip();
+        Pair(
+            MinMaxVar { distorted: distorted.0, second: second.0, third: third.0 },
+            MinMaxVar { distorted: distorted.1, second: second.1, third: third.1 },
+        )
     }
 }
 

@@ -8,4 +8,4 @@ pub(super) use custom::Custom;
 pub use custom::DistortionFunction;
 pub use family::Distortion;
 pub(super) use family::Kind;
-pub(super) use formulas::{Distorted, Family, Point, with_family};
+pub(super) use formulas::{Distorted, Family, MinMaxVar, Point, with_family};

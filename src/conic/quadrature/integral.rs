@@ -1,13 +1,12 @@
 //! The bid and ask of one payoff, on a grid that refines itself where it has to.
 
-use std::ops::Range;
-
 use super::cells::{Cell, Hazard};
 use super::error_estimate::coarse_cells;
 use super::levels::Levels;
 use super::outcomes::Outcomes;
 use super::panel_cache::PanelCache;
 use super::panels::Panels;
+use super::series::Series;
 use super::sums::distort_and_sum;
 use crate::conic::Timeline;
 use crate::conic::distortion::Distortion;
@@ -40,9 +39,15 @@ pub struct Integral<'a> {
     pub scale: Terms,
     /// Spans before this one have been evaluated on these cells.
     known_spans: usize,
+    /// Of the closed segments, while a solver tries rates for the last.
+    series: Option<Series>,
 }
 
 impl<'a> Integral<'a> {
+    fn new(grid: Grid<'a>, cells: Recycled<Cell>, base: LegAmounts, scale: Terms) -> Self {
+        Self { grid, cells, base, scale, known_spans: 0, series: None }
+    }
+
     /// For a payoff with one trend.
     pub fn on_panels(
         timeline: &'a Timeline,
@@ -53,7 +58,7 @@ impl<'a> Integral<'a> {
     ) -> Self {
         let (panels, cells) = Panels::new(timeline, cache, trend, spans);
         let base = trend.lowest(timeline);
-        Self { grid: Grid::Panels(panels), cells, base, scale, known_spans: 0 }
+        Self::new(Grid::Panels(panels), cells, base, scale)
     }
 
     /// If this is the falling payoff of the tenor before, makes it that of the given contract.
@@ -72,7 +77,7 @@ impl<'a> Integral<'a> {
             if scale != self.scale {
                 self.cells.iter_mut().for_each(|cell| cell.checked_below = 0.0);
             }
-            (self.base, self.scale) = (trend.lowest(timeline), scale);
+            (self.base, self.scale, self.series) = (trend.lowest(timeline), scale, None);
             // The previous tenor's last step was taken without an evaluation.
             self.known_spans = self.known_spans.min(cache.shorter.len() - 1);
         }
@@ -94,29 +99,55 @@ impl<'a> Integral<'a> {
 
     pub fn on_outcomes(outcomes: Outcomes, scale: Terms) -> Self {
         let (cells, base) = (outcomes.cells(), LegAmounts::PROTECTION * outcomes.lowest());
-        Self { grid: Grid::Outcomes(outcomes), cells, base, scale, known_spans: 0 }
+        Self::new(Grid::Outcomes(outcomes), cells, base, scale)
     }
 
     pub fn on_levels(levels: Levels, scale: Terms) -> Self {
         let (cells, base) = (levels.cells(), LegAmounts::PROTECTION * levels.lowest);
-        Self { grid: Grid::Levels(levels), cells, base, scale, known_spans: 0 }
+        Self::new(Grid::Levels(levels), cells, base, scale)
+    }
+
+    /// Sets the probabilities of the cells from this one on.
+    #[inline(always)]
+    fn fill(&mut self, first: usize, hazard: Hazard) {
+        let cells = &mut self.cells[first..];
+        match &self.grid {
+            Grid::Panels(panels) => panels.fill(hazard, first, cells),
+            Grid::Levels(levels) => levels.fill(hazard, first, cells),
+            Grid::Outcomes(outcomes) => outcomes.fill(hazard, cells),
+        }
     }
 
     #[inline(always)]
     fn update(
         &mut self,
-        range: Range<usize>,
+        first: usize,
         distortion: &Distortion,
         hazard: Hazard,
         gamma: f64,
     ) -> Result<Prices> {
-        let cells = &mut self.cells[range.clone()];
-        match &self.grid {
-            Grid::Panels(panels) => panels.fill(hazard, range.start, cells),
-            Grid::Levels(levels) => levels.fill(hazard, range.start, cells),
-            Grid::Outcomes(outcomes) => outcomes.fill(hazard, cells),
-        }
-        distort_and_sum(distortion, cells, hazard.first_changed, self.scale, gamma)
+        self.fill(first, hazard);
+        distort_and_sum(
+            distortion,
+            &mut self.cells[first..],
+            hazard.first_changed,
+            self.scale,
+            gamma,
+        )
+    }
+
+    /// With the spans that these cells have not met among those that have changed.
+    #[inline(always)]
+    fn catch_up<'h>(&mut self, hazard: Hazard<'h>) -> Hazard<'h> {
+        let known = std::mem::replace(&mut self.known_spans, usize::MAX);
+        Hazard { first_changed: hazard.first_changed.min(known), ..hazard }
+    }
+
+    #[inline(always)]
+    fn with_base(&self, mut prices: Prices) -> Prices {
+        prices.bid.value += self.base.dot(self.scale.bid);
+        prices.ask.value += self.base.dot(self.scale.ask);
+        prices
     }
 
     /// Bid and ask on the grid as it is.
@@ -127,12 +158,38 @@ impl<'a> Integral<'a> {
         hazard: Hazard,
         gamma: f64,
     ) -> Result<Prices> {
-        let hazard = Hazard { first_changed: hazard.first_changed.min(self.known_spans), ..hazard };
-        self.known_spans = usize::MAX;
-        let mut prices = self.update(0..self.cells.len(), distortion, hazard, gamma)?;
-        prices.bid.value += self.base.dot(self.scale.bid);
-        prices.ask.value += self.base.dot(self.scale.ask);
-        Ok(prices)
+        let hazard = self.catch_up(hazard);
+        self.series = None;
+        self.update(0, distortion, hazard, gamma).map(|prices| self.with_base(prices))
+    }
+
+    /// The same where the spans before the first that has changed are closed for good.
+    #[inline]
+    pub fn evaluate_trial(
+        &mut self,
+        distortion: &Distortion,
+        hazard: Hazard,
+        gamma: f64,
+    ) -> Result<Prices> {
+        if let Some(series @ Series { cells, .. }) = self.series
+            && let Some(closed) = series.at(gamma)
+        {
+            return self
+                .update(cells, distortion, hazard, gamma)
+                .map(|it| self.with_base(it + closed));
+        }
+        let closed =
+            self.cells.iter().take_while(|it| it.weights.span < hazard.first_changed).count();
+        let has_both_sides = ![self.scale.bid, self.scale.ask].contains(&LegAmounts::default());
+        if closed == 0 || *distortion != Distortion::MINMAXVAR || !has_both_sides {
+            return self.evaluate(distortion, hazard, gamma);
+        }
+        let hazard = self.catch_up(hazard);
+        self.fill(0, hazard);
+        let (series, prices) =
+            Series::expand(&mut self.cells, closed, hazard.first_changed, &self.scale, gamma);
+        self.series = Some(series);
+        Ok(self.with_base(prices))
     }
 
     /// Splits the cells that were too coarse for the last evaluation, whose arguments these must
@@ -161,7 +218,7 @@ impl<'a> Integral<'a> {
                  remove its noise, or set integration to daily"
             );
             unchecked = self.split(coarse.iter().map(|index| unchecked + index));
-            self.update(unchecked..self.cells.len(), distortion, hazard, gamma)?;
+            self.update(unchecked, distortion, hazard, gamma)?;
         }
     }
 
@@ -178,7 +235,7 @@ impl<'a> Integral<'a> {
             if done.is_none() {
                 continue;
             }
-            first_new -= 1;
+            (first_new, self.series) = (first_new - 1, None);
             self.cells.swap(index, first_new);
             match &mut self.grid {
                 Grid::Panels(panels) => panels.swap(index, first_new),

@@ -15,6 +15,7 @@ mod outcomes;
 mod panel;
 mod panel_cache;
 mod panels;
+mod series;
 mod sums;
 #[cfg(test)]
 mod tests;
@@ -26,4 +27,5 @@ pub(super) use integral::{Grid, Integral};
 pub(super) use levels::{Levels, Ramp};
 pub(super) use outcomes::Outcomes;
 pub use panel_cache::{PanelCache, TenorPanels};
+pub use series::LOG_PROBABILITY;
 pub(super) use sums::distort_and_sum;

@@ -43,7 +43,7 @@ fn sum_named(
 }
 
 /// Lane by lane. The first of each pair is the bid, and the second the ask.
-struct Sums<V> {
+pub struct Sums<V> {
     value: Pair<V>,
     by_hazard: Pair<V>,
     by_gamma: Pair<V>,
@@ -51,22 +51,24 @@ struct Sums<V> {
 
 impl<V: Vector> Sums<V> {
     #[inline(always)]
-    fn new(zero: V) -> Self {
+    pub fn new(zero: V) -> Self {
         Self { value: Pair(zero, zero), by_hazard: Pair(zero, zero), by_gamma: Pair(zero, zero) }
     }
 
+    /// Gives the cell's weights.
     #[inline(always)]
-    fn add(&mut self, cell: &mut Cell, psi: Distorted<Pair<V>>, scale: Terms) {
+    pub fn add(&mut self, cell: &mut Cell, psi: Distorted<Pair<V>>, scale: Terms) -> Pair<V> {
         let (zero, nodes) = (psi.value.0, &cell.weights.nodes);
         let weights = Pair(nodes.scaled(zero, scale.bid), nodes.scaled(zero, scale.ask));
         self.value = weights.mul_add(Pair(psi.complement.0, psi.value.1), self.value);
         self.by_hazard = weights.mul_add(psi.by_hazard, self.by_hazard);
         self.by_gamma = weights.mul_add(psi.by_gamma, self.by_gamma);
         (cell.bid, cell.ask) = (psi.complement.0.store(), psi.value.1.store());
+        weights
     }
 
     #[inline(always)]
-    fn prices(self) -> Prices {
+    pub fn prices(self) -> Prices {
         let Self { value, by_hazard, by_gamma } = self;
         Prices {
             bid: ValueAndGradient {
@@ -84,7 +86,13 @@ impl<V: Vector> Sums<V> {
 }
 
 #[inline(always)]
-fn sum<V: Vector>(zero: V, family: Family, cells: &mut [Cell], scale: Terms, gamma: f64) -> Prices {
+pub fn sum<V: Vector>(
+    zero: V,
+    family: Family,
+    cells: &mut [Cell],
+    scale: Terms,
+    gamma: f64,
+) -> Prices {
     let mut sums = Sums::new(zero);
     let mut singles = cells;
     // A cell is one long chain of dependent instructions, and two take little longer than one.
