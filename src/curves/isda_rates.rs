@@ -78,15 +78,24 @@ impl SpotCurve {
     /// Adds the node that prices `instrument` at par.
     fn extend(&mut self, instrument: &Instrument) -> Result<()> {
         let last = self.0.len();
-        let guess = self.0[last - 1].1.exp();
+        let (known_until, known) = self.0[last - 1];
+        // If the last forward rate went on.
+        let guess = if last > 1 { self.log_factor(instrument.end).value } else { known }.exp();
         self.0.push((instrument.end, 0.0));
+        let (earlier, later) = instrument
+            .payments
+            .split_at(instrument.payments.partition_point(|it| it.0 <= known_until));
+        let annuity: f64 = earlier
+            .iter()
+            .map(|&(date, fraction)| fraction * self.log_factor(date).value.exp())
+            .sum();
         // The limit is above the factor of a century at the lowest rate allowed, exp(20).
         let search = Search { limit: 1e9, tolerance: 0.0, step_tolerance: 1e-9 };
         let found = search.run(guess, |factor| {
             let factor = factor.max(1e-200);
             self.0[last].1 = factor.ln();
-            let mut sample = Sample { value: factor - 1.0, slope: 1.0 };
-            for &(date, fraction) in &instrument.payments {
+            let mut sample = Sample { value: factor - 1.0 + instrument.rate * annuity, slope: 1.0 };
+            for &(date, fraction) in later {
                 let Sample { value: log_factor, slope: weight } = self.log_factor(date);
                 let value = instrument.rate * fraction * log_factor.exp();
                 sample.value += value;

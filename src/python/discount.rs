@@ -24,10 +24,14 @@ fn par_rates(object: Option<&Object>, name: &str) -> Result<Vec<(Tenor, f64)>> {
     let Some(object) = object else { return Ok(Vec::new()) };
     let wrong = |_| wrong_type(name, object, "a mapping from tenor to rate, like {'1Y': 0.01}");
     let pairs = object.call_method0("items").and_then(|items| items.try_iter()).map_err(wrong)?;
+    let key = format!("a key of {name}");
     let pairs = pairs.map(|pair| {
         let (tenor, rate): (Object, Object) = pair?.extract().map_err(wrong)?;
-        let tenor = dates::tenor(&tenor, &format!("a key of {name}"), "a tenor like 5Y")?;
-        Ok((tenor, arrays::number(&rate, &format!("the {tenor} rate"))?))
+        let tenor = dates::tenor(&tenor, &key, "a tenor like 5Y")?;
+        match rate.cast::<PyFloat>() {
+            Ok(plain) => Ok((tenor, plain.value())),
+            Err(_) => Ok((tenor, arrays::number(&rate, &format!("the {tenor} rate"))?)),
+        }
     });
     pairs.collect()
 }

@@ -119,7 +119,9 @@ impl Calendar {
         let following = self.following(date);
         match rule {
             BadDay::Unadjusted => date,
-            BadDay::ModifiedFollowing if following.civil().month() != date.civil().month() => {
+            BadDay::ModifiedFollowing
+                if following > date && following.civil().month() != date.civil().month() =>
+            {
                 self.nearest_business_day(date, -1)
             }
             _ => following,
