@@ -26,6 +26,13 @@ impl Instruments {
         upfront.map_err(|error| error.at(self.plan.strip.tenors[tenor]))
     }
 
+    /// The same of both sides.
+    pub fn upfronts_at(&self, tenor: usize, spreads: Sides) -> Result<Sides<Sample>> {
+        let (timeline, coupon) = (&self.plan.timelines[tenor], self.quotes[tenor].coupon);
+        let upfronts = timeline.upfronts_of(spreads, 1.0 - self.recovery, coupon);
+        upfronts.map_err(|error| error.at(self.plan.strip.tenors[tenor]))
+    }
+
     /// The lower spread and the higher one.
     pub fn spreads(&self, tenor: usize) -> Result<Sides> {
         let Quote { bid, ask, .. } = self.quotes[tenor];

@@ -111,8 +111,7 @@ impl Instruments {
                 Sides::both(timeline.upfront_of(bid, loss, coupon)?.value)
             }
             QuoteKind::Spread => {
-                let [bid, ask] = timeline.upfronts_of([bid, ask], loss, coupon)?;
-                Sides { bid, ask }
+                timeline.upfronts_of(Sides { bid, ask }, loss, coupon)?.map(|it| it.value)
             }
             QuoteKind::ParSpread => Sides::both(0.0),
         };

@@ -5,7 +5,7 @@
 
 use super::fit::Fit;
 use super::status::Status;
-use crate::conic::{Hazard, Parameters, Prices, Sides};
+use crate::conic::{Gradient, Parameters, Prices, Sides, ValueAndGradient};
 use crate::curves::Span;
 use crate::error::{Error, Result, invalid};
 use crate::products::QuoteKind;
@@ -66,17 +66,12 @@ impl Linearised {
             let (spans, gamma) = (&spans[..=tenor], pillar.gamma);
             let (timeline, terms) = (&instruments.plan.timelines[tenor], instruments.terms(tenor));
             let pricer = instruments.plan.next_pricer(&mut previous, spans, terms);
-            // Going backwards, each rate leaves the spans before it as they were.
-            let along = |rate: usize, first_changed| Hazard {
-                spans,
-                direction: &directions[rate],
-                first_changed,
-            };
-            let own = pricer.accurate(along(tenor, 0), gamma)?;
-            let mut earlier = vec![Sides::default(); tenor];
-            for rate in (0..tenor).rev() {
-                earlier[rate] = pricer.evaluate(along(rate, rate), gamma)?.by_hazard();
-            }
+            let Gradient { by_gamma, by_rate: mut earlier } =
+                pricer.gradient(spans, &directions, gamma)?;
+            let by_own = earlier.pop().unwrap_or_default();
+            let side = |by_hazard, by_gamma| ValueAndGradient { value: 0.0, by_hazard, by_gamma };
+            let own =
+                Prices { bid: side(by_own.bid, by_gamma.bid), ask: side(by_own.ask, by_gamma.ask) };
             let by_coupon = match instruments.kind {
                 QuoteKind::ParSpread => pricer.by_coupon(timeline, terms, spans, gamma)?,
                 _ => Sides::default(),
@@ -117,8 +112,26 @@ impl Linearised {
         changes
     }
 
+    /// From a value's derivative by each hazard rate to that by each tenor's model bid and ask, as
+    /// the rates follow them. It is [`Linearised::response`] transposed, so it runs backwards.
+    pub fn by_rise(&self, mut by_rate: Vec<f64>) -> Vec<Sides> {
+        let mut by_rise = vec![Sides::default(); self.spans.len()];
+        for (tenor, Block { own, earlier, is_floored, .. }) in self.tenors.iter().enumerate().rev()
+        {
+            if *is_floored || by_rate[tenor] == 0.0 {
+                continue;
+            }
+            let row = Sides { bid: own.ask.by_gamma, ask: -own.bid.by_gamma };
+            by_rise[tenor] = row * (by_rate[tenor] / own.determinant());
+            for (slope, effect) in by_rate.iter_mut().zip(earlier) {
+                *slope -= by_rise[tenor].times(*effect).sum();
+            }
+        }
+        by_rise
+    }
+
     /// The response to the rise of one tenor's bid alone, and to that of its ask alone.
-    pub fn responses_to(&self, tenor: usize, rise: Sides) -> Sides<Vec<Parameters>> {
+    fn responses_to(&self, tenor: usize, rise: Sides) -> Sides<Vec<Parameters>> {
         let alone = Sides { bid: Sides { ask: 0.0, ..rise }, ask: Sides { bid: 0.0, ..rise } };
         alone.map(|rise| self.response(|it| if it == tenor { rise } else { Sides::default() }))
     }
@@ -133,8 +146,7 @@ impl Linearised {
             return Ok(self.tenors[tenor].by_coupon.map(|slope| -slope));
         }
         let spreads = fit.instruments.spreads(tenor)?;
-        let slope = |spread| fit.instruments.upfront_at(tenor, spread).map(|it| it.slope);
-        Ok(Sides { bid: slope(spreads.bid)?, ask: slope(spreads.ask)? })
+        Ok(fit.instruments.upfronts_at(tenor, spreads)?.map(|it| it.slope))
     }
 }
 

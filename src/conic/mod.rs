@@ -30,6 +30,6 @@ pub(crate) use payoff::{Cashflows, LegAmounts, MAX_ACCRUAL, falls};
 pub(crate) use pricer::Pricer;
 pub(crate) use quadrature::{Hazard, LOG_PROBABILITY, PanelCache, TenorPanels};
 pub use sides::BidAsk;
-pub(crate) use sides::{Parameters, Prices, Sides, Terms, ValueAndGradient};
+pub(crate) use sides::{Gradient, Parameters, Prices, Sides, Terms, ValueAndGradient};
 pub(crate) use slice::Slice;
 pub(crate) use timeline::{ACCRUAL_RATE, FlatGuess, Payment, Timeline};

@@ -4,7 +4,7 @@ use super::distortion::Distortion;
 use super::model::{Integration, Model, Payoff};
 use super::payoff::{Cashflows, LegAmounts, Trend};
 use super::quadrature::{Grid, Hazard, Integral, Levels, Outcomes, PROMISED, PanelCache};
-use super::sides::{BidAsk, Prices, Sides, Terms, ValueAndGradient};
+use super::sides::{BidAsk, Gradient, Prices, Sides, Terms, ValueAndGradient};
 use super::timeline::Timeline;
 use crate::curves::Span;
 use crate::error::{Result, ensure};
@@ -192,6 +192,21 @@ impl<'a> Pricer<'a> {
             return self.evaluate(hazard.unchanged(), gamma);
         }
         Ok(prices)
+    }
+
+    /// To full accuracy. `directions` has the derivative of `spans` by each one's rate.
+    pub fn gradient(
+        &mut self,
+        spans: &[Span],
+        directions: &[Vec<Span>],
+        gamma: f64,
+    ) -> Result<Gradient> {
+        let by_rate = vec![Sides::default(); spans.len()];
+        let mut gradient = Gradient { by_gamma: Sides::default(), by_rate };
+        for part in &mut self.parts {
+            part.add_gradient(&self.model.distortion, spans, directions, gamma, &mut gradient)?;
+        }
+        Ok(gradient)
     }
 
     /// Up to the promised γ, only their distance from `fair` comes from the grids. Those give their

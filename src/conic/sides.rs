@@ -46,6 +46,11 @@ impl Sides {
         self.bid + self.ask
     }
 
+    /// Side by side.
+    pub fn times(self, other: Self) -> Self {
+        Self { bid: self.bid * other.bid, ask: self.ask * other.ask }
+    }
+
     pub fn width(self) -> f64 {
         self.ask - self.bid
     }
@@ -81,6 +86,13 @@ pub struct ValueAndGradient {
 
 /// Bid and ask, with their Jacobian by the hazard rate and γ.
 pub type Prices = Sides<ValueAndGradient>;
+
+/// The derivatives of bid and ask by γ, and by every hazard rate up to the contract's maturity.
+#[derive(Clone, Debug)]
+pub struct Gradient {
+    pub by_gamma: Sides,
+    pub by_rate: Vec<Sides>,
+}
 
 impl Prices {
     pub fn values(self) -> Sides {

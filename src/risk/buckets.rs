@@ -58,10 +58,9 @@ impl Buckets {
     }
 
     /// From a value's derivative by each hazard rate to its CS01 by tenor, all in the chosen ones.
-    pub fn gather(&self, gradient: &[f64]) -> Vec<f64> {
+    pub fn gather(&self, gradient: Vec<f64>) -> Vec<f64> {
         let mut gathered = vec![0.0; gradient.len()];
-        for (tenor, shares) in self.shares.iter().enumerate() {
-            let cs01 = self.responses.by_spread(tenor, gradient).sum();
+        for (cs01, shares) in self.responses.cs01_by_tenor(gradient).zip(&self.shares) {
             for (&bucket, share) in self.chosen.iter().zip(shares) {
                 gathered[bucket] += share * cs01;
             }

@@ -136,7 +136,7 @@ impl Book {
     fn to_flatten(&self, directions: &[Vec<Span>], buckets: Option<&Buckets>) -> Vec<Vec<f64>> {
         let gradients = self.gradients(directions);
         let Some(buckets) = buckets else { return gradients };
-        gradients.iter().map(|gradient| buckets.gather(gradient)).collect()
+        gradients.into_iter().map(|gradient| buckets.gather(gradient)).collect()
     }
 
     /// A quoted contract depends on the tenors up to its own, so the system is triangular,

@@ -45,31 +45,26 @@ struct Moved {
 #[derive(Debug)]
 pub struct Responses {
     linearised: Linearised,
-    rise_per_spread: Vec<Sides>,
-    /// For each tenor, the response when its bid, or its ask, rises by 1 bp of spread.
-    by_tenor: Vec<Sides<Vec<Parameters>>>,
+    /// How far each tenor's model bid and ask must rise with 1 bp of spread.
+    rises: Vec<Sides>,
 }
 
 impl Responses {
     pub fn new(fit: &Fit) -> Result<Arc<Self>> {
         let linearised = Linearised::new(fit)?;
-        let rise_per_spread: Vec<_> = (0..fit.tenors().len())
-            .map(|tenor| linearised.rise_per_spread(fit, tenor))
-            .collect::<Result<_>>()?;
-        let by_tenor = (rise_per_spread.iter().enumerate())
-            .map(|(tenor, rise)| linearised.responses_to(tenor, rise.map(|it| it * BASIS_POINT)))
-            .collect();
-        Ok(Arc::new(Self { linearised, rise_per_spread, by_tenor }))
+        let rise = |tenor| Ok(linearised.rise_per_spread(fit, tenor)? * BASIS_POINT);
+        let rises = (0..fit.tenors().len()).map(rise).collect::<Result<_>>()?;
+        Ok(Arc::new(Self { linearised, rises }))
     }
 
     pub fn doubt(&self) -> Option<&Doubt> {
         self.linearised.doubt.as_ref()
     }
 
-    /// `bid01` and `ask01` of one tenor, from a value's derivative by each hazard rate.
-    pub fn by_spread(&self, tenor: usize, gradient: &[f64]) -> Sides {
-        let Sides { bid, ask } = &self.by_tenor[tenor];
-        Sides { bid: pv_change(gradient, bid), ask: pv_change(gradient, ask) }
+    /// A value's CS01 by tenor, from its derivative by each hazard rate.
+    pub fn cs01_by_tenor(&self, by_rate: Vec<f64>) -> impl Iterator<Item = f64> {
+        let pairs = self.linearised.by_rise(by_rate).into_iter().zip(&self.rises);
+        pairs.map(|(slope, &rise)| slope.times(rise).sum())
     }
 }
 
@@ -79,12 +74,12 @@ impl Responses {
 pub(super) struct UnitRisk {
     pub book: Book,
     pub fit: Arc<Responses>,
-    /// For each line, `pv` by each hazard rate.
-    gradients: Vec<Vec<f64>>,
+    /// For each line, `pv` by each tenor's model bid and ask.
+    by_rise: Vec<Vec<Sides>>,
 }
 
-fn pv_change(gradient: &[f64], changes: &[Parameters]) -> f64 {
-    gradient.iter().zip(changes).map(|(slope, change)| slope * change.hazard_rate).sum()
+fn pv_change(by_rise: &[Sides], rises: &[Sides]) -> f64 {
+    by_rise.iter().zip(rises).map(|(slope, &rise)| slope.times(rise).sum()).sum()
 }
 
 impl UnitRisk {
@@ -93,30 +88,27 @@ impl UnitRisk {
     }
 
     pub fn sharing(book: Book, fit: Arc<Responses>) -> Self {
-        let mut gradients = book.gradients(&fit.linearised.directions);
-        for (gradient, line) in gradients.iter_mut().zip(&book.lines) {
+        let gradients = book.gradients(&fit.linearised.directions).into_iter().zip(&book.lines);
+        let by_rise = gradients.map(|(mut gradient, line)| {
             let factor = book.resolved[line.schedule].settlement_factor();
             gradient.iter_mut().for_each(|slope| *slope *= factor);
-        }
-        Self { book, fit, gradients }
+            fit.linearised.by_rise(gradient)
+        });
+        Self { by_rise: by_rise.collect(), book, fit }
     }
 
     /// `bid01` and `ask01` of one tenor.
     pub fn by_spread(&self, tenor: usize) -> impl Iterator<Item = Sides> {
-        self.gradients.iter().map(move |gradient| self.fit.by_spread(tenor, gradient))
+        self.by_rise.iter().map(move |line| line[tenor].times(self.fit.rises[tenor]))
     }
 
     pub fn cs01(&self) -> Vec<f64> {
-        let rise = |tenor: usize| self.fit.rise_per_spread[tenor].map(|it| it * BASIS_POINT);
-        let changes = self.fit.linearised.response(rise);
-        self.gradients.iter().map(|gradient| pv_change(gradient, &changes)).collect()
+        self.by_rise.iter().map(|line| pv_change(line, &self.fit.rises)).collect()
     }
 
     pub fn widening(&self) -> Widening {
-        let changes = self.fit.linearised.response(|tenor| {
-            let Sides { bid, ask } = self.fit.rise_per_spread[tenor];
-            Sides { bid: -0.5 * BASIS_POINT * bid, ask: 0.5 * BASIS_POINT * ask }
-        });
+        let apart = Sides { bid: -0.5, ask: 0.5 };
+        let changes = self.fit.linearised.response(|tenor| self.fit.rises[tenor].times(apart));
         let direction = self.book.fit.spans_of(changes.iter().map(|change| change.hazard_rate));
         Widening { changes, direction }
     }
@@ -133,9 +125,7 @@ impl UnitRisk {
             let (product, hazard) = (line.first.product(), self.along(widening));
             let gamma = book.fit.own_gamma_changes(product, hazard, |it| widening.gamma(it))?;
             let prices = lines.own_prices(index, hazard)?;
-            let by_gamma = prices.by_gamma();
-            Ok(prices.by_hazard()
-                + Sides { bid: by_gamma.bid * gamma.bid, ask: by_gamma.ask * gamma.ask })
+            Ok(prices.by_hazard() + prices.by_gamma().times(gamma))
         });
         changes.collect()
     }
@@ -181,11 +171,11 @@ impl UnitRisk {
     /// The change in `pv` over this many steps, to first order, from one step up and one down.
     /// The direct effects are central differences; the parameters then respond as linearised.
     fn derivative(&self, up: Moved, down: Moved, steps: f64) -> Vec<f64> {
-        let changes =
-            self.fit.linearised.response(|tenor| down.residuals[tenor] - up.residuals[tenor]);
-        let rises = self.gradients.iter().enumerate().map(|(line, gradient)| {
-            0.5 * steps * (up.values[line] - down.values[line] + pv_change(gradient, &changes))
+        let shortfalls: Vec<_> =
+            down.residuals.iter().zip(&up.residuals).map(|(&a, &b)| a - b).collect();
+        let changes = self.by_rise.iter().enumerate().map(|(line, by_rise)| {
+            0.5 * steps * (up.values[line] - down.values[line] + pv_change(by_rise, &shortfalls))
         });
-        rises.collect()
+        changes.collect()
     }
 }

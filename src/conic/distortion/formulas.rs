@@ -58,6 +58,13 @@ pub struct Point<V> {
 }
 
 impl<V> Point<V> {
+    /// That of `1 − u`.
+    #[inline(always)]
+    pub fn complemented(self) -> Self {
+        let Self { own, other, own_slope, other_slope } = self;
+        Self { own: other, other: own, own_slope: other_slope, other_slope: own_slope }
+    }
+
     #[inline(always)]
     pub fn zip(first: Self, second: Self) -> Point<Pair<V>> {
         Point {
@@ -70,6 +77,7 @@ impl<V> Point<V> {
 }
 
 /// `ψ(u)`, `1 − ψ(u)`, and the derivatives of the first.
+#[derive(Clone, Copy)]
 pub struct Distorted<V> {
     pub value: V,
     pub complement: V,

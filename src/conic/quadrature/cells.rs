@@ -158,6 +158,11 @@ impl Cell {
         Point::zip(self.side(zero, false), self.side(zero, true))
     }
 
+    /// What a user's ψ is applied to: in each cell the bid's eight, and then the ask's.
+    pub(super) fn probabilities(cells: &[Self]) -> Vec<f64> {
+        cells.iter().flat_map(|it| [it.point.other, it.above]).flatten().collect()
+    }
+
     pub fn set_lane(&mut self, lane: usize, above: f64, below: f64, slope: f64) {
         (self.above[lane], self.point.other[lane], self.point.own_slope[lane]) =
             (above, below, slope);

@@ -3,6 +3,7 @@
 use super::cells::{Cell, Hazard};
 use super::error_estimate::coarse_cells;
 use super::levels::Levels;
+use super::marginals::Marginals;
 use super::outcomes::Outcomes;
 use super::panel_cache::PanelCache;
 use super::panels::Panels;
@@ -12,7 +13,7 @@ use crate::conic::Timeline;
 use crate::conic::distortion::Distortion;
 use crate::conic::model::Integration;
 use crate::conic::payoff::{Cashflows, LegAmounts, Trend};
-use crate::conic::sides::{Prices, Terms};
+use crate::conic::sides::{Gradient, Prices, Terms};
 use crate::curves::Span;
 use crate::error::{Result, ensure};
 use crate::numerics::dispatch::vectorize;
@@ -190,6 +191,38 @@ impl<'a> Integral<'a> {
             Series::expand(&mut self.cells, closed, hazard.first_changed, &self.scale, gamma);
         self.series = Some(series);
         Ok(self.with_base(prices))
+    }
+
+    /// Adds its own to the `gradient`, to full accuracy. Each span's rate has one of `directions`,
+    /// which moves no span before it.
+    pub fn add_gradient(
+        &mut self,
+        distortion: &Distortion,
+        spans: &[Span],
+        directions: &[Vec<Span>],
+        gamma: f64,
+        gradient: &mut Gradient,
+    ) -> Result<()> {
+        let along =
+            |rate: usize| Hazard { spans, direction: &directions[rate], first_changed: rate };
+        let marginals = |this: &mut Self| {
+            this.fill(0, along(0));
+            Marginals::new(distortion, &mut this.cells, this.scale, gamma)
+        };
+        let mut found = marginals(self)?;
+        if self.refine(distortion, along(0), gamma)? {
+            found = marginals(self)?;
+        }
+        // The cells hold probabilities, and not yet a distortion's coordinates.
+        self.known_spans = 0;
+        gradient.by_gamma = gradient.by_gamma + found.by_gamma;
+        for (rate, total) in gradient.by_rate.iter_mut().enumerate() {
+            if rate > 0 {
+                self.fill(0, along(rate));
+            }
+            *total = *total + found.along(&self.cells, rate);
+        }
+        Ok(())
     }
 
     /// Splits the cells that were too coarse for the last evaluation, whose arguments these must

@@ -10,6 +10,7 @@ mod error_estimate;
 mod integral;
 mod inverse;
 mod levels;
+mod marginals;
 mod merged;
 mod outcomes;
 mod panel;

@@ -137,9 +137,7 @@ fn sum_side<V: Vector>(
 }
 
 fn sum_custom(custom: &Custom, cells: &mut [Cell], scale: Terms, gamma: f64) -> Result<Prices> {
-    let probabilities: Vec<f64> =
-        cells.iter().flat_map(|it| [it.point.other, it.above]).flatten().collect();
-    let distorted = custom.distort(&probabilities, gamma)?;
+    let distorted = custom.distort(&Cell::probabilities(cells), gamma)?;
     let mut prices = Prices::default();
     for (cell, psi) in cells.iter_mut().zip(distorted.chunks(2 * LANES)) {
         for lane in 0..LANES {

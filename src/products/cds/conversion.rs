@@ -4,7 +4,7 @@
 
 use super::Cds;
 use crate::choice::choice;
-use crate::conic::{ACCRUAL_RATE, BidAsk, FlatGuess, Legs, Timeline};
+use crate::conic::{ACCRUAL_RATE, BidAsk, FlatGuess, Legs, Sides, Timeline};
 use crate::curves::{DiscountCurve, MAX_HAZARD_RATE, check_recovery};
 use crate::error::{Result, Short, ensure, invalid, unit_hint};
 use crate::numerics::roots::{Sample, Search, SearchResult, Termination};
@@ -134,7 +134,9 @@ impl Timeline {
     }
 
     /// The upfronts of a bid and an ask, whose first trials are made together.
-    pub fn upfronts_of(&self, spreads: [f64; 2], loss: f64, coupon: f64) -> Result<[f64; 2]> {
+    #[inline]
+    pub fn upfronts_of(&self, spreads: Sides, loss: f64, coupon: f64) -> Result<Sides<Sample>> {
+        let spreads = [spreads.bid, spreads.ask];
         let rates = spreads.map(|spread| self.flat_guess().hazard_rate(spread / loss));
         let trials = self.flat_legs_and_slopes(rates);
         let upfront = |side: usize| {
@@ -142,7 +144,7 @@ impl Timeline {
             let first = AtRate { rate: rates[side], legs, change };
             self.upfront_from(first, spreads[side], loss, coupon)
         };
-        Ok([upfront(0)?.value, upfront(1)?.value])
+        Ok(Sides { bid: upfront(0)?, ask: upfront(1)? })
     }
 
     #[inline(always)]
