@@ -12,7 +12,7 @@ use crate::curves::{
     CreditCurve, DiscountCurve, Span, check_hazard_rate, check_lengths, check_years,
 };
 use crate::error::{Result, ensure};
-use crate::products::{Bond, Cds, Contract, Product, QuoteKind};
+use crate::products::{Bond, Cds, Contract, Product, QuoteKind, ResolvedProduct, Resolver};
 use crate::time::{CouponTerms, Date, Maturity, Schedule, settlement};
 
 /// A credit curve and a γ for each tenor, with the inputs that they came from. Lists are in time
@@ -168,6 +168,17 @@ impl Fit {
         Contract { cache: self.cache_for(&cds.schedule), ..contract }
     }
 
+    /// One unit of a live product on this fit's rates, cut at the knots of its hazard curve.
+    pub(crate) fn resolve(&self, product: &dyn Product) -> Arc<dyn ResolvedProduct> {
+        if let Some(shared) =
+            product.schedule().and_then(|it| self.instruments.plan.shared_timeline(it))
+        {
+            return shared.clone();
+        }
+        let (discount, cuts) = (self.discount(), self.curve.knots());
+        product.resolve(&Resolver { discount, cuts, settlement: self.settlement() })
+    }
+
     /// The panels that a contract shares with the quoted ones.
     pub(crate) fn cache_for(&self, schedule: &Schedule) -> PanelCache<'_> {
         self.instruments.plan.cache_for(schedule)
@@ -209,7 +220,7 @@ impl Fit {
     }
 
     /// The quoted contracts' cash settlement date.
-    pub(crate) fn settlement(&self) -> Date {
+    fn settlement(&self) -> Date {
         settlement(self.curve.date(), &self.instruments.plan.strip.calendar)
     }
 

@@ -1,13 +1,13 @@
 //! All that a calibration can prepare before it sees a quote.
 
 use std::borrow::Cow;
-use std::sync::OnceLock;
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use super::quotes::{Strip, check_tenor_count};
 use super::settings::Settings;
 use crate::conic::{PanelCache, Pricer, TenorPanels, Terms, Timeline};
 use crate::curves::{DiscountCurve, Span, in_time_order};
-use crate::error::Result;
+use crate::error::{Result, ensure};
 use crate::time::{Date, Quarter, Schedule};
 
 /// The discount curve between two maturities, roughly.
@@ -34,11 +34,15 @@ impl SegmentRates {
 /// Thirty-two years, which is beyond the longest contract that trades.
 const STANDARD_MATURITIES: usize = 128;
 
+/// A risk table moves the market three ways: rates up, rates down, and on by a day. One more serves a
+/// scenario.
+const MOVED_PLANS: usize = 4;
+
 /// What a contract that is not quoted needs, as far as it depends on dates and discounting alone.
 /// Keeping it takes 24% off the bid and ask of such a contract.
 #[derive(Debug, Default)]
 struct Unquoted {
-    timeline: OnceLock<Timeline>,
+    timeline: OnceLock<Arc<Timeline>>,
     panels: TenorPanels,
 }
 
@@ -58,6 +62,8 @@ pub struct Plan {
     panels: OnceLock<Vec<TenorPanels>>,
     /// By the quarter of their maturity.
     unquoted: OnceLock<Vec<OnceLock<Box<Unquoted>>>>,
+    /// If many names share this plan, they share those of its latest moved markets too.
+    moved: Option<Mutex<Vec<Arc<Self>>>>,
 }
 
 impl Plan {
@@ -88,6 +94,7 @@ impl Plan {
             maturities,
             panels: OnceLock::new(),
             unquoted: OnceLock::new(),
+            moved: None,
         })
     }
 
@@ -118,6 +125,36 @@ impl Plan {
         Self { panels: panels.into(), ..self }
     }
 
+    /// The same plan, for many names.
+    pub fn shared(self) -> Self {
+        Self { moved: Some(Mutex::default()), ..self }
+    }
+
+    /// The same contracts on another discount curve, but for those that have matured by its date.
+    pub fn on(&self, discount: &DiscountCurve) -> Result<Arc<Self>> {
+        let Some(moved) = &self.moved else { return self.moved_to(discount).map(Arc::new) };
+        let mut moved = moved.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(plan) = moved.iter().find(|it| it.discount == *discount) {
+            return Ok(plan.clone());
+        }
+        moved.insert(0, Arc::new(self.moved_to(discount)?));
+        moved.truncate(MOVED_PLANS);
+        Ok(moved[0].clone())
+    }
+
+    fn moved_to(&self, discount: &DiscountCurve) -> Result<Self> {
+        let today = discount.date();
+        let matured = self.maturities.partition_point(|&maturity| maturity <= today);
+        ensure!(matured < self.len(), "they have all matured; add a longer tenor");
+        let mut strip = self.strip.select(&Vec::from_iter(matured..self.len()));
+        for (tenor, &maturity) in strip.tenors.iter_mut().zip(&self.maturities[matured..]) {
+            if tenor.of_cds(today, self.strip.roll).ok() != Some(maturity) {
+                *tenor = maturity.into();
+            }
+        }
+        Self::new(&strip, discount, &self.settings)
+    }
+
     #[inline]
     fn panels(&self) -> &[TenorPanels] {
         self.panels.get_or_init(|| self.times.iter().map(|_| TenorPanels::default()).collect())
@@ -139,17 +176,27 @@ impl Plan {
         Some(slot.get_or_init(Box::default))
     }
 
-    /// That of any live contract, cut at the knots of the hazard curve.
+    /// Cut at the knots of the hazard curve.
+    fn new_timeline(&self, schedule: &Schedule) -> Timeline {
+        Timeline::new(schedule, &self.discount, &self.maturities[..self.len() - 1])
+    }
+
+    /// That of a live contract, if it is standard and has a standard maturity.
+    pub fn shared_timeline(&self, schedule: &Schedule) -> Option<&Arc<Timeline>> {
+        let is_standard = schedule.is_standard_in(&self.strip.calendar, self.discount.date());
+        let kept = is_standard.then(|| self.unquoted(schedule.terms.maturity))??;
+        Some(kept.timeline.get_or_init(|| Arc::new(self.new_timeline(schedule))))
+    }
+
+    /// That of any live contract.
     pub fn timeline_of(&self, schedule: &Schedule) -> Cow<'_, Timeline> {
-        let new = || Timeline::new(schedule, &self.discount, &self.maturities[..self.len() - 1]);
-        if !schedule.is_standard_in(&self.strip.calendar, self.discount.date()) {
-            return Cow::Owned(new());
-        }
-        if let Ok(tenor) = self.maturities.binary_search(&schedule.terms.maturity) {
+        if let Ok(tenor) = self.maturities.binary_search(&schedule.terms.maturity)
+            && schedule.is_standard_in(&self.strip.calendar, self.discount.date())
+        {
             return Cow::Borrowed(&self.timelines[tenor]);
         }
-        let kept = self.unquoted(schedule.terms.maturity).map(|it| it.timeline.get_or_init(new));
-        kept.map_or_else(|| Cow::Owned(new()), Cow::Borrowed)
+        let shared = self.shared_timeline(schedule);
+        shared.map_or_else(|| Cow::Owned(self.new_timeline(schedule)), |it| Cow::Borrowed(&**it))
     }
 
     /// What any contract shares with the quoted ones, and with others of its maturity. The last rate

@@ -1,11 +1,8 @@
 //! The one place where the market of a fit moves.
 
-use std::sync::Arc;
-
 use super::calibrator::fit;
 use super::fit::Fit;
 use super::instruments::Instruments;
-use super::plan::Plan;
 use super::quotes::Quote;
 use super::settings::OnFailure;
 use crate::curves::{DiscountCurve, check_rate};
@@ -135,20 +132,12 @@ impl Shift {
 impl Instruments {
     /// The same contracts on another discount curve, but for those that have matured by its date.
     pub fn on(mut self, discount: &DiscountCurve) -> Result<Self> {
-        let (plan, today) = (&self.plan, discount.date());
-        if *discount == plan.discount {
+        if *discount == self.plan.discount {
             return Ok(self);
         }
-        let matured = plan.maturities.partition_point(|&maturity| maturity <= today);
-        ensure!(matured < plan.len(), "they have all matured; add a longer tenor");
-        let mut strip = plan.strip.select(&Vec::from_iter(matured..plan.len()));
-        for (tenor, &maturity) in strip.tenors.iter_mut().zip(&plan.maturities[matured..]) {
-            if tenor.of_cds(today, plan.strip.roll).ok() != Some(maturity) {
-                *tenor = maturity.into();
-            }
-        }
-        self.quotes.drain(..matured);
-        Ok(Self { plan: Arc::new(Plan::new(&strip, discount, &plan.settings)?), ..self })
+        let plan = self.plan.on(discount)?;
+        self.quotes.drain(..self.plan.len() - plan.len());
+        Ok(Self { plan, ..self })
     }
 }
 

@@ -24,18 +24,34 @@ struct Mass {
 }
 
 /// On one slice, the change's integrals of 1, `exp(−f s)` and `s exp(−f s)`.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, derive_more::Sub)]
 struct Moments {
     plain: f64,
     discounted: f64,
     accruing: f64,
 }
 
-/// The change in probabilities, reduced to what the mean of any payoff on the same slices needs.
+/// Those of all the slices before a time, with `s` counted from today.
+#[derive(Clone, Copy)]
+struct Running {
+    moments: Moments,
+    /// `exp(−∫f)` up to that time.
+    factor: f64,
+}
+
+/// The change in probabilities, reduced to what the mean of any payoff needs that is cut at some of
+/// the same dates.
 pub struct MeasureChange {
-    moments: Vec<Moments>,
+    /// At the start of each slice, and at the end of the last.
+    running: Vec<Running>,
+    /// By day from today, the place among those of the first at or after it.
+    places: Vec<u32>,
     /// The payoff's mean less its bid.
     pub cost: f64,
+}
+
+fn day_of(time: f64) -> usize {
+    (time * 365.0 + 0.5) as usize
 }
 
 /// The payoff's integral, refined and evaluated.
@@ -92,14 +108,33 @@ impl MeasureChange {
             }
             Grid::Panels(_) => unreachable!("a sorted integral has no panels"),
         }
-        Ok(Self { moments, cost: mean_less_bid(&integral, model, gamma)? })
+        Ok(Self::accumulated(payoff, &moments, mean_less_bid(&integral, model, gamma)?))
     }
 
-    /// How far the change lowers the mean of a payoff that is cut at the same dates.
+    fn accumulated(payoff: &Cashflows, moments: &[Moments], cost: f64) -> Self {
+        let mut last = Running { moments: Moments::default(), factor: 1.0 };
+        let (mut running, mut places) = (Vec::with_capacity(moments.len() + 1), vec![0]);
+        running.push(last);
+        for (slice, own) in payoff.slices.iter().zip(moments) {
+            last.moments.plain += own.plain;
+            last.moments.discounted += last.factor * own.discounted;
+            last.moments.accruing += last.factor * (own.accruing + slice.start * own.discounted);
+            last.factor *= slice.decay(slice.end);
+            places.resize(day_of(slice.end) + 1, running.len() as u32);
+            running.push(last);
+        }
+        Self { running, places, cost }
+    }
+
+    /// How far the change lowers the mean of such a payoff.
     pub fn cost_of(&self, payoff: &Cashflows) -> f64 {
-        let terms = payoff.slices.iter().zip(&self.moments).map(|(slice, moments)| {
-            (payoff.on_survival - slice.offset) * moments.plain - slice.amount * moments.discounted
-                + slice.drift * moments.accruing
+        let at = |time| self.running[self.places[day_of(time)] as usize];
+        let terms = payoff.slices.iter().map(|slice| {
+            let (start, end) = (at(slice.start), at(slice.end));
+            let Moments { plain, discounted, accruing } = end.moments - start.moments;
+            let since_start = accruing - slice.start * discounted;
+            (payoff.on_survival - slice.offset) * plain
+                + (slice.drift * since_start - slice.amount * discounted) / start.factor
         });
         terms.sum()
     }
@@ -150,6 +185,8 @@ fn between_bands(levels: &Levels, cells: &[Cell], spans: &[Span], add: &mut impl
     let mut atoms: Vec<usize> =
         (0..levels.ramps.len()).filter(is_flat).map(|ramp| 2 * ramp).chain([survival]).collect();
     atoms.sort_by(|&a, &b| levels.corners[a].total_cmp(&levels.corners[b]));
+    let mut rising: Vec<_> = levels.bands.iter().zip(cells).collect();
+    rising.sort_by(|(a, _), (b, _)| a.low.total_cmp(&b.low));
     let mut outcomes = Vec::new();
     for tied in atoms.chunk_by(|&a, &b| levels.corners[a] == levels.corners[b]) {
         for &corner in tied {
@@ -162,10 +199,9 @@ fn between_bands(levels: &Levels, cells: &[Cell], spans: &[Span], add: &mut impl
             }
         }
         let level = levels.corners[tied[0]];
-        let upper = levels.bands.iter().position(|band| band.low == level);
-        let lower = levels.bands.iter().position(|band| band.high == level);
-        let jump = upper.map_or(0.0, |it| shift(&cells[it], 0))
-            - lower.map_or(0.0, |it| shift(&cells[it], LANES - 1));
+        let (lower, upper) = rising.split_at(rising.partition_point(|(band, _)| band.low < level));
+        let jump = upper.first().map_or(0.0, |(_, cell)| shift(cell, 0))
+            - lower.last().map_or(0.0, |(_, cell)| shift(cell, LANES - 1));
         share(jump, &mut outcomes, add);
     }
 }

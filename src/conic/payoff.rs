@@ -22,6 +22,11 @@ impl LegAmounts {
     pub const PROTECTION: Self = Self { loss: 1.0, coupon: 0.0 };
     pub const PREMIUM: Self = Self { loss: 0.0, coupon: 1.0 };
 
+    /// Leg by leg.
+    pub fn times(self, other: Self) -> Self {
+        Self { loss: self.loss * other.loss, coupon: self.coupon * other.coupon }
+    }
+
     pub fn dot(self, other: Self) -> f64 {
         self.loss * other.loss + self.coupon * other.coupon
     }
@@ -155,23 +160,43 @@ impl Cashflows {
         self
     }
 
-    /// A weighted sum of payoffs that are cut at the same dates, though some may end earlier.
-    pub fn sum<'a>(terms: impl Iterator<Item = (&'a Self, f64)>) -> Self {
-        let mut total = Self::default();
-        for (payoff, weight) in terms {
-            let offset = total.on_survival;
-            let later = payoff.slices.iter().skip(total.slices.len());
-            let settled = |slice: &Slice| Slice { amount: 0.0, drift: 0.0, offset, ..*slice };
-            total.slices.extend(later.map(settled));
-            let over = Slice { offset: payoff.on_survival, ..Slice::default() };
-            for (index, slice) in total.slices.iter_mut().enumerate() {
-                let more = payoff.slices.get(index).unwrap_or(&over);
-                slice.amount += weight * more.amount;
-                slice.drift += weight * more.drift;
-                slice.offset += weight * more.offset;
+    /// The sum of payoffs that are all cut at the rate nodes. They are added in pairs of like
+    /// counts, as in a merge sort, so each slice is copied only `log n` times.
+    pub fn sum(payoffs: impl Iterator<Item = Self>) -> Self {
+        let mut sums: Vec<Self> = Vec::new();
+        for (count, mut payoff) in (1usize..).zip(payoffs) {
+            for _ in 0..count.trailing_zeros() {
+                payoff = sums.pop().unwrap_or_default().plus(&payoff);
             }
-            total.on_survival += weight * payoff.on_survival;
+            sums.push(payoff);
         }
-        total
+        sums.into_iter().rev().reduce(|later, earlier| earlier.plus(&later)).unwrap_or_default()
+    }
+
+    /// It is cut wherever either is, and has this one's forward rates.
+    pub fn plus(&self, other: &Self) -> Self {
+        let mut slices = Vec::with_capacity(self.slices.len().max(other.slices.len()) + 8);
+        let (mut own, mut others, mut start) = (&self.slices[..], &other.slices[..], 0.0);
+        let rest =
+            |slice: &Slice, start| if slice.start < start { slice.starting(start) } else { *slice };
+        while let ([first, ..], [second, ..]) = (own, others) {
+            let (first, second) = (rest(first, start), rest(second, start));
+            let end = first.end.min(second.end);
+            slices.push(Slice {
+                end,
+                amount: first.amount + second.amount,
+                drift: first.drift + second.drift,
+                offset: first.offset + second.offset,
+                ..first
+            });
+            (own, others) =
+                (&own[usize::from(first.end == end)..], &others[usize::from(second.end == end)..]);
+            start = end;
+        }
+        let (left, settled) =
+            if own.is_empty() { (others, self.on_survival) } else { (own, other.on_survival) };
+        slices
+            .extend(left.iter().map(|it| Slice { offset: it.offset + settled, ..rest(it, start) }));
+        Self { slices, on_survival: self.on_survival + other.on_survival }
     }
 }

@@ -127,7 +127,8 @@ impl<'a> Pricer<'a> {
                     let scale = scale.map(|it| LegAmounts::PROTECTION * it);
                     let payoff = || Cashflows::new(timeline, amounts);
                     let levels = || {
-                        let levels = Levels::new(&payoff().without_small_steps(spans), spans);
+                        let levels =
+                            Levels::of_contract(&payoff().without_small_steps(spans), spans);
                         if self.model.distortion.is_smooth() { levels.merged() } else { levels }
                     };
                     match self.model.integration {

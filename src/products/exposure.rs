@@ -103,13 +103,15 @@ impl Product for Exposure {
         if layers.is_empty() { Parts::Whole(self.maturity(today)) } else { Parts::Layers(layers) }
     }
 
-    fn payoff_dates(&self, today: Date) -> Vec<Date> {
-        Profile::new(self, today).dates
-    }
-
     fn resolve(&self, resolver: &Resolver) -> Arc<dyn ResolvedProduct> {
         let profile = Profile::new(self, resolver.discount.date());
-        Arc::new(ResolvedExposure { profile, settlement_factor: resolver.settlement_factor() })
+        let slices = resolver.slices(profile.dates[profile.dates.len() - 1]).collect();
+        let blank = Cashflows { slices, on_survival: 0.0 };
+        Arc::new(ResolvedExposure {
+            profile,
+            settlement_factor: resolver.settlement_factor(),
+            blank,
+        })
     }
 }
 
@@ -174,6 +176,8 @@ struct ResolvedExposure {
     /// In money of the valuation date, as exposures come discounted.
     profile: Profile,
     settlement_factor: f64,
+    /// It pays nothing, and has the resolver's cuts and forward rates.
+    blank: Cashflows,
 }
 
 impl ResolvedExposure {
@@ -207,16 +211,8 @@ impl ResolvedProduct for ResolvedExposure {
         slopes.into_iter().map(|slope| self.losing(slope)).collect()
     }
 
-    fn payoffs(&self, resolver: &Resolver) -> LegAmounts<Cashflows> {
-        let (steps, mut step) = (self.profile.steps(-1.0 / self.settlement_factor).slices, 0);
-        let slices = resolver.slices(self.profile.dates[steps.len() - 1]).map(|slice| {
-            if steps[step].end < slice.end {
-                step += 1;
-            }
-            Slice { offset: steps[step].offset, ..slice }
-        });
-        let loss = Cashflows { slices: slices.collect(), on_survival: 0.0 };
-        LegAmounts { coupon: Cashflows::sum([(&loss, 0.0)].into_iter()), loss }
+    fn payoff(&self, amounts: LegAmounts) -> Cashflows {
+        self.blank.plus(&self.profile.steps(-amounts.loss / self.settlement_factor))
     }
 
     fn pricer<'a>(

@@ -9,9 +9,7 @@ use std::fmt::Debug;
 use std::sync::Arc;
 
 use super::Cds;
-use crate::conic::{
-    Cashflows, Layer, LegAmounts, Legs, Model, PanelCache, Pricer, Slice, Timeline,
-};
+use crate::conic::{Cashflows, Layer, LegAmounts, Legs, Model, PanelCache, Pricer, Slice};
 use crate::curves::{DiscountCurve, Span};
 use crate::error::Result;
 use crate::time::{Date, Schedule};
@@ -66,9 +64,6 @@ pub trait Product {
         Parts::Whole(self.maturity(today))
     }
 
-    /// The dates after `today` where its payoff jumps or bends, up to its maturity.
-    fn payoff_dates(&self, today: Date) -> Vec<Date>;
-
     /// What has dropped out of its annuity since an earlier date, valued on the curve's date.
     fn earned_since(&self, _since: Date, _discount: &DiscountCurve) -> f64 {
         0.0
@@ -98,8 +93,8 @@ pub trait ResolvedProduct: Debug + Send + Sync {
     /// The derivative of [`Self::legs`] along each of `directions`, one for each hazard rate.
     fn slopes(&self, spans: &[Span], directions: &[Vec<Span>]) -> Vec<Legs>;
 
-    /// What each leg pays its holder at each default time, in the slices of its own resolver.
-    fn payoffs(&self, resolver: &Resolver) -> LegAmounts<Cashflows>;
+    /// What it pays its holder at each default time, cut at least where its resolver cuts.
+    fn payoff(&self, amounts: LegAmounts) -> Cashflows;
 
     /// For its bid and ask on its own. [`Pricer::of_payoffs`] serves any product.
     fn pricer<'a>(
@@ -125,39 +120,12 @@ pub struct Resolver<'a> {
     pub cuts: &'a [Date],
     /// The quoted contracts' cash settlement date.
     pub settlement: Date,
-    /// The book's longest standard schedule, from whose timeline the shorter ones are copied.
-    longest: Option<(&'a Schedule, Timeline)>,
 }
 
-impl<'a> Resolver<'a> {
-    pub fn new(
-        discount: &'a DiscountCurve,
-        cuts: &'a [Date],
-        settlement: Date,
-        schedules: impl Iterator<Item = &'a Schedule>,
-    ) -> Self {
-        let today = discount.date();
-        let live = schedules.filter(|it| it.terms.maturity > today && it.is_standard_on(today));
-        let longest = live.max_by_key(|it| it.terms.maturity);
-        let longest = longest.map(|it| (it, Timeline::new(it, discount, cuts)));
-        Self { discount, cuts, settlement, longest }
-    }
-
+impl Resolver<'_> {
     /// The discount factor of the quoted contracts' cash settlement date.
     pub fn settlement_factor(&self) -> f64 {
         self.discount.log_factor(self.settlement.years_since(self.discount.date())).exp()
-    }
-
-    pub fn timeline(&self, schedule: &Schedule) -> Timeline {
-        let today = self.discount.date();
-        match &self.longest {
-            Some((longest, timeline))
-                if schedule.is_standard_in(&longest.terms.calendar, today) =>
-            {
-                timeline.shortened(schedule, self.discount, self.cuts)
-            }
-            _ => Timeline::new(schedule, self.discount, self.cuts),
-        }
     }
 
     /// Slices that pay nothing yet, up to `maturity`, cut where a timeline is.

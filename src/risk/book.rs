@@ -8,7 +8,7 @@ use crate::calibrate::{Doubt, Fit};
 use crate::conic::{LegAmounts, Legs};
 use crate::curves::Span;
 use crate::error::{Result, ensure};
-use crate::products::{Position, Product, ResolvedProduct, Resolver};
+use crate::products::{Position, Product, ResolvedProduct};
 use crate::time::Date;
 
 /// The positions with the same cash flows.
@@ -91,19 +91,13 @@ impl Book {
             holdings.push(Holding { line, size });
         }
         let mut book = Self { fit: fit.clone(), holdings, lines, first_lines, resolved: vec![] };
-        let resolver = book.resolver(fit, fit.curve().knots());
-        book.resolved = book.products().map(|it| it.resolve(&resolver)).collect();
+        book.resolved = book.products().map(|it| fit.resolve(it)).collect();
         Ok(book)
     }
 
     /// One for each distinct schedule.
     pub fn products(&self) -> impl Iterator<Item = &dyn Product> {
         self.first_lines.iter().map(|&line| self.lines[line].first.product())
-    }
-
-    pub fn resolver<'a>(&'a self, fit: &'a Fit, cuts: &'a [Date]) -> Resolver<'a> {
-        let schedules = self.products().filter_map(|it| it.schedule());
-        Resolver::new(fit.discount(), cuts, fit.settlement(), schedules)
     }
 
     /// The lines that do not net to nothing.
@@ -135,11 +129,10 @@ impl Book {
         let legs: Vec<_> = if discount == self.fit.discount() {
             self.resolved.iter().map(|it| it.present_legs(curve.spans())).collect()
         } else {
-            let resolver = self.resolver(fit, curve.knots());
             let legs = self.products().map(|product| {
                 let mut legs = Legs::default();
                 if product.maturity(curve.date()) > curve.date() {
-                    legs = product.resolve(&resolver).present_legs(curve.spans());
+                    legs = fit.resolve(product).present_legs(curve.spans());
                 }
                 legs.annuity += product.earned_since(self.fit.discount().date(), discount);
                 legs

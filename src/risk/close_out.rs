@@ -93,12 +93,9 @@ impl Book {
     pub fn netted_shares(&self, gamma: f64) -> Result<NettedShares> {
         let Allocation { cost, shares: unit_shares } = match self.costly_payoff(gamma) {
             Some(payoff) => payoff.allocate(gamma)?,
-            None => Allocation { cost: 0.0, shares: vec![Default::default(); self.resolved.len()] },
+            None => Allocation { cost: 0.0, shares: vec![0.0; self.lines.len()] },
         };
-        let shares = self.holdings.iter().map(|&Holding { line, size }| {
-            let line = &self.lines[line];
-            size * line.amounts.dot(unit_shares[line.schedule])
-        });
+        let shares = self.holdings.iter().map(|&Holding { line, size }| size * unit_shares[line]);
         Ok(NettedShares { cost, shares: shares.collect() })
     }
 

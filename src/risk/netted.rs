@@ -1,14 +1,14 @@
 //! A book as one payoff of the default time.
 
-use super::book::Book;
+use super::book::{Book, Line};
 use crate::conic::{Cashflows, LegAmounts, MeasureChange, Model, Pricer};
 use crate::curves::Span;
 use crate::error::Result;
 
-/// A book's cost, and each schedule's share of it per unit of loss and of coupon.
+/// A book's cost, and each line's share of it per unit bought.
 pub struct Allocation {
     pub cost: f64,
-    pub shares: Vec<LegAmounts>,
+    pub shares: Vec<f64>,
 }
 
 pub struct NettedPayoff<'a> {
@@ -16,9 +16,7 @@ pub struct NettedPayoff<'a> {
     /// The sum of the open lines' sizes. The payoff is per unit of it, as the quadrature's
     /// tolerance is.
     pub gross: f64,
-    /// Every schedule's payoffs per unit of loss and of coupon, all cut at the same dates.
-    units: Vec<LegAmounts<Cashflows>>,
-    /// How much of each of those the book holds.
+    /// How much of each schedule's legs the book holds.
     amounts: Vec<LegAmounts>,
 }
 
@@ -31,15 +29,7 @@ impl<'a> NettedPayoff<'a> {
             amounts[line.schedule].loss += line.net() / gross * line.amounts.loss;
             amounts[line.schedule].coupon += line.net() / gross * line.amounts.coupon;
         }
-        let curve = book.fit.curve();
-        let mut cuts: Vec<_> =
-            book.products().flat_map(|it| it.payoff_dates(curve.date())).collect();
-        cuts.extend(curve.knots());
-        cuts.sort_unstable();
-        cuts.dedup();
-        let resolver = book.resolver(&book.fit, &cuts);
-        let units = book.products().map(|it| it.resolve(&resolver).payoffs(&resolver)).collect();
-        Some(Self { book, gross, units, amounts })
+        Some(Self { book, gross, amounts })
     }
 
     /// The parts that are each distorted on their own, as 1 for the legs that are in them.
@@ -47,10 +37,10 @@ impl<'a> NettedPayoff<'a> {
         self.book.fit.settings().model.payoff.parts(LegAmounts { loss: 1.0, coupon: 1.0 })
     }
 
+    /// It is cut wherever any schedule's payoff is, even one that nets to nothing.
     fn cashflows(&self, part: LegAmounts) -> Cashflows {
-        Cashflows::sum(self.units.iter().zip(&self.amounts).flat_map(|(unit, amount)| {
-            [(&unit.loss, amount.loss * part.loss), (&unit.coupon, amount.coupon * part.coupon)]
-        }))
+        let schedules = self.book.resolved.iter().zip(&self.amounts);
+        Cashflows::sum(schedules.map(|(resolved, amounts)| resolved.payoff(amounts.times(part))))
     }
 
     /// Its mean less its bid, in money.
@@ -63,13 +53,13 @@ impl<'a> NettedPayoff<'a> {
     /// The Euler allocation: each payoff loses what it does under the measure of the book's bid.
     pub fn allocate(&self, gamma: f64) -> Result<Allocation> {
         let (spans, model) = (self.book.fit.curve().spans(), &self.book.fit.settings().model);
-        let (mut cost, mut shares) = (0.0, vec![LegAmounts::default(); self.units.len()]);
+        let (mut cost, mut shares) = (0.0, vec![0.0; self.book.lines.len()]);
         for part in self.parts() {
             let change = MeasureChange::to_bid(&self.cashflows(part), spans, model, gamma)?;
             cost += self.gross * change.cost;
-            for (share, unit) in shares.iter_mut().zip(&self.units) {
-                share.loss += part.loss * change.cost_of(&unit.loss);
-                share.coupon += part.coupon * change.cost_of(&unit.coupon);
+            for (share, Line { schedule, amounts, .. }) in shares.iter_mut().zip(&self.book.lines) {
+                *share +=
+                    change.cost_of(&self.book.resolved[*schedule].payoff(amounts.times(part)));
             }
         }
         Ok(Allocation { cost, shares })

@@ -80,10 +80,12 @@ impl PlanCache {
             .filter(|at| !key.unquoted.contains(at))
             .partition(|&at| strip.tenors[at].has_matured(discount.date(), strip.roll));
         let kept = if alive.is_empty() { expired } else { alive };
-        let plan = Arc::new(Plan::new(&strip.select(&kept), discount, settings)?);
+        let plan = Plan::new(&strip.select(&kept), discount, settings)?;
+        let is_shared = self.shared.contains(&key.discount);
+        let plan = Arc::new(if is_shared { plan.shared() } else { plan });
         let positions = plan.positions.iter().map(|&at| kept[at]).collect();
         let selection = Arc::new(Selection { plan, positions });
-        if !self.shared.contains(&key.discount) {
+        if !is_shared {
             return Ok(selection);
         }
         let mut plans = self.lock();

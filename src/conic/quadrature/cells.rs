@@ -124,6 +124,13 @@ impl Cell {
         self.checked_below = 0.0;
     }
 
+    /// From the probability of each side of the levels, paired with its derivative.
+    #[inline(always)]
+    pub fn set_sides<V: Vector>(&mut self, above: Pair<V>, below: Pair<V>) {
+        // The rarer side has the accurate derivative.
+        self.set(above.0, below.0, above.0.if_less(below.0, above.1, below.1.subtracted_from(0.0)));
+    }
+
     #[inline(always)]
     pub(super) fn transform<V: Vector>(&mut self, zero: V, family: Family) {
         let (below, slope) = (zero.load(&self.point.other), zero.load(&self.point.own_slope));

@@ -93,7 +93,7 @@ impl<'a> Integral<'a> {
         scale: Terms,
     ) -> Self {
         match integration {
-            Integration::Quadrature => Self::on_levels(Levels::new(payoff, spans), scale),
+            Integration::Quadrature => Self::on_levels(Levels::of_book(payoff, spans), scale),
             Integration::Daily => Self::on_outcomes(Outcomes::by_day(payoff), scale),
         }
     }

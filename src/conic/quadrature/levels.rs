@@ -6,13 +6,13 @@
 
 use std::ops::Range;
 
-use super::cells::{Cell, Hazard, MIN_SURVIVAL, cumulative};
+use super::cells::{Cell, Hazard, MIN_SURVIVAL};
 use super::inverse::Inverse;
+use super::reached::Reached;
 use crate::conic::{Cashflows, Slice};
 use crate::curves::Span;
 use crate::numerics::coefficients::{INSET_MOMENTS, INSET_WEIGHTS, LOBATTO_NODES, LOBATTO_WEIGHTS};
 use crate::numerics::dispatch::vectorize;
-use crate::numerics::elementary::exp_and_complement;
 use crate::numerics::lanes::{Block, LANES, Lanes, Pair, Vector};
 use crate::numerics::recycled::Recycled;
 
@@ -36,6 +36,8 @@ pub struct Crossing {
 pub struct Band {
     pub low: f64,
     pub high: f64,
+    /// The place of `low` among the payoff's levels, before any cut.
+    pub(super) rank: usize,
     /// The edges that pass through it, in time order; and the crossings of those that are ramps.
     pub(super) edges: Range<usize>,
     pub crossings: Range<usize>,
@@ -65,6 +67,8 @@ pub struct Levels {
     pub(super) edges: Vec<u32>,
     pub crossings: Vec<Crossing>,
     pub lowest: f64,
+    /// Each corner's place among the levels, for a grid that [lists no jumps](super::by_ramps).
+    ranks: Option<Vec<usize>>,
 }
 
 struct Tie {
@@ -100,8 +104,17 @@ fn rank(corners: &mut [f64]) -> (Vec<f64>, Vec<usize>) {
 }
 
 impl Levels {
-    /// The payoff must be cut at the starts of `spans`.
-    pub fn new(payoff: &Cashflows, spans: &[Span]) -> Self {
+    /// For one contract, whose jumps are few or small. It must be cut at the starts of `spans`.
+    pub fn of_contract(payoff: &Cashflows, spans: &[Span]) -> Self {
+        Self::new(payoff, spans, true)
+    }
+
+    /// The same for a payoff with any number of jumps.
+    pub fn of_book(payoff: &Cashflows, spans: &[Span]) -> Self {
+        Self::new(payoff, spans, false)
+    }
+
+    fn new(payoff: &Cashflows, spans: &[Span], lists_jumps: bool) -> Self {
         let mut ramps = Vec::with_capacity(payoff.slices.len() + 2);
         let mut corners = Vec::with_capacity(2 * payoff.slices.len() + 5);
         let mut span = 0;
@@ -118,8 +131,9 @@ impl Levels {
         // A counting sort of the edges into the bands that they pass through.
         let passed =
             |edge: usize| ranks[edge].min(ranks[edge + 1])..ranks[edge].max(ranks[edge + 1]);
+        let listed = (0..corners.len() - 1).step_by(if lists_jumps { 1 } else { 2 });
         let mut counts = vec![[0; 2]; levels.len() - 1];
-        for edge in 0..corners.len() - 1 {
+        for edge in listed.clone() {
             counts[passed(edge)].iter_mut().for_each(|count| count[edge % 2] += 1);
         }
         let mut bands = Vec::with_capacity(counts.len() + Self::SPARE);
@@ -128,6 +142,7 @@ impl Levels {
             bands.push(Band {
                 low: ends[0],
                 high: ends[1],
+                rank: bands.len(),
                 edges: all..all,
                 crossings: sloping..sloping,
                 merged: None,
@@ -137,7 +152,7 @@ impl Levels {
         let (mut edges, mut crossings) =
             (vec![0; all], Vec::with_capacity(sloping + 2 * Self::SPARE));
         crossings.resize(sloping, Crossing { ramp: 0, times: Block::default() });
-        for edge in 0..corners.len() - 1 {
+        for edge in listed {
             for band in &mut bands[passed(edge)] {
                 edges[band.edges.end] = edge as u32;
                 band.edges.end += 1;
@@ -149,7 +164,8 @@ impl Levels {
         }
 
         let (narrow, lowest) = (Vec::new(), levels[0]);
-        let mut grid = Self { ramps, corners, bands, narrow, edges, crossings, lowest };
+        let ranks = (!lists_jumps).then_some(ranks);
+        let mut grid = Self { ramps, corners, bands, narrow, edges, crossings, lowest, ranks };
         grid.place(0..grid.bands.len());
         grid
     }
@@ -164,7 +180,10 @@ impl Levels {
 
     fn weigh(&self, band: &Band, cell: &mut Cell) {
         let (last, height) = (self.edges[band.edges.clone()].last(), band.high - band.low);
-        cell.weights.span = last.map_or(0, |&last| self.ramps[last as usize / 2].span);
+        cell.weights.span = match self.ranks {
+            Some(_) => self.ramps[self.ramps.len() - 1].span,
+            None => last.map_or(0, |&last| self.ramps[last as usize / 2].span),
+        };
         let (weights, moments) = match band.merged {
             None => (&LOBATTO_WEIGHTS, &[1.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0]),
             Some(_) => (&INSET_WEIGHTS, &INSET_MOMENTS),
@@ -241,6 +260,9 @@ impl Levels {
 
     /// Sets the probabilities of `cells`, the first of which has index `first`.
     pub fn fill(&self, hazard: Hazard, first: usize, cells: &mut [Cell]) {
+        if let Some(ranks) = &self.ranks {
+            return self.fill_by_ramps(ranks, hazard, first, cells);
+        }
         // A jump is at one time for every level, so it is worked out once.
         let mut at_jumps = vec![None::<Reached<f64>>; self.ramps.len()];
         vectorize!(|zero| {
@@ -268,7 +290,7 @@ impl Levels {
                         Some(known) => known.in_lanes(zero),
                         None => {
                             let reached = Reached::at(hazard, span, zero + slice.end);
-                            at_jumps[index] = Some(reached.first_lane());
+                            at_jumps[index] = Some(reached.lanes()[0]);
                             reached
                         }
                     };
@@ -277,58 +299,9 @@ impl Levels {
                 let here = here + Pair(last.survival.at_least(MIN_SURVIVAL), zero - last.slope);
                 let survives_above = self.corners[self.corners.len() - 1] >= band.high;
                 let (above, below) = if survives_above { (here, there) } else { (there, here) };
-                // The rarer side has the accurate derivative.
-                cell.set(above.0, below.0, above.0.if_less(below.0, above.1, zero - below.1));
+                cell.set_sides(above, below);
             }
         });
-    }
-}
-
-/// The probabilities of default and of survival up to a time, and the derivative of the first.
-#[derive(Clone, Copy)]
-struct Reached<T> {
-    default: T,
-    survival: T,
-    slope: T,
-}
-
-impl Reached<f64> {
-    #[inline(always)]
-    fn in_lanes<V: Vector>(self, zero: V) -> Reached<V> {
-        let Self { default, survival, slope } = self;
-        Reached {
-            default: zero.splat(default),
-            survival: zero.splat(survival),
-            slope: zero.splat(slope),
-        }
-    }
-}
-
-impl<V: Vector> Reached<V> {
-    #[inline(always)]
-    fn at(hazard: Hazard, span: usize, times: V) -> Self {
-        let (survival, default) =
-            exp_and_complement(cumulative(&hazard.spans[span], times).subtracted_from(0.0));
-        Self { default, survival, slope: survival * cumulative(&hazard.direction[span], times) }
-    }
-
-    #[inline(always)]
-    fn first_lane(self) -> Reached<f64> {
-        let Self { default, survival, slope } = self;
-        Reached {
-            default: default.store()[0],
-            survival: survival.store()[0],
-            slope: slope.store()[0],
-        }
-    }
-
-    /// The probability of default in between, from the smaller of the two, and its derivative.
-    #[inline(always)]
-    fn since(self, earlier: Self) -> Pair<V> {
-        let (by_default, by_survival) =
-            (self.default - earlier.default, earlier.survival - self.survival);
-        let between = self.default.if_less(self.survival, by_default, by_survival);
-        Pair(between.at_least(0.0), self.slope - earlier.slope)
     }
 }
 

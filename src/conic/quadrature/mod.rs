@@ -5,6 +5,7 @@
 //! `bid = base + Σ wᵢ (1 − ψ(1 − pᵢ))`. A grid ([`panels`], [`levels`] or [`outcomes`]) supplies the
 //! weights and the probabilities in [`cells`] of eight nodes, and an [`Integral`] refines it.
 
+mod by_ramps;
 mod cells;
 mod error_estimate;
 mod integral;
@@ -16,6 +17,7 @@ mod outcomes;
 mod panel;
 mod panel_cache;
 mod panels;
+mod reached;
 mod series;
 mod sums;
 #[cfg(test)]

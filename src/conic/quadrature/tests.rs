@@ -47,7 +47,7 @@ impl Turning {
         let spans = self.shape.spans(&knots.map(|it| it.years_since(today)), self.hazard_rates);
         let timeline = Timeline::new(&cds.schedule, &discount, &knots[..2]);
         let payoff = Cashflows::new(&timeline, LegAmounts { loss, coupon: self.coupon });
-        let levels = bands(Levels::new(&payoff.without_small_steps(&spans), &spans));
+        let levels = bands(Levels::of_contract(&payoff.without_small_steps(&spans), &spans));
 
         let mut integral = Integral::on_levels(levels, Terms::UNIT);
         let (hazard, first_cells) = (Hazard::fixed(&spans), integral.cells.len());

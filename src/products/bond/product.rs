@@ -60,11 +60,6 @@ impl Product for Bond {
         self.schedule.maturity
     }
 
-    fn payoff_dates(&self, today: Date) -> Vec<Date> {
-        let payments = self.payments_after(today.max(self.held_since));
-        payments.filter(|it| it.amount != 0.0).map(|it| it.date).collect()
-    }
-
     fn earned_since(&self, since: Date, discount: &DiscountCurve) -> f64 {
         let payments = self.payments_after(since.max(self.held_since));
         payments.take_while(|it| it.date <= discount.date()).fold(0.0, |sum, it| sum - it.amount)

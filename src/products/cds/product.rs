@@ -59,14 +59,6 @@ impl Product for Cds {
         Parts::Contracts(vec![piece(self.maturity(), Side::Buy), piece(start, Side::Sell)])
     }
 
-    fn payoff_dates(&self, today: Date) -> Vec<Date> {
-        let start = Some(self.schedule.at_risk_after(today)).filter(|&date| date > today);
-        start
-            .into_iter()
-            .chain(self.schedule.remaining(today).iter().map(|it| it.last_day))
-            .collect()
-    }
-
     fn earned_since(&self, since: Date, discount: &DiscountCurve) -> f64 {
         let today = discount.date();
         let earned = self.schedule.remaining(since).iter().take_while(|it| it.last_day <= today);
@@ -77,7 +69,7 @@ impl Product for Cds {
     }
 
     fn resolve(&self, resolver: &Resolver) -> Arc<dyn ResolvedProduct> {
-        Arc::new(resolver.timeline(&self.schedule))
+        Arc::new(Timeline::new(&self.schedule, resolver.discount, resolver.cuts))
     }
 }
 
@@ -112,9 +104,8 @@ impl ResolvedProduct for Timeline {
         slopes
     }
 
-    fn payoffs(&self, _resolver: &Resolver) -> LegAmounts<Cashflows> {
-        let loss = Cashflows::new(self, LegAmounts::PROTECTION);
-        LegAmounts { loss, coupon: Cashflows::new(self, LegAmounts::PREMIUM) }
+    fn payoff(&self, amounts: LegAmounts) -> Cashflows {
+        Cashflows::new(self, amounts)
     }
 
     fn pricer<'a>(
