@@ -144,7 +144,7 @@ impl CreditIndex {
         self.constituents[0].curve.date()
     }
 
-    pub(super) fn live(&self) -> impl Iterator<Item = &Constituent> {
+    pub(crate) fn live(&self) -> impl Iterator<Item = &Constituent> {
         self.constituents.iter().filter(|it| !it.has_defaulted)
     }
 

@@ -3,6 +3,7 @@
 pub mod coefficients;
 pub mod dispatch;
 pub mod elementary;
+pub mod interrupt;
 pub mod lanes;
 pub mod least_squares;
 #[cfg(target_arch = "aarch64")]

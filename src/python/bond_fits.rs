@@ -48,12 +48,17 @@ pub struct Fitted {
     empty_tenors: Vec<String>,
 }
 
+/// For one bond, whose searches price it many times.
+fn effort(model: &Model) -> Effort {
+    Effort::of_bid_ask(model).times(50)
+}
+
 #[pyfunction]
 pub fn calibrate_bonds(py: Python<'_>, issuer: Issuer, tenors: Option<&Object>) -> Result<Fitted> {
     let tenors = tenors.map(|it| dates::maturities(it, "tenors")).transpose()?;
     let (quotes, discount) = (issuer.quotes()?, discount::discount(&issuer.discount)?);
     let (recovery, options) = (issuer.recovery()?, &settings(&issuer.options)?);
-    let found = py.detach(|| {
+    let found = effort(&options.model).times(quotes.len()).run(py, || {
         crate::calibrate_bonds(&quotes, discount, tenors.as_deref(), recovery, options)
     })?;
     let problems = found.errors.iter().map(|it| it.as_ref().err().map(Error::to_string));
@@ -76,7 +81,7 @@ pub fn bond_figures(py: Python<'_>, issuer: Issuer, fit: Option<&PyFit>) -> Resu
     let (quotes, discount) = (issuer.quotes()?, discount::discount(&issuer.discount)?);
     let (fit, recovery, model) =
         (fit.map(|it| &*it.0), issuer.recovery()?, &settings(&issuer.options)?.model);
-    map_many(py, "bonds", &quotes, model.curves_per_job(), None, |quote| {
+    effort(model).map(py, "bonds", &quotes, None, |quote| {
         let BondFigures { values, problem, notes } =
             BondFigures::new(quote, fit, discount, recovery, model)?;
         Ok(Row { values: values.into_iter().collect(), problem, notes })

@@ -7,6 +7,7 @@ use super::fit_set::PyFitSet;
 use super::prelude::*;
 use super::quotes::{Coupons, by_tenor, check_labels, coupons, keywords, strip};
 use super::settings::{options, settings};
+use super::threads::poll;
 use crate::calibrate::{Calibrator, NameQuotes};
 
 #[pyclass(frozen, name = "Calibrator", module = "conic_cds._core")]
@@ -53,6 +54,11 @@ impl PerName {
 }
 
 impl PyCalibrator {
+    #[inline]
+    fn effort(&self) -> Effort {
+        Effort::of_curve(&self.0.settings().model, self.0.tenors().len())
+    }
+
     fn quote_set(
         &self,
         bid: &Object,
@@ -133,7 +139,8 @@ impl PyCalibrator {
     fn calibrate(&self, bid: &Object, ask: &Object) -> PyResult<PyFit> {
         let (strip, today) = (&self.0.conventions.strip, Some(self.0.discount().date()));
         let list = |values, name| by_tenor(values, name, strip, today);
-        PyFit::with_warning(bid.py(), self.0.calibrate(&list(bid, "bid")?, &list(ask, "ask")?)?)
+        let (py, bid, ask) = (bid.py(), list(bid, "bid")?, list(ask, "ask")?);
+        PyFit::with_warning(py, self.effort().run(py, || self.0.calibrate(&bid, &ask))?)
     }
 
     fn calibrate_many(
@@ -145,7 +152,9 @@ impl PyCalibrator {
         threads: Option<&Object>,
     ) -> Result<PyFitSet> {
         let quotes = self.quote_set(bid, ask, coupon, recovery)?;
-        let threads = thread_count(threads)?;
-        bid.py().detach(|| self.0.calibrate_many(quotes, threads, poll)).map(PyFitSet)
+        let (threads, effort) = (thread_count(threads)?, self.effort().times(quotes.curves.len()));
+        effort
+            .share(bid.py(), threads, |threads| self.0.calibrate_many(quotes, threads, poll))
+            .map(PyFitSet)
     }
 }

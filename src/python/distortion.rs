@@ -66,7 +66,9 @@ pub fn distort<'py>(
     #[pyo3(from_py_with = self::distortion)] distortion: Distortion,
 ) -> PyResult<Object<'py>> {
     let Numbers { values, shape } = Numbers::new(u, "u")?;
-    Numbers { values: distortion.distort(&values, gamma)?, shape }.into_python(u.py())
+    let effort = Effort::of_outcomes(&distortion, values.len() / 8);
+    Numbers { values: effort.run(u.py(), || distortion.distort(&values, gamma))?, shape }
+        .into_python(u.py())
 }
 
 /// The bid, mean and ask of a payoff that takes each of `values` with its probability, in the
@@ -87,7 +89,10 @@ pub fn choquet(
 ) -> Result<PyBidAsk> {
     let (values, probabilities) =
         (arrays::list(values, "values")?, arrays::list(probabilities, "probabilities")?);
-    py.detach(|| conic::choquet(&values, &probabilities, gamma, &distortion)).map(PyBidAsk::one)
+    let effort = Effort::of_outcomes(&distortion, values.len());
+    effort
+        .run(py, || conic::choquet(&values, &probabilities, gamma, &distortion))
+        .map(PyBidAsk::one)
 }
 
 /// The largest gamma at which a payoff's bid is not negative; gains are positive `values`.
@@ -106,5 +111,7 @@ pub fn acceptability(
 ) -> Result<f64> {
     let (values, probabilities) =
         (arrays::list(values, "values")?, arrays::list(probabilities, "probabilities")?);
-    py.detach(|| conic::acceptability(&values, &probabilities, &distortion))
+    // A search takes about ten evaluations.
+    let effort = Effort::of_outcomes(&distortion, values.len()).times(10);
+    effort.run(py, || conic::acceptability(&values, &probabilities, &distortion))
 }

@@ -2,7 +2,7 @@
 
 use super::credit::PyCreditCurve;
 use super::fit::PyFit;
-use super::one_or_many::{Priced, bid_asks_per_job};
+use super::one_or_many::Priced;
 use super::prelude::*;
 use super::quotes::PyQuotes;
 use super::results::PyBidAsk;
@@ -47,8 +47,11 @@ impl PyIndex {
         quotes: &Object,
         #[pyo3(from_py_with = discount::discount)] discount: &DiscountCurve,
     ) -> PyResult<Self> {
-        let quotes = &instance::<PyQuotes>(quotes, "quotes", "the index's own Quotes")?.0;
-        Ok(Self(self.0.adjusted(quotes, discount)?))
+        let (py, wanted) = (quotes.py(), "the index's own Quotes");
+        let quotes = &instance::<PyQuotes>(quotes, "quotes", wanted)?.0;
+        // A few trials of every name, for each term.
+        let effort = Effort::ONE_PRICE.times(4 * quotes.tenors().len() * self.0.live().count());
+        Ok(Self(effort.run(py, || self.0.adjusted(quotes, discount))?))
     }
 
     fn with_scales(
@@ -110,8 +113,8 @@ impl PyIndex {
         #[pyo3(from_py_with = arrays::recovery)] recovery: f64,
     ) -> Result<PyBidAsk> {
         let kind = kind.parse()?;
-        Priced::of_index(cds)?.price(cds.py(), bid_asks_per_job(&Model::default()), None, |cds| {
-            self.0.bid_ask_as(cds, kind, recovery)
-        })
+        let effort = Effort::of_bid_ask(&Model::default()).times(self.0.live().count());
+        Priced::of_index(cds)?
+            .price(cds.py(), effort, None, |cds| self.0.bid_ask_as(cds, kind, recovery))
     }
 }

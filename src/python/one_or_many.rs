@@ -5,13 +5,6 @@ use super::cds::PyCds;
 use super::prelude::*;
 use super::results::ResultClass;
 
-/// Closed-form jobs take well under a microsecond each.
-pub const PRICES_PER_JOB: usize = 512;
-
-pub fn bid_asks_per_job(model: &Model) -> usize {
-    4 * model.curves_per_job()
-}
-
 pub enum OneOrMany<'a, T> {
     One(&'a T),
     Many(Vec<T>),
@@ -64,16 +57,14 @@ impl<T: Sync> OneOrMany<'_, T> {
     pub fn price<Class: ResultClass>(
         &self,
         py: Python<'_>,
-        per_job: usize,
+        effort: Effort,
         threads: Option<&Object>,
         price: impl Fn(&T) -> Result<Class::Core> + Sync,
     ) -> Result<Class> {
         let threads = thread_count(threads)?;
         match self {
             Self::One(one) => price(one).map(Class::one),
-            Self::Many(many) => {
-                Ok(Class::many(py, &map_many(py, "cds", many, per_job, threads, price)?)?)
-            }
+            Self::Many(many) => Ok(Class::many(py, &effort.map(py, "cds", many, threads, price)?)?),
         }
     }
 }

@@ -132,7 +132,9 @@ pub fn proxy_quotes<'py>(
     let peers = fits.iter().zip(&known);
     let peers: Vec<_> =
         peers.map(|(fit, categories)| Peer { fit: &fit.get().0, categories }).collect();
-    let section = py.detach(|| CrossSection::new(&peers, count))?;
+    let section = Effort::microseconds(20.0)
+        .times(peers.len())
+        .run(py, || CrossSection::new(&peers, count))?;
     let partial = wanted.iter().flat_map(|categories| section.quotes(categories));
     let quotes: Vec<_> = partial.map(|quote| quote.to_quote(f64::NAN)).collect();
     let tenors = section.tenors.iter();

@@ -75,11 +75,14 @@ impl<'py> Books<'py> {
         let threads = thread_count(self.threads.as_ref())?;
         let fits: Vec<_> = self.fits.iter().map(|fit| &*fit.get().0).collect();
         fits.iter().try_for_each(|fit| fit.check_gamma(gamma))?;
-        let shared = map_many(py, "fit", &fits, 16, threads, |&fit| Ok(prepare(fit)))?;
+        let effort = self.fits.first().map_or(Effort::ONE_PRICE, |fit| fit.get().effort());
+        let shared = effort.map(py, "fit", &fits, threads, |&fit| Ok(prepare(fit)))?;
         let rows = [0].iter().chain(&self.ends).zip(&self.ends).map(|(&start, &end)| start..end);
         let books: Vec<_> = self.curves.iter().copied().zip(rows).enumerate().collect();
         let scenarios = self.scenarios.iter().map(scenario).collect::<PyResult<Vec<_>>>()?;
-        let results = map_many(py, "book", &books, 1, threads, |(index, (curve, rows))| {
+        // A book's fit is moved and fitted again several times, and a trade is about as much as a fit.
+        let of_book = effort.times(8 + count / books.len().max(1));
+        let results = of_book.map(py, "book", &books, threads, |(index, (curve, rows))| {
             let found = shared.get(*curve).filter(|_| rows.start < rows.end && rows.end <= count);
             let book = Book { index: *index, rows: rows.clone(), scenario: scenarios.get(*curve) };
             unless_interrupted(report(book, found.ok_or_else(damaged)?, gamma))

@@ -1,4 +1,4 @@
-//! What every binding needs: the usual types, errors, warnings, pickling and threads.
+//! What every binding needs: the usual types, errors, warnings and pickling.
 
 use std::ffi::CString;
 use std::sync::Arc;
@@ -16,8 +16,8 @@ pub use pyo3::types::{
 pub use pyo3::{IntoPyObjectExt, intern};
 pub use rustc_hash::FxHashMap;
 
+pub use super::threads::{Effort, thread_count};
 pub(super) use crate::error::{Error, Result, Short, ensure, invalid};
-use crate::numerics::parallel;
 pub use crate::{
     BidAsk, Bond, BondPrice, Calendar, Cds, CreditCurve, Date, DiscountCurve, Distortion, Exposure,
     Fit, FitSet, Maturity, Model, Pillar, Price, QuoteKind, QuoteSet, Quotes, Settings, Side,
@@ -133,48 +133,4 @@ pub fn reduce<'py>(
     let partial = constructor.py().import("functools")?.getattr("partial")?;
     let arguments = arguments.into_bound_py_any(keywords.py())?;
     Ok((partial.call((constructor,), Some(&keywords))?, arguments))
-}
-
-/// Answers Ctrl-C from a thread that has released the interpreter.
-pub fn poll(_done: f64) -> Result<()> {
-    Ok(Python::attach(|py| py.check_signals())?)
-}
-
-pub fn thread_count(object: Option<&Object>) -> Result<Option<usize>> {
-    let Some(object) = object else { return Ok(None) };
-    let count: i64 = object
-        .extract()
-        .map_err(|_| wrong_type("threads", object, "a whole number, or None for all cores"))?;
-    ensure!(count >= 1, "threads is {count}; give at least 1, or None for all cores");
-    Ok(Some(count as usize))
-}
-
-/// Maps on all cores with the interpreter released. The error is that of the first item to fail.
-pub fn map_many<Item: Sync, T: Send>(
-    py: Python<'_>,
-    name: &str,
-    items: &[Item],
-    per_job: usize,
-    threads: Option<usize>,
-    function: impl Fn(&Item) -> Result<T> + Sync,
-) -> Result<Vec<T>> {
-    let mut parts: Vec<Result<Vec<T>>> = items.chunks(per_job).map(|_| Ok(Vec::new())).collect();
-    let jobs = parts.iter_mut().zip(items.chunks(per_job)).enumerate();
-    let work = |(job, (part, items)): (usize, (&mut Result<Vec<T>>, &[Item]))| {
-        let at = |index, error: Error| error.at(format_args!("{name}[{index}]"));
-        *part = (job * per_job..)
-            .zip(items)
-            .map(|(index, item)| function(item).map_err(|error| at(index, error)))
-            .collect();
-        match part {
-            Err(error @ Error::Interrupted(_)) => Err(error.clone()),
-            _ => Ok(()),
-        }
-    };
-    py.detach(|| parallel::for_each(jobs, threads, work, poll))?;
-    let mut results = Vec::with_capacity(items.len());
-    for part in parts {
-        results.extend(part?);
-    }
-    Ok(results)
 }

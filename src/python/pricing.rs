@@ -3,7 +3,7 @@
 use super::arrays::{self, Numbers};
 use super::cds::PyCds;
 use super::distortion::model;
-use super::one_or_many::{PRICES_PER_JOB, Priced, bid_asks_per_job};
+use super::one_or_many::Priced;
 use super::prelude::*;
 use super::results::{PyBidAsk, PyBondPrice, PyPrice};
 use super::{credit, discount, index};
@@ -33,18 +33,18 @@ pub fn price<'py>(
             let (index, contracts) = (&index.get().0, Priced::of_index(cds)?);
             let price = |cds: &Cds| index.price(cds, discount);
             return contracts
-                .price::<PyPrice>(py, PRICES_PER_JOB, threads, price)?
+                .price::<PyPrice>(py, Effort::ONE_PRICE, threads, price)?
                 .into_bound_py_any(py);
         }
     };
     match Priced::new(cds)? {
         Priced::Contracts(contracts) => {
             let price = |cds: &Cds| products::price(cds, curve, discount);
-            contracts.price::<PyPrice>(py, PRICES_PER_JOB, threads, price)?.into_bound_py_any(py)
+            contracts.price::<PyPrice>(py, Effort::ONE_PRICE, threads, price)?.into_bound_py_any(py)
         }
         Priced::Bonds(bonds) => {
             let price = |bond: &Bond| bond.price(curve, discount);
-            bonds.price::<PyBondPrice>(py, PRICES_PER_JOB, threads, price)?.into_bound_py_any(py)
+            bonds.price::<PyBondPrice>(py, Effort::ONE_PRICE, threads, price)?.into_bound_py_any(py)
         }
     }
 }
@@ -76,13 +76,13 @@ pub fn bid_ask(
     threads: Option<&Object>,
 ) -> Result<PyBidAsk> {
     let model = model(distortion, payoff, integration)?;
-    let (py, per_job) = (cds.py(), bid_asks_per_job(&model));
+    let (py, effort) = (cds.py(), Effort::of_bid_ask(&model));
     match Priced::new(cds)? {
-        Priced::Contracts(contracts) => contracts.price(py, per_job, threads, |cds| {
+        Priced::Contracts(contracts) => contracts.price(py, effort, threads, |cds| {
             products::bid_ask(cds, curve, discount, gamma, &model)
         }),
         Priced::Bonds(bonds) => {
-            bonds.price(py, per_job, threads, |bond| bond.bid_ask(curve, discount, gamma, &model))
+            bonds.price(py, effort, threads, |bond| bond.bid_ask(curve, discount, gamma, &model))
         }
     }
 }
@@ -130,7 +130,7 @@ fn map_quotes<'py>(
     let Numbers { values, shape } = Numbers::new(quotes, name)?;
     let values = match shape[..] {
         [] => vec![function(&values[0])?],
-        _ => map_many(py, name, &values, PRICES_PER_JOB, None, function)?,
+        _ => Effort::ONE_PRICE.map(py, name, &values, None, function)?,
     };
     Numbers { values, shape }.into_python(py)
 }

@@ -1,5 +1,7 @@
 //! `risk`, and the numbers of `close_out` and `hedge`.
 
+use std::sync::Arc;
+
 use super::bond::PyBond;
 use super::cds::PyCds;
 use super::exposure::PyExposure;
@@ -7,7 +9,7 @@ use super::fit::PyFit;
 use super::prelude::*;
 use super::{arrays, dates, index};
 use crate::products::Position;
-use crate::risk::{CloseOut, Hedge, Risk};
+use crate::risk::{CloseOut, Risk, Trades, hedge_trades, residual_cost};
 
 fn position(object: &Object) -> Option<Position> {
     let contract = object.cast::<PyCds>().ok().map(|it| it.get().0.clone().into());
@@ -45,6 +47,8 @@ fn positions(items: &[Object]) -> Vec<Position> {
 #[pyclass(frozen, name = "Risk", module = "conic_cds")]
 pub struct PyRisk {
     risk: Risk,
+    /// That of one figure.
+    effort: Effort,
     /// A `CDS`, or a tuple of positions.
     book: Py<PyAny>,
     /// A `Fit`, or a `CreditIndex`.
@@ -93,35 +97,35 @@ impl PyRisk {
     /// The change in `close_out`'s `exit` when every quote widens by 1 bp about its mid; a loss is
     /// negative. A book's is that of the netted book, not the sum of its positions'.
     #[getter]
-    fn widen01(&self) -> Result<f64> {
-        self.risk.widen01()
+    fn widen01(&self, py: Python<'_>) -> Result<f64> {
+        self.effort.run(py, || self.risk.widen01())
     }
 
     /// The change in `pv` when all continuous zero rates rise by 1 bp and the quotes stay as given.
     #[getter]
-    fn ir01(&self) -> Result<f64> {
-        self.risk.ir01()
+    fn ir01(&self, py: Python<'_>) -> Result<f64> {
+        self.effort.run(py, || self.risk.ir01())
     }
 
     /// The change in `pv` when the zero rate at one of `fit.discount.dates` rises by 1 bp; these
     /// add up to `ir01`.
     #[getter]
-    fn ir01_by_node(&self) -> Result<ReadOnly> {
-        self.risk.ir01_by_node().map(ReadOnly)
+    fn ir01_by_node(&self, py: Python<'_>) -> Result<ReadOnly> {
+        self.effort.times(4).run(py, || self.risk.ir01_by_node()).map(ReadOnly)
     }
 
     /// The change in `pv`, with any coupon that drops out of it, when one calendar day passes
     /// without default. Each quoted contract keeps its quotes as given, and each time to maturity
     /// its zero rate.
     #[getter]
-    fn theta(&self) -> Result<f64> {
-        self.risk.theta()
+    fn theta(&self, py: Python<'_>) -> Result<f64> {
+        self.effort.run(py, || self.risk.theta())
     }
 
     /// The change in `pv` when recovery rises by 0.01 and the quotes stay as given.
     #[getter]
-    fn recovery01(&self) -> Result<f64> {
-        self.risk.recovery01()
+    fn recovery01(&self, py: Python<'_>) -> Result<f64> {
+        self.effort.run(py, || self.risk.recovery01())
     }
 
     /// The gain on a default now: the loss given default, less the accrued coupon and the `pv`
@@ -131,9 +135,9 @@ impl PyRisk {
         self.risk.jump_to_default()
     }
 
-    fn __repr__(&self) -> Result<String> {
-        let [cs01, widen01, ir01] = [self.cs01(), self.widen01()?, self.ir01()?].map(Short);
-        let [recovery01, jump] = [self.recovery01()?, self.jump_to_default()].map(Short);
+    fn __repr__(&self, py: Python<'_>) -> Result<String> {
+        let [cs01, widen01, ir01] = [self.cs01(), self.widen01(py)?, self.ir01(py)?].map(Short);
+        let [recovery01, jump] = [self.recovery01(py)?, self.jump_to_default()].map(Short);
         Ok(format!(
             "Risk(cs01={cs01}, widen01={widen01}, ir01={ir01}, recovery01={recovery01}, \
              jump_to_default={jump})"
@@ -161,20 +165,26 @@ impl PyRisk {
 pub fn risk(cds: Object<'_>, fit: Object<'_>) -> PyResult<PyRisk> {
     let py = cds.py();
     if let (Ok(one), Ok(model)) = (cds.cast::<PyCds>(), fit.cast::<PyFit>()) {
-        let risk = crate::risk(&one.get().0, &model.get().0)?;
-        return Ok(PyRisk { risk, book: cds.unbind(), fit: fit.unbind() });
+        let (contract, model, effort) =
+            (&one.get().0, &model.get().0, model.get().effort().times(2));
+        let risk = effort.run(py, || crate::risk(contract, model))?;
+        return Ok(PyRisk { risk, effort, book: cds.unbind(), fit: fit.unbind() });
     }
     let items = items(&cds, "cds")?;
-    let risk = if let Some(index) = index::of_wrapper(&fit) {
+    let (risk, effort) = if let Some(index) = index::of_wrapper(&fit) {
         let contracts = items.iter().map(|it| Ok(instance::<PyCds>(it, "cds", "a CDS")?.0.clone()));
         let (book, index) = (contracts.collect::<PyResult<Vec<_>>>()?, &index.get().0);
-        py.detach(|| crate::index_risk(&book, index))?
+        let effort =
+            Effort::of_curve(&Model::default(), 8).times(book.len() * index.live().count());
+        (effort.run(py, || crate::index_risk(&book, index))?, effort)
     } else {
         let model = &instance::<PyFit>(&fit, "fit", "a Fit or a CreditIndex")?.0;
         let book = positions(&items);
-        py.detach(|| crate::book_risk(&book, model))?
+        let effort = Effort::of_book(&book, model);
+        (effort.run(py, || crate::book_risk(&book, model))?, effort)
     };
-    Ok(PyRisk { risk, book: PyTuple::new(py, items)?.into_any().unbind(), fit: fit.unbind() })
+    let book = PyTuple::new(py, items)?.into_any().unbind();
+    Ok(PyRisk { risk, effort, book, fit: fit.unbind() })
 }
 
 pub fn hedge_tenors(tenors: Option<&Object>) -> Result<Option<Vec<Maturity>>> {
@@ -197,12 +207,29 @@ pub fn close_out<'py>(
     let (py, gamma) = (book.py(), chosen_gamma(gamma)?);
     let book = positions(&items(book, "book")?);
     let CloseOut { fair, exit, cost, standalone_cost, shares, gamma, message } =
-        py.detach(|| crate::book_close_out(&book, &fit.0, gamma))?;
+        Effort::of_book(&book, &fit.0).run(py, || crate::book_close_out(&book, &fit.0, gamma))?;
     (fair, exit, cost, standalone_cost, ReadOnly(shares), gamma, message.unwrap_or_default())
         .into_bound_py_any(py)
 }
 
-/// The same of `Hedge`.
+/// Call it for a hedge's residual cost.
+#[pyclass(frozen, name = "ResidualCost", module = "conic_cds._core")]
+struct PyResidualCost {
+    book: Vec<Position>,
+    contracts: Vec<Cds>,
+    fit: Arc<Fit>,
+    gamma: Option<f64>,
+}
+
+#[pymethods]
+impl PyResidualCost {
+    fn __call__(&self, py: Python<'_>) -> Result<f64> {
+        let Self { book, contracts, fit, gamma } = self;
+        Effort::of_book(book, fit).run(py, || residual_cost(book, contracts, fit, *gamma))
+    }
+}
+
+/// The same of `Hedge`, whose residual cost is left until it is read.
 #[pyfunction]
 pub fn hedge<'py>(
     book: &Object<'py>,
@@ -213,11 +240,13 @@ pub fn hedge<'py>(
     let (py, gamma, tenors) = (book.py(), chosen_gamma(gamma)?, hedge_tenors(tenors)?);
     let book = positions(&items(book, "book")?);
     let tenors = tenors.as_deref().unwrap_or(fit.0.tenors());
-    let Hedge { notionals, contracts, cost, residual_cost, warning, message } =
-        py.detach(|| crate::hedge_in(&book, &fit.0, tenors, gamma))?;
+    let Trades { notionals, contracts, cost, warning, message } =
+        Effort::of_book(&book, &fit.0).run(py, || hedge_trades(&book, &fit.0, tenors))?;
+    fit.0.check_gamma(gamma)?;
     warn(py, warning.as_deref(), 1)?;
     let tenors = PyTuple::new(py, labels(fit.0.tenors()))?;
-    let contracts = PyTuple::new(py, contracts.into_iter().map(PyCds))?;
-    (tenors, ReadOnly(notionals), contracts, cost, residual_cost, message.unwrap_or_default())
+    let shown = PyTuple::new(py, contracts.iter().cloned().map(PyCds))?;
+    let residual_cost = PyResidualCost { book, contracts, fit: fit.0.clone(), gamma };
+    (tenors, ReadOnly(notionals), shown, cost, residual_cost, message.unwrap_or_default())
         .into_bound_py_any(py)
 }

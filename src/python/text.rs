@@ -159,7 +159,8 @@ pub fn format_rows<'py>(
 ) -> Result<Vec<Bound<'py, PyBytes>>> {
     const ROWS_PER_PART: usize = 2048;
     let starts: Vec<_> = (0..rows).step_by(ROWS_PER_PART).collect();
-    let parts = map_many(py, "part", &starts, 1, None, |&start| {
+    let effort = Effort::microseconds(0.03).times(columns.len() * rows.min(ROWS_PER_PART));
+    let parts = effort.map(py, "part", &starts, None, |&start| {
         let (mut text, mut digits) =
             (String::with_capacity(256 * ROWS_PER_PART), ryu::Buffer::new());
         for row in start..rows.min(start + ROWS_PER_PART) {

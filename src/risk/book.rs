@@ -8,6 +8,7 @@ use crate::calibrate::{Doubt, Fit};
 use crate::conic::{LegAmounts, Legs};
 use crate::curves::Span;
 use crate::error::{Result, ensure};
+use crate::numerics::interrupt;
 use crate::products::{Position, Product, ResolvedProduct};
 use crate::time::Date;
 
@@ -67,6 +68,9 @@ impl Book {
         let (mut schedules, mut by_coupon) = (FxHashMap::default(), FxHashMap::default());
         let mut identities = FxHashMap::default();
         for (index, (size, first)) in positions.into_iter().enumerate() {
+            if index % 1024 == 1023 {
+                interrupt::check()?;
+            }
             let product = first.product();
             product.check_alive(today).map_err(|error| error.at(format_args!("book[{index}]")))?;
             let schedule = match product.schedule() {

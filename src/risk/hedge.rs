@@ -68,9 +68,36 @@ pub fn hedge_in(
     tenors: &[Maturity],
     gamma: Option<f64>,
 ) -> Result<Hedge> {
+    let Trades { notionals, contracts, cost, warning, message } = hedge_trades(book, fit, tenors)?;
+    let residual_cost = residual_cost(book, &contracts, fit, gamma)?;
+    Ok(Hedge { notionals, contracts, cost, residual_cost, warning, message })
+}
+
+/// A [`Hedge`] without its residual cost, which takes most of the time.
+pub struct Trades {
+    pub notionals: Vec<f64>,
+    pub contracts: Vec<Cds>,
+    pub cost: f64,
+    pub warning: Option<String>,
+    pub message: Option<String>,
+}
+
+pub fn hedge_trades(
+    book: &[impl Clone + Into<Position>],
+    fit: &Fit,
+    tenors: &[Maturity],
+) -> Result<Trades> {
+    Book::new(book, fit)?.hedge(&Quoted::new(fit, Some(tenors))?)
+}
+
+pub fn residual_cost(
+    book: &[impl Clone + Into<Position>],
+    hedge: &[Cds],
+    fit: &Fit,
+    gamma: Option<f64>,
+) -> Result<f64> {
     let book = Book::new(book, fit)?;
-    let book_gamma = StandaloneCosts::new(&book).book_gamma(gamma)?;
-    book.hedge(&Quoted::new(fit, Some(tenors))?, book_gamma)
+    book.residual_cost(hedge, StandaloneCosts::new(&book).book_gamma(gamma)?)
 }
 
 /// `cds` is a quoted one.
@@ -105,7 +132,7 @@ impl Quoted {
 }
 
 impl Book {
-    pub fn hedge(&self, market: &Quoted, gamma: f64) -> Result<Hedge> {
+    pub fn hedge(&self, market: &Quoted) -> Result<Trades> {
         let (notionals, quoted) = (self.flattening_notionals(market)?, &market.contracts);
         let (mut contracts, mut cost) = (Vec::new(), 0.0);
         for (tenor, &size) in notionals.iter().enumerate().filter(|(_, size)| **size != 0.0) {
@@ -121,15 +148,19 @@ impl Book {
             let side = if size > 0.0 { Side::Buy } else { Side::Sell };
             contracts.push(Cds { side, notional: size.abs(), ..quoted[tenor].clone() });
         }
-        let netted = self.open_lines().map(|line| (line.net(), line.first.clone()));
-        let hedges = contracts.iter().map(|cds| (cds.size(), cds.clone().into()));
-        let hedged: Vec<_> = netted.chain(hedges).collect();
-        let residual_cost = match hedged.is_empty() {
-            true => 0.0,
-            false => Self::of_sizes(hedged, &self.fit)?.netted_cost(gamma)?,
-        };
         let (warning, message) = (self.hedge_warning(&notionals), self.caveat(None, &notionals));
-        Ok(Hedge { notionals, contracts, cost, residual_cost, warning, message })
+        Ok(Trades { notionals, contracts, cost, warning, message })
+    }
+
+    /// That of closing out the book and its hedge together.
+    pub fn residual_cost(&self, hedge: &[Cds], gamma: f64) -> Result<f64> {
+        let netted = self.open_lines().map(|line| (line.net(), line.first.clone()));
+        let hedged: Vec<_> =
+            netted.chain(hedge.iter().map(|cds| (cds.size(), cds.clone().into()))).collect();
+        if hedged.is_empty() {
+            return Ok(0.0);
+        }
+        Self::of_sizes(hedged, &self.fit)?.netted_cost(gamma)
     }
 
     /// For each line, the derivative of its upfront by each hazard rate, or its CS01 by bucket.

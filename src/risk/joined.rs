@@ -11,6 +11,7 @@ use super::netted::NettedPayoff;
 use super::standalone::StandaloneCosts;
 use crate::conic::{Hazard, LegAmounts, Pieces, Pricer, ValueAndGradient};
 use crate::error::Result;
+use crate::numerics::interrupt;
 use crate::products::Parts;
 use crate::time::{Date, Quarter};
 
@@ -52,6 +53,7 @@ struct Priced<'a, 'b> {
 
 impl Pieces for Priced<'_, '_> {
     fn margin(&mut self, piece: usize, hazard: Hazard, gamma: f64) -> Result<ValueAndGradient> {
+        interrupt::check()?;
         let Exit { line, size } = self.pieces[piece].exits[0];
         match &mut self.netted[piece] {
             Some(Netted { pricer, size }) => pricer.margin(hazard, gamma, *size),

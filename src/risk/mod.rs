@@ -17,4 +17,6 @@ mod unit_risk;
 pub use close_out::{CloseOut, book_close_out, close_out};
 pub use cva::cva;
 pub use hedge::{Hedge, hedge, hedge_in};
+#[cfg(feature = "python")]
+pub(crate) use hedge::{Trades, hedge_trades, residual_cost};
 pub use sensitivities::{Risk, book_risk, index_risk, risk};

@@ -9,6 +9,7 @@ use crate::calibrate::Fit;
 use crate::conic::Sides;
 use crate::error::{Result, ensure};
 use crate::index::CreditIndex;
+use crate::numerics::interrupt;
 use crate::products::{Cds, Position, Product};
 use crate::time::{Date, Maturity};
 
@@ -95,6 +96,7 @@ impl UnitRisk {
 impl Risk {
     /// The sum over all names and lines of a figure per unit bought.
     fn total(&self, figure: impl Fn(&UnitRisk) -> Result<Vec<f64>>) -> Result<f64> {
+        interrupt::check()?;
         self.names.iter().map(|name| Ok(name.book.total(figure(name)?))).sum()
     }
 

@@ -3,6 +3,7 @@
 use super::book::{Book, Line};
 use crate::conic::{Hazard, Integration, LegAmounts, PanelCache, Pricer, Prices, Sides};
 use crate::error::Result;
+use crate::numerics::interrupt;
 
 /// Grids that are kept from one price to the next. At up to 100 kB each, this bounds their memory
 /// where every trade has a coupon of its own.
@@ -40,7 +41,12 @@ impl<'a> StandaloneCosts<'a> {
         Self { book, grids, gammas: vec![None; book.lines.len()] }
     }
 
-    pub fn on_grid<T>(&mut self, line: usize, price: impl FnOnce(&mut Pricer<'a>) -> T) -> T {
+    pub fn on_grid<T>(
+        &mut self,
+        line: usize,
+        price: impl FnOnce(&mut Pricer<'a>) -> Result<T>,
+    ) -> Result<T> {
+        interrupt::check()?;
         let (book, own) = (self.book, &self.book.lines[line]);
         let new = || book.pricer(own, own.amounts);
         match self.grids.get_mut(line) {

@@ -9,7 +9,7 @@ from conic_cds import _core
 from conic_cds._model.equality import ComparedByState
 
 if TYPE_CHECKING:
-    from collections.abc import Iterable
+    from collections.abc import Callable, Iterable
 
     from conic_cds._model.fit import Fit
     from conic_cds._types import Floats, Times
@@ -57,6 +57,24 @@ def close_out(book: _Book, fit: Fit, *, gamma: float | None = None) -> CloseOut:
     return CloseOut(*_core.close_out(book, fit, gamma))
 
 
+class _Deferred:
+    """A field that may be given as a function, which is called when the field is first read."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __set__(self, instance: object, value: float | Callable[[], float]) -> None:
+        vars(instance)[self._name] = value
+
+    def __get__(self, instance: object, owner: type) -> float:
+        if instance is None:
+            raise AttributeError("the field has no default")
+        value: float | Callable[[], float] = vars(instance)[self._name]
+        if callable(value):
+            value = vars(instance)[self._name] = value()
+        return value
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Hedge(ComparedByState):
     """The trades that flatten a book. Costs are in money of the cash settlement date.
@@ -64,14 +82,14 @@ class Hedge(ComparedByState):
     `notionals` has one for each of `tenors`; a positive one buys protection. `contracts` are those
     that are not zero, as `CDS`. `cost` is what they lose against fair value at the quoted bids and
     asks, and `residual_cost` that of closing out book and hedge together, at the book's gamma.
-    `message` is that of `CloseOut`.
+    That is computed when it is first read. `message` is that of `CloseOut`.
     """
 
     _tenors: tuple[str, ...]
     notionals: Floats
     _contracts: tuple[_core.CDS, ...]
     cost: float
-    residual_cost: float
+    residual_cost: _Deferred = _Deferred()
     message: str = ""
 
     @property

@@ -95,12 +95,13 @@ impl Report {
 
     /// Gives its notionals, or none if there is no hedge.
     fn add_hedge(&mut self, book: &Book, quoted: &Result<Quoted>, gamma: f64) -> Result<Vec<f64>> {
-        let hedge = quoted.as_ref().map_err(Error::clone).and_then(|it| book.hedge(it, gamma));
+        let hedge = quoted.as_ref().map_err(Error::clone).and_then(|it| book.hedge(it));
         let Some(hedge) = self.ok_or_note(hedge)? else { return Ok(Vec::new()) };
+        let residual_cost = self.ok_or_note(book.residual_cost(&hedge.contracts, gamma))?;
         if book.floored_tenor(&hedge.notionals).is_none() {
             self.book.push(column("hedge_cost", [hedge.cost]));
         }
-        self.book.push(column("residual_cost", [hedge.residual_cost]));
+        self.book.extend(residual_cost.map(|cost| column("residual_cost", [cost])));
         for (tenor, &notional) in book.fit.tenors().iter().zip(&hedge.notionals) {
             self.book.push(column(format!("hedge_{tenor}"), [notional]));
         }
