@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::instruments::Instruments;
+use super::plan::Plan;
 use super::provenance::Source;
 use super::quotes::Quotes;
 use super::settings::Settings;
@@ -47,10 +48,15 @@ impl Fit {
         settings: &Settings,
         pillars: Vec<Pillar>,
     ) -> Result<Self> {
-        let instruments = Instruments::prepare(quotes, discount, settings)?;
+        let plan = Plan::new(&quotes.conventions.strip, discount, settings)?;
+        Self::on_plan(Arc::new(plan), quotes, pillars)
+    }
+
+    pub(super) fn on_plan(plan: Arc<Plan>, quotes: &Quotes, pillars: Vec<Pillar>) -> Result<Self> {
+        let instruments = Instruments::on_plan(plan, quotes)?;
         check_lengths((quotes.bid.len(), "tenors"), (pillars.len(), "the result"))?;
         for (tenor, pillar) in instruments.plan.maturities.iter().zip(&pillars) {
-            settings.model.distortion.check_gamma(pillar.gamma)?;
+            instruments.plan.settings.model.distortion.check_gamma(pillar.gamma)?;
             check_hazard_rate(pillar.hazard_rate).map_err(|error| error.at(tenor))?;
             let is_fitted = !matches!(pillar.status, Status::Failed | Status::Invalid);
             ensure!(is_fitted, "{tenor} is {}; a fit has fitted tenors only", pillar.status);

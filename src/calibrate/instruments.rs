@@ -74,7 +74,11 @@ impl Instruments {
 
     /// With any tenor that has one number filled.
     pub fn prepare(quotes: &Quotes, discount: &DiscountCurve, settings: &Settings) -> Result<Self> {
-        let plan = Arc::new(Plan::new(&quotes.conventions.strip, discount, settings)?);
+        Self::on_plan(Arc::new(Plan::new(&quotes.conventions.strip, discount, settings)?), quotes)
+    }
+
+    /// The same on the plan of their strip.
+    pub fn on_plan(plan: Arc<Plan>, quotes: &Quotes) -> Result<Self> {
         let (kind, recovery) = (quotes.kind(), quotes.recovery());
         let in_time = plan.positions.iter().map(|&at| quotes.quote(at)).collect();
         let mut instruments = Self { plan, kind, recovery, quotes: in_time };

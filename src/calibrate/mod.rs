@@ -43,8 +43,9 @@ pub(crate) use shift::Shift;
 pub use status::{Pillar, Status};
 #[cfg(feature = "python")]
 pub(crate) use {
-    bonds::BondFigures, dealers::Combine, fill::check_width, provenance::Provenance,
-    proxy::CrossSection, proxy::Peer, quotes::Quote, steps::Steps,
+    bonds::BondFigures, dealers::Combine, fill::check_width, provenance::Origin,
+    provenance::Provenance, proxy::CrossSection, proxy::Peer, quotes::Quote, sets::PlanCache,
+    steps::Steps,
 };
 #[cfg(test)]
 pub(crate) use {

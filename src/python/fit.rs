@@ -7,7 +7,7 @@ use super::arrays::{self, Numbers};
 use super::credit::PyCreditCurve;
 use super::dates;
 use super::discount::{self, PyDiscountCurve};
-use super::one_or_many::{Priced, bid_asks_per_job};
+use super::one_or_many::Priced;
 use super::prelude::*;
 use super::quotes::PyQuotes;
 use super::results::PyBidAsk;
@@ -23,6 +23,11 @@ impl PyFit {
         warn(py, fit.curve().warning(), 1)?;
         Ok(Self(Arc::new(fit)))
     }
+
+    /// That of its calibration.
+    pub fn effort(&self) -> Effort {
+        Effort::of_curve(&self.0.settings().model, self.0.tenors().len())
+    }
 }
 
 #[pyfunction]
@@ -31,7 +36,9 @@ pub fn calibrate(
     #[pyo3(from_py_with = discount::discount)] discount: &DiscountCurve,
     #[pyo3(from_py_with = settings)] options: Settings,
 ) -> PyResult<PyFit> {
-    PyFit::with_warning(quotes.py(), crate::calibrate(&quotes.get().0, discount, &options)?)
+    let (py, quotes) = (quotes.py(), &quotes.get().0);
+    let effort = Effort::of_curve(&options.model, quotes.tenors().len());
+    PyFit::with_warning(py, effort.run(py, || crate::calibrate(quotes, discount, &options))?)
 }
 
 /// The one-price `CreditCurve` that reprices the mid of each quote, as in the ISDA Standard Model.
@@ -49,7 +56,7 @@ pub fn bootstrap(
     Ok(PyCreditCurve(curve))
 }
 
-/// A fit's pillars as lists, under the names that saved files give them.
+/// A fit's pillars as lists, under the names that pickles give them.
 #[derive(FromPyObject, IntoPyObject)]
 #[pyo3(from_item_all)]
 struct Pillars {
@@ -96,6 +103,11 @@ impl PyFit {
         Ok(Self(Arc::new(Fit::from_pillars(&quotes.get().0, discount, &options, pillars)?)))
     }
 
+    /// As an entry of a saved file, without its name.
+    fn _to_json(&self) -> Result<String> {
+        super::saved::to_json(&self.0)
+    }
+
     fn _pillars(&self) -> Pillars {
         Pillars {
             hazard_rates: self.0.curve().hazard_rates().into(),
@@ -106,16 +118,22 @@ impl PyFit {
     }
 
     /// For each tenor, the rates and then the conditions of the package's `Diagnostics`.
-    fn _diagnostics(&self) -> Result<Vec<([f64; 2], [bool; 3])>> {
+    fn _diagnostics(&self, py: Python<'_>) -> Result<Vec<([f64; 2], [bool; 3])>> {
         let fields = |it: Diagnosis| {
             ([it.lambda_bid, it.lambda_ask], [it.assumption_1, it.assumption_2, it.monotone])
         };
-        Ok(self.0.diagnostics()?.into_iter().map(fields).collect())
+        Ok(self
+            .effort()
+            .times(5)
+            .run(py, || self.0.diagnostics())?
+            .into_iter()
+            .map(fields)
+            .collect())
     }
 
     fn _shifted(this: &Bound<'_, Self>, scenario: &Object) -> PyResult<Self> {
-        let moved = this.get().0.shifted(&super::scenario::scenario(scenario)?)?;
-        Self::with_warning(this.py(), moved)
+        let (py, fit, scenario) = (this.py(), this.get(), super::scenario::scenario(scenario)?);
+        Self::with_warning(py, fit.effort().run(py, || fit.0.shifted(&scenario))?)
     }
 
     /// The quotes that were fitted, in time order.
@@ -199,14 +217,14 @@ impl PyFit {
     /// `Bond` they are clean prices per unit of face.
     #[pyo3(signature = (cds, *, kind="upfront", threads=None))]
     fn bid_ask(&self, cds: &Object, kind: &str, threads: Option<&Object>) -> Result<PyBidAsk> {
-        let (kind, per_job) = (kind.parse()?, bid_asks_per_job(&self.0.settings().model));
+        let (kind, effort) = (kind.parse()?, Effort::of_bid_ask(&self.0.settings().model));
         match Priced::new(cds)? {
             Priced::Contracts(contracts) => {
-                contracts.price(cds.py(), per_job, threads, |cds| self.0.bid_ask_as(cds, kind))
+                contracts.price(cds.py(), effort, threads, |cds| self.0.bid_ask_as(cds, kind))
             }
             Priced::Bonds(bonds) => {
                 ensure!(!kind.is_spread(), "a bond has prices, and no {kind}; see Bond.z_spread");
-                bonds.price(cds.py(), per_job, threads, |bond| self.0.bond_bid_ask(bond))
+                bonds.price(cds.py(), effort, threads, |bond| self.0.bond_bid_ask(bond))
             }
         }
     }
@@ -216,7 +234,7 @@ impl PyFit {
     /// For `n` tenors the shape is `(2n, 2n)`. Rows are the hazard rates, then the gammas; columns
     /// are the bids, then the asks.
     fn jacobian<'py>(&self, py: Python<'py>) -> PyResult<Object<'py>> {
-        Numbers { values: self.0.jacobian()?, shape: vec![2 * self.0.tenors().len(); 2] }
-            .into_python(py)
+        let values = self.effort().times(2).run(py, || self.0.jacobian())?;
+        Numbers { values, shape: vec![2 * self.0.tenors().len(); 2] }.into_python(py)
     }
 }

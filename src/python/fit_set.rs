@@ -7,7 +7,8 @@ use super::fit::PyFit;
 use super::prelude::*;
 use super::scenario::scenario;
 use super::settings::settings;
-use super::text::Encoder;
+use super::text::{DictionaryColumn, Encoder};
+use super::threads::poll;
 use crate::calibrate::Row;
 
 #[pyclass(frozen, name = "FitSet", module = "conic_cds._core")]
@@ -16,10 +17,15 @@ pub struct PyFitSet(pub FitSet);
 /// Answers Ctrl-C, and tells `progress` the fraction that is done.
 fn reporting(progress: &Option<Py<PyAny>>) -> impl FnMut(f64) -> Result<()> + Send {
     move |done| {
-        let tell = |py: Python| progress.iter().try_for_each(|it| it.call1(py, (done,)).map(drop));
-        Python::attach(|py| py.check_signals().and_then(|()| tell(py)))?;
-        Ok(())
+        if let Some(progress) = progress {
+            Python::attach(|py| progress.call1(py, (done,)).map(drop))?;
+        }
+        poll(done)
     }
+}
+
+fn effort(quotes: &QuoteSet, settings: &Settings) -> Effort {
+    Effort::of_bid_ask(&settings.model).times(quotes.quotes.len())
 }
 
 #[pyfunction]
@@ -33,7 +39,9 @@ pub fn calibrate_all(
 ) -> Result<PyFitSet> {
     let (quotes, discounts) = (quotes.to_set()?, columns::discounts(&discounts)?);
     let (threads, progress) = (thread_count(threads)?, reporting(&progress));
-    py.detach(|| crate::calibrate_all(quotes, discounts, &options, threads, progress)).map(PyFitSet)
+    effort(&quotes, &options).share(py, threads, |threads| {
+        crate::calibrate_all(quotes, discounts, &options, threads, progress).map(PyFitSet)
+    })
 }
 
 #[pymethods]
@@ -56,8 +64,8 @@ impl PyFitSet {
         threads: Option<&Object>,
     ) -> Result<Self> {
         let scenarios = scenarios.iter().map(scenario).collect::<PyResult<Vec<_>>>()?;
-        let threads = thread_count(threads)?;
-        py.detach(|| self.0.shifted(&scenarios, threads, poll)).map(Self)
+        let (threads, effort) = (thread_count(threads)?, effort(&self.0.quotes, &self.0.settings));
+        effort.share(py, threads, |threads| self.0.shifted(&scenarios, threads, poll)).map(Self)
     }
 
     fn columns<'py>(&self, py: Python<'py>) -> PyResult<FitColumns<'py>> {
@@ -86,6 +94,19 @@ impl PyFitSet {
         discounts.map(|it| it.as_ref().and_then(|it| it.currency()).unwrap_or("")).collect()
     }
 
+    /// Each quote's.
+    fn tenors<'py>(&self, py: Python<'py>) -> DictionaryColumn<'py> {
+        let tenors = self.0.quotes.curves.iter().flat_map(|curve| &curve.strip.tenors);
+        let (mut known, mut labels) = (FxHashMap::default(), Vec::new());
+        let codes = tenors.map(|tenor| {
+            *known.entry(tenor).or_insert_with(|| {
+                labels.push(tenor.to_string());
+                labels.len() as i64 - 1
+            })
+        });
+        (PyArray1::from_iter(py, codes), labels)
+    }
+
     fn message(&self, curve: usize) -> String {
         self.0.message(curve)
     }
@@ -104,7 +125,9 @@ impl PyFitSet {
     }
 
     fn survival(&self, py: Python<'_>) -> ReadOnly {
-        ReadOnly(py.detach(|| self.0.survival()))
+        ReadOnly(
+            Effort::microseconds(0.05).times(self.0.pillars.len()).run(py, || self.0.survival()),
+        )
     }
 
     /// The table's columns by name. Text is coded, and a maturity is a day number or else NaT's.
@@ -115,7 +138,8 @@ impl PyFitSet {
         progress: Option<Py<PyAny>>,
     ) -> PyResult<Bound<'py, PyDict>> {
         let (threads, set) = (thread_count(threads)?, &self.0.quotes);
-        let rows = py.detach(|| self.0.rows(threads, reporting(&progress)))?;
+        let rows = effort(set, &self.0.settings)
+            .share(py, threads, |threads| self.0.rows(threads, reporting(&progress)))?;
         let floats = |field: &dyn Fn(&Row) -> f64| PyArray1::from_iter(py, rows.iter().map(field));
         let integers = |field: fn(&Row) -> i64| PyArray1::from_iter(py, rows.iter().map(field));
         let table = [("curve", integers(|row| row.curve as i64))].into_py_dict(py)?;

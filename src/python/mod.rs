@@ -22,15 +22,19 @@ mod pricing;
 mod quotes;
 mod results;
 mod risk;
+mod saved;
+mod saved_file;
 mod scenario;
 mod settings;
 mod text;
+mod threads;
 mod trades;
 mod workbook;
 
 use pyo3::prelude::*;
 
-#[pymodule]
+// Every class is frozen or borrow-checked, and every cache is behind a lock.
+#[pymodule(gil_used = false)]
 mod _core {
     #[pymodule_export]
     use super::{
@@ -56,6 +60,7 @@ mod _core {
         quotes::PyQuotes,
         results::{PyBidAsk, PyBondPrice, PyPrice},
         risk::{PyRisk, close_out, hedge, risk},
+        saved_file::PySavedFile,
         scenario::check_scenario,
         text::{format_rows, split_columns},
         workbook::PyWorkbook,

@@ -37,15 +37,19 @@ def naming(path: object) -> Iterator[None]:
         raise error._at(in_file(path)) from error.__cause__
 
 
+def not_readable(kind: str, error: BaseException) -> InputError:
+    return unreadable(f"it is not readable as {kind} ({error!s:.120}); save it again")
+
+
 @contextlib.contextmanager
 def damaged(kind: str) -> Iterator[None]:
     """Turn whatever a library raises on bad bytes, a Rust panic included, into an input error."""
     try:
         yield
-    except (ConicCdsError, KeyboardInterrupt, SystemExit):
+    except (ConicCdsError, KeyboardInterrupt, MemoryError, SystemExit):
         raise
     except BaseException as error:
-        raise unreadable(f"it is not readable as {kind} ({error!s:.120}); save it again") from error
+        raise not_readable(kind, error) from error
 
 
 def check_size(size: int, what: str, limit: int = MAX_FILE_BYTES) -> None:

@@ -30,9 +30,8 @@ class PackedFits:
     """The errors that the core was given, of which it keeps the text alone."""
 
     @classmethod
-    def of(cls, fits: Sequence[_core.Fit]) -> "PackedFits":
-        tenors = DictionaryColumn.of([tenor for fit in fits for tenor in fit.tenors])
-        return cls(_core.FitSet.from_fits(fits), tenors)
+    def of(cls, fit_set: _core.FitSet) -> "PackedFits":
+        return cls(fit_set, DictionaryColumn(*fit_set.tenors()))
 
     @cached_property
     def errors(self) -> dict[int, ConicCdsError]:
@@ -90,7 +89,8 @@ class ListedFits:
     def packed(self) -> list[PackedFits]:
         """One for each run of fits with the same options."""
         fits = map(self.fit, range(len(self.currencies)))
-        return [PackedFits.of([*run]) for _, run in itertools.groupby(fits, lambda it: it.options)]
+        runs = itertools.groupby(fits, lambda it: it.options)
+        return [PackedFits.of(_core.FitSet.from_fits([*run])) for _, run in runs]
 
     def messages(self) -> list[str]:
         return StackedFits(self.packed()).messages()

@@ -17,7 +17,7 @@ from conic_cds._model.columns import Columns
 from conic_cds._model.fit import Fit
 from conic_cds._model.frames import to_frame
 from conic_cds._model.scenario import Scenario
-from conic_cds._tables.fit_sources import FitSource, ListedFits, restored
+from conic_cds._tables.fit_sources import FitSource, ListedFits, PackedFits, restored
 from conic_cds._tables.moves import Moves
 from conic_cds.errors import ConicCdsError, InputError, ambiguous, missing, option, unusable
 
@@ -154,10 +154,10 @@ class Fits(Mapping[NameAndDate, Fit]):
             if curve not in self._source.errors:
                 yield key, Fit(self._source.fit(curve))
 
-    def _to_save(self) -> Iterator[tuple[Key, Fit]]:
+    def _to_save(self) -> list[int]:
         if not self:
             raise InputError("no curve was fitted, so there is nothing to save; see failures")
-        return self._fitted()
+        return [it for it in range(len(self._keys)) if it not in self._source.errors]
 
     def shifted(
         self, scenario: Scenario | Mapping[Any, Scenario], *, threads: int | None = None
@@ -191,11 +191,13 @@ class Fits(Mapping[NameAndDate, Fit]):
         """Write every fit as JSON, whole or not at all, for `load_all`. `failures` are not kept."""
         # An index with a name missing would be another index.
         weights = None if self._source.errors else self._weights
-        json_fits.save(path, self._to_save(), weights, self._index_name)
+        curves, fit_of = self._to_save(), self._source.fit
+        keys = [self._keys[it] for it in curves]
+        json_fits.save(path, keys, lambda at: fit_of(curves[at]), weights, self._index_name)
 
     def to_ore(self, path: t.PathLike) -> None:
         """Write every fit as market data of the Open Source Risk Engine, whole or not at all."""
-        ore.save(path, self._to_save())
+        ore.save(path, ((self._keys[it], self._source.fit(it)) for it in self._to_save()))
 
     def plot(self, name: Any = None, *, date: t.DateLike | None = None) -> "Figure":
         """Draw a name's spreads, default probabilities and gammas through time.
@@ -259,7 +261,7 @@ def load_all(path: t.PathLike, *, lazy: bool = False) -> Fits:
     With `lazy`, a fit is rebuilt and checked only when it is used.
     """
     saved = json_fits.SavedFits(path)
-    listed = ListedFits(saved.fit, saved.currencies)
-    packed = [] if lazy else listed.packed()
-    source = packed[0] if len(packed) == 1 else listed
+    source: FitSource = ListedFits(saved.fit, saved.currencies)
+    if not lazy and len(sets := saved.fit_sets()) == 1:
+        source = PackedFits.of(sets[0])
     return Fits._of(saved.keys, source, saved.weights, saved.index, notes=saved.notes.emit())

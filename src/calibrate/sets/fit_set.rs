@@ -10,7 +10,7 @@ use crate::calibrate::calibrator::Calibrator;
 use crate::calibrate::fit::Fit;
 use crate::calibrate::instruments::Instruments;
 use crate::calibrate::provenance::settle_one_price;
-use crate::calibrate::quotes::Quote;
+use crate::calibrate::quotes::{Quote, Quotes};
 use crate::calibrate::settings::Settings;
 use crate::calibrate::solver;
 use crate::calibrate::status::{Pillar, Status};
@@ -221,11 +221,20 @@ impl FitSet {
         let settings = fits.first().ok_or_else(|| invalid!("give at least one fit"))?.settings();
         let are_alike = fits.iter().all(|fit| fit.settings() == settings);
         ensure!(are_alike, "the fits were made with different options; take them one at a time");
-        let quotes = fits.iter().map(|fit| fit.quotes()).collect::<Vec<_>>().iter().collect();
-        let set =
-            Self::unsolved(quotes, fits.iter().map(|it| Ok(it.discount().clone())), settings)?;
-        let pillars = fits.iter().flat_map(|fit| fit.pillars()).copied().map(Some).collect();
-        Ok(Self { pillars, ..set })
+        let quotes: Vec<_> = fits.iter().map(|fit| fit.quotes()).collect();
+        let discounts = fits.iter().map(|fit| fit.discount().clone());
+        Self::of_parts(&quotes, discounts, settings, fits.iter().flat_map(|fit| fit.pillars()))
+    }
+
+    /// Each curve's quotes are in time order, and have a pillar each.
+    pub(crate) fn of_parts<'a>(
+        quotes: &[Quotes],
+        discounts: impl Iterator<Item = DiscountCurve>,
+        settings: &Settings,
+        pillars: impl Iterator<Item = &'a Pillar>,
+    ) -> Result<Self> {
+        let set = Self::unsolved(quotes.iter().collect(), discounts.map(Ok), settings)?;
+        Ok(Self { pillars: pillars.copied().map(Some).collect(), ..set })
     }
 
     /// The number of curves, fitted or not.

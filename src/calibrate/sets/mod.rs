@@ -8,5 +8,7 @@ mod rows;
 mod shifted;
 
 pub use fit_set::{Expired, FitSet, calibrate_all};
+#[cfg(feature = "python")]
+pub use plan_cache::PlanCache;
 pub use quote_set::{NameQuotes, QuoteSet};
 pub use rows::Row;

@@ -63,6 +63,21 @@ impl PlanCache {
         self.lock().insert(Key { strip, discount, unquoted: Vec::new() }, Arc::new(selection));
     }
 
+    /// [`Fit::from_pillars`](crate::Fit::from_pillars), on a plan that other names may share.
+    #[cfg(feature = "python")]
+    pub fn fit_of(
+        &self,
+        quotes: &crate::Quotes,
+        discount: &DiscountCurve,
+        settings: &Settings,
+        pillars: Vec<crate::Pillar>,
+    ) -> Result<crate::Fit> {
+        let plan =
+            self.get(&quotes.conventions.strip, Vec::new(), discount, settings)?.plan.clone();
+        crate::error::ensure!(plan.len() == quotes.tenors().len(), "one of its tenors has matured");
+        crate::Fit::on_plan(plan, quotes, pillars)
+    }
+
     /// The plan of the tenors that are quoted and have not matured. If all have, that is the error.
     /// One that no other curve can share is quicker to make again than to keep.
     pub fn get(
