@@ -13,7 +13,9 @@ use crate::curves::{
     CreditCurve, DiscountCurve, Span, check_hazard_rate, check_lengths, check_years,
 };
 use crate::error::{Result, ensure};
-use crate::products::{Bond, Cds, Contract, Product, QuoteKind, ResolvedProduct, Resolver};
+use crate::products::{
+    Bond, Cds, Contract, Product, QuoteKind, ResolvedProduct, Resolver, Side, check_coupon,
+};
 use crate::time::{CouponTerms, Date, Maturity, Schedule, settlement};
 
 /// A credit curve and a γ for each tenor, with the inputs that they came from. Lists are in time
@@ -241,7 +243,8 @@ impl Fit {
         tenor.of_cds(self.curve.date(), self.instruments.plan.strip.roll)
     }
 
-    /// A contract on the conventions of the quotes.
+    /// A contract on the conventions of the quotes, to be valued from the fit's date on. Its schedule
+    /// may lack the periods that are over by then.
     pub(crate) fn contract(
         &self,
         traded: Date,
@@ -249,7 +252,21 @@ impl Fit {
         coupon: f64,
         terms: CouponTerms,
     ) -> Result<Cds> {
-        let strip = &self.instruments.plan.strip;
+        let (plan, strip) = (&self.instruments.plan, &self.instruments.plan.strip);
+        if terms == CouponTerms::default()
+            && traded <= self.curve.date()
+            && let Some(schedule) = plan.shared_schedule(maturity.of_cds(traded, strip.roll)?)
+        {
+            check_coupon(coupon)?;
+            let schedule = schedule.clone();
+            return Ok(Cds {
+                trade_date: traded,
+                coupon,
+                notional: 1.0,
+                side: Side::Buy,
+                schedule,
+            });
+        }
         Cds::with_terms(traded, maturity, coupon, strip.roll, &strip.calendar, terms)
     }
 

@@ -7,14 +7,14 @@ use crate::products::{Parts, Product};
 use crate::time::Date;
 
 /// The contracts of one unit, bought or sold.
-struct Priced<'a> {
+struct Contracts<'a> {
     pricers: Vec<Pricer<'a>>,
     sizes: Vec<f64>,
 }
 
-impl Pieces for Priced<'_> {
+impl Pieces for Contracts<'_> {
     fn margin(&mut self, piece: usize, hazard: Hazard, gamma: f64) -> Result<ValueAndGradient> {
-        self.pricers[piece].margin(hazard, gamma, self.sizes[piece])
+        Ok(self.pricers[piece].priced(hazard, gamma)?.margin(self.sizes[piece]))
     }
 
     fn sizes(&self) -> Vec<f64> {
@@ -47,7 +47,7 @@ impl Fit {
                     let pairs = contracts.iter().zip(&timelines);
                     let pricers = pairs.map(|(cds, on)| self.resolved(cds, on).pricer()).collect();
                     let sizes = contracts.iter().map(|cds| sign * cds.size()).collect();
-                    of_pieces(&mut Priced { pricers, sizes })
+                    of_pieces(&mut Contracts { pricers, sizes })
                 };
                 Ok(Sides { bid: held(1.0)?, ask: held(-1.0)? })
             }

@@ -42,6 +42,7 @@ const MOVED_PLANS: usize = 4;
 /// Keeping it takes 24% off the bid and ask of such a contract.
 #[derive(Debug, Default)]
 struct Unquoted {
+    schedule: OnceLock<Arc<Schedule>>,
     timeline: OnceLock<Arc<Timeline>>,
     panels: TenorPanels,
 }
@@ -174,6 +175,16 @@ impl Plan {
         let empty = || (0..STANDARD_MATURITIES).map(|_| OnceLock::new()).collect();
         let slot = self.unquoted.get_or_init(empty).get((own.0 - first.0) as usize)?;
         Some(slot.get_or_init(Box::default))
+    }
+
+    /// That of a live standard contract from today on, if it has a standard maturity.
+    pub fn shared_schedule(&self, maturity: Date) -> Option<&Arc<Schedule>> {
+        let today = self.discount.date();
+        let kept = (maturity > today).then(|| self.unquoted(maturity))??;
+        Some(
+            kept.schedule
+                .get_or_init(|| Arc::new(Schedule::new(today, maturity, &self.strip.calendar))),
+        )
     }
 
     /// Cut at the knots of the hazard curve.

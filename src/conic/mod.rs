@@ -27,7 +27,7 @@ pub(crate) use legs::Legs;
 pub(crate) use measure_change::MeasureChange;
 pub use model::{Integration, Model, Payoff};
 pub(crate) use payoff::{Cashflows, LegAmounts, MAX_ACCRUAL, falls};
-pub(crate) use pricer::Pricer;
+pub(crate) use pricer::{Priced, Pricer};
 pub(crate) use quadrature::{Hazard, LOG_PROBABILITY, PanelCache, TenorPanels};
 pub use sides::BidAsk;
 pub(crate) use sides::{Gradient, Parameters, Prices, Sides, Terms, ValueAndGradient};

@@ -16,6 +16,40 @@ pub struct Pricer<'a> {
     parts: Vec<Integral<'a>>,
 }
 
+/// A pricer's result at one γ.
+#[derive(Clone, Copy, Debug)]
+pub struct Priced {
+    pub prices: Prices,
+    pub gamma: f64,
+    /// The undistorted value on the same grids.
+    mean: f64,
+}
+
+impl Priced {
+    /// Up to the promised γ, only their distance from `fair` comes from the grids. Those give their
+    /// own mean if it is `None`.
+    #[inline]
+    pub fn bid_ask(self, distortion: &Distortion, fair: Option<f64>) -> Result<BidAsk> {
+        let (prices, gamma) = (self.prices.values(), self.gamma);
+        // A large γ can flatten ψ(P) where P is steep, and the grids then resolve only the first.
+        let mean = fair.filter(|_| gamma > PROMISED.gamma).unwrap_or(self.mean);
+        let fair = fair.unwrap_or(mean);
+        let margin = |margin| match gamma > 0.0 {
+            true => distortion.checked_margin(margin, fair, gamma),
+            false => Ok(0.0),
+        };
+        let (bid, ask) = (fair - margin(mean - prices.bid)?, fair + margin(prices.ask - mean)?);
+        Ok(BidAsk { bid, fair, ask })
+    }
+
+    /// The price at which a position of this size is left, less its mean, with the derivatives of
+    /// that price. It is in money, and never positive.
+    pub fn margin(self, size: f64) -> ValueAndGradient {
+        let price = self.prices.exit(size);
+        ValueAndGradient { value: price.value - self.mean, ..price } * size
+    }
+}
+
 /// One of the integrals that a contract's prices are the sum of.
 enum Part {
     Monotone {
@@ -195,6 +229,15 @@ impl<'a> Pricer<'a> {
         Ok(prices)
     }
 
+    /// The same, with the grids' own mean.
+    pub fn priced(&mut self, hazard: Hazard, gamma: f64) -> Result<Priced> {
+        Ok(Priced { prices: self.accurate(hazard, gamma)?, mean: self.mean(), gamma })
+    }
+
+    pub fn bid_ask(&mut self, spans: &[Span], gamma: f64, fair: Option<f64>) -> Result<BidAsk> {
+        self.priced(Hazard::fixed(spans), gamma)?.bid_ask(&self.model.distortion, fair)
+    }
+
     /// To full accuracy. `directions` has the derivative of `spans` by each one's rate.
     pub fn gradient(
         &mut self,
@@ -208,28 +251,6 @@ impl<'a> Pricer<'a> {
             part.add_gradient(&self.model.distortion, spans, directions, gamma, &mut gradient)?;
         }
         Ok(gradient)
-    }
-
-    /// Up to the promised γ, only their distance from `fair` comes from the grids. Those give their
-    /// own mean if it is `None`.
-    pub fn bid_ask(&mut self, spans: &[Span], gamma: f64, fair: Option<f64>) -> Result<BidAsk> {
-        let prices = self.accurate(Hazard::fixed(spans), gamma)?.values();
-        // A large γ can flatten ψ(P) where P is steep, and the grids then resolve only the first.
-        let mean = fair.filter(|_| gamma > PROMISED.gamma).unwrap_or_else(|| self.mean());
-        let fair = fair.unwrap_or(mean);
-        let margin = |margin| match gamma > 0.0 {
-            true => self.model.distortion.checked_margin(margin, fair, gamma),
-            false => Ok(0.0),
-        };
-        let (bid, ask) = (fair - margin(mean - prices.bid)?, fair + margin(prices.ask - mean)?);
-        Ok(BidAsk { bid, fair, ask })
-    }
-
-    /// The price at which a position of this size is left, less its mean, with the derivatives of
-    /// that price. It is in money, and never positive.
-    pub fn margin(&mut self, hazard: Hazard, gamma: f64, size: f64) -> Result<ValueAndGradient> {
-        let price = self.accurate(hazard, gamma)?.exit(size);
-        Ok(ValueAndGradient { value: price.value - self.mean(), ..price } * size)
     }
 
     /// The undistorted value of the bid's contract, on the grids of the last evaluation.

@@ -9,9 +9,9 @@ use std::thread::LocalKey;
 use derive_more::{Deref, DerefMut};
 
 /// The largest list that a thread keeps: the usual contract's, several times over.
-const MAX_BYTES: usize = 128 << 10;
-/// For each type of item. A contract has up to two integrals: one for each leg, or for each side.
-const MAX_LISTS: usize = 2;
+const MAX_BYTES: usize = 64 << 10;
+/// For each type of item: enough for a name's usual book, which has a grid for each contract.
+const MAX_LISTS: usize = 64;
 
 pub type Spares<T> = RefCell<Vec<Vec<T>>>;
 

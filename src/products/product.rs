@@ -105,9 +105,9 @@ pub trait ResolvedProduct: Debug + Send + Sync {
         amounts: LegAmounts,
     ) -> Pricer<'a>;
 
-    /// The dirty values of its legs on the valuation date.
-    fn present_legs(&self, spans: &[Span]) -> Legs {
-        let (legs, factor) = (self.legs(spans), self.settlement_factor());
+    /// From its [`Self::legs`] to their dirty values on the valuation date.
+    fn present(&self, legs: Legs) -> Legs {
+        let factor = self.settlement_factor();
         let annuity = factor * (legs.annuity + self.accrued());
         Legs { protection: factor * legs.protection, annuity }
     }

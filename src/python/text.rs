@@ -157,12 +157,13 @@ pub fn format_rows<'py>(
     missing: &str,
     end: &str,
 ) -> Result<Vec<Bound<'py, PyBytes>>> {
-    const ROWS_PER_PART: usize = 2048;
+    // A part of this many stays in the processor's cache, and its memory is used again.
+    const ROWS_PER_PART: usize = 128;
     let starts: Vec<_> = (0..rows).step_by(ROWS_PER_PART).collect();
     let effort = Effort::microseconds(0.03).times(columns.len() * rows.min(ROWS_PER_PART));
     let parts = effort.map(py, "part", &starts, None, |&start| {
         let (mut text, mut digits) =
-            (String::with_capacity(256 * ROWS_PER_PART), ryu::Buffer::new());
+            (String::with_capacity(20 * columns.len() * ROWS_PER_PART), zmij::Buffer::new());
         for row in start..rows.min(start + ROWS_PER_PART) {
             for (prefix, column) in &columns {
                 let cell = match column {

@@ -1,6 +1,6 @@
 //! Positions on one name, with identical contracts netted.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
 
@@ -52,6 +52,8 @@ pub(super) struct Book {
     first_lines: Vec<usize>,
     /// For each distinct schedule, on the fit's curves.
     pub resolved: Vec<Arc<dyn ResolvedProduct>>,
+    /// The value of each one's legs, which many figures need.
+    legs: OnceLock<Vec<Legs>>,
 }
 
 impl Book {
@@ -94,7 +96,14 @@ impl Book {
             lines[line].sold -= size.min(0.0);
             holdings.push(Holding { line, size });
         }
-        let mut book = Self { fit: fit.clone(), holdings, lines, first_lines, resolved: vec![] };
+        let mut book = Self {
+            fit: fit.clone(),
+            holdings,
+            lines,
+            first_lines,
+            resolved: vec![],
+            legs: OnceLock::new(),
+        };
         book.resolved = book.products().map(|it| fit.resolve(it)).collect();
         Ok(book)
     }
@@ -102,6 +111,12 @@ impl Book {
     /// One for each distinct schedule.
     pub fn products(&self) -> impl Iterator<Item = &dyn Product> {
         self.first_lines.iter().map(|&line| self.lines[line].first.product())
+    }
+
+    /// For each distinct schedule.
+    pub fn legs(&self) -> &[Legs] {
+        let spans = self.fit.curve().spans();
+        self.legs.get_or_init(|| self.resolved.iter().map(|it| it.legs(spans)).collect())
     }
 
     /// The lines that do not net to nothing.
@@ -130,13 +145,17 @@ impl Book {
     /// has been earned in full in the meantime.
     pub fn present_values_on(&self, fit: &Fit) -> Vec<f64> {
         let (curve, discount) = (fit.curve(), fit.discount());
-        let legs: Vec<_> = if discount == self.fit.discount() {
-            self.resolved.iter().map(|it| it.present_legs(curve.spans())).collect()
+        let present = |it: &Arc<dyn ResolvedProduct>| it.present(it.legs(curve.spans()));
+        let has_same_rates = discount == self.fit.discount();
+        let legs: Vec<_> = if has_same_rates && curve.spans() == self.fit.curve().spans() {
+            self.resolved.iter().zip(self.legs()).map(|(it, &legs)| it.present(legs)).collect()
+        } else if has_same_rates {
+            self.resolved.iter().map(present).collect()
         } else {
             let legs = self.products().map(|product| {
                 let mut legs = Legs::default();
                 if product.maturity(curve.date()) > curve.date() {
-                    legs = fit.resolve(product).present_legs(curve.spans());
+                    legs = present(&fit.resolve(product));
                 }
                 legs.annuity += product.earned_since(self.fit.discount().date(), discount);
                 legs

@@ -44,21 +44,22 @@ struct Netted<'a> {
     size: f64,
 }
 
-struct Priced<'a, 'b> {
+struct Joining<'a, 'b> {
     lines: &'b mut StandaloneCosts<'a>,
     pieces: &'b [Piece],
     /// `None` for a piece of one line, which has its grid already.
     netted: Vec<Option<Netted<'a>>>,
 }
 
-impl Pieces for Priced<'_, '_> {
+impl Pieces for Joining<'_, '_> {
     fn margin(&mut self, piece: usize, hazard: Hazard, gamma: f64) -> Result<ValueAndGradient> {
         interrupt::check()?;
         let Exit { line, size } = self.pieces[piece].exits[0];
-        match &mut self.netted[piece] {
-            Some(Netted { pricer, size }) => pricer.margin(hazard, gamma, *size),
-            None => self.lines.on_grid(line, |pricer| pricer.margin(hazard, gamma, size)),
-        }
+        Ok(match (&mut self.netted[piece], self.lines.own_if_at(line, size, gamma)) {
+            (Some(Netted { pricer, size }), _) => pricer.priced(hazard, gamma)?.margin(*size),
+            (None, Some(known)) => known.margin(size),
+            (None, None) => self.lines.on_grid(line, |it| it.priced(hazard, gamma))?.margin(size),
+        })
     }
 
     fn sizes(&self) -> Vec<f64> {
@@ -110,7 +111,7 @@ impl StandaloneCosts<'_> {
             return Ok(Piece { exits, ..*first });
         }
         let netted = pieces.iter().map(|piece| book.netted(&piece.exits)).collect::<Result<_>>()?;
-        let mut priced = Priced { lines: self, pieces, netted };
+        let mut priced = Joining { lines: self, pieces, netted };
         let own: Vec<_> = pieces.iter().map(|piece| piece.gamma).collect();
         let (model, spans) = (&book.fit.settings().model, book.fit.curve().spans());
         let (gamma, mut gamma_change) = (priced.equivalent_gamma(&own, model, spans)?, 0.0);

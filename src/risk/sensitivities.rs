@@ -80,7 +80,7 @@ fn determined(book: Book) -> Result<UnitRisk> {
 impl UnitRisk {
     fn book_widen01(&self) -> Result<f64> {
         let (book, widening) = (&self.book, self.widening());
-        let mut lines = StandaloneCosts::new(book);
+        let mut lines = StandaloneCosts::along(book, self.along(&widening));
         let Some(payoff) = book.open_lines().nth(1).and_then(|_| NettedPayoff::new(book)) else {
             let by_line = self.widen01(&widening, &mut lines)?.into_iter().zip(&book.lines);
             return Ok(book.total(by_line.map(|(sides, line)| sides.exit(line.net()))));

@@ -1,7 +1,7 @@
 //! What each line of a book costs to leave on its own.
 
 use super::book::{Book, Line};
-use crate::conic::{Hazard, Integration, LegAmounts, PanelCache, Pricer, Prices, Sides};
+use crate::conic::{Hazard, Integration, LegAmounts, PanelCache, Priced, Pricer, Sides};
 use crate::error::Result;
 use crate::numerics::interrupt;
 
@@ -33,12 +33,20 @@ pub struct StandaloneCosts<'a> {
     grids: Vec<Option<Pricer<'a>>>,
     /// Each line's own, once it is known.
     gammas: Vec<Option<Sides>>,
+    /// Each line at those, for a buyer and for a seller, once it is known.
+    own: Vec<Option<Sides<Priced>>>,
+    /// The fit's curve, and the direction that all derivatives are taken in.
+    hazard: Hazard<'a>,
 }
 
 impl<'a> StandaloneCosts<'a> {
     pub fn new(book: &'a Book) -> Self {
-        let grids = vec![None; book.lines.len().min(MAX_GRIDS)];
-        Self { book, grids, gammas: vec![None; book.lines.len()] }
+        Self::along(book, Hazard::fixed(book.fit.curve().spans()))
+    }
+
+    pub fn along(book: &'a Book, hazard: Hazard<'a>) -> Self {
+        let (count, grids) = (book.lines.len(), vec![None; book.lines.len().min(MAX_GRIDS)]);
+        Self { book, grids, gammas: vec![None; count], own: vec![None; count], hazard }
     }
 
     pub fn on_grid<T>(
@@ -63,44 +71,49 @@ impl<'a> StandaloneCosts<'a> {
         Ok(*self.gammas[line].insert(gammas))
     }
 
-    /// What `price` gives at the γ of each side.
-    fn at_each<T: Copy>(
-        &mut self,
-        line: usize,
-        gammas: Sides,
-        price: impl Fn(&mut Pricer<'a>, f64) -> Result<T>,
-    ) -> Result<Sides<T>> {
+    /// One unit of a line at the γ of each side.
+    fn at_each(&mut self, line: usize, gammas: Sides) -> Result<Sides<Priced>> {
+        let hazard = self.hazard;
         self.on_grid(line, |pricer| {
-            let bid = price(pricer, gammas.bid)?;
-            let ask = if gammas.ask == gammas.bid { bid } else { price(pricer, gammas.ask)? };
+            let bid = pricer.priced(hazard, gammas.bid)?;
+            let ask =
+                if gammas.ask == gammas.bid { bid } else { pricer.priced(hazard, gammas.ask)? };
             Ok(Sides { bid, ask })
         })
     }
 
+    /// The same at its own.
+    pub fn own(&mut self, line: usize) -> Result<Sides<Priced>> {
+        let own = match self.own[line] {
+            Some(own) => own,
+            None => self.own_gammas(line).and_then(|gammas| self.at_each(line, gammas))?,
+        };
+        Ok(*self.own[line].insert(own))
+    }
+
+    /// That of the side that this size is left at, if it is known and is at `gamma`.
+    pub fn own_if_at(&self, line: usize, size: f64, gamma: f64) -> Option<Priced> {
+        self.own[line].map(|own| own.exit(size)).filter(|own| own.gamma == gamma)
+    }
+
     /// Each line at its own γ, unless one is chosen.
     pub fn standalone(&mut self, chosen: Option<f64>) -> Result<Vec<Standalone>> {
-        let book = self.book;
+        let (book, model) = (self.book, &self.book.fit.settings().model);
         book.fit.check_gamma(chosen)?;
-        let spans = book.fit.curve().spans();
-        let has_closed_form = book.fit.settings().model.integration == Integration::Quadrature;
+        let has_closed_form = model.integration == Integration::Quadrature;
         let lines = book.lines.iter().enumerate().map(|(index, line)| {
-            let gammas = chosen.map_or_else(|| self.own_gammas(index), |it| Ok(Sides::both(it)))?;
-            let resolved = &book.resolved[line.schedule];
-            let fair = has_closed_form.then(|| resolved.legs(spans).value(line.amounts));
-            let Sides { bid: bought, ask: sold } =
-                self.at_each(index, gammas, |pricer, gamma| pricer.bid_ask(spans, gamma, fair))?;
+            let priced = match chosen {
+                Some(gamma) => self.at_each(index, Sides::both(gamma))?,
+                None => self.own(index)?,
+            };
+            let fair = has_closed_form.then(|| book.legs()[line.schedule].value(line.amounts));
+            let bought = priced.bid.bid_ask(&model.distortion, fair)?;
+            let sold = priced.ask.bid_ask(&model.distortion, fair)?;
             Ok(Standalone {
-                fair: bought.fair - line.amounts.coupon * resolved.accrued(),
+                fair: bought.fair - line.amounts.coupon * book.resolved[line.schedule].accrued(),
                 costs: Sides { bid: bought.fair - bought.bid, ask: sold.ask - sold.fair },
             })
         });
         lines.collect()
-    }
-
-    /// One unit of a line at its own γ.
-    pub fn own_prices(&mut self, line: usize, hazard: Hazard) -> Result<Prices> {
-        let gammas = self.own_gammas(line)?;
-        let prices = self.at_each(line, gammas, |pricer, gamma| pricer.accurate(hazard, gamma))?;
-        Ok(Prices { bid: prices.bid.bid, ask: prices.ask.ask })
     }
 }

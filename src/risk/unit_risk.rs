@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::book::{Book, Line};
 use super::standalone::StandaloneCosts;
 use crate::calibrate::{Doubt, Fit, Linearised, Scenario, Shift, Status};
-use crate::conic::{Hazard, Parameters, Sides};
+use crate::conic::{Hazard, Parameters, Prices, Sides};
 use crate::curves::Span;
 use crate::error::{Result, invalid, unless_interrupted};
 
@@ -118,13 +118,14 @@ impl UnitRisk {
         Hazard { spans, direction: &widening.direction, first_changed: 0 }
     }
 
-    /// The change in each line's own bid and ask.
+    /// The change in each line's own bid and ask. `lines` must be [along](Self::along) the widening.
     pub fn widen01(&self, widening: &Widening, lines: &mut StandaloneCosts) -> Result<Vec<Sides>> {
         let book = &self.book;
         let changes = book.lines.iter().enumerate().map(|(index, line)| {
             let (product, hazard) = (line.first.product(), self.along(widening));
             let gamma = book.fit.own_gamma_changes(product, hazard, |it| widening.gamma(it))?;
-            let prices = lines.own_prices(index, hazard)?;
+            let own = lines.own(index)?;
+            let prices = Prices { bid: own.bid.prices.bid, ask: own.ask.prices.ask };
             Ok(prices.by_hazard() + prices.by_gamma().times(gamma))
         });
         changes.collect()

@@ -43,6 +43,8 @@ def text_of(cell: Cell) -> str:
 
 def normalise_name(text: str) -> str:
     """What all spellings of a name share, whatever their case, spacing and hidden characters."""
+    if text.isascii() and text.isprintable():
+        return " ".join(text.lower().split())
     words = unicodedata.normalize("NFKC", text).casefold().split()
     return "".join(filter(str.isprintable, " ".join(words))).strip()
 

@@ -145,7 +145,8 @@ class KeyIndex:
         words = normalise_name(name).split(" ")
         for cut in range(len(words) + 1):
             for key in self._by_name.get(" ".join(words[:cut]), ()):
-                if {*words[cut:]} <= {*normalise_name(" ".join(key.qualifiers)).split()}:
+                added = {*words[cut:]}
+                if not added or added <= {*normalise_name(" ".join(key.qualifiers)).split()}:
                     yield key
 
     def find(

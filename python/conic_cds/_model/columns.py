@@ -39,8 +39,10 @@ class DictionaryColumn(Sequence[str]):
     @classmethod
     def merged(cls, codes: Integers, values: Sequence[str]) -> Self:
         """With one code for values that are the same."""
+        if len({*values}) == len(values):
+            return cls(codes, [*values])
         renumbered, distinct = encode(values)
-        return cls(codes if len(distinct) == len(values) else renumbered[codes], distinct)
+        return cls(renumbered[codes], distinct)
 
     @classmethod
     def constant(cls, text: str, count: int) -> Self:

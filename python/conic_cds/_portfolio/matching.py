@@ -112,11 +112,10 @@ class Finder:
         if key.date != self._latest:
             cause = f"its curve is of {key.date}, and other fits are of {self._latest}"
             warnings.append(f"{cause}; to take those of one day alone, set " + option("date"))
-        for asked in (it for it in wanted if it.name):
+        for asked in (it for it in wanted if it.name and it.name != key.name):
             added = {*_words(key.name)} - {*_words(_described(asked))}
             unsaid = [it for it in key.qualifiers if normalise_name(it) in added]
-            curves = {self._keys[it].name for it in self._index.find(asked.name, None)}
-            if unsaid and len(curves) == 1:
+            if unsaid and len({self._keys[it].name for it in self._index.find(asked.name, None)}) == 1:
                 cause = f"rows that do not say {' '.join(unsaid)} use {key.name}"
                 warnings.append(f"{cause}, as no other curve of {asked.name} was saved")
         return joined(dict.fromkeys(warnings))

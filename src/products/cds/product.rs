@@ -98,8 +98,9 @@ impl ResolvedProduct for Timeline {
     fn slopes(&self, spans: &[Span], directions: &[Vec<Span>]) -> Vec<Legs> {
         let mut slopes = vec![Legs::default(); directions.len()];
         let reached = spans.partition_point(|span| span.start < self.last().end);
-        for (slope, direction) in slopes[..reached].iter_mut().zip(directions) {
-            *slope = self.legs_and_slope(spans, direction).1;
+        // A rate moves no span before its own.
+        for (rate, slope) in slopes[..reached].iter_mut().enumerate() {
+            *slope = self.legs_and_slope(&spans[rate..reached], &directions[rate][rate..]).1;
         }
         slopes
     }

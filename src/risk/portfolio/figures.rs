@@ -112,11 +112,12 @@ impl Report {
     /// Every figure of each trade, and the book's close-out.
     pub fn by_trade(positions: &[Position], fit: &Fit, gamma: Option<f64>) -> Result<Self> {
         let (risk, mut report) = (UnitRisk::new(Book::new(positions, fit)?)?, Self::new(fit));
-        let (book, mut lines) = (&risk.book, StandaloneCosts::new(&risk.book));
+        let (book, widening) = (&risk.book, risk.widening());
+        let mut lines = StandaloneCosts::along(book, risk.along(&widening));
         report.notes.extend(book.caveat(gamma, &[]));
         let standalone = lines.standalone(gamma)?;
         let closed = book.close_out(&standalone, lines.book_gamma(gamma)?)?;
-        let widen01 = risk.widen01(&risk.widening(), &mut lines)?;
+        let widen01 = risk.widen01(&widening, &mut lines)?;
         let is_known =
             |line: usize| risk.fit.doubt().is_none_or(|it| book.lines[line].maturity <= it.after);
         report.add_close_out(&closed);

@@ -30,11 +30,9 @@ impl Book {
         if rows == Rows::Book {
             return self.of_rows(rows, &self.present_values());
         }
-        let spans = self.fit.curve().spans();
-        let legs: Vec<_> = self.resolved.iter().map(|it| it.legs(spans)).collect();
         let value = |holding: &Holding| {
             let Line { schedule, amounts, .. } = self.lines[holding.line];
-            let (resolved, legs) = (&self.resolved[schedule], legs[schedule]);
+            let (resolved, legs) = (&self.resolved[schedule], self.legs()[schedule]);
             let today = holding.size * resolved.settlement_factor();
             today * amounts.loss * legs.protection
                 - today * amounts.coupon * (legs.annuity + resolved.accrued())
