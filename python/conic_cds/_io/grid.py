@@ -25,6 +25,8 @@ def as_cell(value: Any) -> Cell:
     """A typed cell of a workbook or a data frame."""
     if isinstance(value, str | float):
         return value if value == value else ""
+    if isinstance(value, bytes):
+        return value.decode(errors="backslashreplace")
     if not isinstance(value, datetime.date):
         return "" if value is None else str(value)
     # pandas' NaT is a date that differs from itself.

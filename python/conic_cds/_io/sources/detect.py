@@ -11,14 +11,23 @@ from conic_cds._io.sources import ore, text
 from conic_cds.errors import unreadable
 
 
+def _read_typed(content: Any) -> Grid:
+    """The bytes of a Parquet file, or a data frame."""
+    from narwhals.dependencies import is_pyarrow_table
+
+    from conic_cds._io.sources import arrow, frames
+
+    if isinstance(content, bytes):
+        return arrow.from_parquet(content)
+    return arrow.from_arrow(content) if is_pyarrow_table(content) else frames.from_frame(content)
+
+
 def read_grids(
     content: Any, is_known: Callable[[str], bool], options: ReadOptions, notes: Notes
 ) -> Iterable[Grid]:
     """For each sheet of a file's bytes, or for a data frame. `is_known` tells a header."""
     if not isinstance(content, bytes) or content.startswith(b"PAR1"):
-        from conic_cds._io.sources.frames import from_frame, from_parquet
-
-        return [from_parquet(content) if isinstance(content, bytes) else from_frame(content)]
+        return [_read_typed(content)]
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         from conic_cds._io.sources.workbooks import read_sheets
 

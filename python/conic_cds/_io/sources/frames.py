@@ -1,16 +1,14 @@
 """Data frames in and out, through narwhals."""
 
 import datetime
-import io
-from typing import Any
+from collections.abc import Iterable
+from typing import Any, NamedTuple
 
 import narwhals as nw
 import numpy as np
 from numpy.typing import NDArray
 
-from conic_cds._io import disk
 from conic_cds._io.grid import Cell, Cells, Grid, as_cell, check_size, first_of
-from conic_cds._model.extras import require
 from conic_cds.errors import InputError
 
 _FIRST_DAY, _LAST_DAY = np.datetime64(datetime.date.min), np.datetime64(datetime.date.max)
@@ -45,11 +43,10 @@ def backend_of(table: Any) -> Any:
 
 def _under(header: list[Cell], cells: Cells) -> Cells:
     above = Cells.of(header)
-    return Cells(
-        np.concatenate([above.at, cells.at + len(header)]),
-        np.concatenate([above.codes, cells.codes + len(above.values)]),
-        above.values + cells.values,
-    )
+    at, codes = np.append(above.at, cells.at), np.append(above.codes, cells.codes)
+    at[len(above.at) :] += len(header)
+    codes[len(above.at) :] += len(above.values)
+    return Cells(at, codes, above.values + cells.values)
 
 
 def _array_cells(values: NDArray[Any]) -> Cells:
@@ -63,53 +60,51 @@ def _array_cells(values: NDArray[Any]) -> Cells:
     return Cells(rows, ranks[codes], distinct[order].tolist())
 
 
-def _pandas_text_cells(header: list[Cell], native: Any) -> Cells:
-    """Text that pandas holds in Arrow, with no Python object for each row. A blank is code −1."""
-    codes, distinct = native.factorize()
-    own = np.concatenate([np.arange(len(header)), np.where(codes < 0, -1, codes + len(header))])
-    return Cells.of_codes(own, [*header, *distinct.tolist(), ""])
-
-
-def _cells(header: list[Cell], series: nw.Series[Any]) -> Cells:
+def cells_of(series: nw.Series[Any]) -> Cells:
     kind = series.dtype
     if kind.is_float():
-        return _under(header, _array_cells(series.to_numpy().astype(np.float64)))
+        return _array_cells(series.to_numpy().astype(np.float64, copy=False))
     if kind == nw.Date or (isinstance(kind, nw.Datetime) and kind.time_zone is None):
         days = (times := series.to_numpy()).astype("datetime64[D]")
         if not ((days < _FIRST_DAY) | (days > _LAST_DAY)).any():
             if kind == nw.Date or np.array_equal(days, times, equal_nan=True):
-                return _under(header, _array_cells(days))
+                return _array_cells(days)
             cells = _array_cells(times.astype("datetime64[us]"))
-            return _under(header, cells._replace(values=[*map(as_cell, cells.values)]))
+            return cells._replace(values=[*map(as_cell, cells.values)])
     native = series.to_native()
     if kind == nw.String and getattr(getattr(native, "dtype", None), "storage", "") == "pyarrow":
-        return _pandas_text_cells(header, native)
+        # With no Python object for each row. A blank is code −1.
+        codes, distinct = native.factorize()
+        return Cells.of_codes(codes, [*distinct.tolist(), ""])
     # pandas lists text several times as fast by way of NumPy.
     values = series.to_numpy().tolist() if kind == nw.String else series.to_list()
     for row in np.flatnonzero(series.is_null().to_numpy()).tolist():
         values[row] = ""
-    return Cells.of(header + values)
+    return Cells.of(values)
+
+
+class FrameColumn(NamedTuple):
+    header: list[Cell]
+    """A cell for each level."""
+    cells: Cells
+
+
+def grid_of(columns: Iterable[FrameColumn], rows: int, depth: int) -> Grid:
+    """Rows count from 1. Each of the header's `depth` levels is a row above them."""
+    every_row, filled = np.arange(depth + rows), {}
+    for index, (header, cells) in enumerate(columns):
+        cells = _under((header + [""] * depth)[:depth], cells)
+        if cells.values:
+            filled[index] = (
+                cells._replace(at=every_row) if len(cells.at) == len(every_row) else cells
+            )
+    return Grid(every_row + (1 - depth), filled, header_rows=depth)
 
 
 def from_frame(table: Any) -> Grid:
-    """Rows count from 1. Each level of pandas' columns is a row of the header."""
     frame = _wrap(table)
     check_size(len(frame) * len(frame.columns), len(frame.columns))
     names: list[Any] = frame.columns
     headers = [[*map(as_cell, it if isinstance(it, tuple) else [it])] for it in names]
-    depth, columns = max(map(len, headers), default=1), {}
-    for index, series in enumerate(frame.iter_columns()):
-        if (cells := _cells((headers[index] + [""] * depth)[:depth], series)).values:
-            columns[index] = cells
-    return Grid(np.arange(1 - depth, len(frame) + 1), columns, header_rows=depth)
-
-
-def from_parquet(content: bytes) -> Grid:
-    parquet = require("pyarrow.parquet", "parquet")
-    with disk.damaged("Parquet"):
-        file = parquet.ParquetFile(io.BytesIO(content))
-        meta = file.metadata
-        check_size(meta.num_rows * meta.num_columns, meta.num_columns)
-        size = sum(meta.row_group(it).total_byte_size for it in range(meta.num_row_groups))
-        disk.check_size(size, "its uncompressed size")
-        return from_frame(file.read(use_threads=False))
+    columns = map(FrameColumn, headers, map(cells_of, frame.iter_columns()))
+    return grid_of(columns, len(frame), max(map(len, headers), default=1))
