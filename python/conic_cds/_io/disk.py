@@ -57,18 +57,26 @@ def check_size(size: int, what: str, limit: int = MAX_FILE_BYTES) -> None:
         raise InputError(f"{what} is over the limit of {limit // MEBIBYTE} MiB; split it")
 
 
+def _read_within_limit(stream: BinaryIO, size: int) -> bytes:
+    """`read` allocates all that it is asked for. Pipes and devices have no size to go by."""
+    parts = [stream.read(size)]
+    total = len(parts[0])
+    while part := stream.read(MEBIBYTE):
+        check_size(total := total + len(part), "its size")
+        parts.append(part)
+    return b"".join(parts)
+
+
 def read_bytes(path: PathLike) -> bytes:
     """The file's content; `-` is standard input."""
     file = as_path(path)
     if path == "-" and sys.stdin is None:
         raise InputError("it is closed; give a file's path")
     try:
-        if path != "-":
-            check_size(file.stat().st_size, "its size")
+        size = 0 if path == "-" else file.stat().st_size
+        check_size(size, "its size")
         with contextlib.nullcontext(sys.stdin.buffer) if path == "-" else file.open("rb") as stream:
-            # Pipes and devices have no size to check first.
-            content = stream.read(MAX_FILE_BYTES + 1)
-            check_size(len(content), "its size")
+            content = _read_within_limit(stream, size)
     except ConicCdsError:
         raise
     except (OSError, ValueError) as error:
