@@ -2,6 +2,7 @@
 
 import sys
 import warnings
+from functools import partial
 from typing import Any
 
 import click
@@ -88,9 +89,8 @@ def bonds(files: tuple[str, ...], **given: Any) -> None:
         if given["save"]:
             fits.save(given["save"])
     if plot:
-        output.write_pictures(
-            (cc.plot_bonds(rows, it) for it in dict.fromkeys(solved["name"])), plot
-        )
+        issuers = dict.fromkeys(solved["name"])
+        output.write_pictures([partial(cc.plot_bonds, rows, it) for it in issuers], plot)
     if result.form == "ore":
         fits.to_ore(result.path)
     elif result.form == "table":

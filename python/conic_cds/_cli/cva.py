@@ -1,6 +1,7 @@
 """`conic-cds cva`."""
 
 import sys
+from functools import partial
 from typing import Any, Literal
 
 import click
@@ -64,7 +65,9 @@ def cva(file: str, **given: Any) -> None:
     if plot:
         used = (fits.find(table["name"][it], table["date"][it]) for it in valued)
         pairs, gamma = zip(valued, used, strict=True), given["gamma"]
-        output.write_pictures((exposures[it].plot(fit, gamma=gamma) for it, fit in pairs), plot)
+        output.write_pictures(
+            [partial(exposures[it].plot, fit, gamma=gamma) for it, fit in pairs], plot
+        )
     if result.form == "table":
         result.write(*_for_reading(table))
     labels = [it or "the exposure" for it in table["netting_set"]]

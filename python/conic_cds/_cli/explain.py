@@ -1,6 +1,7 @@
 """`conic-cds explain`."""
 
 import sys
+from functools import partial
 from typing import Any
 
 import click
@@ -54,7 +55,7 @@ def explain(file: str, by: t.By, **given: Any) -> None:
     portfolio.check_any_valued(table, file)
     if plot:
         title = f"The change in {'the reserve' if given['figure'] == 'reserve' else 'value'}"
-        output.write_pictures([cc.plot_explain(table, title=title)], plot)
+        output.write_pictures([partial(cc.plot_explain, table, title=title)], plot)
     totals = Totals(table, _PARTS, by, portfolio.other_products(trades_after or trades))
     if write_with_totals(table, [totals], result):
         sys.exit(1)

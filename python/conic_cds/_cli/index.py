@@ -2,6 +2,7 @@
 
 import sys
 import warnings
+from functools import partial
 from typing import Any
 
 import click
@@ -64,7 +65,7 @@ def index(file: str, index_file: str | None, **given: Any) -> None:
     elif save:
         basket.adjusted(quotes, discount).save(save)
     if plot:
-        output.write_pictures([basket.plot(quotes)], plot)
+        output.write_pictures([partial(basket.plot, quotes)], plot)
     if result.form == "table":
         size = f"{len(fits)} names, factor {basket.factor:.6g}"
         output.tell("note", f"{table['kind'][0]} quotes; {size}")

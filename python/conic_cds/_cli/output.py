@@ -1,6 +1,7 @@
 """Results as a table, CSV, JSON or a workbook, and notes on standard error."""
 
 import contextlib
+import gc
 import json
 import logging
 import math
@@ -152,15 +153,24 @@ def check_pictures(path: str, count: int) -> None:
         raise InputError(f"{cause}; the limit is {MAX_PLOTS}, so split the file")
 
 
-def write_pictures(figures: Iterable[Any], target: str) -> None:
+def _numbered(target: str, count: int) -> list[str]:
     """Those after the first are numbered."""
-    path, number = Path(target), 0
-    for number, figure in enumerate(figures, 1):
-        numbered = path if number == 1 else path.with_stem(f"{path.stem}-{number}")
-        with replacing(numbered) as stream:
-            figure.savefig(stream, format=path.suffix[1:].lower(), dpi=120)
-    if number > 1:
-        tell("note", f"drew {number} curves: {path}, then numbered from {path.stem}-2")
+    path = Path(target)
+    return [target, *(str(path.with_stem(f"{path.stem}-{it}")) for it in range(2, count + 1))]
+
+
+def write_pictures(drawings: Sequence[Callable[[], Any]], target: str) -> None:
+    """Each function gives a figure."""
+    paths = _numbered(target, len(drawings))
+    for path, draw in zip(paths, drawings, strict=True):
+        with replacing(path) as stream:
+            draw().savefig(stream, format=Path(path).suffix[1:].lower(), dpi=120)
+        # A figure is full of cycles, and the command has turned the collector off.
+        gc.collect()
+    if len(paths) > 1:
+        tell(
+            "note", f"drew {len(paths)} curves: {target}, then numbered from {Path(paths[1]).stem}"
+        )
 
 
 def without_defaults(columns: Columns) -> Columns:
