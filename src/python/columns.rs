@@ -121,6 +121,10 @@ impl<'py> QuoteColumns<'py> {
         })
     }
 
+    pub fn len(&self) -> usize {
+        self.bid.len()
+    }
+
     pub fn to_set(&self) -> PyResult<QuoteSet> {
         let strips = self.strips.iter().map(|SharedTerms { tenors, kind, roll, calendar }| {
             Ok((Arc::new(strip(tenors, roll.as_deref(), calendar.as_ref())?), kind.parse()?))
@@ -130,6 +134,7 @@ impl<'py> QuoteColumns<'py> {
         if let (Some(source), Some(dealers)) = (&self.source, &self.dealers) {
             mark(&mut quotes, source, dealers)?;
         }
+        set.quotes.reserve_exact(quotes.len());
         let mut quotes = quotes.into_iter();
         for (code, recovery) in self.strip.to_vec()?.into_iter().zip(self.recovery.to_vec()?) {
             let found = strips.get(code as usize).filter(|it| it.0.tenors.len() <= quotes.len());

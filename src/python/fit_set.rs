@@ -11,6 +11,9 @@ use super::text::{DictionaryColumn, Encoder};
 use super::threads::poll;
 use crate::calibrate::Row;
 
+/// What a quote takes with its results. As a row and in columns, it takes three times as much.
+const BYTES_PER_QUOTE: usize = 100;
+
 #[pyclass(frozen, name = "FitSet", module = "conic_cds._core")]
 pub struct PyFitSet(pub FitSet);
 
@@ -37,6 +40,7 @@ pub fn calibrate_all(
     threads: Option<&Object>,
     progress: Option<Py<PyAny>>,
 ) -> Result<PyFitSet> {
+    check_memory(BYTES_PER_QUOTE * quotes.len())?;
     let (quotes, discounts) = (quotes.to_set()?, columns::discounts(&discounts)?);
     let (threads, progress) = (thread_count(threads)?, reporting(&progress));
     effort(&quotes, &options).share(py, threads, |threads| {
@@ -130,16 +134,22 @@ impl PyFitSet {
         )
     }
 
-    /// The table's columns by name. Text is coded, and a maturity is a day number or else NaT's.
+    /// The table's columns by name, for up to `count` curves from `first`. Text is coded, and a maturity is a day number or else NaT's.
     fn rows<'py>(
         &self,
         py: Python<'py>,
+        first: usize,
+        count: usize,
         threads: Option<&Object>,
         progress: Option<Py<PyAny>>,
     ) -> PyResult<Bound<'py, PyDict>> {
+        let curves = first..self.0.len().min(first + count);
+        let quotes: usize =
+            self.0.quotes.curves[curves.clone()].iter().map(|it| it.rows().len()).sum();
+        check_memory(3 * BYTES_PER_QUOTE * quotes)?;
         let (threads, set) = (thread_count(threads)?, &self.0.quotes);
         let rows = effort(set, &self.0.settings)
-            .share(py, threads, |threads| self.0.rows(threads, reporting(&progress)))?;
+            .share(py, threads, |threads| self.0.rows_of(curves, threads, reporting(&progress)))?;
         let floats = |field: &dyn Fn(&Row) -> f64| PyArray1::from_iter(py, rows.iter().map(field));
         let integers = |field: fn(&Row) -> i64| PyArray1::from_iter(py, rows.iter().map(field));
         let table = [("curve", integers(|row| row.curve as i64))].into_py_dict(py)?;

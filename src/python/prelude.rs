@@ -6,7 +6,7 @@ use std::sync::Arc;
 pub use numpy::PyArray1;
 pub use numpy::prelude::*;
 use pyo3::PyClass;
-use pyo3::exceptions::{PyRuntimeError, PyUserWarning};
+use pyo3::exceptions::{PyMemoryError, PyRuntimeError, PyUserWarning};
 pub use pyo3::prelude::*;
 use pyo3::pyclass::boolean_struct::True;
 pub use pyo3::types::{
@@ -92,6 +92,14 @@ pub fn to_error(exception: &Object) -> PyResult<Error> {
     let Some(tenor) = exception.getattr_opt("tenor")? else { return Ok(Error::Input(message)) };
     let reason = exception.getattr("reason")?.to_string().parse()?;
     Ok(Error::Calibration { tenor: tenor.to_string(), reason, message })
+}
+
+/// Rust ends the process if an allocation fails, so a large job first asks for all that it needs.
+pub fn check_memory(bytes: usize) -> PyResult<()> {
+    let mut room = Vec::<u8>::new();
+    room.try_reserve_exact(bytes).map_err(|_| PyMemoryError::new_err(()))?;
+    std::hint::black_box(room);
+    Ok(())
 }
 
 pub fn labels<T: ToString>(items: &[T]) -> Vec<String> {

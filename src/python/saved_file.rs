@@ -90,6 +90,7 @@ impl PySavedFile {
     /// Fails only if the text is not JSON.
     #[new]
     fn new(py: Python<'_>, text: &str) -> Result<Self> {
+        check_memory(2 * text.len())?;
         let document: Document<&RawValue> = match serde_json::from_str(text) {
             Err(error) if error.is_data() => {
                 Document { format: None, version: None, index: None, fits: None }

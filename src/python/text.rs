@@ -94,6 +94,9 @@ pub fn split_columns<'py>(
     max_columns: usize,
     max_cells: usize,
 ) -> Result<Split<'py>> {
+    // A code for each cell, and two numbers for each row, in lists that double as they grow.
+    let count = |mark: u8| text.bytes().filter(|&it| it == mark).count();
+    check_memory(16 * (count(delimiter as u8).min(max_cells) + 3 * count(b'\n').min(max_cells)))?;
     let mut builder = csv::ReaderBuilder::new();
     builder.has_headers(false).flexible(true).delimiter(delimiter as u8);
     let (mut reader, mut record) = (builder.from_reader(text.as_bytes()), csv::StringRecord::new());

@@ -48,6 +48,8 @@ class _Group(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         # A large file makes many objects and no cycles, so collecting would only cost time.
         gc.disable()
+        # Arrow's own allocator reserves a gigabyte of addresses, which a scheduler's limit counts.
+        os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
         ctx.call_on_close(gc.enable)
         with telling_notes():
             try:

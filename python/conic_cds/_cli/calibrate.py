@@ -2,6 +2,7 @@
 
 import sys
 import warnings
+from functools import partial
 from typing import Any
 
 import click
@@ -40,17 +41,18 @@ def write_fits(
     names = dict.fromkeys(name for name, _ in fits) if plot else {}
     if plot:
         output.check_pictures(plot, len(names))
+    # First, as it may be too large.
+    if fits and save:
+        fits.save(save)
     with output.progress(f"Tabulating {count:,} curves", count >= _LONG_RUN) as progress:
         columns = fits.to_frame("dict", threads=given["threads"], progress=progress)
     report(fits)
 
     if not fits and (plot or save or result.form == "ore"):
         output.tell("note", "no curve was fitted, so none was saved or drawn")
-    if fits and save:
-        fits.save(save)
     if fits and plot:
         with warnings.catch_warnings(action="ignore", category=UserWarning):
-            output.write_pictures(map(fits.plot, names), plot)
+            output.write_pictures([partial(fits.plot, it) for it in names], plot)
     if fits and save and output.descriptor_of(save) == output.descriptor_of(result.path) == 1:
         output.tell("note", "standard output holds the saved fits; set --output for the table too")
     elif result.form != "ore":
@@ -98,4 +100,5 @@ def calibrate(files: tuple[str, ...], **given: Any) -> None:
 
     with output.progress(f"Calibrating {len(quotes):,} curves", len(quotes) >= _LONG_RUN) as bar:
         fits = cc.calibrate_all(quotes, discount, progress=bar, **options.of_model(given))
+    del quotes  # A long table of results needs their room.
     write_fits(fits, result, given)

@@ -58,9 +58,13 @@ class TableKind(Generic[Options, Table]):
             content = _content(source, notes)
             if isinstance(content, bytes) and (table := self.parse_other(content, options)):
                 return table
+            # A large file's bytes need not outlive its cells, nor those its records. Popped from a
+            # list, the records have no name here to keep them alive.
             grids = read_grids(content, is_known, options, notes)
-            del content  # A large file's bytes need not outlive its cells.
-            return self.parse(read_records(grids, self.schema, options, notes), options, notes)
+            del content
+            records = [read_records(grids, self.schema, options, notes)]
+            del grids
+            return self.parse(records.pop(), options, notes)
 
 
 def _content(source: Any, notes: Notes) -> Any:

@@ -106,6 +106,8 @@ def concatenate(parts: Sequence[Any]) -> Any:
     """Arrays, or dictionary columns."""
     if not isinstance(parts[0], DictionaryColumn):
         return np.concatenate(parts)
+    if len(texts := {text for it in parts for text in it.values}) == 1:
+        return DictionaryColumn.constant(texts.pop(), sum(map(len, parts)))
     starts = np.cumsum([0, *(len(it.values) for it in parts)])
     codes = np.concatenate([it.codes + start for it, start in zip(parts, starts, strict=False)])
     return DictionaryColumn.merged(codes, [text for it in parts for text in it.values])

@@ -115,7 +115,8 @@ class Finder:
         for asked in (it for it in wanted if it.name and it.name != key.name):
             added = {*_words(key.name)} - {*_words(_described(asked))}
             unsaid = [it for it in key.qualifiers if normalise_name(it) in added]
-            if unsaid and len({self._keys[it].name for it in self._index.find(asked.name, None)}) == 1:
+            found = self._index.find(asked.name, None) if unsaid else []
+            if len({self._keys[it].name for it in found}) == 1:
                 cause = f"rows that do not say {' '.join(unsaid)} use {key.name}"
                 warnings.append(f"{cause}, as no other curve of {asked.name} was saved")
         return joined(dict.fromkeys(warnings))

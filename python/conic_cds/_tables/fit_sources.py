@@ -4,7 +4,7 @@ import bisect
 import itertools
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, TypeVar
 
 import numpy as np
@@ -17,6 +17,12 @@ from conic_cds._types import Integers, Progress
 from conic_cds.errors import ConicCdsError, InputError
 
 T = TypeVar("T")
+_CURVES_AT_A_TIME = 100_000
+"""The core holds a table twice over as it makes it, so a long one is made in parts."""
+
+
+def _report(progress: Progress, start: float, share: float, done: float) -> None:
+    progress(start + share * done)
 
 
 @dataclass(frozen=True)
@@ -56,7 +62,18 @@ class PackedFits:
 
     def rows(self, threads: int | None, progress: Progress | None) -> Columns:
         """A row for each quote, with the position of its `curve`."""
-        rows = self.fit_set.rows(threads, progress)
+        count, parts = len(self.fit_set), list[Columns]()
+        for first in range(0, count, _CURVES_AT_A_TIME):
+            share = min(_CURVES_AT_A_TIME, count - first) / count
+            report = partial(_report, progress, first / count, share) if progress else None
+            parts.append(
+                self._columns(self.fit_set.rows(first, _CURVES_AT_A_TIME, threads, report))
+            )
+        if len(parts) == 1:
+            return parts[0]
+        return {name: concatenate([it.pop(name) for it in parts]) for name in [*parts[0]]}
+
+    def _columns(self, rows: dict[str, Any]) -> Columns:
         errors = {str(it): it.message for it in self.errors.values()}
         codes, texts = rows["message"]
         rows["message"] = codes, [errors.get(it, it) for it in texts]

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::iter::repeat;
+use std::ops::Range;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::plan_cache::{PlanCache, Selection};
@@ -146,7 +147,7 @@ impl FitSet {
         work: impl Fn(&Self, usize, &mut [T]) -> Result<()> + Sync,
     ) -> Result<()> {
         let errors = Mutex::new(Vec::new());
-        self.for_each_curve(slots, threads, progress, |curve, slots| {
+        self.for_each_curve(0..self.len(), slots, threads, progress, |curve, slots| {
             if !self.errors.contains_key(&curve)
                 && let Err(error) = unless_interrupted(work(self, curve, slots))?
             {
@@ -174,16 +175,19 @@ impl FitSet {
         solved.failure.map_or(Ok(()), |it| Err(it.explain(&instruments, &solved.pillars, true)))
     }
 
-    /// Runs `work` on each curve, with its part of `slots`, which has an item for each quote.
+    /// Runs `work` on each of `curves`, with its part of `slots`, which has an item for each of their quotes.
     pub(super) fn for_each_curve<T: Send>(
         &self,
+        curves: Range<usize>,
         mut slots: &mut [T],
         threads: Option<usize>,
         progress: impl FnMut(f64) -> Result<()>,
         work: impl Fn(usize, &mut [T]) -> Result<()> + Sync,
     ) -> Result<()> {
-        let parts = self.quotes.curves.iter().map(|it| slots.split_off_mut(..it.rows().len()));
-        let mut tasks: Vec<_> = parts.map(Option::unwrap_or_default).enumerate().collect();
+        let parts = self.quotes.curves[curves.clone()]
+            .iter()
+            .map(|it| slots.split_off_mut(..it.rows().len()));
+        let mut tasks: Vec<_> = curves.zip(parts.map(Option::unwrap_or_default)).collect();
         // Curves of one date share their plans, which stay in the cache if they come together.
         tasks.sort_by_key(|&(curve, _)| self.discounts[curve].as_ref().map(DiscountCurve::date));
         let jobs = tasks.chunks_mut(self.settings.model.curves_per_job());

@@ -1,5 +1,6 @@
 //! A fit set as a table, with a row for each curve and tenor.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::fit_set::{FitSet, Prepared};
@@ -50,8 +51,19 @@ impl FitSet {
         threads: Option<usize>,
         progress: impl FnMut(f64) -> Result<()>,
     ) -> Result<Vec<Row>> {
-        let mut rows = vec![None; self.pillars.len()];
-        self.for_each_curve(&mut rows, threads, progress, |curve, rows| {
+        self.rows_of(0..self.len(), threads, progress)
+    }
+
+    /// The same of some curves.
+    pub(crate) fn rows_of(
+        &self,
+        curves: Range<usize>,
+        threads: Option<usize>,
+        progress: impl FnMut(f64) -> Result<()>,
+    ) -> Result<Vec<Row>> {
+        let count = self.quotes.curves[curves.clone()].iter().map(|it| it.rows().len()).sum();
+        let mut rows = vec![None; count];
+        self.for_each_curve(curves, &mut rows, threads, progress, |curve, rows| {
             self.tabulate(curve, rows)
         })?;
         // Unlike `flatten`, this reuses the allocation.

@@ -164,6 +164,7 @@ def _note_bonds(quotes: QuoteSet, notes: Notes) -> None:
 
 def _parse(records: Records, options: QuoteOptions, notes: Notes) -> QuoteSet:
     _note_bonds(quotes := parse_quotes(records, options, notes), notes)
+    del records  # Putting ten million quotes in order needs their room.
     return in_curves(quotes, options, notes)
 
 

@@ -200,7 +200,9 @@ def read_values(records: Records, mark: Mark | None, options: QuoteOptions, note
         units.note_unit(notes, f"the {KINDS[code]} quotes", guess)
         divisors[is_bare] = DIVISORS[guess]
 
-    fractions, outliers = as_fractions(values, divisors), dict[int, str]()
+    fractions, outliers = values, dict[int, str]()
+    for side in {it.side for it in sources}:
+        fractions[side] = as_fractions(values[side], divisors[side])
     for side, amounts, is_given in sources:
         column = amounts.column
         units.record_units(notes, column, column.codes[is_given], divisors[side][is_given])
