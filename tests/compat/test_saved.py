@@ -135,3 +135,13 @@ def test_a_failed_save_leaves_the_old_file(tmp_path, monkeypatch):
     with pytest.raises(cc.InputError, match="No space left"):
         paper_fit().save(path)
     assert (list(tmp_path.iterdir()), path.read_text()) == ([path], "precious")
+
+
+def test_any_name_and_any_mix_of_options_come_back(tmp_path):
+    names = ['"A"\n\\', "Société", "half \udc80 a pair"]
+    fits = cc.Fits(
+        dict(zip(names, [paper_fit(), paper_fit(shape="linear"), paper_fit()], strict=True))
+    )
+    fits.save(tmp_path / "fits.json")
+    assert cc.load_all(tmp_path / "fits.json") == fits
+    assert [it["name"] for it in json.loads((tmp_path / "fits.json").read_text())["fits"]] == names

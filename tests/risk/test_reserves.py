@@ -1,5 +1,6 @@
 """The three reserves: trade by trade, netted, and hedged at the quotes."""
 
+import dataclasses
 import datetime as dt
 from collections import defaultdict
 
@@ -281,3 +282,28 @@ def test_a_par_spread_that_is_no_coupon_is_refused():
     quotes = cc.Quotes(["1Y"], [1.2], [1.3], kind="par_spread")
     with pytest.raises(cc.InputError, match=r"1Y: the fair par spread.*in upfronts"):
         cc.hedge([held(TODAY, "6M", 1e6)], cc.calibrate(quotes, paper_discount()))
+
+
+@pytest.mark.parametrize("sides", ["alternating", "random"])
+def test_many_maturities_against_the_slow_reference(sides, within):
+    fit, random = next(reference_fits()), np.random.default_rng(0)
+    today = fit.discount.date
+    signs = [1, -1] * 30 if sides == "alternating" else random.choice([1, -1], 60)
+    rows = [(today + dt.timedelta(20 + 13 * at), 0.01, 1e6 * it) for at, it in enumerate(signs)]
+    book = [held(today, maturity, size) for maturity, _, size in rows]
+    result = cc.close_out(book, fit, gamma=0.3)
+    bid, fair, _ = market_of(fit).prices(
+        rows, 0.3, fit.options["distortion"], fit.options["payoff"]
+    )
+    errors = [(it - (fair - bid)) / 60e6 for it in (result.cost, result.shares.sum())]
+    within(f"A book of 60 maturities, {sides} sides, of gross notional", errors, 1e-9)
+
+
+def test_a_residual_cost_is_that_of_the_book_as_it_was_hedged():
+    fit, book = paper_fit(), [held(TODAY, "6Y", 1e7), held(TODAY, "30M", -4e6)]
+    hedge = cc.hedge(iter(book), fit, gamma=0.05)
+    expected = cc.close_out(book + hedge.contracts, fit, gamma=0.05).cost
+    book.clear()
+    assert dataclasses.asdict(hedge)["residual_cost"] == hedge.residual_cost == expected
+    with pytest.raises(cc.InputError, match="gamma -1 is out of range"):
+        cc.hedge(held(TODAY, "6Y", 1e7), fit, gamma=-1)

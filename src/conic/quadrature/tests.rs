@@ -1,9 +1,11 @@
-//! Merged bands beside the narrow ones that they stand for.
+//! Each shortcut of the quadrature beside the plain sum that it stands for.
 
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use super::{Hazard, Integral, Levels};
+use super::series::Series;
+use super::{Hazard, Integral, Levels, distort_and_sum};
+use crate::curves::Span;
 use crate::conic::{Cashflows, Distortion, LegAmounts, Sides, Terms, Timeline};
 use crate::{Cds, Date, DiscountCurve, Result, Shape};
 
@@ -37,7 +39,8 @@ impl Turning {
         }
     }
 
-    fn on(&self, bands: fn(Levels) -> Levels) -> Result<Outcome> {
+    /// With its hazard curve.
+    fn payoff(&self) -> Result<(Cashflows, Vec<Span>)> {
         let (today, loss): (Date, _) = ("2020-02-13".parse()?, 0.6);
         let early = -self.steepness * self.coupon / loss;
         let nodes = ["3Y".parse()?, "10Y".parse()?];
@@ -46,11 +49,28 @@ impl Turning {
         let knots = ["2021-12-20".parse()?, "2025-12-20".parse()?, cds.maturity()];
         let spans = self.shape.spans(&knots.map(|it| it.years_since(today)), self.hazard_rates);
         let timeline = Timeline::new(&cds.schedule, &discount, &knots[..2]);
-        let payoff = Cashflows::new(&timeline, LegAmounts { loss, coupon: self.coupon });
-        let levels = bands(Levels::of_contract(&payoff.without_small_steps(&spans), &spans));
+        Ok((Cashflows::new(&timeline, LegAmounts { loss, coupon: self.coupon }), spans))
+    }
 
+    fn on(&self, bands: fn(Levels) -> Levels) -> Result<Outcome> {
+        let (payoff, spans) = self.payoff()?;
+        self.priced(bands(Levels::of_contract(&payoff.without_small_steps(&spans), &spans)), &spans)
+    }
+
+    /// How far the cubic is from the sum after a relative step in γ; `None` if it declines.
+    fn series_error(&self, step: f64) -> Result<Option<f64>> {
+        let ((payoff, spans), moved) = (self.payoff()?, self.gamma * (1.0 + step));
+        let mut integral = Integral::on_levels(Levels::of_contract(&payoff, &spans), Terms::UNIT);
+        integral.evaluate(&Distortion::MINMAXVAR, Hazard::fixed(&spans), self.gamma)?;
+        let (cells, count) = (&mut integral.cells.to_vec(), integral.cells.len());
+        let (series, _) = Series::expand(cells, count, usize::MAX, &Terms::UNIT, self.gamma);
+        let sum = distort_and_sum(&Distortion::MINMAXVAR, cells, usize::MAX, Terms::UNIT, moved)?;
+        Ok(series.at(moved).map(|it| (it.values() - sum.values()).largest().abs()))
+    }
+
+    fn priced(&self, levels: Levels, spans: &[Span]) -> Result<Outcome> {
         let mut integral = Integral::on_levels(levels, Terms::UNIT);
-        let (hazard, first_cells) = (Hazard::fixed(&spans), integral.cells.len());
+        let (hazard, first_cells) = (Hazard::fixed(spans), integral.cells.len());
         integral.evaluate(&self.distortion, hazard, self.gamma)?;
         integral.refine(&self.distortion, hazard, self.gamma)?;
         let prices = integral.evaluate(&self.distortion, hazard, self.gamma)?.values();
@@ -82,6 +102,31 @@ proptest! {
         let change = contract.on(Levels::merged)?.prices - contract.on(|narrow| narrow)?.prices;
         prop_assert!(change.largest().abs() < 2e-13, "{change:?}");
     }
+
+    #[test]
+    fn summing_whole_ramps_gives_the_price_of_walking_every_jump(
+        (coupon, steepness) in (1e-4..0.012, -2.0..3.0),
+        hazard_rates in prop::array::uniform3(hazard_rate()),
+        gamma in (-9.0..0.0).prop_map(f64::exp),
+    ) {
+        let contract = Turning { coupon, steepness, hazard_rates, gamma, ..Turning::euro() };
+        let (payoff, spans) = contract.payoff()?;
+        let walked = contract.priced(Levels::of_contract(&payoff, &spans), &spans)?;
+        let change = contract.priced(Levels::of_book(&payoff, &spans), &spans)?.prices - walked.prices;
+        prop_assert!(change.largest().abs() < 2e-13, "{change:?}");
+    }
+
+    #[test]
+    fn the_cubic_in_gamma_is_within_its_bound_wherever_it_serves(
+        hazard_rates in prop::array::uniform3(hazard_rate()),
+        gamma in (-9.0..0.0).prop_map(f64::exp),
+        step in (-9.0..-3.0).prop_map(f64::exp),
+        sign in prop::sample::select(vec![-1.0, 1.0]),
+    ) {
+        let contract = Turning { coupon: 0.01, steepness: -2.0, hazard_rates, gamma, ..Turning::euro() };
+        let error = contract.series_error(sign * step)?;
+        prop_assert!(error.is_none_or(|it| it < 1e-14), "{error:?}");
+    }
 }
 
 #[test]
@@ -107,5 +152,13 @@ fn beyond_the_promised_range_no_band_stays_merged() -> Result<()> {
         assert!(merged.last_cells >= narrow.first_cells);
         assert!((merged.prices - narrow.prices).largest().abs() < 2e-13);
     }
+    Ok(())
+}
+
+#[test]
+fn the_cubic_serves_a_small_step_in_gamma_and_no_large_one() -> Result<()> {
+    let contract = Turning { coupon: 0.01, steepness: -2.0, ..Turning::euro() };
+    assert!(contract.series_error(0.01)?.is_some());
+    assert!(contract.series_error(0.2)?.is_none());
     Ok(())
 }
