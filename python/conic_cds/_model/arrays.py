@@ -33,6 +33,6 @@ def as_array(values: Any) -> NDArray[Any]:
     array = np.asarray(values)
     if hasattr(values, "filled") and np.any(values.mask):
         kind = array.dtype.kind
-        gap = np.datetime64("NaT") if kind == "M" else np.nan
+        gap = np.array("NaT", array.dtype) if kind == "M" else np.nan
         return np.where(values.mask, gap, array if kind in "Mfiu" else array.astype(object))
     return np.asarray(_local_dates(values)) if array.dtype.kind == "M" else array
