@@ -198,3 +198,13 @@ def test_a_curve_whose_quotes_have_all_matured_is_invalid():
     frame = pd.DataFrame({"maturity": ["2019-12-20"], "mid": [0.01]})
     rows = cc.calibrate_table(frame, paper_discount(), kind="spread")
     assert rows["status"][0] == "invalid" and "matured on 2019-12-20" in rows["message"][0]
+
+
+def test_a_log_axis_has_plain_numbers():
+    quotes = cc.Quotes(["3Y", "5Y"], mid=[0.01, 0.011], kind="spread")
+    figure = cc.calibrate(quotes, paper_discount()).plot()
+    figure.draw_without_rendering()
+    (axes,) = (it for it in figure.axes if it.get_yscale() == "log")
+    labels = {it.get_text() for it in axes.get_yticklabels(which="both")}
+    assert "6" in labels
+    assert not any("$" in it for it in labels)
