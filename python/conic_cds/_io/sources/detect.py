@@ -36,5 +36,5 @@ def read_grids(
     if re.match(r"\s*<(\?xml|[\w:]+[^<>\n]*>\s*<)", lines):
         raise unreadable("it is XML, and not a table; export it as CSV or as an .xlsx workbook")
     if ore.is_market_data(lines):
-        return [ore.read_market_data(lines, notes)]
+        return [ore.read_market_data(lines, options, notes)]
     return [text.read_delimited(lines, is_known)]
