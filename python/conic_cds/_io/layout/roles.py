@@ -43,6 +43,7 @@ ROLES = {
     "compounding": "compounding",
     "spot_date": "spotdate",
     "netting_set": "nettingset nettingsetid nettingsetname",
+    "scenario": "scenario scenarioid scenarioname scenariolabel",
     "counterparty": "counterparty cpty counterpartyid counterpartyname cptyid cptyname",
     "weight": "weight indexweight constituentweight entityweight %weight weighting weights wt wgt",
     "trade": "trade id tradeid",

@@ -84,7 +84,7 @@ def _find_values(
 
 
 SCHEMA = Schema(
-    ("netting_set", "trade", "name", "counterparty", "date", *QUALIFIERS),
+    ("netting_set", "trade", "name", "counterparty", "date", "scenario", *QUALIFIERS),
     ("exposure",),
     _is_header,
     _find_values,

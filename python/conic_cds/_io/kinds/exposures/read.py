@@ -1,6 +1,7 @@
 """A file of exposure profiles."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from conic_cds._io.cells.numbers import decimal_mark
 from conic_cds._io.grid import normalise_name, text_of
 from conic_cds._io.keys import as_first_spelled
 from conic_cds._io.kinds.exposures.layout import MEASURE, SCHEMA
+from conic_cds._io.kinds.exposures.scenarios import of_scenario
 from conic_cds._io.kinds.quotes.read import read_qualifiers
 from conic_cds._io.layout.options import AmountOptions, ReadOptions
 from conic_cds._io.layout.records import Records, varying
@@ -25,6 +27,11 @@ from conic_cds.errors import InputError, column_option, row_error
 
 _LABELS = ("netting_set", "trade", "name", "counterparty")
 """What a profile is known by, best first."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class ExposureOptions(AmountOptions):
+    scenario: str | None = None
 
 
 def _texts(records: Records, *roles: str) -> DictionaryColumn:
@@ -83,8 +90,9 @@ def _counterparties(records: Records) -> DictionaryColumn:
     return _texts(records, *roles)
 
 
-def _parse(records: Records, options: AmountOptions, notes: Notes) -> list[Exposure]:
+def _parse(records: Records, options: ExposureOptions, notes: Notes) -> list[Exposure]:
     """In the order of their first rows."""
+    records = of_scenario(records, _texts(records, *_LABELS), options.scenario, notes)
     column, is_across = records.columns["exposure"], options.across == "names"
     if not is_across:
         notes.info(f"column {column.header!r} was read as {MEASURE}")
@@ -145,13 +153,14 @@ def _likelihood(records: Records) -> Likelihood:
     return Likelihood.POSSIBLE if "amount" in words(field.header) else Likelihood.CERTAIN
 
 
-EXPOSURES = TableKind("exposures", SCHEMA, AmountOptions, _parse, _preview, _likelihood)
+EXPOSURES = TableKind("exposures", SCHEMA, ExposureOptions, _parse, _preview, _likelihood)
 
 
 def read_exposure(
     path: PathLike | Any,
     *,
     name: str | None = None,
+    scenario: str | None = None,
     scale: float | None = None,
     columns: Mapping[str, str] | None = None,
     ignore: Sequence[str] | str | None = None,
@@ -165,10 +174,11 @@ def read_exposure(
     """Read one of ORE's exposure reports, or any file or data frame of dates and amounts.
 
     The amounts are discounted expected positive exposures, such as ORE's `EPE`. Several netting
-    sets give a dictionary by name, unless `name` picks one. `scale` is that of `read_trades`. The
-    other keywords are those of `read_quotes`, with the roles `date`, `exposure` and `netting_set`.
+    sets give a dictionary by name, unless `name` picks one. `scenario` picks one from a stress or
+    sensitivity report. `scale` is that of `read_trades`. The other keywords are those of
+    `read_quotes`, with the roles `date`, `exposure`, `netting_set` and `scenario`.
     """
-    options, notes = AmountOptions.of(locals()), Notes()
+    options, notes = ExposureOptions.of(locals()), Notes()
     exposures = {it.netting_set: it for it in EXPOSURES.read(path, options, notes)}
     notes.emit()
     if name in exposures:
