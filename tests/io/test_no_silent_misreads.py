@@ -97,7 +97,9 @@ def test_files_are_stacked_each_in_its_own_layout(tmp_path):
 
 def test_a_subordinated_curve_with_no_recovery_has_its_own_note(read_spreads):
     text = "name,tier,5Y\nA,SUBLT2,300\n"
-    assert any("market assumes 20%" in it for it in read_spreads(text).notes)
+    (note,) = (it for it in read_spreads(text).notes if "subordinated" in it)
+    assert "got 40%" in note
+    assert "20% in most regions, 15% in Japan, and 25% in Latin America and emerging Europe" in note
     assert not any("20%" in it for it in read_spreads(text, recovery=0.3).notes)
     assert not any(
         "20%" in it for it in read_spreads(text.replace("SUBLT2", "Unsubordinated")).notes

@@ -32,8 +32,37 @@ _ALONE = re.compile(rf"(?<![^\W_]){_TENOR.pattern}(?![^\W_]|{COMPANY})", re.IGNO
 _BLOOMBERG = re.compile(
     r"(.+) CDS ([A-Z]{3}) (\w+) (\d+[YM])(?: (D\d\d))?(?: \w+)? Corp\b(.*)", re.IGNORECASE
 )
+_BLOOMBERG_INDEX = re.compile(
+    r"(.+) CDSI (?:GEN|(S\d+(?: V\d+)?)) (\d+[YM])(?: (PRC|SPRD))?(?: \w+)? Corp\b(.*)",
+    re.IGNORECASE,
+)
 _REFINITIV = re.compile(r"([A-Z\d]*?[A-Z])(\d{1,2}[YM])([A-Z]{2}[A-Z]{1,3})=\w*(.*)")
 _DATASTREAM = re.compile(r"(.+) (\d+[YM]) (\S*) ?- (CDS .*)", re.IGNORECASE)
+_CURRENCY_CODES = {it[:2]: it for it in ("USD", "EUR", "JPY", "GBP", "CHF", "AUD", "CAD")}
+"""The two letters after the tenor of `BNPP5YEUAM=R`."""
+_CURRENCY_MARKS = {"$": "USD", "E": "EUR", "€": "EUR", "£": "GBP", "Y": "JPY", "¥": "JPY"}
+"""Datastream's, as in `5Y E - CDS PREM`."""
+
+
+class IndexFamily(NamedTuple):
+    currency: str
+    series_of_march_2024: int
+
+
+_INDEX_FAMILIES = {
+    r"CDX( NA)? (IG|HY)": IndexFamily("USD", 42),
+    r"CDX EM": IndexFamily("USD", 41),
+    r"ITRA?XX? (EUR|EUROPE|MAIN|XOVER|CROSSOVER|SNR FIN|SUB FIN)": IndexFamily("EUR", 41),
+    r"ITRA?XX? (AXJ|ASIA XJ|AUS|AUSTRALIA)": IndexFamily("USD", 41),
+    r"ITRA?XX? (JAPAN|JPN)": IndexFamily("JPY", 41),
+}
+
+
+def index_family(name: str) -> IndexFamily | None:
+    words = " ".join(re.split(r"[\s._]+", name.upper()))
+    return next(
+        (it for start, it in _INDEX_FAMILIES.items() if re.match(rf"{start}\b", words)), None
+    )
 
 
 class Heading(NamedTuple):
@@ -100,9 +129,22 @@ def parse_series(header: str) -> Heading | None:
         roles = zip(("currency", "seniority", "clause"), match.group(2, 3, 5), strict=True)
         qualifiers = tuple(it for it in roles if it[1])
         return _packed(match[6], match[4], name=match[1], qualifiers=qualifiers)
-    if match := _REFINITIV.fullmatch(header) or _DATASTREAM.fullmatch(header):
-        return _packed(match[4], match[2], name=match[1], variant=match[3])
-    return None
+    if match := _BLOOMBERG_INDEX.fullmatch(header):
+        name, family = f"{match[1]} {match[2] or ''}".strip(), index_family(match[1])
+        kind = {"PRC": "price", "SPRD": "spread"}.get((match[4] or "").upper())
+        qualifiers = _in_currency(family and family.currency)
+        return _packed(match[5], match[3], name=name, qualifiers=qualifiers, kind=kind)
+    if match := _REFINITIV.fullmatch(header):
+        qualifiers = _in_currency(_CURRENCY_CODES.get(match[3][:2]))
+    elif match := _DATASTREAM.fullmatch(header):
+        qualifiers = _in_currency(_CURRENCY_MARKS.get(match[3].upper()))
+    else:
+        return None
+    return _packed(match[4], match[2], name=match[1], variant=match[3], qualifiers=qualifiers)
+
+
+def _in_currency(code: str | None) -> tuple[tuple[str, str], ...]:
+    return (("currency", code),) if code else ()
 
 
 def parse_named(header: str, may_have_tenor: bool = True) -> Heading:

@@ -126,10 +126,10 @@ def _with_names(found: Found, options: QuoteOptions) -> Found:
             heading = heading._replace(name="")
         elif variants[heading.name] > 1:
             heading = heading._replace(name=f"{heading.name} {heading.variant}".strip())
-        # A terminal calls every quote a price.
-        is_coded = any(map(parse_series, header.parts))
-        if is_coded and heading.kind == "price":
-            heading = heading._replace(kind=None)
+        # A terminal calls every quote a price. Only an index's ticker says which are.
+        codes = [it for it in header.parts if parse_series(it)]
+        if codes and heading.kind == "price" and " PRC " not in codes[0].upper():
+            heading = heading._replace(kind="spread" if " SPRD " in codes[0].upper() else None)
         named.append((header, heading))
     return named
 

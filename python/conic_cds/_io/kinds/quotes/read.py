@@ -17,6 +17,7 @@ from conic_cds._io.keys import QUALIFIERS
 from conic_cds._io.kinds.quotes.layout import SIDES
 from conic_cds._io.kinds.quotes.options import KINDS, QuoteOptions
 from conic_cds._io.kinds.quotes.quote_set import QuoteSet, columns_of
+from conic_cds._io.kinds.quotes.series import currencies_of, with_series_maturities
 from conic_cds._io.kinds.quotes.values import read_values
 from conic_cds._io.layout.headings import parse_heading
 from conic_cds._io.layout.likeness import look_alikes
@@ -138,8 +139,9 @@ def _note_subordinated(
 ) -> None:
     is_junior = seniority.where(_SUBORDINATED.match) | name.where(lambda it: " SUB " in f"{it} ")
     if (is_junior & has_default).any():
-        cause = "subordinated curves with no recovery got 40%, but the market assumes 20%"
-        notes.warn(f"{cause}; add a column, or set " + option("recovery"))
+        cause = "subordinated curves with no recovery got 40%, but their standard one is lower"
+        regions = "20% in most regions, 15% in Japan, and 25% in Latin America and emerging Europe"
+        notes.warn(f"{cause}: {regions}; add a column, or set " + option("recovery"))
 
 
 def _faults(records: Records, maturity: DictionaryColumn) -> dict[int, str]:
@@ -172,7 +174,12 @@ def _labels(records: Records, options: QuoteOptions, notes: Notes) -> Columns:
         # A row whose date is unreadable belongs to the file's only date, if there is just one.
         if len(days := [*filter(None, date.values)]) == 1:
             date = DictionaryColumn.constant(days[0], count)
-    return {"name": name, "date": date, **read_qualifiers(records, options.currency or "")}
+    qualifiers = read_qualifiers(records)
+    given = DictionaryColumn.constant((options.currency or "").upper(), count)
+    for fallback in (currencies_of(name), given):
+        if any(fallback.values):
+            qualifiers["currency"] = qualifiers["currency"].filled_from(fallback).trimmed()
+    return {"name": name, "date": date, **qualifiers}
 
 
 def parse_quotes(strict: Records, options: QuoteOptions, notes: Notes) -> QuoteSet:
@@ -188,6 +195,7 @@ def parse_quotes(strict: Records, options: QuoteOptions, notes: Notes) -> QuoteS
     sides = columns_of(complete_quotes(bid, ask, mid, width))
     maturity, tenor = read_tenors(records, options, notes)
     labels = _labels(records, options, notes)
+    maturity = with_series_maturities(labels["name"], labels["date"], maturity, notes)
     _note_merged_names(records, [*labels.values()], notes)
 
     is_quoted = ~np.isnan(sides["bid"])
