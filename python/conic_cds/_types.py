@@ -39,6 +39,7 @@ OnFailure: TypeAlias = Literal["raise", "floor"]
 Kind: TypeAlias = Literal["upfront", "price", "spread", "par_spread"]
 Width: TypeAlias = float | Mapping[Any, float]
 """The ask less the bid: one for all tenors, or a grid by tenor."""
+OreTerms: TypeAlias = Literal["weeks", "days"]
 OneSided: TypeAlias = Literal["skip", "fill"]
 Combine: TypeAlias = Literal["median", "best"]
 Source: TypeAlias = Literal["quoted", "filled", "proxy", "bonds"]

@@ -195,9 +195,16 @@ class Fits(Mapping[NameAndDate, Fit]):
         keys = [self._keys[it] for it in curves]
         json_fits.save(path, keys, lambda at: fit_of(curves[at]), weights, self._index_name)
 
-    def to_ore(self, path: t.PathLike) -> None:
-        """Write every fit as market data of the Open Source Risk Engine, whole or not at all."""
-        ore.save(path, ((self._keys[it], self._source.fit(it)) for it in self._to_save()))
+    def to_ore(
+        self, path: t.PathLike, *, terms: t.OreTerms = "weeks", config: t.PathLike | None = None
+    ) -> None:
+        """Write every fit as market data of the Open Source Risk Engine, whole or not at all.
+
+        `terms="days"` is exact on every day, and needs a convention on ORE's `NullCalendar`.
+        `config` is a file for the curve configuration that goes with the data.
+        """
+        fits = ((self._keys[it], self._source.fit(it)) for it in self._to_save())
+        ore.save(path, fits, terms, config)
 
     def plot(self, name: Any = None, *, date: t.DateLike | None = None) -> "Figure":
         """Draw a name's spreads, default probabilities and gammas through time.

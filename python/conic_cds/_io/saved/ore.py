@@ -2,12 +2,14 @@
 
 ORE's user guide gives the keys, `HAZARD_RATE/RATE/name/seniority/currency[/clause]/term` and
 `RECOVERY_RATE/RATE/name/seniority/currency[/clause]`. Its `DefaultCurve::buildHazardRateCurve` adds
-a term to the valuation date on a calendar, and holds the rate up to that date. Days would count as
-business days and years would miss the maturities, so terms are in weeks.
+a term to the valuation date on a calendar, and holds the rate up to that date. Days count as
+business days, so they are exact only on `NullCalendar`. Weeks need no special convention.
 """
 
 import re
-from collections.abc import Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,8 +18,9 @@ from conic_cds._io import disk
 from conic_cds._io.keys import Key, bare_name
 from conic_cds._io.layout.roles import letters
 from conic_cds._io.notes import Notes
-from conic_cds._types import PathLike
-from conic_cds.errors import InputError, option
+from conic_cds._io.saved.ore_config import configuration
+from conic_cds._types import OreTerms, PathLike
+from conic_cds.errors import InputError, check_choice, option
 
 _CLAUSES = {
     "no|ex": "XR",
@@ -52,6 +55,27 @@ def _rates_by_week(curve: _core.CreditCurve) -> Iterator[tuple[int, float]]:
         yield end, float(own[0] if (own == own[0]).all() else own.mean())
 
 
+def _rates_by_day(curve: _core.CreditCurve) -> Iterator[tuple[int, float]]:
+    """Survival is exact on every day."""
+    days = [(day - curve.date).days for day in curve.maturities]
+    if curve.shape == "linear":
+        # A day's mean is its value at noon. The day after the last has the rate that continues.
+        days = [*range(1, days[-1] + 2)]
+    return zip(days, curve.hazard_rate((np.array(days) - 0.5) / 365).tolist(), strict=True)
+
+
+class _Terms(NamedTuple):
+    rates: Callable[[_core.CreditCurve], Iterator[tuple[int, float]]]
+    letter: str
+    calendar: str
+
+
+_TERMS = {
+    "weeks": _Terms(_rates_by_week, "W", "WeekendsOnly"),
+    "days": _Terms(_rates_by_day, "D", "NullCalendar"),
+}
+
+
 def _label(key: Key, fit: _core.Fit, notes: Notes) -> str:
     given = {
         "name": (bare_name(key), "NAME", option("name")),
@@ -72,23 +96,39 @@ def _label(key: Key, fit: _core.Fit, notes: Notes) -> str:
     return "/".join(plain)
 
 
-def save(path: PathLike, fits: Iterable[tuple[Key, _core.Fit]]) -> None:
+def _comment(label: str, fit: _core.Fit) -> str:
+    sources = fit.quotes.sources
+    if "proxy" in sources:
+        return f"# {label} is a proxy from other names' quotes\n"
+    if "bonds" in sources:
+        return f"# {label} was fitted to bonds\n"
+    return f"# {label} rests on filled quotes\n" if "filled" in sources else ""
+
+
+def save(
+    path: PathLike, fits: Iterable[tuple[Key, _core.Fit]], terms: OreTerms, config: PathLike | None
+) -> None:
     """A line is a date, a key and a value, or else a comment."""
-    lines, written, notes = [], dict[str, Key](), Notes()
+    check_choice("terms", str(terms), OreTerms)
+    if config is not None and disk.as_path(config) == disk.as_path(path):
+        raise InputError(f"{config} is given for the market data too; choose another path")
+    rates_of, letter, calendar = _TERMS[terms]
+    parts, written, notes = [], dict[str, Key](), Notes()
+    keys = defaultdict[str, dict[str, None]](dict)
     for key, fit in fits:
         curve, label = fit.curve, _label(key, fit, notes)
         date = curve.date.isoformat().replace("-", "")
         if (first := written.setdefault(f"{date} {label}", key)) is not key:
             raise InputError(f"{first.name!r} and {key.name!r} would both be {label}; rename one")
-        if "proxy" in fit.quotes.sources:
-            lines.append(f"# {label} is a proxy from other names' quotes")
-        elif "bonds" in fit.quotes.sources:
-            lines.append(f"# {label} was fitted to bonds")
-        elif "filled" in fit.quotes.sources:
-            lines.append(f"# {label} rests on filled quotes")
-        lines.append(f"{date} RECOVERY_RATE/RATE/{label} {curve.recovery!r}")
-        for term, rate in _rates_by_week(curve):
-            lines.append(f"{date} HAZARD_RATE/RATE/{label}/{term}W {rate!r}")
+        rates = {f"HAZARD_RATE/RATE/{label}/{term}{letter}": it for term, it in rates_of(curve)}
+        if config is not None:
+            keys[label] |= dict.fromkeys(rates)
+        values = {f"RECOVERY_RATE/RATE/{label}": curve.recovery} | rates
+        lines = (f"{date} {name} {value!r}\n" for name, value in values.items())
+        parts.append((_comment(label, fit) + "".join(lines)).encode())
     with disk.replacing(path) as stream:
-        stream.writelines(f"{it}\n".encode() for it in lines)
+        stream.writelines(parts)
+        if config is not None:
+            with disk.replacing(config) as other:
+                other.write(configuration(keys, calendar))
     notes.emit()
