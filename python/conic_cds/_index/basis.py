@@ -6,7 +6,7 @@ import numpy as np
 
 from conic_cds import _core
 from conic_cds._index.credit_index import CreditIndex
-from conic_cds._io.notes import Notes, listed
+from conic_cds._io.notes import Notes, counted, listed
 from conic_cds._model.columns import DictionaryColumn
 from conic_cds._model.frames import to_frame
 from conic_cds._tables.quote_table import QuoteTable
@@ -26,7 +26,8 @@ def basis_table(
     Numbers are of the quotes' kind. `basis` is the `quoted` mid less the `intrinsic` value, and
     `margin` what is left of it once both markets' spreads are paid; `outside` says on which side.
     `scale` is that of `adjusted` on `discount`, which by default is the first name's. Where no
-    scale fits it is NaN, and `message` says why.
+    scale fits it is NaN, and `message` says why. `extrapolated` counts the names whose quotes
+    all end after the term, or all before it.
     """
     if not isinstance(index, CreditIndex):
         raise unusable("index", index, "a CreditIndex")
@@ -49,6 +50,13 @@ def basis_table(
         notes.info(f"the quotes of {listed(mids, 3)} have no width, so trading them counts as free")
     if estimated := [name for name, fit in fits.items() if {*fit.quotes.sources} != {"quoted"}]:
         notes.info(f"the replication rests on filled or proxied quotes of {listed(estimated, 3)}")
+    spans = [(fit.maturities[0], fit.maturities[-1]) for fit in fits.values()]
+    ends = [contracts[it].maturity for it in order]
+    extrapolated = [sum(not first <= end <= last for first, last in spans) for end in ends]
+    for term, count in zip(order, extrapolated, strict=True):
+        if count:
+            cause = f"{own.tenors[term]} is outside the quoted tenors of {counted(count, 'name')}"
+            notes.info(f"{cause}, so its intrinsic value is extrapolated")
     notes.emit()
     try:
         scales = index.adjusted(own, discount).scales.copy()
@@ -57,7 +65,7 @@ def basis_table(
         scales, message = np.full(len(order), np.nan), str(error)
     columns = {
         "tenor": DictionaryColumn.of([own.tenors[it] for it in order]),
-        "maturity": DictionaryColumn.of([contracts[it].maturity for it in order]),
+        "maturity": DictionaryColumn.of(ends),
         "kind": DictionaryColumn.constant(own.kind, len(order)),
         "bid": bid,
         "ask": ask,
@@ -71,5 +79,6 @@ def basis_table(
         "scale": scales,
         "message": DictionaryColumn.constant(message, len(order)),
         "source": DictionaryColumn.of([own.sources[it] for it in order]),
+        "extrapolated": np.array(extrapolated),
     }
     return to_frame(columns, backend)

@@ -30,7 +30,7 @@ from conic_cds._types import Floats, Kind, Mask, PathLike, Unit
 from conic_cds.errors import InputError, Message, column_option, missing, option, prefixed
 
 _SCHEMA = SCHEMA._replace(roles=(*SCHEMA.roles, "weight"), required_role="name")
-_KEYWORDS = ("kind", "unit", "coupon", "recovery", "columns", "sheet")
+_KEYWORDS = ("kind", "unit", "coupon", "recovery", "columns", "sheet", "cell_range", "ignore")
 _OWN = {it: prefixed("index", it, in_python=True) for it in _KEYWORDS}
 """The options that the index has of its own."""
 _SHARED = ["tenor", "date_order", "decimal", "encoding", "coupon", "recovery"]
@@ -199,23 +199,28 @@ def read_index(
     index_recovery: float | None = None,
     index_columns: Mapping[str, str] | None = None,
     index_sheet: str | None = None,
+    index_cell_range: str | None = None,
+    index_ignore: Sequence[str] | str | None = None,
     **keywords: Any,
 ) -> IndexQuotes:
     """Read a file of constituents' quotes, which may have a `weight` column, and the index's own.
 
-    These are in `index_path`, or else among the constituents under `index_name`. `defaulted` are
-    the names that are gone. The keywords are those of `read_quotes`, and with `index_` they are for
-    the index's own quotes. `date` picks a day from files of several.
+    These are in `index_path`; or in `index_sheet` or `index_cell_range` of the same file; or among
+    the constituents, under `index_name`. `defaulted` are the names that are gone. The keywords are
+    those of `read_quotes`, and with `index_` they are for the index's own quotes. `date` picks a
+    day from files of several.
     """
     arguments = locals()
     own = {name: arguments[it.keyword] for name, it in _OWN.items()}
-    own = {name: it for name, it in own.items() if it is not None}
+    own = {name: it for name, it in own.items() if it not in (None, ())}
     check_keywords("read_index", keywords, QuoteOptions.keywords())
+    if index_path is None and (index_sheet or index_cell_range):
+        index_path, own = path, {"sheet": keywords.get("sheet")} | own
     if index_path is None and not index_name:
         cure = "or " + option("index_name") + " if they are among its names'"
         raise InputError("give a file of the index's own quotes, " + cure)
-    if index_path is None and (index_columns or index_sheet):
-        both = Message(_OWN["columns"], " and ", _OWN["sheet"])
+    if index_path is None and (index_columns or index_ignore):
+        both = Message(_OWN["columns"], " and ", _OWN["ignore"])
         raise InputError(both + " describe INDEX; give that file too")
     shared, notes = QuoteOptions.of(keywords), Notes()
     with disk.naming(path):

@@ -54,7 +54,10 @@ RATES = TableKind(
     _preview,
     _likelihood,
     parse_other=lambda content, options: isda_xml.read_curves(content, options.calendar),
-    spellings={it: prefixed("rates", it) for it in ("kind", "unit", "sheet", "columns")},
+    spellings={
+        it: prefixed("rates", it)
+        for it in ("kind", "unit", "sheet", "columns", "cell_range", "ignore")
+    },
 )
 
 
