@@ -91,7 +91,7 @@ def test_the_command_calls_what_a_user_can():
     reaching = {
         it.split(".")[-1] for it in commands if any("._cli" not in own for own in graph[it])
     }
-    assert reaching == {"options", "output", "terminal"}
+    assert reaching == {"options", "output", "pictures", "process", "targets", "terminal"}
     source = "".join(it.read_text("utf-8") for it in (ROOT / "python/conic_cds/_cli").glob("*.py"))
     attributes = (it.attr for it in ast.walk(ast.parse(source)) if isinstance(it, ast.Attribute))
     assert {it for it in attributes if it[0] == "_" and it[-1] != "_"} <= {"_asdict", "_replace"}

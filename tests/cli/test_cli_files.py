@@ -47,6 +47,24 @@ def test_rates_from_a_chosen_sheet_and_column(run):
     assert chosen.stdout == run(f"{line} --rate 2%").stdout
 
 
+def test_rates_from_a_range_less_a_column(run):
+    Path("r.csv").write_text(
+        "x,tenor,zero_rate,ois_rate\n1,5Y,2%,7%\n\n2,tenor,zero_rate\n3,5Y,9%\n"
+    )
+    line = "convert --spread 300bp --date 2020-02-13"
+    chosen = run(f"{line} --rates r.csv --rates-range B1:D2 --rates-ignore ois_rate")
+    assert chosen.stdout == run(f"{line} --rate 2%").stdout
+
+
+@pytest.mark.usefixtures("fitted")
+def test_a_books_quotes_from_a_range_less_a_column(run):
+    Path("t.csv").write_text("name,tenor,coupon,notional\nHARLOW,5Y,1%,1mm\n")
+    rows = zip(QUOTES.splitlines(), ["recovery", "9%"], strict=True)
+    Path("more.csv").write_text("".join(f"{row},{it}\n" for row, it in rows) + QUOTES.lower())
+    line = "risk t.csv --quotes more.csv --kind spread --rate 1% --quotes-range A1:F2"
+    assert run(f"{line} --quotes-ignore recovery").stdout == run("risk t.csv --fit fit.json").stdout
+
+
 def test_contracts_have_their_currencys_calendar(run):
     def accrued(more):
         line = f"convert --spread 100bp --notional 1bn --rate 1% --format json {more}"

@@ -213,3 +213,19 @@ def test_a_real_index_of_a_hundred_names(reference, run):
         contracts, cc.CreditIndex(fits), next(iter(fits.values())).discount
     ).par_spread
     assert (len(fits), spreads) == (100, pytest.approx(rows.quoted, abs=1e-12))
+
+
+def test_both_tables_on_one_sheet(names, run):
+    with pd.ExcelWriter("both.xlsx") as book:
+        names.to_excel(book, index=False)
+        pd.read_csv("index.csv").assign(bid=1).to_excel(book, index=False, startcol=11, startrow=2)
+    line = "index both.xlsx --rate 4% --format csv --range A1:I16 --index-range L3:R6"
+    assert "--index-" in run(line, code=2).stderr
+    assert run(f"{line} --index-ignore bid").stdout == run(INDEX).stdout
+
+
+def test_a_term_outside_the_names_quotes_is_marked(names, run):
+    names[(names.tenor != "3Y") | names.name.isin(["Alder", "Birch"])].to_csv("names.csv")
+    result = run(INDEX)
+    assert table(result).extrapolated.tolist() == [3, 0, 0]
+    assert "3Y is outside the quoted tenors of 3 names" in result.stderr

@@ -91,3 +91,12 @@ def test_the_command_names_no_python_keyword(run):
     line = "calibrate q.csv --rate 1% --date"
     said = run(f"{line} 2020-02-13", code=2).stderr + run(f"{line} 03/04/2020", code=2).stderr
     assert ("--kind" in said, "--date-order" in said, "Python" in said) == (True, True, False)
+
+
+@pytest.mark.parametrize("form", ["csv", "json", "table"])
+def test_a_name_cannot_steer_the_terminal(watch, form):
+    Path("q.csv").write_text("date,name,5Y\n2020-02-13,A\x1b[2JB\x9b1m,1%\n", encoding="utf-8")
+    shown = "".join(watch(f"calibrate q.csv --kind spread --rate 1% --format {form}"))
+    assert "2JB" in shown
+    assert "\x1b[2J" not in shown
+    assert "\x9b" not in shown

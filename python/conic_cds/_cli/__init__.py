@@ -1,14 +1,8 @@
 """The `conic-cds` command."""
 
-import contextlib
-import gc
-import os
-import sys
-from typing import Any
-
 import click
 
-from conic_cds import ConicCdsError, __version__
+from conic_cds import __version__
 from conic_cds._cli.bonds import bonds
 from conic_cds._cli.calibrate import calibrate
 from conic_cds._cli.contracts import convert, price
@@ -17,50 +11,14 @@ from conic_cds._cli.demo import demo
 from conic_cds._cli.explain import explain
 from conic_cds._cli.index import index
 from conic_cds._cli.inspect import inspect
-from conic_cds._cli.output import tell, telling_notes
+from conic_cds._cli.process import Group
 from conic_cds._cli.proxy import proxy
 from conic_cds._cli.risk import risk
 from conic_cds._cli.stress import stress
 
 
-def _drop_unwritten() -> None:
-    """What a full disk did not take would fail again as Python exits, with a traceback."""
-    for stream in filter(None, (sys.stdout, sys.stderr)):
-        try:
-            stream.flush()
-        except OSError:
-            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
-
-
-class _Group(click.Group):
-    """Turns the library's errors into exit code 2."""
-
-    def main(self, *args: Any, **keywords: Any) -> Any:
-        try:
-            return super().main(*args, **keywords)
-        except OSError as error:
-            with contextlib.suppress(OSError):
-                tell("error", f"{error.filename or 'cannot write the output'}: {error.strerror}")
-            sys.exit(2)
-        finally:
-            _drop_unwritten()
-
-    def invoke(self, ctx: click.Context) -> Any:
-        # A large file makes many objects and no cycles, so collecting would only cost time.
-        gc.disable()
-        # Arrow's own allocator reserves a gigabyte of addresses, which a scheduler's limit counts.
-        os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
-        ctx.call_on_close(gc.enable)
-        with telling_notes():
-            try:
-                return super().invoke(ctx)
-            except ConicCdsError as error:
-                tell("error", error.message)
-                ctx.exit(2)
-
-
 @click.group(
-    cls=_Group,
+    cls=Group,
     commands=[
         demo,
         inspect,
@@ -82,7 +40,8 @@ def main() -> None:
     """Default probabilities and implied liquidity from CDS bid and ask quotes.
 
     Results go to standard output, and notes to standard error. The exit code is 0 when all is well,
-    1 when some names failed, and 2 for unusable input.
+    and 1 when some names failed and the rest were written. Any other means that the output is not
+    this run's: 2 for unusable input, 3 for too little memory, and 130 for Ctrl-C.
 
     \b
     Examples:

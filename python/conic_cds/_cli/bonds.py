@@ -9,7 +9,7 @@ import click
 
 import conic_cds as cc
 from conic_cds import _types as t
-from conic_cds._cli import options, output
+from conic_cds._cli import options, output, pictures
 
 _OF_BONDS = ("bond", "name", "maturity", "coupon", "bid", "ask", "yield", "z_spread")
 _IMPLIED = ("hazard_rate", "gamma", "par_spread", "error_bp", "basis", "net_basis", "status")
@@ -72,7 +72,7 @@ def bonds(files: tuple[str, ...], **given: Any) -> None:
       conic-cds bonds terms.xlsx prices.xlsx --rates rates.csv --save fits.json
       conic-cds bonds bonds.csv --fit cds.json
     """
-    result, plot = output.destination(given, *files, money=["error_bp"]), given["plot"]
+    result = output.destination(given, *files, money=["error_bp"])
     if given["fit"] and result.form == "ore":
         raise cc.InputError("--format ore is for the bonds' own curves; leave out it or --fit")
     table = cc.read_bonds(files, **options.for_call(cc.read_bonds, given))
@@ -80,19 +80,17 @@ def bonds(files: tuple[str, ...], **given: Any) -> None:
     market, keywords = _market(table, given), options.for_call(cc.calibrate_bonds, given)
     rows = cc.bond_table(table, market, backend="dict", **keywords)
     solved = output.rows_of(rows, rows["status"].where(("ok", "partial").__contains__).nonzero()[0])
-    if plot:
-        output.check_pictures(plot, len({*solved["name"]}))
+    issuers = dict.fromkeys(solved["name"])
+    pictures.check(result, len(issuers))
     failures = _tell(rows)
     if given["save"] or result.form == "ore":
         with warnings.catch_warnings(action="ignore"):
             fits = cc.calibrate_bonds(table, market, **keywords)
         if given["save"]:
             fits.save(given["save"])
-    if plot:
-        issuers = dict.fromkeys(solved["name"])
-        output.write_pictures([partial(cc.plot_bonds, rows, it) for it in issuers], plot)
+    pictures.write(result, [partial(cc.plot_bonds, rows, it) for it in issuers])
     if result.form == "ore":
-        fits.to_ore(result.path)
+        fits.to_ore(result.path, **options.of_ore(given))
     elif result.form == "table":
         dates = ["date"] * (len(rows["date"].values) > 1)
         shown = {it: rows[it] for it in (*dates, *_OF_BONDS, *_IMPLIED) if it in rows}

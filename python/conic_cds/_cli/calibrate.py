@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 import conic_cds as cc
-from conic_cds._cli import options, output
+from conic_cds._cli import options, output, pictures
 
 _LONG_RUN = 10_000
 """Curves; fewer are done before a progress bar could be read."""
@@ -37,10 +37,9 @@ def write_fits(
     fits: cc.Fits, result: output.Destination, given: dict[str, Any], *more: output.Columns
 ) -> None:
     """As the options of `writing_fits` say, and exit. `more` are for a reader, under the table."""
-    plot, save, count = given["plot"], given["save"], len(fits) + len(fits.failures)
+    plot, save, count = result.plot, given["save"], len(fits) + len(fits.failures)
     names = dict.fromkeys(name for name, _ in fits) if plot else {}
-    if plot:
-        output.check_pictures(plot, len(names))
+    pictures.check(result, len(names))
     # First, as it may be too large.
     if fits and save:
         fits.save(save)
@@ -48,17 +47,18 @@ def write_fits(
         columns = fits.to_frame("dict", threads=given["threads"], progress=progress)
     report(fits)
 
-    if not fits and (plot or save or result.form == "ore"):
-        output.tell("note", "no curve was fitted, so none was saved or drawn")
-    if fits and plot:
-        with warnings.catch_warnings(action="ignore", category=UserWarning):
-            output.write_pictures([partial(fits.plot, it) for it in names], plot)
+    if not fits and result.form == "ore":
+        raise cc.InputError("no curve was fitted, so nothing was written; mend the quotes above")
+    with warnings.catch_warnings(action="ignore", category=UserWarning):
+        pictures.write(result, [partial(fits.plot, it) for it in names])
     if fits and save and output.descriptor_of(save) == output.descriptor_of(result.path) == 1:
         output.tell("note", "standard output holds the saved fits; set --output for the table too")
     elif result.form != "ore":
         result.write(_for_reading(columns) if result.form == "table" else columns, *more)
-    elif fits:
-        fits.to_ore(result.path)
+    else:
+        fits.to_ore(result.path, **options.of_ore(given))
+    if not fits and (unwritten := save or plot):
+        raise cc.InputError(f"no curve was fitted, so {unwritten} was not written; mend the quotes")
     if fits.failures:
         sys.exit(1)
 
@@ -91,12 +91,12 @@ def calibrate(files: tuple[str, ...], **given: Any) -> None:
       conic-cds calibrate closes.csv --tenor 5Y --column mid=Last --rate 3% --plot history.png
       conic-cds calibrate one_name.csv --rate 3% --plot fit.png --save fit.json
     """
-    plot, result = given["plot"], output.destination(given, *files)
+    result = output.destination(given, *files)
     quotes = cc.read_quotes(files, **options.for_call(cc.read_quotes, given))
     result.check_rows(quotes)
     discount = options.discount_for(quotes, given)
-    if plot:
-        output.check_pictures(plot, len({name for name, _ in quotes}))
+    if result.plot:
+        pictures.check(result, len({name for name, _ in quotes}))
 
     with output.progress(f"Calibrating {len(quotes):,} curves", len(quotes) >= _LONG_RUN) as bar:
         fits = cc.calibrate_all(quotes, discount, progress=bar, **options.of_model(given))

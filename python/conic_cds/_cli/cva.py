@@ -7,7 +7,7 @@ from typing import Any, Literal
 import click
 
 import conic_cds as cc
-from conic_cds._cli import options, output
+from conic_cds._cli import options, output, pictures
 
 _MONEY = ("cva", "cs01", "standalone_cost", "hedge_", "residual_cost")
 
@@ -30,6 +30,7 @@ def _for_reading(table: output.Columns) -> list[output.Columns]:
 @click.option("--name", help="The fit for netting sets that have no counterparty column.")
 @click.option("--gamma", type=float, help="[default: each profile's own]")
 @options.choice("--across", Literal["names"], "names, if each column holds one netting set.")
+@click.option("--scenario", help="Picks one from a stress or sensitivity report, like BASE.")
 @options.hedge_tenors
 @options.scale
 @options.layout
@@ -50,24 +51,21 @@ def cva(file: str, **given: Any) -> None:
       conic-cds calibrate quotes.csv --rate 3% --save fits.json
       conic-cds cva exposure_nettingset_A.csv --fit fits.json --name ACME --plot cva.png
     """
-    plot, result = given["plot"], output.destination(given, file, money=_MONEY)
+    result = output.destination(given, file, money=_MONEY)
     fits = cc.load_all(given["fit"], lazy=True)
     read = cc.read_exposure(file, **options.for_call(cc.read_exposure, given | {"name": None}))
     exposures = [*read.values()] if isinstance(read, dict) else [read]
     result.check_rows(len(exposures))
-    if plot:
-        output.check_pictures(plot, len(exposures))
+    pictures.check(result, len(exposures))
     table = cc.cva_table(exposures, fits, backend="dict", **options.for_call(cc.cva_table, given))
     if not len(valued := output.valued_rows(table)):
         place = ": ".join(filter(None, (file, table["netting_set"][0])))
         others = f". All {len(exposures)} netting sets failed" if len(exposures) > 1 else ""
         raise cc.InputError(f"{place}: " + table["message"][0] + others)
-    if plot:
+    if result.plot:
         used = (fits.find(table["name"][it], table["date"][it]) for it in valued)
         pairs, gamma = zip(valued, used, strict=True), given["gamma"]
-        output.write_pictures(
-            [partial(exposures[it].plot, fit, gamma=gamma) for it, fit in pairs], plot
-        )
+        pictures.write(result, [partial(exposures[it].plot, fit, gamma=gamma) for it, fit in pairs])
     if result.form == "table":
         result.write(*_for_reading(table))
     labels = [it or "the exposure" for it in table["netting_set"]]

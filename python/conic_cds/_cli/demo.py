@@ -7,7 +7,7 @@ import click
 import conic_cds as cc
 from conic_cds import _types as t
 from conic_cds._cli import options, terminal
-from conic_cds._cli.output import TextTable
+from conic_cds._cli.output import TextTable, print_text
 
 # A BBB European financial, from Table 1 of Michielon, Khedher and Spreij (2021).
 TENORS = ["6M", "1Y", "2Y", "3Y", "4Y", "5Y", "7Y", "10Y"]
@@ -54,7 +54,7 @@ def demo(distortion: t.DistortionName) -> None:
         shown = [terminal.Shown("tenor", "", fit.tenors, is_text=True)]
         for name, (values, _, unit) in figures.items():
             shown.append(terminal.Shown(name, unit.name, [*map(unit.show, values)]))
-        click.echo(f"{title}\n{terminal.layout(shown)}")
+        print_text(f"{title}\n{terminal.layout(shown)}")
     else:
         cells = {name: [format(x, it.style) for x in it.values] for name, it in figures.items()}
-        click.echo(str(TextTable({"tenor": fit.tenors, **cells}, title)))
+        print_text(str(TextTable({"tenor": fit.tenors, **cells}, title)))

@@ -1,14 +1,13 @@
 """`conic-cds explain`."""
 
 import sys
-from functools import partial
 from typing import Any
 
 import click
 
 import conic_cds as cc
 from conic_cds import _types as t
-from conic_cds._cli import options, output, portfolio
+from conic_cds._cli import options, output, pictures, portfolio
 from conic_cds._cli.totals import Totals, write_with_totals
 
 _PARTS = ("time", "rates", "spreads", "widths", "trades", "total")
@@ -41,10 +40,9 @@ def explain(file: str, by: t.By, **given: Any) -> None:
       conic-cds explain a.csv --trades-after b.csv --before a.json --after b.json --figure reserve
     """
     before, after, later = (given.pop(it) for it in ("before", "after", "trades_after"))
-    money, plot = (*_PARTS, "before", "after", "coupons"), given["plot"]
+    money = (*_PARTS, "before", "after", "coupons")
     result = output.destination(given, file, before, after, later, money=money)
-    if plot:
-        output.check_pictures(plot, 1)
+    pictures.check(result, 1)
     fits = [cc.load_all(it, lazy=True) for it in (before, after)]
     trades = portfolio.read_trades(file, given)
     trades_after = portfolio.read_trades(later, given) if later else None
@@ -53,9 +51,8 @@ def explain(file: str, by: t.By, **given: Any) -> None:
     keywords = options.for_call(cc.explain, given | {"by": by, "backend": "dict"})
     table = cc.explain(trades, fits[0], fits[1], trades_after=trades_after, **keywords)
     portfolio.check_any_valued(table, file)
-    if plot:
-        title = f"The change in {'the reserve' if given['figure'] == 'reserve' else 'value'}"
-        output.write_pictures([partial(cc.plot_explain, table, title=title)], plot)
+    title = f"The change in {'the reserve' if given['figure'] == 'reserve' else 'value'}"
+    pictures.write(result, [lambda: cc.plot_explain(table, title=title)])
     totals = Totals(table, _PARTS, by, portfolio.other_products(trades_after or trades))
     if write_with_totals(table, [totals], result):
         sys.exit(1)

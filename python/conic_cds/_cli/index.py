@@ -9,7 +9,7 @@ import click
 
 import conic_cds as cc
 from conic_cds import _types as t
-from conic_cds._cli import options, output
+from conic_cds._cli import options, output, pictures
 from conic_cds._cli.calibrate import report
 
 
@@ -24,7 +24,8 @@ from conic_cds._cli.calibrate import report
 @click.option("--index-coupon", type=options.COUPON, help="Where it has none.  [default: --coupon]")
 @click.option("--index-recovery", type=options.RECOVERY, help="The same.  [default: --recovery]")
 @options.roles("--index-column", "A column of INDEX, like mid=Last.")
-@click.option("--index-sheet", help="Its sheet, in a workbook.")
+@click.option("--index-sheet", help="Its sheet: in INDEX, or with no INDEX in FILE.")
+@options.part_of("index", "its quotes")
 @options.discounting
 @options.modelling
 @options.conventions
@@ -45,11 +46,11 @@ def index(file: str, index_file: str | None, **given: Any) -> None:
     Examples:
       conic-cds index names.csv index.csv --rate 4% --plot basis.png --save index.json
       conic-cds index all.csv --index-name CDX.NA.IG --rates rates.csv --defaulted ACME
+      conic-cds index sheet.xlsx --range A1:I126 --index-range K1:M5 --rate 4%
       conic-cds price index.json --maturity 4Y
     """
-    plot, save, result = given["plot"], given["save"], output.destination(given, file, index_file)
-    if plot:
-        output.check_pictures(plot, 1)
+    save, result = given["save"], output.destination(given, file, index_file)
+    pictures.check(result, 1)
     keywords = options.for_call(cc.read_index, given) | options.for_call(cc.read_quotes, given)
     names, quotes = cc.read_index(file, index_file, **keywords)
     fits = cc.calibrate_all(names, options.discount_for(names, given), **options.of_model(given))
@@ -64,8 +65,7 @@ def index(file: str, index_file: str | None, **given: Any) -> None:
         output.tell("failed", f"the names were not {undone}: {failure}")
     elif save:
         basket.adjusted(quotes, discount).save(save)
-    if plot:
-        output.write_pictures([partial(basket.plot, quotes)], plot)
+    pictures.write(result, [partial(basket.plot, quotes)])
     if result.form == "table":
         size = f"{len(fits)} names, factor {basket.factor:.6g}"
         output.tell("note", f"{table['kind'][0]} quotes; {size}")

@@ -110,6 +110,15 @@ def repeated(name: str, metavar: str, help: str) -> Decorator:
     return click.option(name, metavar=metavar, multiple=True, help=f"{help} May be repeated.")
 
 
+def part_of(table: str, what: str) -> Decorator:
+    """The range and the columns to leave out, of a command's second table."""
+    names = f"--{table}-range", f"{table}_cell_range"
+    return together(
+        click.option(*names, metavar="B3:G40", help=f"The cells that hold {what}."),
+        repeated(f"--{table}-ignore", "HEADER", f"Leave out a column of {what}."),
+    )
+
+
 def by(default: t.By) -> Decorator:
     rows = click.Choice(get_args(t.By), case_sensitive=False)
     return click.option(
@@ -164,6 +173,7 @@ discounting = together(
     choice("--rates-unit", t.Unit, "The unit of bare rates."),
     click.option("--rates-sheet", help="The sheet of a workbook of rates."),
     roles("--rates-column", "A column of the rates, like zero=Yield or 5Y=SVENY05."),
+    part_of("rates", "the rates"),
     click.option("--currency", help="The currency, where the files do not say."),
 )
 conventions = together(
@@ -210,6 +220,8 @@ def writing_as(*others: str) -> Decorator:
 writing = writing_as()
 writing_fits = together(
     writing_as("ore"),
+    choice("--ore-terms", t.OreTerms, "days are exact, on ORE's NullCalendar.", has_default=True),
+    click.option("--ore-config", metavar="FILE", help="Also write ORE's curve configuration."),
     click.option("--plot", metavar="FILE", help="Draw each curve, or each name through time."),
     click.option("--save", metavar="FILE", help="Save the fits as JSON, for price and risk."),
 )
@@ -271,7 +283,13 @@ def of_model(given: dict[str, Any]) -> dict[str, Any]:
 def of_rates(given: dict[str, Any]) -> dict[str, Any]:
     """The keywords of `read_rates`, but for its date."""
     shared = {it: given.get(it) for it in ("currency", "calendar", "date_order", "decimal")}
-    return shared | {it: given[f"rates_{it}"] for it in ("kind", "unit", "sheet", "columns")}
+    own = ("kind", "unit", "sheet", "columns", "cell_range", "ignore")
+    return shared | {it: given[f"rates_{it}"] for it in own}
+
+
+def of_ore(given: dict[str, Any]) -> dict[str, Any]:
+    """The keywords of `Fits.to_ore`."""
+    return {"terms": given["ore_terms"], "config": given["ore_config"]}
 
 
 def check_discounting(given: dict[str, Any]) -> None:

@@ -1,11 +1,9 @@
 """Results as a table, CSV, JSON or a workbook, and notes on standard error."""
 
 import contextlib
-import gc
 import json
 import logging
 import math
-import os
 import re
 import sys
 import warnings
@@ -18,10 +16,10 @@ import numpy as np
 
 from conic_cds import InputError, QuoteTable, _core
 from conic_cds._cli import options, terminal
+from conic_cds._cli.targets import check_targets
 from conic_cds._io.disk import descriptor_of, naming, replacing
 from conic_cds._io.notes import InputWarning, counted
 from conic_cds._model.columns import Columns, DictionaryColumn, rows_of
-from conic_cds._model.extras import require
 from conic_cds._model.text import TextTable, printable
 from conic_cds._report import audit, workbook
 from conic_cds._types import Progress
@@ -38,7 +36,6 @@ __all__ = [
 ]
 
 MAX_MESSAGES = 20
-MAX_PLOTS = 200
 _ROWS_AT_A_TIME = 50_000
 """Their text takes some 25 MB."""
 _FORMS = {".json": "json", ".txt": "table", ".xlsx": "xlsx"}
@@ -74,7 +71,9 @@ def hear(level: str, message: str) -> None:
 
 
 def _echo(level: str, message: str) -> None:
-    click.echo(f"{level}: {printable(for_command(_respelled(message)))}", err=True)
+    """That no one hears the notes is no reason to stop the run."""
+    with contextlib.suppress(OSError):
+        click.echo(f"{level}: {printable(for_command(_respelled(message)))}", err=True)
 
 
 def tell(level: str, message: str) -> None:
@@ -129,53 +128,9 @@ def telling_notes() -> Iterator[None]:
         logger.setLevel(logging.NOTSET)
 
 
-def _check_targets(targets: Sequence[str | None], sources: Sequence[str | None]) -> None:
-    """Refuse, before any work, a file that cannot be written or would replace another in use."""
-    taken = {Path(os.path.realpath(it)) for it in sources if it and it != "-"}
-    for target in (it for it in targets if it and it != "-"):
-        path = Path(os.path.realpath(target))
-        if path.is_symlink():
-            raise InputError(f"cannot write {target}: its links form a loop; choose another path")
-        if path in taken and (path.is_file() or not path.exists()):
-            cause = f"{target} is used twice, and would be overwritten"
-            raise InputError(f"{cause}; choose another path")
-        if path.is_dir() or not path.parent.is_dir():
-            raise InputError(f"cannot write {target}: it is a folder, or its folder is missing")
-        taken.add(path)
-
-
-def check_pictures(path: str, count: int) -> None:
-    formats = require("matplotlib.backend_bases", "plot").FigureCanvasBase.get_supported_filetypes()
-    if Path(path).suffix[1:].lower() not in formats:
-        raise InputError(f"--plot {path} has no picture format; end it in .png, .svg or .pdf")
-    if count > MAX_PLOTS:
-        cause = f"--plot would draw {count} curves"
-        raise InputError(f"{cause}; the limit is {MAX_PLOTS}, so split the file")
-
-
-def _numbered(target: str, count: int) -> list[str]:
-    """Those after the first are numbered."""
-    path = Path(target)
-    return [target, *(str(path.with_stem(f"{path.stem}-{it}")) for it in range(2, count + 1))]
-
-
-def write_pictures(drawings: Sequence[Callable[[], Any]], target: str) -> None:
-    """Each function gives a figure."""
-    paths = _numbered(target, len(drawings))
-    for path, draw in zip(paths, drawings, strict=True):
-        with replacing(path) as stream:
-            draw().savefig(stream, format=Path(path).suffix[1:].lower(), dpi=120)
-        # A figure is full of cycles, and the command has turned the collector off.
-        gc.collect()
-    if len(paths) > 1:
-        tell(
-            "note", f"drew {len(paths)} curves: {target}, then numbered from {Path(paths[1]).stem}"
-        )
-
-
 def without_defaults(columns: Columns) -> Columns:
-    """A table for reading has a `source` and `dealers` only if some row's is not the usual one."""
-    usual = {"source": "quoted", "dealers": 1}
+    """A table for reading has these only if some row's is not the usual one."""
+    usual = {"source": "quoted", "dealers": 1, "extrapolated": 0}
     return {name: it for name, it in columns.items() if name not in usual or {*it} != {usual[name]}}
 
 
@@ -201,8 +156,10 @@ def _for_core(column: Any, escape: Callable[[str], str]) -> Any:
     return column
 
 
-def _lines(columns: Columns, prefixes: list[str], form: str) -> Iterator[bytes]:
-    escape, missing, end = (_csv_cell, "", "\n") if form == "csv" else (json.dumps, "null", "},\n")
+def _lines(
+    columns: Columns, prefixes: list[str], form: str, escape: Callable[[str], str]
+) -> Iterator[bytes]:
+    missing, end = ("", "\n") if form == "csv" else ("null", "},\n")
     count = len(next(iter(columns.values())))
     for start in range(0, count, _ROWS_AT_A_TIME):
         cells = [_for_core(it[start : start + _ROWS_AT_A_TIME], escape) for it in columns.values()]
@@ -229,14 +186,15 @@ def _table(columns: Columns, money: Sequence[str], output: str) -> bytes:
     return str(TextTable(cells)).encode() + b"\n"
 
 
-def _render(columns: Columns, form: str) -> Iterator[bytes]:
+def _render(columns: Columns, form: str, is_watched: bool) -> Iterator[bytes]:
     if form == "csv":
+        escape = (lambda text: _csv_cell(printable(text))) if is_watched else _csv_cell
         yield ",".join(columns).encode() + b"\n"
-        yield from _lines(columns, ["", *[","] * (len(columns) - 1)], form)
+        yield from _lines(columns, ["", *[","] * (len(columns) - 1)], form, escape)
     else:
         yield b"[\n"
         first, *others = (f"{json.dumps(it)}: " for it in columns)
-        yield from _lines(columns, ["{" + first, *(", " + it for it in others)], form)
+        yield from _lines(columns, ["{" + first, *(", " + it for it in others)], form, json.dumps)
         yield b"\n]\n"
 
 
@@ -248,6 +206,9 @@ class Destination(NamedTuple):
     money: Sequence[str]
     """In a table, the columns whose names start like one of these show cents."""
     inputs: Sequence[str]
+    plot: str | None
+    files: Sequence[str | None]
+    """All that the run reads or writes."""
 
     def check_rows(self, count: int | QuoteTable) -> None:
         """Before the work starts."""
@@ -268,7 +229,8 @@ class Destination(NamedTuple):
             if self.form == "table":
                 stream.write(b"\n".join(_table(it, self.money, self.path) for it in tables))
             else:
-                stream.writelines(_render(tables[0], self.form))
+                is_watched = terminal.is_watched(self.path) or stream.isatty()
+                stream.writelines(_render(tables[0], self.form, is_watched))
 
     def write_row(self, row: Mapping[str, Any]) -> None:
         """A single row is easier to read down the page."""
@@ -282,7 +244,7 @@ class Destination(NamedTuple):
                 unit = terminal.unit_of(name, self.money, "upfront")
             names.append(f"{name} ({unit.name})" if unit.name else name)
             cells.append(unit.show(value) if isinstance(value, float) else str(value))
-        click.echo(str(TextTable({"": names, " ": cells})).lstrip("\n"))
+        print_text(str(TextTable({"": names, " ": cells})).lstrip("\n"))
 
 
 def _one_cell(value: object) -> Any:
@@ -299,16 +261,24 @@ def destination(given: dict[str, Any], *files: Any, money: Sequence[str] = ()) -
         raise InputError("a terminal cannot show a workbook; set --output, like report.xlsx")
     sources = [*files, given.get("fit"), *given.get("quotes", ()), *given.get("rates", ())]
     calendar = given.get("calendar")
-    _check_targets([path, given.get("plot"), given.get("save")], [*sources, calendar])
+    targets = [path, *(given.get(it) for it in ("plot", "save", "ore_config"))]
+    check_targets(targets, [*sources, calendar])
     # A calendar may be a name.
     inputs = [*filter(None, sources), *([calendar] if calendar and Path(calendar).exists() else [])]
     by_suffix = "table" if path == "-" else _FORMS.get(suffix, "csv")
-    return Destination(given["form"] or by_suffix, path, money, inputs)
+    form = given["form"] or by_suffix
+    in_use = [*sources, calendar, *(it for it in targets if it != "-")]
+    if form != "ore" and (flags := options.flags_given({"ore_terms", "ore_config"})):
+        raise InputError(f"{min(flags)} is for ORE's market data; set --format ore")
+    return Destination(form, path, money, inputs, given.get("plot"), in_use)
 
 
 def show(tables: Sequence[TextTable], lines: Sequence[str]) -> None:
     """Text that is written already, with some lines under it."""
     shown = map(terminal.of_texts if terminal.is_watched() else str, tables)
-    text = "\n".join(["\n\n".join(shown), *(printable(for_command(it)) for it in lines), "", ""])
+    print_text("\n".join(["\n\n".join(shown), *(printable(for_command(it)) for it in lines), ""]))
+
+
+def print_text(text: str) -> None:
     with replacing("-") as stream:
-        stream.write(text.encode(errors="backslashreplace"))
+        stream.write(text.encode(errors="backslashreplace") + b"\n")

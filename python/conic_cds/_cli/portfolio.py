@@ -9,7 +9,7 @@ import conic_cds as cc
 from conic_cds import _types as t
 from conic_cds._cli import options, output
 
-_OF_QUOTES = ("unit", "coupon", "columns", "sheet")
+_OF_QUOTES = ("unit", "coupon", "columns", "sheet", "cell_range", "ignore")
 """The options that a file of trades has too."""
 _SHARED = ("kind", "recovery", "currency", "width", "one_sided", "combine", "date_order")
 
@@ -37,6 +37,7 @@ quote_files = options.together(
     click.option("--quotes-coupon", type=options.COUPON, help="Where the quotes have none."),
     options.roles("--quotes-column", "A column of the quotes, like mid=Last."),
     click.option("--quotes-sheet", help="The sheet of a workbook of quotes."),
+    options.part_of("quotes", "the quotes"),
     options.kind,
     options.recovery,
     options.filling,

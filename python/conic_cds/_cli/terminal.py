@@ -36,7 +36,7 @@ _UNITS = {
     "coupon": Unit("bp", 1e4, ",.6g"),
     "recovery": Unit("%", 100, ".6g"),
     "risky_annuity": Unit("years", 1, ".5f"),
-    **dict.fromkeys(["dealers", "names"], Unit("", 1, ",.0f")),
+    **dict.fromkeys(["dealers", "names", "extrapolated"], Unit("", 1, ",.0f")),
 }
 _QUOTES = {"bid", "ask", "fair", "quoted", "intrinsic", "basis", "margin"}
 _QUOTES |= {"replication_bid", "replication_ask"}

@@ -1,6 +1,7 @@
 """Reading within limits, and writing whole or not at all."""
 
 import contextlib
+import errno
 import io
 import os
 import re
@@ -92,6 +93,30 @@ def open_archive(content: bytes) -> zipfile.ZipFile:
         return zipfile.ZipFile(io.BytesIO(content))
 
 
+def is_same_file(path: Path, descriptor: int) -> bool:
+    """On Windows every pipe and device has the number 0, which tells nothing."""
+    own = path.stat()
+    return own.st_ino != 0 and os.path.samestat(own, os.fstat(descriptor))
+
+
+def is_device(path: Path) -> bool:
+    """Or a pipe: what is written to, and cannot be replaced."""
+    return path.exists() and not (path.is_file() or path.is_dir())
+
+
+def is_closed_pipe(error: OSError) -> bool:
+    """Windows calls a write to one an invalid argument. A file's errors have its name."""
+    is_invalid = sys.platform == "win32" and error.errno == errno.EINVAL and not error.filename
+    return isinstance(error, BrokenPipeError) or is_invalid
+
+
+def not_written(path: PathLike, error: OSError) -> InputError:
+    cause, cure = error.strerror or str(error), "choose another path"
+    if sys.platform == "win32" and isinstance(error, PermissionError) and Path(path).is_file():
+        cause, cure = "it is open in Excel or another program, or read-only", f"close it, or {cure}"
+    return InputError(f"cannot write {'standard output' if path == '-' else path}: {cause}; {cure}")
+
+
 def descriptor_of(path: PathLike) -> int | None:
     """The open descriptor that a path stands for, as `-` and `/dev/stdout` do for 1."""
     if path == "-":
@@ -100,7 +125,7 @@ def descriptor_of(path: PathLike) -> int | None:
         return int(named[1])
     for descriptor in (1, 2):
         with contextlib.suppress(OSError, ValueError):
-            if os.path.samestat(as_path(path).stat(), os.fstat(descriptor)):
+            if is_same_file(as_path(path), descriptor):
                 return descriptor
     return None
 
@@ -132,8 +157,8 @@ def replacing(path: PathLike, *, is_durable: bool = True) -> Iterator[BinaryIO]:
                 yield stream
             return
         target = Path(os.path.realpath(given))
-        # A pipe or a device cannot be replaced, and a loop of links fails as it is opened.
-        if target.is_symlink() or (given.exists() and not given.is_file()):
+        # A folder, and a loop of links, fail as they are opened.
+        if is_device(given) or given.is_dir() or target.is_symlink():
             with given.open("wb") as stream:
                 yield stream
             return
@@ -149,8 +174,7 @@ def replacing(path: PathLike, *, is_durable: bool = True) -> Iterator[BinaryIO]:
             draft.replace(target)
         finally:
             draft.unlink(missing_ok=True)
-    except BrokenPipeError:
-        raise
     except OSError as error:
-        cause = f"cannot write {'standard output' if path == '-' else path}"
-        raise InputError(f"{cause}: {error.strerror or error}; choose another path") from error
+        if is_closed_pipe(error):
+            raise BrokenPipeError(errno.EPIPE, os.strerror(errno.EPIPE)) from error
+        raise not_written(path, error) from error
