@@ -9,7 +9,7 @@ export PATH := $(CURDIR)/$(BIN):$(PATH)
 demo: .venv/built
 	@$(BIN)/conic-cds demo
 
-test: .venv/built .venv/test
+test: .venv/built .venv/test .venv/ore
 	cargo test --locked -- --nocapture $(if $(CONIC_CDS_REFERENCE_DATA),--include-ignored)
 	$(BIN)/pytest
 
@@ -73,4 +73,8 @@ clean:
 .venv/test .venv/dev: pyproject.toml | .venv/pyvenv.cfg
 	$(BIN)/python -m pip install --quiet "pip>=25.1"
 	$(BIN)/python -m pip install --quiet --group $(@F)
+	@touch $@
+
+.venv/ore: .venv/test
+	$(BIN)/python -m pip install --quiet --only-binary :all: --group ore || echo "ORE has no wheel for this platform, so its tests will skip."
 	@touch $@

@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
-import QuantLib as ql
 from cases import PAPER, paper_fit
 
 ROOT = Path(__file__).parents[2]
@@ -237,45 +236,17 @@ def test_quantlib_gives_our_survival_from_the_recipe(within):
     )
 
 
-def as_ore_builds_it(lines):
-    """The calls of ORE's `DefaultCurve::buildHazardRateCurve`."""
-    dates, keys, values = zip(*(it.split(" ") for it in lines), strict=True)
-    today = ql.DateParser.parseFormatted(dates[0], "%Y%m%d")
-    terms = (ql.Period(it.split("/")[-1]) for it in keys)
-    ends = [ql.WeekendsOnly().advance(today, it, ql.Following) for it in terms]
-    rates = [*map(float, values)]
-    curve = ql.HazardRateCurve([today, *ends], [rates[0], *rates], ql.Actual365Fixed())
-    curve.enableExtrapolation()
-    return curve, np.array([it - today for it in ends])
-
-
-@pytest.mark.parametrize("shape", ["constant", "linear"])
-@pytest.mark.parametrize("day", ["2020-02-13", "2021-06-15", "2024-09-20"])
-def test_ores_market_data_gives_the_curve_back(run, shape, day):
-    mids = np.linspace(40, 120, 8)
-    quotes = {
-        "name": "Big/Bank plc",
-        "tenor": PAPER["tenors"],
-        "bid_bp": mids - 2,
-        "ask_bp": mids + 2,
-    }
-    pd.DataFrame(quotes).to_csv("q.csv", index=False)
-    options = f"--rate 1% --date {day} --kind spread --currency EUR --shape {shape} --save fit.json"
-    recovery, *lines = run(f"calibrate q.csv {options} --format ore").stdout.splitlines()
-    date, label = day.replace("-", ""), "Big_Bank_plc/SR/EUR"
-    assert recovery == f"{date} RECOVERY_RATE/RATE/{label} 0.4"
-    assert all(re.fullmatch(rf"{date} HAZARD_RATE/RATE/{label}/\d+W \S+", it) for it in lines)
-    (theirs, ends), ours = as_ore_builds_it(lines), cc.load("fit.json").curve
-
-    def errors(days):
-        return abs(
-            np.array([theirs.survivalProbability(it / 365) for it in days.tolist()])
-            - ours.survival(days / 365)
-        )
-
-    assert errors(np.append(ends, 9000)).max() < 1e-14
-    # A jump in the rate, spread over a week, errs by at most a quarter of that week's worth.
-    assert errors(np.arange(1, 4000)).max() < abs(np.diff(ours.hazard_rates)).max() * 7 / 365 / 4
+def test_ores_market_data_is_in_weeks_unless_days_are_asked_for(run):
+    Path("q.csv").write_text("name,tenor,spread_bp\nBig/Bank plc,1Y,50\nBig/Bank plc,5Y,100")
+    line = "calibrate q.csv --rate 1% --date 2020-02-13 --currency EUR --format ore"
+    label = "Big_Bank_plc/SR/EUR"
+    # 311 days to 2020-12-20, and 1,772 to 2024-12-20.
+    for more, terms in (("", ["44W", "45W", "254W"]), ("--ore-terms days", ["311D", "1772D"])):
+        recovery, *lines = run(f"{line} {more}").stdout.splitlines()
+        assert recovery == f"20200213 RECOVERY_RATE/RATE/{label} 0.4"
+        keys = [it.rpartition(" ")[0] for it in lines]
+        assert keys == [f"20200213 HAZARD_RATE/RATE/{label}/{it}" for it in terms]
+    assert "set --format ore" in run("calibrate q.csv --rate 1% --ore-terms days", code=2).stderr
 
 
 def test_ores_keys_keep_curves_apart(run):

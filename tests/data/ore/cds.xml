@@ -1,0 +1,20 @@
+<Portfolio>
+  <Trade id="CDS">
+    <TradeType>CreditDefaultSwap</TradeType>
+    <Envelope><CounterParty>ACME</CounterParty><NettingSetId>ACME</NettingSetId></Envelope>
+    <CreditDefaultSwapData>
+      <CreditCurveId>ACME</CreditCurveId>
+      <TradeDate>2024-05-14</TradeDate>
+      <LegData>
+        <LegType>Fixed</LegType><Payer>true</Payer><Currency>EUR</Currency>
+        <Notionals><Notional>10000000</Notional></Notionals><DayCounter>A360</DayCounter>
+        <FixedLegData><Rates><Rate>0.01</Rate></Rates></FixedLegData>
+        <ScheduleData><Rules>
+          <StartDate>2024-05-14</StartDate><EndDate>2029-06-20</EndDate><Tenor>3M</Tenor>
+          <Calendar>WeekendsOnly</Calendar><Convention>F</Convention>
+          <TermConvention>U</TermConvention><Rule>CDS2015</Rule>
+        </Rules></ScheduleData>
+      </LegData>
+    </CreditDefaultSwapData>
+  </Trade>
+</Portfolio>

@@ -1,0 +1,9 @@
+<Conventions>
+  <Zero>
+    <Id>ZERO</Id>
+    <TenorBased>true</TenorBased>
+    <DayCounter>A365</DayCounter>
+    <Compounding>Continuous</Compounding>
+    <TenorCalendar>WeekendsOnly</TenorCalendar>
+  </Zero>
+</Conventions>

@@ -1,0 +1,20 @@
+<CurveConfiguration>
+  <YieldCurves>
+    <YieldCurve>
+      <CurveId>FLAT</CurveId>
+      <CurveDescription/>
+      <Currency>EUR</Currency>
+      <DiscountCurve/>
+      <Segments>
+        <Direct>
+          <Type>Zero</Type>
+          <Quotes>
+            <Quote>ZERO/RATE/EUR/FLAT/A365/1Y</Quote>
+            <Quote>ZERO/RATE/EUR/FLAT/A365/30Y</Quote>
+          </Quotes>
+          <Conventions>ZERO</Conventions>
+        </Direct>
+      </Segments>
+    </YieldCurve>
+  </YieldCurves>
+</CurveConfiguration>

@@ -1,0 +1,6 @@
+<NettingSetDefinitions>
+  <NettingSet>
+    <NettingSetId>ACME</NettingSetId>
+    <ActiveCSAFlag>false</ActiveCSAFlag>
+  </NettingSet>
+</NettingSetDefinitions>

@@ -1,0 +1,46 @@
+<Simulation>
+  <Parameters>
+    <Grid>34,3M</Grid><Calendar>WeekendsOnly</Calendar>
+    <Sequence>Sobol</Sequence><Scenario>Simple</Scenario><Seed>1</Seed><Samples>50</Samples>
+  </Parameters>
+  <CrossAssetModel>
+    <DomesticCcy>EUR</DomesticCcy>
+    <Currencies><Currency>EUR</Currency></Currencies>
+    <BootstrapTolerance>0.0001</BootstrapTolerance>
+    <InterestRateModels>
+      <LGM ccy="default">
+        <CalibrationType>None</CalibrationType>
+        <Volatility>
+          <Calibrate>N</Calibrate><VolatilityType>Hagan</VolatilityType>
+          <ParamType>Constant</ParamType><TimeGrid/><InitialValue>0.01</InitialValue>
+        </Volatility>
+        <Reversion>
+          <Calibrate>N</Calibrate><ReversionType>HullWhite</ReversionType>
+          <ParamType>Constant</ParamType><TimeGrid/><InitialValue>0.03</InitialValue>
+        </Reversion>
+        <ParameterTransformation>
+          <ShiftHorizon>0</ShiftHorizon><Scaling>1</Scaling>
+        </ParameterTransformation>
+      </LGM>
+    </InterestRateModels>
+    <InstantaneousCorrelations/>
+  </CrossAssetModel>
+  <Market>
+    <BaseCurrency>EUR</BaseCurrency>
+    <Currencies><Currency>EUR</Currency></Currencies>
+    <YieldCurves>
+      <Configuration>
+        <Tenors>3M,1Y,3Y,5Y,10Y</Tenors>
+        <Interpolation>LogLinear</Interpolation><Extrapolation>FlatFwd</Extrapolation>
+      </Configuration>
+    </YieldCurves>
+    <Indices><Index>EUR-EURIBOR-6M</Index></Indices>
+    <DefaultCurves>
+      <Names><Name>ACME</Name></Names><Tenors>1Y,3Y,5Y,10Y</Tenors>
+      <SimulateSurvivalProbabilities>false</SimulateSurvivalProbabilities>
+      <Calendars><Calendar name="">WeekendsOnly</Calendar></Calendars>
+      <Extrapolation>FlatFwd</Extrapolation>
+    </DefaultCurves>
+    <AggregationScenarioDataCurrencies><Currency>EUR</Currency></AggregationScenarioDataCurrencies>
+  </Market>
+</Simulation>

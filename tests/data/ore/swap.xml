@@ -1,0 +1,26 @@
+<Portfolio>
+  <Trade id="SWAP">
+    <TradeType>Swap</TradeType>
+    <Envelope><CounterParty>ACME</CounterParty><NettingSetId>ACME</NettingSetId></Envelope>
+    <SwapData>
+      <LegData>
+        <LegType>Fixed</LegType><Payer>false</Payer><Currency>EUR</Currency>
+        <Notionals><Notional>10000000</Notional></Notionals><DayCounter>A360</DayCounter>
+        <FixedLegData><Rates><Rate>0.03</Rate></Rates></FixedLegData>
+        <ScheduleData><Rules>
+          <StartDate>2024-06-03</StartDate><EndDate>2032-06-03</EndDate><Tenor>1Y</Tenor>
+          <Calendar>WeekendsOnly</Calendar><Convention>F</Convention>
+        </Rules></ScheduleData>
+      </LegData>
+      <LegData>
+        <LegType>Floating</LegType><Payer>true</Payer><Currency>EUR</Currency>
+        <Notionals><Notional>10000000</Notional></Notionals><DayCounter>A360</DayCounter>
+        <FloatingLegData><Index>EUR-EURIBOR-6M</Index></FloatingLegData>
+        <ScheduleData><Rules>
+          <StartDate>2024-06-03</StartDate><EndDate>2032-06-03</EndDate><Tenor>6M</Tenor>
+          <Calendar>WeekendsOnly</Calendar><Convention>F</Convention>
+        </Rules></ScheduleData>
+      </LegData>
+    </SwapData>
+  </Trade>
+</Portfolio>
