@@ -123,10 +123,14 @@ def write_workbook(path: PathLike, sheets: Sequence[Sheet]) -> None:
         # Each row goes to a temporary file as the next starts.
         options = {"constant_memory": True, "tmpdir": folder, "use_zip64": True}
         book = xlsxwriter.Workbook(content := io.BytesIO(), options | {"nan_inf_to_errors": True})
-        for sheet in sheets:
-            _write_sheet(book, sheet)
         try:
+            for sheet in sheets:
+                _write_sheet(book, sheet)
             book.close()
         except xlsxwriter.exceptions.FileCreateError as error:
             raise error.args[0] from None
+        finally:
+            # Windows removes no file that is open.
+            for own in book.worksheets():
+                own.row_data_fh.close()
         stream.write(content.getbuffer())
