@@ -2,9 +2,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
 RUST := Cargo.toml Cargo.lock $(shell find src -name '*.rs')
+TARGETS := x86_64-unknown-linux-gnu aarch64-unknown-linux-gnu x86_64-apple-darwin aarch64-apple-darwin
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: demo test lint format bench round-trips fuzz dist check-dist coefficients clean
+.PHONY: demo test lint format bench round-trips fuzz dist wheels check-dist coefficients clean
 
 demo: .venv/built
 	@$(BIN)/conic-cds demo
@@ -50,6 +51,14 @@ dist: .venv/dev
 	rm -rf dist
 	$(BIN)/maturin sdist --out dist
 	$(BIN)/maturin build --release --locked --out dist $(if $(filter Linux,$(shell uname)),--zig --compatibility manylinux2014)
+
+# All that Zig can link, on Linux. Windows needs Microsoft's libraries, so the workflow builds it.
+wheels: dist
+	rustup target add $(TARGETS)
+	for target in $(TARGETS); do \
+		case $$target in *linux*) tag=manylinux2014 ;; *) tag=pypi ;; esac; \
+		$(BIN)/maturin build --release --locked --out dist --zig --target $$target --compatibility $$tag || exit; \
+	done
 
 check-dist: dist
 	$(BIN)/python scripts/check_install.py dist/*.whl dist/*.tar.gz "git+file://$(CURDIR)"
