@@ -52,7 +52,7 @@ def main() -> None:
 
     random = np.random.default_rng(0)
     lives = np.geomspace(1, 30, 50)
-    ends = np.datetime64(TODAY) + (365 * lives).astype(int)
+    ends = np.datetime64(TODAY) + (365 * lives).astype("timedelta64[D]")
     bonds = [cc.Bond(TODAY, it, coupon=random.integers(20, 56) / 800) for it in ends]
     prices, noise = (
         FIT.bid_ask(bonds),

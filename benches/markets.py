@@ -50,7 +50,7 @@ def exposure(today: datetime.date, random: np.random.Generator) -> cc.Exposure:
     """A swap's hump over 120 months, with a simulation's noise."""
     months = np.arange(1, 121)
     amounts = 1e5 * np.sqrt(months) * (1 - months / 121) * random.normal(1, 0.02, 120)
-    return cc.Exposure(np.datetime64(today) + 30 * months, amounts.round(2))
+    return cc.Exposure(np.datetime64(today) + np.timedelta64(30, "D") * months, amounts.round(2))
 
 
 def desk_rates(date: datetime.date = TODAY) -> cc.DiscountCurve:

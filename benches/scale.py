@@ -82,7 +82,8 @@ def write_quotes(path: Path, rows: int, kind: str) -> None:
             ["date", "name", "tenor", "bid_bp", "ask_bp", "coupon_bp", "recovery", "kind"]
         )
         for curve in range(rows // 8):
-            day, name = np.datetime64("2024-01-02") + curve // 1000, f"NAME{curve % 1000}"
+            day = np.datetime64("2024-01-02") + np.timedelta64(curve // 1000, "D")
+            name = f"NAME{curve % 1000}"
             mids = random.uniform(20, 300) * np.linspace(1, 2, 8)
             for tenor, mid in zip(PAPER.tenors, mids.tolist(), strict=True):
                 writer.writerow(
@@ -111,8 +112,9 @@ def write_portfolio(folder: Path, trades: int, names: int) -> None:
     columns = {
         "id": [f"T{it}" for it in range(trades)],
         "name": [f"NAME{it}" for it in random.integers(names, size=trades)],
-        "trade_date": today - random.integers(1000, size=trades),
-        "maturity": (np.datetime64("2024-03") + 3 * random.integers(40, size=trades))
+        "trade_date": today - np.timedelta64(1, "D") * random.integers(1000, size=trades),
+        "maturity": np.datetime64("2024-03")
+        + np.timedelta64(3, "M") * random.integers(40, size=trades)
         + np.timedelta64(19, "D"),
         "coupon": random.choice(["100bp", "500bp"], trades),
         "notional": 1000 * random.integers(100, 50_000, trades),

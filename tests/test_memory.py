@@ -36,7 +36,8 @@ def test_a_book_of_8000_maturities(side):
 random, today = np.random.default_rng(0), np.datetime64("2024-05-14")
 quotes = cc.Quotes(["5Y", "30Y"], [0.01, 0.012], [0.011, 0.014], kind="spread")
 fit = cc.calibrate(quotes, cc.DiscountCurve.flat(today, 0.04))
-book = [cc.CDS(today, today + day, side=["buy", "sell"][{side}]) for day in range(9, 8009)]
+ends = today + np.arange(9, 8009).astype("timedelta64[D]")
+book = [cc.CDS(today, end, side=["buy", "sell"][{side}]) for day, end in enumerate(ends, 9)]
 result = cc.close_out(book, fit)
 assert abs(result.shares.sum() - result.cost) < 1e-12 * len(book)
 assert cc.hedge(book, fit).residual_cost > 0 > cc.risk(book, fit).widen01

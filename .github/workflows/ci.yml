@@ -60,7 +60,7 @@ jobs:
         with:
           args: --release --locked --out dist --interpreter python3.14t
           manylinux: "2014"
-      - run: python -m pip install dist/*.whl hypothesis pandas pytest
+      - run: python -m pip install dist/*.whl hypothesis pandas pytest scipy
       - run: python -m pytest tests/test_threads.py
       - uses: actions/upload-artifact@v7
         with:

@@ -15,7 +15,7 @@ CURVE = cc.CreditCurve(TODAY, TENORS, [0.008, 0.015, 0.024, 0.02])
 
 def some_bonds(count=20, seed=0):
     random = np.random.default_rng(seed)
-    days = np.datetime64(TODAY) + np.geomspace(200, 7000, count).astype(int)
+    days = np.datetime64(TODAY) + np.geomspace(200, 7000, count).astype("timedelta64[D]")
     return [cc.Bond(TODAY, it, coupon=random.integers(8, 60) / 800) for it in days]
 
 

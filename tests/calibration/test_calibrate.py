@@ -228,7 +228,8 @@ def test_quoted_spreads_are_their_converted_upfronts_to_the_bit(level):
 @pytest.mark.parametrize("coupon_date", ["2020-03-20", "2020-09-21"])
 def test_maturities_a_day_apart_around_a_coupon_date(coupon_date, gammas, shape):
     """The contract that matures on that date lacks a coupon that every longer one has."""
-    maturities = [str(np.datetime64(coupon_date) + days) for days in (-2, -1, 0, 1, 365)]
+    days = np.array([-2, -1, 0, 1, 365], "timedelta64[D]")
+    maturities = [*map(str, np.datetime64(coupon_date) + days)]
     curve = cc.CreditCurve(TODAY, maturities, [0.02] * 5, shape=shape)
     discount = cc.DiscountCurve.flat(TODAY, 0.03)
     fit = cc.calibrate(quotes_from(curve, discount, gammas, 0.01), discount, shape=shape)

@@ -261,6 +261,6 @@ def test_ores_keys_keep_curves_apart(run):
 
 def test_a_long_column_of_decimals_is_read_with_its_repeats(read):
     amounts = np.append(np.arange(40_000) + 0.25, [7.25, 39_999.25, 39_999.25])
-    days = np.datetime64("2021-01-01") + np.arange(len(amounts))
+    days = np.datetime64("2021-01-01") + np.arange(len(amounts)).astype("timedelta64[D]")
     text = pd.DataFrame({"date": days, "epe": amounts}).to_csv(index=False)
     assert read(text) == cc.Exposure(days, amounts)

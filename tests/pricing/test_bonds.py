@@ -74,11 +74,12 @@ def random_case(seed):
     """Coupons fall on the 15th, so that the reference needs no rule for dates."""
     random = np.random.default_rng(seed)
     today, months = random_day(random), int(random.choice([3, 6, 12]))
-    first = np.datetime64(today, "M") + random.integers(2, 2 + months)
-    ends = first + months * np.arange(random.integers(1, 300 // months))
-    ends = [it.item() for it in ends.astype("datetime64[D]") + 14]
+    period, to_15th = np.timedelta64(months, "M"), np.timedelta64(14, "D")
+    first = np.datetime64(today, "M") + np.timedelta64(random.integers(2, 2 + months), "M")
+    ends = first + period * np.arange(random.integers(1, 300 // months))
+    ends = [it.item() for it in ends + to_15th]
     coupon = float(random.choice([0, 0.005, 0.05, 0.12]))
-    starts = (first - months).astype("datetime64[D]") + 14
+    starts = first - period + to_15th
     terms = {
         "issue_date": min(starts.item(), today),
         "first_coupon": ends[0],

@@ -91,7 +91,7 @@ def test_new_changed_and_ended_trades_are_all_in_their_column(figure):
 
 @pytest.mark.parametrize("day", ["2024-05-14", "2024-05-17", "2024-06-18", "2024-06-19"])
 def test_a_day_with_nothing_else_changed_is_theta(day):
-    before, after = fits_on(day), fits_on(np.datetime64(day) + 1)
+    before, after = fits_on(day), fits_on(np.datetime64(day) + np.timedelta64(1, "D"))
     table = cc.explain(TRADES, before, after, by="trade")
     assert table.time.to_numpy() == pytest.approx(cc.risk_table(TRADES, before).theta, abs=1e-6)
     assert np.abs(table[PARTS[1:]].to_numpy()).max() < 1e-4
