@@ -10,17 +10,12 @@ from conic_cds._io.column import Field
 from conic_cds._io.grid import Grid, column_letters, text_of
 from conic_cds._io.layout import roles
 from conic_cds._io.layout.header_rows import headers_in, is_known
-from conic_cds._io.layout.headings import parse_heading, parse_series
+from conic_cds._io.layout.headings import merge, parse_heading, parse_series
+from conic_cds._io.layout.instruments import ICE_KEY, ROLES_OF_CODE, parts_of_code
 from conic_cds._io.layout.likeness import LOOSE_ROLES, by_likeness
 from conic_cds._io.layout.model import Header, Layout, NoHeaderError, Schema
 from conic_cds._io.layout.options import ReadOptions
 from conic_cds.errors import InputError, option
-
-INSTRUMENT_KEY = re.compile(
-    r"(?P<name>.+)\.(?P<seniority>\w+)\.(?P<currency>[A-Z]{3})\.(?P<clause>\w+)"
-    r"\.(?P<coupon>\d+)\.(?P<maturity>\d{4}-\d\d-\d\d)"
-)
-"""ICE's, such as `ACME.SNRFOR.USD.XR14.100.2030-06-20`."""
 
 
 def _called(headers: list[Header], wanted: str) -> list[Header]:
@@ -36,8 +31,8 @@ def _by_content(
 ) -> list[Field]:
     """A first column of dates, tenors or names needs no header, and an instrument key is many."""
     for header in headers:
-        if header.holds(lambda cell: INSTRUMENT_KEY.fullmatch(text_of(cell))):
-            parts = [it for it in INSTRUMENT_KEY.groupindex if it not in known]
+        if header.holds(lambda cell: ICE_KEY.fullmatch(text_of(cell))):
+            parts = [it for it in ICE_KEY.groupindex if it not in known]
             field = Field("", header.text, header.column, style="key")
             return [field._replace(role=it, unit="bp" if it == "coupon" else None) for it in parts]
     found: dict[str, Field] = {}
@@ -96,11 +91,11 @@ def _find_roles(
     known = chosen | roles.by_spelling(free, wanted, schema.synonyms)
     by_column = {it.column: it for it in free}
     for role in (it for it in LOOSE_ROLES if it in known and it not in chosen):
-        header = by_column[known[role].column]
-        if not header.sample:
+        if not by_column[known[role].column].sample:
             del known[role]
-        # Datastream writes `Name` above its dates.
-        elif role == "name" and "date" not in known and header.holds(is_date):
+    # Datastream writes `Name`, `Code` and `CURRENCY` above its dates.
+    for role in (it for it in ("name", "currency") if it in known and it not in chosen):
+        if "date" not in known and by_column[known[role].column].holds(is_date):
             known["date"] = known.pop(role)._replace(role="date")
     free = [it for it in free if not schema.is_term(it.text)]
     for role in (it for it in LOOSE_ROLES if it in schema.roles and it not in known):
@@ -110,6 +105,23 @@ def _find_roles(
             known[role] = field
     found = _by_content(_without(free, known.values()), known, options)
     return known | {it.role: it for it in found if it.role in schema.roles}
+
+
+def _by_codes(
+    headers: list[Header], known: dict[str, Field], schema: Schema, options: ReadOptions
+) -> dict[str, Field]:
+    """Where no column or header has the tenors, names like `ACME5YUSAX=R` give them."""
+    if "tenor" not in schema.roles or "name" not in known or {"tenor", "maturity"} & {*known}:
+        return {}
+    header = next(it for it in headers if it.column == known["name"].column)
+    if not header.holds(parts_of_code) or any(merge(it.parts).tenor for it in headers):
+        return {}
+    field = Field("", header.text, header.column, style="key")
+    if options.tenor:
+        # Each code is then a whole curve, and stays its name.
+        return {"tenor": field._replace(role="tenor")}
+    wanted = [it for it in ROLES_OF_CODE if it in schema.roles and it not in known]
+    return {it: field._replace(role=it) for it in ("name", *wanted)}
 
 
 def _own_dates(unread: list[Header], date: Field, values: list[Field]) -> list[Field]:
@@ -156,6 +168,7 @@ def assign_roles(grid: Grid, rows: range, schema: Schema, options: ReadOptions) 
     wanted = options.columns.values()
     free = [it for it in headers if not any(roles.is_called(it, name) for name in wanted)]
     known = _find_roles(free, chosen, schema, options, notes)
+    known |= _by_codes([*shown, *ignored], known, schema, options)
     try:
         values = schema.find_values(_without(headers, known.values()), known, options)
     except NoHeaderError as error:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from conic_cds._io.cells.dates import parse_date
 from conic_cds._io.cells.numbers import UNIT_WORDS
 from conic_cds._io.cells.tenors import parse_tenor
+from conic_cds._io.layout.index_families import index_family
 from conic_cds._io.layout.roles import letters, without_footnotes
 from conic_cds._model.tenors import TENOR
 from conic_cds._types import Kind, Unit
@@ -40,29 +41,10 @@ _REFINITIV = re.compile(r"([A-Z\d]*?[A-Z])(\d{1,2}[YM])([A-Z]{2}[A-Z]{1,3})=\w*(
 _DATASTREAM = re.compile(r"(.+) (\d+[YM]) (\S*) ?- (CDS .*)", re.IGNORECASE)
 _CURRENCY_CODES = {it[:2]: it for it in ("USD", "EUR", "JPY", "GBP", "CHF", "AUD", "CAD")}
 """The two letters after the tenor of `BNPP5YEUAM=R`."""
-_CURRENCY_MARKS = {"$": "USD", "E": "EUR", "€": "EUR", "£": "GBP", "Y": "JPY", "¥": "JPY"}
-"""Datastream's, as in `5Y E - CDS PREM`."""
-
-
-class IndexFamily(NamedTuple):
-    currency: str
-    series_of_march_2024: int
-
-
-_INDEX_FAMILIES = {
-    r"CDX( NA)? (IG|HY)": IndexFamily("USD", 42),
-    r"CDX EM": IndexFamily("USD", 41),
-    r"ITRA?XX? (EUR|EUROPE|MAIN|XOVER|CROSSOVER|SNR FIN|SUB FIN)": IndexFamily("EUR", 41),
-    r"ITRA?XX? (AXJ|ASIA XJ|AUS|AUSTRALIA)": IndexFamily("USD", 41),
-    r"ITRA?XX? (JAPAN|JPN)": IndexFamily("JPY", 41),
-}
-
-
-def index_family(name: str) -> IndexFamily | None:
-    words = " ".join(re.split(r"[\s._]+", name.upper()))
-    return next(
-        (it for start, it in _INDEX_FAMILIES.items() if re.match(rf"{start}\b", words)), None
-    )
+_CURRENCY_MARKS = {"$": "USD", "U$": "USD", "E": "EUR", "€": "EUR", "£": "GBP", "Y": "JPY"}
+_CURRENCY_MARKS |= {"¥": "JPY", "SF": "CHF", "A$": "AUD", "C$": "CAD"}
+_CURRENCY_MARKS |= {it: it for it in _CURRENCY_CODES.values()}
+"""Datastream's, as in `5Y E - CDS PREM` and in its header's row `CURRENCY`."""
 
 
 class Heading(NamedTuple):
@@ -169,6 +151,8 @@ def merge(parts: tuple[str, ...], may_have_tenor: bool = True) -> Heading:
         unknown = [at for at, it in enumerate(known) if it is None]
         may_have_tenor &= not any(it and it.tenor for it in known)
         known += [parse_named(parts[at], may_have_tenor) for at in unknown[:1]]
+    if len(parts) > 1 and _DATASTREAM.fullmatch(parts[0]):
+        known.insert(0, Heading(qualifiers=_in_currency(_CURRENCY_MARKS.get(parts[-1]))))
     merged = Heading()._asdict()
     for heading in filter(None, known):
         merged |= {key: it for key, it in heading._asdict().items() if it and it != "both"}

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from conic_cds._io.column import Column, Field
-from conic_cds._io.grid import Cell, Cells, Grid, group, text_of
-from conic_cds._io.layout.assign import INSTRUMENT_KEY
+from conic_cds._io.grid import Cell, Cells, Grid, group
+from conic_cds._io.layout.instruments import key_part
 from conic_cds._io.layout.model import Layout, Schema
 from conic_cds._io.layout.options import ReadOptions
 from conic_cds._io.layout.remarks import Remark, remarks_of
@@ -125,11 +125,6 @@ def varying(columns: list[Column], keys: list[DictionaryColumn]) -> list[Column]
     return [it for it in columns if group([groups, it.codes]).max() > groups.max()]
 
 
-def _key_part(cell: Cell, role: str) -> Cell:
-    match = INSTRUMENT_KEY.fullmatch(text_of(cell))
-    return match[role] if match else cell
-
-
 def _column(role: str, series: list[_Series], order: Integers | slice, numbers: Integers) -> Column:
     fields, values, origins, codes = list[Field](), list[Cell](), [], []
     starts: dict[tuple[int, Field, str | None], int] = {}
@@ -142,7 +137,7 @@ def _column(role: str, series: list[_Series], order: Integers | slice, numbers: 
         if start == len(values):
             own_values = cells.values
             if field.style == "key":
-                own_values = [_key_part(it, role) for it in own_values]
+                own_values = [key_part(it, role) for it in own_values]
             values += [*own_values, fixed.get(role, "")]
             origins.append(np.full(len(own_values) + 1, len(fields)))
             fields.append(field)

@@ -17,7 +17,11 @@ from conic_cds._io.keys import QUALIFIERS
 from conic_cds._io.kinds.quotes.layout import SIDES
 from conic_cds._io.kinds.quotes.options import KINDS, QuoteOptions
 from conic_cds._io.kinds.quotes.quote_set import QuoteSet, columns_of
-from conic_cds._io.kinds.quotes.series import currencies_of, with_series_maturities
+from conic_cds._io.kinds.quotes.series import (
+    currencies_of,
+    note_standard_coupons,
+    with_series_maturities,
+)
 from conic_cds._io.kinds.quotes.values import read_values
 from conic_cds._io.layout.headings import parse_heading
 from conic_cds._io.layout.likeness import look_alikes
@@ -208,6 +212,7 @@ def parse_quotes(strict: Records, options: QuoteOptions, notes: Notes) -> QuoteS
             outliers[index] = columns["recovery"].place(index) + cause
     _note_subordinated(labels["name"], labels["seniority"], np.isnan(recovery) & is_quoted, notes)
     has_coupon = is_quoted & (kinds != KINDS.index("par_spread"))
+    note_standard_coupons(labels["name"], np.isnan(coupon) & has_coupon, notes)
     has_name_column = any(it.role == "name" for _, own in records.layouts for it in own.fields)
     time, clock = _times(records, options)
     return QuoteSet(

@@ -8,10 +8,12 @@ import numpy as np
 
 from conic_cds._core import CDS
 from conic_cds._io.grid import group
-from conic_cds._io.layout.headings import index_family, parse_series
-from conic_cds._io.notes import Notes
+from conic_cds._io.layout.headings import parse_series
+from conic_cds._io.layout.index_families import index_family
+from conic_cds._io.notes import Notes, listed
 from conic_cds._model.columns import DictionaryColumn
-from conic_cds.errors import InputError
+from conic_cds._types import Mask
+from conic_cds.errors import InputError, option
 
 _SERIES = re.compile(r"\bS(\d{1,2})\b", re.IGNORECASE)
 _FIRST_REGULAR = 4
@@ -29,6 +31,11 @@ def currencies_of(names: DictionaryColumn) -> DictionaryColumn:
         if any(codes)
         else DictionaryColumn.constant("", len(names))
     )
+
+
+def _is_series(name: str) -> bool:
+    is_index = name.upper().startswith(("CDX", "MCDX", "ITR", "SOVX")) or index_family(name)
+    return bool((is_index or " CDSI " in name) and _SERIES.search(name))
 
 
 def _start(name: str) -> datetime.date | None:
@@ -50,7 +57,7 @@ def _maturity(name: str, tenor: str, day: str, notes: Notes) -> str:
     # A tenor that is none is left for the calibration to report.
     with contextlib.suppress(InputError):
         own = CDS(start, tenor, roll="semiannual").maturity
-        if not day or own != CDS(day, tenor, roll="semiannual").maturity:
+        if not day or {own} != {CDS(day, tenor, roll=it).maturity for it in (None, "semiannual")}:
             notes.warn(f"{name} began on {start}, so its {tenor} was read as ending on {own}")
             return own.isoformat()
     return tenor
@@ -60,10 +67,7 @@ def with_series_maturities(
     names: DictionaryColumn, dates: DictionaryColumn, tenors: DictionaryColumn, notes: Notes
 ) -> DictionaryColumn:
     """The tenors of a series count from its start, as in `ITRX EUR S41`."""
-    is_series = [
-        it.upper().startswith(("CDX", "ITRX", "ITRAXX")) and _SERIES.search(it)
-        for it in names.values
-    ]
+    is_series = [*map(_is_series, names.values)]
     if not any(is_series):
         return tenors
     codes = group([names.codes, dates.codes, tenors.codes])
@@ -74,3 +78,11 @@ def with_series_maturities(
         for row in np.unique(codes, return_index=True)[1]
     ]
     return DictionaryColumn.merged(codes, maturities)
+
+
+def note_standard_coupons(names: DictionaryColumn, has_default: Mask, notes: Notes) -> None:
+    """High-yield indices trade at 500 bp, which a price or an upfront depends on."""
+    is_high = names.where(lambda it: bool((family := index_family(it)) and family.coupon > 0.01))
+    if own := [names.values[it] for it in np.unique(names.codes[is_high & has_default])]:
+        cause = f"{listed(own, 3)} got a coupon of 100 bp, but the standard one is 500 bp"
+        notes.warn(f"{cause}; add a column, or set " + option("coupon"))
