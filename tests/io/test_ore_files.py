@@ -45,6 +45,12 @@ def test_one_name_under_several_kinds_of_quote(read):
     assert table["B"].kind == "par_spread"
 
 
+def test_inspect_shows_the_kind_that_is_picked(run):
+    Path("m.txt").write_text("\n".join([QUOTED, SPREAD]))
+    assert "0.03" not in run("inspect m.txt --kind par_spread").stdout
+    assert "0.03" in run("inspect m.txt --kind spread").stdout
+
+
 @pytest.mark.parametrize("comment", ["# a, b; c" * 2000, "   # indented\n\t# too", "#\n" * 5000])
 def test_comments_of_any_length(read, comment):
     assert read(comment, SPREAD, f"  # {QUOTED}", REAL + " # why")["A"] == read(SPREAD, REAL)["A"]
@@ -82,6 +88,12 @@ def test_a_scenario_is_picked_from_a_report(run, report, moved):
     paper_fit().save("fit.json")
     assert "pick one with --scenario" in run("cva e.csv --fit fit.json", code=2).stderr
     assert f"scenario {moved!r}" in run("cva e.csv --fit fit.json --scenario", moved).stderr
+
+
+def test_a_netting_set_that_a_scenario_lacks_warns(run):
+    Path("e.csv").write_text(STRESS + "BASE,OTHER,2021-02-15,1,7,5\n")
+    with pytest.warns(UserWarning, match="no rows of OTHER in that scenario"):
+        cc.read_exposure("e.csv", scenario="eur_up")
 
 
 def test_a_report_of_one_scenario_needs_no_choice_and_one_of_none_takes_none(run):

@@ -12,6 +12,7 @@ from conic_cds._io.kinds.attributes import ATTRIBUTES
 from conic_cds._io.kinds.bonds.read import BONDS
 from conic_cds._io.kinds.exposures.read import EXPOSURES
 from conic_cds._io.kinds.quotes.curves import QUOTES
+from conic_cds._io.kinds.quotes.options import KINDS as QUOTE_KINDS
 from conic_cds._io.kinds.rates.read import RATES
 from conic_cds._io.kinds.scenarios import SCENARIOS
 from conic_cds._io.kinds.trades.read import TRADES
@@ -101,7 +102,9 @@ def _meant(kind: AnyKind, keywords: dict[str, Any]) -> dict[str, Any]:
 def _likeliest(content: bytes, kinds: list[AnyKind], keywords: dict[str, Any]) -> _Reading:
     """Or the refusal of the first kind."""
     found, errors, shared = [], [], Notes()
-    grids = [*read_grids(content, is_known, ReadOptions.of(keywords), shared)]
+    # The kind of quote picks among the lines of ORE's market data.
+    of_source = QUOTES.options if keywords.get("kind") in QUOTE_KINDS else ReadOptions
+    grids = [*read_grids(content, is_known, of_source.of(keywords), shared)]
     for kind in kinds:
         notes = Notes()
         notes.take(shared)

@@ -118,7 +118,8 @@ def save(
     for key, fit in fits:
         curve, label = fit.curve, _label(key, fit, notes)
         date = curve.date.isoformat().replace("-", "")
-        if (first := written.setdefault(f"{date} {label}", key)) is not key:
+        first, first_of_day = (written.setdefault(it, key) for it in (label, f"{date} {label}"))
+        if bare_name(first) != bare_name(key) or first_of_day is not key:
             raise InputError(f"{first.name!r} and {key.name!r} would both be {label}; rename one")
         rates = {f"HAZARD_RATE/RATE/{label}/{term}{letter}": it for term, it in rates_of(curve)}
         if config is not None:

@@ -62,4 +62,8 @@ def of_scenario(
     if not kept.any():
         raise missing(f"there is no scenario {chosen!r}; give one of {known}")
     notes.info(f"the exposures are those of the scenario {labels[int(kept.argmax())]!r}")
+    if others := sorted({*sets.codes.tolist()} - {*sets.codes[kept].tolist()}):
+        notes.warn(
+            f"it has no rows of {listed([sets.values[it] for it in others], 3)} in that scenario"
+        )
     return records.keep(kept)
