@@ -174,3 +174,5 @@ def test_a_numbered_picture_replaces_only_an_earlier_runs(run):
     assert "replaced q-2.png" in run(f"{CALIBRATE} --plot q.png").stderr
     line = f"{CALIBRATE} --plot q.png --save q-2.png"
     assert "q-2.png is used twice" in run(line, code=2).stderr
+    write_quotes("A")
+    assert "q-2.png is not this run's" in run(f"{CALIBRATE} --plot q.png").stderr

@@ -48,6 +48,8 @@ def write(result: Destination, drawings: Sequence[Callable[[], Any]]) -> None:
             draw().savefig(stream, format=Path(path).suffix[1:].lower(), dpi=120)
         # A figure is full of cycles, and the command has turned the collector off.
         gc.collect()
+    if Path(stale := _numbered(first, len(drawings) + 1)[-1]).exists():
+        tell("note", f"{stale} is not this run's picture; it was left as it is")
     if others:
         note = f"drew {len(drawings)} curves: {first}, then numbered from {Path(others[0]).stem}"
         tell("note", f"{note}; replaced {listed(replaced, 3)}" if replaced else note)
