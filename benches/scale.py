@@ -1,7 +1,7 @@
 """Time and peak memory at two sizes, each in a process of its own, and the cost of importing.
 
-Usage: scale.py [batches] [quote_files] [workbooks] [portfolios] [scenarios] [netting_sets]
-[imports]; with none, all.
+Usage: scale.py [batches] [books] [quote_files] [workbooks] [portfolios] [scenarios]
+[netting_sets] [imports]; with none, all.
 """
 
 import compileall
@@ -36,6 +36,15 @@ calibrator, start = cc.Calibrator(PAPER.tenors, PAPER.discount), time.perf_count
 batch = calibrator.calibrate_many(bid, ask)
 print(time.perf_counter() - start)
 sys.exit(set(batch.status) != {"ok"})
+"""
+BOOK = """
+import sys, time, datetime, conic_cds as cc
+from markets import DESK, TODAY
+ends = (TODAY + datetime.timedelta(day) for day in range(9, 9 + int(sys.argv[1])))
+book = [cc.CDS(TODAY, end, side=["buy", "sell"][at % 2]) for at, end in enumerate(ends)]
+fit, start = DESK.fit(), time.perf_counter()
+cc.close_out(book, fit)
+print(time.perf_counter() - start)
 """
 IMPORT = """
 import time
@@ -143,6 +152,13 @@ def batches() -> None:
         print_row(f"{names:,}", f"{float(output):.2f}", megabytes)
 
 
+def books() -> None:
+    print_header("`close_out`, distinct maturities", "seconds", "peak MB")
+    for maturities in (800, 8000):
+        output, _, megabytes = run("-c", BOOK, maturities)
+        print_row(f"{maturities:,}", f"{float(output):.3f}", megabytes)
+
+
 def quote_files() -> None:
     print_header("`conic-cds calibrate`, CSV rows", "kind", *COSTS)
     with tempfile.TemporaryDirectory() as folder:
@@ -248,7 +264,8 @@ def imports() -> None:
 def main() -> None:
     # An installed wheel has its bytecode too.
     compileall.compile_dir(Path(cc.__file__).parent, quiet=1)
-    for table in (batches, quote_files, portfolios, netting_sets, imports, workbooks, scenarios):
+    tables = batches, books, quote_files, portfolios, netting_sets, imports, workbooks, scenarios
+    for table in tables:
         if table.__name__ in sys.argv[1:] or not sys.argv[1:]:
             table()
 
