@@ -31,7 +31,7 @@ def print_price(bond: cc.Bond, engine: ql.PricingEngine) -> None:
 
     result = compare(lambda _: cc.price(bond, curve, discount), value)
     ours = f"`price`, to {bond.maturity.year}"
-    print_row(ours, result.ours, "`RiskyBondEngine`", result.peer, result.ratio, 8)
+    print_row(ours, result.ours, "`RiskyBondEngine`", result.peer, result.ratio)
 
 
 def main() -> None:
@@ -46,7 +46,7 @@ def main() -> None:
     handles = ql.DefaultProbabilityTermStructureHandle(credit), ql.YieldTermStructureHandle(rates)
     engine = ql.RiskyBondEngine(handles[0], RECOVERY, handles[1])
 
-    print_header("call", "µs", "QuantLib", "µs", "times faster", "target")
+    print_header("call", "µs", "QuantLib", "µs", "times faster")
     for maturity in ("2029-03-15", "2034-03-15", "2054-03-15"):
         print_price(cc.Bond(TODAY, maturity, coupon=0.05), engine)
 
@@ -74,7 +74,6 @@ def main() -> None:
         "their Z-spreads",
         result.peer,
         f"{result.ratio:.2f}",
-        "0.20",
     )
 
 
