@@ -1,14 +1,17 @@
-"""Install each wheel, source archive or URL anew, and run the demo and the README's example."""
+"""Install each wheel, source archive or URL anew, and run the demo and the README's examples."""
 
 import re
+import shutil
 import subprocess
 import sys
 import tempfile
 import venv
 from pathlib import Path
 
-README = (Path(__file__).parents[1] / "README.md").read_text(encoding="utf-8")
+ROOT = Path(__file__).parents[1]
+README = (ROOT / "README.md").read_text(encoding="utf-8")
 EXAMPLE, OUTPUT = re.findall(r"```python\n(.*?)```\s*```text\n(.*?)```", README, re.DOTALL)[0]
+JOBS = re.findall(r"\| `conic-cds (.*?)` \|", README)
 CONTENTS = """
 from importlib import metadata, resources
 import conic_cds
@@ -44,6 +47,9 @@ def check(source: str) -> None:
         run("python", "-c", CONTENTS)
         if "0.083695" not in run("conic-cds", "demo") or run("python", "-c", EXAMPLE) != OUTPUT:
             raise SystemExit(f"{source}: the demo or the README's example prints something else")
+        shutil.copytree(ROOT / "examples", Path(folder, "examples"))
+        for job in JOBS:
+            run("conic-cds", *job.split())
         if "pip install" not in run("python", "-c", EXAMPLE + WITHOUT_EXTRA):
             raise SystemExit(f"{source}: a missing extra does not say how to install it")
     print(f"{source}: installs and runs")

@@ -15,6 +15,11 @@ ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
+def anchors_of(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(encoding="utf-8"), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", it).lower().replace(" ", "-") for it in headings}
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_page(page, run):
     shutil.copytree(ROOT / "examples", "examples")
@@ -28,8 +33,17 @@ def test_page(page, run):
             line, _, shown = command.partition("\n")
             result = run(line)
             assert result.stdout + result.stderr == shown
-    for link in re.findall(r"\]\(([^)#]+)", text):
-        assert (page.parent / link).exists()
+    for file, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text):
+        target = page.parent / file if file else page
+        assert target.exists()
+        assert not anchor or anchor in anchors_of(target)
+
+
+def test_each_job_of_the_readme_runs(run):
+    shutil.copytree(ROOT / "examples", "examples")
+    lines = re.findall(r"\| `conic-cds (.*?)` \|", PAGES[0].read_text(encoding="utf-8"))
+    assert len(lines) == 6
+    assert all(run(line).stdout or Path(line.split()[-1]).exists() for line in lines)
 
 
 def test_the_api_page_has_every_public_name():

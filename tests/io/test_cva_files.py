@@ -225,15 +225,13 @@ def test_a_lone_fit_serves_every_set_and_one_in_the_past_fails(run):
     assert "nothing is left" in run(CVA, code=2).stderr
 
 
-def test_quantlib_gives_our_survival_from_the_recipe(within):
-    text = (ROOT / "docs/cva.md").read_text(encoding="utf-8")
-    names = {"fit": paper_fit()}
+def test_quantlib_gives_our_survival_from_the_recipe(within, monkeypatch):
+    text, names = (ROOT / "docs/engines.md").read_text(encoding="utf-8"), {}
+    monkeypatch.chdir(ROOT)
     exec(re.search(r"```python\n(import QuantLib.*?)```", text, re.DOTALL)[1], names)
     years = np.arange(0, 15 * 365, 7) / 365
     theirs = np.array([names["default_curve"].survivalProbability(it) for it in years.tolist()])
-    within(
-        "QuantLib's survival from the recipe", theirs - names["fit"].curve.survival(years), 1e-12
-    )
+    within("QuantLib's survival from the recipe", theirs - names["curve"].survival(years), 1e-12)
 
 
 def test_ores_market_data_is_in_weeks_unless_days_are_asked_for(run):
@@ -256,6 +254,9 @@ def test_ores_keys_keep_curves_apart(run):
     keys = re.findall(r"RECOVERY_RATE/RATE/(\S+)", run(line, "--recovery", "99%", code=1).stdout)
     assert keys == ["A/SNRFOR/XXX/XR14", "A/SNRLAC/XXX/XR14"]
     Path("q.csv").write_text("name,tenor,spread_bp\nA B,5Y,100\nA/B,5Y,100")
+    assert "would both be A_B" in run(line, code=2).stderr
+    Path("q.csv").write_text("name,date,5Y\nA B,2020-02-13,1%\nA/B,2020-02-14,1%")
+    line = "calibrate q.csv --rate 1% --kind spread --format ore"
     assert "would both be A_B" in run(line, code=2).stderr
 
 
