@@ -107,7 +107,7 @@ def test_a_high_yield_index_at_the_default_coupon_warns(read_spreads, name, warn
 DOWN = """Ticker,Date,Bid,Ask
 ITRX EUR CDSI S38 10Y Corp,2024-05-14,90,92
 ACME CDS USD SR 3Y D14 Corp,2024-05-14,60,62
-ACME CDS USD SR 5Y D14 Corp,2024-05-14,90,92
+ACME CDS USD SR 5Y\xa0D14 Corp,2024-05-14,90,92
 BETA1YEUAM=R,2024-05-14,90,92
 """
 

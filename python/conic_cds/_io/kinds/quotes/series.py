@@ -16,6 +16,7 @@ from conic_cds._types import Mask
 from conic_cds.errors import InputError, option
 
 _SERIES = re.compile(r"\bS(\d{1,2})\b", re.IGNORECASE)
+_OF_INDEX = re.compile("CDX|CDSI|ITRA?X|SOVX", re.IGNORECASE)
 _FIRST_REGULAR = 4
 """From this series on, every family has rolled each March and September."""
 
@@ -34,8 +35,7 @@ def currencies_of(names: DictionaryColumn) -> DictionaryColumn:
 
 
 def _is_series(name: str) -> bool:
-    is_index = name.upper().startswith(("CDX", "MCDX", "ITR", "SOVX")) or index_family(name)
-    return bool((is_index or " CDSI " in name) and _SERIES.search(name))
+    return bool(_SERIES.search(name) and (_OF_INDEX.search(name) or index_family(name)))
 
 
 def _start(name: str) -> datetime.date | None:
