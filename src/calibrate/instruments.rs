@@ -10,7 +10,7 @@ use super::status::{Pillar, Status};
 use crate::conic::{LegAmounts, Sides, Terms};
 use crate::curves::{DiscountCurve, Span};
 use crate::error::Result;
-use crate::products::{Cds, Contract, QuoteKind};
+use crate::products::{Cds, Contract, QuoteKind, UPFRONT_TOLERANCE};
 use crate::time::Maturity;
 
 /// The clean upfronts that the model's bid and ask must equal.
@@ -27,6 +27,11 @@ impl Target {
 
     pub fn is_one_price(&self) -> bool {
         self.upfronts.bid >= self.upfronts.ask && self.terms.bid == self.terms.ask
+    }
+
+    /// Near default and under negative rates, a higher spread can give a lower upfront.
+    pub fn is_crossed(&self) -> bool {
+        self.upfronts.bid > self.upfronts.ask + UPFRONT_TOLERANCE
     }
 }
 
@@ -152,6 +157,12 @@ impl Instruments {
             Status::Floored => Some(format!(
                 "{label}: needs a negative hazard rate and got zero, so its quotes are not repriced"
             )),
+            Status::Undetermined if self.target(tenor).is_ok_and(|it| it.is_crossed()) => {
+                Some(format!(
+                    "{label}: the bid spread gives a higher upfront than the ask, so only the bid \
+                     was fitted; from here on do not rely on the rates, or quote upfronts"
+                ))
+            }
             Status::Undetermined => {
                 let spans = self.plan.spans(pillars.iter().map(|it| it.hazard_rate));
                 let survival = spans[tenor].survival(self.plan.times[tenor]);

@@ -3,6 +3,7 @@
 import datetime as dt
 import multiprocessing
 import pickle
+import warnings
 from concurrent.futures import ThreadPoolExecutor
 
 import conic_cds as cc
@@ -151,3 +152,19 @@ def test_no_hidden_state():
     if "fork" in multiprocessing.get_all_start_methods():
         with multiprocessing.get_context("fork").Pool(1) as pool:
             assert np.array_equal(pool.apply_async(batch_rates).get(timeout=60), rates)
+
+
+@pytest.mark.parametrize(("rate", "is_crossed"), [(-0.005, True), (0.02, False)])
+def test_spreads_whose_upfronts_cross_are_flagged_and_still_load(rate, is_crossed, tmp_path):
+    discount, spreads = cc.DiscountCurve.flat("2019-03-18", rate), [0.45, 0.46]
+    cds = cc.CDS("2019-03-18", "20Y", coupon=0.0025)
+    bid, ask = cc.spread_to_upfront(cds, spreads, discount, recovery=0.1)
+    assert (bid > ask) == is_crossed
+    terms = {"kind": "spread", "coupon": 0.0025, "recovery": 0.1}
+    quotes = cc.Quotes(["20Y"], spreads[:1], spreads[1:], **terms)
+    with warnings.catch_warnings(record=True, action="always") as warned:
+        fit = cc.calibrate(quotes, discount)
+    assert any("higher upfront than the ask" in str(it.message) for it in warned) == is_crossed
+    assert fit.status == ["undetermined" if is_crossed else "ok"]
+    fit.save(tmp_path / "fit.json")
+    assert cc.load(tmp_path / "fit.json") == fit

@@ -94,7 +94,7 @@ impl<'a> Pass<'a> {
         let guess = self.guess.next(&self.trial, &target);
         let Roots { first, others, is_unique } =
             tenor::solve(&mut self.trial, pricer, &target, guess)?;
-        self.policy.has_second_root |= !is_unique;
+        self.policy.is_ambiguous |= !is_unique || target.is_crossed();
         forks.extend(others.into_iter().map(|root| Fork { pass: self.clone(), root }));
         self.accept(&first)
     }

@@ -24,13 +24,13 @@ pub struct Policy<'a> {
     on_failure: OnFailure,
     /// Survival up to the first ill-conditioned segment.
     ill_conditioned_from: Option<f64>,
-    /// Whether any tenor so far has a second root, or might have.
-    pub has_second_root: bool,
+    /// Whether any tenor so far might have a second root, or has a root for each side.
+    pub is_ambiguous: bool,
 }
 
 impl<'a> Policy<'a> {
     pub fn new(distortion: &'a Distortion, on_failure: OnFailure) -> Self {
-        Self { distortion, on_failure, ill_conditioned_from: None, has_second_root: false }
+        Self { distortion, on_failure, ill_conditioned_from: None, is_ambiguous: false }
     }
 
     /// `cumulative_hazard` is that up to the tenor's own segment. A doubt about one tenor holds for
@@ -54,7 +54,7 @@ impl<'a> Policy<'a> {
                 _ => Status::Failed,
             });
         }
-        let is_in_doubt = self.ill_conditioned_from.is_some() || self.has_second_root;
+        let is_in_doubt = self.ill_conditioned_from.is_some() || self.is_ambiguous;
         Ok(if is_in_doubt { Status::Undetermined } else { Status::Ok })
     }
 
