@@ -247,6 +247,11 @@ pub fn hedge<'py>(
     let tenors = PyTuple::new(py, labels(fit.0.tenors()))?;
     let shown = PyTuple::new(py, contracts.iter().cloned().map(PyCds))?;
     let residual_cost = PyResidualCost { book, contracts, fit: fit.0.clone(), gamma };
+    // A user's function may have changed by the time that the cost is read.
+    let residual_cost = match fit.0.settings().model.distortion.function() {
+        Some(_) => residual_cost.__call__(py)?.into_bound_py_any(py)?,
+        None => residual_cost.into_bound_py_any(py)?,
+    };
     (tenors, ReadOnly(notionals), shown, cost, residual_cost, message.unwrap_or_default())
         .into_bound_py_any(py)
 }

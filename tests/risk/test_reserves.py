@@ -307,3 +307,12 @@ def test_a_residual_cost_is_that_of_the_book_as_it_was_hedged():
     assert dataclasses.asdict(hedge)["residual_cost"] == hedge.residual_cost == expected
     with pytest.raises(cc.InputError, match="gamma -1 is out of range"):
         cc.hedge(held(TODAY, "6Y", 1e7), fit, gamma=-1)
+
+
+def test_a_hedge_keeps_its_cost_when_a_users_distortion_changes():
+    power = [1.0]
+    fit = paper_fit(distortion=lambda u, gamma: u ** (1 / (1 + power[0] * gamma)))
+    book = [cc.CDS(fit.discount.date, "6Y", notional=1e7)]
+    expected, hedge = cc.hedge(book, fit).residual_cost, cc.hedge(book, fit)
+    power[0] = 2.0
+    assert hedge.residual_cost == expected

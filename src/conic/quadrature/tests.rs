@@ -5,8 +5,8 @@ use proptest::test_runner::RngSeed;
 
 use super::series::Series;
 use super::{Hazard, Integral, Levels, distort_and_sum};
-use crate::curves::Span;
 use crate::conic::{Cashflows, Distortion, LegAmounts, Sides, Terms, Timeline};
+use crate::curves::Span;
 use crate::{Cds, Date, DiscountCurve, Result, Shape};
 
 /// The prices on a refined grid, and its cells before and after.
