@@ -71,3 +71,26 @@ def test_one_long_text_in_every_row_is_held_once(tmp_path):
         len(cc.read_quotes(tmp_path / "q.parquet", kind="spread", unit="fraction", ignore="note"))
         == rows
     )
+
+
+PLAIN = pa.table({"name": ["A", "B"], "date": ["2024-05-14"] * 2, "5Y spread (bp)": [50.0, 80.0]})
+
+
+def with_null(values):
+    return pa.DictionaryArray.from_arrays([0], values)
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        PLAIN.set_column(0, "name", pa.array(["A", "B"], pa.string_view())),
+        PLAIN.append_column(
+            "x", pa.chunked_array([with_null([None, "a"]), with_null([None, "b"])])
+        ),
+        PLAIN.replace_schema_metadata({"pandas": "no JSON"}),
+        PLAIN.replace_schema_metadata({"pandas": '{"index_columns": ["__index_level_0__"]}'}),
+    ],
+    ids=["views", "nulls in dictionaries", "damaged metadata", "partial metadata"],
+)
+def test_unusual_arrow_tables(table):
+    assert dict(cc.calibrate_all(table, 0.03)) == dict(cc.calibrate_all(PLAIN, 0.03))

@@ -8,7 +8,7 @@ import ast
 import contextlib
 import itertools
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import narwhals as nw
 
@@ -29,11 +29,12 @@ def _cells(column: Any) -> Cells:
         return Cells.of([])
     try:
         coded = (column if is_coded else column.dictionary_encode()).unify_dictionaries()
-    except pa.ArrowNotImplementedError:
+        # Coded again, as a stored dictionary may have any order, and values that no row has.
+        used = coded.combine_chunks().indices.dictionary_encode()
+        distinct = coded.chunk(0).dictionary.take(used.dictionary).to_pylist()
+    except (pa.ArrowNotImplementedError, pa.ArrowInvalid):
+        # Arrow has no kernel for views of text, nor for dictionaries that hold a null.
         return Cells.of(column.to_pylist())
-    # Coded again, as a stored dictionary may have any order, and values that no row has.
-    used = coded.combine_chunks().indices.dictionary_encode()
-    distinct = coded.chunk(0).dictionary.take(used.dictionary).to_pylist()
     codes = used.indices.fill_null(len(distinct)).to_numpy()
     return Cells.of_codes(codes, [*distinct, ""])
 
@@ -46,10 +47,28 @@ def _levels(name: str, depth: int) -> list[Cell]:
     return [name]
 
 
+class _Metadata(NamedTuple):
+    levels: list[Any]
+    """For each level of the index, the name of its field, or a dictionary that describes a range."""
+    names: dict[str, Any]
+    """What pandas calls each field."""
+    depth: int
+    """The levels of the header."""
+
+
+def _metadata(schema: Any) -> _Metadata:
+    """Where it is missing or incomplete, the fields are plain columns."""
+    try:
+        own = schema.pandas_metadata
+        names = {it.get("field_name"): it["name"] for it in own["columns"]}
+        return _Metadata([*own["index_columns"]], names, len(own.get("column_indexes") or [None]))
+    except (AttributeError, KeyError, TypeError, ValueError):
+        return _Metadata([], {}, 1)
+
+
 def _index(schema: Any, rows: int, read: Callable[[int], Any]) -> Iterator[FrameColumn]:
     """Unless it only counts, or repeats a column. A level with no name has a blank header."""
-    levels = schema.pandas_metadata["index_columns"]
-    names = {it.get("field_name"): it["name"] for it in schema.pandas_metadata["columns"]}
+    levels, names, _ = _metadata(schema)
     others = [it for it in schema.names if it not in levels]
     for depth, level in enumerate(levels, 1):
         if isinstance(level, dict):
@@ -64,13 +83,10 @@ def _index(schema: Any, rows: int, read: Callable[[int], Any]) -> Iterator[Frame
 
 def _grid(schema: Any, rows: int, read: Callable[[int], Any]) -> Grid:
     """`read` gives the column at a position."""
-    meta = schema.pandas_metadata or {}
-    depth, levels = max(1, len(meta.get("column_indexes", ()))), meta.get("index_columns", ())
+    levels, _, depth = _metadata(schema)
     others = (at for at, name in enumerate(schema.names) if name not in levels)
     columns = (FrameColumn(_levels(schema.names[at], depth), _cells(read(at))) for at in others)
-    return grid_of(
-        itertools.chain(_index(schema, rows, read) if levels else (), columns), rows, depth
-    )
+    return grid_of(itertools.chain(_index(schema, rows, read), columns), rows, depth)
 
 
 def from_arrow(table: Any) -> Grid:
