@@ -107,6 +107,7 @@ def _packed(rest: str, tenor: str, **known: object) -> Heading | None:
 
 def parse_series(header: str) -> Heading | None:
     """A series as Bloomberg, Refinitiv or Datastream names it."""
+    header = " ".join(header.split())
     if match := _BLOOMBERG.fullmatch(header):
         roles = zip(("currency", "seniority", "clause"), match.group(2, 3, 5), strict=True)
         qualifiers = tuple(it for it in roles if it[1])

@@ -15,7 +15,7 @@ ROLES_OF_CODE = ("name", "tenor", "kind", "seniority", "currency", "clause")
 
 def parts_of_code(cell: Cell) -> dict[str, str]:
     """By role. There are none if it is no code, or that of one side alone."""
-    heading = parse_series(" ".join(text_of(cell).split()))
+    heading = parse_series(text_of(cell))
     if not (heading and heading.tenor and heading.side in ("both", "mid")):
         return {}
     name = f"{heading.name} {heading.variant}".strip()
