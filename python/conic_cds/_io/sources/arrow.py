@@ -49,7 +49,7 @@ def _levels(name: str, depth: int) -> list[Cell]:
 
 class _Metadata(NamedTuple):
     levels: list[Any]
-    """For each level of the index, the name of its field, or a dictionary that describes a range."""
+    """Of the index: the name of a field, or a dictionary that describes a range."""
     names: dict[str, Any]
     """What pandas calls each field."""
     depth: int
