@@ -202,7 +202,7 @@ def test_a_curve_whose_quotes_have_all_matured_is_invalid():
 
 def test_a_log_axis_has_plain_numbers():
     quotes = cc.Quotes(["3Y", "5Y"], mid=[0.01, 0.011], kind="spread")
-    figure = cc.calibrate(quotes, paper_discount()).plot()
+    figure = pickle.loads(pickle.dumps(cc.calibrate(quotes, paper_discount()).plot()))
     figure.draw_without_rendering()
     (axes,) = (it for it in figure.axes if it.get_yscale() == "log")
     labels = {it.get_text() for it in axes.get_yticklabels(which="both")}

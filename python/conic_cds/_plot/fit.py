@@ -90,17 +90,6 @@ def finished(figure: Figure, title: str = "") -> Figure:
     return figure
 
 
-def _plain_minor_labels() -> Any:
-    """6 in place of 6 × 10⁰, at the ticks of a log axis that Matplotlib would label."""
-    from matplotlib.ticker import LogFormatter
-
-    class Plain(LogFormatter):
-        def __call__(self, x: float, pos: int | None = None) -> str:
-            return f"{x:g}" if super().__call__(x, pos) else ""
-
-    return Plain()
-
-
 def figure_of(fits: Sequence[Fit], title: str) -> Figure:
     figure = new_figure(10, 7)
     quotes, hazard, probability, gamma = figure.subplots(2, 2, sharex=True).flat
@@ -132,7 +121,9 @@ def figure_of(fits: Sequence[Fit], title: str) -> Figure:
     probability.set(title="Default probability", ylabel="%", xlabel="years", yscale=scale)
     probability.yaxis.set_major_formatter("{x:g}")
     if is_positive:
-        probability.yaxis.set_minor_formatter(_plain_minor_labels())
+        from conic_cds._plot.ticks import PlainLogFormatter
+
+        probability.yaxis.set_minor_formatter(PlainLogFormatter())
     gamma.set(title="Implied liquidity", ylabel="γ", xlabel="years")
     for axes in (hazard, gamma):
         axes.set_ylim(bottom=0)
