@@ -28,6 +28,7 @@ __all__ = [
     "Price",
     "Quotes",
     "Risk",
+    "SavedFile",
     "Workbook",
     "__version__",
     "acceptability",
