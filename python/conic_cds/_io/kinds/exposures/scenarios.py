@@ -24,40 +24,45 @@ def _is_of_sensitivities(records: Records) -> bool:
     return "scenario" not in records.columns and {"type", "factor1"} <= headers
 
 
-def _labels(records: Records) -> DictionaryColumn:
-    """Each record's scenario, such as `eur_6m_up` or `Up DiscountCurve/EUR/0/1Y`."""
-    if not _is_of_sensitivities(records):
-        return records.texts("scenario", text_of)
+def _moves(records: Records) -> DictionaryColumn:
+    """Each record's scenario in a sensitivity report, such as `Up DiscountCurve/EUR/0/1Y`."""
     parts = [it.texts(text_of) for it in records.others if letters(it.header) in _OF_SENSITIVITIES]
     if not parts:
         return DictionaryColumn.constant("", len(records))
     codes = group([it.codes for it in parts])
     firsts = np.unique(codes, return_index=True)[1]
-    return DictionaryColumn(
-        codes, [" ".join(filter(None, (it[row] for it in parts))) for row in firsts]
-    )
+    labels = [" ".join(filter(None, (it[row] for it in parts))) for row in firsts]
+    return DictionaryColumn(codes, labels)
+
+
+def _without_currency(records: Records, notes: Notes) -> Records:
+    if "currency" not in records.columns:
+        return records
+    notes.info("a sensitivity report's currency is ORE's base currency, so it picks no fit")
+    columns = {role: it for role, it in records.columns.items() if role != "currency"}
+    return replace(records, columns=columns)
 
 
 def of_scenario(
     records: Records, sets: DictionaryColumn, chosen: str | None, notes: Notes
 ) -> Records:
     """`sets` has each record's netting set. With none chosen, each may have only one scenario."""
-    labels = _labels(records)
-    if _is_of_sensitivities(records) and "currency" in records.columns:
-        notes.info("a sensitivity report's currency is ORE's base currency, so it picks no fit")
-        columns = {role: it for role, it in records.columns.items() if role != "currency"}
-        records = replace(records, columns=columns)
-    known = listed([*map(repr, dict.fromkeys(labels))], 4) if any(labels.values) else ""
+    if _is_of_sensitivities(records):
+        labels, records = _moves(records), _without_currency(records, notes)
+    else:
+        labels = records.texts("scenario", text_of)
+    if not any(labels.values):
+        if chosen is None:
+            return records
+        cure = "name it with " + column_option("scenario")
+        raise missing("no column has scenarios to pick from; " + cure)
+    known = listed([*map(repr, dict.fromkeys(labels))], 4)
     if chosen is None:
         if group([sets.codes, labels.codes]).max() > group([sets.codes]).max():
             raise ambiguous(
                 f"it has the scenarios {known}; pick one with " + option("scenario", labels[0])
             )
         return records
-    if not known:
-        raise missing(
-            "no column has scenarios to pick from; name it with " + column_option("scenario")
-        )
     kept = labels.where(lambda it: normalise_name(it) == normalise_name(str(chosen)))
     if not kept.any():
         raise missing(f"there is no scenario {chosen!r}; give one of {known}")
