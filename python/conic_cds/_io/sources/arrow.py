@@ -66,9 +66,11 @@ def _metadata(schema: Any) -> _Metadata:
         return _Metadata([], {}, 1)
 
 
-def _index(schema: Any, rows: int, read: Callable[[int], Any]) -> Iterator[FrameColumn]:
+def _index(
+    schema: Any, meta: _Metadata, rows: int, read: Callable[[int], Any]
+) -> Iterator[FrameColumn]:
     """Unless it only counts, or repeats a column. A level with no name has a blank header."""
-    levels, names, _ = _metadata(schema)
+    levels, names = meta.levels, meta.names
     others = [it for it in schema.names if it not in levels]
     for depth, level in enumerate(levels, 1):
         if isinstance(level, dict):
@@ -83,10 +85,12 @@ def _index(schema: Any, rows: int, read: Callable[[int], Any]) -> Iterator[Frame
 
 def _grid(schema: Any, rows: int, read: Callable[[int], Any]) -> Grid:
     """`read` gives the column at a position."""
-    levels, _, depth = _metadata(schema)
-    others = (at for at, name in enumerate(schema.names) if name not in levels)
-    columns = (FrameColumn(_levels(schema.names[at], depth), _cells(read(at))) for at in others)
-    return grid_of(itertools.chain(_index(schema, rows, read), columns), rows, depth)
+    meta = _metadata(schema)
+    others = (at for at, name in enumerate(schema.names) if name not in meta.levels)
+    columns = (
+        FrameColumn(_levels(schema.names[at], meta.depth), _cells(read(at))) for at in others
+    )
+    return grid_of(itertools.chain(_index(schema, meta, rows, read), columns), rows, meta.depth)
 
 
 def from_arrow(table: Any) -> Grid:
