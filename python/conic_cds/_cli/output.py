@@ -229,8 +229,7 @@ class Destination(NamedTuple):
             if self.form == "table":
                 stream.write(b"\n".join(_table(it, self.money, self.path) for it in tables))
             else:
-                is_watched = terminal.is_watched(self.path) or stream.isatty()
-                stream.writelines(_render(tables[0], self.form, is_watched))
+                stream.writelines(_render(tables[0], self.form, stream.isatty()))
 
     def write_row(self, row: Mapping[str, Any]) -> None:
         """A single row is easier to read down the page."""
